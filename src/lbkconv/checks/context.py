@@ -1,0 +1,52 @@
+"""What every check is given. A check is a function from a Context to findings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from lbkconv.graph.dataset import Dataset
+from lbkconv.graph.scope import Scope
+from lbkconv.graph.table import Table
+from lbkconv.text import Text
+
+
+@dataclass(frozen=True)
+class Options:
+    all_objects_accessible: bool = False
+    constraints: bool = True
+    area_topology: bool = True
+
+
+@dataclass(eq=False)
+class Context:
+    dataset: Dataset
+    options: Options = Options()
+    checked: dict[Text, None] = field(default_factory=dict)
+    not_checked: dict[Text, None] = field(default_factory=dict)
+
+    @cached_property
+    def _roots(self) -> dict[Table, Scope]:
+        return {table: Scope(self.dataset, table) for table in self.dataset.tables.values()}
+
+    def scope(self, table: Table) -> Scope:
+        """The scope of a table of objects."""
+        return self._roots[table]
+
+    @cached_property
+    def scopes(self) -> list[Scope]:
+        """Every table, the nested ones too."""
+        return [scope for root in self._roots.values() for scope in root.walk()]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every file was read to its end. If not, checks that need all objects step aside."""
+        return all(source.complete for source in self.dataset.sources)
+
+    def did(self, what: Text) -> None:
+        """Name, in a few words, something that was checked, for the report's summary."""
+        self.checked[what] = None
+
+    def skipped(self, what: Text) -> None:
+        """Name something that was left out by design or by an option. What we cannot check is a finding instead."""
+        self.not_checked[what] = None

@@ -1,0 +1,1 @@
+"""Dataset to Dataset: between standards, between frames, and recomputation."""

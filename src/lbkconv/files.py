@@ -1,0 +1,157 @@
+"""The one place that opens inputs and puts outputs in place."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lbkconv.errors import LbkconvError
+from lbkconv.text import Text
+
+StrPath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def shipped(folder: str) -> Path:
+    """`models` or `codelists`: inside the package when installed, at the root of a checkout otherwise."""
+    package = Path(__file__).parent
+    installed = package / "_shipped" / folder
+    return installed if installed.is_dir() else package.parent.parent / folder
+
+
+def cannot_read(path: StrPath, error: OSError) -> LbkconvError:
+    if isinstance(error, FileNotFoundError):
+        return LbkconvError(Text("{path} does not exist: check the spelling of the path.", path=path))
+    return LbkconvError(Text("{path} cannot be read: {cause}.", path=path, cause=error.strerror or error))
+
+
+def read_bytes(path: StrPath, limit: int) -> bytes:
+    """The whole file, refused if it has more than `limit` bytes."""
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(min(limit, os.fstat(stream.fileno()).st_size or limit) + 1)
+    except OSError as error:
+        raise cannot_read(path, error) from None
+    if len(data) > limit:
+        raise LbkconvError(
+            Text("{path} is larger than {limit} MB, the limit for this kind of file.", path=path, limit=limit >> 20)
+        )
+    return data
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if len(start) >= 4 and start[1] == start[3] == 0 and start[0] and start[2]:
+        return "utf-16-le"
+    if len(start) >= 4 and start[0] == start[2] == 0 and start[1] and start[3]:
+        return "utf-16-be"
+    return None
+
+
+def decode(data: bytes) -> str:
+    """Text as editors and spreadsheets save it: by its mark, else UTF-8, else the Western Windows code page."""
+    for encoding in (marked_encoding(data) or "utf-8", "cp1252"):
+        try:
+            return data.decode(encoding).lstrip("\ufeff")
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")
+
+
+def check_output(target: StrPath, *, force: bool, inputs: Iterable[StrPath] = ()) -> None:
+    """Refuse to replace an input, or any file without `force`. Call it early, before long work."""
+    if not os.path.exists(target):
+        return
+    if any(os.path.exists(source) and os.path.samefile(source, target) for source in inputs):
+        raise LbkconvError(Text("{path} is also an input: choose another name for the output.", path=target))
+    if os.path.isdir(target):
+        raise LbkconvError(Text("{path} is a folder: name a file for the output.", path=target))
+    if not force:
+        raise LbkconvError(Text("{path} exists already: choose another name, or add --force.", path=target))
+
+
+@contextmanager
+def output_file(target: StrPath, *, force: bool = False, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
+    """Give a scratch path to write to; it becomes `target` only when the block ends without an error."""
+    check_output(target, force=force, inputs=inputs)
+    final = Path(target)
+    with _scratch(final) as scratch:
+        yield scratch / final.name
+        _sync(scratch / final.name)
+        os.replace(scratch / final.name, final)
+
+
+@contextmanager
+def output_folder(
+    target: StrPath, *, force: bool = False, inputs: Iterable[StrPath] = (), obsolete: Iterable[str] = ()
+) -> Iterator[Path]:
+    """Give a scratch folder; its files go into `target` only when the block ends without an error.
+
+    Other files in `target` stay, except those named in `obsolete`: what is left of an earlier delivery.
+    """
+    final = Path(os.path.abspath(target))
+    if final.exists() and not final.is_dir():
+        raise LbkconvError(Text("{path} is a file: name a folder for the output.", path=target))
+    with _scratch(final / "new" if final.exists() else final) as scratch:
+        new = scratch / "new"
+        new.mkdir()
+        yield new
+        names = sorted(path.relative_to(new) for path in new.rglob("*") if path.is_file())
+        for name in names:
+            _sync(new / name)
+        if not final.exists():
+            os.replace(new, final)
+            return
+        replaced = [name for name in dict.fromkeys([*names, *map(Path, obsolete)]) if (final / name).exists()]
+        inputs = list(inputs)
+        for name in replaced:
+            check_output(Path(target, name), force=force, inputs=inputs)
+        moves = [(final / name, scratch / "old" / name) for name in replaced]
+        _move_all(moves + [(new / name, final / name) for name in names])
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Make every move, or take back those made."""
+    try:
+        for source, destination in moves:
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            os.replace(source, destination)
+    except BaseException:
+        for source, destination in reversed(moves):
+            if destination.exists() and not source.exists():
+                os.replace(destination, source)
+        raise
+
+
+@contextmanager
+def _scratch(beside: Path) -> Iterator[Path]:
+    """A hidden folder on the file system of the output, so that moving out of it is one step."""
+    scratch = beside.parent / f".lbkconv-{os.urandom(6).hex()}"
+    try:
+        scratch.mkdir(parents=True)
+        yield scratch
+    except OSError as error:
+        cause = error.strerror or error
+        raise LbkconvError(Text("{path} cannot be written: {cause}.", path=beside, cause=cause)) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _sync(path: Path) -> None:
+    # Some file systems report a full disk only here.
+    with open(path, "rb+") as stream:
+        os.fsync(stream.fileno())

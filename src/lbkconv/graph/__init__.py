@@ -1,0 +1,1 @@
+"""The Dataset: one table per class, stored by column."""

@@ -1,0 +1,1 @@
+"""What a compiled INTERLIS model is. Every name in it is resolved to the thing it names."""

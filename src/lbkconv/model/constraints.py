@@ -1,0 +1,84 @@
+"""Constraints, and how views are formed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TYPE_CHECKING, Literal
+
+from lbkconv.model.expressions import Expression, Path
+
+if TYPE_CHECKING:
+    from lbkconv.model.definitions import ClassDef, Definition
+
+
+@dataclass(eq=False, kw_only=True)
+class Constraint:
+    name: str
+    """The name given in the model, or Constraint1, Constraint2… by position in its owner."""
+    owner: Definition
+    source: str = ""
+    """As written, on one line, for messages."""
+    line: int = 0
+    meta: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def qualified_name(self) -> str:
+        return f"{self.owner.qualified_name}.{self.name}"
+
+
+@dataclass(eq=False, kw_only=True)
+class MandatoryConstraint(Constraint):
+    """On a domain, THIS stands for the value."""
+
+    condition: Expression
+
+
+@dataclass(eq=False, kw_only=True)
+class PlausibilityConstraint(Constraint):
+    condition: Expression
+    direction: Literal["<=", ">="]
+    percent: Decimal
+
+
+@dataclass(eq=False, kw_only=True)
+class ExistenceConstraint(Constraint):
+    path: Path
+    required_in: tuple[tuple[ClassDef, Path], ...]
+
+
+@dataclass(eq=False, kw_only=True)
+class UniqueConstraint(Constraint):
+    paths: tuple[Path, ...]
+    where: Expression | None = None
+    per_basket: bool = False
+    local: Path | None = None
+    """With (LOCAL), the structure attribute within which `paths` are unique."""
+
+
+@dataclass(eq=False, kw_only=True)
+class SetConstraint(Constraint):
+    condition: Expression
+    where: Expression | None = None
+    per_basket: bool = False
+
+
+@dataclass(eq=False)
+class ViewBase:
+    name: str
+    cls: ClassDef
+    or_null: bool = False
+
+
+@dataclass(eq=False, kw_only=True)
+class ViewDefinition:
+    """A view's attributes say in `derivation` where their values come from, those of ALL OF too."""
+
+    kind: Literal["projection", "join", "union", "aggregation", "inspection", "area inspection"]
+    bases: tuple[ViewBase, ...]
+    where: tuple[Expression, ...] = ()
+    equal: tuple[Path, ...] = ()
+    """The grouping of an aggregation; none stands for ALL."""
+    inspected: tuple[str, ...] = ()
+    """The attribute names that an inspection descends."""
+    transient: bool = False

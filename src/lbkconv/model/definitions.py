@@ -1,0 +1,192 @@
+"""Models, topics, classes and their members."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+from lbkconv.model.types import Cardinality, OidType, Type
+
+if TYPE_CHECKING:
+    from lbkconv.model.constraints import Constraint, ViewDefinition
+    from lbkconv.model.expressions import Expression
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Definition:
+    name: str
+    parent: Definition | None = None
+    line: int = 0
+    meta: dict[str, str] = field(default_factory=dict)
+    """The `!!@ name=value` comments before it."""
+    abstract: bool = False
+    final: bool = False
+    translation_of: Definition | None = None
+
+    @cached_property
+    def qualified_name(self) -> str:
+        return f"{self.parent.qualified_name}.{self.name}" if self.parent else self.name
+
+    @property
+    def model(self) -> Model:
+        if isinstance(self, Model):
+            return self
+        assert self.parent is not None
+        return self.parent.model
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.qualified_name}>"
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Unit(Definition):
+    short_name: str | None = None
+    base: Unit | None = None
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Domain(Definition):
+    type: Type
+    mandatory: bool = False
+    generic: bool = False
+    base: Domain | None = None
+    constraints: list[Constraint] = field(default_factory=list)
+    """Its own; those of `base` hold too."""
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Function(Definition):
+    parameters: tuple[str, ...] = ()
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Attribute(Definition):
+    type: Type
+    """For a BAG or LIST, the type of one element. A named domain is resolved to its type."""
+    domain: Domain | None = None
+    cardinality: Cardinality = Cardinality(0, 1)
+    """MANDATORY, on the attribute or its domain, is a minimum of 1."""
+    collection: Literal["BAG", "LIST"] | None = None
+    transient: bool = False
+    base: Attribute | None = None
+    """The attribute that it extends."""
+    derivation: tuple[Expression, ...] = ()
+    holder: ClassDef | None = None
+    """Made on demand by `graph.table.element_class`."""
+
+    @property
+    def mandatory(self) -> bool:
+        return self.cardinality.min > 0
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class RoleTarget:
+    cls: ClassDef | None
+    """None stands for ANYCLASS."""
+    restrictions: tuple[ClassDef, ...] = ()
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Role(Definition):
+    """One end of an association, which is its `parent`."""
+
+    targets: tuple[RoleTarget, ...] = ()
+    cardinality: Cardinality = Cardinality(0, None)
+    kind: Literal["association", "aggregation", "composition"] = "association"
+    external: bool = False
+    ordered: bool = False
+    base: Role | None = None
+    embedded: bool = False
+    """A transfer writes this role inside the objects at the other end, not in a link object."""
+
+    @property
+    def association(self) -> ClassDef:
+        assert isinstance(self.parent, ClassDef)
+        return self.parent
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class ClassDef(Definition):
+    """A class, structure, association or view."""
+
+    kind: Literal["class", "structure", "association", "view"] = "class"
+    base: ClassDef | None = None
+    extended: bool = False
+    """Declared (EXTENDED): it takes the place of `base` in its topic."""
+    attributes: dict[str, Attribute] = field(default_factory=dict)
+    """Inherited ones first; an EXTENDED attribute stands in the place of its base."""
+    roles: dict[str, Role] = field(default_factory=dict)
+    """An association's roles, inherited ones included."""
+    constraints: list[Constraint] = field(default_factory=list)
+    """Its own, with those of CONSTRAINTS OF; those of `base` hold too."""
+    oid: OidType | None = None
+    """From OID AS on the class, a base class or the topic."""
+    identified: bool = True
+    """Its objects carry a TID: not so structures, nor associations without (OID)."""
+    view: ViewDefinition | None = None
+
+    @property
+    def topic(self) -> Topic | None:
+        return self.parent if isinstance(self.parent, Topic) else None
+
+    def lineage(self) -> Iterator[ClassDef]:
+        """Itself, then its bases, nearest first."""
+        cls: ClassDef | None = self
+        while cls is not None:
+            yield cls
+            cls = cls.base
+
+    def extends(self, other: ClassDef) -> bool:
+        """Whether it is `other` or derives from it."""
+        return other in self.lineage()
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Container(Definition):
+    classes: dict[str, ClassDef] = field(default_factory=dict)
+    """Its own classes, structures, associations and views, in the order written."""
+    domains: dict[str, Domain] = field(default_factory=dict)
+    units: dict[str, Unit] = field(default_factory=dict)
+    functions: dict[str, Function] = field(default_factory=dict)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Topic(Container):
+    base: Topic | None = None
+    depends_on: tuple[Topic, ...] = ()
+    oid: OidType | None = None
+    basket_oid: OidType | None = None
+    is_view: bool = False
+    deferred_generics: tuple[Domain, ...] = ()
+
+    def lineage(self) -> Iterator[Topic]:
+        topic: Topic | None = self
+        while topic is not None:
+            yield topic
+            topic = topic.base
+
+    def all_classes(self) -> dict[str, ClassDef]:
+        """Own and inherited definitions by plain name; an EXTENDED class hides its base."""
+        return {name: cls for topic in reversed(list(self.lineage())) for name, cls in topic.classes.items()}
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Model(Container):
+    ili_version: Literal["2.3", "2.4"] = "2.3"
+    kind: Literal["MODEL", "TYPE", "REFSYSTEM", "SYMBOLOGY"] = "MODEL"
+    language: str | None = None
+    uri: str = ""
+    version: str = ""
+    xmlns: str | None = None
+    file: str | None = None
+    imports: tuple[Model, ...] = ()
+    topics: dict[str, Topic] = field(default_factory=dict)
+    contexts: dict[Domain, tuple[Domain, ...]] = field(default_factory=dict)
+    """The concrete domains that this model's contexts allow for each generic one."""
+
+    def all_classes(self) -> Iterator[ClassDef]:
+        yield from self.classes.values()
+        for topic in self.topics.values():
+            yield from topic.classes.values()

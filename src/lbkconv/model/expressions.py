@@ -1,0 +1,121 @@
+"""Expression trees, as constraints and views use them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from lbkconv.model.definitions import Attribute, ClassDef, Function, Role
+
+
+@dataclass(eq=False)
+class Expression:
+    pass
+
+
+@dataclass(eq=False)
+class Constant(Expression):
+    value: Decimal | str | None
+    """A number (PI and LNBASE too) or a text; None is UNDEFINED."""
+
+
+@dataclass(eq=False)
+class EnumConstant(Expression):
+    value: str
+    """Dotted, without the `#`. `#true` and `#false` are enumeration constants too."""
+
+
+@dataclass(eq=False)
+class ClassConstant(Expression):
+    cls: ClassDef
+
+
+@dataclass(eq=False)
+class AttributeConstant(Expression):
+    attribute: Attribute
+
+
+@dataclass(eq=False)
+class Parameter(Expression):
+    """A run-time parameter, by qualified name."""
+
+    name: str
+
+
+@dataclass(eq=False)
+class Step:
+    """One element of a path.
+
+    - attribute: `attribute`, with `index` for one element of a list or one axis of a coordinate
+    - role: from an object over `role` to the objects at that end; from a link object to its own end
+    - link: from an object to the link objects of the association of `role` (written with a backslash)
+    - base: the base of a view called `name`
+    """
+
+    kind: Literal["attribute", "role", "link", "base", "THIS", "THISAREA", "THATAREA", "PARENT", "AGGREGATES"]
+    name: str = ""
+    attribute: Attribute | None = None
+    role: Role | None = None
+    index: int | Literal["FIRST", "LAST"] | None = None
+
+
+@dataclass(eq=False)
+class Path(Expression):
+    steps: tuple[Step, ...]
+
+    def __str__(self) -> str:
+        return "->".join(step.name or step.kind for step in self.steps)
+
+
+@dataclass(eq=False)
+class AllObjects(Expression):
+    """ALL as a function argument: the objects that a set constraint covers, or those of `cls`."""
+
+    cls: ClassDef | None = None
+    restrictions: tuple[ClassDef, ...] = ()
+
+
+@dataclass(eq=False)
+class Call(Expression):
+    function: Function
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(eq=False)
+class Not(Expression):
+    operand: Expression
+
+
+@dataclass(eq=False)
+class Defined(Expression):
+    operand: Expression
+
+
+@dataclass(eq=False)
+class Logical(Expression):
+    operator: Literal["AND", "OR", "=>"]
+    operands: tuple[Expression, ...]
+
+
+@dataclass(eq=False)
+class Comparison(Expression):
+    operator: Literal["==", "!=", "<", "<=", ">", ">="]
+    left: Expression
+    right: Expression
+
+
+@dataclass(eq=False)
+class Arithmetic(Expression):
+    operator: Literal["+", "-", "*", "/"]
+    left: Expression
+    right: Expression
+
+
+@dataclass(eq=False)
+class Inspection(Expression):
+    """An inspection used as a value: the elements of `view`, or only those below `of`."""
+
+    view: ClassDef
+    of: Path | None = None

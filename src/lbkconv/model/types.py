@@ -1,0 +1,148 @@
+"""The types of attributes and domains. A type is complete: what it inherits is merged in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from lbkconv.model.definitions import ClassDef, Domain, Unit
+
+
+class Cardinality(NamedTuple):
+    min: int
+    max: int | None
+    """None stands for `*`."""
+
+    @property
+    def many(self) -> bool:
+        return self.max is None or self.max > 1
+
+    def __str__(self) -> str:
+        return f"{{{self.min}}}" if self.min == self.max else f"{{{self.min}..{'*' if self.max is None else self.max}}}"
+
+
+@dataclass(eq=False)
+class Type:
+    pass
+
+
+@dataclass(eq=False)
+class TextType(Type):
+    kind: Literal["TEXT", "MTEXT", "NAME", "URI"] = "TEXT"
+    max_length: int | None = None
+
+
+@dataclass(eq=False)
+class NumericType(Type):
+    """A range, or the abstract NUMERIC when the bounds are None. The bounds keep their written decimals."""
+
+    min: Decimal | None = None
+    max: Decimal | None = None
+    decimals: int = 0
+    """The digits after the point to which a value is rounded."""
+    unit: Unit | None = None
+    circular: bool = False
+
+
+@dataclass(eq=False)
+class EnumType(Type):
+    """An enumeration tree. `nodes` has every node in order, by its dotted name; `values` those a transfer may hold."""
+
+    nodes: tuple[str, ...] = ()
+    values: tuple[str, ...] = ()
+    """The leaves; with ALL OF, the inner nodes too."""
+    ordered: bool = False
+    circular: bool = False
+    value_meta: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class BooleanType(EnumType):
+    nodes: tuple[str, ...] = ("false", "true")
+    values: tuple[str, ...] = ("false", "true")
+    ordered: bool = True
+
+
+@dataclass(eq=False)
+class FormatField:
+    """One number in a formatted value."""
+
+    name: str
+    type: NumericType
+    digits: int | None = None
+
+
+@dataclass(eq=False)
+class FormattedType(Type):
+    parts: tuple[str | FormatField, ...] = ()
+    """Literal text and numbers in order, with inherited and nested formats spelled out."""
+    min: str | None = None
+    max: str | None = None
+    structure: ClassDef | None = None
+    temporal: Literal["date", "time", "datetime"] | None = None
+    """Set for INTERLIS.XMLDate, XMLTime, XMLDateTime and what derives from them."""
+
+
+@dataclass(eq=False)
+class CoordType(Type):
+    axes: tuple[NumericType, ...] = ()
+    multi: bool = False
+    crs: str | None = None
+    """Such as "EPSG:2056", from the meta attribute CRS or from REFSYS."""
+    generic: Domain | None = None
+    """The GENERIC domain that a context or the basket must make concrete."""
+
+
+@dataclass(eq=False)
+class LineType(Type):
+    kind: Literal["POLYLINE", "SURFACE", "AREA"] = "POLYLINE"
+    multi: bool = False
+    directed: bool = False
+    forms: tuple[str, ...] = ()
+    """STRAIGHTS, ARCS, or the qualified name of a custom line form."""
+    vertex: CoordType | None = None
+    without_overlaps: bool = False
+    max_overlap: Decimal | None = None
+    line_attributes: ClassDef | None = None
+
+
+@dataclass(eq=False)
+class OidType(Type):
+    value: TextType | NumericType | None = None
+    """None stands for OID ANY."""
+    builtin: Literal["I32OID", "STANDARDOID", "UUIDOID"] | None = None
+
+
+@dataclass(eq=False)
+class BlackboxType(Type):
+    kind: Literal["XML", "BINARY"] = "BINARY"
+
+
+@dataclass(eq=False)
+class ClassType(Type):
+    """A value that names a class or a structure."""
+
+    structure: bool = False
+    restrictions: tuple[ClassDef, ...] = ()
+
+
+@dataclass(eq=False)
+class AttributePathType(Type):
+    """A value that names an attribute."""
+
+
+@dataclass(eq=False)
+class StructureType(Type):
+    structure: ClassDef | None
+    """None stands for ANYSTRUCTURE."""
+    restrictions: tuple[ClassDef, ...] = ()
+
+
+@dataclass(eq=False)
+class ReferenceType(Type):
+    target: ClassDef | None
+    """None stands for ANYCLASS."""
+    restrictions: tuple[ClassDef, ...] = ()
+    external: bool = False

@@ -1,0 +1,83 @@
+"""Sentences for users, kept as template and values so that they can be shown in any language."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+LANGUAGES = ("en", "de", "fr")
+_LOCALES = Path(__file__).parent / "locales"
+_SHOWN_CHARACTERS = 80
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class Text:
+    """An English template and its named values, which may be Texts themselves.
+
+    Write the template as a literal in the call: that is how the translation test finds it.
+
+    >>> str(Text("{name} is missing.", name="km_to"))
+    'km_to is missing.'
+    """
+
+    __slots__ = ("template", "values")
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        self.template = template
+        self.values = values
+
+    def render(self, lang: str = "en") -> str:
+        template = self.template if lang == "en" else translations(lang).get(self.template, self.template)
+        values = {name: v.render(lang) if isinstance(v, Text) else v for name, v in self.values.items()}
+        return template.format_map(values).strip()
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"Text({self.render()!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Text) and self.render() == other.render()
+
+    def __hash__(self) -> int:
+        return hash(self.render())
+
+
+@cache
+def translations(lang: str) -> dict[str, str]:
+    """English template to translated template."""
+    merged: dict[str, str] = {}
+    for path in sorted((_LOCALES / lang).glob("*.toml")):
+        merged.update(tomllib.loads(path.read_text(encoding="utf-8")))
+    return merged
+
+
+def printable(value: str) -> str:
+    """Spell out line breaks and control characters, so that a user's text cannot steer a terminal or a log."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], value)
+
+
+def quote(value: str) -> str:
+    """A user's value as a message shows it: in quotes, on one line, and cut if long."""
+    shown = value if len(value) <= _SHOWN_CHARACTERS else value[: _SHOWN_CHARACTERS - 1] + "…"
+    return f'"{printable(shown)}"'
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> Text | str:
+    """A sentence that suggests the nearest known name, or nothing."""
+    from difflib import get_close_matches
+
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    typed = name.lower()[:200]
+    close = get_close_matches(typed, by_lower, n=1, cutoff=0.7)
+    close = close or sorted((key for key in by_lower if len(typed) > 2 and key.startswith(typed)), key=len)
+    return Text("Did you mean {name}?", name=by_lower[close[0]]) if close else ""
