@@ -25,12 +25,21 @@ def as_points(coordinates: Floats) -> Points:
     return np.array(coordinates[:, :2], np.float64, order="C").view(np.complex128)[:, 0]
 
 
+# Spelled out, because a complex product may round differently when its factors change places.
+def cross(one: Points, other: Points) -> Floats:
+    return one.real * other.imag - one.imag * other.real
+
+
+def dot(one: Points, other: Points) -> Floats:
+    return one.real * other.real + one.imag * other.imag
+
+
 def sweeps(start: Points, via: Points, end: Points) -> Floats:
     """The sweep of the arc through three points; 0 where no circle passes through them."""
     with np.errstate(all="ignore"):
-        turn = (end - via) * np.conj(via - start)
-        half = np.angle(turn)
-        return np.where((np.abs(half) < np.pi - 1e-9) & (turn != 0) & (start != end), 2 * half, 0.0)
+        first, second = via - start, end - via
+        half = np.arctan2(cross(first, second), dot(first, second))
+        return np.where((np.abs(half) < np.pi - 1e-9) & (start != end), 2 * half, 0.0)
 
 
 def along(start: Points, end: Points, sweep: Floats, share: Floats | float) -> Points:
