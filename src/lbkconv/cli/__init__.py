@@ -1,0 +1,128 @@
+"""The command line. Each command has a module of its name, which is imported only when it runs."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from lbkconv.cli.common import COULD_NOT_RUN, add_language, language, tell
+from lbkconv.errors import LbkconvError
+from lbkconv.text import Text, did_you_mean
+from lbkconv.version import __version__
+
+COMMANDS = {
+    "validate": "Check deliveries: XTF, COVADIS tables, rolling-stock sheets.",
+    "explain": "Say what a rule checks and how to fix its findings.",
+    "info": "Show what a delivery holds.",
+    "diff": "Compare two deliveries object by object.",
+    "convert": "Write a delivery in another format or reference frame.",
+    "xtf-to-covadis": "Turn a Swiss register into French COVADIS tables.",
+    "covadis-to-xtf": "Turn COVADIS tables into a Swiss register.",
+    "recompute": "Rewrite a register's derived values from their inputs.",
+    "stock": "Look up SNCF rolling stock and its sound power.",
+    "emission": "Compute the CNOSSOS-EU emission of a rail network.",
+    "road": "Compute road and tram noise by the Swiss model for built-up areas.",
+    "model": "Check INTERLIS models, fetch them, or write their XML Schema.",
+}
+_EXAMPLES = """\
+lbkconv validate register.xtf
+lbkconv explain value.range
+lbkconv xtf-to-covadis register.xtf -o covadis
+lbkconv validate --help
+"""
+_STATUS = "exit status: 0 done and no errors, 1 the data has errors, 2 could not run"
+_INTERRUPTED = 130
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(COULD_NOT_RUN, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def _epilog(examples: str) -> str:
+    lines = "".join(f"  {line.strip()}\n" for line in examples.strip().splitlines())
+    return f"examples:\n{lines}\n{_STATUS}"
+
+
+def command_parser(name: str) -> Parser:
+    module = import_module(f"lbkconv.cli.{name.replace('-', '_')}")
+    parser = Parser(
+        prog=f"lbkconv {name}",
+        description=COMMANDS[name],
+        epilog=_epilog(module.EXAMPLES),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    module.add_arguments(parser)
+    add_language(parser)
+    parser.set_defaults(run_command=module.run)
+    return parser
+
+
+def _main_parser() -> Parser:
+    commands = "".join(f"  {name:16}{summary}\n" for name, summary in COMMANDS.items())
+    parser = Parser(
+        prog="lbkconv",
+        usage="lbkconv COMMAND [options]",
+        description=f"Validate and convert railway noise data.\n\ncommands:\n{commands}",
+        epilog=_epilog(_EXAMPLES),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"lbkconv {__version__}")
+    return parser
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    if arguments and arguments[0] in COMMANDS:
+        parser = command_parser(arguments[0])
+        if any(action.nargs == argparse.PARSER for action in parser._actions):
+            return parser.parse_args(arguments[1:])
+        return parser.parse_intermixed_args(arguments[1:])
+    parser = _main_parser()
+    if arguments and not arguments[0].startswith("-"):
+        parser.error(f"there is no command {arguments[0]!r}. {did_you_mean(arguments[0], COMMANDS)}".strip())
+    parser.parse_args(arguments)
+    parser.exit(COULD_NOT_RUN, parser.format_help())
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and give its exit status."""
+    try:
+        args = _parse(arguments)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    try:
+        return int(args.run_command(args))
+    except LbkconvError as error:
+        tell(f"lbkconv: {error.render(language(args))}")
+    except MemoryError:
+        tell(f"lbkconv: {Text('There is not enough memory for this input.').render(language(args))}")
+    return COULD_NOT_RUN
+
+
+def main() -> NoReturn:
+    # Nothing here gains from the threads that numpy's BLAS would start, and tables hold no cycles worth collecting.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000, 20, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = _INTERRUPTED
+    except Exception as error:
+        # Status 1 would read as a verdict on the data.
+        if os.environ.get("LBKCONV_DEBUG"):
+            raise
+        tell(f"lbkconv: internal error, {error!r}. Please report it; LBKCONV_DEBUG=1 shows where it happened.")
+        status = COULD_NOT_RUN
+    gc.freeze()  # spares the interpreter a last collection on its way out
+    sys.exit(status)
