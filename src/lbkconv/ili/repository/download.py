@@ -1,0 +1,118 @@
+"""HTTP, and the folder that keeps what came over it. Nothing else in lbkconv opens a connection."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import sys
+import time
+from pathlib import Path
+from urllib.parse import quote
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import output_file
+from lbkconv.text import Text
+from lbkconv.version import __version__
+
+SILENCE_SECONDS = 15.0
+TOTAL_SECONDS = 120.0
+MOST_BYTES = 32 << 20
+_ABSENT = (404, 410)
+
+
+class UnreachableError(LbkconvError):
+    """The server gave no usable answer. A copy from the cache may stand in."""
+
+    def __init__(self, url: str, cause: object, status: int | None = None) -> None:
+        super().__init__(
+            Text(
+                "{url} cannot be fetched ({cause}): check the address and the proxy, or give a local folder "
+                "with --modeldir.",
+                url=url,
+                cause=cause,
+            )
+        )
+        self.status = status
+
+
+def download(url: str) -> bytes | None:
+    """The whole resource, or None if the server says that there is none."""
+    import urllib.request as web
+    from http.client import HTTPException
+    from urllib.error import HTTPError
+
+    # Put together by hand, because the default opener would follow a redirect to ftp: as well.
+    opener = web.OpenerDirector()
+    proxies = {scheme: proxy for scheme, proxy in web.getproxies().items() if scheme in ("http", "https")}
+    opener.add_handler(web.ProxyHandler(proxies))
+    for handler in (web.HTTPHandler, web.HTTPSHandler, web.HTTPRedirectHandler, web.UnknownHandler):
+        opener.add_handler(handler())
+    opener.add_handler(web.HTTPErrorProcessor())
+    opener.add_handler(web.HTTPDefaultErrorHandler())
+    opener.addheaders = [("User-Agent", f"lbkconv/{__version__}")]
+    deadline = time.monotonic() + TOTAL_SECONDS
+    data = bytearray()
+    try:
+        with opener.open(quote(url, safe="%/:[]@!$&'()*+,;=?~"), timeout=SILENCE_SECONDS) as response:
+            while piece := response.read1(1 << 16):
+                data += piece
+                if len(data) > MOST_BYTES:
+                    raise UnreachableError(url, Text("it is larger than {limit} MB", limit=MOST_BYTES >> 20))
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+            if response.length:
+                raise UnreachableError(url, Text("the connection broke off"))
+    except HTTPError as error:
+        error.close()
+        if error.code in _ABSENT:
+            return None
+        raise UnreachableError(url, f"HTTP {error.code}", error.code) from None
+    except (OSError, HTTPException, ValueError) as error:
+        raise UnreachableError(url, _cause(getattr(error, "reason", error), error)) from None
+    return bytes(data)
+
+
+def _cause(reason: object, error: Exception) -> object:
+    if isinstance(reason, TimeoutError):
+        return Text("no answer in time")
+    return getattr(reason, "strerror", None) or str(reason).strip()[:200] or type(error).__name__
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("LBKCONV_CACHE"):
+        return Path(chosen)
+    variable, default = {"win32": ("LOCALAPPDATA", "AppData/Local"), "darwin": ("", "Library/Caches")}.get(
+        sys.platform, ("XDG_CACHE_HOME", ".cache")
+    )
+    base = os.environ.get(variable, "")
+    return Path(base if os.path.isabs(base) else os.path.expanduser(f"~/{default}"), "lbkconv")
+
+
+def cache_path(url: str) -> Path:
+    """A folder per address, so that nothing a server says decides where a file goes. The name is for messages."""
+    name = re.sub(r"[^A-Za-z0-9_.-]", "_", url.rpartition("/")[2])[-100:].strip(".")
+    digest = hashlib.sha256(url.encode("utf-8", "replace")).hexdigest()[:20]
+    return cache_folder() / "repositories-1" / digest / (name or "model.ili")
+
+
+def cached(url: str, *, seconds: float | None = None) -> bytes | None:
+    """The copy kept of the address, if it is no older than `seconds`."""
+    path = cache_path(url)
+    try:
+        if seconds is not None and abs(time.time() - path.stat().st_mtime) > seconds:
+            return None
+        return path.read_bytes()
+    except OSError:
+        return None
+
+
+def keep(url: str, data: bytes) -> Path:
+    path = cache_path(url)
+    try:
+        with output_file(path, force=True) as scratch:
+            scratch.write_bytes(data)
+    except LbkconvError as error:
+        hint = Text("{cause} Set LBKCONV_CACHE to a folder for downloaded models.", cause=error.text)
+        raise LbkconvError(hint) from None
+    return path
