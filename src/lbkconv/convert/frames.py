@@ -45,7 +45,7 @@ def transform(column: GeometryColumn, source_crs: str, target_crs: str) -> Geome
     before = np.concatenate([column.xyz[:, :2], column.via[:, :2]])
     after = project(before, source_crs, target_crs)
     abroad = outside_switzerland(before, source_crs) | outside_switzerland(after, target_crs)
-    failed = ~np.isfinite(after).all(axis=1)
+    failed = ~(np.isfinite(after[:, 0]) & np.isfinite(after[:, 1]))
     count = len(column.xyz)
     if (abroad | failed).any():
         at = int(np.argmax(abroad | failed))

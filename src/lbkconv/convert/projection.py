@@ -71,7 +71,8 @@ def _link(crs: str) -> tuple[str, bool]:
     system = system.source_crs if system.is_bound and system.source_crs else system
     if system.ellipsoid and "bessel" in system.ellipsoid.name.lower():
         # MapInfo and ESRI files describe the Swiss frames without their EPSG codes.
-        values = {round(p.value) for p in system.coordinate_operation.params} if system.coordinate_operation else set()
+        parameters = system.coordinate_operation.params if system.coordinate_operation else []
+        values = {round(float(parameter.value)) for parameter in parameters}
         for frame, origin in ((LV03, {600_000, 200_000, 47, 7}), (LV95, {2_600_000, 1_200_000, 47, 7})):
             if origin <= values:
                 return frame, False
@@ -123,7 +124,7 @@ def _apply(
     transformer: pyproj.Transformer, points: Floats, direction: TransformDirection = TransformDirection.FORWARD
 ) -> Floats:
     if len(points) == 1:  # pyproj would take a one-element array for a scalar, which numpy deprecates
-        return np.array([transformer.transform(*points[0].tolist(), direction=direction)])
+        return np.array([transformer.transform(float(points[0, 0]), float(points[0, 1]), direction=direction)])
     return np.column_stack(transformer.transform(points[:, 0], points[:, 1], direction=direction))
 
 

@@ -1,0 +1,49 @@
+"""What the reader has to say about a GeoPackage that was edited."""
+
+from __future__ import annotations
+
+from lbkconv.findings import NOTE, WARNING, Rule
+
+FOREIGN = Rule(
+    "gpkg.foreign",
+    WARNING,
+    "Layer or column without a place in the model",
+    "The layer or column {name} was added to the GeoPackage. The model has no place for it, so it was not read.",
+    "A GeoPackage is read by the layers and columns that lbkconv gave it. Anything else belongs to no class or "
+    "attribute, and is neither checked nor converted.",
+    "If it was renamed, give it its old name back. If it is your own addition, nothing needs to be done.",
+)
+MISSING = Rule(
+    "gpkg.missing",
+    WARNING,
+    "Layer or column removed",
+    "The layer or column {name} is no longer in the GeoPackage, so its values count as deleted.",
+    "A layer or column that lbkconv wrote was deleted or renamed afterwards.",
+    "If it was renamed, give it its old name back.",
+)
+ORPHANS = Rule(
+    "gpkg.orphans",
+    WARNING,
+    "Rows without an owner",
+    "Rows of the layer {layer} whose _parent is no _id in the layer {owner} were left out: {count}.",
+    "The elements of a list, and an object's further geometries, lie in layers of their own. They go with the row "
+    "that their column _parent names, so they are dropped when that row is deleted.",
+    "If the owner was deleted on purpose, delete these rows too. Otherwise correct their _parent.",
+)
+STALE_LABEL = Rule(
+    "gpkg.stale-label",
+    WARNING,
+    "Label and identifier disagree",
+    "In the layer {layer}, {name} is {value}, but the label beside it says {label}. The label was ignored.",
+    "Label columns follow their identifier by themselves, until a tool rewrites the whole layer and turns them into "
+    "plain text. Only the identifier is read.",
+    "Check that the identifier is the one you mean, then delete the label column.",
+)
+NEW_TID = Rule(
+    "gpkg.new-tid",
+    NOTE,
+    "Identifier given to a new object",
+    "A new row of the layer {layer} has no TID, and was given {tid}.",
+    "Every object of a transfer needs an identifier. A row that was added without one gets a UUID.",
+    "To choose the identifier, or to refer to the object from others, fill in its column TID.",
+)
