@@ -1,0 +1,40 @@
+"""COVADIS deliveries as shapefiles and MapInfo tables. `layers` reads and writes such files without a model."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lbkconv.formats.tables.delivery import delivery_files, recognises
+
+if TYPE_CHECKING:
+    from lbkconv.findings import Finding
+    from lbkconv.formats.tables.parts import TableFormat
+    from lbkconv.graph.dataset import Dataset
+    from lbkconv.ili.library import ModelLibrary
+
+__all__ = ["delivery_files", "read", "recognises", "write_tables"]
+
+
+def read(path: Path, library: ModelLibrary) -> Dataset:
+    """A folder, a ZIP or one table. Each file is a Source and a Basket, and `Table.line` is the record number.
+
+    Cells are in INTERLIS spelling; extra columns are kept under their stored names. See `standard` for the classes.
+    """
+    from lbkconv.formats.tables.reader import read_delivery
+
+    return read_delivery(path, library)
+
+
+def write_tables(
+    dataset: Dataset, folder: Path, format: TableFormat, *, department: str | None = None, crs: str | None = None
+) -> list[Finding]:
+    """Write the COVADIS tables of a Dataset, and version 0.3's code tables, into an existing folder.
+
+    `standard.assemble` makes such a Dataset. `department` and `crs` replace its own; no coordinate is transformed.
+    A value that does not fit its column is refused (see `layers.stored_as`). The findings tell what MapInfo
+    cannot help changing: empty numbers and heights.
+    """
+    from lbkconv.formats.tables import writer
+
+    return writer.write_tables(dataset, folder, format, department, crs)

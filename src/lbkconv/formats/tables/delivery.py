@@ -1,0 +1,170 @@
+"""Finding the tables in a folder or a ZIP."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePath, PurePosixPath
+from typing import TYPE_CHECKING, NamedTuple
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import cannot_read
+from lbkconv.formats.tables.parts import FORMAT_OF, PARTS, TableFormat, parts_beside
+from lbkconv.text import Text, printable
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile, ZipInfo
+
+MAX_UNPACKED_BYTES = 4 << 30
+MAX_FILES = 20_000
+MAX_DEPTH = 8
+# A file with one of these extensions is a table, or what is left of one. A stray .prj or .dat is not.
+_TELLING = (".shp", ".dbf", ".shx", ".tab", ".mif", ".mid")
+
+
+class TableFile(NamedTuple):
+    path: Path
+    shown: str
+    """The path for messages: inside the ZIP, if the file was unpacked."""
+    format: TableFormat
+
+    @property
+    def name(self) -> str:
+        return PurePath(self.shown).stem
+
+
+def recognises(path: Path) -> bool:
+    """Whether the path is a table, or a folder or ZIP that holds one."""
+    if path.is_dir():
+        return any(_is_table(file) for file in _walk(path))
+    if path.suffix.lower() != ".zip":
+        return path.suffix.lower() in FORMAT_OF
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(_is_table(name) for _, name in _members(archive))
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+
+
+def delivery_files(path: Path) -> list[Path]:
+    """The files that `read` takes the tables from: the ZIP itself, or every part of each table."""
+    if path.is_dir():
+        return [file for file in _walk(path) if file.suffix.lower() in FORMAT_OF]
+    format = FORMAT_OF.get(path.suffix.lower())
+    return sorted(file for suffix, file in parts_beside(path).items() if FORMAT_OF[suffix] == format) or [path]
+
+
+@contextmanager
+def table_files(path: Path) -> Iterator[list[TableFile]]:
+    """One entry per table. Those of a ZIP last as long as the block."""
+    if path.is_dir() or path.suffix.lower() != ".zip":
+        files = delivery_files(path)
+        yield _tables((file, str(file)) for file in files) or _tables([(path, str(path))], any_part=not path.is_dir())
+        return
+    import tempfile
+
+    with tempfile.TemporaryDirectory(prefix="lbkconv-") as folder:
+        yield _tables(_unpack(path, Path(folder)))
+
+
+def _is_table(path: PurePath) -> bool:
+    return path.suffix.lower() in _TELLING
+
+
+def _is_clutter(name: str) -> bool:
+    """Hidden files, and the copies that macOS adds to a ZIP."""
+    return (name.startswith(".") and name != "..") or name == "__MACOSX"
+
+
+def _walk(root: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise cannot_read(error.filename, error)
+
+    count = 0
+    for folder, subfolders, names in os.walk(root, onerror=refuse):
+        count += len(names) + 1
+        if count > MAX_FILES or len(Path(folder).relative_to(root).parts) > MAX_DEPTH:
+            raise _too_many(root)
+        subfolders[:] = sorted(name for name in subfolders if not _is_clutter(name))
+        yield from (Path(folder, name) for name in sorted(names) if not _is_clutter(name))
+
+
+def _too_many(path: Path) -> LbkconvError:
+    return LbkconvError(
+        Text(
+            "{path} has more than {files} files or {depth} levels of folders: name the delivery itself.",
+            path=path,
+            files=MAX_FILES,
+            depth=MAX_DEPTH,
+        )
+    )
+
+
+def _tables(files: Iterable[tuple[Path, str]], any_part: bool = False) -> list[TableFile]:
+    found: dict[tuple[Path, str, str], TableFile] = {}
+    telling = [(path, shown) for path, shown in files if any_part or _is_table(path)]
+    for path, shown in sorted(telling, key=lambda each: PARTS[_format(each[0])].index(each[0].suffix.lower())):
+        found.setdefault((path.parent, path.stem.lower(), _format(path)), TableFile(path, shown, _format(path)))
+    # MapInfo leaves a .tab beside each shapefile or .dbf that it opens, with no .dat of its own.
+    return sorted(
+        file
+        for (folder, stem, format), file in found.items()
+        if format != "tab" or (folder, stem, "shp") not in found or ".dat" in parts_beside(file.path)
+    )
+
+
+def _format(path: Path) -> TableFormat:
+    return FORMAT_OF[path.suffix.lower()]
+
+
+def _members(archive: ZipFile) -> Iterator[tuple[ZipInfo, PurePosixPath]]:
+    for member in archive.infolist():
+        name = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
+        if not member.is_dir() and name.suffix.lower() in FORMAT_OF and not any(map(_is_clutter, name.parts)):
+            yield member, name
+
+
+def _unpack(path: Path, folder: Path) -> list[tuple[Path, str]]:
+    """Files get names of our own, so that no name in the archive can lead out of `folder`."""
+    import lzma
+    import shutil
+    import zipfile
+    import zlib
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = list(_members(archive))
+            _check_size(path, [member.file_size for member, _ in members])
+            numbers: dict[str, int] = {}
+            files = []
+            for member, name in members:
+                number = numbers.setdefault(str(name.with_suffix("")).lower(), len(numbers))
+                target = folder / str(number) / f"table{name.suffix.lower()}"
+                target.parent.mkdir(exist_ok=True)
+                # zipfile gives no more bytes than the member declares.
+                with archive.open(member) as packed, open(target, "xb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+                files.append((target, f"{path}/{printable(str(name))}"))
+            return files
+    except FileExistsError:
+        raise LbkconvError(Text("{path} holds {name} twice: pack it again.", path=path, name=name)) from None
+    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
+        raise LbkconvError(
+            Text("{path} cannot be unpacked: {cause}. Pack it again, without a password.", path=path, cause=error)
+        ) from None
+
+
+def _check_size(path: Path, sizes: list[int]) -> None:
+    if len(sizes) > MAX_FILES:
+        raise _too_many(path)
+    if sum(sizes) > MAX_UNPACKED_BYTES:
+        raise LbkconvError(
+            Text(
+                "{path} holds more than {limit} GB of tables: unpack it yourself and name the folder.",
+                path=path,
+                limit=MAX_UNPACKED_BYTES >> 30,
+            )
+        )

@@ -1,0 +1,218 @@
+"""A COVADIS delivery as a Dataset."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from lbkconv.errors import LbkconvError
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.formats.tables import standard
+from lbkconv.formats.tables.cells import mislabelled
+from lbkconv.formats.tables.delivery import TableFile, table_files
+from lbkconv.formats.tables.fields import DamagedTable, Field, FieldType, Layer, spell
+from lbkconv.formats.tables.layers import read_layer
+from lbkconv.formats.tables.standard import GEOMETRY, TableSource
+from lbkconv.formats.tables.storage import stored_name
+from lbkconv.graph.dataset import Basket, Dataset
+from lbkconv.graph.scope import Scope
+from lbkconv.graph.table import UNREADABLE, Column, Table
+from lbkconv.graph.text_column import TextColumn
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.model.definitions import Attribute, ClassDef
+from lbkconv.model.schema import Schema
+from lbkconv.text import Text, did_you_mean, listing, printable, quote
+
+DAMAGED = Rule(
+    "covadis.damaged",
+    ERROR,
+    "A table cannot be read",
+    "{cause}",
+    "A table consists of several files. One of them is missing, cut off or not what its name says, so nothing in the "
+    "table was checked.",
+    "Copy all the files of the table again, or export it anew.",
+)
+UNKNOWN_TABLE = Rule(
+    "covadis.unknown-table",
+    WARNING,
+    "A table is not part of the standard",
+    "{name} was not checked: neither its name nor its columns are those of a COVADIS noise table. {hint}",
+    "Tables are recognised by the beginning of their name, or else by their columns.",
+    "If it belongs to the delivery, give it the name that the standard prescribes.",
+    unchecked=True,
+)
+CELL = Rule(
+    "covadis.cell",
+    ERROR,
+    "A cell holds no value of its type",
+    "{column} is {value}, which is not {expected}.",
+    "Cells are judged as they are stored. A GIS may hide the fault: it shows 65,3 as 65 and a faulty logical as "
+    "false. In the published layout this is a warning.",
+    "Enter the value again in a GIS, or export the table with the standard's column types.",
+)
+_EXPECTED = {
+    "integer": Text("a whole number such as 65"),
+    "decimal": Text("a number with a decimal point, such as 65.3"),
+    "date": Text("a day of the calendar, stored as YYYYMMDD"),
+    "logical": Text("a logical value, stored as T or F"),
+}
+_FRENCH_DATE = re.compile(r"([0-9]{2})/([0-9]{2})/([0-9]{4})")
+# What stands for cells that a file does not have, so that they are reported once and not row by row.
+_ABSENT = "(absent)"
+
+
+def read_delivery(path: Path, library: ModelLibrary) -> Dataset:
+    known = [cls for layout in standard.MODELS for cls in standard.load_model(library, layout).all_classes()]
+    parts: list[Dataset] = []
+    unknown: list[TableFile] = []
+    with table_files(path) as files:
+        if not files:
+            raise LbkconvError(Text("{path} holds no shapefile and no MapInfo table.", path=path))
+        for file in files:
+            if cls := _by_name(file.name, known) or _by_columns(file, known, alone=len(files) == 1):
+                parts.append(_read(file, cls, {part.baskets[0].bid for part in parts}))
+            else:
+                unknown.append(file)
+    if not parts:
+        raise _no_layout(path, unknown, known)
+    dataset = Dataset.merge(parts)
+    dataset.faults += [
+        UNKNOWN_TABLE.at(Place(file.shown), name=printable(file.name), hint=_hint(file, known)) for file in unknown
+    ]
+    return dataset
+
+
+def _no_layout(path: Path, files: list[TableFile], known: list[ClassDef]) -> LbkconvError:
+    return LbkconvError(
+        Text(
+            "{path} holds no COVADIS noise table: {names} has neither the name nor the columns of a table of version "
+            "0.3 (such as N_ZONE_BRUIT_S_033) or of the published layout (such as N_BRUIT_ZBRD_…_S_033). {hint}",
+            path=path,
+            names=listing((printable(file.name) for file in files), 4),
+            hint=_hint(files[0], known),
+        )
+    )
+
+
+def _hint(file: TableFile, known: list[ClassDef]) -> Text | str:
+    return did_you_mean(file.name, (cls.meta["file"] for cls in known))
+
+
+def _by_name(name: str, known: list[ClassDef]) -> ClassDef | None:
+    return next((cls for cls in known if name.upper().startswith(cls.meta.get("prefix", cls.name))), None)
+
+
+def _by_columns(file: TableFile, known: list[ClassDef], *, alone: bool) -> ClassDef | None:
+    """A table under a wrong name: one that has every column of a class."""
+    try:
+        layer = read_layer(file.path, geometry=False)
+    except DamagedTable as error:
+        if alone:
+            raise LbkconvError(_shown(error, file)) from None
+        return None
+    fitting = [
+        cls
+        for cls in known
+        if cls.meta.get("role") != "codes" and standard.columns_of(cls).keys() <= _fields(layer, cls).keys()
+    ]
+    return max(fitting, key=lambda cls: len(cls.attributes), default=None)
+
+
+def _shown(error: DamagedTable, file: TableFile) -> Text:
+    """The error with the path that the user knows, not that of an unpacked copy."""
+    assert isinstance(error.text, Text)
+    suffix = Path(str(error.text.values["path"])).suffix
+    shown = file.shown[: len(file.shown) - len(file.path.suffix)] + suffix
+    return Text(error.text.template, **error.text.values | {"path": shown})
+
+
+def _read(file: TableFile, cls: ClassDef, taken: set[str | None]) -> Dataset:
+    assert cls.topic is not None
+    bid = standard.basket_id(file.name)
+    bid = f"{bid}.{len(taken)}" if bid in taken else bid
+    source = TableSource(file.shown, file.format, models=(standard.model_entry(cls),), table=cls, name=file.name)
+    dataset = Dataset(Schema([cls.model]), [source], [Basket(cls.topic, bid, source)])
+    try:
+        layer = read_layer(file.path, kind=standard.geometry_kind(cls))
+    except DamagedTable as error:
+        source.complete = False
+        dataset.faults.append(DAMAGED.at(Place(file.shown, class_name=cls.qualified_name), cause=_shown(error, file)))
+        return dataset
+    assert layer.records is not None
+    source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
+    source.encoding, source.mislabelled = layer.encoding, mislabelled(layer)
+    source.rejected = {int(layer.records[row]): rejected for row, rejected in layer.rejected.items()}
+    columns = _cells(layer, cls, source.fields) | _geometry(layer, cls)
+    table = standard.identified(replace(Table.of(cls, columns, size=len(layer)), line=layer.records), bid)
+    if len(table):
+        dataset.tables[cls.qualified_name] = table
+        dataset.faults += _bad_cells(Scope(dataset, table), source)
+    return dataset
+
+
+def _fields(layer: Layer, cls: ClassDef) -> dict[str, Field]:
+    """The stored columns by attribute name. Case does not matter, and ten characters of a name will do."""
+    stored = {field.name.upper(): field for field in layer.fields}
+    fields = {}
+    for name in standard.columns_of(cls):
+        if field := stored.pop(name.upper(), None) or stored.pop(stored_name(name.upper(), "shp"), None):
+            fields[name] = field
+    if cls.meta.get("role") == "codes":
+        # The standard does not name these columns, so their order decides.
+        fields |= {name: stored.pop(next(iter(stored))) for name in cls.attributes if name not in fields and stored}
+    return fields | {field.name + "_" * (field.name == GEOMETRY): field for field in stored.values()}
+
+
+def _cells(layer: Layer, cls: ClassDef, fields: dict[str, Field]) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for key, field in fields.items():
+        if key in cls.attributes:
+            columns |= _values(layer.columns[field.name], field, cls.attributes[key])
+        else:
+            columns[key] = layer.values(field.name)
+    absent = [name for name in standard.columns_of(cls) if name not in fields]
+    return columns | {name + UNREADABLE: TextColumn.of([_ABSENT] * len(layer)) for name in absent}
+
+
+def _values(cells: TextColumn, field: Field, attribute: Attribute) -> dict[str, Column]:
+    wanted = standard.value_type(attribute)
+    spelled = {cell: _value(cell, field.type, wanted) for cell in cells.values}
+    columns: dict[str, Column] = {attribute.name: cells.rewrite(spelled.__getitem__)}
+    if None in spelled.values():
+        columns[attribute.name + UNREADABLE] = cells.rewrite(lambda cell: cell if spelled[cell] is None else None)
+    return columns
+
+
+def _value(cell: str, stored: FieldType, wanted: FieldType) -> str | None:
+    if wanted == "text":
+        return cell if (value := spell(cell, stored)) is None else value
+    if (stored, wanted) == ("text", "date") and (found := _FRENCH_DATE.fullmatch(cell)):
+        cell = found[3] + found[2] + found[1]
+    return spell(cell, wanted)
+
+
+def _geometry(layer: Layer, cls: ClassDef) -> dict[str, Column]:
+    if not standard.geometry_kind(cls):
+        return {}
+    if layer.geometry is None:
+        return {GEOMETRY + UNREADABLE: TextColumn.of([_ABSENT] * len(layer))}
+    columns: dict[str, Column] = {GEOMETRY: layer.geometry}
+    if layer.rejected:
+        found = (layer.rejected[row].found if row in layer.rejected else None for row in range(len(layer)))
+        columns[GEOMETRY + UNREADABLE] = TextColumn.of(found)
+    return columns
+
+
+def _bad_cells(scope: Scope, source: TableSource) -> Iterator[Finding]:
+    cls = scope.table.cls
+    for name, attribute in standard.columns_of(cls).items():
+        cells = scope.table.text(name + UNREADABLE)
+        rows = np.flatnonzero(cells.defined & (name in source.fields))
+        for row, place in zip(rows.tolist(), scope.places(rows, name.upper()), strict=True):
+            expected = _EXPECTED[standard.value_type(attribute)]
+            finding = CELL.at(place, column=name.upper(), value=quote(cells[row] or ""), expected=expected)
+            yield finding if standard.layout_of(cls) == "0.3" else finding._replace(severity=WARNING)

@@ -1,0 +1,154 @@
+"""A COVADIS Dataset as a folder of tables."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from lbkconv.errors import LbkconvError
+from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule
+from lbkconv.formats.tables import standard
+from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH, Field, Layer
+from lbkconv.formats.tables.layers import write_layer
+from lbkconv.formats.tables.parts import TableFormat
+from lbkconv.formats.tables.storage import stored_as, stored_geometry, stored_name
+from lbkconv.graph.dataset import Dataset, Source
+from lbkconv.graph.table import UNREADABLE, Table
+from lbkconv.graph.text_column import TextColumn
+from lbkconv.model.definitions import ClassDef
+from lbkconv.text import Text, quote
+
+HEIGHTS = Rule(
+    "convert.heights",
+    WARNING,
+    "The format cannot hold the heights",
+    "The heights of {table} are not kept as they were: MapInfo has none, and a shapefile needs them on every vertex.",
+    "MapInfo tables are flat. In a shapefile all vertices have a height or none has, so a missing one becomes 0.",
+    "Write a shapefile or a GeoPackage if you need the heights.",
+)
+EMPTY_CELLS = Rule(
+    "convert.empty-cells",
+    NOTE,
+    "MapInfo has no empty numbers",
+    "{count} empty cells of {column} are stored as {stored}, because MapInfo cannot leave them empty.",
+    "A MapInfo table holds 0 for a number without a value, and false for a logical.",
+    "Write a shapefile or a GeoPackage to keep empty cells apart from 0.",
+)
+
+
+def write_tables(
+    dataset: Dataset, folder: Path, format: TableFormat, department: str | None, crs: str | None
+) -> list[Finding]:
+    if department is not None and not re.fullmatch(standard.DEPARTMENT, department):
+        raise LbkconvError(
+            Text("{value} is no department: give three characters, such as 033, 02A or 974.", value=quote(department))
+        )
+    findings: list[Finding] = []
+    files = _files(dataset, department)
+    for name, (table, sources) in files.items():
+        layer = _layer(name, table, sources, format, findings)
+        if layer.geometry is not None:
+            layer.crs = crs or _crs(name, table.cls, sources)
+        write_layer(layer, folder, format)
+    for model in {table.cls.model for table, _ in files.values()}:
+        for cls in model.all_classes():
+            if cls.meta.get("role") == "codes" and cls.name not in files:
+                write_layer(_layer(cls.name, _code_table(cls), [], format, findings), folder, format)
+    return findings
+
+
+def _files(dataset: Dataset, department: str | None) -> dict[str, tuple[Table, list[Source]]]:
+    baskets: dict[tuple[str, ClassDef], list[int]] = {}
+    for number, basket in enumerate(dataset.baskets):
+        given = standard.basket_name(basket).upper()
+        own = standard.department_in(given)
+        for cls in standard.classes_in(dataset, number):
+            name = given if standard.is_file_name(cls, given) else standard.file_name(cls, own or standard.NATIONAL)
+            name = name[:-3] + department if department and standard.department_in(name) else name
+            baskets.setdefault((name, cls), []).append(number)
+    files = {}
+    for (name, cls), numbers in baskets.items():
+        table = dataset.tables.get(cls.qualified_name) or Table.of(cls, {}, size=0)
+        # Each delivery brings the same code tables.
+        rows = np.flatnonzero(np.isin(table.parent, numbers[:1] if cls.meta.get("role") == "codes" else numbers))
+        sources = [dataset.baskets[number].source for number in numbers]
+        files[name] = (table if len(rows) == len(table) else table.take(rows), sources)
+    return files
+
+
+def _crs(name: str, cls: ClassDef, sources: list[Source]) -> str | None:
+    systems = {source.crs for source in sources}
+    if len(systems) > 1:
+        raise LbkconvError(
+            Text("The tables that make up {table} are in different reference systems: convert each alone.", table=name)
+        )
+    if systems != {None} or any(isinstance(source, standard.TableSource) for source in sources):
+        return systems.pop()
+    # XTF names no system for these tables, and the standard leaves no choice.
+    return standard.legal_systems(cls, standard.department_in(name))[0]
+
+
+def _code_table(cls: ClassDef) -> Table:
+    code, label = cls.attributes.values()
+    listed = [entry for entry in standard.codes_of(code) if "tolerated" not in entry]
+    return Table.from_cells(cls, [{code.name: entry["code"], label.name: entry["label"]} for entry in listed])
+
+
+def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, findings: list[Finding]) -> Layer:
+    layer = Layer(name, [], {})
+    for key, field in _fields(table, sources).items():
+        field = field._replace(name=stored_name(field.name, format))
+        column = table.text(key)
+        if key + UNREADABLE in table.columns:
+            # Passing these on has them written as they were, or refused, but not dropped.
+            rows = np.flatnonzero(table.defined(key + UNREADABLE) & _stored_rows(table, key, sources))
+            column = column.replace(rows, table.text(key + UNREADABLE).take(rows).to_list())
+        null = stored_as(TextColumn.undefined(1), field, format)[0]
+        if null is not None and len(empty := np.flatnonzero(~column.defined)):
+            column = column.replace(empty, [null] * len(empty))
+            findings.append(EMPTY_CELLS.at(Place(name, attribute=key), count=len(empty), column=key, stored=null))
+        layer.fields.append(_widened(field, column, format) if _may_widen(table.cls, key) else field)
+        layer.columns[field.name] = column
+    flat = sources and all(isinstance(source, standard.TableSource) and not source.spatial for source in sources)
+    if standard.geometry_kind(table.cls) and not flat:
+        given = table.geometry(standard.GEOMETRY)
+        layer.geometry = stored_geometry(given, format)
+        if np.isnan(given.xyz[:, 2]).sum() != np.isnan(layer.geometry.xyz[:, 2]).sum() and not len(given.arcs):
+            findings.append(HEIGHTS.at(Place(name), table=name))
+    return layer
+
+
+def _stored_rows(table: Table, key: str, sources: list[Source]) -> bool:
+    """False if the mark of unreadable cells only stands for a column that the file lacks."""
+    return all(not isinstance(source, standard.TableSource) or key in source.fields for source in sources)
+
+
+def _fields(table: Table, sources: list[Source]) -> dict[str, Field]:
+    """The standard's columns, then the extra ones as they were stored."""
+    fields = {name: standard.field_of(attribute) for name, attribute in standard.columns_of(table.cls).items()}
+    for key, field in fields.items():
+        # Corsica's 02A does not fit where one tool stores a number.
+        if field.type == "integer" and standard.value_type(table.cls.attributes[key]) == "text":
+            values = table.text(key).values
+            if not all(re.fullmatch("[1-9][0-9]*", value) for value in values):
+                fields[key] = field._replace(type="text")
+    for source in sources:
+        fields = fields | {k: f for k, f in getattr(source, "fields", {}).items() if k not in fields}
+    for key, column in table.columns.items():
+        if key not in fields and "@" not in key and isinstance(column, TextColumn) and column.values:
+            fields[key] = Field(key, "text", 1)
+    return fields
+
+
+def _may_widen(cls: ClassDef, key: str) -> bool:
+    """Only version 0.3's own tables have widths that are known to bind."""
+    return key not in cls.attributes or standard.layout_of(cls) != "0.3" or cls.meta.get("role") == "codes"
+
+
+def _widened(field: Field, column: TextColumn, format: TableFormat) -> Field:
+    if field.type != "text":
+        return field
+    needed = max((len(value.encode() if format == "shp" else value) for value in column.values), default=1)
+    return field._replace(width=min(max(field.width, needed), MAX_TEXT_WIDTH))
