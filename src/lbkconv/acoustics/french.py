@@ -1,0 +1,40 @@
+"""The French sound classification of lines (order of 30 May 1996, as amended on 23 July 2013)."""
+
+from __future__ import annotations
+
+from typing import Final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lbkconv.acoustics.levels import Floats
+
+UNCLASSIFIED: Final = 0
+SECTOR_WIDTHS: Final = (300, 250, 100, 30, 10)
+"""Metres on each side of the line, for categories 1 to 5."""
+
+# A category applies above its bound: LAeq from 6 to 22 h at the reference point, on roads and high-speed lines.
+_DAY_BOUNDS = np.array([81, 76, 70, 65, 60])
+_NIGHT_SHIFT = -5
+_CONVENTIONAL_RAIL_SHIFT = 3
+
+
+def sound_category(day: ArrayLike, night: ArrayLike = np.nan, *, high_speed: ArrayLike = False) -> NDArray[np.int64]:
+    """The louder of the day's and the night's category, from 1 (loudest) to 5, or UNCLASSIFIED. NaN counts as quiet.
+
+    >>> sound_category([85, 70, 50], [70, 70, 50]).tolist()
+    [1, 3, 0]
+    """
+    loudest = np.fmax(np.asarray(day, np.float64), np.asarray(night, np.float64) - _NIGHT_SHIFT)
+    as_road = np.asarray(loudest - np.where(high_speed, 0, _CONVENTIONAL_RAIL_SHIFT))
+    passed = (as_road[..., None] > _DAY_BOUNDS).sum(axis=-1)
+    return np.where(passed > 0, len(_DAY_BOUNDS) + 1 - passed, UNCLASSIFIED).astype(np.int64)
+
+
+def sector_width(category: ArrayLike) -> Floats:
+    """The width in metres of the sector affected by noise, on each side; 0 for UNCLASSIFIED.
+
+    >>> sector_width([1, 5, 0]).tolist()
+    [300.0, 10.0, 0.0]
+    """
+    return np.asarray(np.array([0, *SECTOR_WIDTHS], np.float64)[np.asarray(category, np.intp)])

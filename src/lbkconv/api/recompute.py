@@ -1,0 +1,64 @@
+"""Rewrite the derived values of a railway register."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from lbkconv.checks.register import registers
+from lbkconv.convert.recompute import Recomputation, recompute_dataset
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, check_output, output_file
+from lbkconv.findings import ERROR
+from lbkconv.formats.reading import read_paths
+from lbkconv.formats.xtf.writer import write_xtf
+from lbkconv.graph.dataset import Dataset
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.text import Text
+
+
+def recompute(
+    path: StrPath,
+    output: StrPath | None = None,
+    *,
+    catalogs: Iterable[StrPath] = (),
+    modeldirs: Iterable[StrPath] = (),
+    semibel: bool = False,
+    force: bool = False,
+) -> Recomputation:
+    """Rewrite K1, Lr,e, exposure classes and barrier lengths of an XTF register from their inputs.
+
+    The result lists every change, and what was left alone. Without `output` nothing is written. If nothing changes,
+    `output` is a copy of the input. `semibel` also rewrites the parts of Lr,e, from A and B in the catalogue, by a
+    formula that is not verified. A file that is no register, or cannot be read whole, raises LbkconvError.
+    """
+    catalogs = list(catalogs)
+    inputs = [path, *catalogs]
+    if output is not None:
+        check_output(output, force=force, inputs=inputs)
+    dataset = read_paths([path], ModelLibrary(modeldirs), catalogs=catalogs)
+    _refuse_unfit(dataset, path)
+    data, result = recompute_dataset(dataset, semibel=semibel)
+    if output is not None:
+        with output_file(output, force=force, inputs=inputs) as scratch:
+            if result.changes:
+                write_xtf(data, scratch)
+            else:
+                shutil.copyfile(path, scratch)
+    return result
+
+
+def _refuse_unfit(dataset: Dataset, path: StrPath) -> None:
+    fault = next((fault for fault in dataset.faults if fault.severity == ERROR), None)
+    if fault:
+        place = f"{fault.file or path}:{fault.line}" if fault.line else fault.file or path
+        raise LbkconvError(
+            Text("{place} cannot be read whole, so nothing was recomputed: {fault}", place=place, fault=fault.text)
+        )
+    sources = [source for source in dataset.sources if source.purpose == "data"]
+    found = registers(dataset)
+    if not found or [source.format for source in sources] != ["xtf"] or not Path(path).is_file():
+        raise LbkconvError(Text("{path} is not an XTF file of the railway noise register.", path=path))
+    if not all(register.whole for register in found):
+        raise LbkconvError(Text("{path} is cut short or holds only an update: give the whole register.", path=path))
