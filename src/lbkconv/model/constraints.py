@@ -68,6 +68,8 @@ class ViewBase:
     name: str
     cls: ClassDef
     or_null: bool = False
+    extends: str | None = None
+    """With BASE … EXTENDED BY, the name of the base that this one narrows."""
 
 
 @dataclass(eq=False, kw_only=True)
@@ -82,3 +84,8 @@ class ViewDefinition:
     inspected: tuple[str, ...] = ()
     """The attribute names that an inspection descends."""
     transient: bool = False
+    element: ClassDef | None = None
+    """The structure of the elements that an inspection yields."""
+    extensions: tuple[ViewBase, ...] = ()
+    all_of: tuple[int, ...] = ()
+    """The positions of the bases whose attributes ALL OF takes over."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from lbkconv.model.types import Cardinality, OidType, Type
 
 if TYPE_CHECKING:
-    from lbkconv.model.constraints import Constraint, ViewDefinition
+    from lbkconv.model.constraints import Constraint, ViewBase, ViewDefinition
     from lbkconv.model.expressions import Expression
 
 
@@ -44,6 +44,8 @@ class Definition:
 class Unit(Definition):
     short_name: str | None = None
     base: Unit | None = None
+    formula: tuple[object, ...] = ()
+    """The numbers, operators and units that derive or compose it."""
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -59,6 +61,19 @@ class Domain(Definition):
 @dataclass(eq=False, repr=False, kw_only=True)
 class Function(Definition):
     parameters: tuple[str, ...] = ()
+    parameter_types: tuple[Type, ...] = ()
+    result: Type | None = None
+    explanation: str | None = None
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Declaration(Definition):
+    """What no transfer depends on: a line form, a metadata basket or its objects, a graphic, a context."""
+
+    base: Declaration | None = None
+    subject: Definition | None = None
+    """The structure of a line form, the topic of a basket, the class of a meta object or under a graphic."""
+    members: dict[str, Declaration] = field(default_factory=dict)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -73,6 +88,7 @@ class Attribute(Definition):
     base: Attribute | None = None
     """The attribute that it extends."""
     derivation: tuple[Expression, ...] = ()
+    subdivision: Literal["plain", "continuous"] | None = None
     holder: ClassDef | None = None
     """Made on demand by `graph.table.element_class`."""
 
@@ -100,6 +116,8 @@ class Role(Definition):
     base: Role | None = None
     embedded: bool = False
     """A transfer writes this role inside the objects at the other end, not in a link object."""
+    hiding: bool = False
+    derivation: Expression | None = None
 
     @property
     def association(self) -> ClassDef:
@@ -126,6 +144,13 @@ class ClassDef(Definition):
     identified: bool = True
     """Its objects carry a TID: not so structures, nor associations without (OID)."""
     view: ViewDefinition | None = None
+    oid_domain: Domain | None = None
+    """What OID AS names on the class or a base class; INTERLIS.NOOID for NO OID."""
+    parameters: dict[str, Attribute] = field(default_factory=dict)
+    derived_from: ViewBase | None = None
+    """The view from which an association is derived. No transfer holds its links."""
+    link_cardinality: Cardinality | None = None
+    """An association's CARDINALITY: how many links may join the same objects."""
 
     @property
     def topic(self) -> Topic | None:
@@ -149,7 +174,10 @@ class Container(Definition):
     """Its own classes, structures, associations and views, in the order written."""
     domains: dict[str, Domain] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
+    """By short name where there is one."""
     functions: dict[str, Function] = field(default_factory=dict)
+    definitions: dict[tuple[str, str], Definition] = field(default_factory=dict)
+    """All its own definitions in the order written, by name space and name."""
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -158,6 +186,8 @@ class Topic(Container):
     depends_on: tuple[Topic, ...] = ()
     oid: OidType | None = None
     basket_oid: OidType | None = None
+    oid_domain: Domain | None = None
+    basket_oid_domain: Domain | None = None
     is_view: bool = False
     deferred_generics: tuple[Domain, ...] = ()
 
@@ -182,6 +212,9 @@ class Model(Container):
     xmlns: str | None = None
     file: str | None = None
     imports: tuple[Model, ...] = ()
+    predefined: Model | None = None
+    """The model INTERLIS, which every other model knows and `imports` never lists."""
+    contracted: bool = False
     topics: dict[str, Topic] = field(default_factory=dict)
     contexts: dict[Domain, tuple[Domain, ...]] = field(default_factory=dict)
     """The concrete domains that this model's contexts allow for each generic one."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from lbkconv.model.definitions import Attribute, ClassDef, Function, Role
+    from lbkconv.model.types import Type
 
 
 @dataclass(eq=False)
@@ -25,6 +26,8 @@ class Constant(Expression):
 class EnumConstant(Expression):
     value: str
     """Dotted, without the `#`. `#true` and `#false` are enumeration constants too."""
+    position: int | None = None
+    """Its place among the `nodes` of the enumeration that it is compared with, if that is known."""
 
 
 @dataclass(eq=False)
@@ -42,6 +45,7 @@ class Parameter(Expression):
     """A run-time parameter, by qualified name."""
 
     name: str
+    definition: Attribute | None = None
 
 
 @dataclass(eq=False)
@@ -51,7 +55,7 @@ class Step:
     - attribute: `attribute`, with `index` for one element of a list or one axis of a coordinate
     - role: from an object over `role` to the objects at that end; from a link object to its own end
     - link: from an object to the link objects of the association of `role` (written with a backslash)
-    - base: the base of a view called `name`
+    - base: the base of a view called `name`; in an inspection, that is the inspected element
     """
 
     kind: Literal["attribute", "role", "link", "base", "THIS", "THISAREA", "THATAREA", "PARENT", "AGGREGATES"]
@@ -64,6 +68,10 @@ class Step:
 @dataclass(eq=False)
 class Path(Expression):
     steps: tuple[Step, ...]
+    type: Type | None = None
+    """What the last step leads to: an attribute's type, or an ObjectType."""
+    many: bool = False
+    """Some step may lead to several values or objects."""
 
     def __str__(self) -> str:
         return "->".join(step.name or step.kind for step in self.steps)

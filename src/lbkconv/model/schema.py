@@ -21,7 +21,14 @@ class Schema:
         if model.name not in self.models:
             for imported in model.imports:
                 self._add(imported)
+            if isinstance(model.translation_of, Model):
+                self._add(model.translation_of)
             self.models[model.name] = model
+
+    @cached_property
+    def _with_predefined(self) -> list[Model]:
+        models = self.models.values()
+        return [*dict.fromkeys(model.predefined for model in models if model.predefined), *models]
 
     @cached_property
     def topics(self) -> dict[str, Topic]:
@@ -30,11 +37,11 @@ class Schema:
     @cached_property
     def classes(self) -> dict[str, ClassDef]:
         """Classes, structures, associations and views by qualified name."""
-        return {cls.qualified_name: cls for model in self.models.values() for cls in model.all_classes()}
+        return {cls.qualified_name: cls for model in self._with_predefined for cls in model.all_classes()}
 
     @cached_property
     def domains(self) -> dict[str, Domain]:
-        containers = [*self.models.values(), *self.topics.values()]
+        containers = [*self._with_predefined, *self.topics.values()]
         return {domain.qualified_name: domain for container in containers for domain in container.domains.values()}
 
     @cached_property
@@ -55,12 +62,19 @@ class Schema:
         return self._members[cls]
 
     def _embedded_roles(self, cls: ClassDef) -> dict[str, Role]:
-        return {
-            role.name: role
-            for association in self.associations
-            for role in association.roles.values()
-            if role.embedded and any(target.cls is cls for target in opposite(role, association).targets)
-        }
+        return self._embedded.get(cls, {})
+
+    @cached_property
+    def _embedded(self) -> dict[ClassDef, dict[str, Role]]:
+        """An extended association overrides a role only in the classes to which it narrows the other end."""
+        found: dict[ClassDef, dict[str, Role]] = {}
+        for association in self.associations:
+            for role in association.roles.values():
+                if role.embedded and not association.derived_from:
+                    for target in opposite(role, association).targets:
+                        if target.cls:
+                            found.setdefault(target.cls, {}).setdefault(role.name, role)
+        return found
 
 
 def is_embedded(association: ClassDef) -> bool:

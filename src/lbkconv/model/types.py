@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from lbkconv.model.definitions import ClassDef, Domain, Unit
+    from lbkconv.model.definitions import ClassDef, Definition, Domain, Unit
 
 
 class Cardinality(NamedTuple):
@@ -44,6 +44,10 @@ class NumericType(Type):
     """The digits after the point to which a value is rounded."""
     unit: Unit | None = None
     circular: bool = False
+    direction: str | None = None
+    """CLOCKWISE or COUNTERCLOCKWISE."""
+    reference_system: tuple[Definition, int | None] | None = None
+    """A meta object or a domain, and the number of its axis."""
 
 
 @dataclass(eq=False)
@@ -56,6 +60,9 @@ class EnumType(Type):
     ordered: bool = False
     circular: bool = False
     value_meta: dict[str, dict[str, str]] = field(default_factory=dict)
+    closed: frozenset[str] = frozenset()
+    """The nodes whose list of elements is FINAL; "" is the top level."""
+    all_of: Domain | None = None
 
 
 @dataclass(eq=False)
@@ -93,6 +100,7 @@ class CoordType(Type):
     """Such as "EPSG:2056", from the meta attribute CRS or from REFSYS."""
     generic: Domain | None = None
     """The GENERIC domain that a context or the basket must make concrete."""
+    rotation: tuple[int, int] | None = None
 
 
 @dataclass(eq=False)
@@ -106,6 +114,8 @@ class LineType(Type):
     without_overlaps: bool = False
     max_overlap: Decimal | None = None
     line_attributes: ClassDef | None = None
+    vertex_domain: Domain | None = None
+    custom_forms: tuple[Definition, ...] = ()
 
 
 @dataclass(eq=False)
@@ -146,3 +156,18 @@ class ReferenceType(Type):
     """None stands for ANYCLASS."""
     restrictions: tuple[ClassDef, ...] = ()
     external: bool = False
+
+
+@dataclass(eq=False)
+class ObjectType(Type):
+    """What a function takes as OBJECT OF or OBJECTS OF, and what a path over a role leads to."""
+
+    cls: ClassDef | None
+    many: bool = False
+
+
+@dataclass(eq=False)
+class EnumValueType(Type):
+    """A value of any enumeration, as a function takes it: ENUMVAL, or ENUMTREEVAL with inner nodes."""
+
+    tree: bool = False

@@ -1,0 +1,1 @@
+"""From .ili text to Model: finding, parsing and checking INTERLIS models."""

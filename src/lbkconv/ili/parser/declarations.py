@@ -1,0 +1,174 @@
+"""Units, domains, contexts, functions, line forms and run-time parameters."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from lbkconv.ili import rules
+from lbkconv.ili.parser.constraints import domain_constraint
+from lbkconv.ili.parser.expressions import NAMED_NUMBERS
+from lbkconv.ili.parser.narrowing import widening
+from lbkconv.ili.parser.numerics import bracketed_unit, unit_reference
+from lbkconv.ili.parser.scope import Parser, derives
+from lbkconv.ili.parser.types import attribute_type, is_incomplete, plain_type, restrictions
+from lbkconv.model import types as t
+from lbkconv.model.definitions import Attribute, ClassDef, Declaration, Domain, Function, Unit
+from lbkconv.text import Text
+
+
+def unit(p: Parser) -> None:
+    start = p.index
+    result = p.new(Unit, p.name(), start, p.properties("ABSTRACT"))
+    if p.accept("["):
+        result.short_name = p.name()
+        p.expect("]")
+    p.declare(result, "unit", name=result.short_name or result.name)
+    if p.accept("EXTENDS"):
+        at = p.index
+        base = unit_reference(p)
+        if not base.abstract or base is result:
+            p.fail(rules.EXTENSION, Text("Only an abstract unit can be extended, not {name}.", name=base.name), at)
+        p.check_base(base, at)
+        result.base = base
+    if p.accept("="):
+        result.formula = _composed(p) if p.word == "(" else _derived(p)
+        source = result.formula[-1]
+        if isinstance(source, Unit) and source is not result:
+            result.base = result.base or source.base
+    p.expect(";")
+
+
+def _composed(p: Parser) -> tuple[object, ...]:
+    parts: list[object] = [p.take(), unit_reference(p)]
+    while sign := p.accept_any("*", "/"):
+        parts += [sign, unit_reference(p)]
+    p.expect(")")
+    return (*parts, ")")
+
+
+def _derived(p: Parser) -> tuple[object, ...]:
+    parts: list[object] = []
+    if p.accept("FUNCTION"):
+        parts.append("FUNCTION" if p.explanation() is not None else p.unexpected('"//"'))
+    while p.word != "[":
+        if parts:
+            parts.append(p.one_of("*", "/", "["))
+        parts.append(NAMED_NUMBERS[p.take()] if p.word in NAMED_NUMBERS else p.number())
+    return (*parts, bracketed_unit(p))
+
+
+def domain(p: Parser) -> None:
+    start = p.index
+    name = p.name()
+    properties = p.properties("ABSTRACT", "FINAL", *["GENERIC"] * p.is_24)
+    base = p.domain() if p.accept("EXTENDS") else None
+    p.expect("=")
+    mandatory = p.accept("MANDATORY") or bool(base and base.mandatory)
+    at = p.index
+    kind = (
+        base.type
+        if base and mandatory and p.word in (";", "CONSTRAINTS")
+        else plain_type(p, base.type if base else None)
+    )
+    result = p.new(Domain, name, start, properties, type=kind, base=base, mandatory=mandatory)
+    result.generic = "GENERIC" in properties
+    if isinstance(kind, t.CoordType):
+        result.type = replace(kind, crs=result.meta.get("CRS", kind.crs), generic=result if result.generic else None)
+    elif result.generic:
+        p.report(rules.DEFINITION, Text("Only a COORD domain can be GENERIC."), start)
+    p.declare(result)
+    if base:
+        p.check_base(base, start)
+        if reason := widening(kind, base.type):
+            p.report(rules.EXTENSION, reason, at)
+    if is_incomplete(result.type) and not result.abstract:
+        p.report(rules.ABSTRACT, Text("The type of {name} is abstract, so mark it (ABSTRACT).", name=name), start)
+    if p.word == "CONSTRAINTS" and p.peek() != "OF":
+        p.needs_24(Text("constraints on domains"))
+        p.take()
+        p.several(lambda: domain_constraint(p, result))
+    p.expect(";")
+
+
+def context(p: Parser) -> None:
+    """One line of a context; the first starts with its name."""
+    if p.peek() == "=" and _is_context_name(p):
+        start = p.index
+        p.declare(p.new(Declaration, p.name(), start), "context")
+        p.take()
+    at = p.index
+    generic = p.domain()
+    p.expect("=")
+    choices = p.several(p.domain, "OR")
+    p.expect(";")
+    if not generic.generic:
+        p.report(rules.DEFINITION, Text("A context needs a GENERIC domain, and {name} is none.", name=generic.name), at)
+        return
+    earlier = [model.contexts[generic] for model in p.visible.values() if generic in model.contexts]
+    for choice in choices:
+        if reason := widening(choice.type, generic.type):
+            p.report(rules.EXTENSION, reason, at)
+        elif earlier and not any(derives(choice, old) for allowed in earlier for old in allowed):
+            names = " | ".join(old.name for old in earlier[0])
+            p.report(rules.EXTENSION, Text("{name} must extend {base}.", name=choice.name, base=names), at)
+    p.model.contexts[generic] = choices
+
+
+def _is_context_name(p: Parser) -> bool:
+    ahead = 2
+    while p.peek(ahead) not in ("=", ";", ""):
+        ahead += 1
+    return p.peek(ahead) == "="
+
+
+def function(p: Parser) -> None:
+    start = p.index
+    p.take()
+    result = p.new(Function, p.name(), start)
+    p.expect("(")
+    arguments = () if p.word == ")" else p.several(lambda: _argument(p), ";")
+    p.expect(")", ":")
+    result.parameters = tuple(name for name, _ in arguments)
+    result.parameter_types = tuple(kind for _, kind in arguments)
+    result.result = _argument_type(p)
+    result.explanation = p.explanation()
+    p.expect(";")
+    p.declare(result, "function")
+
+
+def _argument(p: Parser) -> tuple[str, t.Type]:
+    name = p.name()
+    p.expect(":")
+    return name, _argument_type(p)
+
+
+def _argument_type(p: Parser) -> t.Type:
+    if word := p.accept_any("ENUMVAL", "ENUMTREEVAL"):
+        return t.EnumValueType(word == "ENUMTREEVAL")
+    if word := p.accept_any("OBJECT", "OBJECTS"):
+        p.expect("OF")
+        cls = None if p.accept_any("ANYCLASS", "ANYSTRUCTURE") else p.viewable()
+        restrictions(p, cls)
+        return t.ObjectType(cls, word == "OBJECTS")
+    return attribute_type(p, None, in_function=True).type
+
+
+def line_form(p: Parser) -> None:
+    start = p.index
+    result = p.new(Declaration, p.name(), start)
+    p.expect(":")
+    structure = result.subject = p.structure()
+    if not structure.extends(p.predefined(ClassDef, "LineSegment")):
+        detail = Text("{name} must extend {base}.", name=structure.name, base="INTERLIS.LineSegment")
+        p.report(rules.DEFINITION, detail, start)
+    p.expect(";")
+    p.declare(result, "line form")
+
+
+def run_time_parameter(p: Parser) -> None:
+    start = p.index
+    name = p.name()
+    p.expect(":")
+    result = p.new(Attribute, name, start, **attribute_type(p, None)._asdict())
+    p.expect(";")
+    p.declare(result, "parameter")

@@ -1,0 +1,98 @@
+"""Formatted types, such as dates."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from decimal import Decimal
+
+from lbkconv.ili import rules
+from lbkconv.ili.parser.scope import Parser
+from lbkconv.model.definitions import ClassDef
+from lbkconv.model.types import FormatField, FormattedType, NumericType, StructureType, Type
+from lbkconv.text import Text, quote
+
+_MOST_PARTS = 200
+_NUMBER = re.compile(r"[+-]?[0-9]{1,400}(?:\.[0-9]{1,400})?")
+
+
+def formatted(p: Parser, base: Type | None) -> FormattedType:
+    inherited = base if isinstance(base, FormattedType) else None
+    if not p.accept("FORMAT"):
+        if inherited is None:
+            p.fail(rules.DEFINITION, Text("A range of texts needs a format: write FORMAT and a domain before it."))
+        return _with_range(p, inherited)
+    if not p.accept("BASED"):
+        return _with_range(p, _formatted_domain(p))
+    p.expect("ON")
+    structure = p.structure()
+    result = FormattedType(_format(p, structure, inherited), structure=structure)
+    return _with_range(p, result) if p.at_string() else result
+
+
+def _formatted_domain(p: Parser) -> FormattedType:
+    at = p.index
+    domain = p.domain()
+    if not isinstance(domain.type, FormattedType):
+        p.fail(rules.DEFINITION, Text("A formatted domain is needed here, and {name} is none.", name=domain.name), at)
+    return domain.type
+
+
+def _format(p: Parser, structure: ClassDef, base: FormattedType | None) -> tuple[str | FormatField, ...]:
+    p.expect("(")
+    parts: list[str | FormatField] = []
+    if p.accept("INHERITANCE"):
+        if base is None:
+            p.fail(rules.EXTENSION, Text("INHERITANCE needs a formatted domain after EXTENDS."), p.index - 1)
+        parts += base.parts
+    while not p.accept(")"):
+        parts += [p.string()] if p.at_string() else _field(p, structure)
+        if len(parts) > _MOST_PARTS:
+            p.refuse(Text("a format has more than {limit} parts", limit=_MOST_PARTS))
+    return tuple(parts)
+
+
+def _field(p: Parser, structure: ClassDef) -> tuple[str | FormatField, ...]:
+    at = p.index
+    name = p.name()
+    if name not in structure.attributes:
+        p.unknown(Text("attribute"), name, list(structure.attributes), at)
+    kind = structure.attributes[name].type
+    if isinstance(kind, NumericType):
+        return (FormatField(name, kind, p.count() if p.accept("/") else None),)
+    if not isinstance(kind, StructureType | FormattedType):
+        p.fail(rules.DEFINITION, Text("A format takes numbers and structures, and {name} is neither.", name=name), at)
+    p.expect("/")
+    return _formatted_domain(p).parts
+
+
+def _with_range(p: Parser, base: FormattedType) -> FormattedType:
+    at = p.index
+    low = p.string()
+    p.expect("..")
+    high = p.string()
+    for bound in (low, high):
+        check_formatted(p, base, bound, at)
+    return replace(base, min=low, max=high)
+
+
+def check_formatted(p: Parser, kind: FormattedType, value: str, at: int) -> None:
+    if numbers_of(kind, value) is None:
+        shape = "".join(part if isinstance(part, str) else part.name for part in kind.parts)
+        detail = Text("{value} does not have the format {shape}.", value=quote(value), shape=quote(shape))
+        p.report(rules.DEFINITION, detail, at)
+
+
+def numbers_of(kind: FormattedType, value: str) -> list[Decimal] | None:
+    """The numbers in a formatted value, or None if it has another shape."""
+    numbers, position = [], 0
+    for part in kind.parts:
+        if isinstance(part, str) and value.startswith(part, position):
+            position += len(part)
+        elif isinstance(part, FormatField) and (found := _NUMBER.match(value, position)):
+            digits = found[0] if part.type.decimals else found[0].partition(".")[0]
+            numbers.append(Decimal(digits))
+            position += len(digits)
+        else:
+            return None
+    return numbers if position == len(value) else None

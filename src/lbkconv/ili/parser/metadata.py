@@ -1,0 +1,64 @@
+"""Metadata baskets and the meta objects in them: reference systems and signs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lbkconv.ili import rules
+from lbkconv.ili.parser.scope import Parser
+from lbkconv.model.definitions import ClassDef, Container, Declaration, Topic
+from lbkconv.text import Text
+
+
+def basket(p: Parser) -> None:
+    start = p.index
+    p.take()
+    p.expect("BASKET")
+    result = p.new(Declaration, p.name(), start, p.properties("FINAL"))
+    if p.accept("EXTENDS"):
+        result.base = p.reference(Declaration, Text("metadata basket"), "basket")
+        p.check_base(result.base, start)
+    p.declare(result, "basket")
+    p.expect("~")
+    topic = result.subject = p.reference(Topic, Text("topic"))
+    while p.accept("OBJECTS"):
+        p.expect("OF")
+        _objects(p, result, topic)
+    p.expect(";")
+
+
+def _objects(p: Parser, owner: Declaration, topic: Topic) -> None:
+    at = p.index
+    name = p.name()
+    classes = topic.all_classes()
+    if name not in classes:
+        p.unknown(Text("class or structure"), name, list(classes), at)
+    if not classes[name].extends(p.predefined(ClassDef, "METAOBJECT")):
+        detail = Text("{name} must extend {base}.", name=name, base="INTERLIS.METAOBJECT")
+        p.report(rules.DEFINITION, detail, at)
+    p.expect(":")
+    for start, item in p.several(lambda: (p.index, p.name())):
+        owner.members[item] = p.new(Declaration, item, start, parent=owner, subject=classes[name])
+
+
+def meta_object(p: Parser) -> Declaration:
+    at = p.index
+    *prefix, name = p.dotted()
+    if prefix:
+        baskets = [p.resolve(prefix, at, Declaration, Text("metadata basket"), "basket")]
+    else:
+        baskets = [found for container in (*p.containers([], at), *p.visible.values()) for found in _baskets(container)]
+    for nearest in baskets:
+        owner: Declaration | None = nearest
+        while owner:
+            if name in owner.members:
+                return owner.members[name]
+            owner = owner.base
+    p.unknown(Text("meta object"), name, [name for owner in baskets for name in owner.members], at)
+
+
+def _baskets(container: Container) -> Iterator[Declaration]:
+    for level in container.lineage() if isinstance(container, Topic) else [container]:
+        for (space, _), found in level.definitions.items():
+            if space == "basket" and isinstance(found, Declaration):
+                yield found

@@ -1,0 +1,116 @@
+"""The types of expressions, and which of them go together."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from lbkconv.ili import rules
+from lbkconv.ili.parser.formats import check_formatted
+from lbkconv.ili.parser.scope import Parser
+from lbkconv.model import expressions as e
+from lbkconv.model import types as t
+from lbkconv.text import Text, did_you_mean
+
+_BOOLEAN = t.BooleanType()
+_FIXED: dict[type, t.Type] = {
+    e.EnumConstant: t.EnumValueType(),
+    e.ClassConstant: t.ClassType(),
+    e.AttributeConstant: t.AttributePathType(),
+    e.AllObjects: t.ObjectType(None, many=True),
+    e.Inspection: t.ObjectType(None, many=True),
+    e.Arithmetic: t.NumericType(),
+}
+_FAMILIES: dict[type, Text] = {
+    t.TextType: Text("a text"),
+    t.NumericType: Text("a number"),
+    t.BooleanType: Text("a BOOLEAN"),
+    t.EnumType: Text("an enumeration value"),
+    t.EnumValueType: Text("an enumeration value"),
+    t.FormattedType: Text("a formatted value"),
+    t.CoordType: Text("a coordinate"),
+    t.LineType: Text("a line or surface"),
+    t.OidType: Text("an OID"),
+    t.BlackboxType: Text("a BLACKBOX"),
+    t.ClassType: Text("a class name"),
+    t.AttributePathType: Text("an attribute name"),
+    t.StructureType: Text("a structure"),
+    t.ReferenceType: Text("an object"),
+    t.ObjectType: Text("an object"),
+}
+
+
+def type_of(expression: e.Expression) -> t.Type | None:
+    """None for UNDEFINED, which goes with everything."""
+    if isinstance(expression, e.Path):
+        return expression.type
+    if isinstance(expression, e.Constant):
+        value = expression.value
+        return None if value is None else t.NumericType() if isinstance(value, Decimal) else t.TextType()
+    if isinstance(expression, e.Call):
+        return expression.function.result
+    if isinstance(expression, e.Parameter):
+        return expression.definition.type if expression.definition else None
+    if isinstance(expression, e.EnumConstant) and expression.value in _BOOLEAN.values:
+        return _BOOLEAN
+    return _FIXED.get(type(expression), _BOOLEAN)
+
+
+def family(kind: t.Type) -> Text:
+    return _FAMILIES[type(kind)]
+
+
+def require(p: Parser, expression: e.Expression, wanted: type[t.Type], at: int) -> None:
+    kind = type_of(expression)
+    if kind is not None and not isinstance(kind, wanted):
+        detail = Text("This is {found}, but {wanted} is needed here.", found=family(kind), wanted=_FAMILIES[wanted])
+        p.report(rules.EXPRESSION, detail, at)
+
+
+def check_comparison(p: Parser, comparison: e.Comparison, at: int) -> None:
+    left, right = comparison.left, comparison.right
+    if isinstance(left, e.Constant | e.EnumConstant):
+        left, right = right, left
+    kind, other = type_of(left), type_of(right)
+    if kind is None or other is None:
+        return
+    if isinstance(kind, t.EnumType) and isinstance(right, e.EnumConstant):
+        _check_element(p, kind, right, at)
+    elif isinstance(kind, t.FormattedType) and isinstance(right, e.Constant) and isinstance(right.value, str):
+        check_formatted(p, kind, right.value, at)
+    elif family(kind).template != family(other).template:
+        detail = Text("This compares {left} with {right}.", left=family(kind), right=family(other))
+        p.report(rules.EXPRESSION, detail, at)
+        return
+    if comparison.operator not in ("==", "!=") and not _is_ordered(kind):
+        detail = Text(
+            "{operator} needs numbers, formatted values or an ORDERED enumeration.", operator=comparison.operator
+        )
+        p.report(rules.EXPRESSION, detail, at)
+
+
+def _is_ordered(kind: t.Type) -> bool:
+    return kind.ordered if isinstance(kind, t.EnumType) else isinstance(kind, t.NumericType | t.FormattedType)
+
+
+def _check_element(p: Parser, kind: t.EnumType, constant: e.EnumConstant, at: int) -> None:
+    value = constant.value
+    if value in kind.values:
+        constant.position = kind.nodes.index(value)
+    elif value in kind.nodes:
+        detail = Text("#{value} has sub-elements and is not a value itself: use INTERLIS.isEnumSubVal.", value=value)
+        p.report(rules.EXPRESSION, detail, at)
+    elif value.rpartition(".")[2] != "OTHERS":
+        hint = did_you_mean(value, kind.values[:1000])
+        p.report(rules.EXPRESSION, Text("The enumeration has no value #{value}. {hint}", value=value, hint=hint), at)
+
+
+def check_call(p: Parser, call: e.Call, at: int) -> None:
+    function = call.function
+    if len(call.arguments) != len(function.parameters):
+        detail = Text(
+            "{name} takes {wanted} arguments, not {found}.",
+            name=function.name,
+            wanted=len(function.parameters),
+            found=len(call.arguments),
+        )
+        p.report(rules.EXPRESSION, detail, at)

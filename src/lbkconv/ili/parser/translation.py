@@ -1,0 +1,113 @@
+"""Pairs each definition of a translated model with its original, and checks that only names differ."""
+
+from __future__ import annotations
+
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from lbkconv.ili import rules
+from lbkconv.ili.parser.scope import Parser
+from lbkconv.model import expressions as e
+from lbkconv.model import types as t
+from lbkconv.model.definitions import ClassDef, Container, Declaration, Definition, Function
+from lbkconv.text import Text
+
+# Names, what follows from other fields, and the parts that are paired and compared by themselves.
+_FREE = frozenset(
+    """name short_name parent owner line meta translation_of source language uri version xmlns file imports predefined
+    contexts classes domains units functions topics definitions attributes roles parameters members holder value_meta
+    oid basket_oid vertex inspected extends""".split()  # noqa: SIM905
+)
+
+
+def check_translation(p: Parser) -> None:
+    assert p.model.translation_of
+    pairs: list[tuple[Definition, Definition]] = []
+    _pair(p, p.model, p.model.translation_of, pairs)
+    for new, original in pairs if not p.findings else ():
+        if aspect := _difference(new, original):
+            detail = Text(
+                "{name} differs from its original {original} in more than names ({aspect}).",
+                name=new.name,
+                original=original.qualified_name,
+                aspect=aspect,
+            )
+            p.report(rules.TRANSLATION, detail, _start(p, new))
+
+
+def _start(p: Parser, definition: Definition) -> int:
+    return p.starts[definition] if definition in p.starts or not definition.parent else _start(p, definition.parent)
+
+
+def _pair(p: Parser, new: Definition, original: Definition, pairs: list[tuple[Definition, Definition]]) -> None:
+    new.translation_of = original
+    pairs.append((new, original))
+    ours, theirs = _parts(new), _parts(original)
+    if list(map(type, ours)) != list(map(type, theirs)):
+        detail = Text(
+            "{name} must have the same kinds of definitions as {original}, in the same order: it has {count}, "
+            "the original {wanted}.",
+            name=new.name,
+            original=original.qualified_name,
+            count=len(ours),
+            wanted=len(theirs),
+        )
+        p.report(rules.TRANSLATION, detail, _start(p, new))
+        return
+    for part, other in zip(ours, theirs, strict=True):
+        _pair(p, part, other, pairs)
+
+
+def _parts(owner: Definition) -> list[Definition]:
+    parts: list[Definition] = []
+    if isinstance(owner, Container):
+        parts += owner.definitions.values()
+    elif isinstance(owner, ClassDef):
+        parts += [*owner.roles.values(), *owner.attributes.values(), *owner.parameters.values()]
+    elif isinstance(owner, Declaration):
+        parts += owner.members.values()
+    return [part for part in parts if part.parent is owner]
+
+
+def _difference(new: Any, original: Any) -> str | None:
+    """The first field in which two things of the same class differ."""
+    for field in fields(new):
+        if field.name not in _FREE and not _same(_value(new, field.name), _value(original, field.name)):
+            return field.name.replace("_", " ")
+    return None
+
+
+def _value(owner: Any, name: str) -> object:
+    """A field, without the names in it."""
+    value = getattr(owner, name)
+    if name == "type" and (isinstance(owner, e.Path) or getattr(owner, "domain", None)):
+        return None
+    if isinstance(owner, t.EnumType) and name in ("nodes", "values"):
+        return [node.count(".") for node in value]
+    if isinstance(owner, t.EnumType) and name == "closed":
+        return [node in value for node in ("", *owner.nodes)]
+    if isinstance(owner, t.LineType) and name == "forms":
+        return sorted(form for form in value if "." not in form)
+    if isinstance(owner, Function) and name == "explanation":
+        return value is None
+    return None if isinstance(owner, e.EnumConstant) and name == "value" else value
+
+
+def _same(new: object, original: object) -> bool:
+    if type(new) is not type(original):
+        return False
+    if isinstance(new, ClassDef) and isinstance(original, ClassDef) and new.name == "INSPECTION":
+        return _same(new.view, original.view)
+    if isinstance(new, Definition) and isinstance(original, Definition):
+        return _origin(new) is _origin(original)
+    if isinstance(new, tuple | list) and isinstance(original, tuple | list):
+        return len(new) == len(original) and all(map(_same, new, original))
+    if is_dataclass(new):
+        return _difference(new, original) is None
+    return new == original
+
+
+def _origin(definition: Definition) -> Definition:
+    while definition.translation_of:
+        definition = definition.translation_of
+    return definition

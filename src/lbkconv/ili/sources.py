@@ -1,0 +1,90 @@
+"""The .ili files that models come from, and the search for a model among them."""
+
+from __future__ import annotations
+
+import os
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from lbkconv import files
+from lbkconv.errors import LbkconvError
+from lbkconv.ili.lexer import Tokens, unquote
+from lbkconv.ili.parser.models import MODEL_KINDS
+
+MOST_BYTES = 8 << 20
+VERSIONS = ("2.3", "2.4")
+
+
+class Entry(NamedTuple):
+    """A model in a file."""
+
+    source: Source
+    name: str
+    version: str
+    start: int
+    """Its first token."""
+
+
+class Source:
+    def __init__(self, file: str, text: str) -> None:
+        self.file = file
+        self.text = text
+
+    @classmethod
+    def read(cls, path: files.StrPath) -> Source:
+        return cls(os.fspath(path), files.decode(files.read_bytes(path, MOST_BYTES)))
+
+    @cached_property
+    def tokens(self) -> Tokens:
+        return Tokens(self.file, self.text)
+
+    @cached_property
+    def ili_version(self) -> str | None:
+        first, second = self.tokens.words[:2]
+        return "1" if first == "TRANSFER" else second if first == "INTERLIS" else None
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        words = self.tokens.words
+        found = []
+        for index in [index for index, word in enumerate(words) if word == "MODEL"]:
+            start = index - (words[index - 1] in MODEL_KINDS)
+            start -= words[start - 1] == "CONTRACTED"
+            head = words[index : index + 12]
+            version = unquote(head[head.index("VERSION") + 1]) if "VERSION" in head[:-1] else ""
+            found.append(Entry(self, words[index + 1], version, start))
+        return found
+
+    def find(self, name: str) -> list[Entry]:
+        # Most files are ruled out without being cut into tokens.
+        if name not in self.text or not any(found in (name, "") for found in self.mentioned):
+            return []
+        return [entry for entry in self.entries if entry.name == name]
+
+    @cached_property
+    def mentioned(self) -> list[str]:
+        """The words after MODEL, in comments too; "" where a comment follows instead."""
+        return re.findall(r"MODEL(?:\s++(\w++)|\s*+(?:!!|/\*))", self.text)
+
+
+class Folder:
+    """The .ili files in a folder. One that cannot be read is passed over: it may have nothing to do with us."""
+
+    def __init__(self, path: Path, *, deep: bool = False) -> None:
+        self.path = path
+        self._deep = deep
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        found = []
+        for folder, subfolders, names in os.walk(self.path):
+            subfolders[:] = sorted(name for name in subfolders if self._deep and not name.startswith("."))
+            for path in [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".ili")]:
+                try:
+                    if os.path.isfile(path):
+                        found.append(Source.read(path))
+                except LbkconvError:
+                    continue
+        return found
