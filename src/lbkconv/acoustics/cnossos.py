@@ -41,6 +41,11 @@ class Vehicle:
     aerodynamic_exponents: Floats
     tram: bool = False
 
+    @property
+    def slowest_kmh(self) -> int:
+        """Below this speed, rolling noise falls no further and joints are silent."""
+        return 30 if self.tram else 50
+
 
 @dataclass(frozen=True)
 class Running:
@@ -66,12 +71,11 @@ def power_per_metre(car: Vehicle, running: Running) -> Floats:
 
 
 def _rolling(car: Vehicle, running: Running) -> Floats:
-    floor = 30 if car.tram else 50
     roughness = (energy(running.rail_roughness) + energy(car.wheel_roughness)) * energy(car.contact_filter)
-    joints = np.where(running.speed_kmh >= floor, running.joints_per_m / ONE_JOINT, 0)
+    joints = np.where(running.speed_kmh >= car.slowest_kmh, running.joints_per_m / ONE_JOINT, 0)
     roughness = roughness + joints[:, None] * energy(running.impact_roughness)
     transfer = energy(running.track_transfer) + energy(car.wheel_transfer)
-    excitation = _by_frequency(roughness, np.maximum(running.speed_kmh, floor))
+    excitation = _by_frequency(roughness, np.maximum(running.speed_kmh, car.slowest_kmh))
     return excitation * transfer * car.axles * energy(squeal(running.radius_m))[:, None]
 
 

@@ -1,0 +1,72 @@
+"""The emission of a rail network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from lbkconv import files
+from lbkconv.convert.emission import compute_flows
+from lbkconv.convert.emission_network import section_columns
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath
+from lbkconv.findings import Report
+from lbkconv.formats import grid_layer, traffic_sections
+from lbkconv.formats.csv_text import csv_text
+from lbkconv.text import Text
+
+_SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
+
+
+def emission(
+    sections: StrPath,
+    traffic: StrPath,
+    output: StrPath,
+    *,
+    sheets: Iterable[StrPath] = (),
+    per_hour: bool = False,
+    bands: bool = False,
+    force: bool = False,
+) -> Report:
+    """Write the CNOSSOS-EU sound power per metre of each section to a .gpkg, .shp or .csv file.
+
+    Counts are trains per period unless `per_hour`; `bands` adds the spectra. The output is written even if the report
+    has errors: the sections concerned have "no" in the column COMPLETE.
+    """
+    source, target = Path(sections), Path(output)
+    suffix, sheets = target.suffix.lower(), list(sheets)
+    if suffix not in (".gpkg", ".shp", ".csv"):
+        raise LbkconvError(Text("{path} should end in .gpkg, .shp or .csv.", path=output))
+    inputs = [sections, traffic, *sheets]
+    files.check_output(target, force=force, inputs=inputs)
+    features = grid_layer.read_features(source, traffic_sections.KNOWN, geometry=suffix != ".csv")
+    if suffix == ".shp" and features.geometry is None:
+        raise LbkconvError(Text("{path} has no geometry for a shapefile: write .csv or .gpkg.", path=sections))
+    grid, side_tables = traffic_sections.with_side_tables(features.grid, source)
+    network = traffic_sections.read_sections(grid)
+    flows = compute_flows(network, Path(traffic), sheets=sheets, per_hour=per_hour)
+    columns = section_columns(network, flows, bands=bands)
+    inputs += side_tables
+    if suffix == ".shp":
+        earlier = [target.stem + part for part in _SHAPEFILE]
+        with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
+            grid_layer.write_shapefile(columns, features, folder, target.stem)
+    else:
+        with files.output_file(target, force=force, inputs=inputs) as scratch:
+            if suffix == ".gpkg":
+                grid_layer.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
+            else:
+                cells = (grid_layer.spelled(column).to_list() for column in columns.values())
+                scratch.write_text(csv_text(columns, zip(*cells, strict=True)), encoding="utf-8", newline="")
+    summary = Text(
+        "{path}: {sections} section(s), {incomplete} incomplete; {resolved} of {codes} train codes resolved.",
+        path=output,
+        sections=len(grid),
+        incomplete=int((~flows.complete).sum()),
+        resolved=len(flows.trains),
+        codes=len(flows.codes),
+    )
+    joined = [Text("{path} was joined to the sections.", path=path) for path in side_tables]
+    tunnels = int(network.tunnel.sum())
+    in_tunnels = Text("{count} section(s) lie in tunnels: computed as in the open, and marked.", count=tunnels)
+    return Report(tuple(flows.findings), checked=(*flows.remarks, *joined, *[in_tunnels] * (tunnels > 0), summary))

@@ -1,0 +1,41 @@
+"""Road and tram noise at receivers."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from lbkconv import files
+from lbkconv.convert.road import road_levels
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath
+from lbkconv.findings import Report
+from lbkconv.reports.road import FORMATS
+from lbkconv.text import Text, quote
+
+
+def road(
+    table: StrPath, output: StrPath, *, format: str | None = None, force: bool = False, lang: str = "en"
+) -> Report:
+    """Compute a table of roads and receivers by the Swiss model of 1988, and write every term of it.
+
+    `format` is "text", "csv" or "json"; by default the output's extension decides. A row with an error is written
+    without a level, and makes the report invalid.
+    """
+    suffix = Path(output).suffix.lower()
+    format = format or {".txt": "text", "": "text"}.get(suffix, suffix[1:])
+    with files.output_file(output, force=force, inputs=[table]) as scratch:
+        text, report = road_text(table, format, lang)
+        # Without the mark, Excel takes the accents for another code page.
+        scratch.write_text(
+            text, encoding="utf-8-sig" if format == "csv" and not text.isascii() else "utf-8", newline=""
+        )
+    return report
+
+
+def road_text(table: StrPath, format: str, lang: str) -> tuple[str, Report]:
+    if format not in FORMATS:
+        raise LbkconvError(
+            Text("Road levels cannot be written as {format}: choose text, csv or json.", format=quote(format))
+        )
+    levels = road_levels(Path(table))
+    return FORMATS[format](levels, lang), Report(tuple(levels.findings))

@@ -1,0 +1,49 @@
+"""The shipped rolling stock together with a user's own sheets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath
+from lbkconv.findings import ERROR, Finding
+from lbkconv.formats.sncf import SHEET
+from lbkconv.formats.sncf.stock import Sheet, Stock
+from lbkconv.text import Text
+
+
+def load_stock(paths: Iterable[StrPath] = ()) -> tuple[Stock, list[Finding]]:
+    """The stock, and the warnings about the user's sheets. Nothing is computed from sheets with errors."""
+    sheets: list[Sheet] = []
+    findings: list[Finding] = []
+    for path in paths:
+        sheets += _checked_sheets(Path(path), findings)
+    return Stock(sheets), findings
+
+
+def _checked_sheets(path: Path, findings: list[Finding]) -> list[Sheet]:
+    from lbkconv.checks.run import check_dataset
+    from lbkconv.formats import sncf
+    from lbkconv.formats.reading import read_paths
+    from lbkconv.formats.sncf.writer import plain_sheets
+    from lbkconv.ili.library import ModelLibrary
+
+    library = ModelLibrary(())
+    converted = path.suffix.lower() in (".xtf", ".xml", ".gpkg")
+    dataset = read_paths([path], library) if converted else sncf.read(path, library)
+    report = check_dataset(dataset)
+    if errors := [finding for finding in report.findings if finding.severity == ERROR]:
+        raise LbkconvError(
+            Text(
+                "The sheets in {path} have {count} error(s), which `lbkconv validate` lists; line {line}: {first}",
+                path=path,
+                count=len(errors),
+                line=errors[0].line or 1,
+                first=errors[0].text,
+            )
+        )
+    if not sncf.holds_sheets(dataset):
+        raise LbkconvError(Text("{path} holds no rolling-stock sheets.", path=path))
+    findings += report.findings
+    return list(plain_sheets(dataset.tables[SHEET]))

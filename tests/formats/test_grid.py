@@ -1,0 +1,125 @@
+import zipfile
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lbkconv.errors import LbkconvError
+from lbkconv.formats.csv_text import csv_text
+from lbkconv.formats.grid import read_grid
+
+KNOWN = ["name", "length_m"]
+
+
+def read(folder, content, name="t.csv"):
+    path = folder / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_grid(path, KNOWN)
+
+
+def contents(grid):
+    return grid.text("name").to_list(), grid.numeric("length_m").numbers().tolist()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,length_m\nOrée,1.5\nb,1200",
+        "\ufeffNAME ; Length (m) \r\nOrée;1,5\r\n;\r\n\r\nb;1 200\r\n",
+        "sep=;\nReport, 2024\n\nname;length_m;;\nOrée;1,5;;\nname;length_m;;\nb;1'200;;\n",
+        "name\tlength_m\rOrée\t1.5\rb\t1.2E+3\r".encode("utf-16"),
+        'name,length_m\n"Orée" , "1,5"\nb,"1.200,0"\n\x1a'.encode("cp1252"),
+        '|name|length_m|\n|Ore\u0301e\xa0|+1.5|\n|="b"|1,200.0|\n',
+        '"NAME,C,20";"LENGTH_M,N,8,2"\nOrée;1.50\nb;1200\n',
+    ],
+)
+def test_forms_of_one_table(tmp_path, content):
+    assert contents(read(tmp_path, content)) == (["Orée", "b"], [1.5, 1200])
+
+
+def test_rows_know_their_lines(tmp_path):
+    assert read(tmp_path, 'title\nname,length_m\n\n"a\nb",1\nc,2\n').lines.tolist() == [4, 6]
+
+
+@pytest.mark.parametrize(
+    "content", ["name,length_m\na,1.008\n", "name;length_m\na;1,008\n", "name;length_m\na;1.008\nb;2.5\n"]
+)
+def test_three_decimals_with_the_files_own_mark(tmp_path, content):
+    assert contents(read(tmp_path, content))[1][0] == 1.008
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("name;length_m\na;1.008\nb;2,5\n", 'line 2: "1.008" .* write 1008 or 1.0080'),
+        ('name,length_m\na,"1,008"\n', 'line 2: "1,008"'),
+        ("name,length_m\na,1,5\n", 'line 2: "5" lies beyond'),
+        ('name,length_m\n"a,1\nb,2\n', "line 2: a quotation mark"),
+        ("name,length_m\na,1\nb", "middle of line 3"),
+        ("name,length_m,Length M\na,1,2\n", "same column twice"),
+        (" \n", "is empty"),
+        (b"PK\x03\x04\0\0\0x", "no text table"),
+    ],
+)
+def test_what_is_ambiguous_or_broken_is_refused(tmp_path, content, said):
+    with pytest.raises(LbkconvError, match=said):
+        contents(read(tmp_path, content))
+
+
+def workbook(path, *sheets):
+    """The least XLSX that holds the cells, which are given by address."""
+    main, office = (
+        "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+        "http://schemas.openxmlformats.org/officeDocument/2006",
+    )
+    numbers = range(1, len(sheets) + 1)
+    with zipfile.ZipFile(path, "w") as archive:
+        links = f'<Relationship Id="r" Type="{office}/relationships/officeDocument" Target="xl/workbook.xml"/>'
+        archive.writestr("_rels/.rels", f"<Relationships>{links}</Relationships>")
+        listed = "".join(f'<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>' for n in numbers)
+        archive.writestr(
+            "xl/workbook.xml",
+            f'<workbook xmlns="{main}" xmlns:r="{office}/relationships"><sheets>{listed}</sheets></workbook>',
+        )
+        links = "".join(
+            f'<Relationship Id="r{n}" Type="{office}/relationships/worksheet" Target="worksheets/sheet{n}.xml"/>'
+            for n in numbers
+        )
+        archive.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{links}</Relationships>")
+        for n, cells in enumerate(sheets, 1):
+            body = "".join(
+                f'<c r="{at}" t="{"str" if isinstance(v, str) else "n"}"><v>{v}</v></c>' for at, v in cells.items()
+            )
+            archive.writestr(
+                f"xl/worksheets/sheet{n}.xml",
+                f'<worksheet xmlns="{main}"><sheetData><row>{body}</row></sheetData></worksheet>',
+            )
+    return path
+
+
+CELLS = {"B3": "Name", "C3": "Length_m", "B4": 12, "C4": 1.008, "B6": "b", "C6": "2,5"}
+
+
+def test_a_workbook(tmp_path):
+    grid = read_grid(workbook(tmp_path / "t.XLSX", {"A1": "Notes"}, CELLS), KNOWN)
+    assert (contents(grid), grid.lines.tolist()) == ((["12", "b"], [1.008, 2.5]), [4, 6])
+
+
+@pytest.mark.parametrize(
+    ("sheets", "said"), [([CELLS, CELLS], "several worksheets"), ([CELLS | {"XFD1048576": 1}], "too large")]
+)
+def test_workbooks_that_are_refused(tmp_path, sheets, said):
+    with pytest.raises(LbkconvError, match=said):
+        read_grid(workbook(tmp_path / "t.xlsx", *sheets), KNOWN)
+
+
+def test_a_cut_workbook(tmp_path):
+    with pytest.raises(LbkconvError, match="cannot be read as a workbook"):
+        read(tmp_path, workbook(tmp_path / "t.xlsx", CELLS).read_bytes()[:-40], "cut.xlsx")
+
+
+@given(st.lists(st.text('=+-@",;é1a', min_size=1), min_size=1))
+def test_what_we_write_reads_back_and_is_no_formula(tmp_path, names):
+    text = csv_text(KNOWN, [(name, "1") for name in names])
+    assert read(tmp_path, text).text("name").to_list() == names
+    assert not any(line.lstrip('"').startswith(("=", "@")) for line in text.splitlines())
