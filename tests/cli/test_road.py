@@ -8,7 +8,8 @@ import pytest
 from tests.support import FIXTURES, run_cli
 
 ROADS = FIXTURES / "acoustics" / "roads.csv"
-NAMES = ["n1_up", "n1_down", "n2_up", "n2_down", "n_tram", "v1_kmh", "gradient_pct", "b0", "b1", "b2", "do_closed_db", "distance_m", "angle_deg"]
+FLOWS = ["n1_up", "n1_down", "n2_up", "n2_down", "n_tram"]
+NAMES = [*FLOWS, "v1_kmh", "gradient_pct", "b0", "b1", "b2", "do_closed_db", "distance_m", "angle_deg"]
 # The nine examples of the publication, with the Lr of its calculator form. In the fifth that form's own terms add up
 # to 56.9, not to its 56.6; the ninth has the hand form's Lr, and the distance that goes with the printed attenuation.
 PRINTED = [

@@ -109,6 +109,11 @@ def test_rows_that_add_nothing_are_findings(network, extra, rule, complete):
     assert (float(row["LWA_D"]), row["COMPLETE"]) == (near(CORAIL_AT_80), complete)
 
 
+def test_case_counts_only_where_it_tells_sections_apart(network):
+    rows, _ = network("IDTRONCON\nA\nb\nB\n", HOURLY_CORAIL + "B,FRET,100,5,0,0\n")
+    assert [row["TRAINS_D"] for row in rows] == ["12.00", "0.00", "5.00"]
+
+
 def test_doubts_about_sections(network):
     rows, report = network("IDTRONCON,VMAXINFRA,RUGOSITE\na,80,B\na,80,\nb,80,\n")
     assert rules(report) == ["traffic.duplicate", "traffic.assumed", "traffic.none"]

@@ -1,3 +1,4 @@
+import csv
 import zipfile
 
 import pytest
@@ -122,4 +123,4 @@ def test_a_cut_workbook(tmp_path):
 def test_what_we_write_reads_back_and_is_no_formula(tmp_path, names):
     text = csv_text(KNOWN, [(name, "1") for name in names])
     assert read(tmp_path, text).text("name").to_list() == names
-    assert not any(line.lstrip('"').startswith(("=", "@")) for line in text.splitlines())
+    assert not any(row[0].startswith(("=", "@")) for row in csv.reader(text.splitlines()))

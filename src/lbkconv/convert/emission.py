@@ -166,8 +166,7 @@ def compute_flows(sections: Sections, path: Path, *, sheets: Iterable[StrPath] =
     trains = _resolve(traffic, stock, findings, remarks)
     findings += _hauled_coaches(traffic, trains)
 
-    number_of = {name: number for number, name in enumerate(sections.id.values)}
-    wanted = traffic.section.map(lambda name: number_of.get(name, -2), -2, np.intp)
+    wanted = _section_codes(traffic.section, sections.id.values)
     rows, section = matches(sections.id.codes, wanted)
     findings += _unmatched(sections, traffic, wanted, section)
     usable = (traffic.usable & np.isin(traffic.train.codes, list(trains)))[rows]
@@ -185,6 +184,15 @@ def compute_flows(sections: Sections, path: Path, *, sheets: Iterable[StrPath] =
     counts = traffic.counts[rows] * (PERIOD_HOURS if per_hour else 1)
     codes = traffic.train.values
     return Flows(section, train, counts, speed, top, case, power, codes, trains, complete, findings, remarks)
+
+
+def _section_codes(named: TextColumn, known: list[str]) -> Ints:
+    """Case counts only where it tells two sections apart. No section is -2, as -1 would match those without an id."""
+    by_case: dict[str, int] = {}
+    for code, name in enumerate(known):
+        by_case[name.upper()] = -2 if name.upper() in by_case else code
+    exact = {name: code for code, name in enumerate(known)}
+    return named.map(lambda name: exact.get(name, by_case.get(name.upper(), -2)), -2, np.intp)
 
 
 def _counting(per_hour: bool) -> Text:

@@ -81,7 +81,7 @@ def test_the_json_schema_says_what_the_model_says():
         TEXT.replace("'", "’").replace("Freins à disque", "FREINS A DISQUE").replace("57,6", "57.60"),
         TEXT.replace("Rugosité roue", "12\nMéthode et données d'émission\n\nRugosité roue ($L_{r, VEH, i}$)"),
         "".join(f"| {line} |\n" for line in TEXT.replace("\t", " | ").splitlines()),
-        f"Preface\nLongueur d'onde\tx\nNombre de caisses et autres mots\n{TEXT}\nThe end\n",
+        f"Preface\nLongueur d'onde\tx\nNombre de caisses et autres mots\n{TEXT}\nLongueur identique aux autres\n",
         TABLE.read_text(encoding="utf-8").replace(",", "\t"),
     ],
 )
@@ -107,6 +107,7 @@ def test_french_headers_and_decimal_commas(tmp_path):
         ("\t3\t", "\t4\t", "stock.layout", "spacing_m"),
         ("\t9,6", "\t12", "stock.layout", "first_source_m"),
         ("Aéroacoustique", "Charge à la roue\t50\nAéroacoustique", "stock.unknown-row", None),
+        ("type D\n", "type D\nCharge à la roue\t50\n", "stock.unknown-row", None),
     ],
 )
 def test_one_fault_gives_one_finding(tmp_path, old, new, rule, attribute):

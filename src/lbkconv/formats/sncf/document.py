@@ -10,6 +10,7 @@ from lbkconv.findings import Finding, Place
 from lbkconv.formats.grid import fold, key
 from lbkconv.formats.sncf.entry import UNKNOWN_ROW, UNREADABLE, Entry
 from lbkconv.model.definitions import Attribute, ClassDef
+from lbkconv.model.types import NumericType
 from lbkconv.text import Text, did_you_mean, quote
 
 _LONGEST_ROW = 1000
@@ -33,7 +34,8 @@ class DocumentReader:
             if attribute.name != "title":
                 self._rows.setdefault(attribute.meta.get("row", attribute.meta["label"]), []).append(attribute)
         self._labels = list(self._rows)
-        self._pattern = re.compile("|".join(f"({_label_pattern(label)})" for label in self._labels))
+        patterns = (_label_pattern(label, row[0]) for label, row in self._rows.items())
+        self._pattern = re.compile("|".join(f"({pattern})" for pattern in patterns))
         self._seen: list[int] = []
         self._between: list[tuple[int, str]] = []
         self._listed = 0
@@ -49,6 +51,7 @@ class DocumentReader:
                 self._row(number, label.lastindex - 1, line[label.end() :].strip())
             else:
                 self._between.append((number, line))
+        self._leave_out([line for line in self._between if self.entries and "\t" in line[1]])
         if self._listed > len(self.entries) > 0:
             problem = Text(
                 "The contents list names {listed} sheets, but the text has {found}.",
@@ -60,10 +63,7 @@ class DocumentReader:
     def _row(self, number: int, label: int, value: str) -> None:
         if not self.entries or label in self._seen or (self._between and label < self._seen[-1]):
             self._start(number)
-        for line, text in self._between:
-            name = text.split("\t")[0]
-            hint = did_you_mean(name, self._labels)
-            self.faults.append(UNKNOWN_ROW.at(Place(self.path, line), name=quote(name), hint=hint))
+        self._leave_out(self._between)
         self._between = []
         self._seen.append(label)
         attributes = self._rows[self._labels[label]]
@@ -76,10 +76,17 @@ class DocumentReader:
             self.faults.append(UNREADABLE.at(Place(self.path, number), problem=problem))
         self.entries[-1].cells.update(zip((attribute.name for attribute in attributes), values, strict=False))
 
+    def _leave_out(self, lines: list[tuple[int, str]]) -> None:
+        for line, text in lines:
+            name = text.split("\t")[0]
+            hint = did_you_mean(name, self._labels)
+            self.faults.append(UNKNOWN_ROW.at(Place(self.path, line), name=quote(name), hint=hint))
+
     def _start(self, number: int) -> None:
         line, title = self._between.pop() if self._between else (number, "")
         while not self.entries and self._between and _CONTENTS_ENTRY.fullmatch(self._between.pop()[1]):
             self._listed += 1
+        self._leave_out([line for line in self._between if self.entries and "\t" in line[1]])
         self.entries.append(Entry(line, {"title": title}))
         self._between, self._seen = [], []
 
@@ -97,10 +104,12 @@ class DocumentReader:
         return value[cited.end() :]
 
 
-def _label_pattern(label: str) -> str:
+def _label_pattern(label: str, attribute: Attribute) -> str:
     """The label's words, then a unit or formula in brackets, then a separator or the end of the line."""
     words = r"\W{1,3}".join(re.findall(r"\w+", fold(label)))
-    return rf"{words}(?: equivalentes)?(?: ?\([^\t]{{0,60}}?\)\s*:?|\s*:|\t|$| +(?=[-\d]|[a-z]{{3}}))"
+    # After a mere blank, the value tells a row from a sentence that starts with the same word.
+    value = r"[-\d]" if isinstance(attribute.type, NumericType) else r"-|\w.{0,100}(?<![.,;])$"
+    return rf"{words}(?: equivalentes)?(?: ?\([^\t]{{0,60}}?\)\s*:?|\s*:|\t|$| +(?={value}))"
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
