@@ -16,7 +16,7 @@ from lbkconv.formats.tables.cells import mislabelled
 from lbkconv.formats.tables.delivery import TableFile, table_files
 from lbkconv.formats.tables.fields import DamagedTable, Field, FieldType, Layer, spell
 from lbkconv.formats.tables.layers import read_layer
-from lbkconv.formats.tables.standard import GEOMETRY, TableSource
+from lbkconv.formats.tables.standard import ABSENT, GEOMETRY, TableSource
 from lbkconv.formats.tables.storage import stored_name
 from lbkconv.graph.dataset import Basket, Dataset
 from lbkconv.graph.scope import Scope
@@ -61,8 +61,6 @@ _EXPECTED = {
     "logical": Text("a logical value, stored as T or F"),
 }
 _FRENCH_DATE = re.compile(r"([0-9]{2})/([0-9]{2})/([0-9]{4})")
-# What stands for cells that a file does not have, so that they are reported once and not row by row.
-_ABSENT = "(absent)"
 
 
 def read_delivery(path: Path, library: ModelLibrary) -> Dataset:
@@ -175,7 +173,7 @@ def _cells(layer: Layer, cls: ClassDef, fields: dict[str, Field]) -> dict[str, C
         else:
             columns[key] = layer.values(field.name)
     absent = [name for name in standard.columns_of(cls) if name not in fields]
-    return columns | {name + UNREADABLE: TextColumn.of([_ABSENT] * len(layer)) for name in absent}
+    return columns | {name + UNREADABLE: TextColumn.of([ABSENT] * len(layer)) for name in absent}
 
 
 def _values(cells: TextColumn, field: Field, attribute: Attribute) -> dict[str, Column]:
@@ -199,7 +197,7 @@ def _geometry(layer: Layer, cls: ClassDef) -> dict[str, Column]:
     if not standard.geometry_kind(cls):
         return {}
     if layer.geometry is None:
-        return {GEOMETRY + UNREADABLE: TextColumn.of([_ABSENT] * len(layer))}
+        return {GEOMETRY + UNREADABLE: TextColumn.of([ABSENT] * len(layer))}
     columns: dict[str, Column] = {GEOMETRY: layer.geometry}
     if layer.rejected:
         found = (layer.rejected[row].found if row in layer.rejected else None for row in range(len(layer)))

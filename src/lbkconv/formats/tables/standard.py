@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -24,6 +25,8 @@ MODELS: dict[Layout, str] = {"0.3": "COVADIS_Bruit_V0_3", "published": "COVADIS_
 GEOMETRY = "geometry"
 DEPARTMENT = "[0-9]{3}|02[AB]"
 NATIONAL = "000"
+ABSENT = "(absent)"
+"""Marks as unreadable the cells of a column that the file lacks, so that they are not reported row by row."""
 _NOT_IN_IDS = re.compile(r"[^0-9A-Za-z_.-]")
 
 
@@ -102,6 +105,7 @@ def key_of(cls: ClassDef) -> tuple[str, ...]:
     return tuple(cls.meta.get("key", "").split()) or tuple(cls.attributes)[:1]
 
 
+@lru_cache(maxsize=256)
 def codes_of(attribute: Attribute) -> list[dict[str, str]]:
     """The meta attributes of each allowed code, with the enumeration element as `name`. A code may come twice."""
     name = meta(attribute).get("codes")

@@ -13,6 +13,7 @@ from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH, Field, Layer
 from lbkconv.formats.tables.layers import write_layer
 from lbkconv.formats.tables.parts import TableFormat
+from lbkconv.formats.tables.standard import ABSENT, GEOMETRY
 from lbkconv.formats.tables.storage import stored_as, stored_geometry, stored_name
 from lbkconv.graph.dataset import Dataset, Source
 from lbkconv.graph.table import UNREADABLE, Table
@@ -97,32 +98,42 @@ def _code_table(cls: ClassDef) -> Table:
 
 
 def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, findings: list[Finding]) -> Layer:
+    _refuse_unreadable(name, table)
     layer = Layer(name, [], {})
     for key, field in _fields(table, sources).items():
         field = field._replace(name=stored_name(field.name, format))
         column = table.text(key)
-        if key + UNREADABLE in table.columns:
-            # Passing these on has them written as they were, or refused, but not dropped.
-            rows = np.flatnonzero(table.defined(key + UNREADABLE) & _stored_rows(table, key, sources))
-            column = column.replace(rows, table.text(key + UNREADABLE).take(rows).to_list())
         null = stored_as(TextColumn.undefined(1), field, format)[0]
         if null is not None and len(empty := np.flatnonzero(~column.defined)):
             column = column.replace(empty, [null] * len(empty))
             findings.append(EMPTY_CELLS.at(Place(name, attribute=key), count=len(empty), column=key, stored=null))
         layer.fields.append(_widened(field, column, format) if _may_widen(table.cls, key) else field)
         layer.columns[field.name] = column
-    flat = sources and all(isinstance(source, standard.TableSource) and not source.spatial for source in sources)
-    if standard.geometry_kind(table.cls) and not flat:
-        given = table.geometry(standard.GEOMETRY)
+    if standard.geometry_kind(table.cls) and not _came_without_geometry(table):
+        given = table.geometry(GEOMETRY)
         layer.geometry = stored_geometry(given, format)
         if np.isnan(given.xyz[:, 2]).sum() != np.isnan(layer.geometry.xyz[:, 2]).sum() and not len(given.arcs):
             findings.append(HEIGHTS.at(Place(name), table=name))
     return layer
 
 
-def _stored_rows(table: Table, key: str, sources: list[Source]) -> bool:
-    """False if the mark of unreadable cells only stands for a column that the file lacks."""
-    return all(not isinstance(source, standard.TableSource) or key in source.fields for source in sources)
+def _came_without_geometry(table: Table) -> bool:
+    return len(table) > 0 and bool(table.text(GEOMETRY + UNREADABLE).map(ABSENT.__eq__, False, bool).all())
+
+
+def _refuse_unreadable(name: str, table: Table) -> None:
+    for key in table.cls.attributes:
+        cells = table.text(key + UNREADABLE)
+        if len(rows := np.flatnonzero(cells.map(ABSENT.__ne__, False, bool))):
+            raise LbkconvError(
+                Text(
+                    "{table} cannot be written without losing {column} of record {record}, which is faulty: "
+                    "validate the table and correct it first.",
+                    table=name,
+                    column=key,
+                    record=table.line[rows[0]],
+                )
+            )
 
 
 def _fields(table: Table, sources: list[Source]) -> dict[str, Field]:
