@@ -20,8 +20,10 @@ def check_model_file(path: StrPath, library: ModelLibrary) -> list[Finding]:
     if source.ili_version in ("1", "2.1", "2.2"):
         raise unsupported(source.file, source.ili_version)
     findings: list[Finding] = []
+    earlier = len(library.formalities)
     with suppress(Abandon, TooManyFaults):
         _check(source, library, Path(path).parent, findings)
+    findings += library.formalities[earlier:]
     return sorted(dict.fromkeys(findings), key=lambda found: (found.file or "", found.line or 0, found.column or 0))
 
 

@@ -12,7 +12,7 @@ END_OF_FILE = ""
 _GAP = r"(?:\s++|!![^\n]*+|/\*(?:[^*/]++|\*(?!/)|/(?!\*))*+\*/)*+"
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _TOKEN = re.compile(
-    rf"({_GAP})([A-Za-z][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?|{_STRING}?"
+    rf"({_GAP})([A-Za-z][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+(?:[eE][+-]?[0-9]+)?)?|{_STRING}?"
     r"|-<#>|-<>|--|->|\.\.|:=|==|!=|<>|<=|>=|>>|=>|/\*|//.*?(?://|\Z)|.|\Z)",
     re.DOTALL,
 )
@@ -44,12 +44,13 @@ class Tokens:
 
     def meta(self, index: int) -> dict[str, str]:
         """The `!!@ name=value` comments just before a token."""
-        gap = self.gaps[index]
-        if "!!@" not in gap:
-            return {}
-        lines = [line for marked, line in re.findall(_META_LINE, gap, re.DOTALL) if marked]
+        lines = self.meta_lines(index)
         pairs = [(name, value.strip()) for line in lines for name, value in re.findall(_META_PAIR, line)]
         return {name: unquote(value) if is_string(value) else value for name, value in pairs}
+
+    def meta_lines(self, index: int) -> list[str]:
+        gap = self.gaps[index]
+        return [line for marked, line in re.findall(_META_LINE, gap, re.DOTALL) if marked] if "!!@" in gap else []
 
     def source(self, start: int, stop: int) -> str:
         """The tokens as written, on one line and without comments."""

@@ -57,6 +57,8 @@ class ModelLibrary:
         self._models: dict[tuple[str, str], Model] = {}
         self._sources: dict[Model, Source] = {}
         self._compiling: list[str] = []
+        self.formalities: list[Finding] = []
+        """The faults, in the models compiled so far, that do not stand in the way of using them."""
 
     def add_text(self, file_name: str, text: str) -> None:
         """Offer the models in .ili text that is held in memory."""
@@ -115,6 +117,7 @@ class ModelLibrary:
             assert findings
         finally:
             self._compiling.pop()
+        self.formalities += parser.formalities
         if findings:
             raise _faulty(entry.name, findings)
         self._models[entry.name, ili_version] = parser.model
@@ -129,6 +132,10 @@ class ModelLibrary:
             p.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
         ili_version = p.model.ili_version
         beside = importer.source.find(name)
+        if beside and beside[0].start > importer.start:
+            p.formality(
+                rules.UNKNOWN_NAME, Text("The model {name} must come first in this file.", name=name), p.index - 1
+            )
         if beside and (name, ili_version) not in self._models:
             return self.compile(beside[0], near)
         return self.load(name, ili_version, near=near)

@@ -63,6 +63,8 @@ class EnumType(Type):
     closed: frozenset[str] = frozenset()
     """The nodes whose list of elements is FINAL; "" is the top level."""
     all_of: Domain | None = None
+    base: EnumType | None = None
+    """The enumeration that it extends, or takes ALL OF."""
 
 
 @dataclass(eq=False)

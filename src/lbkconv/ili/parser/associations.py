@@ -11,7 +11,7 @@ from lbkconv.ili.parser.constraints import constraints
 from lbkconv.ili.parser.expressions import factor
 from lbkconv.ili.parser.formations import renamed
 from lbkconv.ili.parser.narrowing import cardinality_widening, class_widening
-from lbkconv.ili.parser.paths import accesses
+from lbkconv.ili.parser.paths import has_role
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.ili.parser.types import link_target
 from lbkconv.model.definitions import ClassDef, Role, RoleTarget
@@ -32,7 +32,7 @@ def association(p: Parser) -> None:
     p.take()
     name = p.name() if p.at_name() else ""
     properties = p.properties("ABSTRACT", "EXTENDED", "FINAL", "OID")
-    cls = p.new(ClassDef, name, start, properties, kind="association")
+    cls = p.new(ClassDef, name or _implicit_name(p), start, properties, kind="association")
     inherit(p, cls, properties)
     cls.identified = "OID" in properties or bool(cls.base and cls.base.identified)
     if p.accept("DERIVED"):
@@ -48,8 +48,8 @@ def association(p: Parser) -> None:
         cls.link_cardinality = p.cardinality() or p.unexpected('"{"')
         p.expect(";")
     constraints(p, cls)
-    if name:
-        p.end(name)
+    if name or (cls.name and p.peek() == cls.name):
+        p.end(cls.name)
     else:
         p.expect("END", ";")
     check_complete(p, cls)
@@ -62,8 +62,6 @@ def _roles(p: Parser, cls: ClassDef) -> None:
         written += 1
         if written > _MOST_ROLES:
             p.refuse(Text("an association has more than {limit} roles", limit=_MOST_ROLES))
-    own = [role for role in cls.roles.values() if role.parent is cls]
-    cls.name = cls.name or "".join(role.name for role in own)
     if not cls.base and written < 2:
         p.report(rules.DEFINITION, Text("An association needs at least two roles."), p.starts[cls])
     if sum(role.kind != "association" for role in cls.roles.values()) > 1:
@@ -72,15 +70,25 @@ def _roles(p: Parser, cls: ClassDef) -> None:
         )
     if not cls.base:
         _embed(cls)
-        for role in own:
+        for role in cls.roles.values():
             _check_access(p, cls, role)
     p.add_roles(cls)
 
 
-def _at_role(p: Parser) -> bool:
-    ahead = 1
-    if p.peek() == "(":
-        ahead = 2
+def _implicit_name(p: Parser) -> str:
+    """The names of the roles ahead, joined."""
+    names, ahead = [], 0
+    while p.peek(ahead) not in ("END", "ASSOCIATION", ""):
+        if p.peek(ahead) in ("=", ";") and _at_role(p, ahead + 1):
+            names.append(p.peek(ahead + 1))
+        ahead += 1
+    return "".join(names)
+
+
+def _at_role(p: Parser, offset: int = 0) -> bool:
+    ahead = offset + 1
+    if p.peek(ahead) == "(":
+        ahead += 1
         while p.peek(ahead - 1) not in (")", ";", ""):
             ahead += 1
     return p.peek(ahead) in _KINDS
@@ -155,14 +163,13 @@ def _embed(cls: ClassDef) -> None:
 
 def _check_access(p: Parser, cls: ClassDef, role: Role) -> None:
     """A role is a member of the classes at the other ends, so its name must be free there."""
-    for other in cls.roles.values():
-        for source in [target.cls for target in other.targets if other is not role]:
-            if source and source.parent is cls.parent and _is_taken(p, source, role.name):
-                detail = Text(
-                    "{owner} already has an attribute or a role called {name}.", owner=source.name, name=role.name
-                )
-                p.report(rules.DUPLICATE_NAME, detail, p.starts[role])
-
-
-def _is_taken(p: Parser, source: ClassDef, name: str) -> bool:
-    return name in source.attributes or any(not p.is_foreign(link) for link, _ in accesses(p, source, name))
+    for source in [target.cls for other in cls.roles.values() if other is not role for target in other.targets]:
+        if (
+            source
+            and source.parent is cls.parent
+            and (role.name in source.attributes or has_role(p, source, role.name))
+        ):
+            detail = Text(
+                "{owner} already has an attribute or a role called {name}.", owner=source.name, name=role.name
+            )
+            p.report(rules.DUPLICATE_NAME, detail, p.starts[role])

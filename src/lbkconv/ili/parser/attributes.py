@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal
 
 from lbkconv.ili import rules
 from lbkconv.ili.parser.expressions import expression
 from lbkconv.ili.parser.narrowing import cardinality_widening, widening
-from lbkconv.ili.parser.paths import accesses, bases_of
+from lbkconv.ili.parser.paths import bases_of, has_role
 from lbkconv.ili.parser.scope import Parser, derives
-from lbkconv.ili.parser.types import Usage, attribute_type, is_incomplete
+from lbkconv.ili.parser.types import Usage, attribute_type, check_complete_type
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.text import Text
@@ -42,21 +43,52 @@ def attribute(p: Parser, owner: ClassDef) -> None:
     p.expect(";")
     if result.transient and not result.derivation and not result.abstract:
         p.report(rules.DEFINITION, Text("A TRANSIENT attribute needs := and the value that it is given."), start)
-    if not result.abstract and not result.derivation and is_abstract(result) and owner.model.predefined:
-        p.report(rules.ABSTRACT, Text("The type of {name} is abstract, so mark it (ABSTRACT).", name=name), start)
+    if not result.derivation and owner.model.predefined:
+        _check_type(p, owner, result, start)
     add(p, owner, result, start)
 
 
-def is_abstract(result: Attribute) -> bool:
-    return is_incomplete(result.type)
+def _check_type(p: Parser, owner: ClassDef, result: Attribute, at: int) -> None:
+    if result.domain and result.domain.abstract and not result.abstract:
+        detail = Text(
+            "{name} must be marked (ABSTRACT), because {part} is abstract.", name=result.name, part=result.domain.name
+        )
+        p.formality(rules.ABSTRACT, detail, at)
+    elif not result.domain:
+        check_complete_type(p, result)
+    if isinstance(result.type, t.ReferenceType) and owner.kind in ("class", "association"):
+        p.needs_24(Text("REFERENCE TO outside a STRUCTURE"), at)
+    if owner.kind == "class" and not owner.abstract and isinstance(result.type, t.StructureType):
+        _check_references_within(p, result, at)
+
+
+def _check_references_within(p: Parser, outer: Attribute, at: int) -> None:
+    for kind in types_within([outer]):
+        if isinstance(kind, t.ReferenceType) and kind.target and p.is_foreign(kind.target):
+            p.check_dependency(kind.target, at)
+            if not kind.external:
+                detail = Text(
+                    "{name} holds a reference to {target} in another topic, which needs (EXTERNAL).",
+                    name=outer.name,
+                    target=kind.target.name,
+                )
+                p.formality(rules.DEPENDENCY, detail, at)
+
+
+def types_within(outermost: list[Attribute]) -> Iterator[t.Type]:
+    """The types of these attributes and of all in their structures."""
+    waiting, seen = list(outermost), set()
+    while waiting:
+        kind = waiting.pop().type
+        yield kind
+        if isinstance(kind, t.StructureType) and kind.structure and kind.structure not in seen:
+            seen.add(kind.structure)
+            waiting += kind.structure.attributes.values()
 
 
 def add(p: Parser, owner: ClassDef, result: Attribute, at: int) -> None:
     name = result.name
-    if name in owner.roles or name in bases_of(owner):
-        detail = Text("{owner} already has a role or a base called {name}.", owner=owner.name, name=name)
-        p.report(rules.DUPLICATE_NAME, detail, at)
-    elif not result.base and any(not p.is_foreign(link) for link, _ in accesses(p, owner, name)):
+    if name in owner.roles or name in bases_of(owner) or (not result.base and has_role(p, owner, name)):
         detail = Text("{owner} already has a role or a base called {name}.", owner=owner.name, name=name)
         p.report(rules.DUPLICATE_NAME, detail, at)
     owner.attributes[name] = result
@@ -103,20 +135,34 @@ def _typed(
     result.transient = "TRANSIENT" in properties
     if isinstance(result.type, t.CoordType) and not result.domain and "CRS" in result.meta:
         result.type.crs = result.meta["CRS"]
-    if base and (reason := _widening(result, base)):
-        p.report(rules.EXTENSION, reason, at)
-    if base and base.collection and not result.collection:
-        result.collection = base.collection
+    if base:
+        _extend(p, result, base, at)
     return result
 
 
-def _widening(new: Attribute, base: Attribute) -> Text | None:
+def _extend(p: Parser, new: Attribute, base: Attribute, at: int) -> None:
     if base.mandatory and not new.mandatory and not new.collection:
-        return Text("{name} is MANDATORY in the base, so its extension must say MANDATORY too.", name=new.name)
+        if not (base.domain and base.domain.mandatory):
+            detail = Text("{name} is MANDATORY in the base, so its extension must say MANDATORY too.", name=new.name)
+            p.formality(rules.EXTENSION, detail, at)
+        new.cardinality = t.Cardinality(1, 1)
+    if reason := _widening(new, base):
+        p.report(rules.EXTENSION, reason, at)
+    elif new.domain and base.domain and not derives(new.domain, base.domain):
+        p.formality(
+            rules.EXTENSION, Text("{name} must extend {base}.", name=new.domain.name, base=base.domain.name), at
+        )
+    elif new.domain and not base.domain and new.type is not base.type:
+        detail = Text("The base of {name} spells out its type, so a domain cannot take its place.", name=new.name)
+        p.formality(rules.EXTENSION, detail, at)
+    if new.transient != base.transient:
+        p.formality(rules.EXTENSION, Text("An extension cannot change {what}.", what="TRANSIENT"), at)
+    new.collection = new.collection or base.collection
+
+
+def _widening(new: Attribute, base: Attribute) -> Text | None:
     if base.collection == "LIST" and new.collection == "BAG":
         return Text("An extension cannot change {what}.", what="LIST")
-    if isinstance(new.type, t.EnumType) and new.domain and base.domain and not derives(new.domain, base.domain):
-        return Text("{name} must extend {base}.", name=new.domain.name, base=base.domain.name)
     return cardinality_widening(new.cardinality, base.cardinality) or widening(new.type, base.type)
 
 

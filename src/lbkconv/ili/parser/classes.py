@@ -5,7 +5,7 @@ from __future__ import annotations
 from lbkconv.ili import rules
 from lbkconv.ili.parser.attributes import attributes, parameter
 from lbkconv.ili.parser.constraints import constraints
-from lbkconv.ili.parser.scope import TYPES, Parser, derives, member
+from lbkconv.ili.parser.scope import TYPES, Parser, member
 from lbkconv.model.definitions import ClassDef, Domain
 from lbkconv.model.types import OidType
 from lbkconv.text import Text
@@ -20,8 +20,9 @@ def class_or_structure(p: Parser) -> None:
     inherit(p, cls, properties)
     p.declare(cls, extended="EXTENDED" in properties)
     p.expect("=")
-    if is_class:
-        identification(p, cls)
+    identification(p, cls)
+    if is_class and not cls.abstract and (not p.topic or p.topic.is_view) and p.model.predefined:
+        p.formality(rules.ABSTRACT, Text("A class outside a topic, or in a VIEW TOPIC, must be (ABSTRACT)."), start)
     attributes(p, cls)
     constraints(p, cls)
     if p.accept("PARAMETER"):
@@ -64,19 +65,17 @@ def _namesake(p: Parser, cls: ClassDef) -> ClassDef:
             detail = Text(
                 "{name} cannot be EXTENDED, because {other} already extends it.", name=cls.name, other=other.name
             )
-            p.report(rules.EXTENSION, detail, at)
+            p.formality(rules.EXTENSION, detail, at)
     return base
 
 
-def oid_domain(p: Parser, inherited: Domain | None) -> Domain:
+def oid_domain(p: Parser) -> Domain:
     """Read `OID AS domain;`."""
     p.expect("OID", "AS")
     at = p.index
     domain = p.domain()
     if not isinstance(domain.type, OidType):
         p.report(rules.DEFINITION, Text("An OID domain is needed here, and {name} is none.", name=domain.name), at)
-    elif inherited and (old := oid_type(inherited)) and old.value and not derives(domain, inherited):
-        p.report(rules.EXTENSION, Text("{name} must extend {base}.", name=domain.name, base=inherited.name), at)
     p.expect(";")
     return domain
 
@@ -89,8 +88,8 @@ def oid_type(domain: Domain | None) -> OidType | None:
 
 def identification(p: Parser, cls: ClassDef) -> None:
     if p.word == "OID" and p.peek() != ":":
-        cls.oid_domain = oid_domain(p, cls.oid_domain)
-        cls.identified = True
+        cls.oid_domain = oid_domain(p)
+        cls.identified = cls.kind != "structure"
     elif p.word == "NO" and p.peek() != ":":
         p.expect("NO", "OID", ";")
         cls.oid_domain = p.predefined(Domain, "NOOID")

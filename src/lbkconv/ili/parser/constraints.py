@@ -25,7 +25,9 @@ def constraints_of(p: Parser) -> None:
     p.expect("CONSTRAINTS", "OF")
     at = p.index
     owner = p.viewable()
-    p.check_dependency(owner, at)
+    if p.is_foreign(owner):
+        detail = Text("CONSTRAINTS OF needs a class of this topic, and {name} is none: use a VIEW.", name=owner.name)
+        p.report(rules.DEPENDENCY, detail, at)
     p.expect("=")
     constraints(p, owner)
     p.expect("END", ";")
@@ -47,7 +49,7 @@ def _constraint(p: Parser, owner: ClassDef) -> None:
 def _add(p: Parser, constraint: c.Constraint, owner: ClassDef | Domain, start: int) -> None:
     if constraint.name and any(other.name == constraint.name for other in owner.constraints):
         detail = Text("{owner} already has a constraint called {name}.", owner=owner.name, name=constraint.name)
-        p.report(rules.DUPLICATE_NAME, detail, start)
+        p.formality(rules.DUPLICATE_NAME, detail, start)
     constraint.meta = p.tokens.meta(start)
     constraint.name = constraint.name or constraint.meta.get("name") or f"Constraint{len(owner.constraints) + 1}"
     constraint.source = p.tokens.source(start, p.index)
@@ -126,6 +128,10 @@ def _unique(p: Parser, owner: ClassDef) -> c.Constraint:
     result = c.UniqueConstraint(name=_name(p), owner=owner, paths=(), per_basket=per_basket, where=_where(p, owner))
     at = p.index
     if not p.accept("("):
+        if owner.kind == "structure":
+            p.formality(
+                rules.DEFINITION, Text("UNIQUE needs objects: use UNIQUE (LOCAL) where the structure is used."), at
+            )
         result.paths = p.several(lambda: _single_valued(p, owner))
         return result
     p.expect("LOCAL", ")")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -51,6 +52,8 @@ class Cursor:
         self.is_24 = version == "2.4"
         self.reserved = RESERVED[version]
         self.findings = findings
+        self.formalities: list[Finding] = []
+        """Faults that leave the meaning of the model clear. They fail `model check`, but do not stop its use."""
         self._depth = 0
 
     @property
@@ -101,6 +104,8 @@ class Cursor:
     def string(self) -> str:
         if not is_string(self.word):
             self.unexpected(Text("a text in double quotes"))
+        if "\\" in self.word and "\\" in re.sub(r'\\(?:["\\]|u[0-9a-fA-F]{4})', "", self.word):
+            self.formality(rules.SYNTAX, Text("A backslash in a text must be doubled."))
         return unquote(self.take())
 
     def explanation(self) -> str | None:
@@ -170,6 +175,11 @@ class Cursor:
         if len(self.findings) >= MOST_FAULTS:
             raise TooManyFaults
 
+    def formality(self, rule: Rule, detail: Text, at: int | None = None) -> None:
+        if len(self.formalities) < MOST_FAULTS:
+            line, column = self.tokens.place(self.index if at is None else at)
+            self.formalities.append(rule.at(Place(self.tokens.file, line, column=column), detail=detail))
+
     def fail(self, rule: Rule, detail: Text, at: int | None = None) -> NoReturn:
         self.report(rule, detail, at)
         raise Abandon
@@ -190,7 +200,9 @@ class Cursor:
 
     def needs_24(self, what: Text | str, at: int | None = None) -> None:
         if not self.is_24:
-            self.report(rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=what), at)
+            self.formality(
+                rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=what), at
+            )
 
     def refuse(self, cause: Text) -> NoReturn:
         line = self.tokens.place(self.index)[0]

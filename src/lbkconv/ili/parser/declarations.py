@@ -7,10 +7,10 @@ from dataclasses import replace
 from lbkconv.ili import rules
 from lbkconv.ili.parser.constraints import domain_constraint
 from lbkconv.ili.parser.expressions import NAMED_NUMBERS
-from lbkconv.ili.parser.narrowing import widening
+from lbkconv.ili.parser.narrowing import concretion_widening, widening
 from lbkconv.ili.parser.numerics import bracketed_unit, unit_reference
 from lbkconv.ili.parser.scope import Parser, derives
-from lbkconv.ili.parser.types import attribute_type, is_incomplete, plain_type, restrictions
+from lbkconv.ili.parser.types import attribute_type, check_complete_type, plain_type, restrictions
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Attribute, ClassDef, Declaration, Domain, Function, Unit
 from lbkconv.text import Text
@@ -19,23 +19,40 @@ from lbkconv.text import Text
 def unit(p: Parser) -> None:
     start = p.index
     result = p.new(Unit, p.name(), start, p.properties("ABSTRACT"))
-    if p.accept("["):
+    if not result.abstract and p.accept("["):
         result.short_name = p.name()
         p.expect("]")
-    p.declare(result, "unit", name=result.short_name or result.name)
     if p.accept("EXTENDS"):
         at = p.index
         base = unit_reference(p)
-        if not base.abstract or base is result:
+        if not base.abstract:
             p.fail(rules.EXTENSION, Text("Only an abstract unit can be extended, not {name}.", name=base.name), at)
         p.check_base(base, at)
         result.base = base
     if p.accept("="):
         result.formula = _composed(p) if p.word == "(" else _derived(p)
-        source = result.formula[-1]
-        if isinstance(source, Unit) and source is not result:
-            result.base = result.base or source.base
+        _check_formula(p, result, start)
     p.expect(";")
+    p.declare(result, "unit", name=result.short_name or result.name)
+
+
+def _check_formula(p: Parser, result: Unit, at: int) -> None:
+    parts = [part for part in result.formula if isinstance(part, Unit)]
+    composed = result.formula[0] == "("
+    abstract = next((part.name for part in parts if part.abstract), None)
+    if abstract and not composed:
+        p.formality(rules.DEFINITION, Text("No unit can be derived from {name}, which is abstract.", name=abstract), at)
+    elif abstract and not result.abstract:
+        detail = Text("{name} must be marked (ABSTRACT), because {part} is abstract.", name=result.name, part=abstract)
+        p.formality(rules.ABSTRACT, detail, at)
+    if 0 in result.formula:
+        p.formality(rules.DEFINITION, Text("The factor of a unit cannot be 0."), at)
+    if not composed:
+        result.base = result.base or parts[0].base
+    elif result.base:
+        for part, base in zip(parts, [part for part in result.base.formula if isinstance(part, Unit)], strict=False):
+            if not derives(part, base) and base.qualified_name != "INTERLIS.ANYUNIT":
+                p.formality(rules.EXTENSION, Text("{name} must extend {base}.", name=part.name, base=base.name), at)
 
 
 def _composed(p: Parser) -> tuple[object, ...]:
@@ -63,7 +80,11 @@ def domain(p: Parser) -> None:
     properties = p.properties("ABSTRACT", "FINAL", *["GENERIC"] * p.is_24)
     base = p.domain() if p.accept("EXTENDS") else None
     p.expect("=")
-    mandatory = p.accept("MANDATORY") or bool(base and base.mandatory)
+    mandatory = p.accept("MANDATORY")
+    if base and base.mandatory and not mandatory:
+        mandatory = True
+        detail = Text("{name} is MANDATORY in the base, so its extension must say MANDATORY too.", name=name)
+        p.formality(rules.EXTENSION, detail)
     at = p.index
     kind = (
         base.type
@@ -81,8 +102,7 @@ def domain(p: Parser) -> None:
         p.check_base(base, start)
         if reason := widening(kind, base.type):
             p.report(rules.EXTENSION, reason, at)
-    if is_incomplete(result.type) and not result.abstract:
-        p.report(rules.ABSTRACT, Text("The type of {name} is abstract, so mark it (ABSTRACT).", name=name), start)
+    check_complete_type(p, result)
     if p.word == "CONSTRAINTS" and p.peek() != "OF":
         p.needs_24(Text("constraints on domains"))
         p.take()
@@ -106,7 +126,7 @@ def context(p: Parser) -> None:
         return
     earlier = [model.contexts[generic] for model in p.visible.values() if generic in model.contexts]
     for choice in choices:
-        if reason := widening(choice.type, generic.type):
+        if reason := concretion_widening(choice.type, generic.type):
             p.report(rules.EXTENSION, reason, at)
         elif earlier and not any(derives(choice, old) for allowed in earlier for old in allowed):
             names = " | ".join(old.name for old in earlier[0])
@@ -126,6 +146,8 @@ def function(p: Parser) -> None:
     p.take()
     result = p.new(Function, p.name(), start)
     p.expect("(")
+    if p.word == ")":
+        p.needs_24(Text("functions without arguments"))
     arguments = () if p.word == ")" else p.several(lambda: _argument(p), ";")
     p.expect(")", ":")
     result.parameters = tuple(name for name, _ in arguments)

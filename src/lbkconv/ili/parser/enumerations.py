@@ -34,13 +34,10 @@ class _Tree:
 
 
 def enumeration(p: Parser, base: Type | None) -> EnumType:
-    start = p.index
     tree = _Tree(base if isinstance(base, EnumType) else EnumType())
     _elements(p, tree, "")
     order = p.accept_any("ORDERED", "CIRCULAR")
     nodes = tree.nodes()
-    if tree.base.circular and len(nodes) > len(tree.base.nodes):
-        p.report(rules.EXTENSION, Text("A CIRCULAR enumeration cannot be extended."), start)
     return EnumType(
         nodes=nodes,
         values=tuple(node for node in nodes if not tree.children[node]),
@@ -48,6 +45,7 @@ def enumeration(p: Parser, base: Type | None) -> EnumType:
         circular=order == "CIRCULAR" or tree.base.circular,
         value_meta=tree.meta,
         closed=frozenset(tree.closed),
+        base=base if isinstance(base, EnumType) else None,
     )
 
 
@@ -56,8 +54,7 @@ def _elements(p: Parser, tree: _Tree, parent: str) -> None:
     if p.accept("FINAL"):
         tree.closed.add(parent)
     else:
-        listed: set[str] = set()
-        p.several(lambda: _element(p, tree, parent, listed))
+        p.several(lambda: _element(p, tree, parent))
         if p.accept(":"):
             p.expect("FINAL")
             tree.closed.add(parent)
@@ -65,23 +62,22 @@ def _elements(p: Parser, tree: _Tree, parent: str) -> None:
         p.unexpected('"," | ")"')
 
 
-def _element(p: Parser, tree: _Tree, parent: str, listed: set[str]) -> None:
+def _element(p: Parser, tree: _Tree, parent: str) -> None:
     start = p.index
     node = ".".join([*filter(None, [parent]), *p.several(p.name, ".")])
     above = node.rpartition(".")[0]
     if node.count(".") >= MOST_NESTING:
         p.refuse(Text("brackets nest more than {limit} deep", limit=MOST_NESTING))
-    if above != parent and above not in tree.inherited:
-        detail = Text("A dotted name must name an inherited element, and {name} is none.", name=above)
+    if above != parent and node not in tree.inherited:
+        detail = Text("A dotted name must name an inherited element, and {name} is none.", name=node)
         p.fail(rules.UNKNOWN_NAME, detail, start)
-    if node in listed or (node in tree.children and p.word != "("):
+    if node in tree.children and not (node in tree.inherited and p.word == "("):
         p.report(rules.DUPLICATE_NAME, Text("The enumeration already has the element {name}.", name=node), start)
     elif node not in tree.children:
         if above in tree.base.closed:
             detail = Text("{name} cannot be added: the base closes this list with FINAL.", name=node)
             p.report(rules.EXTENSION, detail, start)
         tree.add(node)
-    listed.add(node)
     if meta := p.tokens.meta(start):
         tree.meta[node] = meta
     if p.word == "(":
@@ -96,4 +92,4 @@ def all_of(p: Parser, base: Type | None) -> EnumType:
     tree = domain.type
     if not isinstance(tree, EnumType):
         p.fail(rules.DEFINITION, Text("ALL OF needs an enumeration, and {name} is none.", name=domain.name), at)
-    return EnumType(tree.nodes, tree.nodes, tree.ordered, tree.circular, tree.value_meta, tree.closed, domain)
+    return EnumType(tree.nodes, tree.nodes, tree.ordered, tree.circular, tree.value_meta, tree.closed, domain, tree)

@@ -102,7 +102,7 @@ def _predicate(p: Parser, subject: Subject) -> e.Expression:
         return factor(p, subject)
     p.expect("(")
     with p.nested():
-        inner = condition(p, subject) if word == "NOT" else expression(p, subject)
+        inner = (condition if word == "NOT" else factor if word else expression)(p, subject)
     p.expect(")")
     return e.Not(inner) if word == "NOT" else e.Defined(inner) if word else inner
 

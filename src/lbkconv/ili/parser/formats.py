@@ -77,10 +77,28 @@ def _with_range(p: Parser, base: FormattedType) -> FormattedType:
 
 
 def check_formatted(p: Parser, kind: FormattedType, value: str, at: int) -> None:
-    if numbers_of(kind, value) is None:
+    numbers = numbers_of(kind, value)
+    if numbers is None:
         shape = "".join(part if isinstance(part, str) else part.name for part in kind.parts)
         detail = Text("{value} does not have the format {shape}.", value=quote(value), shape=quote(shape))
-        p.report(rules.DEFINITION, detail, at)
+        p.formality(rules.DEFINITION, detail, at)
+        return
+    low_bound, high_bound = (numbers_of(kind, bound or "") or numbers for bound in (kind.min, kind.max))
+    if not low_bound <= numbers <= high_bound:
+        detail = Text(
+            "{value} lies outside {low} .. {high}.",
+            value=quote(value),
+            low=quote(kind.min or ""),
+            high=quote(kind.max or ""),
+        )
+        p.formality(rules.DEFINITION, detail, at)
+    for number, part in zip(numbers, [part for part in kind.parts if isinstance(part, FormatField)], strict=True):
+        low, high = part.type.min, part.type.max
+        if low is not None and high is not None and not low <= number <= high:
+            detail = Text(
+                "In {value}, {name} must be {low} .. {high}.", value=quote(value), name=part.name, low=low, high=high
+            )
+            p.formality(rules.DEFINITION, detail, at)
 
 
 def numbers_of(kind: FormattedType, value: str) -> list[Decimal] | None:

@@ -80,7 +80,7 @@ def _assignment(p: Parser, sign: ClassDef, subject: ClassDef) -> None:
 def _sign_object(p: Parser) -> bool:
     if not p.accept("{"):
         return False
-    meta_object(p)
+    meta_object(p, "SIGN")
     p.expect("}")
     return True
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lbkconv.ili import rules
-from lbkconv.ili.parser.scope import Parser
+from lbkconv.ili.parser.scope import Parser, derives
 from lbkconv.model.definitions import ClassDef, Container, Declaration, Topic
 from lbkconv.text import Text
 
@@ -38,23 +38,31 @@ def _objects(p: Parser, owner: Declaration, topic: Topic) -> None:
         p.report(rules.DEFINITION, detail, at)
     p.expect(":")
     for start, item in p.several(lambda: (p.index, p.name())):
-        owner.members[item] = p.new(Declaration, item, start, parent=owner, subject=classes[name])
+        if f"{name}.{item}" in owner.members:
+            p.formality(rules.DUPLICATE_NAME, Text("The basket already lists {name}.", name=item), start)
+        owner.members[f"{name}.{item}"] = p.new(Declaration, item, start, parent=owner, subject=classes[name])
 
 
-def meta_object(p: Parser) -> Declaration:
+def meta_object(p: Parser, class_name: str) -> Declaration:
+    """A reference to an object whose class extends the predefined one of this name."""
     at = p.index
     *prefix, name = p.dotted()
     if prefix:
         baskets = [p.resolve(prefix, at, Declaration, Text("metadata basket"), "basket")]
     else:
         baskets = [found for container in (*p.containers([], at), *p.visible.values()) for found in _baskets(container)]
-    for nearest in baskets:
-        owner: Declaration | None = nearest
-        while owner:
-            if name in owner.members:
-                return owner.members[name]
-            owner = owner.base
-    p.unknown(Text("meta object"), name, [name for owner in baskets for name in owner.members], at)
+    wanted = p.predefined(ClassDef, class_name)
+    objects = [found for owner in baskets for found in _objects_in(owner) if derives(found.subject, wanted)]
+    for found in objects:
+        if found.name == name:
+            return found
+    p.unknown(Text("{kind} object", kind=class_name), name, [found.name for found in objects], at)
+
+
+def _objects_in(owner: Declaration | None) -> Iterator[Declaration]:
+    while owner:
+        yield from owner.members.values()
+        owner = owner.base
 
 
 def _baskets(container: Container) -> Iterator[Declaration]:

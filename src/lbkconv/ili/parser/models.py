@@ -21,6 +21,7 @@ Importer = Callable[[Parser, str], Model]
 """Gives the model of that name, which is the parser's last token."""
 
 MODEL_KINDS = ("TYPE", "REFSYSTEM", "SYMBOLOGY")
+_TOPIC_HEAD = ("BASKET", "OID", "DEPENDS", "DEFERRED")
 
 
 def model(p: Parser, predefined: Model | None, importer: Importer) -> Model:
@@ -53,6 +54,9 @@ def _head(p: Parser, result: Model, importer: Importer) -> None:
         p.accept("NOINCREMENTALTRANSFER")
     p.expect("AT")
     result.uri = p.string()
+    if ":" not in result.uri:
+        detail = Text("AT needs a URI, such as https://example.org or mailto:office@example.org.")
+        p.formality(rules.DEFINITION, detail, p.index - 1)
     p.expect("VERSION")
     result.version = p.string()
     p.explanation()
@@ -136,13 +140,15 @@ def _definition(p: Parser) -> None:
 
 
 def _check_place(p: Parser, word: str) -> None:
-    if p.topic and word in ("TOPIC", "LINE", "PARAMETER"):
+    if p.topic and word in ("TOPIC", "LINE", "PARAMETER", "CONTEXT"):
         p.fail(
             rules.SYNTAX,
             Text("{word} cannot stand inside a topic: is END {name} missing?", word=word, name=p.topic.name),
         )
     if not p.topic and word in ("ASSOCIATION", "VIEW", "GRAPHIC", "CONSTRAINTS"):
         p.fail(rules.SYNTAX, Text("{word} can stand only inside a topic.", word=word))
+    if word in ("FUNCTION", "LINE") and not (p.is_24 or p.model.contracted) and p.model.predefined:
+        p.formality(rules.DEFINITION, Text("Only a CONTRACTED MODEL can define functions and line forms."))
     if p.model.kind == "TYPE" and word == "TOPIC" and p.model.predefined:
         p.report(rules.DEFINITION, Text("A TYPE MODEL cannot hold a {word}.", word=word))
 
@@ -162,7 +168,11 @@ def _topic(p: Parser) -> None:
     p.topic = topic
     faults = len(p.findings)
     try:
-        while p.word in ("BASKET", "OID", "DEPENDS") or (p.is_24 and p.word == "DEFERRED"):
+        reached = 0
+        while p.word in _TOPIC_HEAD and p.word in p.reserved:
+            if _TOPIC_HEAD.index(p.word) < reached:
+                p.formality(rules.SYNTAX, Text("The order is: BASKET OID AS, OID AS, DEPENDS ON, DEFERRED GENERICS."))
+            reached = _TOPIC_HEAD.index(p.word)
             p.statement(_topic_head, topic)
         topic.oid, topic.basket_oid = oid_type(topic.oid_domain), oid_type(topic.basket_oid_domain)
         _definitions(p)
@@ -176,9 +186,9 @@ def _topic(p: Parser) -> None:
 def _topic_head(p: Parser, topic: Topic) -> None:
     at = p.index
     if p.accept("BASKET"):
-        topic.basket_oid_domain = oid_domain(p, topic.basket_oid_domain)
+        topic.basket_oid_domain = oid_domain(p)
     elif p.word == "OID":
-        topic.oid_domain = oid_domain(p, topic.oid_domain)
+        topic.oid_domain = oid_domain(p)
     elif p.accept("DEPENDS"):
         p.expect("ON")
         topic.depends_on += p.several(lambda: p.reference(Topic, Text("topic")))

@@ -16,7 +16,7 @@ from lbkconv.text import Text
 def widening(new: Type, base: Type) -> Text | None:
     if new is base:
         return None
-    if type(new) is not type(base):
+    if not isinstance(base, type(new)):
         return Text("An extension must keep the kind of type that its base has.")
     check = _CHECKS.get(type(new))
     return check(new, base) if check else None
@@ -51,6 +51,8 @@ def _text(new: t.TextType, base: t.TextType) -> Text | None:
 
 
 def _numeric(new: t.NumericType, base: t.NumericType) -> Text | None:
+    if base.direction and new.direction != base.direction:
+        return _changed(base.direction)
     if base.min is not None and base.max is not None:
         if new.min is None or new.max is None:
             return _outside(base)
@@ -78,12 +80,16 @@ def _formatted(new: t.FormattedType, base: t.FormattedType) -> Text | None:
 
 
 def _coordinate(new: t.CoordType, base: t.CoordType) -> Text | None:
-    if new.multi != base.multi:
-        return _changed("COORD | MULTICOORD")
+    # The manual also asks for narrower axes, but published models rely on ili2c not checking that.
+    return _changed("COORD | MULTICOORD") if new.multi != base.multi else None
+
+
+def concretion_widening(new: Type, base: Type) -> Text | None:
+    """The same for a domain that a context puts in the place of a generic one."""
+    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)) or new.multi != base.multi:
+        return widening(new, base)
     if len(new.axes) != len(base.axes):
-        return Text("The base has {count} axes, and so must its extension.", count=len(base.axes))
-    if base.rotation and new.rotation and new.rotation != base.rotation:
-        return _changed("ROTATION")
+        return Text("The generic domain has {count} axes, and so must each of its choices.", count=len(base.axes))
     return next(filter(None, map(_numeric, new.axes, base.axes)), None)
 
 
@@ -96,23 +102,9 @@ def _line(new: t.LineType, base: t.LineType) -> Text | None:
         return Text("The base does not allow the line form {name}.", name=added[0])
     if base.max_overlap is not None and new.max_overlap is not None and new.max_overlap > base.max_overlap:
         return _changed("WITHOUT OVERLAPS")
-    return widening(new.vertex, base.vertex) if new.vertex and base.vertex else None
-
-
-def _oid(new: t.OidType, base: t.OidType) -> Text | None:
-    if base.value is None:
-        return None
-    return widening(new.value, base.value) if new.value else _changed("OID")
-
-
-def _blackbox(new: t.BlackboxType, base: t.BlackboxType) -> Text | None:
-    return None if new.kind == base.kind else _changed("XML | BINARY")
-
-
-def _class(new: t.ClassType, base: t.ClassType) -> Text | None:
-    if new.structure and not base.structure:
-        return _changed("CLASS")
-    return class_widening(new.restrictions, base.restrictions or (None,))
+    if new.vertex_domain and base.vertex_domain and not derives(new.vertex_domain, base.vertex_domain):
+        return Text("{name} must extend {base}.", name=new.vertex_domain.name, base=base.vertex_domain.name)
+    return None
 
 
 def _structure(new: t.StructureType, base: t.StructureType) -> Text | None:
@@ -130,9 +122,6 @@ _CHECKS: dict[type, Callable[[Any, Any], Text | None]] = {
     t.FormattedType: _formatted,
     t.CoordType: _coordinate,
     t.LineType: _line,
-    t.OidType: _oid,
-    t.BlackboxType: _blackbox,
-    t.ClassType: _class,
     t.StructureType: _structure,
     t.ReferenceType: _reference,
 }

@@ -69,13 +69,11 @@ def _reference_system(p: Parser) -> tuple[Definition, int | None] | None:
     opener = p.accept_any("{", "<")
     if not opener:
         return None
-    system = meta_object(p) if opener == "{" else p.domain()
+    system = meta_object(p, "REFSYSTEM") if opener == "{" else p.domain()
     axis = None
     if p.accept("["):
         axis = p.count()
         p.expect("]")
-    if opener == "<" and p.word == ">=":
-        p.unexpected('">"')
     p.expect("}" if opener == "{" else ">")
     return system, axis
 
@@ -127,11 +125,17 @@ def line(p: Parser, base: Type | None) -> LineType:
     if p.accept("WITHOUT"):
         _overlaps(p, result)
     if p.word == "LINE" and p.peek() == "ATTRIBUTES":
-        if result.kind == "POLYLINE":
-            p.report(rules.DEFINITION, Text("Only SURFACE and AREA can have LINE ATTRIBUTES."))
-        p.expect("LINE", "ATTRIBUTES")
-        result.line_attributes = p.structure()
+        _line_attributes(p, result)
     return result
+
+
+def _line_attributes(p: Parser, result: LineType) -> None:
+    if result.kind == "POLYLINE":
+        p.report(rules.DEFINITION, Text("Only SURFACE and AREA can have LINE ATTRIBUTES."))
+    if p.is_24:
+        p.formality(rules.SYNTAX, Text("INTERLIS 2.4 has no LINE ATTRIBUTES."))
+    p.expect("LINE", "ATTRIBUTES")
+    result.line_attributes = p.structure()
 
 
 def _custom_form(p: Parser) -> Declaration:
@@ -141,7 +145,7 @@ def _custom_form(p: Parser) -> Declaration:
 def _vertex(p: Parser, result: LineType) -> None:
     at = p.index
     domain = p.domain()
-    if not isinstance(domain.type, CoordType):
+    if not isinstance(domain.type, CoordType) or domain.type.multi:
         p.fail(rules.DEFINITION, Text("A COORD domain is needed here, and {name} is none.", name=domain.name), at)
     result.vertex, result.vertex_domain = domain.type, domain
 
@@ -158,10 +162,10 @@ def _overlaps(p: Parser, result: LineType) -> None:
     axis = result.vertex.axes[0] if result.vertex else None
     if result.max_overlap < 0:
         p.report(rules.DEFINITION, Text("The overlap tolerance cannot be negative."), at)
-    elif axis and axis.min is not None and 0 < result.max_overlap < Decimal(1).scaleb(-axis.decimals):
+    elif not p.is_24 and axis and axis.min is not None and 0 < result.max_overlap < Decimal(1).scaleb(-axis.decimals):
         detail = Text(
             "The tolerance {value} is finer than the coordinates, which have {count} decimals.",
             value=text,
             count=axis.decimals,
         )
-        p.report(rules.DEFINITION, detail, at)
+        p.formality(rules.DEFINITION, detail, at)

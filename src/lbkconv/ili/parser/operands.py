@@ -61,8 +61,9 @@ def family(kind: t.Type) -> Text:
 
 def require(p: Parser, expression: e.Expression, wanted: type[t.Type], at: int) -> None:
     kind = type_of(expression)
-    if kind is not None and not isinstance(kind, wanted):
-        detail = Text("This is {found}, but {wanted} is needed here.", found=family(kind), wanted=_FAMILIES[wanted])
+    if not isinstance(kind, wanted):
+        found = family(kind) if kind else "UNDEFINED"
+        detail = Text("This is {found}, but {wanted} is needed here.", found=found, wanted=_FAMILIES[wanted])
         p.report(rules.EXPRESSION, detail, at)
 
 
@@ -71,8 +72,16 @@ def check_comparison(p: Parser, comparison: e.Comparison, at: int) -> None:
     if isinstance(left, e.Constant | e.EnumConstant):
         left, right = right, left
     kind, other = type_of(left), type_of(right)
-    if kind is None or other is None:
+    if kind and other and not _are_comparable(p, kind, other, right, at):
         return
+    if comparison.operator not in ("==", "!=") and not (kind and other and _is_ordered(kind)):
+        detail = Text(
+            "{operator} needs numbers, formatted values or an ORDERED enumeration.", operator=comparison.operator
+        )
+        p.report(rules.EXPRESSION, detail, at)
+
+
+def _are_comparable(p: Parser, kind: t.Type, other: t.Type, right: e.Expression, at: int) -> bool:
     if isinstance(kind, t.EnumType) and isinstance(right, e.EnumConstant):
         _check_element(p, kind, right, at)
     elif isinstance(kind, t.FormattedType) and isinstance(right, e.Constant) and isinstance(right.value, str):
@@ -80,12 +89,18 @@ def check_comparison(p: Parser, comparison: e.Comparison, at: int) -> None:
     elif family(kind).template != family(other).template:
         detail = Text("This compares {left} with {right}.", left=family(kind), right=family(other))
         p.report(rules.EXPRESSION, detail, at)
-        return
-    if comparison.operator not in ("==", "!=") and not _is_ordered(kind):
-        detail = Text(
-            "{operator} needs numbers, formatted values or an ORDERED enumeration.", operator=comparison.operator
-        )
-        p.report(rules.EXPRESSION, detail, at)
+        return False
+    elif isinstance(kind, t.LineType):
+        p.formality(rules.EXPRESSION, Text("A line or surface can be compared only with UNDEFINED."), at)
+    elif type(kind) is t.EnumType and type(other) is t.EnumType and _root(kind) is not _root(other):
+        p.formality(rules.EXPRESSION, Text("This compares two different enumerations: give both one domain."), at)
+    return True
+
+
+def _root(kind: t.EnumType) -> t.EnumType:
+    while kind.base:
+        kind = kind.base
+    return kind
 
 
 def _is_ordered(kind: t.Type) -> bool:
@@ -98,10 +113,10 @@ def _check_element(p: Parser, kind: t.EnumType, constant: e.EnumConstant, at: in
         constant.position = kind.nodes.index(value)
     elif value in kind.nodes:
         detail = Text("#{value} has sub-elements and is not a value itself: use INTERLIS.isEnumSubVal.", value=value)
-        p.report(rules.EXPRESSION, detail, at)
-    elif value.rpartition(".")[2] != "OTHERS":
+        p.formality(rules.EXPRESSION, detail, at)
+    else:
         hint = did_you_mean(value, kind.values[:1000])
-        p.report(rules.EXPRESSION, Text("The enumeration has no value #{value}. {hint}", value=value, hint=hint), at)
+        p.formality(rules.EXPRESSION, Text("The enumeration has no value #{value}. {hint}", value=value, hint=hint), at)
 
 
 def check_call(p: Parser, call: e.Call, at: int) -> None:

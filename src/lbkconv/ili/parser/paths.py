@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from lbkconv.ili import rules
-from lbkconv.ili.parser.scope import Parser
+from lbkconv.ili.parser.scope import TYPES, Parser, member
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Attribute, ClassDef, Domain, Role
 from lbkconv.model.expressions import Path, Step
@@ -46,10 +46,16 @@ def path(p: Parser, subject: Subject) -> Path:
         if cls is None:
             name = moves[-1].step.name
             p.fail(rules.EXPRESSION, Text("The path cannot go on after {name}, which has no attributes.", name=name))
-        moves += _moves(p, cls)
+        moves += _moves(p, _in_this_topic(p, cls))
         if len(moves) > _MOST_STEPS:
             p.refuse(Text("a path has more than {limit} steps", limit=_MOST_STEPS))
     return Path(tuple(move.step for move in moves), moves[-1].type, any(move.many for move in moves))
+
+
+def _in_this_topic(p: Parser, cls: ClassDef) -> ClassDef:
+    """An inherited class, or what takes its place here."""
+    own = member(p.topic, TYPES, cls.name) if p.topic else None
+    return own if isinstance(own, ClassDef) and own.extended and own.extends(cls) else cls
 
 
 def class_of(kind: t.Type | None) -> ClassDef | None:
@@ -81,6 +87,9 @@ def _moves(p: Parser, cls: ClassDef) -> list[_Move]:
         return [found]
     for base_name, base in bases.items():
         if found := _member(p, base, name, to_link):
+            detail = Text("{name} belongs to a base of the view: write {base}->{name}.", name=name, base=base_name)
+            if found.step.attribute:
+                p.formality(rules.UNKNOWN_NAME, detail, at)
             return [_Move(Step("base", base_name), t.ObjectType(base)), found]
     p.unknown(Text("attribute or role of {name}", name=cls.name), name, [*cls.attributes, *cls.roles, *bases], at)
 
@@ -91,7 +100,7 @@ def _member(p: Parser, cls: ClassDef, name: str, to_link: bool) -> _Move | None:
     if name in cls.roles and not to_link:
         _association_name(p)
         return _Move(Step("role", name, role=cls.roles[name]), t.ObjectType(cls.roles[name].targets[0].cls))
-    reachable = accesses(p, cls, name)
+    reachable = _accesses(p, cls, name)
     if not reachable:
         return None
     wanted = _association_name(p)
@@ -107,7 +116,7 @@ def _preference(p: Parser, association: ClassDef) -> tuple[bool, int]:
     return not p.is_foreign(association), len(list(association.lineage()))
 
 
-def accesses(p: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]]:
+def _accesses(p: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]]:
     """The roles of this name at the far end of an association of the class."""
     return [
         (association, role)
@@ -119,6 +128,17 @@ def accesses(p: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]]
             for target in other.targets
         )
     ]
+
+
+def has_role(p: Parser, cls: ClassDef, name: str) -> bool:
+    """Whether a role takes up this name in the class. An association gives that only to classes of its own topic."""
+    return any(
+        target.cls and target.cls.parent is association.parent and cls.extends(target.cls)
+        for association, role in p.roles.get(name, ())
+        for other in association.roles.values()
+        if other is not role
+        for target in other.targets
+    )
 
 
 def _association_name(p: Parser) -> str | None:
@@ -137,14 +157,12 @@ def _attribute(p: Parser, attribute: Attribute) -> _Move:
         return _Move(step, kind, attribute.cardinality.many)
     step.index = "FIRST" if p.accept("FIRST") else "LAST" if p.accept("LAST") else p.count()
     p.expect("]")
-    most = attribute.cardinality.max
     if isinstance(kind, t.CoordType) and not attribute.collection and isinstance(step.index, int):
-        most = len(kind.axes)
-        kind = kind.axes[min(max(step.index, 1), most) - 1]
-    elif attribute.collection != "LIST":
+        if not 1 <= step.index <= len(kind.axes):
+            p.fail(rules.EXPRESSION, Text("{name} has no axis {index}.", name=step.name, index=step.index), at)
+        kind = kind.axes[step.index - 1]
+    elif not attribute.collection:
         p.report(rules.EXPRESSION, Text("Only a LIST or a coordinate takes an index, not {name}.", name=step.name), at)
-    if isinstance(step.index, int) and not 1 <= step.index <= (most or step.index):
-        p.report(rules.EXPRESSION, Text("{name} has no element {index}.", name=step.name, index=step.index), at)
     return _Move(step, kind)
 
 

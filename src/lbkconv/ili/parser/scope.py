@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn, TypeVar
 
@@ -10,13 +11,16 @@ from lbkconv.ili import rules
 from lbkconv.ili.lexer import END_OF_FILE, Tokens
 from lbkconv.ili.parser.cursor import Abandon, Cursor
 from lbkconv.model.definitions import ClassDef, Container, Definition, Domain, Function, Model, Role, Topic, Unit
-from lbkconv.text import Text, did_you_mean
+from lbkconv.text import Text, did_you_mean, quote
 
 D = TypeVar("D", bound=Definition)
 
 MOST_EXTENSIONS = 100
+_META_START = r'[^=]*+=\s*+(?:"(?:[^"\\]|\\.)*+"|[^\s";]*+\s*+(?:;|$))'
 TYPES = "type"
 """The name space of topics, classes, structures, associations, views, graphics and domains."""
+_SHARED = (TYPES, "unit", "function")
+"""Name spaces that the manual keeps apart and ili2c does not."""
 
 
 class Parser(Cursor):
@@ -49,6 +53,10 @@ class Parser(Cursor):
         if properties:
             definition.abstract, definition.final = "ABSTRACT" in properties, "FINAL" in properties
         self.starts[definition] = start
+        for line in self.tokens.meta_lines(start):
+            if line.strip() and not re.match(_META_START, line):
+                detail = Text('{line} is no meta attribute: write name=value or name="some words".', line=quote(line))
+                self.formality(rules.SYNTAX, detail, start)
         return definition
 
     def declare(self, definition: Definition, space: str = TYPES, *, name: str = "", extended: bool = False) -> None:
@@ -58,6 +66,11 @@ class Parser(Cursor):
         if earlier:
             detail = Text("{name} is already defined, as {earlier}.", name=name, earlier=earlier.qualified_name)
             self.report(rules.DUPLICATE_NAME, detail, self.starts[definition])
+        elif space in _SHARED and (
+            earlier := next(filter(None, (member(container, s, name) for s in _SHARED if s != space)), None)
+        ):
+            detail = Text("{name} is already defined, as {earlier}.", name=name, earlier=earlier.qualified_name)
+            self.formality(rules.DUPLICATE_NAME, detail, self.starts[definition])
         container.definitions[space, name] = definition
         if isinstance(definition, ClassDef):
             container.classes[name] = definition
@@ -120,6 +133,9 @@ class Parser(Cursor):
             hint = did_you_mean(prefix[0], self.visible)
             detail = Text("The model {name} is not imported: add IMPORTS {name}. {hint}", name=prefix[0], hint=hint)
             self.fail(rules.UNKNOWN_NAME, detail, at)
+        if model not in (self.model, self.model.predefined, *self.model.imports):
+            detail = Text("The model {name} is not imported: add IMPORTS {name}. {hint}", name=model.name, hint="")
+            self.formality(rules.UNKNOWN_NAME, detail, at)
         if len(prefix) == 1:
             return [model]
         topic = ".".join(prefix[1:])
@@ -189,16 +205,10 @@ class Parser(Cursor):
     def check_dependency(self, cls: ClassDef, at: int) -> None:
         if not (self.topic and cls.topic and self.is_foreign(cls)) or cls.kind == "structure":
             return
-        seen, waiting = {self.topic}, [self.topic]
-        while waiting:
-            topic = waiting.pop()
-            fresh = {*topic.depends_on, *topic.lineage()} - seen
-            seen |= fresh
-            waiting += fresh
-        if cls.topic not in seen:
+        if not any(cls.topic in topic.lineage() for topic in self.topic.depends_on):
             topic_name = cls.topic.qualified_name
             detail = Text("{name} lies in another topic: add DEPENDS ON {topic}.", name=cls.name, topic=topic_name)
-            self.report(rules.DEPENDENCY, detail, at)
+            self.formality(rules.DEPENDENCY, detail, at)
 
 
 def member(container: Container, space: str, name: str) -> Definition | None:

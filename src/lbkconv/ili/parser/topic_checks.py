@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from lbkconv.ili import rules
+from lbkconv.ili.parser.attributes import types_within
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Domain, Topic
@@ -25,14 +26,18 @@ def check_topic(p: Parser, topic: Topic) -> None:
                 name=topic.name,
                 part=cls.name,
             )
-            p.report(rules.ABSTRACT, detail, p.starts.get(cls, at))
+            p.formality(rules.ABSTRACT, detail, p.starts.get(cls, at))
     if p.is_24:
         _check_generics(p, topic, at)
 
 
 def _check_generics(p: Parser, topic: Topic, at: int) -> None:
     for domain in dict.fromkeys([*topic.deferred_generics, *_generics_in(topic)]):
-        if not any(domain in model.contexts for model in p.visible.values()):
+        choices = choices_for(p, domain)
+        if len(choices) > 1 and domain not in topic.deferred_generics:
+            detail = Text("The context leaves a choice for {name}: list it under DEFERRED GENERICS.", name=domain.name)
+            p.formality(rules.DEFINITION, detail, at)
+        if not choices:
             detail = Text(
                 "No CONTEXT makes the generic domain {name} concrete: add one, or mark the topic (ABSTRACT).",
                 name=domain.name,
@@ -40,15 +45,13 @@ def _check_generics(p: Parser, topic: Topic, at: int) -> None:
             p.report(rules.ABSTRACT, detail, at)
 
 
+def choices_for(p: Parser, generic: Domain) -> tuple[Domain, ...]:
+    """The concrete domains of the nearest context."""
+    return next((model.contexts[generic] for model in p.visible.values() if generic in model.contexts), ())
+
+
 def _generics_in(topic: Topic) -> list[Domain]:
     classes = [cls for cls in topic.all_classes().values() if cls.kind != "structure"]
-    seen, found = set(classes), []
-    for cls in classes:
-        for attribute in cls.attributes.values():
-            kind = attribute.type.vertex if isinstance(attribute.type, t.LineType) else attribute.type
-            if isinstance(kind, t.CoordType) and kind.generic:
-                found.append(kind.generic)
-            elif isinstance(kind, t.StructureType) and kind.structure and kind.structure not in seen:
-                seen.add(kind.structure)
-                classes.append(kind.structure)
-    return found
+    kinds = types_within([attribute for cls in classes for attribute in cls.attributes.values()])
+    points = [kind.vertex if isinstance(kind, t.LineType) else kind for kind in kinds]
+    return [point.generic for point in points if isinstance(point, t.CoordType) and point.generic]

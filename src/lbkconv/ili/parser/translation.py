@@ -32,7 +32,7 @@ def check_translation(p: Parser) -> None:
                 original=original.qualified_name,
                 aspect=aspect,
             )
-            p.report(rules.TRANSLATION, detail, _start(p, new))
+            p.formality(rules.TRANSLATION, detail, _start(p, new))
 
 
 def _start(p: Parser, definition: Definition) -> int:
@@ -90,6 +90,12 @@ def _value(owner: Any, name: str) -> object:
         return sorted(form for form in value if "." not in form)
     if isinstance(owner, Function) and name == "explanation":
         return value is None
+    if name == "depends_on":
+        return sorted({_origin(topic).qualified_name for topic in value})
+    if isinstance(owner, t.EnumType) and name == "base":
+        return None
+    if isinstance(owner, t.BlackboxType):
+        return None  # ili2c lets XML and BINARY differ
     return None if isinstance(owner, e.EnumConstant) and name == "value" else value
 
 

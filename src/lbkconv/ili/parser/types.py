@@ -9,7 +9,7 @@ from lbkconv.ili import rules
 from lbkconv.ili.parser import enumerations, formats, numerics
 from lbkconv.ili.parser.scope import TYPES, Parser, member
 from lbkconv.model import types as t
-from lbkconv.model.definitions import ClassDef, Definition, Domain
+from lbkconv.model.definitions import Attribute, ClassDef, Definition, Domain
 from lbkconv.model.types import Cardinality, Type
 from lbkconv.text import Text
 
@@ -43,14 +43,10 @@ def plain_type(p: Parser, base: Type | None) -> Type:
         return numerics.numeric(p, base)
     if p.at_string():
         return formats.formatted(p, base)
-    if word == "INTERLIS" and p.peek(2) in _ALIASES:
-        return p.domain().type
     if word in p.reserved and word in _ALIASES:
         return p.predefined(Domain, _ALIASES[p.take()]).type
     if word in p.reserved and word in _READERS:
         return _READERS[word](p, base)
-    if word in _READERS or word in _ALIASES:
-        p.needs_24(word)
     p.unexpected(Text("a type, such as TEXT*20, 0 .. 99 or (a, b)"))
 
 
@@ -120,14 +116,12 @@ def restrictions(p: Parser, of: ClassDef | None) -> tuple[ClassDef, ...]:
         return ()
     at = p.index
     p.expect("(")
-    found = [p.viewable()]
-    while p.accept_any(";", ","):
-        found.append(p.viewable())
+    found = p.several(p.viewable, ";")
     p.expect(")")
     for cls in found:
         if of and not cls.extends(of):
             p.report(rules.DEFINITION, Text("{name} must extend {base}.", name=cls.name, base=of.name), at)
-    return tuple(found)
+    return found
 
 
 def link_target(p: Parser, *, external: bool) -> tuple[ClassDef | None, tuple[ClassDef, ...]]:
@@ -139,7 +133,7 @@ def link_target(p: Parser, *, external: bool) -> tuple[ClassDef | None, tuple[Cl
         p.report(rules.DEFINITION, detail, at)
     elif cls and p.is_foreign(cls):
         if not external:
-            p.report(rules.DEPENDENCY, Text("{name} lies in another topic: add (EXTERNAL).", name=cls.name), at)
+            p.formality(rules.DEPENDENCY, Text("{name} lies outside this topic: add (EXTERNAL).", name=cls.name), at)
         p.check_dependency(cls, at)
     return cls, restrictions(p, cls)
 
@@ -159,7 +153,7 @@ def attribute_type(p: Parser, base: Usage | None, *, in_function: bool = False) 
 
 def _collection(p: Parser, base: Usage | None, in_function: bool) -> Usage:
     collection: Literal["BAG", "LIST"] = "BAG" if p.take() == "BAG" else "LIST"
-    cardinality = p.cardinality() or (base.cardinality if base else Cardinality(0, None))
+    cardinality = p.cardinality() or Cardinality(0, None)
     p.expect("OF")
     at = p.index
     kind, domain = _element(p, base.type if base else None, in_function)
@@ -171,12 +165,10 @@ def _collection(p: Parser, base: Usage | None, in_function: bool) -> Usage:
 def _element(p: Parser, base: Type | None, in_function: bool) -> tuple[Type, Domain | None]:
     at = p.index
     if p.accept("REFERENCE"):
-        p.expect("TO")
-        external = bool(p.properties("EXTERNAL"))
-        return t.ReferenceType(*link_target(p, external=external), external), None
+        return _reference(p), None
     if p.accept("ANYSTRUCTURE"):
         return t.StructureType(None, restrictions(p, None)), None
-    if not p.at_reference() or (not p.is_24 and p.word.startswith("MULTI") and p.word in _READERS and p.peek() != ";"):
+    if not p.at_reference():
         return plain_type(p, base), None
     found = _domain_or_structure(p)
     if isinstance(found, Domain):
@@ -187,6 +179,16 @@ def _element(p: Parser, base: Type | None, in_function: bool) -> tuple[Type, Dom
     return t.StructureType(found, restrictions(p, found)), None
 
 
+def _reference(p: Parser) -> t.ReferenceType:
+    p.expect("TO")
+    external = bool(p.properties("EXTERNAL"))
+    at = p.index
+    target, allowed = link_target(p, external=external)
+    if p.topic and target and not target.topic and not external:
+        p.formality(rules.DEPENDENCY, Text("{name} lies outside this topic: add (EXTERNAL).", name=target.name), at)
+    return t.ReferenceType(target, allowed, external)
+
+
 def _domain_or_structure(p: Parser) -> Domain | ClassDef:
     at = p.index
     names = p.dotted()
@@ -194,16 +196,30 @@ def _domain_or_structure(p: Parser) -> Domain | ClassDef:
         found = member(container, TYPES, names[-1])
         if isinstance(found, Domain | ClassDef):
             return found
+    if names[0] in _READERS or names[0] in _ALIASES:
+        p.fail(rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=names[0]), at)
     other = p.resolve(names, at, Definition, Text("domain or structure"))
     p.fail(rules.UNKNOWN_NAME, Text("{name} is neither a domain nor a structure.", name=other.name), at)
 
 
-def is_incomplete(kind: Type) -> bool:
-    """Whether the type lacks something that a transfer needs, and so is abstract."""
+def missing_part(p: Parser, kind: Type) -> Text | str | None:
+    """What the type lacks for a transfer, and so makes it abstract."""
     if isinstance(kind, t.NumericType):
-        return kind.min is None
-    if isinstance(kind, t.CoordType):
-        return not kind.generic and any(map(is_incomplete, kind.axes))
-    if isinstance(kind, t.LineType):
-        return not kind.forms or kind.vertex is None or is_incomplete(kind.vertex)
-    return False
+        return Text("a range") if kind.min is None else None
+    if isinstance(kind, t.CoordType) and not kind.generic and any(axis.min is None for axis in kind.axes):
+        return Text("a range for each axis")
+    if not isinstance(kind, t.LineType):
+        return None
+    if not kind.forms or kind.vertex is None:
+        return "VERTEX" if kind.forms else "WITH"
+    if not p.is_24 and kind.kind != "POLYLINE" and not kind.without_overlaps:
+        return "WITHOUT OVERLAPS"
+    if kind.vertex_domain and kind.vertex_domain.abstract:
+        return Text("a VERTEX domain that is not abstract")
+    return None
+
+
+def check_complete_type(p: Parser, owner: Attribute | Domain) -> None:
+    if not owner.abstract and (part := missing_part(p, owner.type)):
+        detail = Text("The type of {name} lacks {part}: add that, or mark it (ABSTRACT).", name=owner.name, part=part)
+        p.formality(rules.ABSTRACT, detail, p.starts[owner])

@@ -37,6 +37,8 @@ def view(p: Parser) -> None:
         p.expect(";")
     p.declare(cls, extended=cls.extended)
     p.expect("=")
+    if p.word == "OID":
+        p.needs_24(Text("OID AS in a view"))
     identification(p, cls)
     p.accept("ATTRIBUTE")
     while p.word == "ALL" or attributes.at_attribute(p):
@@ -90,6 +92,8 @@ def _all_of(p: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
     p.expect("ALL", "OF")
     base_name, base = _base(p, cls)
     p.expect(";")
+    if formed.kind == "union":
+        p.report(rules.DEFINITION, Text("A UNION cannot use ALL OF: list its attributes."), start)
     formed.all_of += (list(paths.bases_of(cls)).index(base_name),)
     narrows = any(extension.name == base_name for extension in formed.extensions)
     for name, source in base.attributes.items():
