@@ -97,6 +97,7 @@ def test_tables_beside_the_sections_are_joined(network, tmp_path):
         ("a,X72500,160,1,1,1\n", "traffic.train", "no"),
         ("a,,160,1,1,1\n", "traffic.value", "no"),
         ("a,FRET,fast,1,1,1\n", "traffic.value", "no"),
+        ("a,FRET,1e-300,1,1,1\n", "traffic.value", "no"),
         ("a,FRET,100,-1,1,1\n", "traffic.value", "no"),
         (",FRET,100,1,1,1\n", "traffic.value", "yes"),
         ("z,FRET,100,1,1,1\n", "traffic.orphan", "yes"),

@@ -74,7 +74,7 @@ def read_traffic(path: Path) -> Traffic:
     usable &= ~wrong
     counts = []
     for names in _COUNTS:
-        count, wrong = numbers(grid, names, _MOST_TRAINS, findings)
+        count, wrong = numbers(grid, names, _MOST_TRAINS, findings, least=0)
         if len(empty := np.flatnonzero(np.isnan(count) & ~wrong)):
             what = Text("{name} is empty in {count} row(s): no trains.", name=grid.name(*names), count=len(empty))
             findings.append(ASSUMED.at(grid.place(empty[0], grid.name(*names)), what=what))
@@ -93,12 +93,14 @@ def named(grid: Grid, names: tuple[str, ...], findings: list[Finding]) -> Bools:
     return defined
 
 
-def numbers(grid: Grid, names: tuple[str, ...], most: float, findings: list[Finding]) -> tuple[Floats, Bools]:
-    """The values from 0 to `most`, NaN for all others, and the rows that were reported."""
+def numbers(
+    grid: Grid, names: tuple[str, ...], most: float, findings: list[Finding], least: float = 1
+) -> tuple[Floats, Bools]:
+    """Zeros and the values from `least` to `most`, NaN for all others, and the rows that were reported."""
     column, name = grid.numeric(*names), grid.name(*names)
     values = column.numbers()
-    wrong = column.defined & ~((values >= 0) & (values <= most))
-    allowed = Text("a number from 0 to {most}", most=most)
+    wrong = column.defined & (values != 0) & ~((values >= least) & (values <= most))
+    allowed = Text("a number from {least} to {most}", least=least, most=most)
     for row in np.flatnonzero(wrong):
         findings.append(VALUE.at(grid.place(row, name), name=name, value=quote(column[row] or ""), allowed=allowed))
     return np.where(wrong, np.nan, values), wrong

@@ -124,11 +124,12 @@ def test_a_title_may_occur_once(tmp_path):
     [
         '{"sheets": [{"title": "a"',
         '{"sheets": 1}',
+        '{"sheets": [{"title": "\\ud800"}]}',
         '{"sheets": []}',
         '{"sheets": [{"cars": 1, "cars": 2}]}',
         '{"sheets":' + "[" * 99_999,
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_broken_json_is_a_finding(tmp_path, text):
     assert rules(lbkconv.validate(saved(tmp_path, text, "s.json"))) == ["stock.unreadable"]
@@ -143,9 +144,8 @@ def test_conversions_lose_nothing(tmp_path, suffix):
 
 
 def test_the_reference_validator_takes_sheets_and_series(tmp_path):
-    from lbkconv.formats.xtf.writer import write_xtf
-
     from lbkconv.convert.series import to_series_catalogue
+    from lbkconv.formats.xtf.writer import write_xtf
 
     dataset = sncf.read(SHIPPED, LIBRARY)
     write_xtf(dataset, tmp_path / "sheets.xtf")

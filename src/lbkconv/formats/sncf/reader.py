@@ -111,6 +111,7 @@ def _from_json(path: Path, sheet: ClassDef) -> Read:
     text = files.decode(files.read_bytes(path, MOST_BYTES))
     try:
         document = json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_members)
+        json.dumps(document, ensure_ascii=False).encode()  # half a surrogate pair is no character
     except (ValueError, RecursionError) as error:
         problem = Text("This is not well-formed JSON: {cause}.", cause=getattr(error, "msg", error))
         return [], [UNREADABLE.at(Place(str(path), getattr(error, "lineno", None)), problem=problem)]
@@ -118,7 +119,7 @@ def _from_json(path: Path, sheet: ClassDef) -> Read:
     if not isinstance(sheets, list) or not all(isinstance(item, dict) for item in sheets):
         problem = Text('The JSON should be an object with a list of objects under "sheets".')
         return [], [UNREADABLE.at(Place(str(path)), problem=problem)]
-    if document.get("version", str(VERSION)) != str(VERSION):
+    if str(document.get("version", VERSION)).removesuffix(".0") != str(VERSION):
         version = quote(str(document["version"]))
         raise LbkconvError(Text("{path} has sheets in version {found}: update lbkconv.", path=path, found=version))
     entries, faults = [], []
