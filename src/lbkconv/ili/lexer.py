@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from itertools import accumulate
+from itertools import accumulate, islice
+
+from lbkconv.errors import LbkconvError
+from lbkconv.text import Text
 
 END_OF_FILE = ""
+MOST_TOKENS = 1_000_000
 
 # Every character belongs to a gap or a token, so offsets follow from lengths. No part backtracks.
 _GAP = r"(?:\s++|!![^\n]*+|/\*(?:[^*/]++|\*(?!/)|/(?!\*))*+\*/)*+"
@@ -27,9 +31,11 @@ class Tokens:
     def __init__(self, file: str, text: str) -> None:
         self.file = file
         text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        pairs = _TOKEN.findall(text)
+        pairs = _cut(file, text)
         if any(word == "/*" for _, word in pairs):
-            pairs = _TOKEN.findall(_without_nested_comments(text))
+            pairs = _cut(file, _without_nested_comments(text))
+        self.work = 0
+        """What compiling this file has cost beyond reading it. See `Cursor.spend`."""
         pairs += [("", END_OF_FILE)] * 8
         self.gaps: list[str] = [gap for gap, _ in pairs]
         self.words: list[str] = [word for _, word in pairs]
@@ -57,6 +63,18 @@ class Tokens:
         return "".join(" " * bool(self.gaps[i]) + self.words[i] for i in range(start, stop)).strip()
 
 
+def _cut(file: str, text: str) -> list[tuple[str, str]]:
+    if len(text) > MOST_TOKENS and any(islice(_TOKEN.finditer(text), MOST_TOKENS, None)):
+        raise LbkconvError(
+            Text(
+                "{file} passes a limit for models: it has more than {limit} words and signs.",
+                file=file,
+                limit=MOST_TOKENS,
+            )
+        )
+    return _TOKEN.findall(text)
+
+
 def is_string(word: str) -> bool:
     return word[:1] == '"' and re.fullmatch(_STRING, word, re.DOTALL) is not None
 
@@ -72,7 +90,8 @@ def unquote(word: str) -> str:
 def _without_nested_comments(text: str) -> str:
     """Blank out block comments, which may nest. One that is never closed stays as a lone `/*`."""
     starts, brackets = re.compile(_COMMENT_START, re.DOTALL), re.compile(r"/\*|\*/")
-    parts, done, position = [], 0, 0
+    parts: list[str] = []
+    done = position = 0
     while found := starts.search(text, position):
         position = found.end()
         if found[0] != "/*":

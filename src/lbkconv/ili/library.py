@@ -23,7 +23,7 @@ from lbkconv.text import Text, did_you_mean, printable
 if TYPE_CHECKING:
     from lbkconv.ili.repository import Repository
 
-MOST_IMPORT_DEPTH = 40
+MOST_IMPORT_DEPTH = 30
 
 
 class ModelNotFound(LbkconvError):
@@ -56,6 +56,7 @@ class ModelLibrary:
         self._texts: list[Source] = []
         self._models: dict[tuple[str, str], Model] = {}
         self._sources: dict[Model, Source] = {}
+        self._depths: dict[Model, int] = {}
         self._compiling: list[str] = []
         self.formalities: list[Finding] = []
         """The faults, in the models compiled so far, that do not stand in the way of using them."""
@@ -130,6 +131,13 @@ class ModelLibrary:
             p.fail(rules.DEPENDENCY, Text("Models cannot import in a circle: {circle}.", circle=circle), p.index - 1)
         if len(self._compiling) >= MOST_IMPORT_DEPTH:
             p.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
+        imported = self._beside_or_elsewhere(p, name, importer, near)
+        depth = self._depths[p.model] = max(self._depths.get(p.model, 0), self._depths.get(imported, 0) + 1)
+        if depth > MOST_IMPORT_DEPTH:
+            p.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
+        return imported
+
+    def _beside_or_elsewhere(self, p: Parser, name: str, importer: Entry, near: StrPath | None) -> Model:
         ili_version = p.model.ili_version
         beside = importer.source.find(name)
         if beside and beside[0].start > importer.start:
@@ -192,7 +200,7 @@ class ModelLibrary:
                 version=ili_version,
             )
         else:
-            hint = did_you_mean(name, [known for source in sources for known in source.mentioned if known])
+            hint = did_you_mean(name, [known for source in sources for known in sorted(source.mentioned) if known])
         text = Text(
             "The INTERLIS {version} model {name} was not found: name its folder or repository with --modeldir, "
             "or copy it into a folder with `lbkconv model fetch`. {hint}",

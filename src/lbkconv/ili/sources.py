@@ -12,8 +12,10 @@ from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.ili.lexer import Tokens, unquote
 from lbkconv.ili.parser.models import MODEL_KINDS
+from lbkconv.text import Text
 
 MOST_BYTES = 8 << 20
+MOST_MODELS = 500
 VERSIONS = ("2.3", "2.4")
 
 
@@ -49,7 +51,12 @@ class Source:
     def entries(self) -> list[Entry]:
         words = self.tokens.words
         found = []
-        for index in [index for index, word in enumerate(words) if word == "MODEL"]:
+        indexes = [index for index, word in enumerate(words) if word == "MODEL"]
+        if len(indexes) > MOST_MODELS:
+            raise LbkconvError(
+                Text("{file} passes a limit for models: it holds more than {limit}.", file=self.file, limit=MOST_MODELS)
+            )
+        for index in indexes:
             start = index - (words[index - 1] in MODEL_KINDS)
             start -= words[start - 1] == "CONTRACTED"
             head = words[index : index + 12]
@@ -59,14 +66,14 @@ class Source:
 
     def find(self, name: str) -> list[Entry]:
         # Most files are ruled out without being cut into tokens.
-        if name not in self.text or not any(found in (name, "") for found in self.mentioned):
+        if name not in self.mentioned and not ("" in self.mentioned and name in self.text):
             return []
         return [entry for entry in self.entries if entry.name == name]
 
     @cached_property
-    def mentioned(self) -> list[str]:
+    def mentioned(self) -> set[str]:
         """The words after MODEL, in comments too; "" where a comment follows instead."""
-        return re.findall(r"MODEL(?:\s++(\w++)|\s*+(?:!!|/\*))", self.text)
+        return set(re.findall(r"MODEL(?=\s++(\w++)|\s*+(?:!!|/\*))", self.text))
 
 
 class Folder:

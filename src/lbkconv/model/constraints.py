@@ -27,27 +27,27 @@ class Constraint:
         return f"{self.owner.qualified_name}.{self.name}"
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class MandatoryConstraint(Constraint):
     """On a domain, THIS stands for the value."""
 
     condition: Expression
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class PlausibilityConstraint(Constraint):
     condition: Expression
     direction: Literal["<=", ">="]
     percent: Decimal
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class ExistenceConstraint(Constraint):
     path: Path
     required_in: tuple[tuple[ClassDef, Path], ...]
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class UniqueConstraint(Constraint):
     paths: tuple[Path, ...]
     where: Expression | None = None
@@ -56,7 +56,7 @@ class UniqueConstraint(Constraint):
     """With (LOCAL), the structure attribute within which `paths` are unique."""
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class SetConstraint(Constraint):
     condition: Expression
     where: Expression | None = None

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from lbkconv.model.constraints import Constraint, ViewBase, ViewDefinition
     from lbkconv.model.expressions import Expression
 
+_OPTIONAL = Cardinality(0, 1)
+_ANY_NUMBER = Cardinality(0, None)
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Definition:
@@ -81,7 +84,7 @@ class Attribute(Definition):
     type: Type
     """For a BAG or LIST, the type of one element. A named domain is resolved to its type."""
     domain: Domain | None = None
-    cardinality: Cardinality = Cardinality(0, 1)
+    cardinality: Cardinality = _OPTIONAL
     """MANDATORY, on the attribute or its domain, is a minimum of 1."""
     collection: Literal["BAG", "LIST"] | None = None
     transient: bool = False
@@ -109,7 +112,7 @@ class Role(Definition):
     """One end of an association, which is its `parent`."""
 
     targets: tuple[RoleTarget, ...] = ()
-    cardinality: Cardinality = Cardinality(0, None)
+    cardinality: Cardinality = _ANY_NUMBER
     kind: Literal["association", "aggregation", "composition"] = "association"
     external: bool = False
     ordered: bool = False

@@ -11,18 +11,20 @@ if TYPE_CHECKING:
     from lbkconv.model.types import Type
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Expression:
-    pass
+    def __repr__(self) -> str:
+        # One method for all: generating one for each class costs start-up time.
+        return f"{type(self).__name__}({vars(self)})"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Constant(Expression):
     value: Decimal | str | None
     """A number (PI and LNBASE too) or a text; None is UNDEFINED."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class EnumConstant(Expression):
     value: str
     """Dotted, without the `#`. `#true` and `#false` are enumeration constants too."""
@@ -30,17 +32,17 @@ class EnumConstant(Expression):
     """Its place among the `nodes` of the enumeration that it is compared with, if that is known."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ClassConstant(Expression):
     cls: ClassDef
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class AttributeConstant(Expression):
     attribute: Attribute
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Parameter(Expression):
     """A run-time parameter, by qualified name."""
 
@@ -65,7 +67,7 @@ class Step:
     index: int | Literal["FIRST", "LAST"] | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Path(Expression):
     steps: tuple[Step, ...]
     type: Type | None = None
@@ -77,7 +79,7 @@ class Path(Expression):
         return "->".join(step.name or step.kind for step in self.steps)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class AllObjects(Expression):
     """ALL as a function argument: the objects that a set constraint covers, or those of `cls`."""
 
@@ -85,43 +87,43 @@ class AllObjects(Expression):
     restrictions: tuple[ClassDef, ...] = ()
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Call(Expression):
     function: Function
     arguments: tuple[Expression, ...]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Not(Expression):
     operand: Expression
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Defined(Expression):
     operand: Expression
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Logical(Expression):
     operator: Literal["AND", "OR", "=>"]
     operands: tuple[Expression, ...]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Comparison(Expression):
     operator: Literal["==", "!=", "<", "<=", ">", ">="]
     left: Expression
     right: Expression
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Arithmetic(Expression):
     operator: Literal["+", "-", "*", "/"]
     left: Expression
     right: Expression
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Inspection(Expression):
     """An inspection used as a value: the elements of `view`, or only those below `of`."""
 

@@ -89,7 +89,7 @@ def _at_role(p: Parser, offset: int = 0) -> bool:
     ahead = offset + 1
     if p.peek(ahead) == "(":
         ahead += 1
-        while p.peek(ahead - 1) not in (")", ";", ""):
+        while p.peek(ahead - 1) not in (")", ";", "=", ""):
             ahead += 1
     return p.peek(ahead) in _KINDS
 
@@ -154,11 +154,10 @@ def _embed(cls: ClassDef) -> None:
     if len(cls.roles) != 2 or cls.identified:
         return
     first, second = cls.roles.values()
-    for role, host in ((first, second), (second, first)):
-        target = host.targets[0].cls
-        if not role.cardinality.many and target and target.parent is cls.parent:
-            role.embedded = True
-            return
+    role, host = (second, first) if first.cardinality.many else (first, second)
+    # Where a 1:1 association's second class lies in another topic, the manual embeds in the first; ili2c does not.
+    target = host.targets[0].cls
+    role.embedded = not role.cardinality.many and target is not None and target.parent is cls.parent
 
 
 def _check_access(p: Parser, cls: ClassDef, role: Role) -> None:

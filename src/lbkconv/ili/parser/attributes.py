@@ -63,7 +63,7 @@ def _check_type(p: Parser, owner: ClassDef, result: Attribute, at: int) -> None:
 
 
 def _check_references_within(p: Parser, outer: Attribute, at: int) -> None:
-    for kind in types_within([outer]):
+    for kind in types_within(p, [outer]):
         if isinstance(kind, t.ReferenceType) and kind.target and p.is_foreign(kind.target):
             p.check_dependency(kind.target, at)
             if not kind.external:
@@ -75,7 +75,7 @@ def _check_references_within(p: Parser, outer: Attribute, at: int) -> None:
                 p.formality(rules.DEPENDENCY, detail, at)
 
 
-def types_within(outermost: list[Attribute]) -> Iterator[t.Type]:
+def types_within(p: Parser, outermost: list[Attribute]) -> Iterator[t.Type]:
     """The types of these attributes and of all in their structures."""
     waiting, seen = list(outermost), set()
     while waiting:
@@ -83,6 +83,7 @@ def types_within(outermost: list[Attribute]) -> Iterator[t.Type]:
         yield kind
         if isinstance(kind, t.StructureType) and kind.structure and kind.structure not in seen:
             seen.add(kind.structure)
+            p.spend(len(kind.structure.attributes))
             waiting += kind.structure.attributes.values()
 
 

@@ -50,6 +50,7 @@ def inherit(p: Parser, cls: ClassDef, properties: set[str]) -> None:
         )
         p.fail(rules.EXTENSION, detail, at)
     p.check_base(base, at)
+    p.spend(len(base.attributes) + len(base.parameters))
     cls.base, cls.oid_domain = base, base.oid_domain
     cls.attributes, cls.roles, cls.parameters = dict(base.attributes), dict(base.roles), dict(base.parameters)
 
@@ -60,7 +61,9 @@ def _namesake(p: Parser, cls: ClassDef) -> ClassDef:
     if not (topic and isinstance(base, ClassDef)):
         detail = Text("{name} is marked EXTENDED, but nothing of that name is inherited.", name=cls.name)
         p.fail(rules.EXTENSION, detail, at)
-    for other in topic.all_classes().values():
+    classes = topic.all_classes()
+    p.spend(len(classes))
+    for other in classes.values():
         if other.base is base and not other.extended:
             detail = Text(
                 "{name} cannot be EXTENDED, because {other} already extends it.", name=cls.name, other=other.name

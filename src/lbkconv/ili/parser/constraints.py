@@ -47,6 +47,7 @@ def _constraint(p: Parser, owner: ClassDef) -> None:
 
 
 def _add(p: Parser, constraint: c.Constraint, owner: ClassDef | Domain, start: int) -> None:
+    p.spend(len(owner.constraints) if constraint.name else 0)
     if constraint.name and any(other.name == constraint.name for other in owner.constraints):
         detail = Text("{owner} already has a constraint called {name}.", owner=owner.name, name=constraint.name)
         p.formality(rules.DUPLICATE_NAME, detail, start)

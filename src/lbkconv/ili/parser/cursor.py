@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 MOST_NESTING = 40
 MOST_FAULTS = 200
+_MOST_WORK = 2_000_000
 _MOST_DIGITS = 400
 _LONGEST_NAME = 255
 
@@ -123,7 +124,7 @@ class Cursor:
         if not self.at_number():
             self.unexpected(Text("a number"))
         text = (self.accept_any("+", "-") or "") + self.take()
-        if len(text) > _MOST_DIGITS or len(text.lower().partition("e")[2]) > 4:
+        if len(text) > _MOST_DIGITS or abs(int(text.lower().partition("e")[2] or 0)) > _MOST_DIGITS:
             self.refuse(Text("a number is longer than {limit} digits", limit=_MOST_DIGITS))
         return text
 
@@ -214,6 +215,12 @@ class Cursor:
                 cause=cause,
             )
         )
+
+    def spend(self, steps: int) -> None:
+        """Count work that the length of the text does not bound, such as copying what is inherited."""
+        self.tokens.work += steps
+        if self.tokens.work > _MOST_WORK:
+            self.refuse(Text("it inherits or looks up more than {limit} members", limit=_MOST_WORK))
 
     @contextmanager
     def nested(self) -> Iterator[None]:

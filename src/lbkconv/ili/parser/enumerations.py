@@ -38,6 +38,7 @@ def enumeration(p: Parser, base: Type | None) -> EnumType:
     _elements(p, tree, "")
     order = p.accept_any("ORDERED", "CIRCULAR")
     nodes = tree.nodes()
+    p.spend(len(tree.base.nodes))
     return EnumType(
         nodes=nodes,
         values=tuple(node for node in nodes if not tree.children[node]),

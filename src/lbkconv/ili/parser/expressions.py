@@ -70,19 +70,13 @@ def _chain(
     if signs[0].isalpha():
         return e.Logical(signs[0], tuple(item for _, item in items))
     p.needs_24(signs[0], at)
+    p.operators += len(signs)
+    if p.operators > _MOST_OPERATORS:
+        p.refuse(Text("a calculation has more than {limit} operators", limit=_MOST_OPERATORS))
     result = items[0][1]
     for sign, (_, item) in zip(signs, items[1:], strict=True):
         result = e.Arithmetic(sign, result, item)
-    if _depth(result) > _MOST_OPERATORS:
-        p.refuse(Text("a calculation has more than {limit} operators", limit=_MOST_OPERATORS))
     return result
-
-
-def _depth(root: e.Expression) -> int:
-    depth, level = 0, [root]
-    while level := [side for item in level if isinstance(item, e.Arithmetic) for side in (item.left, item.right)]:
-        depth += 1
-    return depth
 
 
 def _relation(p: Parser, subject: Subject) -> e.Expression:
@@ -150,7 +144,7 @@ def _attribute_constant(p: Parser, subject: Subject) -> e.AttributeConstant:
     for cls in classes:
         if name in cls.attributes:
             return e.AttributeConstant(cls.attributes[name])
-    p.unknown(Text("attribute"), name, [name for cls in classes for name in cls.attributes], at)
+    return p.unknown(Text("attribute"), name, [name for cls in classes for name in cls.attributes], at)
 
 
 def _inspection(p: Parser, subject: Subject) -> e.Inspection:

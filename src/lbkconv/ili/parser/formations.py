@@ -35,6 +35,7 @@ def formation(p: Parser) -> ViewDefinition:
         p.expect(",")
         at = p.index
         base = renamed(p)
+        p.spend(len(bases))
         if any(other.name == base.name for other in bases):
             detail = Text("Two bases are called {name}: rename one, as in Other ~ {name}.", name=base.name)
             p.report(rules.DUPLICATE_NAME, detail, at)
@@ -63,6 +64,7 @@ def _inspected(p: Parser, cls: ClassDef, area: bool) -> ClassDef:
     at = p.index
     name = p.name()
     attributes = {n: a for owner in (*bases_of(cls).values(), cls) for n, a in owner.attributes.items()}
+    p.spend(len(attributes))
     if name not in attributes:
         p.unknown(Text("attribute"), name, list(attributes), at)
     kind = attributes[name].type
@@ -71,6 +73,8 @@ def _inspected(p: Parser, cls: ClassDef, area: bool) -> ClassDef:
     if isinstance(kind, LineType):
         structure = "LineGeometry" if kind.kind == "POLYLINE" else "SurfaceEdge" if area else "SurfaceBoundary"
         return p.predefined(ClassDef, structure)
-    if isinstance(kind, StructureType) and kind.structure:
-        return kind.structure
-    p.fail(rules.DEFINITION, Text("Only structures, lines and surfaces can be inspected, not {name}.", name=name), at)
+    if not (isinstance(kind, StructureType) and kind.structure):
+        p.fail(
+            rules.DEFINITION, Text("Only structures, lines and surfaces can be inspected, not {name}.", name=name), at
+        )
+    return kind.structure

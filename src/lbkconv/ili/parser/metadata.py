@@ -38,8 +38,6 @@ def _objects(p: Parser, owner: Declaration, topic: Topic) -> None:
         p.report(rules.DEFINITION, detail, at)
     p.expect(":")
     for start, item in p.several(lambda: (p.index, p.name())):
-        if f"{name}.{item}" in owner.members:
-            p.formality(rules.DUPLICATE_NAME, Text("The basket already lists {name}.", name=item), start)
         owner.members[f"{name}.{item}"] = p.new(Declaration, item, start, parent=owner, subject=classes[name])
 
 
@@ -53,10 +51,11 @@ def meta_object(p: Parser, class_name: str) -> Declaration:
         baskets = [found for container in (*p.containers([], at), *p.visible.values()) for found in _baskets(container)]
     wanted = p.predefined(ClassDef, class_name)
     objects = [found for owner in baskets for found in _objects_in(owner) if derives(found.subject, wanted)]
+    p.spend(len(objects) + len(p.container.definitions))
     for found in objects:
         if found.name == name:
             return found
-    p.unknown(Text("{kind} object", kind=class_name), name, [found.name for found in objects], at)
+    return p.unknown(Text("{kind} object", kind=class_name), name, [found.name for found in objects], at)
 
 
 def _objects_in(owner: Declaration | None) -> Iterator[Declaration]:

@@ -95,6 +95,7 @@ def _make_visible(p: Parser, imported: Model) -> None:
     for other in imported.imports:
         _make_visible(p, other)
     for cls in imported.all_classes():
+        p.spend(1)
         p.add_roles(cls)
 
 

@@ -91,7 +91,9 @@ def _moves(p: Parser, cls: ClassDef) -> list[_Move]:
             if found.step.attribute:
                 p.formality(rules.UNKNOWN_NAME, detail, at)
             return [_Move(Step("base", base_name), t.ObjectType(base)), found]
-    p.unknown(Text("attribute or role of {name}", name=cls.name), name, [*cls.attributes, *cls.roles, *bases], at)
+    return p.unknown(
+        Text("attribute or role of {name}", name=cls.name), name, [*cls.attributes, *cls.roles, *bases], at
+    )
 
 
 def _member(p: Parser, cls: ClassDef, name: str, to_link: bool) -> _Move | None:
@@ -118,6 +120,7 @@ def _preference(p: Parser, association: ClassDef) -> tuple[bool, int]:
 
 def _accesses(p: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]]:
     """The roles of this name at the far end of an association of the class."""
+    p.spend(len(p.roles.get(name, ())))
     return [
         (association, role)
         for association, role in p.roles.get(name, ())
@@ -132,6 +135,7 @@ def _accesses(p: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]
 
 def has_role(p: Parser, cls: ClassDef, name: str) -> bool:
     """Whether a role takes up this name in the class. An association gives that only to classes of its own topic."""
+    p.spend(len(p.roles.get(name, ())))
     return any(
         target.cls and target.cls.parent is association.parent and cls.extends(target.cls)
         for association, role in p.roles.get(name, ())

@@ -36,6 +36,8 @@ class Parser(Cursor):
         self.broken: set[str] = set()
         """Names whose definition was abandoned. Using one is not a further fault."""
         self.starts: dict[Definition, int] = {}
+        self.operators = 0
+        """The arithmetic operators in the current statement, each of which deepens its tree."""
 
     @property
     def container(self) -> Container:
@@ -89,7 +91,7 @@ class Parser(Cursor):
 
     def statement(self, read: Callable[..., object], *arguments: object) -> None:
         """Read one definition that ends in a semicolon, and go on after it whatever happens."""
-        start = self.index
+        start, self.operators = self.index, 0
         try:
             read(self, *arguments)
         except Abandon:
@@ -153,14 +155,15 @@ class Parser(Cursor):
             found = member(container, space, names[-1])
             if isinstance(found, kind):
                 return found
+        if names[-1] in self.broken:
+            raise Abandon
         for other in self._everywhere(space, names[-1]):
-            if isinstance(other, kind) and names[-1] not in self.broken:
-                detail = Text(
-                    "{name} is not known here: write {full}.", name=".".join(names), full=other.qualified_name
-                )
+            if isinstance(other, kind) and other.parent:
+                full = f"{other.parent.qualified_name}.{names[-1]}"
+                detail = Text("{name} is not known here: write {full}.", name=".".join(names), full=full)
                 self.fail(rules.UNKNOWN_NAME, detail, at)
         known = [n for c in containers for (s, n), d in c.definitions.items() if s == space and isinstance(d, kind)]
-        self.unknown(what, names[-1], known, at)
+        return self.unknown(what, names[-1], known, at)
 
     def _everywhere(self, space: str, name: str) -> Iterator[Definition]:
         for model in self.visible.values():
@@ -169,6 +172,7 @@ class Parser(Cursor):
                     yield container.definitions[space, name]
 
     def unknown(self, what: Text, name: str, known: list[str], at: int) -> NoReturn:
+        self.spend(len(known))
         if name in self.broken:
             raise Abandon
         hint = did_you_mean(name, known[:1000])
@@ -192,10 +196,7 @@ class Parser(Cursor):
         """What holds for every extension."""
         if base.final:
             self.report(rules.EXTENSION, Text("{name} is FINAL and cannot be extended.", name=base.name), at)
-        depth, ancestor = 0, base
-        while ancestor := getattr(ancestor, "base", None):  # type: ignore[assignment]
-            depth += 1
-        if depth >= MOST_EXTENSIONS:
+        if len(list(lineage(base))) > MOST_EXTENSIONS:
             self.refuse(Text("a definition has more than {limit} bases", limit=MOST_EXTENSIONS))
 
     def is_foreign(self, cls: ClassDef) -> bool:
@@ -205,6 +206,7 @@ class Parser(Cursor):
     def check_dependency(self, cls: ClassDef, at: int) -> None:
         if not (self.topic and cls.topic and self.is_foreign(cls)) or cls.kind == "structure":
             return
+        self.spend(len(self.topic.depends_on))
         if not any(cls.topic in topic.lineage() for topic in self.topic.depends_on):
             topic_name = cls.topic.qualified_name
             detail = Text("{name} lies in another topic: add DEPENDS ON {topic}.", name=cls.name, topic=topic_name)
@@ -219,8 +221,12 @@ def member(container: Container, space: str, name: str) -> Definition | None:
     return found
 
 
-def derives(definition: Definition | None, base: Definition | None) -> bool:
-    """Whether it is `base` or extends it, for any kind of definition."""
-    while definition is not None and definition is not base:
+def lineage(definition: Definition | None) -> Iterator[Definition]:
+    """Itself and its bases, for any kind of definition."""
+    while definition is not None:
+        yield definition
         definition = getattr(definition, "base", None)
-    return definition is not None
+
+
+def derives(definition: Definition | None, base: Definition) -> bool:
+    return base in lineage(definition)

@@ -18,6 +18,7 @@ def check_topic(p: Parser, topic: Topic) -> None:
     if topic.abstract:
         return
     classes = [cls for level in topic.lineage() for cls in level.classes.values()]
+    p.spend(len(classes))
     completed = {base for cls in classes if not cls.abstract for base in cls.lineage()}
     for cls in topic.all_classes().values():
         if cls.kind == "class" and cls not in completed:
@@ -32,7 +33,7 @@ def check_topic(p: Parser, topic: Topic) -> None:
 
 
 def _check_generics(p: Parser, topic: Topic, at: int) -> None:
-    for domain in dict.fromkeys([*topic.deferred_generics, *_generics_in(topic)]):
+    for domain in dict.fromkeys([*topic.deferred_generics, *_generics_in(p, topic)]):
         choices = choices_for(p, domain)
         if len(choices) > 1 and domain not in topic.deferred_generics:
             detail = Text("The context leaves a choice for {name}: list it under DEFERRED GENERICS.", name=domain.name)
@@ -50,8 +51,8 @@ def choices_for(p: Parser, generic: Domain) -> tuple[Domain, ...]:
     return next((model.contexts[generic] for model in p.visible.values() if generic in model.contexts), ())
 
 
-def _generics_in(topic: Topic) -> list[Domain]:
+def _generics_in(p: Parser, topic: Topic) -> list[Domain]:
     classes = [cls for cls in topic.all_classes().values() if cls.kind != "structure"]
-    kinds = types_within([attribute for cls in classes for attribute in cls.attributes.values()])
+    kinds = types_within(p, [attribute for cls in classes for attribute in cls.attributes.values()])
     points = [kind.vertex if isinstance(kind, t.LineType) else kind for kind in kinds]
     return [point.generic for point in points if isinstance(point, t.CoordType) and point.generic]

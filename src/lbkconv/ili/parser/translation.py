@@ -9,15 +9,18 @@ from lbkconv.ili import rules
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.model import expressions as e
 from lbkconv.model import types as t
-from lbkconv.model.definitions import ClassDef, Container, Declaration, Definition, Function
+from lbkconv.model.definitions import Attribute, ClassDef, Container, Declaration, Definition, Function
 from lbkconv.text import Text
 
 # Names, what follows from other fields, and the parts that are paired and compared by themselves.
 _FREE = frozenset(
-    """name short_name parent owner line meta translation_of source language uri version xmlns file imports predefined
+    """name short_name parent owner line meta translation_of source language uri version xmlns file predefined
     contexts classes domains units functions topics definitions attributes roles parameters members holder value_meta
     oid basket_oid vertex inspected extends""".split()  # noqa: SIM905
 )
+
+# ili2c lets XML and BINARY differ.
+_FREE_IN = {(e.Path, "type"), (e.EnumConstant, "value"), (t.EnumType, "base"), (t.BlackboxType, "kind")}
 
 
 def check_translation(p: Parser) -> None:
@@ -80,8 +83,14 @@ def _difference(new: Any, original: Any) -> str | None:
 def _value(owner: Any, name: str) -> object:
     """A field, without the names in it."""
     value = getattr(owner, name)
-    if name == "type" and (isinstance(owner, e.Path) or getattr(owner, "domain", None)):
-        return None
+    if name in ("type", "domain") and isinstance(owner, Attribute):
+        # BOOLEAN and INTERLIS.BOOLEAN are the same; any other domain is compared where it is defined.
+        named = owner.domain is not None and owner.domain.model.predefined is not None
+        return value if named == (name == "domain") else None
+    if name == "imports":
+        return len(value)
+    if name == "depends_on":
+        return sorted({_origin(topic).qualified_name for topic in value})
     if isinstance(owner, t.EnumType) and name in ("nodes", "values"):
         return [node.count(".") for node in value]
     if isinstance(owner, t.EnumType) and name == "closed":
@@ -90,13 +99,7 @@ def _value(owner: Any, name: str) -> object:
         return sorted(form for form in value if "." not in form)
     if isinstance(owner, Function) and name == "explanation":
         return value is None
-    if name == "depends_on":
-        return sorted({_origin(topic).qualified_name for topic in value})
-    if isinstance(owner, t.EnumType) and name == "base":
-        return None
-    if isinstance(owner, t.BlackboxType):
-        return None  # ili2c lets XML and BINARY differ
-    return None if isinstance(owner, e.EnumConstant) and name == "value" else value
+    return None if (type(owner), name) in _FREE_IN else value
 
 
 def _same(new: object, original: object) -> bool:

@@ -47,7 +47,7 @@ def plain_type(p: Parser, base: Type | None) -> Type:
         return p.predefined(Domain, _ALIASES[p.take()]).type
     if word in p.reserved and word in _READERS:
         return _READERS[word](p, base)
-    p.unexpected(Text("a type, such as TEXT*20, 0 .. 99 or (a, b)"))
+    return p.unexpected(Text("a type, such as TEXT*20, 0 .. 99 or (a, b)"))
 
 
 def _text(p: Parser, base: Type | None) -> t.TextType:
@@ -196,10 +196,10 @@ def _domain_or_structure(p: Parser) -> Domain | ClassDef:
         found = member(container, TYPES, names[-1])
         if isinstance(found, Domain | ClassDef):
             return found
-    if names[0] in _READERS or names[0] in _ALIASES:
+    if len(names) == 1 and (names[0] in _READERS or names[0] in _ALIASES):
         p.fail(rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=names[0]), at)
     other = p.resolve(names, at, Definition, Text("domain or structure"))
-    p.fail(rules.UNKNOWN_NAME, Text("{name} is neither a domain nor a structure.", name=other.name), at)
+    return p.fail(rules.UNKNOWN_NAME, Text("{name} is neither a domain nor a structure.", name=other.name), at)
 
 
 def missing_part(p: Parser, kind: Type) -> Text | str | None:

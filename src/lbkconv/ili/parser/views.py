@@ -95,6 +95,7 @@ def _all_of(p: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
     if formed.kind == "union":
         p.report(rules.DEFINITION, Text("A UNION cannot use ALL OF: list its attributes."), start)
     formed.all_of += (list(paths.bases_of(cls)).index(base_name),)
+    p.spend(10 * len(base.attributes))
     narrows = any(extension.name == base_name for extension in formed.extensions)
     for name, source in base.attributes.items():
         if name in cls.attributes and narrows:

@@ -1,0 +1,103 @@
+"""Finding models."""
+
+import csv
+
+import pytest
+
+from lbkconv.errors import LbkconvError
+from lbkconv.ili.check import check_model_file
+from lbkconv.ili.library import ModelLibrary, ModelNotFound
+from tests.support import MODELS
+
+
+def model_text(name="M", version="1", language="2.3", body=""):
+    return f'INTERLIS {language};\nMODEL {name} AT "https://example.org" VERSION "{version}" =\n{body}\nEND {name}.\n'
+
+
+def folder_with(folder, *texts):
+    folder.mkdir(exist_ok=True)
+    for number, text in enumerate(texts):
+        (folder / f"{number}.ili").write_text(text, encoding="utf-8")
+    return folder
+
+
+def test_search_order(tmp_path):
+    named = folder_with(tmp_path / "named", model_text("Units", "named"))
+    near = folder_with(tmp_path / "near", model_text("Units", "near"))
+
+    def found(modeldirs, *texts):
+        library = ModelLibrary(modeldirs)
+        for text in texts:
+            library.add_text("memory.ili", text)
+        return library.load("Units", near=near).version
+
+    assert found([named], model_text("Units", "text")) == "named"
+    assert found([], model_text("Units", "text")) == "text"
+    assert found([]) == "near"
+    assert "km" in ModelLibrary().load("Units").units
+
+
+def test_choice_by_language_and_version(tmp_path):
+    folder_with(tmp_path, model_text(version="2020"), model_text(version="2024"), model_text(language="2.4"))
+    assert ModelLibrary([tmp_path]).load("M", "2.4").ili_version == "2.4"
+    assert ModelLibrary([tmp_path]).load("M", version="2020").version == "2020"
+    assert ModelLibrary([tmp_path]).load("M", version="1999").version == "2024"
+
+
+def test_only_what_is_needed_is_compiled(tmp_path):
+    both = model_text("Broken", body="CLASS ;") + model_text().partition("\n")[2]
+    folder_with(tmp_path, "\0 MODEL", "!! MODEL M\n" + model_text("Other"), both)
+    library = ModelLibrary([tmp_path])
+    assert library.load("M") is library.load("M")
+    assert library.text_of(library.load("M")) == both
+    with pytest.raises(LbkconvError, match=r"2\.ili, line 3, column 7"):
+        library.load("Broken")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "latin-1"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_files_as_people_save_them(tmp_path, encoding, newline):
+    text = model_text(body='DOMAIN !! Höhe\n!!@ label="Lärm"\nD = TEXT;')
+    (tmp_path / "Mein Modell.ILI").write_text(text, encoding=encoding, newline=newline)
+    domain = ModelLibrary([tmp_path]).load("M").domains["D"]
+    assert (domain.meta, domain.line) == ({"label": "Lärm"}, 5)
+
+
+def test_what_is_missing_is_explained(tmp_path):
+    assert not ModelLibrary().has("Unit")
+    with pytest.raises(ModelNotFound, match=r"--modeldir.*lbkconv model fetch.*Did you mean Units\?"):
+        ModelLibrary().load("Unit")
+    with pytest.raises(LbkconvError, match="does not exist"):
+        ModelLibrary([tmp_path / "nowhere"])
+    with pytest.raises(LbkconvError, match=r"INTERLIS 2\.2, which is not supported"):
+        ModelLibrary([folder_with(tmp_path, model_text(language="2.2"))]).load("M")
+
+
+def test_the_shipped_models_are_valid():
+    paths = list(MODELS.rglob("*.ili"))
+    assert paths
+    assert [finding for path in paths for finding in check_model_file(path, ModelLibrary())] == []
+
+
+def test_published_models_compile(corpus):
+    standard = corpus / "interlis" / "standard-models"
+    real = sorted((corpus / "real").rglob("*.ili"))
+    folders = [standard, *sorted({path.parent for path in real})]
+    compiled = 0
+    for path in [*real, *standard.glob("*.ili"), *(corpus / "interlis" / "transfers").rglob("*.ili")]:
+        assert check_model_file(path, ModelLibrary([path.parent, *folders])) == []
+        compiled += 1
+    assert compiled > len(real) > 0
+
+
+def test_the_verdicts_of_ili2c(corpus):
+    folder = corpus / "interlis"
+    with (folder / "models.tsv").open(encoding="utf-8", newline="") as lines:
+        rows = list(csv.DictReader(lines, delimiter="\t"))
+    differing = []
+    for row in rows:
+        library = ModelLibrary([folder / name for name in row["modeldirs"].split(";")])
+        if bool(check_model_file(folder / row["file"], library)) != (row["verdict"] == "invalid"):
+            differing.append(row["case"])
+    assert rows
+    assert differing == []
