@@ -1,0 +1,69 @@
+"""All that can be said of each geometry by itself."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lbkconv.checks.geometry.boxes import TooEntangledError
+from lbkconv.checks.geometry.coordinates import coordinate_faults, rounded, unit_of
+from lbkconv.checks.geometry.coverage import covered
+from lbkconv.checks.geometry.edges import Edges
+from lbkconv.checks.geometry.faults import Fault
+from lbkconv.checks.geometry.lines import line_faults, tolerance_of
+from lbkconv.checks.geometry.segments import segment_faults
+from lbkconv.checks.geometry.surfaces import DOUBTFUL_RINGS, judge_surfaces
+from lbkconv.findings import ERROR
+from lbkconv.graph.arrays import owners
+from lbkconv.graph.geometry import GeometryColumn
+from lbkconv.model.types import CoordType, LineType
+from lbkconv.text import Text
+
+_FARTHEST = 1e50
+"""Products of coordinates beyond this would overflow."""
+
+
+class Judged(NamedTuple):
+    faults: list[Fault]
+    outlines: Edges | None = None
+    """For surfaces: those without an error, owned by their parts, with the surface to their left."""
+    complete: bool = True
+    """False if the search for lines that cross themselves, where that is allowed, was given up."""
+
+
+def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordType, *, simple_rings: bool) -> Judged:
+    """The topology of a value is looked at only if its coordinates and segments have no error."""
+    column, unit = rounded(column, vertex), unit_of(vertex)
+    faults = list(coordinate_faults(column, vertex))
+    if isinstance(declared, CoordType):
+        return Judged(faults)
+    faults += segment_faults(column, declared, unit)
+    sound = np.ones(len(column), bool)
+    sound[[fault.row for fault in faults if fault.rule.severity == ERROR]] = False
+    sound[column.vertex_rows()[~(np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < _FARTHEST)]] = False
+    edges, part_rows = Edges.of(column, sound, unit), owners(column.parts)
+
+    if declared.kind == "POLYLINE":
+        try:
+            faults += line_faults(edges, part_rows[owners(column.rings)], declared, unit)
+        except TooEntangledError:
+            if declared.without_overlaps:
+                raise
+            return Judged(faults, complete=False)
+        return Judged(faults)
+
+    surfaces = judge_surfaces(column, edges, tolerance_of(declared, unit), simple_rings=simple_rings)
+    faults += surfaces.faults
+    if declared.kind == "SURFACE" and (column.parts > 1).any():
+        faults += _nested_parts(column, surfaces.outlines, {fault.row for fault in surfaces.faults})
+    return Judged(faults, surfaces.outlines)
+
+
+def _nested_parts(column: GeometryColumn, outlines: Edges, reported: set[int]) -> list[Fault]:
+    part_rows = owners(column.parts)
+    outlines = outlines[column.parts[part_rows[outlines.owner]] > 1]
+    values: dict[str, object] = {"problem": Text("One part covers another.")}
+    clashes = covered(outlines, np.ones(len(outlines), bool), part_rows)
+    positions = {int(part_rows[clash.one]): clash.position for clash in clashes}
+    return [Fault(DOUBTFUL_RINGS, row, position, values) for row, position in positions.items() if row not in reported]
