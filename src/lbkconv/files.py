@@ -64,12 +64,18 @@ def marked_encoding(start: bytes) -> str | None:
 
 def decode(data: bytes) -> str:
     """Text as editors and spreadsheets save it: by its mark, else UTF-8, else the Western Windows code page."""
-    for encoding in (marked_encoding(data) or "utf-8", "cp1252"):
-        try:
-            return data.decode(encoding).lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    encoding = marked_encoding(data) or "utf-8"
+    return data.decode(encoding, "lbkconv-western" if encoding.startswith("utf-8") else "replace").lstrip("\ufeff")
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one pasted character does not garble the accents of a UTF-8 file."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("lbkconv-western", _as_western)
 
 
 def check_output(target: StrPath, *, force: bool, inputs: Iterable[StrPath] = ()) -> None:

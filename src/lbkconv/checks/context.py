@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from lbkconv.findings import Place
+from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.scope import Scope
 from lbkconv.graph.table import Table
@@ -37,6 +41,23 @@ class Context:
     def scopes(self) -> list[Scope]:
         """Every table, the nested ones too."""
         return [scope for root in self._roots.values() for scope in root.walk()]
+
+    def places(self, objects: Ints) -> list[Place]:
+        """Where the objects with these numbers in the Dataset's index lie."""
+        index = self.dataset.index
+        tables = index.table_numbers(objects)
+        places = [Place()] * len(objects)
+        for at in set(tables.tolist()):
+            chosen = np.flatnonzero(tables == at)
+            found = self.scope(index.tables[at]).places(objects[chosen] - index.starts[at])
+            for number, place in zip(chosen.tolist(), found, strict=True):
+                places[number] = place
+        return places
+
+    @cached_property
+    def unread_tids(self) -> set[str]:
+        """Of the objects that the readers reported and left out."""
+        return {fault.tid for fault in self.dataset.faults if fault.tid and self.dataset.index.find(fault.tid) < 0}
 
     @property
     def complete(self) -> bool:

@@ -39,6 +39,8 @@ class Source:
     """Where the file, not the model, decides the reference system: "EPSG:2154", or WKT."""
     complete: bool = True
     """False if reading stopped early, so that a missing object proves nothing."""
+    indented: bool = False
+    """Some object spans several lines, so that an attribute's line is not its object's."""
 
 
 @dataclass(eq=False)

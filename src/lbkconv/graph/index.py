@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,8 @@ from lbkconv.graph.table import Table
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import ClassDef, Role
 from lbkconv.model.schema import is_embedded, opposite
+from lbkconv.model.translations import original
+from lbkconv.model.types import OidType
 
 
 class Links(NamedTuple):
@@ -51,7 +52,15 @@ class ObjectIndex:
 
     @cached_property
     def tids(self) -> TextColumn:
-        return TextColumn.concat([table.tid for table in self.tables] or [TextColumn.undefined(0)])
+        """As they are compared: UUIDs in lower case."""
+        columns = [table.tid.rewrite(str.lower) if _is_uuid(table.cls.oid) else table.tid for table in self.tables]
+        return TextColumn.concat(columns or [TextColumn.undefined(0)])
+
+    @cached_property
+    def shares_tid(self) -> Bools:
+        """Per object, whether another has its TID; and False at the end, for the number -1."""
+        codes = self.tids.codes
+        return np.append((np.bincount(codes + 1)[codes + 1] > 1) & (codes >= 0), False)
 
     @cached_property
     def first_with_tid(self) -> Ints:
@@ -65,11 +74,19 @@ class ObjectIndex:
     def _by_tid(self) -> dict[str, int]:
         return dict(zip(self.tids.values, self.first_with_tid.tolist(), strict=True))
 
+    @cached_property
+    def _has_uuids(self) -> bool:
+        return any(_is_uuid(table.cls.oid) for table in self.tables)
+
+    def find(self, tid: str) -> int:
+        """The number of the object, or -1."""
+        number = self._by_tid.get(tid, -1)
+        return self._by_tid.get(tid.lower(), -1) if number < 0 and self._has_uuids and len(tid) == 36 else number
+
     def resolve(self, references: TextColumn) -> Ints:
         """Per row, the number of the object referred to; -1 if undefined or missing."""
         if references not in self._resolved:
-            found = map(self._by_tid.get, references.values, repeat(-1))
-            self._resolved[references] = references.spread(found, -1, np.int32)
+            self._resolved[references] = references.map(self.find, -1, np.int32)
         return self._resolved[references]
 
     def rows_in(self, table: Table, references: TextColumn) -> Ints:
@@ -107,10 +124,21 @@ class ObjectIndex:
                 yield Links(table, rows, {role.name: targets, holder.name: self.numbers(table)[rows]})
 
 
+def _is_uuid(oid: OidType | None) -> bool:
+    return oid is not None and oid.builtin == "UUIDOID"
+
+
+def canonical_id(identifier: str, oid: OidType | None) -> str:
+    return identifier.lower() if _is_uuid(oid) else identifier
+
+
 def plays(cls: ClassDef, role: Role) -> bool:
     """Whether objects of the class may stand at that end."""
     return any(fits(cls, target.cls, target.restrictions) for target in role.targets)
 
 
 def fits(cls: ClassDef, declared: ClassDef | None, restrictions: tuple[ClassDef, ...] = ()) -> bool:
-    return (declared is None or cls.extends(declared)) and (not restrictions or any(map(cls.extends, restrictions)))
+    """A class and its translations stand for each other."""
+    lineage = [original(base) for base in cls.lineage()]
+    allowed = not restrictions or any(original(restriction) in lineage for restriction in restrictions)
+    return allowed and (declared is None or original(declared) in lineage)

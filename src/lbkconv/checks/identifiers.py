@@ -1,0 +1,166 @@
+"""The identifiers of objects (TID) and baskets (BID), and attributes that hold one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from lbkconv.checks.context import Context
+from lbkconv.checks.scalars import Fault, Faults, misspelt
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.graph.dataset import Basket
+from lbkconv.graph.index import canonical_id
+from lbkconv.graph.scope import Scope
+from lbkconv.model.numbers import parse_number
+from lbkconv.model.types import NumericType, OidType, TextType
+from lbkconv.text import Text, quote
+
+MISSING = Rule(
+    "id.missing",
+    ERROR,
+    title="An object or a basket has no identifier",
+    message="{name} has no {kind}: give it one that is unique in the delivery.",
+    explanation="Every object has a TID and every basket a BID. Only the links of an association without (OID) "
+    "have none.",
+    fix="Let the export generate the identifiers.",
+)
+SURPLUS = Rule(
+    "id.surplus",
+    ERROR,
+    title="A link has an identifier that it must not have",
+    message="This link of {name} has the TID {value}, but the association has no (OID): remove the TID.",
+    explanation="A link is identified by the objects that it joins, unless its association asks for an OID.",
+    fix="Remove the TID.",
+)
+FORMAT = Rule(
+    "id.format",
+    ERROR,
+    title="An identifier has the wrong form",
+    message="The {kind} is {value}; expected: {expected}.",
+    explanation="An identifier consists of ASCII letters, digits, _, . and -, and does not start with . or -. "
+    "Where the model names an OID domain, such as UUIDOID, it must have that form.",
+    fix="Change the identifier, and every reference to it.",
+)
+DOMAIN = Rule(
+    "id.domain",
+    WARNING,
+    title="A numeric identifier is outside its domain",
+    message="{name} is {value}; the model asks for a number in {low} .. {high}.",
+    explanation="ilivalidator does not check identifiers against a numeric OID domain, but an import may.",
+    fix="Use a number in that range.",
+)
+DUPLICATE = Rule(
+    "id.duplicate",
+    ERROR,
+    title="An identifier is used twice",
+    message="The {kind} {value} is already taken by {other} at {where}: give one of them another.",
+    explanation="No two objects of the files that are checked together may have the same TID, whatever their class "
+    "or basket. Within a file, baskets must differ from each other and from the objects too. "
+    "UUIDs are compared without regard to case.",
+    fix="Renumber one of the two, with the references to it.",
+)
+
+_PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")
+_TEXT = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
+_STANDARD = re.compile("[A-Za-z][A-Za-z0-9]{15}")
+_UUID = re.compile("[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
+_WITHOUT_IDS = ("shp", "tab", "mif")
+
+
+def _form(oid: OidType | None) -> tuple[re.Pattern[str], int | None, Text]:
+    """The pattern, the greatest length, and both in words."""
+    if oid and oid.builtin == "UUIDOID":
+        return _UUID, None, Text("a UUID such as {example}", example="123e4567-e89b-12d3-a456-426655440000")
+    if oid and oid.builtin == "STANDARDOID":
+        return _STANDARD, None, Text("16 letters or digits, the first a letter")
+    if oid and isinstance(oid.value, TextType):
+        most = oid.value.max_length
+        words = Text("a letter or _, then letters, digits, _, . or -")
+        return _TEXT, most, Text("{form}, at most {most} in all", form=words, most=most) if most else words
+    return _PLAIN, None, Text("letters without accents, digits, _, . or -, but no . or - first")
+
+
+def _malformed(values: list[str], oid: OidType | None) -> tuple[list[int], Text]:
+    pattern, most, expected = _form(oid)
+    wrong = [code for code, found in enumerate(map(pattern.fullmatch, values)) if not found]
+    too_long = [code for code, value in enumerate(values) if len(value) > most] if most else []
+    return sorted({*wrong, *too_long}), expected
+
+
+def _outside_domain(values: list[str], oid: OidType | None) -> Iterator[tuple[int, dict[str, object]]]:
+    if oid and isinstance(oid.value, NumericType) and oid.value.min is not None and oid.value.max is not None:
+        for code, value in enumerate(values):
+            number = parse_number(value)
+            if number is None or not oid.value.min <= number <= oid.value.max:
+                yield code, {"low": oid.value.min, "high": oid.value.max}
+
+
+def oid_values(values: list[str], declared: OidType) -> Faults:
+    if isinstance(declared.value, TextType):
+        codes, expected = _malformed(values, declared)
+        yield from ((code, misspelt(expected)) for code in codes)
+    yield from ((code, Fault(DOMAIN, bounds)) for code, bounds in _outside_domain(values, declared))
+
+
+def check(context: Context) -> Iterator[Finding]:
+    dataset = context.dataset
+    own_ids = np.array([basket.source.format not in _WITHOUT_IDS for basket in dataset.baskets], bool)
+    if not own_ids.any():
+        return
+    context.did(Text("identifiers"))
+    for table in dataset.tables.values():
+        if own_ids[table.parent].any():
+            yield from _tids(context.scope(table))
+    yield from _bids(context, [basket for basket, own in zip(dataset.baskets, own_ids, strict=True) if own])
+    index = dataset.index
+    codes = index.tids.codes
+    firsts = np.append(index.first_with_tid, -1)[codes]
+    repeats = np.flatnonzero((codes >= 0) & (firsts != np.arange(len(index))) & own_ids[index.baskets])
+    for place, first in zip(context.places(repeats), context.places(firsts[repeats]), strict=True):
+        yield _duplicate(place, "TID", place.tid, first)
+
+
+def _duplicate(place: Place, kind: str, value: str | None, first: Place) -> Finding:
+    where = Text("line {line}", line=first.line) if first.file == place.file else f"{first.file}:{first.line}"
+    other = (first.class_name or "").rpartition(".")[2]
+    return DUPLICATE.at(place, kind=kind, value=quote(value or ""), other=other, where=where)
+
+
+def _tids(scope: Scope) -> Iterator[Finding]:
+    cls, tids = scope.table.cls, scope.table.tid
+    if not cls.identified:
+        for place in scope.places(np.flatnonzero(tids.defined)):
+            yield SURPLUS.at(place, name=cls.name, value=quote(place.tid or ""))
+        return
+    yield from MISSING.at_each(scope.places(np.flatnonzero(~tids.defined)), name=cls.name, kind="TID")
+    codes, expected = _malformed(tids.values, cls.oid)
+    for place in scope.places(np.flatnonzero(np.isin(tids.codes, codes))) if codes else ():
+        yield FORMAT.at(place, kind="TID", value=quote(place.tid or ""), expected=expected)
+    outside = dict(_outside_domain(tids.values, cls.oid))
+    rows = np.flatnonzero(np.isin(tids.codes, list(outside.keys() - codes))) if outside else np.zeros(0, int)
+    for code, place in zip(tids.codes[rows].tolist(), scope.places(rows), strict=True):
+        yield DOMAIN.at(place, name="TID", value=quote(place.tid or ""), **outside[code])
+
+
+def _bids(context: Context, baskets: list[Basket]) -> Iterator[Finding]:
+    seen: dict[tuple[object, str], Place] = {}
+    index = context.dataset.index
+    for basket in baskets:
+        place = Place(basket.source.path, basket.line or None, None, basket.topic.qualified_name)
+        if basket.bid is None:
+            yield MISSING.at(place, name=basket.topic.name, kind="BID")
+            continue
+        oid = basket.topic.basket_oid
+        wrong, expected = _malformed([basket.bid], oid)
+        if wrong:
+            yield FORMAT.at(place, kind="BID", value=quote(basket.bid), expected=expected)
+        bid = canonical_id(basket.bid, oid)
+        if (first := seen.setdefault((basket.source, bid), place)) is not place:
+            yield _duplicate(place, "BID", basket.bid, first)
+        elif (number := index.find(bid)) >= 0 and context.dataset.baskets[
+            index.baskets[number]
+        ].source is basket.source:
+            (namesake,) = context.places(np.array([number]))
+            yield _duplicate(namesake, "TID", namesake.tid, place)

@@ -1,0 +1,47 @@
+"""Runs every check on a Dataset."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+import numpy as np
+
+from lbkconv.checks.context import Context, Options
+from lbkconv.findings import CheckedFile, Finding, Report
+from lbkconv.formats.xtf.lines import with_attribute_lines
+from lbkconv.graph.dataset import Dataset
+from lbkconv.text import Text
+
+# Each has `check(context)`.
+MODEL_CHECKS = ("identifiers", "presence", "values", "references", "associations", "geometry", "constraints")
+# By the start of the names of the models for which they are: the others never pay for their import.
+STANDARD_CHECKS = {"NoisePollutionRegisterForRailway": "rail", "COVADIS": "covadis", "SNCF": "stock"}
+
+
+def check_dataset(dataset: Dataset, options: Options | None = None) -> Report:
+    context = Context(dataset, options or Options())
+    models = [name.upper() for name in dataset.schema.models]
+    standards = [check for start, check in STANDARD_CHECKS.items() if any(m.startswith(start.upper()) for m in models)]
+    findings: list[Finding] = []
+    for name in (*MODEL_CHECKS, *standards):
+        findings += import_module(f"lbkconv.checks.{name}").check(context)
+    if not context.complete:
+        context.skipped(Text("all that needs the whole delivery, because some of it could not be read"))
+    findings = dataset.faults + with_attribute_lines(findings, dataset.sources)
+    rank = {source.path: number for number, source in reversed(list(enumerate(dataset.sources)))}
+    findings.sort(key=lambda f: (rank.get(f.file or "", -1), f.line or 0, f.tid or "", f.rule, f.attribute or ""))
+    return Report(tuple(findings), checked_files(dataset), tuple(context.checked), tuple(context.not_checked))
+
+
+def checked_files(dataset: Dataset) -> tuple[CheckedFile, ...]:
+    files = {source: (dict.fromkeys(entry.name for entry in source.models), [0]) for source in dataset.sources}
+    counts = np.bincount(dataset.index.baskets, minlength=len(dataset.baskets)).tolist()
+    for basket, count in zip(dataset.baskets, counts, strict=True):
+        models, objects = files[basket.source]
+        models[basket.topic.model.name] = None
+        objects.append(count)
+    return tuple(
+        CheckedFile(source.path, source.format, tuple(models), sum(objects))
+        for source, (models, objects) in files.items()
+        if source.purpose != "shipped"
+    )

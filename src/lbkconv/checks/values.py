@@ -1,0 +1,71 @@
+"""Plain values against their types. Each distinct value of a column is judged once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from lbkconv.checks import formatted, identifiers, scalars
+from lbkconv.checks.context import Context
+from lbkconv.checks.scalars import Fault
+from lbkconv.findings import ERROR, Finding
+from lbkconv.graph.arrays import Bools
+from lbkconv.graph.scope import Scope
+from lbkconv.graph.text_column import TextColumn
+from lbkconv.model import types
+from lbkconv.text import Text, quote
+
+Judge = Callable[[list[str], Any], Iterator[tuple[int, Fault]]]
+"""From distinct values and their type to the faulty ones, by index."""
+
+_JUDGES: dict[type[types.Type], Judge] = {
+    types.TextType: scalars.texts,
+    types.NumericType: scalars.numbers,
+    types.EnumType: scalars.enumerations,
+    types.BooleanType: scalars.booleans,
+    types.BlackboxType: scalars.blackboxes,
+    types.FormattedType: formatted.formatted_values,
+    types.OidType: identifiers.oid_values,
+}
+_judged: WeakKeyDictionary[TextColumn, dict[types.Type, dict[int, Fault]]] = WeakKeyDictionary()
+
+
+def _faults(column: TextColumn, declared: types.Type) -> dict[int, Fault]:
+    known = _judged.setdefault(column, {})
+    if declared not in known:
+        judge = _JUDGES.get(type(declared))
+        known[declared] = dict(judge(column.values, declared)) if judge else {}
+    return known[declared]
+
+
+def faulty(column: TextColumn, declared: types.Type) -> Bools:
+    """The rows that this module reports as errors, on which other rules keep quiet."""
+    codes = [code for code, fault in _faults(column, declared).items() if fault.rule.severity == ERROR]
+    return np.isin(column.codes, codes) if codes else np.zeros(len(column), bool)
+
+
+def check(context: Context) -> Iterator[Finding]:
+    context.did(Text("values against their types"))
+    for scope in context.scopes:
+        for name, attribute in scope.table.cls.attributes.items():
+            column = scope.table.columns.get(name)
+            if isinstance(column, TextColumn):
+                yield from _report(scope, name, column, _faults(column, attribute.type))
+                yield from _report(scope, name, column, formatted.interlis_1_dates(column.values, attribute.domain))
+
+
+def _report(scope: Scope, name: str, column: TextColumn, faults: dict[int, Fault]) -> Iterator[Finding]:
+    if not faults:
+        return
+    path = scope.path(name)
+    texts = {
+        code: Text(fault.rule.message, name=path, value=quote(column.values[code]), **fault.values)
+        for code, fault in faults.items()
+    }
+    rows = np.flatnonzero(np.isin(column.codes, list(faults)))
+    for code, place in zip(column.codes[rows].tolist(), scope.places(rows, name), strict=True):
+        rule = faults[code].rule
+        yield Finding(rule.id, rule.severity, texts[code], *place)

@@ -1,0 +1,69 @@
+"""Reads files of any format into one Dataset."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, cannot_read
+from lbkconv.formats.shipped_lists import with_shipped_lists
+from lbkconv.formats.xtf.reader import read_xtf
+from lbkconv.formats.xtf.stream import Progress
+from lbkconv.graph.dataset import Dataset
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.text import Text
+
+# Each has `recognises(path)` and `read(path, library)`. What none of them takes is read as XTF.
+_FORMATS = ("gpkg", "jsonfile", "tables", "sncf")
+_XTF_SUFFIXES = (".xtf", ".xml", ".gz")
+
+
+def read_paths(
+    paths: Iterable[StrPath],
+    library: ModelLibrary,
+    *,
+    catalogs: Iterable[StrPath] = (),
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Dataset:
+    """A file that is named twice is read once."""
+    data, lists = _distinct(paths), _distinct(catalogs)
+    if not data:
+        raise LbkconvError(Text("No file was given: name at least one."))
+    parts = [_read(path, library, jobs, progress) for path in data.values()]
+    for key, path in lists.items():
+        if key not in data:
+            parts.append(catalog := _read(path, library, 1, progress))
+            for source in catalog.sources:
+                source.purpose = "catalog"
+    return with_shipped_lists(Dataset.merge(parts), library)
+
+
+def _distinct(paths: Iterable[StrPath]) -> dict[str, Path]:
+    found: dict[str, Path] = {}
+    for path in paths:
+        try:
+            os.stat(path)
+        except OSError as error:
+            raise cannot_read(path, error) from None
+        found.setdefault(os.path.normcase(os.path.realpath(path)), Path(path))
+    return found
+
+
+def _read(path: Path, library: ModelLibrary, jobs: int, progress: Progress | None) -> Dataset:
+    suffix = path.suffix.lower()
+    if suffix == ".ili":
+        raise LbkconvError(Text("{path} is a model, not data: check it with `lbkconv model check`.", path=path))
+    # Looking into a pipe would use up its start.
+    if path.is_dir() or (path.is_file() and suffix not in _XTF_SUFFIXES):
+        for name in _FORMATS:
+            reader = import_module(f"lbkconv.formats.{name}")
+            if reader.recognises(path):
+                dataset: Dataset = reader.read(path, library)
+                return dataset
+    if path.is_dir():
+        raise LbkconvError(Text("{path} is a folder without COVADIS tables: name the files in it.", path=path))
+    return read_xtf(path, library, jobs=jobs, progress=progress)

@@ -1,0 +1,1 @@
+"""INTERLIS 2.3 and 2.4 transfer files."""

@@ -1,0 +1,47 @@
+"""Gathers the rows of both routes into one table per class, in the order of the file."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from lbkconv.formats.xtf.objects import Cells
+from lbkconv.graph.table import Table
+from lbkconv.model.definitions import ClassDef
+
+_PENDING_BYTES = 1 << 20
+
+
+class Collector:
+    def __init__(self) -> None:
+        self._pending: dict[ClassDef, list[tuple[int, int, int, Cells]]] = {}
+        self._flushed_at = 0
+        self._pieces: dict[ClassDef, list[Table]] = {}
+
+    def add_row(self, cls: ClassDef, basket: int, offset: int, line: int, cells: Cells) -> None:
+        self._pending.setdefault(cls, []).append((basket, offset, line, cells))
+        # Rows as Python objects take many times the memory of columns.
+        if offset - self._flushed_at > _PENDING_BYTES:
+            self._flush()
+            self._flushed_at = offset
+
+    def add_table(self, table: Table) -> None:
+        self._pieces.setdefault(table.cls, []).append(table)
+
+    def _flush(self) -> None:
+        for cls, rows in self._pending.items():
+            baskets, offsets, lines, cells = zip(*rows, strict=True)
+            table = Table.from_cells(cls, cells)
+            self.add_table(replace(table, parent=np.array(baskets), position=np.array(offsets), line=np.array(lines)))
+        self._pending.clear()
+
+    def tables(self) -> dict[str, Table]:
+        self._flush()
+        tables = []
+        while self._pieces:
+            table = Table.concat(self._pieces.popitem()[1])
+            if (np.diff(table.position) < 0).any():
+                table = table.take(np.argsort(table.position))
+            tables.append(table)
+        return {table.cls.qualified_name: table for table in sorted(tables, key=lambda table: int(table.position[0]))}

@@ -1,0 +1,127 @@
+"""How INTERLIS 2.3 and 2.4 name the elements of a transfer.
+
+A name is "namespace local", as the XML parser gives it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+from typing import ClassVar, Literal
+
+from lbkconv.model.definitions import Attribute, ClassDef, Model, Role, Topic
+from lbkconv.model.schema import Schema
+from lbkconv.model.translations import original
+
+NS_23 = "http://www.interlis.ch/INTERLIS2.3"
+NS_24 = "http://www.interlis.ch/xtf/2.4/INTERLIS"
+NS_GEOMETRY = "http://www.interlis.ch/geometry/1.0"
+NS_MODELS = "http://www.interlis.ch/xtf/2.4/"
+
+Member = Attribute | Role
+
+
+def local(name: str) -> str:
+    return name.rpartition(" ")[2]
+
+
+def namespace(name: str) -> str:
+    return name.rpartition(" ")[0]
+
+
+class Names:
+    """The names of INTERLIS 2.3."""
+
+    version: ClassVar[Literal["2.3", "2.4"]] = "2.3"
+
+    def __init__(self, schema: Schema) -> None:
+        self.schema = schema
+        self._members: dict[ClassDef, dict[str, tuple[int, Member]]] = {}
+
+    @staticmethod
+    def frame(name: str) -> str:
+        """An element of the transfer's frame, given in upper case."""
+        return f"{NS_23} {name}"
+
+    @staticmethod
+    def xml_attribute(name: str) -> str:
+        """TID, BID, REF and the like."""
+        return name
+
+    def geometry(self, name: str) -> str:
+        return f"{NS_23} {name}"
+
+    def topic(self, topic: Topic) -> str:
+        return f"{NS_23} {topic.qualified_name}"
+
+    def cls(self, cls: ClassDef) -> str:
+        return f"{NS_23} {cls.qualified_name}"
+
+    def member(self, member: Member) -> str:
+        return f"{NS_23} {member.name}"
+
+    def key(self, name: str) -> str:
+        """The name under which an element is looked up. In 2.3, its namespace does not count."""
+        return local(name)
+
+    @cached_property
+    def topics(self) -> dict[str, Topic]:
+        return {self.key(self.topic(topic)): topic for topic in reversed(self.schema.topics.values())}
+
+    @cached_property
+    def classes(self) -> dict[str, ClassDef]:
+        return {self.key(self.cls(cls)): cls for cls in reversed(self.schema.classes.values())}
+
+    def members(self, cls: ClassDef) -> dict[str, tuple[int, Member]]:
+        """Each member with its rank in the transfer order."""
+        if cls not in self._members:
+            ranked = enumerate(self.schema.members(cls).values())
+            self._members[cls] = {self.key(self.member(member)): (rank, member) for rank, member in ranked}
+        return self._members[cls]
+
+
+class Names24(Names):
+    """In 2.4, each model has a namespace, and a translation keeps the names of its original."""
+
+    version = "2.4"
+
+    @staticmethod
+    def frame(name: str) -> str:
+        return f"{NS_24} {name.lower()}"
+
+    @staticmethod
+    def xml_attribute(name: str) -> str:
+        return f"{NS_24} {name.lower()}"
+
+    def geometry(self, name: str) -> str:
+        return f"{NS_GEOMETRY} {name.lower()}"
+
+    def topic(self, topic: Topic) -> str:
+        return f"{model_namespace(topic.model)} {original(topic).name}"
+
+    def cls(self, cls: ClassDef) -> str:
+        cls = original(cls)
+        shared = cls.topic is not None and self._uses[cls.model, cls.name] > 1
+        return f"{model_namespace(cls.model)} {f'{cls.topic.name}.' if shared and cls.topic else ''}{cls.name}"
+
+    def member(self, member: Member) -> str:
+        while member.base is not None:
+            member = member.base
+        return f"{model_namespace(member.model)} {original(member).name}"
+
+    def key(self, name: str) -> str:
+        return name
+
+    @cached_property
+    def _uses(self) -> Counter[tuple[Model, str]]:
+        definitions = [*self.schema.classes.values(), *self.schema.topics.values()]
+        return Counter((definition.model, definition.name) for definition in definitions)
+
+
+def model_namespace(model: Model) -> str:
+    model = original(model)
+    return model.xmlns or NS_MODELS + model.name
+
+
+def names_for(version: str) -> type[Names]:
+    return Names24 if version == "2.4" else Names

@@ -1,0 +1,185 @@
+"""A streaming XML parser that hands over the header and each object as a small tree, with true line numbers."""
+
+from __future__ import annotations
+
+from typing import Protocol
+from xml.parsers import expat
+
+from lbkconv.errors import LbkconvError
+from lbkconv.text import Text
+
+MOST_DEPTH = 200
+MOST_VALUE = 64 << 20
+"""Characters in one value, and bytes in one tag or comment."""
+MOST_ELEMENTS = 5_000_000
+"""In one object: a line of over a million vertices."""
+
+
+class Node:
+    __slots__ = ("attributes", "children", "line", "name", "tail", "text")
+
+    def __init__(self, name: str, attributes: dict[str, str], line: int) -> None:
+        self.name = name
+        self.attributes = attributes
+        self.line = line
+        self.children: list[Node] = []
+        self.text = ""
+        """Before the first child."""
+        self.tail = ""
+        """After the end tag."""
+
+    def all_text(self) -> str:
+        """Its own text, without that of its children."""
+        return self.text + "".join([child.tail for child in self.children])
+
+
+class Handler(Protocol):
+    def enter(self, node: Node, depth: int) -> bool:
+        """An element starts. True: report its children one by one. False: hand it over whole when it ends."""
+
+    def whole(self, node: Node, depth: int, offset: int) -> None: ...
+
+    def leave(self, depth: int) -> None: ...
+
+    def stray(self, text: str, line: int) -> None: ...
+
+
+class BrokenXml(Exception):
+    def __init__(self, code: int, line: int, column: int, offset: int) -> None:
+        self.code, self.line, self.column, self.offset = code, line, column, offset
+
+
+class NodeParser:
+    """Between two trees, the caller may `skip` input that it has read by other means."""
+
+    def __init__(self, path: str, handler: Handler) -> None:
+        self._path = path
+        self._handler = handler
+        self._stack: list[Node] = []
+        self._pieces: list[str] = []
+        self._tree_offset = self._elements = self._fed = 0
+        self._skipped_bytes = self._skipped_lines = 0
+        self._column_shift = (0, 0)
+        self.depth = 0
+        """The number of open elements outside the current tree."""
+        self.boundary = -1
+        """The offset of the last tag that ended a tree or opened an element around trees."""
+        self.prefixes: list[tuple[str | None, str]] = []
+        self._expat = parser = expat.ParserCreate("UTF-8", " ")
+        parser.buffer_text = True
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._pieces.append
+        parser.StartNamespaceDeclHandler = lambda prefix, uri: self.prefixes.append((prefix, uri))
+        parser.EndNamespaceDeclHandler = self._end_prefix
+        parser.StartDoctypeDeclHandler = self._doctype
+        if hasattr(parser, "SetReparseDeferralEnabled"):
+            parser.SetReparseDeferralEnabled(False)
+
+    @property
+    def line(self) -> int:
+        return self._expat.CurrentLineNumber + self._skipped_lines
+
+    @property
+    def offset(self) -> int:
+        """The number of bytes fed or skipped."""
+        return self._fed + self._skipped_bytes
+
+    @property
+    def open_element(self) -> Node | None:
+        """The root of the tree that is being read."""
+        return self._stack[0] if self._stack else None
+
+    def feed(self, data: bytes, final: bool = False) -> None:
+        self._fed += len(data)
+        try:
+            self._expat.Parse(data, final)
+        except expat.ExpatError as error:
+            shift = self._column_shift[1] if error.lineno == self._column_shift[0] else 0
+            offset = self._expat.ErrorByteIndex + self._skipped_bytes
+            raise BrokenXml(error.code, error.lineno + self._skipped_lines, error.offset + shift + 1, offset) from None
+        if self._fed - self._expat.CurrentByteIndex > MOST_VALUE or sum(map(len, self._pieces)) > MOST_VALUE:
+            raise self._beyond(Text("a value longer than {limit} MB", limit=MOST_VALUE >> 20))
+
+    def skip(self, size: int, lines: int, last_line: int) -> None:
+        """Pass over `size` bytes with that many line feeds, and `last_line` characters after the last one."""
+        line, shift = self._expat.CurrentLineNumber, 0
+        if lines:
+            shift = -self._expat.CurrentColumnNumber
+        elif line == self._column_shift[0]:
+            shift = self._column_shift[1]
+        self._column_shift = (line, shift + last_line)
+        self._skipped_bytes += size
+        self._skipped_lines += lines
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        node, stack = Node(name, attributes, self._expat.CurrentLineNumber + self._skipped_lines), self._stack
+        if stack:
+            if self._pieces:
+                self._store_text(stack[-1])
+            stack[-1].children.append(node)
+            stack.append(node)
+            self._elements += 1
+            if len(stack) > MOST_DEPTH:
+                raise self._beyond(Text("elements nested more than {limit} deep", limit=MOST_DEPTH))
+            if self._elements > MOST_ELEMENTS:
+                raise self._beyond(Text("an object of more than {limit} elements", limit=MOST_ELEMENTS))
+            return
+        self._report_text()
+        self._tree_offset = self._expat.CurrentByteIndex + self._skipped_bytes
+        self._elements = 0
+        if self._handler.enter(node, self.depth):
+            self.depth += 1
+            self.boundary = self._tree_offset
+        else:
+            stack.append(node)
+
+    def _end(self, _: str) -> None:
+        stack = self._stack
+        if not stack:
+            self._report_text()
+            self.depth -= 1
+            self._handler.leave(self.depth)
+            return
+        node = stack.pop()
+        if self._pieces:
+            self._store_text(node)
+        if not stack:
+            self.boundary = self._expat.CurrentByteIndex + self._skipped_bytes
+            self._handler.whole(node, self.depth, self._tree_offset)
+
+    def _store_text(self, parent: Node) -> None:
+        if parent.children:
+            parent.children[-1].tail = "".join(self._pieces)
+        else:
+            parent.text = "".join(self._pieces)
+        self._pieces.clear()
+
+    def _report_text(self) -> None:
+        text = "".join(self._pieces).lstrip(" \t\n")
+        self._pieces.clear()
+        if text:
+            self._handler.stray(text.rstrip(" \t\n"), self.line - text.count("\n"))
+
+    def _end_prefix(self, _: str | None) -> None:
+        self.prefixes.pop()
+
+    def _doctype(self, _: str, system: str | None, public: str | None, internal: int) -> None:
+        if system or public or internal:
+            raise LbkconvError(
+                Text(
+                    "{path}, line {line}: a transfer has no DTD and no entities of its own; remove the DOCTYPE.",
+                    path=self._path,
+                    line=self.line,
+                )
+            )
+
+    def _beyond(self, what: Text) -> LbkconvError:
+        return LbkconvError(
+            Text(
+                "{path}, line {line}: {what} is beyond what lbkconv reads; check how the file was exported.",
+                path=self._path,
+                line=self.line,
+                what=what,
+            )
+        )

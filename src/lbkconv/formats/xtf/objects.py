@@ -1,0 +1,253 @@
+"""The plain route: one object's tree to the cells of its row. It reads every form, and says what it cannot read."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from lbkconv.findings import Finding, Place, Rule
+from lbkconv.formats.xtf import rules
+from lbkconv.formats.xtf.markup import inner_xml
+from lbkconv.formats.xtf.names import NS_23, Member, Names, local, namespace
+from lbkconv.formats.xtf.nodes import Node
+from lbkconv.formats.xtf.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
+from lbkconv.graph.geometry import kind_of
+from lbkconv.graph.index import fits
+from lbkconv.graph.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, TID, UNREADABLE, Record, element_class
+from lbkconv.model.definitions import Attribute, ClassDef, Role
+from lbkconv.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
+from lbkconv.text import Text, did_you_mean, quote
+
+Cells = dict[str, Any]
+CONSISTENCIES = ("COMPLETE", "INCOMPLETE", "INCONSISTENT", "ADAPTED")
+OBJECT_PROPERTIES = {"BID": (), "OPERATION": ("INSERT", "UPDATE", "DELETE"), "CONSISTENCY": CONSISTENCIES}
+"""The XML attributes of an object beside its TID, and their values. Each has the column `@NAME`."""
+
+
+class ObjectReader:
+    def __init__(self, names: Names, path: str, faults: list[Finding], excerpt: bool) -> None:
+        self._names = names
+        self._faults = faults
+        self._excerpt = excerpt
+        self._place = Place(path)
+        self._is_24 = names.version == "2.4"
+        self._tid, self._ref = names.xml_attribute("TID"), names.xml_attribute("REF")
+        self._hints: dict[tuple[ClassDef, str], Text | str] = {}
+
+    def read(self, node: Node, cls: ClassDef) -> Cells:
+        tid = node.attributes.get(self._tid)
+        self._place = Place(self._place.file, node.line, tid or None, cls.qualified_name)
+        cells = self._members(node, cls, "")
+        cells[TID] = tid
+        if len(node.attributes) > (tid is not None):
+            self._properties(node, cells)
+        return cells
+
+    def _report(self, rule: Rule, node: Node, path: str, **values: object) -> None:
+        self._faults.append(rule.at(self._place._replace(line=node.line, attribute=path or None), **values))
+
+    def _irregular(self, node: Node, path: str, problem: Text) -> None:
+        self._report(rules.LENIENCY, node, path, problem=problem)
+
+    def _properties(self, node: Node, cells: Cells) -> None:
+        for name, allowed in OBJECT_PROPERTIES.items():
+            if value := node.attributes.get(self._names.xml_attribute(name)):
+                cells[f"@{name}"] = value
+                if allowed and value not in allowed:
+                    self._report(rules.STRUCTURE, node, "", problem=not_one_of(name, value, allowed))
+
+    def _members(self, node: Node, cls: ClassDef, prefix: str) -> Cells:
+        cells: Cells = {}
+        members, key = self._names.members(cls), self._names.key
+        latest, latest_name, in_order = -1, "", True
+        for child in node.children:
+            rank, member = members.get(key(child.name), (-1, None))
+            if member is None:
+                self._unknown(child, cls, prefix, cells)
+                continue
+            path = prefix + member.name
+            if rank >= latest:
+                latest, latest_name = rank, member.name
+            elif in_order:
+                in_order = False
+                self._report(rules.ORDER, child, path, name=member.name, after=latest_name)
+            try:
+                self._member(child, member, path, cells)
+            except Unreadable as error:
+                self._report(rules.ENCODING, error.node, path, problem=error.problem, hint=error.hint)
+                cells[member.name + UNREADABLE] = inner_xml(child, namespace(child.name)) or "?"
+            except Unsupported as error:
+                self._report(rules.NOT_READ, child, path, name=path, what=error.what)
+                cells[member.name + UNREADABLE] = inner_xml(child, namespace(child.name))
+        if text := node.all_text().strip(" \t\n"):
+            problem = Text("The text {text} stands between the attributes.", text=quote(text))
+            self._report(rules.STRUCTURE if self._is_24 else rules.LENIENCY, node, prefix[:-1], problem=problem)
+        return cells
+
+    def _unknown(self, node: Node, cls: ClassDef, prefix: str, cells: Cells) -> None:
+        name = local(node.name)
+        if not (self._is_24 or node.text or node.children or node.attributes):
+            problem = Text("{cls} has no attribute {name}; the element is empty.", cls=cls.name, name=name)
+            self._irregular(node, prefix + name, problem)
+            return
+        hint = unknown_attribute_hint(self._names, cls, name, self._hints)
+        self._report(rules.UNKNOWN_ATTRIBUTE, node, prefix + name, cls=cls.name, name=name, hint=hint)
+        if isinstance(hint, Text) and (meant := hint.values.get("name")):
+            # The attribute that was meant is not reported as missing on top of this.
+            cells[f"{meant}{UNREADABLE}"] = "?"
+
+    def _member(self, node: Node, member: Member, path: str, cells: Cells) -> None:
+        if isinstance(member, Role):
+            self._reference(node, member, path, cells)
+        elif isinstance(member.type, StructureType):
+            self._plain_tag(node, path)
+            if member.name in cells and member.collection and not self._is_24:
+                self._irregular(node, path, Text("{name} stands twice: put all its elements into one.", name=path))
+            elements = cells.setdefault(member.name, [])
+            elements += self._structures(node, member.type.structure, member.type.restrictions, path)
+        elif member.collection:
+            element: Cells = {}
+            self._value(node, member, path, element)
+            if element:
+                cells.setdefault(member.name, []).append(Record(element_class(member), element))
+        else:
+            self._value(node, member, path, cells)
+
+    def _value(self, node: Node, attribute: Attribute, path: str, cells: Cells) -> None:
+        declared = attribute.type
+        if isinstance(declared, ReferenceType):
+            self._reference(node, attribute, path, cells)
+            return
+        if node.attributes:
+            self._plain_tag(node, path)
+        if isinstance(declared, CoordType | LineType):
+            value: object = self._geometry(node, attribute.name, declared, path, cells)
+        elif isinstance(declared, BlackboxType):
+            value = self._blackbox(node, declared, path)
+        elif isinstance(declared, OidType) and "OID" in node.attributes:
+            value = node.attributes["OID"]
+        else:
+            value = self._text(node, path)
+            if value and isinstance(declared, OidType) and not self._is_24:
+                self._irregular(node, path, Text("Write it as {example}.", example=f'<{attribute.name} OID="…"/>'))
+        if value:
+            self._store(node, attribute.name, value, path, cells)
+
+    def _store(self, node: Node, name: str, value: object, path: str, cells: Cells) -> None:
+        if name in cells:
+            raise Unreadable(node, Text("{name} stands twice, but takes one value.", name=path))
+        cells[name] = value
+
+    def _plain_tag(self, node: Node, path: str) -> None:
+        if self._ref in node.attributes:
+            raise Unreadable(node, Text("{name} is written as a reference, but is not one.", name=path))
+
+    def _text(self, node: Node, path: str) -> str:
+        if node.children:
+            found = local(node.children[0].name)
+            raise Unreadable(node, Text("{name} holds <{found}>, but takes a plain value.", name=path, found=found))
+        return node.text
+
+    def _blackbox(self, node: Node, declared: BlackboxType, path: str) -> str:
+        wrapper = "XMLBLBOX" if declared.kind == "XML" else "BINBLBOX"
+        if not self._is_24 and len(node.children) == 1 and local(node.children[0].name) == wrapper:
+            node = node.children[0]
+        elif not self._is_24 and (node.text or node.children):
+            self._irregular(node, path, Text("The value of {name} belongs in a <{tag}>.", name=path, tag=wrapper))
+        if declared.kind == "BINARY":
+            return self._text(node, path)
+        return inner_xml(node, None if self._is_24 else NS_23)
+
+    def _geometry(self, node: Node, name: str, declared: CoordType | LineType, path: str, cells: Cells) -> object:
+        if not node.children and not node.text:
+            return None
+        if len(node.children) != 1:
+            expected = local(self._names.geometry("MULTI" * declared.multi + ELEMENTS[kind_of(declared)]))
+            raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=expected))
+        reader = ShapeReader(self._names, path, declared, self._excerpt)
+        shape = reader.read(node.children[0])
+        if isinstance(declared, LineType) and any(reader.line_attributes):
+            lines = [
+                self._structures(n, declared.line_attributes, (), path) if n else [] for n in reader.line_attributes
+            ]
+            cells[name + LINE_ATTRIBUTES] = [elements[0] if elements else None for elements in lines]
+        return shape
+
+    def _reference(self, node: Node, member: Member, path: str, cells: Cells) -> None:
+        target = node.attributes.get(self._ref)
+        if not target:
+            if node.children or node.text.strip() or (target is not None):
+                example = f'<{member.name} {"ili:ref" if self._is_24 else "REF"}="…"/>'
+                problem = Text("{name} is a reference, but names no target.", name=path)
+                raise Unreadable(node, problem, Text("Write it as {example}.", example=example))
+            return
+        self._store(node, member.name, target, path, cells)
+        for suffix in (BID, ORDER_POS):
+            if value := node.attributes.get(self._names.xml_attribute(suffix[1:])):
+                cells[member.name + suffix] = value
+        if node.children and isinstance(member, Role) and member.embedded:
+            cells[member.name + LINK] = [self._link(node, member.association, path)]
+        elif node.children:
+            self._text(node, path)
+        elif text := node.text.strip():
+            problem = Text("The text {text} stands in the reference {name}.", text=quote(text), name=path)
+            self._irregular(node, path, problem)
+
+    def _link(self, node: Node, association: ClassDef, path: str) -> Record:
+        """The attributes of an embedded link. The role says what they are, whatever their element is called."""
+        if len(node.children) > 1:
+            raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=association.name))
+        (child,) = node.children
+        named = self._names.classes.get(self._names.key(child.name))
+        if named is None or not fits(named, list(association.lineage())[-1]):
+            expected = local(self._names.cls(association))
+            self._irregular(child, path, Text("The value of {name} belongs in a <{tag}>.", name=path, tag=expected))
+            named = association
+        return Record(named, self._members(child, named, path + "."))
+
+    def _structures(
+        self, node: Node, declared: ClassDef | None, restrictions: tuple[ClassDef, ...], path: str
+    ) -> list[Record]:
+        expected = local(self._names.cls(declared)) if declared else "…"
+        if node.text and not node.children:
+            problem = Text("{name} is {value}, but takes a structure.", name=path, value=quote(node.text))
+            raise Unreadable(node, problem, Text("Write it as {example}.", example=f"<{expected}>…</{expected}>"))
+        if node.children and (text := node.all_text().strip(" \t\n")):
+            problem = Text("The text {text} stands between the attributes.", text=quote(text))
+            self._irregular(node, path, problem)
+        elements = []
+        for child in node.children:
+            cls = self._names.classes.get(self._names.key(child.name))
+            if cls is None or cls.abstract or cls.kind == "class" or not fits(cls, declared, restrictions):
+                problem = Text(
+                    "{name} holds <{found}>, which is not allowed there.", name=path, found=local(child.name)
+                )
+                raise Unreadable(child, problem, self._allowed(declared, restrictions))
+            if child.attributes.get(self._tid):
+                raise Unreadable(child, Text("An element of {name} has a TID, but structures have none.", name=path))
+            elements.append(Record(cls, self._members(child, cls, path + ".")))
+        return elements
+
+    def _allowed(self, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> Text | str:
+        classes = self._names.schema.classes.values()
+        allowed = [c for c in classes if c.kind != "class" and not c.abstract and fits(c, declared, restrictions)]
+        if declared is None or not allowed:
+            return ""
+        return Text("It takes {names}.", names=", ".join(f"<{local(self._names.cls(cls))}>" for cls in allowed[:5]))
+
+
+def unknown_attribute_hint(
+    names: Names, cls: ClassDef, name: str, known: dict[tuple[ClassDef, str], Text | str]
+) -> Text | str:
+    if (cls, name) not in known:
+        members = names.schema.members(cls)
+        if name in members:
+            uri = namespace(names.member(members[name]))
+            known[cls, name] = Text("{name} belongs in the namespace {uri}.", name=name, uri=uri)
+        else:
+            # Looking for a near name is slow, and a file of ever new names must not stall on it.
+            known[cls, name] = did_you_mean(name, members) if len(known) < 1000 else ""
+    return known[cls, name]
+
+
+def not_one_of(name: str, value: str, allowed: tuple[str, ...]) -> Text:
+    return Text("{name} is {value}; allowed: {allowed}.", name=name, value=quote(value), allowed=", ".join(allowed))

@@ -1,0 +1,106 @@
+"""Reads a transfer into a Dataset."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Literal
+from xml.parsers.expat import errors
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath
+from lbkconv.findings import Place
+from lbkconv.formats.xtf import rules
+from lbkconv.formats.xtf.nodes import BrokenXml, NodeParser
+from lbkconv.formats.xtf.stream import Damaged, Progress, chunks, looks_like_transfer
+from lbkconv.formats.xtf.transfer import Transfer
+from lbkconv.graph.dataset import Dataset, Source
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.text import Text, quote
+
+_CUT_OFF = {
+    errors.codes[name]
+    for name in (
+        errors.XML_ERROR_NO_ELEMENTS,
+        errors.XML_ERROR_UNCLOSED_TOKEN,
+        errors.XML_ERROR_PARTIAL_CHAR,
+        errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
+    )
+}
+
+
+def read_xtf(
+    path: StrPath,
+    library: ModelLibrary,
+    *,
+    purpose: Literal["data", "catalog", "shipped"] = "data",
+    jobs: int = 1,
+    progress: Progress | None = None,
+    fast: bool = True,
+) -> Dataset:
+    """What cannot be read is in the Dataset's `faults`. Without `fast`, every object takes the plain route."""
+    transfer = Transfer(Source(str(path), "xtf", purpose), library)
+    parser = NodeParser(str(path), transfer)
+    try:
+        stream = _checked_start(path, chunks(path, progress))
+        for chunk in stream:
+            parser.feed(chunk)
+        parser.feed(b"", final=True)
+    except BrokenXml as error:
+        _stop(transfer, parser, error.line, error.column, _problem(path, error))
+    except Damaged as error:
+        _stop(transfer, parser, None, None, Text("The archive is damaged or cut off ({cause}).", cause=error))
+    return transfer.dataset()
+
+
+def _checked_start(path: StrPath, stream: Iterator[bytes]) -> Iterator[bytes]:
+    first = next(stream, b"")
+    start = first.lstrip()
+    if start.startswith(b"SCNT"):
+        raise LbkconvError(Text("{path} is INTERLIS 1 (ITF), which is not supported: export it as XTF.", path=path))
+    if not start:
+        raise LbkconvError(Text("{path} is empty: export or copy it again.", path=path))
+    if not start.startswith(b"<") and not looks_like_transfer(start[:1000]):
+        raise LbkconvError(
+            Text("{path} is not an INTERLIS transfer (XTF), nor another format lbkconv reads.", path=path)
+        )
+    yield first
+    yield from stream
+
+
+def _stop(transfer: Transfer, parser: NodeParser, line: int | None, column: int | None, problem: Text) -> None:
+    transfer.source.complete = False
+    node = parser.open_element
+    tid = node.attributes.get(transfer.names.xml_attribute("TID")) if node else None
+    transfer.faults.append(rules.SYNTAX.at(Place(transfer.source.path, line, tid, column=column), problem=problem))
+
+
+def _problem(path: StrPath, error: BrokenXml) -> Text:
+    if error.code in _CUT_OFF:
+        return Text("The file ends before the transfer does: it was cut off.")
+    before, after = _around(path, error.offset)
+    try:
+        after[:8].decode()
+    except UnicodeDecodeError as undecodable:
+        if undecodable.start == 0:
+            return Text("The file is not in the encoding that it declares: save it as UTF-8.")
+    near = quote((before + after).decode(errors="ignore"))
+    if b"&" in before[-12:].rpartition(b";")[2] + after[:1]:
+        return Text("The XML is broken near {near}: write & as &amp;, and other characters as they are.", near=near)
+    if error.code == errors.codes[errors.XML_ERROR_TAG_MISMATCH]:
+        return Text("The XML is broken near {near}: this end tag does not match the open element.", near=near)
+    return Text("The XML is broken near {near}: {cause}.", near=near, cause=errors.messages[error.code])
+
+
+def _around(path: StrPath, offset: int) -> tuple[bytes, bytes]:
+    """The bytes of the line just before and from the offset."""
+    window, start = b"", 0
+    try:
+        for chunk in chunks(path):
+            start += max(0, len(window) - 60)
+            window = window[-60:] + chunk
+            if start + len(window) >= offset + 30:
+                break
+    except Damaged:
+        pass
+    at = offset - start
+    return window[max(0, at - 30) : at].rpartition(b"\n")[2].lstrip(), window[at : at + 30].partition(b"\n")[0]

@@ -1,0 +1,129 @@
+"""Geometry elements to Shapes."""
+
+from __future__ import annotations
+
+from math import isfinite, nan
+
+from lbkconv.formats.xtf.names import Names, local
+from lbkconv.formats.xtf.nodes import Node
+from lbkconv.graph.geometry import Shape, Vertex, kind_of
+from lbkconv.model.hints import number_hint
+from lbkconv.model.numbers import NUMBER
+from lbkconv.model.types import CoordType, LineType
+from lbkconv.text import Text, quote
+
+ELEMENTS = {"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}
+_AXES = {"C1": 0, "C2": 1, "C3": 2}
+_ARC_AXES = _AXES | {"A1": 3, "A2": 4, "R": 5}
+
+
+class Unreadable(Exception):
+    def __init__(self, node: Node, problem: Text, hint: Text | str = "") -> None:
+        self.node, self.problem, self.hint = node, problem, hint
+
+
+class Unsupported(Exception):
+    def __init__(self, what: Text) -> None:
+        self.what = what
+
+
+class ShapeReader:
+    """Reads one value. `line_attributes` then has the LINEATTR element of each line, or None."""
+
+    def __init__(self, names: Names, attribute: str, declared: CoordType | LineType, excerpt: bool) -> None:
+        self._names = names
+        self._attribute = attribute
+        self._declared = declared
+        self._excerpt = excerpt
+        self._is_24 = names.version == "2.4"
+        self.line_attributes: list[Node | None] = []
+
+    def read(self, node: Node) -> Shape:
+        kind = kind_of(self._declared)
+        read_part = {"point": self._point, "line": self._polyline, "surface": self._surface}[kind]
+        single = ELEMENTS[kind]
+        # An excerpt of a 2.4 data set may cut one line or surface into several.
+        cut = self._is_24 and self._excerpt and self._tag(node) == f"MULTI{single}"
+        if not (self._declared.multi or cut):
+            return [read_part(self._expect(node, single))]
+        return [read_part(self._expect(part, single)) for part in self._filled(self._expect(node, f"MULTI{single}"))]
+
+    def _tag(self, node: Node) -> str:
+        """The name in the upper case of 2.3, if it is a geometry element."""
+        name = local(node.name)
+        if not self._is_24:
+            return name
+        return name.upper() if node.name == self._names.geometry(name) else ""
+
+    def _expect(self, node: Node, *tags: str) -> Node:
+        if self._tag(node) not in tags:
+            expected = local(self._names.geometry(tags[0]))
+            problem = Text(
+                "{name} has <{found}> where <{expected}> belongs.",
+                name=self._attribute,
+                found=local(node.name),
+                expected=expected,
+            )
+            raise Unreadable(node, problem, Text("Check its namespace.") if local(node.name) == expected else "")
+        return node
+
+    def _filled(self, node: Node) -> list[Node]:
+        if not node.children:
+            raise Unreadable(node, Text("{name} has an empty <{tag}>.", name=self._attribute, tag=local(node.name)))
+        return node.children
+
+    def _point(self, node: Node) -> list[list[list[Vertex]]]:
+        return [[[self._vertex(node, _AXES)]]]
+
+    def _polyline(self, node: Node) -> list[list[list[Vertex]]]:
+        return [[self._line(node)]]
+
+    def _surface(self, node: Node) -> list[list[list[Vertex]]]:
+        rings = []
+        for ring in self._filled(node):
+            self._expect(ring, "BOUNDARY" if not self._is_24 else "INTERIOR" if rings else "EXTERIOR")
+            rings.append([self._line(self._expect(line, "POLYLINE")) for line in self._filled(ring)])
+        return rings
+
+    def _line(self, node: Node) -> list[Vertex]:
+        segments = node.children
+        attributed = bool(segments) and not self._is_24 and self._tag(segments[0]) == "LINEATTR"
+        self.line_attributes.append(segments[0] if attributed else None)
+        vertices = []
+        for segment in segments[attributed:]:
+            tag = self._tag(segment)
+            if tag not in ("COORD", "ARC"):
+                if self._has_custom_forms() and self._names.key(segment.name) in self._names.classes:
+                    raise Unsupported(Text("a custom line form"))
+                self._expect(segment, "COORD", "ARC")
+            vertices.append(self._vertex(segment, _AXES if tag == "COORD" else _ARC_AXES))
+        return vertices
+
+    def _has_custom_forms(self) -> bool:
+        return isinstance(self._declared, LineType) and not {"STRAIGHTS", "ARCS"}.issuperset(self._declared.forms)
+
+    def _vertex(self, node: Node, axes: dict[str, int]) -> Vertex:
+        values, last = [nan] * len(axes), -1
+        for child in self._filled(node):
+            axis = axes.get(self._tag(child), -1)
+            if axis <= last or child.children:
+                problem = Text(
+                    "{name} has a misplaced <{found}> in <{tag}>.",
+                    name=self._attribute,
+                    found=local(child.name),
+                    tag=local(node.name),
+                )
+                order = ", ".join(local(self._names.geometry(name)) for name in axes)
+                raise Unreadable(child, problem, Text("The order is {order}.", order=order))
+            values[axis], last = self._number(child), axis
+        if len(axes) > 3 and not isfinite(values[3] + values[4]):
+            raise Unreadable(node, Text("{name} has an arc without a point on it (A1, A2).", name=self._attribute))
+        return tuple(values)
+
+    def _number(self, node: Node) -> float:
+        if NUMBER.fullmatch(node.text) and isfinite(value := float(node.text)):
+            return value
+        problem = Text(
+            "{name} has the coordinate {value}, which is not a number.", name=self._attribute, value=quote(node.text)
+        )
+        raise Unreadable(node, problem, number_hint(node.text) if node.text.strip() else "")

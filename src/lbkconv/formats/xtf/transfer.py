@@ -1,0 +1,233 @@
+"""Follows the frame of a transfer (header, data section, baskets) and passes each object on."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from lbkconv.findings import Finding, Place
+from lbkconv.formats.xtf import rules
+from lbkconv.formats.xtf.collector import Collector
+from lbkconv.formats.xtf.header import read_header, version_of
+from lbkconv.formats.xtf.names import NS_MODELS, Names, local, names_for, namespace
+from lbkconv.formats.xtf.nodes import Node
+from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, not_one_of
+from lbkconv.graph.dataset import Basket, Dataset, Source
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.model.definitions import ClassDef, Model, Topic
+from lbkconv.model.schema import Schema, is_embedded
+from lbkconv.model.translations import original
+from lbkconv.text import Text, did_you_mean, quote
+
+BASKET_PROPERTIES = {
+    "TOPICS": (),
+    "KIND": ("FULL", "UPDATE", "INITIAL"),
+    "STARTSTATE": (),
+    "ENDSTATE": (),
+    "DOMAINS": (),
+    "CONSISTENCY": CONSISTENCIES,
+}
+OBJECT_DEPTH = 3
+
+
+class Transfer:
+    """The handler of a NodeParser."""
+
+    def __init__(self, source: Source, library: ModelLibrary) -> None:
+        self.source = source
+        self.collector = Collector()
+        self.faults: list[Finding] = []
+        self.baskets: list[Basket] = []
+        self.names = Names(Schema([]))
+        self.classes: dict[str, ClassDef] = {}
+        """What the open basket may hold, by the key of the element's name. Empty in a basket that is not read."""
+        self.started = False
+        self._library = library
+        self._near = Path(source.path).parent
+        self._models: list[Model] = []
+        self._sections: list[str] = []
+        self._objects: ObjectReader | None = None
+        self._root_line = 1
+        self._unknown: dict[str, tuple[Text, Text | str]] = {}
+
+    def dataset(self) -> Dataset:
+        return Dataset(self.names.schema, [self.source], self.baskets, self.collector.tables(), self.faults)
+
+    def enter(self, node: Node, depth: int) -> bool:
+        if depth == 0:
+            self._enter_root(node)
+        elif depth == 1:
+            return self._enter_section(node)
+        elif depth == 2:
+            self._enter_basket(node)
+        return depth < OBJECT_DEPTH
+
+    def whole(self, node: Node, depth: int, offset: int) -> None:
+        if depth == 1:
+            if local(node.name).upper() == "HEADERSECTION":
+                self._read_header(node)
+        elif self._objects is None:
+            return
+        elif cls := self.classes.get(self.names.key(node.name)) or self._misplaced(node):
+            self.collector.add_row(cls, len(self.baskets) - 1, offset, node.line, self._objects.read(node, cls))
+            self.source.indented |= bool(node.children) and node.children[-1].line > node.line
+        else:
+            self._unknown_object(node)
+
+    def leave(self, depth: int) -> None:
+        self.classes, self._objects = {}, None
+        for name in ("HEADERSECTION", "DATASECTION") if depth == 0 else ():
+            if name not in self._sections:
+                self._misbuilt(self._root_line, Text("The transfer has no <{name}>.", name=self._frame(name)))
+
+    def stray(self, text: str, line: int) -> None:
+        problem = Text("The text {text} stands between the elements.", text=quote(text))
+        rule = rules.LENIENCY if self._objects and self.names.version == "2.3" else rules.STRUCTURE
+        self.faults.append(rule.at(Place(self.source.path, line), problem=problem))
+
+    def _frame(self, name: str) -> str:
+        return local(self.names.frame(name))
+
+    def _misbuilt(self, line: int, problem: Text) -> None:
+        self.faults.append(rules.STRUCTURE.at(Place(self.source.path, line), problem=problem))
+
+    def _enter_root(self, node: Node) -> None:
+        self.names = names_for(version_of(node, self.source.path))(Schema([]))
+        self.started, self._root_line = True, node.line
+        expected = self.names.frame("TRANSFER")
+        if node.name != expected:
+            problem = Text(
+                "The root element must be <{name}> in the namespace {uri}.",
+                name=local(expected),
+                uri=namespace(expected),
+            )
+            self._misbuilt(node.line, problem)
+
+    def _enter_section(self, node: Node) -> bool:
+        name = local(node.name).upper()
+        known = name in ("HEADERSECTION", "DATASECTION") and local(node.name) == self._frame(name)
+        if not known or name in self._sections or "DATASECTION" in self._sections:
+            problem = Text(
+                "<{name}> does not belong here: a transfer has one <{header}>, then one <{data}>.",
+                name=local(node.name),
+                header=self._frame("HEADERSECTION"),
+                data=self._frame("DATASECTION"),
+            )
+            self._misbuilt(node.line, problem)
+        self._sections.append(name)
+        return name == "DATASECTION"
+
+    def _read_header(self, node: Node) -> None:
+        header = read_header(node, self.names.version, self.source.path)
+        self.faults += header.faults
+        self.source.models += tuple(header.models)
+        self.source.header |= header.properties
+        for entry, line in header.models.items():
+            # A header that is wrong in itself has its verdict; a missing model would only hide it.
+            if any(fault.severity == "error" for fault in header.faults) and not self._has(entry.name):
+                continue
+            model = self._load(entry.name, entry.version)
+            if entry.version not in (None, model.version):
+                problem = Text(
+                    "The header names version {named} of {model}, but it was checked against version {used}.",
+                    named=quote(entry.version or ""),
+                    model=model.name,
+                    used=quote(model.version),
+                )
+                self.faults.append(rules.HEADER.at(Place(self.source.path, line), problem=problem))
+
+    def _has(self, name: str) -> bool:
+        return self._library.has(name, self.names.version, near=self._near)
+
+    def _load(self, name: str, version: str | None = None) -> Model:
+        model = self._library.load(name, self.names.version, version=version, near=self._near)
+        if name not in self.names.schema.models:
+            self._models.append(model)
+            self.names = type(self.names)(Schema(self._models))
+        return model
+
+    def _enter_basket(self, node: Node) -> None:
+        topic = self._topic(node)
+        if topic is None or topic.abstract:
+            known = [local(self.names.topic(topic)) for topic in self.names.topics.values() if not topic.abstract]
+            problem = Text("There is no concrete topic {name}.", name=local(node.name))
+            place = Place(self.source.path, node.line)
+            self.faults.append(
+                rules.UNKNOWN_CLASS.at(place, problem=problem, hint=did_you_mean(local(node.name), known))
+            )
+            self.source.complete = False
+            return
+        properties = {}
+        for name, allowed in BASKET_PROPERTIES.items():
+            if value := node.attributes.get(self.names.xml_attribute(name)):
+                properties[name] = value
+                if allowed and value not in allowed:
+                    self._misbuilt(node.line, not_one_of(name, value, allowed))
+        bid = node.attributes.get(self.names.xml_attribute("BID")) or None
+        self.baskets.append(Basket(topic, bid, self.source, node.line, properties))
+        self.classes = {self.names.key(self.names.cls(cls)): cls for cls in transferred_classes(topic)}
+        excerpt = properties.get("CONSISTENCY") == "INCOMPLETE"
+        self._objects = ObjectReader(self.names, self.source.path, self.faults, excerpt)
+        self._unknown.clear()
+
+    def _topic(self, node: Node) -> Topic | None:
+        key = self.names.key(node.name)
+        if key not in self.names.topics:
+            is_24 = self.names.version == "2.4"
+            model = namespace(node.name).removeprefix(NS_MODELS) if is_24 else local(node.name).partition(".")[0]
+            # With no model from the header, a missing one is the cause, not a misspelt topic.
+            if model not in self.names.schema.models and (self._has(model) or not (self._models or self._has_errors())):
+                self._load(model)
+        topic = self.names.topics.get(key)
+        return original(topic) if topic and self.names.version == "2.4" else topic
+
+    def _has_errors(self) -> bool:
+        return any(fault.severity == "error" for fault in self.faults)
+
+    def _misplaced(self, node: Node) -> ClassDef | None:
+        """In 2.3, ilivalidator takes a class in the basket of any topic."""
+        cls = self.names.classes.get(self.names.key(node.name))
+        if cls is None or self.names.version != "2.3" or not _has_objects(cls) or cls.kind == "view":
+            return None
+        place = Place(self.source.path, node.line, node.attributes.get("TID"), cls.qualified_name)
+        problem = Text(
+            "A basket of {topic} cannot hold {name}.", topic=self.baskets[-1].topic.name, name=cls.qualified_name
+        )
+        self.faults.append(rules.LENIENCY.at(place, problem=problem))
+        return cls
+
+    def _unknown_object(self, node: Node) -> None:
+        if node.name not in self._unknown:
+            self._unknown[node.name] = self._why_unknown(node)
+        problem, hint = self._unknown[node.name]
+        tid = node.attributes.get(self.names.xml_attribute("TID")) or None
+        place = Place(self.source.path, node.line, tid, local(node.name))
+        self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=hint))
+
+    def _why_unknown(self, node: Node) -> tuple[Text, Text | str]:
+        topic, name = self.baskets[-1].topic, local(node.name)
+        cls = self.names.classes.get(self.names.key(node.name))
+        if name == self._frame("DELETE"):
+            return Text("<{name}> belongs to an incremental update, which is not supported.", name=name), ""
+        if cls is None:
+            known = {candidate.name: local(self.names.cls(candidate)) for candidate in self.classes.values()}
+            hint = did_you_mean(name.rpartition(".")[2], known) if len(self._unknown) < 1000 else ""
+            if isinstance(hint, Text):
+                hint = Text("Did you mean {name}?", name=known[str(hint.values["name"])])
+            return Text("The topic {topic} has no class {name}.", topic=topic.name, name=name), hint
+        problem = Text("A basket of {topic} cannot hold {name}.", topic=topic.name, name=name)
+        if cls.kind == "association" and is_embedded(cls):
+            role = next(role.name for role in cls.roles.values() if role.embedded)
+            return problem, Text("Its links are written inside the objects, as the role {role}.", role=role)
+        if cls.abstract:
+            return problem, Text("It is abstract: use a class that extends it.")
+        return problem, ""
+
+
+def transferred_classes(topic: Topic) -> list[ClassDef]:
+    """The classes whose objects a basket of the topic may hold."""
+    classes = filter(_has_objects, topic.all_classes().values())
+    return [cls for cls in classes if not cls.view or (topic.is_view and not cls.view.transient)]
+
+
+def _has_objects(cls: ClassDef) -> bool:
+    return not (cls.abstract or cls.kind == "structure" or (cls.kind == "association" and is_embedded(cls)))
