@@ -65,3 +65,23 @@ def test_an_arc_is_stroked_alike_in_both_directions():
     one, other = to_shapely(GeometryColumn.of("line", [line(there), line(back)]))
     assert list(one.coords) == list(other.coords)[::-1]
     assert np.diff(np.array(one.coords)[:, 2]).min() > 0
+
+
+@pytest.mark.parametrize(
+    "rings",
+    [
+        [[SQUARE[:3], SQUARE[:1:-1]]],
+        [[SQUARE[:2], SQUARE[2:0:-1], SQUARE[2:]]],
+        [[SQUARE[:3]], [SQUARE[2:]]],
+    ],
+)
+def test_lines_in_any_order_and_direction_give_the_surface(rings):
+    assert to_shapely(GeometryColumn.of("surface", [[rings]]))[0].equals(shapely.box(0, 0, 4, 4))
+
+
+def test_a_loose_line_is_not_dropped():
+    assert to_shapely(GeometryColumn.of("surface", [[[[SQUARE, [(1, 1), (2, 2)]]]]]))[0] is None
+
+
+def test_a_ring_that_closes_only_after_rounding_is_built():
+    assert to_shapely(GeometryColumn.of("surface", [surface([*SQUARE[:-1], (0, 0.0004)])]))[0].area == 16

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from lbkconv.graph.arcs import line_starts, stroked
 from lbkconv.graph.arrays import Bools, Floats, Ints, offsets, owners
-from lbkconv.graph.geometry import GeometryColumn, Kind
+from lbkconv.graph.geometry import GeometryColumn, Kind, Shape
 
 Geometries = NDArray[np.object_]
 
+_SAME_POINT = 0.001
+"""Transfers may hold more digits than their domain, so ends that are meant to meet can differ by this much."""
 _DIMENSIONS = {"point": 0, "line": 1, "surface": 2}
 _FEWEST_VERTICES = {"point": 1, "line": 2, "surface": 4}
 _COLLECT: dict[str, Any] = {
@@ -30,11 +32,12 @@ def to_shapely(column: GeometryColumn, *, tolerance: float = 0.001, multi: bool 
     vertices have one. None stands for a value that is undefined or cannot be built, such as a ring that is open.
     """
     column = stroked(column, tolerance)
-    xyz, counts = _joined(column)
+    xyz, counts, disjointed = _joined(column)
     ring_rows = owners(column.parts)[owners(column.rings)]
     sound = column.defined
     sound[owners(column.parts)[column.rings == 0]] = False
     sound[ring_rows[_broken(column.kind, xyz, counts)]] = False
+    sound[ring_rows[disjointed]] = False
     flat = np.zeros(len(column), bool)
     flat[ring_rows[owners(counts)[np.isnan(xyz[:, 2])]]] = True
 
@@ -45,18 +48,41 @@ def to_shapely(column: GeometryColumn, *, tolerance: float = 0.001, multi: bool 
             coordinates = xyz[np.repeat(rings, counts), :axes]
             parts = _parts(column.kind, coordinates, counts[rings], column.rings[np.repeat(chosen, column.parts)])
             result[chosen] = _rows(column.kind, parts, column.parts[chosen], multi)
+    if column.kind == "surface":
+        pieced = np.bincount(column.line_rows(), minlength=len(column)) > 1
+        for row in np.flatnonzero(pieced & ~sound).tolist():
+            result[row] = _assembled(column[row] or [], multi)
     return result
 
 
-def _joined(column: GeometryColumn) -> tuple[Floats, Ints]:
-    """The vertices of each ring and their number, with the point where two of its lines meet given once."""
+def _joined(column: GeometryColumn) -> tuple[Floats, Ints, Ints]:
+    """The vertices of each ring with its joints given once, their number, and the rings whose lines do not join."""
     bounds = column.offsets[3][column.offsets[2]]
+    counts = bounds[1:] - bounds[:-1]
     if (column.lines == 1).all():
-        return column.xyz, np.diff(bounds)
-    repeated = line_starts(column)
-    repeated[bounds[bounds < len(repeated)]] = False
-    repeated[1:] &= (column.xyz[1:, :2] == column.xyz[:-1, :2]).all(axis=1)
-    return column.xyz[~repeated], np.diff(offsets(~repeated)[bounds])  # type: ignore[arg-type]
+        return column.xyz, counts, counts[:0]
+    rings = owners(counts)
+    joints = np.flatnonzero(line_starts(column)[1:] & (rings[1:] == rings[:-1])) + 1
+    gaps = ~(np.abs(column.xyz[joints, :2] - column.xyz[joints - 1, :2]) < _SAME_POINT).all(axis=1)
+    counts -= np.bincount(rings[joints], minlength=len(counts))
+    return np.delete(column.xyz, joints, axis=0), counts, rings[joints[gaps]]
+
+
+def _assembled(shape: Shape, multi: bool) -> Any:
+    """A surface whose lines come in any order and direction, as INTERLIS 2.3 allows. None unless all are used."""
+    polygons = []
+    for part in shape:
+        lines = [line for ring in part for line in ring]
+        if not lines or any(
+            len(line) < 2 or len({*map(len, line)}) > 1 or not np.isfinite(line).all() for line in lines
+        ):
+            return None
+        linework = shapely.multilinestrings([shapely.LineString(line) for line in lines])
+        built = shapely.build_area(shapely.unary_union(linework))
+        if built.geom_type != "Polygon" or not np.isclose(built.length, shapely.length(linework), rtol=1e-12):
+            return None
+        polygons.append(built)
+    return shapely.multipolygons(polygons) if multi or len(polygons) > 1 else polygons[0]
 
 
 def _broken(kind: Kind, xyz: Floats, counts: Ints) -> Bools:
@@ -64,7 +90,7 @@ def _broken(kind: Kind, xyz: Floats, counts: Ints) -> Bools:
     broken[owners(counts)[~np.isfinite(xyz[:, :2]).all(axis=1)]] = True
     if kind == "surface":
         bounds, rings = offsets(counts), np.flatnonzero(~broken)
-        broken[rings] = (xyz[bounds[rings], :2] != xyz[bounds[rings + 1] - 1, :2]).any(axis=1)
+        broken[rings] = (np.abs(xyz[bounds[rings], :2] - xyz[bounds[rings + 1] - 1, :2]) >= _SAME_POINT).any(axis=1)
     result: Bools = broken
     return result
 
@@ -74,7 +100,8 @@ def _parts(kind: Kind, coordinates: Floats, vertices: Ints, rings: Ints) -> Any:
         return np.asarray(shapely.points(coordinates))[offsets(rings)[:-1]]
     if kind == "line":
         return np.asarray(shapely.linestrings(coordinates, indices=owners(vertices)))[offsets(rings)[:-1]]
-    return shapely.polygons(shapely.linearrings(coordinates, indices=owners(vertices)), indices=owners(rings))
+    closed: Any = shapely.linearrings(coordinates, indices=owners(vertices))
+    return shapely.polygons(closed, indices=owners(rings))
 
 
 def _rows(kind: Kind, parts: Geometries, counts: Ints, multi: bool) -> Geometries:

@@ -64,12 +64,12 @@ class Edges:
         return np.abs(self.end - self.start) / 2 * np.tan(self.sweep / 4)
 
     def curvatures(self) -> Floats:
-        return 2 * np.sin(self.sweep / 2) / np.abs(self.end - self.start)
+        return np.asarray(2 * np.sin(self.sweep / 2) / np.abs(self.end - self.start))
 
     def tangents(self) -> Points:
         """The direction at the start, with length 1."""
         chord = self.end - self.start
-        return chord / np.abs(chord) * np.exp(-0.5j * self.sweep)
+        return np.asarray(chord / np.abs(chord) * np.exp(-0.5j * self.sweep))
 
     def offsets(self, points: Points) -> Floats:
         """Positive left of each edge's whole line or circle, and close to it, the distance."""

@@ -47,7 +47,7 @@ def faces_of(edges: Edges) -> Faces:
     walk, owner = (np.cumsum(leads) - 1)[least], sides.owner[leads]
     boxes = joined_boxes(np.tile(edges.boxes(), 2), walk, len(owner))
     whole = joined_boxes(boxes, owner, int(owner.max(initial=0)) + 1)
-    spans = (boxes <= whole[:, owner] + edges.noise).all(axis=0)
+    spans = np.asarray((boxes <= whole[:, owner] + edges.noise).all(axis=0))
     return Faces(sides, walk, node, owner, np.bincount(walk, sides.areas(sides.start[least])) > 0, spans)
 
 

@@ -119,4 +119,5 @@ def _misfits(column: GeometryColumn, unit: float) -> Bools:
     rise = np.sqrt(np.maximum(given**2 - half**2, 0))
     height = np.where(sweep > np.pi, given + rise, given - rise)
     slack = 3 * unit  # the standard allows one unit, and three points were rounded
-    return (np.abs(half / np.sin(sweep / 2) - given) > slack) & (np.abs(half * np.tan(sweep / 4) - height) > slack)
+    radius_off, height_off = np.abs(half / np.sin(sweep / 2) - given), np.abs(half * np.tan(sweep / 4) - height)
+    return np.asarray(np.minimum(radius_off, height_off) > slack)
