@@ -7,6 +7,7 @@ import pytest
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.model import expressions as e
 from lbkconv.model import types as t
+from lbkconv.model.schema import Schema
 
 HEAD = 'AT "https://example.org" VERSION "1"'
 POINT = "DOMAIN Point = COORD 0.00 .. 9.00, 0.00 .. 9.00;"
@@ -150,6 +151,18 @@ def test_generic_domains():
     generic, first, second, line = model.domains.values()
     assert model.contexts == {generic: (first, second)}
     assert line.type.vertex.generic is generic
+
+
+def test_the_most_specific_context_holds():
+    model = compiled(
+        f"""MODEL Base {HEAD} = DOMAIN G (GENERIC) = COORD NUMERIC, NUMERIC; A = COORD 0..1, 0..1; B = COORD 2..3, 2..3;
+        CONTEXT both = G = A OR B; END Base.
+        MODEL OnlyB {HEAD} = IMPORTS Base; CONTEXT one = Base.G = Base.B; END OnlyB.
+        MODEL M {HEAD} = IMPORTS Base, OnlyB; TOPIC T = CLASS C = p: Base.G; END C; END T; END M.""",
+        version="2.4",
+    )
+    generic, _, second = model.imports[0].domains.values()
+    assert Schema([model]).choices_for(generic) == (second,)
 
 
 def test_a_translation_knows_its_originals():

@@ -83,17 +83,28 @@ def test_published_models_compile(corpus):
     standard = corpus / "interlis" / "standard-models"
     real = sorted((corpus / "real").rglob("*.ili"))
     folders = [standard, *sorted({path.parent for path in real})]
-    compiled = 0
-    for path in [*real, *standard.glob("*.ili"), *(corpus / "interlis" / "transfers").rglob("*.ili")]:
+    assert real
+    for path in [*real, *standard.glob("*.ili")]:
         assert check_model_file(path, ModelLibrary([path.parent, *folders])) == []
-        compiled += 1
-    assert compiled > len(real) > 0
+
+
+def test_the_models_of_the_transfers_compile(corpus):
+    searches = {row["modeldirs"] for table in (corpus / "interlis").glob("transfers*.tsv") for row in rows_of(table)}
+    assert searches
+    for search in searches:
+        folders = [corpus / "interlis" / name for name in search.split(";")]
+        for path in [path for folder in folders if folder.name != "standard-models" for path in folder.glob("*.ili")]:
+            assert check_model_file(path, ModelLibrary(folders)) == []
+
+
+def rows_of(table):
+    with table.open(encoding="utf-8", newline="") as lines:
+        return list(csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
 def test_the_verdicts_of_ili2c(corpus):
     folder = corpus / "interlis"
-    with (folder / "models.tsv").open(encoding="utf-8", newline="") as lines:
-        rows = list(csv.DictReader(lines, delimiter="\t"))
+    rows = rows_of(folder / "models.tsv")
     differing = []
     for row in rows:
         library = ModelLibrary([folder / name for name in row["modeldirs"].split(";")])

@@ -49,6 +49,7 @@ TYPE MODEL INTERLIS (en) AT "http://www.interlis.ch/" VERSION "2014-07-09" =
   FUNCTION inEnumRange (Enum: ENUMVAL; MinVal: ENUMTREEVAL; MaxVal: ENUMTREEVAL): BOOLEAN;
   FUNCTION convertUnit (from: NUMERIC): NUMERIC;
   FUNCTION areAreas (Objects: OBJECTS OF ANYCLASS; SurfaceBag: ATTRIBUTE; SurfaceAttr: ATTRIBUTE): BOOLEAN;
+  FUNCTION areAreas2 (Objects: OBJECTS OF ANYCLASS; SurfaceBag: TEXT; SurfaceAttr: TEXT): BOOLEAN;
 
   CLASS METAOBJECT (ABSTRACT) = Name: MANDATORY NAME; UNIQUE Name; END METAOBJECT;
   CLASS METAOBJECT_TRANSLATION =
@@ -148,4 +149,6 @@ def predefined_model(version: str) -> Model:
     model = models.model(_OwnParser(Tokens("INTERLIS", _SOURCE), 0, version, findings), None, _no_import)
     assert not findings, findings
     model.file = None
+    if version == "2.3":
+        del model.functions["areAreas2"], model.definitions["function", "areAreas2"]
     return model

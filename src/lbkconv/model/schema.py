@@ -48,6 +48,11 @@ class Schema:
     def associations(self) -> list[ClassDef]:
         return [cls for cls in self.classes.values() if cls.kind == "association"]
 
+    def choices_for(self, generic: Domain) -> tuple[Domain, ...]:
+        """The concrete domains for a generic one. A model's context overrides those of its imports."""
+        contexts = [model.contexts[generic] for model in self.models.values() if generic in model.contexts]
+        return contexts[-1] if contexts else ()
+
     def members(self, cls: ClassDef) -> dict[str, Attribute | Role]:
         """What a transfer holds for an object of the class, in transfer order.
 

@@ -13,6 +13,7 @@ from lbkconv.ili.parser.scope import Parser, derives
 from lbkconv.ili.parser.types import attribute_type, check_complete_type, plain_type, restrictions
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Attribute, ClassDef, Declaration, Domain, Function, Unit
+from lbkconv.model.schema import Schema
 from lbkconv.text import Text
 
 
@@ -124,13 +125,14 @@ def context(p: Parser) -> None:
     if not generic.generic:
         p.report(rules.DEFINITION, Text("A context needs a GENERIC domain, and {name} is none.", name=generic.name), at)
         return
-    earlier = [model.contexts[generic] for model in p.visible.values() if generic in model.contexts]
+    earlier = [old for model in p.model.imports for old in Schema([model]).choices_for(generic)]
     for choice in choices:
         if reason := concretion_widening(choice.type, generic.type):
             p.report(rules.EXTENSION, reason, at)
-        elif earlier and not any(derives(choice, old) for allowed in earlier for old in allowed):
-            names = " | ".join(old.name for old in earlier[0])
-            p.report(rules.EXTENSION, Text("{name} must extend {base}.", name=choice.name, base=names), at)
+        elif earlier and not any(derives(choice, old) for old in earlier):
+            names = " | ".join(old.name for old in earlier)
+            p.formality(rules.EXTENSION, Text("{name} must extend {base}.", name=choice.name, base=names), at)
+    p.spend(len(choices) * len(earlier))
     p.model.contexts[generic] = choices
 
 

@@ -7,6 +7,7 @@ from lbkconv.ili.parser.attributes import types_within
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Domain, Topic
+from lbkconv.model.schema import Schema
 from lbkconv.text import Text
 
 
@@ -34,7 +35,7 @@ def check_topic(p: Parser, topic: Topic) -> None:
 
 def _check_generics(p: Parser, topic: Topic, at: int) -> None:
     for domain in dict.fromkeys([*topic.deferred_generics, *_generics_in(p, topic)]):
-        choices = choices_for(p, domain)
+        choices = Schema([p.model]).choices_for(domain)
         if len(choices) > 1 and domain not in topic.deferred_generics:
             detail = Text("The context leaves a choice for {name}: list it under DEFERRED GENERICS.", name=domain.name)
             p.formality(rules.DEFINITION, detail, at)
@@ -44,11 +45,6 @@ def _check_generics(p: Parser, topic: Topic, at: int) -> None:
                 name=domain.name,
             )
             p.report(rules.ABSTRACT, detail, at)
-
-
-def choices_for(p: Parser, generic: Domain) -> tuple[Domain, ...]:
-    """The concrete domains of the nearest context."""
-    return next((model.contexts[generic] for model in p.visible.values() if generic in model.contexts), ())
 
 
 def _generics_in(p: Parser, topic: Topic) -> list[Domain]:

@@ -102,7 +102,9 @@ def _all_of(p: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
             continue
         attributes.inherited(p, cls, cls.attributes, name, set(), start)
         path = Path((Step("base", base_name), Step("attribute", name, source)), source.type, source.cardinality.many)
-        copy = replace(source, parent=cls, base=None, derivation=(path,), holder=None, translation_of=None)
+        copy = replace(
+            source, parent=cls, base=None, abstract=False, derivation=(path,), holder=None, translation_of=None
+        )
         attributes.add(p, cls, copy, start)
 
 
@@ -124,5 +126,4 @@ def _assigned(p: Parser, cls: ClassDef) -> None:
     if last and last.attribute and last.index is None:
         source = last.attribute
         result.domain, result.cardinality, result.collection = source.domain, source.cardinality, source.collection
-        result.abstract = result.abstract or source.abstract
     attributes.add(p, cls, result, start)
