@@ -14,7 +14,8 @@ from lbkconv.text import Text
 Cells = dict[str, str | None]
 _NUMBER_AT_END = re.compile(r"(?:^|\.)([1-9][0-9]{0,8})$")
 _SAME_MAP = ("IDCBS", "UUEID", "CODINFRA", "CBSTYPE", "INDICETYPE")
-_DATES = ("VALIDEDEB", "VALIDEFIN")
+# Without a table of maps, these come from the zones, the first two as extra columns.
+_OF_THE_MAP = ("ETATDOC", "DATEARRETE", "VALIDEDEB", "VALIDEFIN")
 
 
 class _Map(NamedTuple):
@@ -39,7 +40,7 @@ def convert(conversion: Conversion) -> None:
             conversion.add(standard.file_name(conversion.cls("maps"), department), "maps", cells, each.origin)
             for zone in each.zones:
                 zone.result["IDCBS"] = number
-                for name in _DATES:
+                for name in _OF_THE_MAP:
                     zone.take_if(name, cells[name])
         zones = [row for row in conversion.zones if row.department == department]
         for number, zone in zip(_numbers([row.cells.get("IDZONBRUIT") for row in zones]), zones, strict=True):
@@ -73,17 +74,17 @@ def _kind(conversion: Conversion, row: Row) -> Cells:
 
 
 def _map(conversion: Conversion, row: Row | None, zones: list[Row]) -> Cells:
-    cells: Cells = dict.fromkeys(_DATES)
+    cells: Cells = dict.fromkeys(_OF_THE_MAP)
     if row:
         if "ETATDOC" not in row.result:
             row.result["ETATDOC"] = conversion.translate(row, "ETATDOC", row.of.meaning("ETATDOC")[row.number])
-            row.result |= {name: row.take(name) for name in ("DATEARRETE", *_DATES)} | {"Reference": row.take("Uri")}
+            row.result |= {name: row.take(name) for name in _OF_THE_MAP[1:]} | {"Reference": row.take("Uri")}
         cells |= _kind(conversion, row) | row.result
     if zones:
         cells |= {name: value for name, value in _kind(conversion, zones[0]).items() if not cells.get(name)}
-        for name in _DATES:
-            dates = {zone.cells.get(name) for zone in zones}
-            cells[name] = cells[name] or (dates.pop() if len(dates) == 1 else None)
+        for name in _OF_THE_MAP:
+            values = {zone.cells.get(name) for zone in zones}
+            cells[name] = cells[name] or (values.pop() if len(values) == 1 else None)
     if not cells.get("ETATDOC"):
         states = standard.codes_of(conversion.cls("maps").attributes["ETATDOC"])
         cells["ETATDOC"] = next(each["code"] for each in states if each["name"] == "draft")

@@ -36,6 +36,7 @@ _OBJECT = re.compile(
     rb"^[ \t]*(?:none|point|line|pline|region|arc|text|rect|roundrect|ellipse|multipoint|collection)\b", re.I | re.M
 )
 _HEADER_BYTES = 1 << 20
+_MAP_BLOCK = 512
 
 
 def _keyword(header: bytes, pattern: bytes) -> re.Match[bytes] | None:
@@ -92,6 +93,8 @@ def read_tab_cells(path: Path, parts: dict[str, Path]) -> Layer:
         raise damaged(path, Text("its columns are not those of its .dat file"))
     if ".id" in parts and parts[".id"].stat().st_size < 4 * table.total:
         raise damaged(parts[".id"], Text("it is cut off"))
+    if ".map" in parts and parts[".map"].stat().st_size % _MAP_BLOCK:
+        raise damaged(parts[".map"], Text("it is cut off"))
     columns = [column.rewrite(_unpacker(kind)) for kind, column in zip(types, table.columns, strict=True)]
     return decoded(path, fields, columns, table.records, _charset(header))
 
