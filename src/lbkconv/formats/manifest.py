@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
-import weakref
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +22,8 @@ if TYPE_CHECKING:
 
 Json = dict[str, Any]
 _LARGEST_MODEL = 64 << 20
+_EMBEDDED: dict[str, str] = {}
+"""Model texts that came out of our own files, by the name that stands in `Model.file`: a writer needs them again."""
 
 
 def describe(dataset: Dataset) -> Json:
@@ -33,7 +33,7 @@ def describe(dataset: Dataset) -> Json:
     foreign = dict.fromkeys(m.file for m in models if m.file and not Path(m.file).resolve().is_relative_to(ours))
     return {
         "models": [{"name": m.name, "interlis": m.ili_version, "version": m.version} for m in models],
-        "model_texts": [decode(read_bytes(file, _LARGEST_MODEL)) for file in foreign],
+        "model_texts": [_EMBEDDED.get(file) or decode(read_bytes(file, _LARGEST_MODEL)) for file in foreign],
         "sources": [
             {"models": [list(entry) for entry in source.models], "header": source.header, "crs": source.crs}
             for source in dataset.sources
@@ -52,8 +52,9 @@ def describe(dataset: Dataset) -> Json:
 
 def restore(manifest: Json, path: Path, format_name: str, library: ModelLibrary) -> Dataset:
     """The Dataset that `describe` saw, without its tables. Call it within `intact`."""
-    near = _unpack(manifest["model_texts"], library) if manifest["model_texts"] else path.parent
-    schema = Schema([_load(entry, library, near) for entry in manifest["models"]])
+    for text in manifest["model_texts"]:
+        _offer(text, library)
+    schema = Schema([_load(entry, library, path.parent) for entry in manifest["models"]])
     sources = [
         Source(
             str(path),
@@ -113,13 +114,10 @@ def _load(entry: Json, library: ModelLibrary, near: Path) -> Model:
     return library.load(_text(entry["name"]), entry["interlis"], version=_optional(entry["version"]), near=near)
 
 
-def _unpack(texts: list[str], library: ModelLibrary) -> Path:
-    """The folder lives as long as the library, because writers read a model's file again to embed it."""
-    folder = Path(tempfile.mkdtemp(prefix="lbkconv-models-"))
-    weakref.finalize(library, shutil.rmtree, folder, ignore_errors=True)
-    for number, text in enumerate(texts, 1):
-        (folder / f"embedded-{number}.ili").write_bytes(text.encode("utf-8"))
-    return folder
+def _offer(text: str, library: ModelLibrary) -> None:
+    name = f"embedded-{hashlib.sha256(text.encode()).hexdigest()[:16]}.ili"
+    _EMBEDDED[name] = text
+    library.add_text(name, text)
 
 
 def _not_in_models(path: Path, name: str) -> LbkconvError:

@@ -21,6 +21,7 @@ from lbkconv.formats.gpkg import rules
 from lbkconv.formats.gpkg.cells import NO_NUMBER, Cells
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, identifier, reading, table_names
 from lbkconv.formats.manifest import Json
+from lbkconv.formats.portable import without_mended
 from lbkconv.graph.arrays import Ints, matches
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn
@@ -141,7 +142,7 @@ class _Reader:
         for path, tables in lists.items():
             numbered = tables if path[-1].endswith(LINE_ATTRIBUTES) else _renumbered(tables)
             flat[path] = NestedColumn(len(cells), tuple(table for table in numbered if len(table)))
-        return _nest(flat, classes, len(cells))
+        return without_mended(_nest(flat, classes, len(cells)))
 
     def own_columns(self, entry: Json, cells: Cells) -> dict[KeyPath, Column]:
         flat: dict[KeyPath, Column] = {}

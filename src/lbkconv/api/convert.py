@@ -1,0 +1,87 @@
+"""Convert deliveries from one format, frame or layout to another."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+from lbkconv.api.writing import format_for, require_whole, write_as
+from lbkconv.convert.frames import reframe
+from lbkconv.convert.upgrade import is_outdated, upgrade
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, check_output
+from lbkconv.findings import NOTE, Finding, Place, Report, Rule
+from lbkconv.formats import sncf
+from lbkconv.formats.reading import read_paths
+from lbkconv.formats.tables import standard
+from lbkconv.graph.dataset import Dataset
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.text import Text, quote
+
+UPGRADED = Rule(
+    "convert.upgraded",
+    NOTE,
+    "An old railway model was replaced",
+    "The data follow an earlier version of the railway model, and were written under V1_3.",
+    "The versions V1, V1_1 and V1_2 of the railway model are superseded. Every object and value is carried over.",
+    "Nothing needs to be done, unless findings of upgrade.gap name values that V1_3 demands.",
+)
+
+
+def convert(
+    *paths: StrPath,
+    output: StrPath,
+    to: str | None = None,
+    frame: str | None = None,
+    layout: str | None = None,
+    series_catalog: bool = False,
+    modeldirs: Sequence[StrPath] = (),
+    catalogs: Sequence[StrPath] = (),
+    force: bool = False,
+) -> Report:
+    """Read `paths` as one delivery and write it as `lbkconv.write` does. The data is not validated.
+
+    `frame` is "LV95" or "LV03", and `layout` "0.3" or "published" for COVADIS tables. `series_catalog` turns
+    rolling-stock sheets into items of the Swiss series catalogue. `catalogs` give code-list labels and are not
+    written. The findings of the Report say what was left out or changed.
+
+    Raises LbkconvError if an input cannot be read in full, or if the output exists and `force` is not set.
+    """
+    format_name, inputs = format_for(output, to), [*paths, *catalogs]
+    if format_name in ("xtf", "gpkg", "json"):
+        check_output(output, force=force, inputs=inputs)
+    elif os.path.isdir(output) and any(os.path.isdir(path) and os.path.samefile(path, output) for path in paths):
+        raise LbkconvError(Text("{path} is also an input: choose another name for the output.", path=output))
+    library = ModelLibrary(modeldirs)
+    dataset = read_paths(paths, library, catalogs=catalogs)
+    require_whole(dataset)
+    findings = list(dataset.faults)
+    if is_outdated(dataset):
+        dataset = upgrade(dataset, library)
+        findings = [UPGRADED.at(Place()), *dataset.faults]
+    if layout:
+        dataset, assumed = _in_layout(dataset, library, layout)
+        findings += assumed
+    if series_catalog:
+        dataset = _as_series(dataset, library)
+    if frame:
+        dataset = reframe(dataset, library, frame)
+    return Report((*findings, *write_as(dataset, output, format_name, force=force, inputs=inputs)))
+
+
+def _in_layout(dataset: Dataset, library: ModelLibrary, layout: str) -> tuple[Dataset, list[Finding]]:
+    from lbkconv.convert.layout import convert_layout
+
+    for known in standard.MODELS:
+        if known == layout:
+            return convert_layout(dataset, library, known)
+    raise LbkconvError(Text("{value} is no layout: choose 0.3 or published.", value=quote(layout)))
+
+
+def _as_series(dataset: Dataset, library: ModelLibrary) -> Dataset:
+    from lbkconv.convert.series import to_series_catalogue
+
+    data = dataset.without_catalogs()
+    if not sncf.holds_sheets(data) or len(data.tables) > 1:
+        raise LbkconvError(Text("--series-catalog applies to rolling-stock sheets only."))
+    return to_series_catalogue(data, library)

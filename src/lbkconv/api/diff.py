@@ -1,0 +1,30 @@
+"""Compare two deliveries."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lbkconv.api.writing import require_whole
+from lbkconv.convert.diff import Difference, differences
+from lbkconv.files import StrPath
+from lbkconv.formats.reading import read_paths
+from lbkconv.graph.dataset import Dataset
+from lbkconv.ili.library import ModelLibrary
+
+
+def diff(old: StrPath | Dataset, new: StrPath | Dataset, *, modeldirs: Sequence[StrPath] = ()) -> list[Difference]:
+    """What was added, removed or changed from `old` to `new`; an empty list if they hold the same data.
+
+    Both are paths in any readable format, or Datasets. The order of objects and of a BAG's elements, the spelling
+    of numbers, digits beyond a domain's precision and the file's header do not count.
+
+    Raises LbkconvError if one of them cannot be read in full.
+
+    >>> diff("fixtures/register.xtf", "fixtures/register.xtf")
+    []
+    """
+    # A library each, as the two may bring different versions of a model under one name.
+    sides = [side if isinstance(side, Dataset) else read_paths([side], ModelLibrary(modeldirs)) for side in (old, new)]
+    for side in sides:
+        require_whole(side)
+    return differences(*sides)

@@ -1,0 +1,141 @@
+"""Write a Dataset in any format."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Literal, get_args
+
+import numpy as np
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, output_file, output_folder
+from lbkconv.findings import ERROR, Finding, Place, Report
+from lbkconv.formats import sncf, tables
+from lbkconv.formats.crs import coordinate_type
+from lbkconv.formats.flat_rules import NOT_IN_XTF
+from lbkconv.formats.portable import portable
+from lbkconv.formats.tables import standard
+from lbkconv.graph.dataset import Dataset
+from lbkconv.graph.geometry import GeometryColumn
+from lbkconv.graph.table import UNREADABLE
+from lbkconv.text import Text, listing, printable
+
+Format = Literal["xtf", "gpkg", "shp", "tab", "mif", "json", "csv"]
+FORMATS: tuple[Format, ...] = get_args(Format)
+
+
+class NotWhole(LbkconvError):
+    """Part of the input could not be read. `findings` say which."""
+
+    def __init__(self, text: Text, findings: Sequence[Finding] = ()) -> None:
+        super().__init__(text)
+        self.findings = findings
+
+
+def write(dataset: Dataset, path: StrPath, *, to: str | None = None, force: bool = False) -> Report:
+    """Write the data, without its catalogues, as xtf, gpkg, json, csv, shp, tab or mif: by `to`, else by the suffix.
+
+    For the last four, `path` is a folder with one file per table; rolling-stock sheets make one CSV file. The
+    findings of the Report say what the format could not hold. The data is not validated.
+
+    Raises LbkconvError if the Dataset was not read in full, or if the output exists and `force` is not set.
+    """
+    return Report(tuple(write_as(dataset, path, format_for(path, to), force=force, inputs=())))
+
+
+def format_for(path: StrPath, to: str | None) -> Format:
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    wanted = to.lower() if to else "xtf" if suffix == "xml" else suffix
+    for name in FORMATS:
+        if name == wanted:
+            return name
+    text = Text(
+        "The format for {path} is not known: choose one of {formats} with --to.", path=path, formats=listing(FORMATS)
+    )
+    raise LbkconvError(text)
+
+
+def require_whole(dataset: Dataset) -> None:
+    errors = [fault for fault in dataset.faults if fault.severity == ERROR]
+    cut = [source.path for source in dataset.sources if not source.complete]
+    if errors:
+        place = ":".join(str(part) for part in (errors[0].file, errors[0].line) if part)
+        text = Text(
+            "Part of the input cannot be read, so the result would be incomplete. {place}: {fault} "
+            "`lbkconv validate` lists all its faults.",
+            place=place,
+            fault=errors[0].text,
+        )
+        raise NotWhole(text, errors)
+    if cut:
+        raise NotWhole(Text("{path} could not be read to its end: `lbkconv validate` says why.", path=cut[0]))
+
+
+def write_as(dataset: Dataset, path: StrPath, to: Format, *, force: bool, inputs: Iterable[StrPath]) -> list[Finding]:
+    require_whole(dataset)
+    inputs = [*inputs, *(source.path for source in dataset.sources)]
+    data = dataset.without_catalogs()
+    if (
+        to in ("shp", "tab", "mif")
+        and data.baskets
+        and all(b.topic.model.name in standard.MODELS.values() for b in data.baskets)
+    ):
+        with output_folder(path, force=force, inputs=inputs) as folder:
+            return tables.write_tables(data, folder, to)
+    dataset = portable(dataset)
+    if writer := _file_writer(data, to):
+        with output_file(path, force=force, inputs=inputs) as scratch:
+            writer(dataset, scratch)
+        return [NOT_IN_XTF.at(Place(), what=what) for what in _beyond_the_model(portable(data))] if to == "xtf" else []
+    from lbkconv.formats.flat_export import earlier_export, export
+
+    assert to in ("csv", "shp", "tab", "mif")
+    with output_folder(path, force=force, inputs=inputs, obsolete=earlier_export(Path(path), to)) as folder:
+        return export(dataset, folder, to)
+
+
+def _file_writer(data: Dataset, to: Format) -> Callable[[Dataset, Path], None] | None:
+    """None where the format needs a folder."""
+    if to in ("json", "csv") and sncf.holds_sheets(data) and len(data.tables) == 1:
+        return sncf.write_sheets_json if to == "json" else sncf.write_sheets_csv
+    if to == "xtf":
+        from lbkconv.formats.xtf.writer import write_xtf
+
+        return write_xtf
+    if to == "gpkg":
+        from lbkconv.formats.gpkg.writer import write_gpkg
+
+        return write_gpkg
+    if to == "json":
+        from lbkconv.formats.jsonfile.writer import write_json
+
+        return write_json
+    return None
+
+
+def _beyond_the_model(data: Dataset) -> Iterator[Text]:
+    """What tables can bring along that their model does not declare."""
+    for table in data.tables.values():
+        members = data.schema.members(table.cls)
+        for key, column in table.columns.items():
+            base = key.partition("@")[0]
+            name = printable(f"{table.cls.name}.{base}")
+            if base and base not in members and column.defined.any():
+                yield Text("the extra column {name}", name=name)
+            elif key.endswith(UNREADABLE) and column.defined.any():
+                yield Text("the faulty cells of {name}", name=name)
+            elif isinstance(column, GeometryColumn) and not np.isnan(column.xyz[:, 2]).all():
+                coordinates = coordinate_type(table.cls.attributes[key].type)
+                if coordinates and len(coordinates.axes) < 3:
+                    yield Text("the heights of {name}", name=name)
+    for crs in dict.fromkeys(_unimplied_systems(data)):
+        yield Text("the reference system {crs}", crs=printable(crs[:60]))
+
+
+def _unimplied_systems(data: Dataset) -> Iterator[str]:
+    for number, basket in enumerate(data.baskets):
+        department = standard.department_in(standard.basket_name(basket))
+        implied = [standard.legal_systems(cls, department)[0] for cls in standard.classes_in(data, number)]
+        if basket.source.crs and basket.source.crs not in implied:
+            yield basket.source.crs

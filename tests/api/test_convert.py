@@ -1,0 +1,100 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lbkconv.api.convert import convert
+from lbkconv.api.diff import diff
+from lbkconv.api.writing import write
+from lbkconv.errors import LbkconvError
+from lbkconv.ili.library import ModelLibrary
+from tests.samples import FIRST_BASKET, contents, datasets, load, objects, write_sample
+from tests.support import FIXTURES, oracle, run_cli, write_model, write_transfer
+
+REGISTER = FIXTURES / "register.xtf"
+
+
+@pytest.fixture(scope="module")
+def workshop(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workshop")
+    write_sample(folder)
+    return folder, ModelLibrary([folder]).load("M")
+
+
+@settings(max_examples=25)
+@given(st.data())
+def test_our_formats_keep_even_faulty_data_as_written(workshop, data):
+    folder, model = workshop
+    dataset = data.draw(datasets(model, faulty=True))
+    for name in ("out.gpkg", "out.json"):
+        write(dataset, folder / name, force=True)
+        back = load(folder / name)
+        assert contents(back) == contents(dataset)
+        assert diff(dataset, back) == []
+
+
+@settings(max_examples=15)
+@given(st.data())
+def test_xtf_to_geopackage_to_xtf(workshop, data):
+    folder, model = workshop
+    write(data.draw(datasets(model, faulty=False)), folder / "a.xtf", force=True)
+    convert(folder / "a.xtf", output=folder / "b.gpkg", force=True)
+    convert(folder / "b.gpkg", output=folder / "c.xtf", force=True)
+    assert (folder / "c.xtf").read_bytes() == (folder / "a.xtf").read_bytes()
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "json"])
+def test_interlis_2_4(tmp_path, suffix):
+    topic = "CLASS A = n : LIST OF 0 .. 9; ps : BAG OF P; m : MULTICOORD 0.0 .. 9.0, 0.0 .. 9.0; END A;"
+    write_model(tmp_path, topic, before="DOMAIN P = COORD 0.0 .. 9.0, 0.0 .. 9.0;", version="2.4")
+    point = "<geom:coord><geom:c1>1.5</geom:c1><geom:c2>2</geom:c2></geom:coord>"
+    several = f"<m><geom:multicoord>{point * 2}</geom:multicoord></m>"
+    body = f'<A ili:tid="a"><n>3</n><n>01</n><ps>{point}</ps><ps>{point}</ps>{several}</A>'
+    source = write_transfer(tmp_path, body, "", version="2.4")
+    convert(source, output=tmp_path / f"out.{suffix}")
+    assert contents(load(tmp_path / f"out.{suffix}")) == contents(load(source))
+    assert len(objects(load(source))[0]["ps"]) == 2
+
+
+def test_the_register_comes_back_valid(tmp_path):
+    assert run_cli("convert", REGISTER, "-o", tmp_path / "a.gpkg").status == 0
+    assert run_cli("convert", tmp_path / "a.gpkg", "-o", tmp_path / "b.xtf").status == 0
+    assert run_cli("diff", REGISTER, tmp_path / "b.xtf").status == 0
+    verdict = oracle(tmp_path / "b.xtf")
+    assert verdict.valid, verdict.log
+
+
+def test_real_files_come_back_unchanged(corpus, tmp_path):
+    swiss = corpus / "real" / "swiss"
+    modeldirs = sorted({path.parent for path in swiss.rglob("*.ili")})
+    converted = 0
+    for source in sorted((swiss / "xtf").iterdir()):
+        dataset = load(source, modeldirs=modeldirs)
+        if not any(fault.severity == "error" for fault in dataset.faults):
+            write(dataset, tmp_path / "a.gpkg", force=True)
+            convert(tmp_path / "a.gpkg", output=tmp_path / "b.xtf", force=True)
+            back = load(tmp_path / "b.xtf", modeldirs=modeldirs)
+            assert objects(back) == objects(dataset), source.name
+            assert diff(dataset, back) == []
+            converted += 1
+    assert converted >= 7
+
+
+def test_input_that_cannot_be_read_in_full_is_not_written(tmp_path):
+    source = write_sample(tmp_path, FIRST_BASKET.replace("<open>true</open>", "<opne>true</opne>"))
+    done = run_cli("convert", source, "-o", tmp_path / "out.gpkg")
+    assert (done.status, "opne" in done.err, (tmp_path / "out.gpkg").exists()) == (1, True, False)
+    with pytest.raises(LbkconvError, match="incomplete"):
+        write(load(source), tmp_path / "out.json")
+
+
+def test_nothing_is_replaced_unasked(tmp_path):
+    source, target = write_sample(tmp_path), tmp_path / "out.GPKG"
+    target.write_bytes(b"mine")
+    assert (run_cli("convert", source, "-o", target).status, target.read_bytes()) == (2, b"mine")
+    assert "also an input" in run_cli("convert", source, "-o", source, "--force").err
+    assert run_cli("convert", source, "-o", target, "--force").status == 0
+
+
+def test_the_format_must_be_known(tmp_path):
+    done = run_cli("convert", REGISTER, "-o", tmp_path / "out")
+    assert (done.status, "--to" in done.err) == (2, True)
