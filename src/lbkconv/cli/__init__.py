@@ -89,7 +89,8 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     if arguments and not arguments[0].startswith("-"):
         parser.error(f"there is no command {arguments[0]!r}. {did_you_mean(arguments[0], COMMANDS)}".strip())
     parser.parse_args(arguments)
-    parser.exit(COULD_NOT_RUN, parser.format_help())
+    parser.print_help(sys.stderr)
+    raise SystemExit(COULD_NOT_RUN)
 
 
 def run(arguments: Sequence[str]) -> int:

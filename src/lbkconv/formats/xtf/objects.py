@@ -10,10 +10,12 @@ from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import NS_23, Member, Names, local, namespace
 from lbkconv.formats.xtf.nodes import Node
 from lbkconv.formats.xtf.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
+from lbkconv.graph.dataset import Basket
 from lbkconv.graph.geometry import kind_of
 from lbkconv.graph.index import fits
 from lbkconv.graph.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, TID, UNREADABLE, Record, element_class
 from lbkconv.model.definitions import Attribute, ClassDef, Role
+from lbkconv.model.schema import Schema
 from lbkconv.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
 from lbkconv.text import Text, did_you_mean, quote
 
@@ -24,11 +26,12 @@ OBJECT_PROPERTIES = {"BID": (), "OPERATION": ("INSERT", "UPDATE", "DELETE"), "CO
 
 
 class ObjectReader:
-    def __init__(self, names: Names, path: str, faults: list[Finding], excerpt: bool) -> None:
+    def __init__(self, names: Names, basket: Basket, faults: list[Finding]) -> None:
         self._names = names
         self._faults = faults
-        self._excerpt = excerpt
-        self._place = Place(path)
+        self._excerpt = basket.properties.get("CONSISTENCY") == "INCOMPLETE"
+        self._known_models = Schema([basket.topic.model]).models.keys() | {"INTERLIS"}
+        self._place = Place(basket.source.path)
         self._is_24 = names.version == "2.4"
         self._tid, self._ref = names.xml_attribute("TID"), names.xml_attribute("REF")
         self._hints: dict[tuple[ClassDef, str], Text | str] = {}
@@ -217,7 +220,7 @@ class ObjectReader:
         elements = []
         for child in node.children:
             cls = self._names.classes.get(self._names.key(child.name))
-            if cls is None or cls.abstract or cls.kind == "class" or not fits(cls, declared, restrictions):
+            if cls is None or not self._may_hold(cls, declared, restrictions):
                 problem = Text(
                     "{name} holds <{found}>, which is not allowed there.", name=path, found=local(child.name)
                 )
@@ -227,9 +230,17 @@ class ObjectReader:
             elements.append(Record(cls, self._members(child, cls, path + ".")))
         return elements
 
+    def _may_hold(self, cls: ClassDef, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> bool:
+        """An extension counts only if the basket's model knows it."""
+        if cls.abstract or cls.kind == "class":
+            return False
+        return (cls is declared and not restrictions) or (
+            fits(cls, declared, restrictions) and cls.model.name in self._known_models
+        )
+
     def _allowed(self, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> Text | str:
         classes = self._names.schema.classes.values()
-        allowed = [c for c in classes if c.kind != "class" and not c.abstract and fits(c, declared, restrictions)]
+        allowed = [c for c in classes if self._may_hold(c, declared, restrictions)]
         if declared is None or not allowed:
             return ""
         return Text("It takes {names}.", names=", ".join(f"<{local(self._names.cls(cls))}>" for cls in allowed[:5]))

@@ -103,10 +103,10 @@ class ShapeReader:
         return isinstance(self._declared, LineType) and not {"STRAIGHTS", "ARCS"}.issuperset(self._declared.forms)
 
     def _vertex(self, node: Node, axes: dict[str, int]) -> Vertex:
-        values, last = [nan] * len(axes), -1
+        values = [nan] * len(axes)
         for child in self._filled(node):
             axis = axes.get(self._tag(child), -1)
-            if axis <= last or child.children:
+            if axis < 0 or isfinite(values[axis]) or child.children:
                 problem = Text(
                     "{name} has a misplaced <{found}> in <{tag}>.",
                     name=self._attribute,
@@ -114,8 +114,8 @@ class ShapeReader:
                     tag=local(node.name),
                 )
                 order = ", ".join(local(self._names.geometry(name)) for name in axes)
-                raise Unreadable(child, problem, Text("The order is {order}.", order=order))
-            values[axis], last = self._number(child), axis
+                raise Unreadable(child, problem, Text("It takes {names}, each once.", names=order))
+            values[axis] = self._number(child)
         if len(axes) > 3 and not isfinite(values[3] + values[4]):
             raise Unreadable(node, Text("{name} has an arc without a point on it (A1, A2).", name=self._attribute))
         return tuple(values)

@@ -165,8 +165,7 @@ class Transfer:
         bid = node.attributes.get(self.names.xml_attribute("BID")) or None
         self.baskets.append(Basket(topic, bid, self.source, node.line, properties))
         self.classes = {self.names.key(self.names.cls(cls)): cls for cls in transferred_classes(topic)}
-        excerpt = properties.get("CONSISTENCY") == "INCOMPLETE"
-        self._objects = ObjectReader(self.names, self.source.path, self.faults, excerpt)
+        self._objects = ObjectReader(self.names, self.baskets[-1], self.faults)
         self._unknown.clear()
 
     def _topic(self, node: Node) -> Topic | None:
@@ -176,6 +175,9 @@ class Transfer:
             model = namespace(node.name).removeprefix(NS_MODELS) if is_24 else local(node.name).partition(".")[0]
             # With no model from the header, a missing one is the cause, not a misspelt topic.
             if model not in self.names.schema.models and (self._has(model) or not (self._models or self._has_errors())):
+                if self._models:
+                    problem = Text("The header does not name {model}, the model of this basket.", model=model)
+                    self.faults.append(rules.HEADER.at(Place(self.source.path, node.line), problem=problem))
                 self._load(model)
         topic = self.names.topics.get(key)
         return original(topic) if topic and self.names.version == "2.4" else topic
@@ -184,9 +186,9 @@ class Transfer:
         return any(fault.severity == "error" for fault in self.faults)
 
     def _misplaced(self, node: Node) -> ClassDef | None:
-        """In 2.3, ilivalidator takes a class in the basket of any topic."""
+        """In 2.3, ilivalidator takes any class, view or structure in any basket."""
         cls = self.names.classes.get(self.names.key(node.name))
-        if cls is None or self.names.version != "2.3" or not _has_objects(cls) or cls.kind == "view":
+        if cls is None or self.names.version != "2.3" or not (_has_objects(cls) or cls.kind == "structure"):
             return None
         place = Place(self.source.path, node.line, node.attributes.get("TID"), cls.qualified_name)
         problem = Text(

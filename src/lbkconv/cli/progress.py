@@ -1,0 +1,31 @@
+"""A progress bar on a terminal, for inputs that take a while."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from lbkconv.files import StrPath
+from lbkconv.text import Text
+
+_WORTH_A_BAR = 30 << 20
+
+
+@contextmanager
+def reading_progress(paths: Iterable[StrPath], lang: str) -> Iterator[Callable[[int], None] | None]:
+    """Gives a function that takes the number of further bytes read, or None if no bar is shown."""
+    sizes = {os.fspath(path): os.path.getsize(path) for path in paths if os.path.isfile(path)}
+    unpacked = sum(size * 15 if path.lower().endswith((".gz", ".zip")) else size for path, size in sizes.items())
+    if unpacked < _WORTH_A_BAR or not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        # The last tenth stands for the checks.
+        task = bar.add_task(Text("Checking").render(lang), total=sum(sizes.values()) * 1.1)
+        yield lambda size: bar.advance(task, size)
