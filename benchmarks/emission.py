@@ -39,13 +39,19 @@ def generate(folder, size):
     return folder / "sections.shp", folder / "traffic.dbf"
 
 
+def clock():
+    """Processor time, which other work on the machine hardly changes. Windows does not count that of a child."""
+    spent = os.times()
+    return time.perf_counter() if sys.platform == "win32" else spent.children_user + spent.children_system
+
+
 def seconds(sections, traffic, output):
     command = [sys.executable, "-m", "lbkconv", "emission", sections, "--traffic", traffic, "-o", output, "--force"]
     times = []
     for _ in range(RUNS):
-        start = time.perf_counter()
+        start = clock()
         subprocess.run(command, check=True, capture_output=True)
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 
