@@ -1,6 +1,6 @@
 import pytest
-from lbkconv.checks.run import check_dataset
 
+from lbkconv.checks.run import check_dataset
 from lbkconv.convert.layout import convert_layout
 from lbkconv.errors import LbkconvError
 from lbkconv.formats import tables
@@ -132,6 +132,8 @@ def test_what_cannot_be_converted():
     assert convert_layout(data, LIBRARY, "0.3") == (data, [])
     with pytest.raises(LbkconvError, match="mixes both"):
         convert_layout(Dataset.merge([data, published()]), LIBRARY, "0.3")
+    with pytest.raises(LbkconvError, match="more than once"):
+        convert_layout(Dataset.merge([data, data]), LIBRARY, "published")
     with pytest.raises(LbkconvError, match="no noise map"):
         convert_layout(dataset(delivery(only=[ARCS])), LIBRARY, "published")
 

@@ -77,6 +77,9 @@ class Conversion:
             return []
         texts = {k: c.to_list() for k, c in rows.table.columns.items() if isinstance(c, TextColumn) and k != TID}
         departments = [self.delivery.department(n) for n in range(len(self.delivery.dataset.baskets))]
+        for department in set(departments):
+            same = np.array([each == department for each in departments])[rows.table.parent]
+            standard.refuse_copies(rows.cls.name, rows.table.take(np.flatnonzero(same)))
         result = []
         for number, basket in enumerate(rows.table.parent.tolist()):
             cells = {key: cell for key, column in texts.items() if (cell := column[number]) and cell != standard.ABSENT}

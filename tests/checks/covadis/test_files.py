@@ -143,7 +143,7 @@ def test_lines_where_points_belong(folder, format):
 def test_geometry_where_none_belongs(folder):
     points = GeometryColumn.of("point", [point(X, Y)])
     rewrite(folder, "N_POINT_NOIR_BRUIT_069", lambda layer: setattr(layer, "geometry", points))
-    assert brief(validate(folder)) == [("covadis.geometry-type", "warning", None, None)]
+    assert brief(validate(folder)) == [("covadis.extra-geometry", "warning", None, None)]
 
 
 def test_a_ring_that_is_stored_open(folder):

@@ -1,8 +1,8 @@
 """One fault per case, in a delivery that is otherwise valid. Each must give exactly one finding."""
 
 import pytest
-from lbkconv.checks.run import check_dataset
 
+from lbkconv.checks.run import check_dataset
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import line, point, surface
 from tests.covadis_delivery import (
@@ -93,6 +93,7 @@ def test_the_example_has_no_findings():
         (STAKE_ZONES, 0, "geometry", BOW_TIE, "geometry"),
         (STAKE_ZONES, 0, "geometry", surface(ring(5)[:-1]), "geometry"),
         (ARCS, 0, "geometry", line(at((0, 0), (0, 0))), "geometry"),
+        (ZONES, 1, "geometry", surface(at((0, 0), (0, 1e300), (9, 0), (0, 0))), "geometry"),
         (ZONES, 1, "geometry", band(21), "overlap"),
     ],
 )

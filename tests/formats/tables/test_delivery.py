@@ -2,8 +2,8 @@ import shutil
 import zipfile
 
 import pytest
-from lbkconv.checks.run import check_dataset
 
+from lbkconv.checks.run import check_dataset
 from lbkconv.errors import LbkconvError
 from lbkconv.formats import tables
 from lbkconv.formats.tables import delivery as finding
@@ -182,6 +182,16 @@ def test_tables_given_one_by_one_are_checked_together():
 def test_the_files_of_a_delivery():
     assert tables.delivery_files(FIXTURE) == sorted(FIXTURE.iterdir())
     assert tables.delivery_files(FIXTURE / f"{ARCS}_069.shp") == sorted(FIXTURE.glob(f"{ARCS}_069.*"))
+
+
+def test_every_part_leads_to_the_same_table():
+    assert {tables.main_file(part) for part in FIXTURE.glob(f"{ARCS}*")} == {FIXTURE / f"{ARCS}_069.shp"}
+    assert {tables.main_file(part) for part in FIXTURE.glob(f"{MAPS}*")} == {FIXTURE / f"{MAPS}_069.dbf"}
+
+
+def test_two_copies_are_not_written_as_one_table(tmp_path):
+    with pytest.raises(LbkconvError, match="more than once"):
+        write(tmp_path, Dataset.merge([dataset(), dataset()]))
 
 
 @pytest.mark.parametrize("prefix", ["", "Livraison été/", "a\\b\\", "../../", "/"])

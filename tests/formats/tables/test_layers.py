@@ -272,3 +272,16 @@ def test_stored_as_foretells_what_is_read_back(tmp_path_factory, format, rows):
 )
 def test_spelling(cell, kind, expected):
     assert spell(cell, kind) == expected
+
+
+def test_a_prj_with_accents_in_a_code_page(tmp_path):
+    path, prj = written(tmp_path, "shp"), tmp_path / "T.prj"
+    prj.write_bytes(prj.read_bytes().replace(b'PROJCS["', 'PROJCS["Réseau '.encode("cp1252")))
+    assert read_layer(path).crs == "EPSG:2154"
+
+
+def test_a_mid_in_utf16_is_refused_with_the_cause(tmp_path):
+    path, mid = written(tmp_path, "mif"), tmp_path / "T.mid"
+    mid.write_bytes(mid.read_bytes().decode("cp1252").encode("utf-16"))
+    with pytest.raises(DamagedTable, match="UTF-16"):
+        read_layer(path)

@@ -12,20 +12,12 @@ from lbkconv.checks.covadis.delivery import Delivery, Rows, combinations
 from lbkconv.checks.covadis.maps import map_of
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
 from lbkconv.formats.tables import standard
+from lbkconv.formats.tables.rules import GEOMETRY_TYPE, INVALID, KIND_EXPECTED, UNBUILDABLE
 from lbkconv.formats.tables.standard import GEOMETRY, TableSource
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.text import Text, printable
 
-GEOMETRY_TYPE = Rule(
-    "covadis.geometry-type",
-    ERROR,
-    "The geometry is of the wrong kind",
-    "The geometry is {found}, but this table holds {expected}.",
-    "The letter P, L or S in a table's name stands for points, lines or surfaces. A stake is one point, and a noise "
-    "curve one line. Geometry in a table that should have none is a warning.",
-    "Convert the geometry, split it into single parts, or move the row to the right table.",
-)
 NO_GEOMETRY = Rule(
     "covadis.no-geometry",
     ERROR,
@@ -34,15 +26,6 @@ NO_GEOMETRY = Rule(
     "A .dbf alone holds only the attributes of a shapefile. In the published layout this is a warning.",
     "Put all the files of the table into one folder.",
     unchecked=True,
-)
-INVALID = Rule(
-    "covadis.geometry",
-    ERROR,
-    "A geometry is not valid",
-    "The geometry is not valid: {cause}.",
-    "Geometry must be valid as a simple feature, or areas and overlays will fail or be wrong. The position is that "
-    "of the first fault in the row.",
-    "Repair it at the given position, for instance with Fix geometries in QGIS.",
 )
 OPEN_CURVE = Rule(
     "covadis.open-curve",
@@ -70,13 +53,6 @@ EXTENT = Rule(
     "Assign the system in which the coordinates really are, then reproject the table.",
 )
 
-_FOUND = {
-    "point": Text("a point"),
-    "line": Text("a line"),
-    "surface": Text("a surface"),
-    "collection": Text("a collection of different kinds"),
-}
-_EXPECTED = {"point": Text("points"), "line": Text("lines"), "surface": Text("surfaces")}
 _CAUSES = {
     "Self-intersection": Text("its boundary crosses or overlaps itself"),
     "Ring Self-intersection": Text("a ring touches itself"),
@@ -87,8 +63,8 @@ _CAUSES = {
     "Duplicate Rings": Text("a ring is there twice"),
     "Too few points in geometry component": Text("a part has too few distinct points"),
 }
-_UNBUILDABLE = Text("a ring is open, a part has too few points, or a coordinate is no number")
 _REASON = re.compile(r"(.*?)(?:\[(\S+) (\S+?)(?: \S+)?\])?")
+_LARGEST_COORDINATE = 2e7
 _SLIVER = 0.1
 _MARGIN_DEGREES = 2
 _BANDED_MAPS = ("A", "D")
@@ -99,7 +75,7 @@ def check(delivery: Delivery, rows: Rows) -> Iterator[Finding]:
     for basket in delivery.baskets[rows.cls]:
         source = delivery.dataset.baskets[basket].source
         if isinstance(source, TableSource):
-            yield from _stored(rows, source, rows.table.parent == basket)
+            yield from _missing(rows, source, rows.table.parent == basket)
         if source.crs:
             yield from _extent(rows, source.crs, column.first_vertices(), rows.table.parent == basket)
     if not column.defined.any():
@@ -107,6 +83,7 @@ def check(delivery: Delivery, rows: Rows) -> Iterator[Finding]:
     from lbkconv.graph.shapes import to_shapely
 
     geometries = to_shapely(column)
+    geometries[column.vertex_rows()[(np.abs(column.xyz[:, :2]) > _LARGEST_COORDINATE).any(axis=1)]] = None
     # Other formats go through the INTERLIS geometry check.
     ours = rows.stored_as("shp", "tab", "mif") & column.defined
     yield from _validity(rows, geometries, ours)
@@ -123,22 +100,11 @@ def _certain(findings: list[Finding]) -> Iterator[Finding]:
     return (finding._replace(severity=ERROR) for finding in findings)
 
 
-def _stored(rows: Rows, source: TableSource, own: Bools) -> Iterator[Finding]:
+def _missing(rows: Rows, source: TableSource, own: Bools) -> Iterator[Finding]:
     kind, place = standard.geometry_kind(rows.cls), Place(source.path, class_name=rows.cls.qualified_name)
-    if kind is None and source.spatial:
-        finding = GEOMETRY_TYPE.at(place, found=Text("present"), expected=Text("none, so it is left out"))
-        yield finding._replace(severity=WARNING)
-    elif kind and not source.spatial and own.any():
-        finding = NO_GEOMETRY.at(place, expected=_EXPECTED[kind])
+    if kind and not source.spatial and own.any():
+        finding = NO_GEOMETRY.at(place, expected=KIND_EXPECTED[kind])
         yield finding if standard.layout_of(rows.cls) == "0.3" else finding._replace(severity=WARNING)
-    for row in np.flatnonzero(own & np.isin(rows.table.line, list(source.rejected))) if kind else ():
-        found, position = source.rejected[rows.table.line[row]]
-        at, positions = np.array([row]), np.array([position or (np.nan, np.nan)])
-        if found == "broken":
-            yield from _certain(rows.report(INVALID, at, GEOMETRY, positions, cause=_UNBUILDABLE))
-        elif kind:
-            values = {"found": _FOUND[found], "expected": _EXPECTED[kind]}
-            yield from _certain(rows.report(GEOMETRY_TYPE, at, GEOMETRY, positions, **values))
 
 
 def _extent(rows: Rows, system: str, points: Any, own: Bools) -> Iterator[Finding]:
@@ -153,7 +119,7 @@ def _validity(rows: Rows, geometries: Any, ours: Bools) -> Iterator[Finding]:
     import shapely
 
     missing = shapely.is_missing(geometries)
-    yield from _certain(rows.report(INVALID, np.flatnonzero(ours & missing), GEOMETRY, cause=_UNBUILDABLE))
+    yield from _certain(rows.report(INVALID, np.flatnonzero(ours & missing), GEOMETRY, cause=UNBUILDABLE))
     judged = np.flatnonzero(ours & ~missing)
     reasons = np.asarray(shapely.is_valid_reason(geometries[judged]))
     for at in np.flatnonzero(reasons != "Valid Geometry"):
@@ -176,7 +142,8 @@ def _closed(rows: Rows, column: GeometryColumn) -> Iterator[Finding]:
     bounds = vertices[lines[rings[parts]]]
     curves = np.flatnonzero((column.parts == 1) & (np.diff(bounds) > 1))
     ends = column.xyz[bounds[curves + 1] - 1]
-    gaps = np.hypot(*(ends - column.xyz[bounds[curves]])[:, :2].T)
+    with np.errstate(all="ignore"):
+        gaps = np.hypot(*(ends - column.xyz[bounds[curves]])[:, :2].T)
     for at in np.flatnonzero((gaps > 0) | (np.diff(bounds)[curves] < 4)):
         cause = (
             Text("it ends {gap} m from its start", gap=f"{gaps[at]:.3f}" if gaps[at] > 5e-4 else f"{gaps[at]:.1g}")

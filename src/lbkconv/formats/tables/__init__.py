@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lbkconv.formats.tables.delivery import delivery_files, recognises
+from lbkconv.formats.tables.delivery import delivery_files, main_file, recognises
 
 if TYPE_CHECKING:
     from lbkconv.findings import Finding
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from lbkconv.graph.dataset import Dataset
     from lbkconv.ili.library import ModelLibrary
 
-__all__ = ["delivery_files", "read", "recognises", "write_tables"]
+__all__ = ["delivery_files", "main_file", "read", "recognises", "write_tables"]
 
 
 def read(path: Path, library: ModelLibrary) -> Dataset:

@@ -57,6 +57,14 @@ def delivery_files(path: Path) -> list[Path]:
     return sorted(file for suffix, file in parts_beside(path).items() if FORMAT_OF[suffix] == format) or [path]
 
 
+def main_file(path: Path) -> Path:
+    """The file that names a table, given any of its parts, so that `*` in a shell does not read it five times."""
+    if path.is_dir() or path.suffix.lower() not in FORMAT_OF:
+        return path
+    parts = parts_beside(path)
+    return next((parts[suffix] for suffix in PARTS[_format(path)] if suffix in parts), path)
+
+
 @contextmanager
 def table_files(path: Path) -> Iterator[list[TableFile]]:
     """One entry per table. Those of a ZIP last as long as the block."""

@@ -14,6 +14,7 @@ from pyogrio import raw
 from pyogrio.util import vsi_path
 
 from lbkconv.errors import LbkconvError
+from lbkconv.files import decode, read_bytes
 from lbkconv.formats.tables.arrow import GEOMETRY
 from lbkconv.formats.tables.fields import damaged
 from lbkconv.formats.tables.parts import TableFormat
@@ -21,6 +22,7 @@ from lbkconv.graph.arrays import Ints
 from lbkconv.text import Text, printable
 
 _DRIVERS = {"shp": "ESRI Shapefile", "tab": "MapInfo File", "mif": "MapInfo File"}
+_PRJ_BYTES = 1 << 20
 
 
 class Shapes(NamedTuple):
@@ -39,7 +41,7 @@ def read_shapes(path: Path, parts: Iterable[Path], format: TableFormat) -> Shape
             # It warns of open rings and the like, which the checks report with a position.
             warnings.simplefilter("ignore")
             meta, numbers, wkb, _ = raw.read(reachable, columns=[], return_fids=True, encoding="iso-8859-1")
-    except (RuntimeError, ValueError) as error:
+    except (RuntimeError, ValueError, OSError) as error:
         raise damaged(path, _cause(error)) from None
     return Shapes(numbers + (format == "shp"), wkb, meta["crs"], meta["geometry_type"])
 
@@ -80,14 +82,18 @@ def _plain(path: Path) -> bool:
 
 @contextmanager
 def _reachable(path: Path, parts: Iterable[Path]) -> Iterator[Path]:
-    """The table itself, or a copy under names that GDAL finds."""
+    """The table itself, or a copy under names that GDAL finds, and with its .prj in UTF-8."""
     parts = list(parts)
-    if _plain(path) and all(p.stem == path.stem and p.suffix in (p.suffix.lower(), p.suffix.upper()) for p in parts):
+    named = all(part.stem == path.stem and (part.suffix.islower() or part.suffix.isupper()) for part in parts)
+    system = b"".join(read_bytes(part, _PRJ_BYTES) for part in parts if part.suffix.lower() == ".prj")
+    if _plain(path) and named and system.isascii():
         yield path.absolute()
         return
     with tempfile.TemporaryDirectory() as folder:
         for part in parts:
             shutil.copyfile(part, Path(folder, "table" + part.suffix.lower()))
+        if system:
+            Path(folder, "table.prj").write_text(decode(system), encoding="utf-8")
         yield Path(folder, "table" + path.suffix.lower())
 
 

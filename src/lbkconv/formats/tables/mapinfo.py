@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lbkconv.files import read_bytes
+from lbkconv.files import marked_encoding, read_bytes
 from lbkconv.formats.tables import shapefile
 from lbkconv.formats.tables.cells import RawColumn, codec, decode_name, decoded, split_records, unpadded
 from lbkconv.formats.tables.fields import MAX_FILE_BYTES, Field, FieldType, Layer, damaged
@@ -70,12 +70,15 @@ def _columns(path: Path, header: bytes, keyword: bytes) -> tuple[list[Field], li
     return fields, types
 
 
-def _lines(data: bytes) -> bytes:
+def _lines(path: Path, limit: int) -> bytes:
+    data = read_bytes(path, limit)
+    if marked_encoding(data) not in (None, "utf-8-sig"):
+        raise damaged(path, Text("it is saved in UTF-16 or UTF-32, which MapInfo does not read"))
     return data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def read_tab_cells(path: Path, parts: dict[str, Path]) -> Layer:
-    header = _lines(read_bytes(path, _HEADER_BYTES))
+    header = _lines(path, _HEADER_BYTES)
     kind = _keyword(header, rb'type[ \t]+"?(native|linked|dbf)\b')
     # Views and seamless tables would send GDAL to other files.
     if not _keyword(header, rb"!table") or not kind or re.search(rb"create\s+view|IsSeamless", header, re.IGNORECASE):
@@ -133,7 +136,7 @@ _BINARY: dict[str, tuple[int, Callable[[bytes], str]]] = {
 
 def read_mif_cells(path: Path, parts: dict[str, Path]) -> tuple[Layer, bool]:
     """The cells, and whether the table is one with geometry."""
-    text = _lines(read_bytes(path, MAX_FILE_BYTES))
+    text = _lines(path, MAX_FILE_BYTES)
     data = _keyword(text[:_HEADER_BYTES], rb"data[ \t]*$")
     if not data or not _keyword(text[: data.start()], rb"version\b") or b"<" in text.lstrip()[:1]:
         raise damaged(path, Text("it is cut off in its header, or it is no table"))
@@ -158,7 +161,7 @@ def read_mif_cells(path: Path, parts: dict[str, Path]) -> tuple[Layer, bool]:
 
 def _rows(path: Path, delimiter: str, width: int) -> list[list[str]]:
     # Latin-1 passes every byte through, until the encoding is known.
-    text = _lines(read_bytes(path, MAX_FILE_BYTES)).decode("latin-1").removesuffix("\x1a")
+    text = _lines(path, MAX_FILE_BYTES).decode("latin-1").removesuffix("\x1a")
     rows: list[list[str]] = []
     try:
         for row in csv.reader(io.StringIO(text), delimiter=delimiter, strict=True):

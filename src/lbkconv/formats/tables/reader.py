@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
-from lbkconv.formats.tables import standard
+from lbkconv.findings import WARNING, Finding, Place
+from lbkconv.formats.tables import rules, standard
 from lbkconv.formats.tables.cells import mislabelled
 from lbkconv.formats.tables.delivery import TableFile, table_files
 from lbkconv.formats.tables.fields import DamagedTable, Field, FieldType, Layer, spell
@@ -27,33 +27,6 @@ from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.model.schema import Schema
 from lbkconv.text import Text, did_you_mean, listing, printable, quote
 
-DAMAGED = Rule(
-    "covadis.damaged",
-    ERROR,
-    "A table cannot be read",
-    "{cause}",
-    "A table consists of several files. One of them is missing, cut off or not what its name says, so nothing in the "
-    "table was checked.",
-    "Copy all the files of the table again, or export it anew.",
-)
-UNKNOWN_TABLE = Rule(
-    "covadis.unknown-table",
-    WARNING,
-    "A table is not part of the standard",
-    "{name} was not checked: neither its name nor its columns are those of a COVADIS noise table. {hint}",
-    "Tables are recognised by the beginning of their name, or else by their columns.",
-    "If it belongs to the delivery, give it the name that the standard prescribes.",
-    unchecked=True,
-)
-CELL = Rule(
-    "covadis.cell",
-    ERROR,
-    "A cell holds no value of its type",
-    "{column} is {value}, which is not {expected}.",
-    "Cells are judged as they are stored. A GIS may hide the fault: it shows 65,3 as 65 and a faulty logical as "
-    "false. In the published layout this is a warning.",
-    "Enter the value again in a GIS, or export the table with the standard's column types.",
-)
 _EXPECTED = {
     "integer": Text("a whole number such as 65"),
     "decimal": Text("a number with a decimal point, such as 65.3"),
@@ -79,7 +52,8 @@ def read_delivery(path: Path, library: ModelLibrary) -> Dataset:
         raise _no_layout(path, unknown, known)
     dataset = Dataset.merge(parts)
     dataset.faults += [
-        UNKNOWN_TABLE.at(Place(file.shown), name=printable(file.name), hint=_hint(file, known)) for file in unknown
+        rules.UNKNOWN_TABLE.at(Place(file.shown), name=printable(file.name), hint=_hint(file, known))
+        for file in unknown
     ]
     return dataset
 
@@ -87,7 +61,7 @@ def read_delivery(path: Path, library: ModelLibrary) -> Dataset:
 def _no_layout(path: Path, files: list[TableFile], known: list[ClassDef]) -> LbkconvError:
     return LbkconvError(
         Text(
-            "{path} holds no COVADIS noise table: {names} has neither the name nor the columns of a table of version "
+            "{path} holds no COVADIS noise table: neither the name nor the columns of {names} are those of version "
             "0.3 (such as N_ZONE_BRUIT_S_033) or of the published layout (such as N_BRUIT_ZBRD_…_S_033). {hint}",
             path=path,
             names=listing((printable(file.name) for file in files), 4),
@@ -138,17 +112,19 @@ def _read(file: TableFile, cls: ClassDef, taken: set[str | None]) -> Dataset:
         layer = read_layer(file.path, kind=standard.geometry_kind(cls))
     except DamagedTable as error:
         source.complete = False
-        dataset.faults.append(DAMAGED.at(Place(file.shown, class_name=cls.qualified_name), cause=_shown(error, file)))
+        dataset.faults.append(
+            rules.DAMAGED.at(Place(file.shown, class_name=cls.qualified_name), cause=_shown(error, file))
+        )
         return dataset
     assert layer.records is not None
     source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
     source.encoding, source.mislabelled = layer.encoding, mislabelled(layer)
-    source.rejected = {int(layer.records[row]): rejected for row, rejected in layer.rejected.items()}
     columns = _cells(layer, cls, source.fields) | _geometry(layer, cls)
     table = standard.identified(replace(Table.of(cls, columns, size=len(layer)), line=layer.records), bid)
     if len(table):
         dataset.tables[cls.qualified_name] = table
-        dataset.faults += _bad_cells(Scope(dataset, table), source)
+        scope = Scope(dataset, table)
+        dataset.faults += [*_bad_cells(scope, source), *_bad_shapes(scope, layer)]
     return dataset
 
 
@@ -212,5 +188,20 @@ def _bad_cells(scope: Scope, source: TableSource) -> Iterator[Finding]:
         rows = np.flatnonzero(cells.defined & (name in source.fields))
         for row, place in zip(rows.tolist(), scope.places(rows, name.upper()), strict=True):
             expected = _EXPECTED[standard.value_type(attribute)]
-            finding = CELL.at(place, column=name.upper(), value=quote(cells[row] or ""), expected=expected)
+            finding = rules.CELL.at(place, column=name.upper(), value=quote(cells[row] or ""), expected=expected)
             yield finding if standard.layout_of(cls) == "0.3" else finding._replace(severity=WARNING)
+
+
+def _bad_shapes(scope: Scope, layer: Layer) -> Iterator[Finding]:
+    cls = scope.table.cls
+    if not (kind := standard.geometry_kind(cls)):
+        if layer.geometry is not None and (layer.rejected or layer.geometry.defined.any()):
+            yield rules.EXTRA_GEOMETRY.at(Place(scope.place(0).file, class_name=cls.qualified_name), table=cls.name)
+        return
+    places = scope.places(np.array(list(layer.rejected), int), GEOMETRY)
+    for place, (found, position) in zip(places, layer.rejected.values(), strict=True):
+        place = place._replace(position=position)
+        if found == "broken":
+            yield rules.INVALID.at(place, cause=rules.UNBUILDABLE)
+        else:
+            yield rules.GEOMETRY_TYPE.at(place, found=rules.KIND_FOUND[found], expected=rules.KIND_EXPECTED[kind])

@@ -9,7 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from lbkconv.formats.tables.fields import Field, FieldType, Rejected
+from lbkconv.errors import LbkconvError
+from lbkconv.formats.tables.fields import Field, FieldType
 from lbkconv.graph.dataset import Basket, Dataset, ModelEntry, Source
 from lbkconv.graph.geometry import Kind, kind_of
 from lbkconv.graph.table import TID, Column, Table, merge_by_class
@@ -19,6 +20,7 @@ from lbkconv.model.constraints import UniqueConstraint
 from lbkconv.model.definitions import Attribute, ClassDef, Model
 from lbkconv.model.schema import Schema
 from lbkconv.model.types import BooleanType, CoordType, EnumType, FormattedType, LineType, NumericType, TextType
+from lbkconv.text import Text
 
 Layout = Literal["0.3", "published"]
 MODELS: dict[Layout, str] = {"0.3": "COVADIS_Bruit_V0_3", "published": "COVADIS_Bruit_Published"}
@@ -39,8 +41,6 @@ class TableSource(Source):
     fields: dict[str, Field] = field(default_factory=dict)
     """By the key of the column in the Table: an attribute's name, or the stored name of an extra column."""
     spatial: bool = False
-    rejected: dict[int, Rejected] = field(default_factory=dict)
-    """By record number."""
     encoding: str | None = None
     mislabelled: bool = False
 
@@ -187,3 +187,16 @@ def classes_in(dataset: Dataset, number: int) -> list[ClassDef]:
         return [basket.source.table]
     named = (cls for cls in basket.topic.classes.values() if layout_of(cls) and is_file_name(cls, basket_name(basket)))
     return found or list(named)
+
+
+def refuse_copies(name: str, table: Table) -> None:
+    """Before the rows of several files become one table: a delivery that came in two formats would be doubled."""
+    if not len(table) or (table.parent == table.parent[0]).all():
+        return
+    first_in: dict[tuple[str | None, ...], int] = {}
+    keys = zip(*(table.text(key).to_list() for key in key_of(table.cls)), strict=True)
+    for key, basket in zip(keys, table.parent.tolist(), strict=True):
+        if any(key) and first_in.setdefault(key, basket) != basket:
+            raise LbkconvError(
+                Text("{table} was given more than once, with the same keys: name only one copy of it.", table=name)
+            )

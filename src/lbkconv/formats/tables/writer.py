@@ -49,6 +49,7 @@ def write_tables(
     findings: list[Finding] = []
     files = _files(dataset, department)
     for name, (table, sources) in files.items():
+        standard.refuse_copies(name, table)
         layer = _layer(name, table, sources, format, findings)
         if layer.geometry is not None:
             layer.crs = crs or _crs(name, table.cls, sources)
