@@ -1,0 +1,41 @@
+"""The functions that need no plug-in in ilivalidator. Each model's module is loaded when it is first called."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import NamedTuple
+
+from lbkconv.checks.constraints.evaluator import Evaluator
+from lbkconv.checks.constraints.nodes import origin
+from lbkconv.checks.constraints.values import Unsupported, Value
+from lbkconv.model.expressions import Call
+from lbkconv.text import Text
+
+_VERSION = re.compile(r"_V[0-9_]+$")
+_MODULES = {
+    "INTERLIS": "interlis",
+    "INTERLIS_ext": "interlis",
+    "Math": "maths",
+    "Text": "texts",
+    "MinimalRuntimeSystem01": "runtime",
+    "Elements": "elements",
+    "ObjectPool": "elements",
+    "DMAVTYM_Topologie": "topology",
+}
+
+
+class Builtin(NamedTuple):
+    arity: int
+    function: Callable[..., Value]
+    """Called with the evaluator, the subjects and the value of each argument."""
+
+
+def call_function(evaluator: Evaluator, call: Call, subjects: Value) -> Value:
+    function = origin(call.function)
+    module = _MODULES.get(_VERSION.sub("", function.model.name))
+    builtin: Builtin | None = import_module(f"{__name__}.{module}").FUNCTIONS.get(function.name) if module else None
+    if builtin is None or builtin.arity != len(call.arguments):
+        raise Unsupported(Text("lbkconv does not have the function {name}.", name=function.qualified_name))
+    return builtin.function(evaluator, subjects, *(evaluator.value(argument, subjects) for argument in call.arguments))

@@ -1,0 +1,108 @@
+import pytest
+
+from tests.checks.constraints.building import found, truth, x
+from tests.support import check
+
+TOPIC = """
+CLASS C = t: TEXT*9; END C;
+STRUCTURE S = r: REFERENCE TO (EXTERNAL) C; END S;
+CLASS A = t: TEXT*9; s: S; END A;
+CLASS B = t: TEXT*9; END B;
+CLASS B2 EXTENDS B = END B2;
+ASSOCIATION AB = owner -- {0..1} A; parts -- B; share: 0 .. 9; END AB;
+ASSOCIATION AC = users -- A; used (EXTERNAL) -- {0..1} C; END AC;
+ASSOCIATION BC = bs -- B; cs -- C; weight: 0 .. 9; END BC;
+ASSOCIATION Net = nodes -- A; edges -- C; length: 0 .. 9; END Net;
+"""
+DATA = (
+    x.C("c1", t="one")
+    + x.C("c2", t="two")
+    + x.A("a", t="mine", s=x.S(r="@c2"), used="@c1")
+    + x.B("p1", t="first", owner="@a " + x.AB(share=4))
+    + x.B2("p2", owner="@a")
+    + x.BC(bs="@p1", cs="@c1")
+    + x.BC(bs="@p1", cs="@c2")
+    + x.BC(bs="@p2", cs="@c2")
+    + x.Net(nodes="@a", edges="@c1", length=7)
+)
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ('used->t == "one"', True),
+        ('THIS->used->t == "two"', False),
+        ('s->r->t == "two"', True),
+        ("s->r == used", False),
+        ("edges == used", True),
+        ("used->users == THIS", True),
+        ('edges->t == "one"', True),
+        ("\\edges->length == 7", True),
+        ("\\edges->length == 6", False),
+        ("INTERLIS.objectCount(parts) == 2", True),
+        ("INTERLIS.objectCount(parts->cs) == 3", True),
+        ("INTERLIS.objectCount(s->r->bs) == 1", False),
+        ("DEFINED(s->r->users)", False),
+        ("DEFINED(parts->t)", True),
+    ],
+)
+def test_path(tmp_path, expression, expected):
+    assert truth(tmp_path, TOPIC, DATA, expression) is expected
+
+
+def constrained(tmp_path, cls, constraint, data=DATA, **options):
+    return found(check(tmp_path, f"{TOPIC} CONSTRAINTS OF {cls} = {constraint}; END;", data, **options))
+
+
+def test_a_path_to_several_values_cannot_be_compared(tmp_path):
+    assert constrained(tmp_path, "B", 'MANDATORY CONSTRAINT cs->t == "two"') == ["not-computable p1"]
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("DEFINED(share)", ["mandatory p2"]),
+        ("share == 5", ["mandatory p1"]),
+        ('owner->t == "mine"', []),
+        ("DEFINED(parts->t)", ["mandatory p2"]),
+    ],
+)
+def test_an_embedded_link_is_reported_at_the_object_that_holds_it(tmp_path, expression, expected):
+    assert constrained(tmp_path, "AB", f"MANDATORY CONSTRAINT {expression}") == expected
+
+
+def test_link_objects_are_checked(tmp_path):
+    assert constrained(tmp_path, "BC", 'MANDATORY CONSTRAINT cs->t == "two"') == ["mandatory -"]
+
+
+def test_the_attributes_of_an_embedded_link_give_warnings_only(tmp_path):
+    assert constrained(tmp_path, "B", "MANDATORY CONSTRAINT \\owner->share == 5") == ["mandatory p1?"]
+
+
+def test_an_association_of_three(tmp_path):
+    topic = """CLASS A = END A; CLASS B = END B; CLASS C = t: TEXT*9; END C;
+    ASSOCIATION Trio = a -- A; b -- B; c -- C; END Trio;"""
+    data = x.A("a") + x.B("b") + x.C("c", t="x") + x.Trio(a="@a", b="@b", c="@c")
+    assert truth(tmp_path, topic, data, 'c->t == "x" AND INTERLIS.objectCount(b) == 1') is True
+
+
+def test_an_association_of_a_class_with_itself(tmp_path):
+    topic = """CLASS A = END A; ASSOCIATION Tree = parent -- {0..1} A; children -- A; END Tree;
+    CONSTRAINTS OF A = MANDATORY CONSTRAINT DEFINED(parent) OR INTERLIS.objectCount(children) == 2; END;"""
+    data = x.A("r1") + x.A("r2") + x.A("k1", parent="@r1") + x.A("k2", parent="@r1") + x.A("k3", parent="@r2")
+    assert found(check(tmp_path, topic, data)) == ["mandatory r2"]
+
+
+def test_a_role_to_another_file_is_defined_but_its_attributes_are_not(tmp_path):
+    data = x.A("a", used="@elsewhere")
+    assert truth(tmp_path, TOPIC, data, "DEFINED(used)") is True
+    assert truth(tmp_path, TOPIC, data, 'used->t == "one"') is None
+    assert truth(tmp_path, TOPIC, data, "DEFINED(used->t)") is False
+
+
+@pytest.mark.parametrize("expression", ["DEFINED(used->t)", "DEFINED(s->r)", "DEFINED(s->r->t)"])
+def test_a_dangling_reference_is_reported_once(tmp_path, expression):
+    data = x.A("a", s=x.S(r="@gone"), used="@gone")
+    findings = constrained(tmp_path, "A", f"MANDATORY CONSTRAINT {expression}", data, all_objects_accessible=True)
+    assert findings
+    assert "mandatory a" not in findings
