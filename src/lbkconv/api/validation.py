@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from lbkconv.checks.context import Options
 from lbkconv.checks.run import check_dataset
 from lbkconv.checks.selection import rules_for, selected
+from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import CheckedFile, Report
 from lbkconv.formats.reading import read_paths
@@ -25,9 +26,14 @@ def as_list(paths: StrPath | Iterable[StrPath]) -> list[StrPath]:
 def read(*paths: StrPath, modeldirs: Iterable[StrPath] = (), catalogs: Iterable[StrPath] = ()) -> Dataset:
     """Read files of any supported format into one Dataset, without judging their values.
 
-    A file that is broken is read as far as it goes; `write` then refuses the Dataset, and `validate` says why.
+    A file that cannot be read to its end raises LbkconvError. If only some element could not be read,
+    `write` refuses the Dataset, and `validate` says why.
     """
-    return read_paths(paths, ModelLibrary(as_list(modeldirs)), catalogs=as_list(catalogs))
+    dataset = read_paths(paths, ModelLibrary(as_list(modeldirs)), catalogs=as_list(catalogs))
+    for source in dataset.sources:
+        if not source.complete:
+            raise LbkconvError(Text("{path} cannot be read whole: `lbkconv validate` says why.", path=source.path))
+    return dataset
 
 
 def validate(

@@ -19,10 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lbkconv.api.validation import read
+    from lbkconv.formats.reading import read_paths
+    from lbkconv.ili.library import ModelLibrary
     from lbkconv.reports import contents
 
-    dataset = read(*args.paths, modeldirs=args.modeldirs)
+    dataset = read_paths(args.paths, ModelLibrary(args.modeldirs))
     if args.format == "json":
         common.show_data(contents.as_json(dataset))
     else:

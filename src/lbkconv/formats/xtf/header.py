@@ -12,7 +12,7 @@ from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import NS_23, NS_24, local, namespace
-from lbkconv.formats.xtf.nodes import BrokenXml, Node, NodeParser
+from lbkconv.formats.xtf.nodes import BrokenXml, Node, NodeParser, Prefixes
 from lbkconv.formats.xtf.stream import Damaged, chunks
 from lbkconv.graph.dataset import ModelEntry
 from lbkconv.text import Text, quote
@@ -131,7 +131,7 @@ class _Outline:
         self.version: Version = "2.3"
         self.models: dict[str, ModelEntry] = {}
 
-    def enter(self, node: Node, depth: int) -> bool:
+    def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
         if depth == 0:
             self.version = version_of(node, self.path)
         if depth == 2 and self.version == "2.3":

@@ -14,6 +14,9 @@ MOST_VALUE = 64 << 20
 MOST_ELEMENTS = 5_000_000
 """In one object: a line of over a million vertices."""
 
+Prefixes = list[tuple[str | None, str]]
+"""The namespace declarations in force, outermost first."""
+
 
 class Node:
     __slots__ = ("attributes", "children", "line", "name", "tail", "text")
@@ -34,7 +37,7 @@ class Node:
 
 
 class Handler(Protocol):
-    def enter(self, node: Node, depth: int) -> bool:
+    def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
         """An element starts. True: report its children one by one. False: hand it over whole when it ends."""
 
     def whole(self, node: Node, depth: int, offset: int) -> None: ...
@@ -62,16 +65,18 @@ class NodeParser:
         self._column_shift = (0, 0)
         self.depth = 0
         """The number of open elements outside the current tree."""
-        self.boundary = -1
-        """The offset of the last tag that ended a tree or opened an element around trees."""
-        self.prefixes: list[tuple[str | None, str]] = []
+        self.spans_lines = False
+        """Whether some object has ended on a later line than it started."""
+        self._in_cdata = False
+        self._prefixes: Prefixes = []
         self._expat = parser = expat.ParserCreate("UTF-8", " ")
         parser.buffer_text = True
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._pieces.append
-        parser.StartNamespaceDeclHandler = lambda prefix, uri: self.prefixes.append((prefix, uri))
+        parser.StartNamespaceDeclHandler = lambda prefix, uri: self._prefixes.append((prefix, uri))
         parser.EndNamespaceDeclHandler = self._end_prefix
+        parser.StartCdataSectionHandler = parser.EndCdataSectionHandler = self._toggle_cdata
         parser.StartDoctypeDeclHandler = self._doctype
         if hasattr(parser, "SetReparseDeferralEnabled"):
             parser.SetReparseDeferralEnabled(False)
@@ -86,23 +91,36 @@ class NodeParser:
         return self._fed + self._skipped_bytes
 
     @property
+    def _unparsed(self) -> int:
+        # The parser's own count has only 32 bits on Windows, and is -1 before the first token.
+        return (self._fed - self._expat.CurrentByteIndex) & 0xFFFFFFFF
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether the input so far ends between two trees, and not within a tag, comment or CDATA section."""
+        return not (self._stack or self._unparsed or self._in_cdata)
+
+    @property
     def open_element(self) -> Node | None:
         """The root of the tree that is being read."""
         return self._stack[0] if self._stack else None
 
     def feed(self, data: bytes, final: bool = False) -> None:
+        if not (data or final):
+            return
         self._fed += len(data)
         try:
             self._expat.Parse(data, final)
         except expat.ExpatError as error:
             shift = self._column_shift[1] if error.lineno == self._column_shift[0] else 0
-            offset = self._expat.ErrorByteIndex + self._skipped_bytes
+            offset = self.offset - self._unparsed
             raise BrokenXml(error.code, error.lineno + self._skipped_lines, error.offset + shift + 1, offset) from None
-        if self._fed - self._expat.CurrentByteIndex > MOST_VALUE or sum(map(len, self._pieces)) > MOST_VALUE:
+        if self._unparsed > MOST_VALUE or sum(map(len, self._pieces)) > MOST_VALUE:
             raise self._beyond(Text("a value longer than {limit} MB", limit=MOST_VALUE >> 20))
 
     def skip(self, size: int, lines: int, last_line: int) -> None:
         """Pass over `size` bytes with that many line feeds, and `last_line` characters after the last one."""
+        self._report_text()
         line, shift = self._expat.CurrentLineNumber, 0
         if lines:
             shift = -self._expat.CurrentColumnNumber
@@ -126,11 +144,10 @@ class NodeParser:
                 raise self._beyond(Text("an object of more than {limit} elements", limit=MOST_ELEMENTS))
             return
         self._report_text()
-        self._tree_offset = self._expat.CurrentByteIndex + self._skipped_bytes
+        self._tree_offset = self.offset - self._unparsed
         self._elements = 0
-        if self._handler.enter(node, self.depth):
+        if self._handler.enter(node, self.depth, self._prefixes):
             self.depth += 1
-            self.boundary = self._tree_offset
         else:
             stack.append(node)
 
@@ -145,7 +162,7 @@ class NodeParser:
         if self._pieces:
             self._store_text(node)
         if not stack:
-            self.boundary = self._expat.CurrentByteIndex + self._skipped_bytes
+            self.spans_lines |= self.depth > 1 and self.line > node.line
             self._handler.whole(node, self.depth, self._tree_offset)
 
     def _store_text(self, parent: Node) -> None:
@@ -161,8 +178,11 @@ class NodeParser:
         if text:
             self._handler.stray(text.rstrip(" \t\n"), self.line - text.count("\n"))
 
+    def _toggle_cdata(self) -> None:
+        self._in_cdata = not self._in_cdata
+
     def _end_prefix(self, _: str | None) -> None:
-        self.prefixes.pop()
+        self._prefixes.pop()
 
     def _doctype(self, _: str, system: str | None, public: str | None, internal: int) -> None:
         if system or public or internal:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from typing import Literal
 from xml.parsers.expat import errors
@@ -9,7 +10,8 @@ from xml.parsers.expat import errors
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Place
-from lbkconv.formats.xtf import rules
+from lbkconv.formats.xtf import rules, stream
+from lbkconv.formats.xtf.feeder import Feeder
 from lbkconv.formats.xtf.nodes import BrokenXml, NodeParser
 from lbkconv.formats.xtf.stream import Damaged, Progress, chunks, looks_like_transfer
 from lbkconv.formats.xtf.transfer import Transfer
@@ -17,6 +19,8 @@ from lbkconv.graph.dataset import Dataset, Source
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text, quote
 
+_BYTES_PER_WORKER = 64 << 20
+_MOST_WORKERS = 7
 _CUT_OFF = {
     errors.codes[name]
     for name in (
@@ -41,19 +45,34 @@ def read_xtf(
     transfer = Transfer(Source(str(path), "xtf", purpose), library)
     parser = NodeParser(str(path), transfer)
     try:
-        stream = _checked_start(path, chunks(path, progress))
-        for chunk in stream:
-            parser.feed(chunk)
+        content = _checked_start(path, chunks(path, progress))
+        feeder = Feeder(parser, transfer)
+        if fast and (workers := _workers(path, jobs)):
+            from lbkconv.formats.xtf.workers import feed_in_parallel
+
+            feed_in_parallel(content, feeder, transfer, workers)
+        for chunk in content:
+            (feeder if fast else parser).feed(chunk)
         parser.feed(b"", final=True)
     except BrokenXml as error:
         _stop(transfer, parser, error.line, error.column, _problem(path, error))
     except Damaged as error:
         _stop(transfer, parser, None, None, Text("The archive is damaged or cut off ({cause}).", cause=error))
+    transfer.source.indented = parser.spans_lines
     return transfer.dataset()
 
 
-def _checked_start(path: StrPath, stream: Iterator[bytes]) -> Iterator[bytes]:
-    first = next(stream, b"")
+def _workers(path: StrPath, jobs: int) -> int:
+    """The processes beside this one. Unless a number is asked for, only where they repay their start."""
+    size = os.path.getsize(path) if os.path.isfile(path) else 0
+    if jobs:
+        return min(jobs - 1, size // stream.CHUNK, _MOST_WORKERS)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores - 1, size // _BYTES_PER_WORKER, _MOST_WORKERS)
+
+
+def _checked_start(path: StrPath, content: Iterator[bytes]) -> Iterator[bytes]:
+    first = next(content, b"")
     start = first.lstrip()
     if start.startswith(b"SCNT"):
         raise LbkconvError(Text("{path} is INTERLIS 1 (ITF), which is not supported: export it as XTF.", path=path))
@@ -64,7 +83,7 @@ def _checked_start(path: StrPath, stream: Iterator[bytes]) -> Iterator[bytes]:
             Text("{path} is not an INTERLIS transfer (XTF), nor another format lbkconv reads.", path=path)
         )
     yield first
-    yield from stream
+    yield from content
 
 
 def _stop(transfer: Transfer, parser: NodeParser, line: int | None, column: int | None, problem: Text) -> None:

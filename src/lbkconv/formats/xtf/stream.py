@@ -16,7 +16,7 @@ from lbkconv.text import Text, listing, quote
 Progress = Callable[[int], None]
 """Told how many more bytes of a file have been read."""
 
-CHUNK = 1 << 20
+CHUNK = 1 << 21
 SUFFIXES = (".xtf", ".xml")
 MOST_UNPACKED = 64 << 30
 MOST_RATIO = 250

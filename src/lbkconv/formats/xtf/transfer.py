@@ -9,8 +9,9 @@ from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.collector import Collector
 from lbkconv.formats.xtf.header import read_header, version_of
 from lbkconv.formats.xtf.names import NS_MODELS, Names, local, names_for, namespace
-from lbkconv.formats.xtf.nodes import Node
+from lbkconv.formats.xtf.nodes import Node, Prefixes
 from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, not_one_of
+from lbkconv.formats.xtf.planner import Planner
 from lbkconv.graph.dataset import Basket, Dataset, Source
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.model.definitions import ClassDef, Model, Topic
@@ -40,7 +41,8 @@ class Transfer:
         self.names = Names(Schema([]))
         self.classes: dict[str, ClassDef] = {}
         """What the open basket may hold, by the key of the element's name. Empty in a basket that is not read."""
-        self.started = False
+        self.allowed: set[ClassDef] = set()
+        self.planner = Planner(self.names, [])
         self._library = library
         self._near = Path(source.path).parent
         self._models: list[Model] = []
@@ -52,13 +54,15 @@ class Transfer:
     def dataset(self) -> Dataset:
         return Dataset(self.names.schema, [self.source], self.baskets, self.collector.tables(), self.faults)
 
-    def enter(self, node: Node, depth: int) -> bool:
+    def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
         if depth == 0:
             self._enter_root(node)
         elif depth == 1:
             return self._enter_section(node)
         elif depth == 2:
             self._enter_basket(node)
+            if self.planner.names is not self.names or self.planner.prefixes != prefixes:
+                self.planner = Planner(self.names, prefixes)
         return depth < OBJECT_DEPTH
 
     def whole(self, node: Node, depth: int, offset: int) -> None:
@@ -68,13 +72,15 @@ class Transfer:
         elif self._objects is None:
             return
         elif cls := self.classes.get(self.names.key(node.name)) or self._misplaced(node):
-            self.collector.add_row(cls, len(self.baskets) - 1, offset, node.line, self._objects.read(node, cls))
-            self.source.indented |= bool(node.children) and node.children[-1].line > node.line
+            known = len(self.faults)
+            cells = self._objects.read(node, cls)
+            self.collector.add_row(cls, len(self.baskets) - 1, offset, node.line, cells)
+            self.planner.observe(node, cls, cells, self.faults[known:])
         else:
             self._unknown_object(node)
 
     def leave(self, depth: int) -> None:
-        self.classes, self._objects = {}, None
+        self.classes, self.allowed, self._objects = {}, set(), None
         for name in ("HEADERSECTION", "DATASECTION") if depth == 0 else ():
             if name not in self._sections:
                 self._misbuilt(self._root_line, Text("The transfer has no <{name}>.", name=self._frame(name)))
@@ -92,7 +98,7 @@ class Transfer:
 
     def _enter_root(self, node: Node) -> None:
         self.names = names_for(version_of(node, self.source.path))(Schema([]))
-        self.started, self._root_line = True, node.line
+        self._root_line = node.line
         expected = self.names.frame("TRANSFER")
         if node.name != expected:
             problem = Text(
@@ -165,6 +171,7 @@ class Transfer:
         bid = node.attributes.get(self.names.xml_attribute("BID")) or None
         self.baskets.append(Basket(topic, bid, self.source, node.line, properties))
         self.classes = {self.names.key(self.names.cls(cls)): cls for cls in transferred_classes(topic)}
+        self.allowed = set(self.classes.values())
         self._objects = ObjectReader(self.names, self.baskets[-1], self.faults)
         self._unknown.clear()
 
