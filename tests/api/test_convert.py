@@ -6,6 +6,7 @@ from lbkconv.api.convert import convert
 from lbkconv.api.diff import diff
 from lbkconv.api.writing import write
 from lbkconv.errors import LbkconvError
+from lbkconv.graph.text_column import TextColumn
 from lbkconv.ili.library import ModelLibrary
 from tests.samples import FIRST_BASKET, contents, datasets, load, objects, write_sample
 from tests.support import FIXTURES, oracle, run_cli, write_model, write_transfer
@@ -61,6 +62,54 @@ def test_the_register_comes_back_valid(tmp_path):
     assert run_cli("diff", REGISTER, tmp_path / "b.xtf").status == 0
     verdict = oracle(tmp_path / "b.xtf")
     assert verdict.valid, verdict.log
+
+
+@pytest.mark.parametrize("formats", [("gpkg", "shp"), ("json", "xtf", "gpkg", "mif")])
+def test_covadis_tables_come_back(tmp_path, formats):
+    source = FIXTURES / "covadis"
+    for to in formats:
+        assert convert(source, output=tmp_path / f"out.{to}").count("warning") == 0
+        source = tmp_path / f"out.{to}"
+        assert diff(FIXTURES / "covadis", source) == []
+
+
+def test_extra_columns_are_kept_or_reported(tmp_path):
+    dataset = load(FIXTURES / "covadis" / "N_AEROPORT_S_069.shp")
+    ((name, table),) = dataset.tables.items()
+    dataset.tables[name] = table.with_columns({"MINE": TextColumn.of(["x"] * len(table))})
+    dataset.sources[0].crs = "EPSG:3946"
+    for to in ("gpkg", "json"):
+        write(dataset, tmp_path / f"out.{to}")
+        assert contents(load(tmp_path / f"out.{to}")) == contents(dataset)
+    column, system = write(dataset, tmp_path / "out.xtf").findings
+    assert ("N_AEROPORT_S.MINE" in column.message, "EPSG:3946" in system.message) == (True, True)
+    assert {item.attributes[0].attribute for item in diff(dataset, tmp_path / "out.xtf")} == {"crs", "MINE"}
+
+
+def test_layout(tmp_path):
+    done = run_cli("convert", FIXTURES / "covadis", "-o", tmp_path, "--to", "shp", "--layout", "published")
+    assert (done.status, "layout.left-out" in done.err) == (0, True)
+    assert list(tmp_path.glob("N_BRUIT_ZBR*.shp"))
+
+
+def test_sheets_keep_their_own_forms(tmp_path):
+    sheets = FIXTURES / "acoustics" / "sheet.txt"
+    for name in ("out.json", "out.csv", "out.gpkg"):
+        convert(sheets, output=tmp_path / name)
+        assert (tmp_path / name).is_file()
+        assert diff(sheets, tmp_path / name) == []
+    assert run_cli("convert", sheets, "-o", tmp_path / "series.xtf", "--series-catalog").status == 0
+    assert [table.cls.name for table in load(tmp_path / "series.xtf").tables.values()] == [
+        "type_series_sonrail_Catalogue"
+    ]
+    assert run_cli("convert", REGISTER, "-o", tmp_path / "no.xtf", "--series-catalog").status == 2
+
+
+def test_an_old_register_is_upgraded(tmp_path):
+    old = tmp_path / "old.xtf"
+    old.write_text(REGISTER.read_text(encoding="utf-8").replace("_V1_3", "_V1_2"), encoding="utf-8")
+    assert "convert.upgraded" in run_cli("convert", old, "-o", tmp_path / "new.xtf").err
+    assert diff(REGISTER, tmp_path / "new.xtf") == []
 
 
 def test_real_files_come_back_unchanged(corpus, tmp_path):

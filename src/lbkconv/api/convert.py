@@ -12,6 +12,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output
 from lbkconv.findings import NOTE, Finding, Place, Report, Rule
 from lbkconv.formats import sncf
+from lbkconv.formats.portable import portable
 from lbkconv.formats.reading import read_paths
 from lbkconv.formats.tables import standard
 from lbkconv.graph.dataset import Dataset
@@ -65,7 +66,7 @@ def convert(
     if series_catalog:
         dataset = _as_series(dataset, library)
     if frame:
-        dataset = reframe(dataset, library, frame)
+        dataset = reframe(portable(dataset), library, frame)
     return Report((*findings, *write_as(dataset, output, format_name, force=force, inputs=inputs)))
 
 

@@ -14,7 +14,7 @@ from lbkconv.findings import ERROR, Finding, Place, Report
 from lbkconv.formats import sncf, tables
 from lbkconv.formats.crs import coordinate_type
 from lbkconv.formats.flat_rules import NOT_IN_XTF
-from lbkconv.formats.portable import portable
+from lbkconv.formats.portable import implied_system, portable
 from lbkconv.formats.tables import standard
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn
@@ -129,13 +129,6 @@ def _beyond_the_model(data: Dataset) -> Iterator[Text]:
                 coordinates = coordinate_type(table.cls.attributes[key].type)
                 if coordinates and len(coordinates.axes) < 3:
                     yield Text("the heights of {name}", name=name)
-    for crs in dict.fromkeys(_unimplied_systems(data)):
+    stated = ((basket.source.crs, implied_system(data, number)) for number, basket in enumerate(data.baskets))
+    for crs in dict.fromkeys(crs for crs, implied in stated if crs and implied and crs != implied):
         yield Text("the reference system {crs}", crs=printable(crs[:60]))
-
-
-def _unimplied_systems(data: Dataset) -> Iterator[str]:
-    for number, basket in enumerate(data.baskets):
-        department = standard.department_in(standard.basket_name(basket))
-        implied = [standard.legal_systems(cls, department)[0] for cls in standard.classes_in(data, number)]
-        if basket.source.crs and basket.source.crs not in implied:
-            yield basket.source.crs

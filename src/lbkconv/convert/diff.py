@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lbkconv.convert.canonical import Canon
+from lbkconv.formats import sncf
 from lbkconv.formats.portable import portable
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Basket, Dataset
@@ -49,7 +50,7 @@ def differences(old: Dataset, new: Dataset) -> list[Difference]:
         "in_degrees": any(_in_degrees(source.crs) for source in sources),
         "any_direction": any(source.format in _FIXED_RING_DIRECTION for source in sources),
     }
-    found, basket_numbers = _compare_baskets(old.baskets, new.baskets)
+    found, basket_numbers = _compare_baskets(old, new)
     for name, table in (old.tables | new.tables).items():
         empty = Table.of(table.cls, {}, size=0)
         before = _Side(old.tables.get(name, empty), old.baskets, np.arange(len(old.baskets)))
@@ -70,15 +71,30 @@ def _in_degrees(crs: str | None) -> bool:
         return False
 
 
-def _basket_values(basket: Basket, other: Basket) -> dict[str, str | None]:
-    """XTF states no reference system, which is not to say that it has another."""
-    crs = other.source.crs if basket.source.format == "xtf" else basket.source.crs
-    return {"BID": basket.bid, "crs": crs, **_DEFAULT_PROPERTIES, **basket.properties}
+def _basket_values(dataset: Dataset) -> list[dict[str, str | None]]:
+    """A reference system matters where there is geometry, and the BID of sheets is only the name of their file."""
+    spatial = {
+        basket
+        for table in dataset.tables.values()
+        for column in table.columns.values()
+        if isinstance(column, GeometryColumn)
+        for basket in np.unique(table.parent[column.defined]).tolist()
+    }
+    return [
+        {
+            "BID": None if basket.topic.model.name == sncf.MODEL else basket.bid,
+            "crs": basket.source.crs if number in spatial else None,
+            **_DEFAULT_PROPERTIES,
+            **basket.properties,
+        }
+        for number, basket in enumerate(dataset.baskets)
+    ]
 
 
-def _compare_baskets(old: list[Basket], new: list[Basket]) -> tuple[list[Difference], Ints]:
+def _compare_baskets(before: Dataset, after: Dataset) -> tuple[list[Difference], Ints]:
     """Also gives each new basket the number of the old one that it stands for, or one of its own."""
-    canon = Canon()
+    canon, old, new = Canon(), before.baskets, after.baskets
+    old_values, new_values = _basket_values(before), _basket_values(after)
     numbers = len(old) + np.arange(len(new))
     left: Ints = np.arange(len(old))
     right: Ints = np.arange(len(new))
@@ -87,8 +103,8 @@ def _compare_baskets(old: list[Basket], new: list[Basket]) -> tuple[list[Differe
         keys = [canon.numbers((b.topic.qualified_name, with_bid and b.bid) for b in side) for side in (old, new)]
         paired, left, right = _pair(np.array(keys[0], np.int64), np.array(keys[1], np.int64), left, right)
         numbers[paired[1]] = paired[0]
-        for a, b in ((old[i], new[j]) for i, j in zip(*paired, strict=True)):
-            x, y = _basket_values(a, b), _basket_values(b, a)
+        for i, j in zip(*paired, strict=True):
+            a, b, x, y = old[i], new[j], old_values[i], new_values[j]
             if changes := tuple(Change(key, x.get(key), y.get(key)) for key in x | y if x.get(key) != y.get(key)):
                 found.append(
                     Difference("changed", a.topic.qualified_name, a.bid, a.line or None, b.line or None, changes)
@@ -122,7 +138,7 @@ def _compare_tables(old: _Side, new: _Side, canon: Canon) -> Iterator[Difference
     cells = {key: np.concatenate([old.numbers(key, canon), new.numbers(key, canon)]) for key in keys}
     whole = _combined(list(cells.values()))
     _, left, right = _pair(whole[:size], whole[size:], np.arange(size), np.arange(len(new.table)))
-    naming = [TID] if TID in cells else [key for key in _key_of(cls) if key in cells]
+    naming = [TID] if TID in cells and cells[TID].any() else [key for key in _key_of(cls) if key in cells]
     if naming and len(left) and len(right):
         identity = _combined([cells[key] for key in naming])
         nameless = np.flatnonzero(~np.any([cells[key] for key in naming], axis=0))

@@ -71,7 +71,8 @@ def _columns(layer: Layer, labels: Labels, baskets: TextColumn) -> _Columns:
     names = Names(*(item.name for item in layer.fields))
     for item in layer.fields:
         columns[item.name] = item.column, storage_for(item.declared, item.column.values)
-        if known := labels.of(item.declared):
+        # MapInfo would put a question mark for these signs.
+        if known := {tid: text.replace("≥", ">=").replace("≤", "<=") for tid, text in labels.of(item.declared).items()}:
             columns[names.claim(f"{item.name}_label")] = item.column.rewrite(known.get), Storage()
     for name, numbers in ((ID, layer.ids), (PARENT, layer.parents), (POSITION, layer.positions)):
         if numbers is not None:

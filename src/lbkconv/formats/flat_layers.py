@@ -142,8 +142,8 @@ class _Flattener:
 
     def fill(self, layer: Layer, table: Table, above: tuple[ClassDef, ...]) -> Iterator[Layer]:
         parts = _Parts()
-        columns = table.columns
-        if TID in columns or (layer.owner is None and table.cls.identified and self.has_tids):
+        columns = {key: column for key, column in table.columns.items() if key != TID}
+        if table.tid.values or (layer.owner is None and table.cls.identified and self.has_tids):
             columns = {TID: table.tid} | columns
         self.collect(parts, table.cls, columns, len(table), (), "", above)
         names = Names("fid", ID, BASKET, PARENT, POSITION)

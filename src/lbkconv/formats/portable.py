@@ -1,4 +1,4 @@
-"""A Dataset without the marks that only mean something beside the files it was read from."""
+"""A Dataset that no longer leans on the files it was read from, so that it means the same in any format."""
 
 from __future__ import annotations
 
@@ -6,15 +6,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbkconv.formats.tables.standard import ABSENT
-from lbkconv.graph.dataset import Dataset
+from lbkconv.formats.tables import standard
+from lbkconv.graph.dataset import Dataset, Source
 from lbkconv.graph.table import UNREADABLE, Column, Table
 from lbkconv.graph.text_column import TextColumn
 
 
 def portable(dataset: Dataset) -> Dataset:
-    """The cells of a column that a table file lacks become plainly undefined."""
-    return replace(dataset, tables={name: _table(table) for name, table in dataset.tables.items()})
+    """The cells of a column that a table file lacks become undefined, and an implied reference system is stated."""
+    sources = {source: _stated(dataset, source) for source in dataset.sources}
+    baskets = [replace(basket, source=sources[basket.source]) for basket in dataset.baskets]
+    tables = {name: _table(table) for name, table in dataset.tables.items()}
+    return replace(dataset, sources=list(sources.values()), baskets=baskets, tables=tables)
+
+
+def implied_system(dataset: Dataset, basket: int) -> str | None:
+    """XTF names no system, so COVADIS geometry in it is taken to be in the legal one of its department."""
+    if dataset.baskets[basket].topic.model.name not in standard.MODELS.values():
+        return None
+    department = standard.department_in(standard.basket_name(dataset.baskets[basket]))
+    spatial = (cls for cls in standard.classes_in(dataset, basket) if standard.geometry_kind(cls))
+    return next((standard.legal_systems(cls, department)[0] for cls in spatial), None)
+
+
+def _stated(dataset: Dataset, source: Source) -> Source:
+    if source.format != "xtf" or source.crs:
+        return source
+    systems = {implied_system(dataset, n) for n, basket in enumerate(dataset.baskets) if basket.source is source} - {
+        None
+    }
+    return replace(source, crs=systems.pop()) if len(systems) == 1 else source
 
 
 def without_mended(columns: dict[str, Column]) -> dict[str, Column]:
@@ -30,7 +51,7 @@ def _table(table: Table) -> Table:
     columns: dict[str, Column] = {}
     for key, column in table.columns.items():
         if key.endswith(UNREADABLE) and isinstance(column, TextColumn):
-            column = column.rewrite(lambda value: None if value == ABSENT else value)
+            column = column.rewrite(lambda value: None if value == standard.ABSENT else value)
             if not column.values:
                 continue
         columns[key] = column

@@ -101,6 +101,11 @@ def test_an_added_row_gets_a_basket_and_a_tid(path):
     assert new["@TID"] in by_tid(load(path))
 
 
+def test_an_added_link_gets_no_tid(path):
+    edit(path, "INSERT INTO Knows (knower, known) VALUES ('o2', 't2')")
+    assert objects(load(path))[-2] == {"@class": "M.T.Knows", "@basket": "b1", "knower": "o2", "known": "t2"}
+
+
 def test_a_duplicated_row_shares_the_lists(path):
     edit(path, "INSERT INTO Thing (TID, _id, _basket) SELECT 'copy', _id, 'b2' FROM Thing WHERE TID = 't1'")
     things = by_tid(load(path))

@@ -116,7 +116,7 @@ class _Reader:
     def identified(self, table: Table, cells: Cells) -> Table:
         """Give new rows a TID, the same at each reading, unless the model wants identifiers of a special form."""
         new = np.flatnonzero(~table.tid.defined & (cells.ids == NO_NUMBER))
-        if not len(new) or (table.cls.oid and table.cls.oid.builtin != "UUIDOID"):
+        if not len(new) or not table.cls.identified or (table.cls.oid and table.cls.oid.builtin != "UUIDOID"):
             return table
         seeds = zip(table.line[new].tolist(), table.take(new).records(), strict=True)
         tids = [str(uuid.uuid5(uuid.NAMESPACE_OID, repr(seed))) for seed in seeds]
