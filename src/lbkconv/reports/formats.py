@@ -1,0 +1,89 @@
+"""The report formats by name. Each is imported only when it is used."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lbkconv.errors import LbkconvError
+from lbkconv.text import Text
+
+if TYPE_CHECKING:
+    from lbkconv.files import StrPath
+    from lbkconv.findings import Report
+    from lbkconv.graph.dataset import Dataset
+
+# Name to module and function. All take the report, the dataset or None, and the language.
+_RENDERERS = {
+    "json": "json.render",
+    "sarif": "sarif.render",
+    "junit": "junit.render",
+    "github": "github.render",
+    "markdown": "markdown.render",
+    "gitlab": "gitlab.render",
+    "csv": "csv.render",
+    "geojson": "geojson.render",
+    "html": "html.render",
+    "ililog": "ilivalidator.render_log",
+    "xtflog": "ilivalidator.render_xtf",
+    "csvlog": "ilivalidator.render_csv",
+}
+BINARY = ("gpkg",)
+"""These can only be written to a file."""
+FORMATS = ("text", *_RENDERERS, *BINARY)
+
+# The first that fits counts.
+_ENDINGS = {
+    ".sarif.json": "sarif",
+    "gl-code-quality-report.json": "gitlab",
+    ".gitlab.json": "gitlab",
+    ".geo.json": "geojson",
+    ".json": "json",
+    ".sarif": "sarif",
+    ".xml": "junit",
+    ".md": "markdown",
+    ".csv": "csv",
+    ".geojson": "geojson",
+    ".gpkg": "gpkg",
+    ".html": "html",
+    ".htm": "html",
+    ".txt": "text",
+    ".log": "ililog",
+    ".xtf": "xtflog",
+}
+
+
+def format_for(path: StrPath) -> str | None:
+    """The format that a file's name suggests.
+
+    >>> format_for("Report.HTML"), format_for("a.sarif.json"), format_for("report")
+    ('html', 'sarif', None)
+    """
+    name = os.fspath(path).lower()
+    return next((found for ending, found in _ENDINGS.items() if name.endswith(ending)), None)
+
+
+def render(name: str, report: Report, dataset: Dataset | None, lang: str = "en", **options: Any) -> Iterator[str]:
+    """The report piece by piece. `options` (`colour`, `everything`) are for the text format; others ignore them."""
+    if name in BINARY:
+        raise LbkconvError(Text("The format {name} cannot be printed: name a file with -o.", name=name))
+    if name == "text":
+        from lbkconv.reports import text
+
+        return text.render(report, lang, **options)
+    module, function = _RENDERERS[name].split(".")
+    pieces: Iterator[str] = getattr(import_module(f"lbkconv.reports.{module}"), function)(report, dataset, lang)
+    return pieces
+
+
+def write(name: str, report: Report, dataset: Dataset | None, path: StrPath, lang: str = "en", **options: Any) -> None:
+    """Straight to the path, with the same bytes on every system."""
+    if name == "gpkg":
+        from lbkconv.reports import gpkg
+
+        gpkg.write(report, dataset, path, lang)
+        return
+    with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
+        stream.writelines(render(name, report, dataset, lang, **options))
