@@ -6,10 +6,13 @@ Every section has two parts of 70 dB by day and two of 60 dB by night (sums 73.0
 
 from xml.sax.saxutils import escape
 
-import lbkconv
+from lbkconv.checks.run import check_dataset
+from lbkconv.formats.reading import read_paths
+from lbkconv.ili.library import ModelLibrary
 
 PREFIX = "NoisePollutionRegisterForRailwayInfrastructure"
 BANDS = (100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 4000, 5000, 6300, 8000)
+_LIBRARY = ModelLibrary([])  # shared, so that the models are compiled once
 _IMMISSION = ("dispersion", "pointof", "noisebarrier", "affected")
 _ROLES = {"segment", "output", "output_sonrail", "dispersion_calculation", "pointofdetermination_legal"}
 _ROLES |= {"railwayemission", "railwayemission_legal"}
@@ -29,7 +32,7 @@ def track(start, end, north=0):
 
 
 class Sample:
-    """`objects` holds each object's attributes by TID; None leaves one out. A code is `II`, or `#17` for a foreign id."""
+    """`objects` holds each object's attributes by TID; None leaves one out. A code is `II`, or the foreign `#17`."""
 
     def __init__(self, folder, frame="LV95", version="V1_3"):
         self.folder, self.frame, self.version = folder, frame, version
@@ -150,7 +153,7 @@ class Sample:
         return _transfer(self.folder / name, model, basket)
 
     def report(self, **options):
-        return lbkconv.validate(self.write(), **options)
+        return check_dataset(read_paths([self.write()], _LIBRARY, **options))
 
     def findings(self, *, valid=True, **options):
         """The findings of the register rules. The faults that tests plant are no errors, unless they say so."""

@@ -28,7 +28,7 @@ def test_every_shipped_item_has_a_meaning_of_its_own(tmp_path):
 def test_an_extension_of_the_model_is_a_register_too(tmp_path):
     base = f"{PREFIX}_LV95_V1_3"
     (tmp_path / "Own.ili").write_text(
-        f'INTERLIS 2.3; MODEL Own (en) AT "https://example.org" VERSION "1" = IMPORTS {base};\n'
+        f'INTERLIS 2.3; MODEL Own (en) AT "https://example.org" VERSION "2019-07-08" = IMPORTS {base};\n'
         f"TOPIC T EXTENDS {base}.immission_railway = CLASS wall EXTENDS noisebarrier = END wall; END T; END Own.",
         encoding="utf-8",
     )

@@ -1,3 +1,4 @@
+import gzip
 import xml.etree.ElementTree as ET
 
 import pytest
@@ -43,6 +44,19 @@ def test_a_consistent_register_is_copied(tmp_path):
     assert (tmp_path / "out.xtf").read_bytes() == (FIXTURES / "register.xtf").read_bytes()
 
 
+def test_a_packed_register_comes_out_as_xml(sample):
+    plain, packed = sample.write(), sample.folder / "register.xtf.gz"
+    packed.write_bytes(gzip.compress(plain.read_bytes()))
+    assert lbkconv.recompute(packed, sample.folder / "out.xtf").changes == ()
+    assert content(sample.folder / "out.xtf") == content(plain)
+
+
+def test_stray_text_is_not_dropped_in_silence(sample):
+    path = sample.set("w", length_nb=7).write()
+    path.write_text(path.read_text(encoding="utf-8").replace("<GemN>", "stray<GemN>"), encoding="utf-8")
+    assert "xtf.irregular" in lbkconv.recompute(path).left_alone[0]
+
+
 def test_everything_is_mended_at_once(sample):
     sample.set("e1", train_number_day=25).set("o2a", leq_part_night=0).set("w", length_nb=7).set("p0", Lr_day=71)
     assert mend(sample) == {
@@ -82,6 +96,7 @@ def test_faulty_and_missing_results_are_filled_in(sample):
         ("p0", {"es": "#2", "Lr_day": 80}, "no catalogue"),
         ("p0", {"exposure_limit_value_d": "#8005"}, "no catalogue"),
         ("p0", {"es": None, "Lr_day": 20}, "not known"),
+        ("p0", {"Lr_day": 200}, "not known"),
     ],
 )
 def test_what_cannot_be_recomputed_is_named(sample, tids, values, why):
@@ -139,6 +154,6 @@ def test_semibel_refuses_the_shipped_placeholders(sample):
 def test_a_file_that_is_not_read_whole_is_refused(sample, damage):
     path = sample.set("w", length_nb=7).write()
     path.write_text(damage(path.read_text(encoding="utf-8")), encoding="utf-8")
-    with pytest.raises(lbkconv.LbkconvError, match="cannot be read whole"):
+    with pytest.raises(lbkconv.LbkconvError, match="cannot be read"):
         lbkconv.recompute(path, sample.folder / "out.xtf")
     assert not (sample.folder / "out.xtf").exists()

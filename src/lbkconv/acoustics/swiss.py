@@ -43,8 +43,9 @@ def limit_values(sensitivity: ArrayLike, *, night: bool, business: ArrayLike = F
     >>> limit_values(1, night=True, business=True).tolist()
     [50.0, 55.0, 65.0]
     """
-    index = np.asarray(sensitivity, np.intp)
-    return np.asarray(_LIMITS[index, int(night)] + _BONUS[index] * np.asarray(business, bool)[..., None])
+    limits = _LIMITS[:, int(night)]
+    rows = np.asarray(sensitivity, np.intp) + len(limits) * np.asarray(business, bool)
+    return np.asarray(np.concatenate([limits, limits + _BONUS]).take(rows, axis=0))
 
 
 def exposure_band(levels: ArrayLike, limits: ArrayLike) -> Floats:
@@ -54,7 +55,8 @@ def exposure_band(levels: ArrayLike, limits: ArrayLike) -> Floats:
     [0.0, 1.0, 3.0]
     """
     values = np.asarray(levels, np.float64)
-    return np.where(np.isnan(values), np.nan, (values[..., None] >= np.asarray(limits)).sum(axis=-1))
+    reached = sum(values >= limit for limit in np.moveaxis(np.asarray(limits), -1, 0))
+    return np.where(np.isnan(values), np.nan, reached)
 
 
 def semibel(a: ArrayLike, b: ArrayLike, speed: ArrayLike, metres_per_hour: ArrayLike, track: ArrayLike = 0) -> Floats:

@@ -8,8 +8,9 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -108,11 +109,17 @@ class Register:
 
 @dataclass(frozen=True, eq=False)
 class Objects:
-    """The rows of `tables`, one table after the other. An attribute that this version lacks is undefined."""
+    """The rows of `tables`, one table after the other. An attribute that this version lacks is undefined.
+
+    Arrays are kept for the next caller: copy one before changing it.
+    """
 
     register: Register
     cls: ClassDef | None
     tables: tuple[Table, ...]
+    _written: dict[str, TextColumn] = field(default_factory=dict)
+    _numbers: dict[str, Floats] = field(default_factory=dict)
+    _targets: dict[tuple[str, Objects], Ints] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return sum(map(len, self.tables))
@@ -130,7 +137,9 @@ class Objects:
 
     def written(self, path: str) -> TextColumn:
         """The values as they stand in the file, right or wrong."""
-        return self._joined(lambda table: table.text(path))
+        if path not in self._written:
+            self._written[path] = self._joined(lambda table: table.text(path))
+        return self._written[path]
 
     def text(self, name: str) -> TextColumn:
         """The values that the model allows; the others are undefined."""
@@ -138,7 +147,9 @@ class Objects:
 
     def numbers(self, name: str) -> Floats:
         """NaN where the value is undefined, or is reported as an error."""
-        return self.text(name).numbers()
+        if name not in self._numbers:
+            self._numbers[name] = self.text(name).numbers()
+        return self._numbers[name]
 
     def given(self, name: str) -> Bools:
         """Whether the file has anything at all for the attribute."""
@@ -177,8 +188,11 @@ class Objects:
 
     def targets(self, role: str, others: Objects) -> Ints:
         """Per row, the row of `others` that the role names; -1 if there is none, or more than one."""
-        rows: Ints = self.written(role).map(lambda tid: others._rows_by_tid.get(tid, -1), -1, np.int64)
-        return rows
+        if (role, others) not in self._targets:
+            references = self.written(role)
+            rows = map(others._rows_by_tid.get, references.values, repeat(-1))
+            self._targets[role, others] = references.spread(rows, -1, np.int64)
+        return self._targets[role, others]
 
     def split(self, rows: Ints) -> Iterator[tuple[Table, Ints, Ints]]:
         """Per table: which of the given rows lie in it, and their numbers there."""

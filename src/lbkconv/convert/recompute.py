@@ -104,7 +104,8 @@ def _classes(editor: Editor, period: Period) -> None:
     editor.leave(points, unexplained, name, Text("where no catalogue (--catalog) explains the ids."))
     stale = ~unexplained & (~named | ~exposure.fits())
     why = Text("where the level, the sensitivity level or the use is not known.")
-    editor.leave(points, stale & (expected == UNKNOWN), name, why)
+    assessed = ~unexplained & points.given(exposure.level_name) & (exposure.found != NO_LEVEL)
+    editor.leave(points, (stale | assessed) & (expected == UNKNOWN), name, why)
     rows = np.flatnonzero(stale & (expected != UNKNOWN))
     if not len(rows):
         return

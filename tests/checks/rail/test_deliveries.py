@@ -19,6 +19,13 @@ def test_every_version_and_frame(tmp_path, frame, version):
     assert [f.rule for f in rail(sample.set("e1", train_number_day=50).report())] == ["rail.k1"]
 
 
+def test_the_first_version_has_no_sensitivity_levels(tmp_path):
+    sample = Sample(tmp_path, version="V1").set("p0 p1", es=None, exposure_limit_value_d="#2")
+    catalogs = [sample.write_catalogue(exposure_limit_value={"2": ">= VLI, < VA"})]
+    assert rail(sample.report(catalogs=catalogs)) == []
+    assert [f.rule for f in rail(sample.set("p0", Lr_day=30).report(catalogs=catalogs))] == ["rail.exposure-class"]
+
+
 def test_the_example_register_is_consistent():
     assert rail(lbkconv.validate(FIXTURES / "register.xtf")) == []
 

@@ -22,7 +22,7 @@ def test_kilometres_against_the_geometry(sample):
 def test_overlap_on_the_same_track(sample):
     assert sample.set("e1", km_from=0.399).found() == []
     sample.set("e2", km_from=0.75, geometry_E=track(750, 1200))
-    assert sample.message() == 'Km 0.750 to 1.200 overlaps "e1" (km 0.400 to 0.800) on the same line by 50 m.'
+    assert sample.message() == 'Km 0.750 to 1.200 overlaps "e1" (km 0.399 to 0.800) on the same line by 50 m.'
 
 
 def test_a_section_that_is_there_twice(sample):

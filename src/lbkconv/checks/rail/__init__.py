@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.rail import barriers, classes, decrees, emission, exposure, inputs, kilometres, points, traffic
+from lbkconv.checks.rail.stretches import stretches
 from lbkconv.checks.register import registers
 from lbkconv.findings import Finding
 from lbkconv.text import Text
 
-_MODULES = (classes, traffic, emission, inputs, kilometres, decrees, exposure, points, barriers)
+_MODULES = (classes, traffic, emission, inputs, exposure, points, barriers)
 
 
 def check(context: Context) -> Iterator[Finding]:
@@ -20,3 +21,7 @@ def check(context: Context) -> Iterator[Finding]:
             context.skipped(Text("register rules that need every object, because a file is cut short or is an update"))
         for module in _MODULES:
             yield from module.check(register, context)
+        actual, decreed = stretches(register)
+        yield from kilometres.check(actual, decreed)
+        yield from decrees.check_sections(register, context, actual, decreed)
+        yield from decrees.check_points(register)

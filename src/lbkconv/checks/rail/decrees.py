@@ -9,7 +9,7 @@ import numpy as np
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.rail.periods import EPSILON, PERIODS
-from lbkconv.checks.rail.stretches import LINE_SPACING, SLACK, Stretches, km, stretches
+from lbkconv.checks.rail.stretches import LINE_SPACING, SLACK, Stretches, km
 from lbkconv.checks.register import Objects, Register
 from lbkconv.findings import WARNING, Finding, Rule
 from lbkconv.graph.arrays import Bools, Floats, Ints, owners, ranges
@@ -62,7 +62,7 @@ class Pairs(NamedTuple):
         return Pairs(*np.unique(np.concatenate([self, other], axis=1), axis=1))
 
 
-def check(register: Register, context: Context) -> Iterator[Finding]:
+def check_points(register: Register) -> Iterator[Finding]:
     points, decreed_points = register["pointofdetermination"], register["pointofdetermination_legal"]
     targets = points.targets("pointofdetermination_legal", decreed_points)
     pairs = Pairs(np.arange(len(points)), targets).only(targets >= 0)
@@ -70,12 +70,11 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
         limits = decreed_points.numbers(f"lr_max_{period.name}")
         slack = np.where(limits == np.round(limits), 0.5, 0.05)
         yield from _excesses(LEVEL, points, f"Lr_{period.name}", decreed_points, limits, slack, pairs)
-    if len(register["railwayemission"]) and len(register["railwayemission_legal"]):
-        yield from _sections(register, context)
 
 
-def _sections(register: Register, context: Context) -> Iterator[Finding]:
-    actual, decreed = stretches(register)
+def check_sections(register: Register, context: Context, actual: Stretches, decreed: Stretches) -> Iterator[Finding]:
+    if not len(actual.objects) or not len(decreed.objects):
+        return
     table = register["railwayemission2railwayemission_legal"]
     links = Pairs(
         table.targets("railwayemission", actual.objects), table.targets("railwayemission_legal", decreed.objects)

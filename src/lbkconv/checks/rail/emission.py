@@ -84,7 +84,7 @@ class Reading(NamedTuple):
 def balance(register: Register, period: Period) -> Balance:
     sections, parts = register["railwayemission"], register["output_Erailway"]
     owner, levels = parts.targets("segment", sections), parts.numbers(f"leq_part_{period.name}")
-    levels[levels == 0] = -np.inf
+    levels = np.where(levels == 0, -np.inf, levels)
     owned = owner >= 0
     count = np.bincount(owner[owned], minlength=len(sections))
     total = np.where(count > 0, energetic_sum_by(owner[owned], levels[owned], len(sections)), np.nan)

@@ -6,9 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lbkconv.checks.context import Context
-from lbkconv.checks.rail.stretches import LINE_SPACING, SLACK, Stretches, km, stretches
-from lbkconv.checks.register import Register
+from lbkconv.checks.rail.stretches import LINE_SPACING, SLACK, Stretches, km
 from lbkconv.findings import WARNING, Finding, Rule
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.text import quote
@@ -45,8 +43,7 @@ _SAME_PLACE, _SIDE_BY_SIDE = 0.5, 500
 _MOST_BRANCHES = 4
 
 
-def check(register: Register, context: Context) -> Iterator[Finding]:
-    actual, decreed = stretches(register)
+def check(actual: Stretches, decreed: Stretches) -> Iterator[Finding]:
     for sections, editions in ((actual, ("year_evaluation",)), (decreed, ("lrE_max_year", "lrE_max_date"))):
         objects, km_from, km_to = sections.objects, sections.km_from, sections.km_to
         for row, place in objects.where(km_from > km_to + 0.0005, "km_from"):
