@@ -21,7 +21,7 @@ from lbkconv.text import Text
 _CHUNK = 16_384
 _CROWDED = 30
 """Comparisons per edge, beyond which upright boxes are evidently a poor fit."""
-_MOST_PER_ITEM, _MOST_ANYWAY = 400, 20_000_000
+_MOST_PER_ITEM, _MOST_ANYWAY = 250, 20_000_000
 """The limit on comparisons. Real data need about 15 per edge."""
 
 Strips = tuple[Points, Points, Floats, Floats]
@@ -60,10 +60,13 @@ class BoxTree:
             if answered is not None:
                 kept &= ~answered[query]
             query, node = query[kept], node[kept]
-            if level:
-                stack += _chunks(level - 1, np.repeat(query, 2), (2 * node[:, None] + (0, 1)).ravel())
-            else:
+            if not level:
                 yield query, node
+            elif 2 * len(node) > _CHUNK:
+                # Split by branch, not by query, so that every query gets its first answers early.
+                stack += [(level - 1, query, 2 * node), (level - 1, query, 2 * node + 1)]
+            else:
+                stack += _chunks(level - 1, np.repeat(query, 2), (2 * node[:, None] + (0, 1)).ravel())
 
     def _spend(self, work: int, near: Floats) -> None:
         self.work += work

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbkconv.checks.geometry.faults import Fault, firsts, spelled
-from lbkconv.findings import ERROR, Rule
+from lbkconv.findings import ERROR, WARNING, Rule
 from lbkconv.graph.arrays import Bools, Floats
 from lbkconv.graph.geometry import GeometryColumn, round_coordinates
 from lbkconv.model.types import CoordType, NumericType
@@ -22,6 +22,14 @@ DIMENSION = Rule(
     "Every point and every vertex has exactly the axes of its coordinate domain. A height is neither optional where "
     "the domain has one, nor allowed where it has none.",
     "Export the geometry in 2D or in 3D, as the model asks.",
+)
+SURPLUS_AXES = Rule(
+    "coord.surplus-axes",
+    WARNING,
+    "More axes than the single one of the domain",
+    "The coordinate {value} has {found} axes, but the model has only one.",
+    "A coordinate domain with one axis takes C1 alone. ilivalidator passes over further axes, and so may the receiver.",
+    "Remove C2 and C3, or use a model with the axes that you need.",
 )
 RANGE = Rule(
     "coord.range",
@@ -72,7 +80,7 @@ def _dimensions(column: GeometryColumn, wanted: int) -> Iterator[Fault]:
     for row, (x, y, z) in zip(rows[chosen].tolist(), column.xyz[vertices[chosen]].tolist(), strict=True):
         found = (x == x) + (y == y) + (z == z)
         values = {"value": spelled(x, y, z), "found": found, "wanted": wanted, "hint": hints.get((found, wanted), "")}
-        yield Fault(DIMENSION, row, complex(x, y), values)
+        yield Fault(SURPLUS_AXES if wanted == 1 and x == x else DIMENSION, row, complex(x, y), values)
 
 
 def _ranges(column: GeometryColumn, axes: tuple[NumericType, ...]) -> Iterator[Fault]:

@@ -39,8 +39,14 @@ def _clashes(edges: Edges, tolerance: float, unit: float) -> Iterator[Contact]:
     doubled = np.flatnonzero(edges.owner[leader[side]] != edges.owner)
     for at in doubled[firsts(edges.owner[doubled])].tolist():
         yield Contact(int(edges.owner[leader[side[at]]]), int(edges.owner[at]), complex(edges.start[at]), _COVERED)
-    yield from contacts(edges[np.sort(firsts(segment))], tolerance, same_owner=False)
-    yield from covered(edges, np.bincount(segment)[segment] == 1, np.zeros(int(edges.owner[-1]) + 1, np.int64))
+    crossed = np.zeros(int(edges.owner[-1]) + 1, bool)
+    for contact in contacts(edges[np.sort(firsts(segment))], tolerance, same_owner=False):
+        crossed[contact.one] = crossed[contact.other] = True
+        yield contact
+    # Two owners that are both at fault need not be compared again, and in a heap of them that would take long.
+    tested, clear, group = telling(edges) & (np.bincount(segment)[segment] == 1), ~crossed[edges.owner], crossed * 0
+    yield from covered(edges[tested & clear], edges, group)
+    yield from covered(edges[tested & ~clear], edges[clear], group)
 
 
 def _segments(edges: Edges, unit: float) -> Ints:
@@ -55,16 +61,20 @@ def _segments(edges: Edges, unit: float) -> Ints:
     return segment
 
 
-def covered(edges: Edges, unshared: Bools, group: Ints) -> Iterator[Contact]:
-    """Owners with an edge inside another of their group. If no edges cross, every overlap has such an edge."""
-    # Along a boundary, inside and outside can change only at a vertex that other edges have too.
+def telling(edges: Edges) -> Bools:
+    """An edge from each stretch of boundary: inside and outside change only at a vertex that other edges have too."""
     order = np.lexsort((edges.start.imag, edges.start.real))
     node = np.empty_like(order)
     node[order] = np.cumsum(changes(edges.start[order])) - 1
     junction = np.bincount(node)[node] > 1
     follows = (edges.start == np.roll(edges.end, 1)) | (edges.end == np.roll(edges.start, 1))
-    tested = edges[unshared & (junction | ~follows | changes(edges.owner))]
+    return np.asarray(junction | ~follows | changes(edges.owner))
 
+
+def covered(tested: Edges, edges: Edges, group: Ints) -> Iterator[Contact]:
+    """Tested edges that lie inside another owner of their group. If no edges cross, every overlap has such an edge."""
+    if not len(tested) or not len(edges):
+        return
     outlines, points = Outlines(edges, group), tested.at(0.5)
     edge, other = outlines.around(points, tested.owner, group[tested.owner], most=2)
     # A tolerated overlap may take in the middle of an edge, but not both its ends too.

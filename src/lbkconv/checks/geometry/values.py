@@ -8,7 +8,7 @@ import numpy as np
 
 from lbkconv.checks.geometry.boxes import TooEntangledError
 from lbkconv.checks.geometry.coordinates import coordinate_faults, rounded, unit_of
-from lbkconv.checks.geometry.coverage import covered
+from lbkconv.checks.geometry.coverage import covered, telling
 from lbkconv.checks.geometry.edges import Edges
 from lbkconv.checks.geometry.faults import Fault
 from lbkconv.checks.geometry.lines import line_faults, tolerance_of
@@ -64,6 +64,6 @@ def _nested_parts(column: GeometryColumn, outlines: Edges, reported: set[int]) -
     part_rows = owners(column.parts)
     outlines = outlines[column.parts[part_rows[outlines.owner]] > 1]
     values: dict[str, object] = {"problem": Text("One part covers another.")}
-    clashes = covered(outlines, np.ones(len(outlines), bool), part_rows)
+    clashes = covered(outlines[telling(outlines)], outlines, part_rows)
     positions = {int(part_rows[clash.one]): clash.position for clash in clashes}
     return [Fault(DOUBTFUL_RINGS, row, position, values) for row, position in positions.items() if row not in reported]
