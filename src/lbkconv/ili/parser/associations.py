@@ -104,15 +104,18 @@ def _role(p: Parser, cls: ClassDef) -> None:
     role.ordered = "ORDERED" in properties or bool(base and base.ordered)
     role.external = "EXTERNAL" in properties or bool(base and base.external)
     default = Cardinality(0, 1) if role.kind == "composition" else Cardinality(0, None)
-    role.cardinality = p.cardinality() or (base.cardinality if base else default)
+    written = p.cardinality()
+    role.cardinality = written or (base.cardinality if base else default)
     role.targets = p.several(lambda: _target(p, role), "OR")
     if p.accept(":="):
         role.derivation = factor(p, cls)
     p.expect(";")
-    if role.kind == "composition" and role.cardinality.many:
+    if role.kind == "composition" and written and written.many:
         p.report(rules.DEFINITION, Text("A part has at most one whole: -<#> takes {{0..1}} or {{1}}."), start)
     if base:
         role.embedded = base.embedded
+        if base.ordered and "ORDERED" not in properties:
+            p.formality(rules.EXTENSION, Text("An extension cannot change {what}.", what="ORDERED"), start)
         if reason := _widening(role, base):
             p.report(rules.EXTENSION, reason, start)
     cls.roles[name] = role
@@ -129,10 +132,7 @@ def _base_role(p: Parser, cls: ClassDef, name: str, properties: set[str], at: in
         p.fail(rules.DUPLICATE_NAME, Text("{name} is already a role of this association.", name=name), at)
     if base is None and cls.base:
         p.fail(rules.EXTENSION, Text("An extended association cannot add the role {name}.", name=name), at)
-    if base is None and "EXTENDED" in properties:
-        p.report(
-            rules.EXTENSION, Text("{name} is marked EXTENDED, but nothing of that name is inherited.", name=name), at
-        )
+
     if base and "EXTENDED" not in properties:
         detail = Text("{name} is inherited: write (EXTENDED) to refine it, or choose another name.", name=name)
         p.report(rules.DUPLICATE_NAME, detail, at)
@@ -145,7 +145,7 @@ def _widening(role: Role, base: Role) -> Text | None:
     if _STRENGTH.index(role.kind) < _STRENGTH.index(base.kind):
         return Text("A role can only grow stronger in an extension: from -- to -<> to -<#>.")
     return cardinality_widening(role.cardinality, base.cardinality) or class_widening(
-        tuple(target.cls for target in role.targets), tuple(target.cls for target in base.targets)
+        (role.targets[0].cls,), tuple(target.cls for target in base.targets)
     )
 
 

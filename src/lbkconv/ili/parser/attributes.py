@@ -43,7 +43,7 @@ def attribute(p: Parser, owner: ClassDef) -> None:
     p.expect(";")
     if result.transient and not result.derivation and not result.abstract:
         p.report(rules.DEFINITION, Text("A TRANSIENT attribute needs := and the value that it is given."), start)
-    if not result.derivation and owner.model.predefined:
+    if owner.kind != "view" and owner.model.predefined:
         _check_type(p, owner, result, start)
     add(p, owner, result, start)
 

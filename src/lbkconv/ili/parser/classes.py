@@ -28,7 +28,6 @@ def class_or_structure(p: Parser) -> None:
     if p.accept("PARAMETER"):
         while p.at_name():
             p.statement(parameter, cls)
-        constraints(p, cls)
     p.end(name)
     check_complete(p, cls)
 

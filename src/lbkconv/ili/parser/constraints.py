@@ -25,7 +25,7 @@ def constraints_of(p: Parser) -> None:
     p.expect("CONSTRAINTS", "OF")
     at = p.index
     owner = p.viewable()
-    if p.is_foreign(owner):
+    if p.is_foreign(owner) or not owner.topic:
         detail = Text("CONSTRAINTS OF needs a class of this topic, and {name} is none: use a VIEW.", name=owner.name)
         p.report(rules.DEPENDENCY, detail, at)
     p.expect("=")

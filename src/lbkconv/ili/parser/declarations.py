@@ -7,7 +7,7 @@ from dataclasses import replace
 from lbkconv.ili import rules
 from lbkconv.ili.parser.constraints import domain_constraint
 from lbkconv.ili.parser.expressions import NAMED_NUMBERS
-from lbkconv.ili.parser.narrowing import concretion_widening, widening
+from lbkconv.ili.parser.narrowing import concretion_widening, unit_fits, widening
 from lbkconv.ili.parser.numerics import bracketed_unit, unit_reference
 from lbkconv.ili.parser.scope import Parser, derives
 from lbkconv.ili.parser.types import attribute_type, check_complete_type, plain_type, restrictions
@@ -48,12 +48,18 @@ def _check_formula(p: Parser, result: Unit, at: int) -> None:
         p.formality(rules.ABSTRACT, detail, at)
     if 0 in result.formula:
         p.formality(rules.DEFINITION, Text("The factor of a unit cannot be 0."), at)
+    if result.base and not _is_composed_like(result.formula, result.base.formula):
+        detail = Text("{name} must be composed like {base}, part for part.", name=result.name, base=result.base.name)
+        p.formality(rules.EXTENSION, detail, at)
     if not composed:
         result.base = result.base or parts[0].base
-    elif result.base:
-        for part, base in zip(parts, [part for part in result.base.formula if isinstance(part, Unit)], strict=False):
-            if not derives(part, base) and base.qualified_name != "INTERLIS.ANYUNIT":
-                p.formality(rules.EXTENSION, Text("{name} must extend {base}.", name=part.name, base=base.name), at)
+
+
+def _is_composed_like(formula: tuple[object, ...], pattern: tuple[object, ...]) -> bool:
+    return len(formula) == len(pattern) and all(
+        unit_fits(part, base) if isinstance(part, Unit) and isinstance(base, Unit) else part == base
+        for part, base in zip(formula, pattern, strict=True)
+    )
 
 
 def _composed(p: Parser) -> tuple[object, ...]:

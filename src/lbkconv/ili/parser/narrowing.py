@@ -7,7 +7,7 @@ from typing import Any
 
 from lbkconv.ili.parser.scope import derives
 from lbkconv.model import types as t
-from lbkconv.model.definitions import ClassDef
+from lbkconv.model.definitions import ClassDef, Unit
 from lbkconv.model.numbers import round_to
 from lbkconv.model.types import Cardinality, Type
 from lbkconv.text import Text
@@ -38,6 +38,10 @@ def class_widening(new: tuple[ClassDef | None, ...], base: tuple[ClassDef | None
     return None
 
 
+def unit_fits(new: Unit, base: Unit) -> bool:
+    return base.qualified_name == "INTERLIS.ANYUNIT" or derives(new, base)
+
+
 def _changed(what: str) -> Text:
     return Text("An extension cannot change {what}.", what=what)
 
@@ -60,7 +64,7 @@ def _numeric(new: t.NumericType, base: t.NumericType) -> Text | None:
             return _outside(base)
         if new.unit and not base.unit:
             return Text("The base has a range and no unit, so an extension cannot add one.")
-    if base.unit and new.unit and base.unit.qualified_name != "INTERLIS.ANYUNIT" and not derives(new.unit, base.unit):
+    if base.unit and new.unit and not unit_fits(new.unit, base.unit):
         return Text("The unit {name} does not fit {base} in the base.", name=new.unit.name, base=base.unit.name)
     return None
 

@@ -104,7 +104,11 @@ def _root(kind: t.EnumType) -> t.EnumType:
 
 
 def _is_ordered(kind: t.Type) -> bool:
-    return kind.ordered if isinstance(kind, t.EnumType) else isinstance(kind, t.NumericType | t.FormattedType)
+    return (
+        kind.ordered
+        if isinstance(kind, t.EnumType)
+        else isinstance(kind, t.NumericType | t.FormattedType | t.EnumValueType)
+    )
 
 
 def _check_element(p: Parser, kind: t.EnumType, constant: e.EnumConstant, at: int) -> None:

@@ -28,12 +28,12 @@ def check_translation(p: Parser) -> None:
     pairs: list[tuple[Definition, Definition]] = []
     _pair(p, p.model, p.model.translation_of, pairs)
     for new, original in pairs if not p.findings else ():
-        if aspect := _difference(new, original):
+        if not _alike(new, original):
             detail = Text(
-                "{name} differs from its original {original} in more than names ({aspect}).",
+                "{name} differs from its original {original}, line {line}, in more than names.",
                 name=new.name,
                 original=original.qualified_name,
-                aspect=aspect,
+                line=original.line,
             )
             p.formality(rules.TRANSLATION, detail, _start(p, new))
 
@@ -72,12 +72,10 @@ def _parts(owner: Definition) -> list[Definition]:
     return [part for part in parts if part.parent is owner]
 
 
-def _difference(new: Any, original: Any) -> str | None:
-    """The first field in which two things of the same class differ."""
-    for field in fields(new):
-        if field.name not in _FREE and not _same(_value(new, field.name), _value(original, field.name)):
-            return field.name.replace("_", " ")
-    return None
+def _alike(new: Any, original: Any) -> bool:
+    """Compare two things of the same class field by field."""
+    names = [field.name for field in fields(new) if field.name not in _FREE]
+    return all(_same(_value(new, name), _value(original, name)) for name in names)
 
 
 def _value(owner: Any, name: str) -> object:
@@ -112,7 +110,7 @@ def _same(new: object, original: object) -> bool:
     if isinstance(new, tuple | list) and isinstance(original, tuple | list):
         return len(new) == len(original) and all(map(_same, new, original))
     if is_dataclass(new):
-        return _difference(new, original) is None
+        return _alike(new, original)
     return new == original
 
 

@@ -192,10 +192,9 @@ def _reference(p: Parser) -> t.ReferenceType:
 def _domain_or_structure(p: Parser) -> Domain | ClassDef:
     at = p.index
     names = p.dotted()
-    for container in p.containers(names[:-1], at):
-        found = member(container, TYPES, names[-1])
-        if isinstance(found, Domain | ClassDef):
-            return found
+    namesakes = [member(container, TYPES, names[-1]) for container in p.containers(names[:-1], at)]
+    if usable := [found for found in namesakes if isinstance(found, Domain | ClassDef)]:
+        return min(usable, key=lambda found: isinstance(found, ClassDef) and found.kind != "structure")
     if len(names) == 1 and (names[0] in _READERS or names[0] in _ALIASES):
         p.fail(rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=names[0]), at)
     other = p.resolve(names, at, Definition, Text("domain or structure"))
