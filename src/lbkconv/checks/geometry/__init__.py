@@ -6,15 +6,18 @@ Errors are what ilivalidator rejects. What it accepts against the reference manu
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.geometry.areas import Patch, area_findings
+from lbkconv.checks.geometry.boxes import TooEntangledError
 from lbkconv.checks.geometry.coordinates import unit_of
 from lbkconv.checks.geometry.faults import Fault, spelled
 from lbkconv.checks.geometry.generics import basket_findings, concrete
 from lbkconv.checks.geometry.values import judge
+from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding
 from lbkconv.graph.arrays import Ints, owners
 from lbkconv.graph.geometry import GeometryColumn
@@ -38,14 +41,28 @@ def check(context: Context) -> list[Finding]:
         for scope in context.scopes:
             for name, column in scope.table.columns.items():
                 if isinstance(column, GeometryColumn) and name in scope.table.cls.attributes:
-                    findings += _column(context, scope, scope.table.cls.attributes[name], column, areas)
+                    with _naming(scope, name):
+                        findings += _column(context, scope, scope.table.cls.attributes[name], column, areas)
         for attribute, patches in areas.items():
             if context.options.area_topology:
                 context.did(Text("AREA topology"))
-                findings += area_findings(attribute, patches)
+                with _naming(patches[0].scope, attribute.name):
+                    findings += area_findings(attribute, patches)
             else:
                 context.skipped(Text("AREA topology"))
     return findings
+
+
+@contextmanager
+def _naming(scope: Scope, name: str) -> Iterator[None]:
+    try:
+        yield
+    except TooEntangledError as error:
+        place = scope.place(0, name)
+        attribute = f"{place.class_name}.{place.attribute}"
+        raise LbkconvError(
+            Text("{path}, {attribute}: {problem}", path=place.file, attribute=attribute, problem=error.text)
+        ) from error
 
 
 def _column(
