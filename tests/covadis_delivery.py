@@ -4,7 +4,6 @@ import copy
 import struct
 
 from lbkconv.checks.run import check_dataset
-
 from lbkconv.formats import tables
 from lbkconv.formats.tables import standard
 from lbkconv.graph.geometry import line, point, surface

@@ -107,6 +107,7 @@ def test_errors(table, row, column, value, rule):
     ("table", "row", "column", "value", "rule"),
     [
         (MAPS, 1, "VALIDEDEB", None, "empty"),
+        (MAPS, 1, "IDINFRA", "0", "empty"),
         (BLACK_SPOTS, 0, "RESORBE", "2014", "period"),
         (MAPS, 0, "IDANCIEN", "77", "key"),
         (ZONES, 3, "LEGENDE", "09", "short-legend"),

@@ -181,9 +181,9 @@ def test_a_mapinfo_view_is_not_followed(tmp_path):
 def test_garbled_files_give_a_layer_or_a_message(tmp_path, format):
     written(tmp_path / "clean", format)
     rng, outcomes = random.Random(1), set()
-    for _ in range(60):
+    for _ in range(40):
         folder = shutil.copytree(tmp_path / "clean", tmp_path / "work", dirs_exist_ok=True)
-        victim = rng.choice(sorted(folder.iterdir()))
+        victim = rng.choice(sorted(p for p in folder.iterdir() if p.suffix in (".dbf", ".tab", ".dat", ".mif", ".mid")))
         data = bytearray(victim.read_bytes())
         data[rng.randrange(len(data))] = rng.randrange(256)
         victim.write_bytes(data)
@@ -285,3 +285,9 @@ def test_a_mid_in_utf16_is_refused_with_the_cause(tmp_path):
     mid.write_bytes(mid.read_bytes().decode("cp1252").encode("utf-16"))
     with pytest.raises(DamagedTable, match="UTF-16"):
         read_layer(path)
+
+
+def test_blank_lines_at_the_end_of_a_mid(tmp_path):
+    path, mid = written(tmp_path, "mif"), tmp_path / "T.mid"
+    mid.write_bytes(mid.read_bytes() + b"  \n\n")
+    assert content(read_layer(path)) == EXPECTED

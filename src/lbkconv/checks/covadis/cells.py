@@ -78,7 +78,8 @@ def check(rows: Rows) -> Iterator[Finding]:
             for value, at in _values(rows.sound(name), unless=well_formed(rows, name)):
                 yield from rows.report(FORMAT, at, name, column=name, value=quote(value), example=about["example"])
         if "expected" in about or (name == standard.GEOMETRY and not attribute.mandatory):
-            yield from rows.report(EMPTY, np.flatnonzero(rows.empty(name)), name, column=name)
+            empty = rows.empty(name) | ("refers" in about and rows.sound(name).defined & ~rows.keyed(name))
+            yield from rows.report(EMPTY, np.flatnonzero(empty), name, column=name)
     yield from _decree_date(rows)
     yield from _periods(rows)
     if rows.role == "curves":

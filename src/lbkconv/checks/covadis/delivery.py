@@ -70,6 +70,12 @@ class Rows:
     def empty(self, name: str) -> Bools:
         return ~self.table.defined(name) & ~self.table.defined(name + UNREADABLE)
 
+    def keyed(self, name: str) -> Bools:
+        """Where a foreign key has a value. Tables that have been through MapInfo hold 0 for none."""
+        column = self.sound(name)
+        result: Bools = column.defined & ((column.numbers() != 0) | self.cls.attributes[name].mandatory)
+        return result
+
     @cached_property
     def index(self) -> TextColumn:
         """INDICETYPE, with NO_INDEX where there is none. Undefined means that it is faulty."""

@@ -50,21 +50,14 @@ def check(delivery: Delivery, rows: Rows, context: Context) -> Iterator[Finding]
         if "refers" in about and about["refers"] not in standard.classes(rows.cls.model):
             context.skipped(Text("{column}: the standard does not define {table}", column=name, table=about["refers"]))
         elif "refers" in about:
-            yield from _follow(delivery, rows, name, about["refers"], given(rows, name))
+            yield from _follow(delivery, rows, name, about["refers"], rows.keyed(name))
         elif "refers_by" in about:
             yield from _follow_by(delivery, rows, name, about["refers_by"], context)
 
 
-def given(rows: Rows, name: str) -> Bools:
-    """Where a foreign key has a value. Tables that have been through MapInfo hold 0 for none."""
-    column = rows.sound(name)
-    result: Bools = column.defined & ((column.numbers() != 0) | rows.cls.attributes[name].mandatory)
-    return result
-
-
 def _follow_by(delivery: Delivery, rows: Rows, name: str, deciding: str, context: Context) -> Iterator[Finding]:
     for code in standard.codes_of(rows.cls.attributes[deciding]):
-        chosen = rows.table.text(deciding).map(code["code"].__eq__, False, bool) & given(rows, name)
+        chosen = rows.table.text(deciding).map(code["code"].__eq__, False, bool) & rows.keyed(name)
         if "refers" in code:
             yield from _follow(delivery, rows, name, code["refers"], chosen)
         elif chosen.any():

@@ -9,7 +9,6 @@ import numpy as np
 
 from lbkconv.checks.covadis.cells import well_formed
 from lbkconv.checks.covadis.delivery import NO_INDEX, Delivery, Rows, combinations
-from lbkconv.checks.covadis.keys import given
 from lbkconv.findings import ERROR, WARNING, Finding, Rule
 from lbkconv.formats.tables import standard
 from lbkconv.graph.text_column import TextColumn
@@ -154,7 +153,7 @@ def _codes(zones: Rows, name: str, types: TextColumn, indices: TextColumn) -> It
 
 
 def _curves(delivery: Delivery, zones: Rows, name: str, types: TextColumn, indices: TextColumn) -> Iterator[Finding]:
-    link, keyed = delivery.link(zones, name), given(zones, name)
+    link, keyed = delivery.link(zones, name), zones.keyed(name)
     legends = standard.codes_of(zones.cls.attributes["LEGENDE"])
     curve_indices = link.meaning("INDICETYPE")
     isophones = link.take(lambda curves: well_formed(curves, "ISOPHONE"))
@@ -195,7 +194,7 @@ def _plans(delivery: Delivery, plans: Rows) -> Iterator[Finding]:
             for (map_type, index), at in combinations(link.meaning("CBSTYPE"), link.take(lambda maps: maps.index)):
                 if _differs(map_type, index, wanted_type, wanted_index or None):
                     expected, found = described(wanted_type, wanted_index or None), described(map_type, index)
-                    at = at[given(plans, name)[at]]
+                    at = at[plans.keyed(name)[at]]
                     yield from plans.report(MAP_TYPE, at, name, column=name, expected=expected, found=found)
 
 

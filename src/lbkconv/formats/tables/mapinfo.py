@@ -167,7 +167,7 @@ def _rows(path: Path, delimiter: str, width: int) -> list[list[str]]:
         for row in csv.reader(io.StringIO(text), delimiter=delimiter, strict=True):
             if len(row) == width or (not row and width == 1):
                 rows.append(row or [""])
-            elif row:
+            elif len(row) > 1 or "".join(row).strip():
                 cause = Text(
                     "row {row} has {found} cells for {width} columns", row=len(rows) + 1, found=len(row), width=width
                 )
