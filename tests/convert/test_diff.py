@@ -66,7 +66,7 @@ def test_every_change_is_found(tmp_path, old, new, attribute):
 
 def test_links_are_matched_by_their_roles_and_counted(tmp_path):
     (found,) = diff(*edited(tmp_path, ">2001<", ">2003<"))
-    assert (found.id, found.attributes) == ("knower=o1, known=t1", (Change("since", ">2001<", ">2003<"),))
+    assert (found.id, found.attributes) == ("knower=o1, known=t1", (Change("since", "2001", "2003"),))
     assert [found.change for found in diff(*edited(tmp_path, LINK, LINK * 2))] == ["added"]
     assert [found.change for found in diff(*edited(tmp_path, LINK, ""))] == ["removed"]
 

@@ -72,6 +72,15 @@ def test_lists_stay_with_their_rows_when_a_layer_is_saved_anew(path, original):
     assert rules(load(path)) == []
 
 
+def test_merged_features_are_refused_where_the_model_has_one_part(path):
+    def merge(shapes, columns):
+        return np.array([shapely.multipoints(shapes[:1]), shapely.multipoints(shapes)]), columns
+
+    rewrite(path, "Thing", merge, geometry_type="MultiPoint Z")
+    with pytest.raises(LbkconvError, match="feature 2: the geometry has several parts"):
+        load(path)
+
+
 def test_a_deleted_row_takes_its_lists_along(path, original):
     edit(path, "DELETE FROM Thing WHERE TID = 't1'")
     dataset = load(path)

@@ -34,6 +34,12 @@ def test_it_can_be_saved_by_other_tools(path, encoding):
     assert by_tid(load(path))["t1"]["level"] == "7.5"
 
 
+def test_a_code_page_is_not_guessed(path):
+    path.write_text(path.read_text(encoding="utf-8"), encoding="cp1252")
+    with pytest.raises(LbkconvError, match="not UTF-8 in line 4"):
+        load(path)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
@@ -44,12 +50,13 @@ def test_it_can_be_saved_by_other_tools(path, encoding):
         ('"level": 5.50', '"level": 5,5', "no valid JSON at line 4"),
         ('"type": "Point"', '"type": "Polygon"', "form that its type needs"),
         ("1200002.5, 400.125]", "1200002.5, 400.125, 1]", "form that its type needs"),
+        ('"Point", "coordinates": [2600005.0, 1200005.0, 500.0]', '"MultiPoint", "coordinates": [[1,2],[3,4]]', "form"),
         ('"M.T.Pin"', '"M.T.Pinn"', "do not define"),
         ('{"@class": "M.T.Tag", "word": "one"}', '{"@class": "M.T.Edge"}', "cannot stand in"),
         ('"sources"', '"sauces"', "damaged"),
         ('"level": 5.50', '"level": ' + "[" * 100_000, "damaged"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_mistakes_are_refused(path, old, new, words):
     text = path.read_text(encoding="utf-8")

@@ -107,6 +107,10 @@ class Cells:
             except ValueError:
                 cause = Text("the geometry is no {kind} in two or three dimensions: draw it again.", kind=form.name)
                 raise self.refuse(row, cause) from None
+            if shape and len(shape) > 1 and not form.multi:
+                raise self.refuse(
+                    row, Text("the geometry has several parts, but the model allows one: split the feature.")
+                )
             if originals and (stored := originals.get(int(self.ids[row]))):
                 original = [
                     [[[tuple(v) for v in line] for line in ring] for ring in part] for part in json.loads(stored)

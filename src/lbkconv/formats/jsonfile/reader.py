@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.files import decode, read_bytes
+from lbkconv.files import marked_encoding, read_bytes
 from lbkconv.formats import manifest
 from lbkconv.formats.jsonfile import CLASS, FORMAT, FORMAT_VERSION, GEOJSON_TYPES
 from lbkconv.formats.manifest import Json
 from lbkconv.formats.portable import without_mended
+from lbkconv.formats.tables import standard
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn, Kind, Shape, Vertex, kind_of
 from lbkconv.graph.index import fits
@@ -52,18 +53,26 @@ def read_json(path: Path, library: ModelLibrary) -> Dataset:
         document = _parse(path)
         if document["format"] != FORMAT:
             raise ValueError(document["format"])
-        manifest.check_version(int(document["version"]), FORMAT_VERSION, path)
+        manifest.check_version(int(float(document["version"])), FORMAT_VERSION, path)
         for basket in document["baskets"]:
-            basket["source"] = int(basket["source"])
+            basket["source"] = int(float(basket["source"]))
         dataset = manifest.restore(document, path, "json", library)
         found = [(number, item) for number, basket in enumerate(document["baskets"]) for item in basket["objects"]]
         reader = _Reader(path, dataset.schema, document["extra_columns"])
         for table in reader.tables([(number, at, item) for at, (number, item) in enumerate(found)], None, ""):
-            for number in np.unique(table.parent).tolist():
-                if table.cls.topic not in [*dataset.baskets[number].topic.lineage()] or table.cls.kind == "structure":
-                    raise reader.misplaced(table.cls, dataset.baskets[number].topic.qualified_name)
             dataset.tables[table.cls.qualified_name] = table
         return dataset
+
+
+def _text(path: Path) -> str:
+    data = read_bytes(path, _LARGEST)
+    try:
+        return data.decode(marked_encoding(data) or "utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise LbkconvError(
+            Text("{path} is not UTF-8 in line {line}: save it as UTF-8.", path=path, line=line)
+        ) from None
 
 
 def _parse(path: Path) -> Any:
@@ -82,7 +91,7 @@ def _parse(path: Path) -> Any:
         return numbers.setdefault(text, text)
 
     try:
-        text = decode(read_bytes(path, _LARGEST))
+        text = _text(path)
         return json.loads(text, parse_float=number, parse_int=number, parse_constant=str, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
         values = {"path": path, "line": error.lineno, "column": error.colno, "cause": error.msg}
@@ -136,8 +145,8 @@ class _Reader:
                 name = element_class(attribute).qualified_name
                 return self.nested(cls, key, [[_element(name, key, item) for item in _list(cell)] for cell in cells])
             if isinstance(declared, CoordType | LineType):
-                kind = kind_of(declared)
-                return GeometryColumn.of(kind, (None if cell is None else _shape(cell, kind) for cell in cells))
+                # A table file may hold several parts where its model has one, which the COVADIS checks report.
+                return _geometry(cells, kind_of(declared), declared.multi or bool(standard.layout_of(cls)))
             return TextColumn.of([cell if type(cell) is str or cell is None else _word(cell) for cell in cells])
         except (LookupError, TypeError, ValueError):
             text = Text(
@@ -180,6 +189,14 @@ def _vertices(line: list[Any], sizes: tuple[int, ...] = (2, 3)) -> list[Vertex]:
     if not all(isinstance(vertex, list) and len(vertex) in sizes for vertex in line):
         raise ValueError(line)
     return [tuple(nan if number is None else float(number) for number in vertex) for vertex in line]
+
+
+def _geometry(cells: list[Any], kind: Kind, multi: bool) -> GeometryColumn:
+    column = GeometryColumn.of(kind, (None if cell is None else _shape(cell, kind) for cell in cells))
+    single = [*([] if multi else [column.parts]), *([] if kind == "surface" else [column.rings, column.lines])]
+    if any((counts > 1).any() for counts in single):
+        raise ValueError(kind)
+    return column
 
 
 def _shape(cell: Json, kind: Kind) -> Shape:
