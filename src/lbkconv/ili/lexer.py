@@ -22,7 +22,8 @@ _TOKEN = re.compile(
 )
 _COMMENT_START = rf"!![^\n]*|{_STRING}?|//.*?(?://|\Z)|/\*"
 _META_LINE = r"/\*.*?\*/|!!(@?)([^\n]*)"
-_META_PAIR = r'(?:^|;)\s*+([^\s=;"]++)\s*+=\s*+("(?:[^"\\]|\\.)*+"|[^;]*+)'
+_META_PAIR = rf'(?:^|[;\n])[ \t]*+([^\s=;"]++)[ \t]*+=[ \t]*+({_STRING}|[^;\n]*+)'
+_WELL_FORMED_META = rf'(?:[\s;]*+[^=;\n"]++=[ \t]*+(?:{_STRING}|[^\s";]*+)[ \t]*+(?![^;\n]))*+[\s;]*+'
 
 
 class Tokens:
@@ -50,13 +51,19 @@ class Tokens:
 
     def meta(self, index: int) -> dict[str, str]:
         """The `!!@ name=value` comments just before a token."""
-        lines = self.meta_lines(index)
-        pairs = [(name, value.strip()) for line in lines for name, value in re.findall(_META_PAIR, line)]
+        if "!!@" not in self.gaps[index]:
+            return {}
+        pairs = [(name, value.strip()) for name, value in re.findall(_META_PAIR, self._meta_text(index))]
         return {name: unquote(value) if is_string(value) else value for name, value in pairs}
 
-    def meta_lines(self, index: int) -> list[str]:
-        gap = self.gaps[index]
-        return [line for marked, line in re.findall(_META_LINE, gap, re.DOTALL) if marked] if "!!@" in gap else []
+    def faulty_meta(self, index: int) -> str:
+        """Those comments from the first that is not well formed."""
+        if "!!@" not in self.gaps[index]:
+            return ""
+        return re.sub(_WELL_FORMED_META, "", self._meta_text(index), count=1)
+
+    def _meta_text(self, index: int) -> str:
+        return "\n".join(line for marked, line in re.findall(_META_LINE, self.gaps[index], re.DOTALL) if marked)
 
     def source(self, start: int, stop: int) -> str:
         """The tokens as written, on one line and without comments."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 
 from lbkconv.ili import rules
+from lbkconv.ili.parser.cursor import MOST_FAULTS
 from lbkconv.ili.parser.formats import check_formatted
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.model import expressions as e
@@ -113,12 +114,13 @@ def _is_ordered(kind: t.Type) -> bool:
 
 def _check_element(p: Parser, kind: t.EnumType, constant: e.EnumConstant, at: int) -> None:
     value = constant.value
+    p.spend(len(kind.nodes) // 50)
     if value in kind.values:
         constant.position = kind.nodes.index(value)
     elif value in kind.nodes:
         detail = Text("#{value} has sub-elements and is not a value itself: use INTERLIS.isEnumSubVal.", value=value)
         p.formality(rules.EXPRESSION, detail, at)
-    else:
+    elif len(p.formalities) < MOST_FAULTS:
         hint = did_you_mean(value, kind.values[:1000])
         p.formality(rules.EXPRESSION, Text("The enumeration has no value #{value}. {hint}", value=value, hint=hint), at)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn, TypeVar
 
@@ -16,7 +15,6 @@ from lbkconv.text import Text, did_you_mean, quote
 D = TypeVar("D", bound=Definition)
 
 MOST_EXTENSIONS = 100
-_META_START = r'[^=]*+=\s*+(?:"(?:[^"\\]|\\.)*+"|[^\s";]*+\s*+(?:;|$))'
 TYPES = "type"
 """The name space of topics, classes, structures, associations, views, graphics and domains."""
 _SHARED = (TYPES, "unit", "function")
@@ -55,10 +53,9 @@ class Parser(Cursor):
         if properties:
             definition.abstract, definition.final = "ABSTRACT" in properties, "FINAL" in properties
         self.starts[definition] = start
-        for line in self.tokens.meta_lines(start):
-            if line.strip() and not re.match(_META_START, line):
-                detail = Text('{line} is no meta attribute: write name=value or name="some words".', line=quote(line))
-                self.formality(rules.SYNTAX, detail, start)
+        if rest := self.tokens.faulty_meta(start):
+            detail = Text('{line} is no meta attribute: write name=value or name="some words".', line=quote(rest))
+            self.formality(rules.SYNTAX, detail, start)
         return definition
 
     def declare(self, definition: Definition, space: str = TYPES, *, name: str = "", extended: bool = False) -> None:
