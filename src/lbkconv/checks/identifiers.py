@@ -46,10 +46,11 @@ FORMAT = Rule(
 DOMAIN = Rule(
     "id.domain",
     WARNING,
-    title="A numeric identifier is outside its domain",
-    message="{name} is {value}; the model asks for a number in {low} .. {high}.",
-    explanation="ilivalidator does not check identifiers against a numeric OID domain, but an import may.",
-    fix="Use a number in that range.",
+    title="An identifier is outside its domain",
+    message="{name} is {value}; expected: {expected}.",
+    explanation="ilivalidator checks neither numeric OID domains nor attributes of a model's own OID domain, "
+    "but an import may.",
+    fix="Use an identifier of the form that the message shows.",
 )
 DUPLICATE = Rule(
     "id.duplicate",
@@ -94,14 +95,19 @@ def _outside_domain(values: list[str], oid: OidType | None) -> Iterator[tuple[in
         for code, value in enumerate(values):
             number = parse_number(value)
             if number is None or not oid.value.min <= number <= oid.value.max:
-                yield code, {"low": oid.value.min, "high": oid.value.max}
+                yield code, {"expected": f"{oid.value.min} .. {oid.value.max}"}
 
 
 def oid_values(values: list[str], declared: OidType) -> Faults:
     if isinstance(declared.value, TextType):
         codes, expected = _malformed(values, declared)
         yield from ((code, misspelt(expected)) for code in codes)
-    yield from ((code, Fault(DOMAIN, bounds)) for code, bounds in _outside_domain(values, declared))
+    yield from ((code, Fault(DOMAIN, expected)) for code, expected in _outside_domain(values, declared))
+
+
+def as_tolerated(faults: dict[int, Fault]) -> dict[int, Fault]:
+    """ilivalidator checks an attribute's OID type where it is predefined or written in place, not in a domain."""
+    return {code: Fault(DOMAIN, fault.values) for code, fault in faults.items()}
 
 
 def check(context: Context) -> Iterator[Finding]:

@@ -53,7 +53,10 @@ def check(context: Context) -> Iterator[Finding]:
         for name, attribute in scope.table.cls.attributes.items():
             column = scope.table.columns.get(name)
             if isinstance(column, TextColumn):
-                yield from _report(scope, name, column, _faults(column, attribute.type))
+                faults = _faults(column, attribute.type)
+                if attribute.domain and isinstance(attribute.type, types.OidType) and not attribute.type.builtin:
+                    faults = identifiers.as_tolerated(faults)
+                yield from _report(scope, name, column, faults)
                 yield from _report(scope, name, column, formatted.interlis_1_dates(column.values, attribute.domain))
 
 

@@ -69,7 +69,7 @@ class Scope:
         root, attribute = self.root, self.path(name)
         rows = self.object_rows(rows)
         points = root.anchors[rows] if positions is None else positions[:, :2]
-        located = np.isfinite(points).all(axis=1).tolist()
+        located = (np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])).tolist()
         baskets, tids, class_name = self.dataset.baskets, root.table.tid, root.table.cls.qualified_name
         return [
             Place(

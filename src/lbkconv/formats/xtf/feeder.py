@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from lbkconv.findings import Finding
 from lbkconv.formats.xtf.nodes import NodeParser
 from lbkconv.formats.xtf.planner import Planner, Sort
 from lbkconv.formats.xtf.scan import Batch, Columns, Run, Scan, Structures, scan
@@ -84,7 +85,7 @@ class Feeder:
         for fault, lines in zip(sort.faults, batch.mark_lines, strict=True):
             head, tail = fault[:4], fault[6:]
             places = zip((first_line + lines[kept]).tolist(), table.tid.to_list(), strict=True)
-            self._transfer.faults += [fault._make(head + place + tail) for place in places]
+            self._transfer.faults += [Finding(*head, line, tid, *tail) for line, tid in places]
 
     def _columns(self, scanned: Columns) -> dict[str, Column]:
         return {

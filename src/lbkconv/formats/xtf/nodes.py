@@ -67,7 +67,7 @@ class NodeParser:
         """The number of open elements outside the current tree."""
         self.spans_lines = False
         """Whether some object has ended on a later line than it started."""
-        self._in_cdata = False
+        self.declared = self._in_cdata = False
         self._prefixes: Prefixes = []
         self._expat = parser = expat.ParserCreate("UTF-8", " ")
         parser.buffer_text = True
@@ -77,6 +77,7 @@ class NodeParser:
         parser.StartNamespaceDeclHandler = lambda prefix, uri: self._prefixes.append((prefix, uri))
         parser.EndNamespaceDeclHandler = self._end_prefix
         parser.StartCdataSectionHandler = parser.EndCdataSectionHandler = self._toggle_cdata
+        parser.XmlDeclHandler = self._declaration
         parser.StartDoctypeDeclHandler = self._doctype
         if hasattr(parser, "SetReparseDeferralEnabled"):
             parser.SetReparseDeferralEnabled(False)
@@ -177,6 +178,9 @@ class NodeParser:
         self._pieces.clear()
         if text:
             self._handler.stray(text.rstrip(" \t\n"), self.line - text.count("\n"))
+
+    def _declaration(self, *_: object) -> None:
+        self.declared = True
 
     def _toggle_cdata(self) -> None:
         self._in_cdata = not self._in_cdata

@@ -54,6 +54,9 @@ def read_xtf(
         for chunk in content:
             (feeder if fast else parser).feed(chunk)
         parser.feed(b"", final=True)
+        if not parser.declared:
+            problem = Text("The file should start with {example}.", example='<?xml version="1.0" encoding="UTF-8"?>')
+            transfer.faults.append(rules.HEADER.at(Place(str(path), 1), problem=problem))
     except BrokenXml as error:
         _stop(transfer, parser, error.line, error.column, _problem(path, error))
     except Damaged as error:

@@ -201,7 +201,8 @@ def _geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryCo
     joined = b"".join(pieces)
     # Cutting at start tags is safe: the pattern has seen to it that there are only these tags and numbers.
     parts, pieces = _cut(pieces, tags[{"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}[slot.kind]])
-    rings = lines = vertices = np.ones(len(pieces), np.int32)
+    rings: Ints = np.ones(len(pieces), np.int32)
+    lines = vertices = rings
     if slot.kind == "surface":
         rings, pieces = _cut([piece.replace(tags["INTERIOR"], tags["EXTERIOR"]) for piece in pieces], tags["EXTERIOR"])
         lines, pieces = _cut(pieces, tags["POLYLINE"])

@@ -79,7 +79,7 @@ class ShapeReader:
         return [[self._line(node)]]
 
     def _surface(self, node: Node) -> list[list[list[Vertex]]]:
-        rings = []
+        rings: list[list[list[Vertex]]] = []
         for ring in self._filled(node):
             self._expect(ring, "BOUNDARY" if not self._is_24 else "INTERIOR" if rings else "EXTERIOR")
             rings.append([self._line(self._expect(line, "POLYLINE")) for line in self._filled(ring)])

@@ -1,0 +1,227 @@
+"""The fast, the parallel and the plain route give the same data, findings and lines."""
+
+import os
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lbkconv.checks.run import check_dataset
+from lbkconv.errors import LbkconvError
+from lbkconv.formats.xtf import feeder, planner, stream, workers
+from lbkconv.formats.xtf.nodes import NodeParser
+from lbkconv.formats.xtf.reader import read_xtf
+from lbkconv.ili.library import ModelLibrary
+from tests.support import transfer, write_model
+
+BEFORE = "DOMAIN P = COORD 0.0 .. 99.0, 0.0 .. 99.0;"
+TOPIC = """
+STRUCTURE Inner = k: 0 .. 9; END Inner;
+STRUCTURE S = w: TEXT*3; inner: Inner; END S;
+CLASS A = t: MANDATORY TEXT*5; n: 0 .. 10; s: LIST {0..2} OF S; p: P;
+  l: POLYLINE WITH (STRAIGHTS, ARCS) VERTEX P;
+  f: SURFACE WITH (STRAIGHTS, ARCS) VERTEX P WITHOUT OVERLAPS > 0.1; END A;
+CLASS B = END B;
+ASSOCIATION ab = a -- {0..*} A; b -- {0..1} B; END ab;
+"""
+
+
+def coord(x, y):
+    return f"<COORD><C1>{x}</C1><C2>{y}</C2></COORD>"
+
+
+def ring(*points):
+    return f"<BOUNDARY><POLYLINE>{''.join(coord(*point) for point in points)}</POLYLINE></BOUNDARY>"
+
+
+ARC = "<ARC><C1>9</C1><C2>1</C2><A1>5</A1><A2>5</A2>{}</ARC>"
+SHELL, HOLE = ring((0, 0), (20, 0), (0, 20), (0, 0)), ring((1, 1), (1, 5), (5, 1), (1, 1))
+VALUES = {
+    "t": ["a", "é€", "a&amp;b", " ", "too long", "&#10;", "a\nb", "", "<![CDATA[<x>]]>", "a<!--c-->b", ">", None],
+    "n": ["5", "11", None, "1e1", "0,5"],
+    "s": [
+        None,
+        "<M.T.S><w>x</w></M.T.S>",
+        "<M.T.S/><M.T.S><w>long</w><inner><M.T.Inner><k>12</k></M.T.Inner></inner></M.T.S>",
+        "<M.T.S/>" * 3,
+        "<M.T.S><v>x</v></M.T.S>",
+    ],
+    "p": [None, coord(1, 2), coord("1.05", "2e0"), coord(100, 2), coord("1,5", 2), "<COORD><C1>1</C1></COORD>", ""],
+    "l": [
+        None,
+        f"<POLYLINE>{coord(1, 1)}{coord(2, 2)}</POLYLINE>",
+        f"<POLYLINE>{coord(1, 1)}{ARC.format('')}{coord(9, 0)}</POLYLINE>",
+        f"<POLYLINE>{coord(1, 1)}{ARC.format('<R>4</R>')}</POLYLINE>",
+        f"<POLYLINE>{coord(1, 1)}</POLYLINE>",
+    ],
+    "f": [
+        None,
+        f"<SURFACE>{SHELL}</SURFACE>",
+        f"<SURFACE>{SHELL}{HOLE}</SURFACE>",
+        f"<SURFACE>{HOLE}{SHELL}</SURFACE>",
+    ],
+    "nn": [None, None, None, "1"],
+}
+ROLES = ["", "", '<b REF="b"/>', '<b REF="b" BID="b1"></b>', "<b REF='b'/>", '<b REF="none"/>']
+BETWEEN = ["\n"] * 20 + ["", "\n\n  ", "x", '<!--<M.T.B TID="c"/>\n<M.T.A TID="d"><t>a</t></M.T.A>-->', "<?pi ?>"]
+BETWEEN += ['<![CDATA[<M.T.A TID="d"><t>a</t></M.T.A>]]>', '<X><M.T.A TID="d"><t>a</t></M.T.A></X>']
+DAMAGE = [b"", b"", b"", b"&", b"\xff", b"\x0b", b"<", b"]]>", b"\x00", b"&#0;", b"\xef\xbf\xbe", b"9e999", b"."]
+
+
+@st.composite
+def objects(draw):
+    # Most objects are plain but for one attribute, or the fast route would have little to do.
+    odd = draw(st.sampled_from(list(VALUES)))
+    cells = {name: draw(st.sampled_from(values if name == odd else values[:3])) for name, values in VALUES.items()}
+    elements = [f"<{name}>{value}</{name}>" for name, value in cells.items() if value is not None]
+    elements.append(draw(st.sampled_from(ROLES)))
+    if draw(st.integers(0, 5)) == 0:
+        elements.reverse()
+    return "".join(elements)
+
+
+def as_24(text):
+    """The same objects in the spelling of 2.4."""
+    text = re.sub(r"(</M\.T\.S>|<M\.T\.S/>)(?=<M\.T\.S)", r"\1</s><s>", text).replace("M.T.", "")
+    text = re.sub("<SURFACE><BOUNDARY>(.*?)</BOUNDARY>", r"<SURFACE><EXTERIOR>\1</EXTERIOR>", text)
+    text = text.replace("BOUNDARY", "INTERIOR")
+    text = re.sub("(</?)([A-Z]{3,}|[AC][123]|R)>", lambda m: f"{m[1]}geom:{m[2].lower()}>", text)
+    return re.sub(" (TID|REF|BID)=", lambda m: f" ili:{m[1].lower()}=", text)
+
+
+@st.composite
+def transfers(draw):
+    version = draw(st.sampled_from(["2.3", "2.4"]))
+    bodies = draw(st.lists(objects(), min_size=1, max_size=4))
+    rows = draw(st.lists(st.tuples(st.sampled_from(bodies), st.sampled_from(BETWEEN)), min_size=8, max_size=25))
+    lines = [f'<M.T.A TID="a{n}">{body}</M.T.A>{between}' for n, (body, between) in enumerate(rows)]
+    baskets = ['<M.T.B TID="b"/>' + "".join(lines[:6]), "".join(lines[6:])]
+    text = transfer(*(baskets if version == "2.3" else map(as_24, baskets)), version=version)
+    layout = draw(st.sampled_from(["as is", "indented", "one line", "crlf"]))
+    if layout in ("indented", "crlf"):
+        text = re.sub(r"(</[\w.:]+>|<[A-Z][^<>]{2,}>)(?=<[^!])", "\\1\n  ", text)
+    text = text.replace("\n", {"one line": "", "crlf": "\r\n"}.get(layout, "\n"))
+    data = text.encode()
+    at = draw(st.integers(len(data) // 2, len(data)))
+    return version, data[:at] + draw(st.sampled_from(DAMAGE)) + data[at:]
+
+
+@pytest.fixture(scope="module")
+def folders(tmp_path_factory):
+    made = {version: tmp_path_factory.mktemp("routes") for version in ("2.3", "2.4")}
+    for version, folder in made.items():
+        write_model(folder, TOPIC, before=BEFORE, version=version)
+    return {version: (folder / "data.xtf", ModelLibrary([folder])) for version, folder in made.items()}
+
+
+@pytest.fixture
+def skipped(monkeypatch):
+    """Tiny chunks and early plans, so that small files meet every seam. Gives the sizes that the fast route took."""
+    monkeypatch.setattr(stream, "CHUNK", 2000)
+    monkeypatch.setattr(feeder, "SMALL_PIECE", 900)
+    monkeypatch.setattr(planner, "WORTH_A_PLAN", 1)
+    sizes, skip = [], NodeParser.skip
+    monkeypatch.setattr(NodeParser, "skip", lambda self, size, *rest: (sizes.append(size), skip(self, size, *rest)))
+    return sizes
+
+
+def plain(cell):
+    if hasattr(cell, "cells"):
+        return cell.cls.name, {key: plain(value) for key, value in sorted(cell.cells.items())}
+    return [plain(part) for part in cell] if isinstance(cell, list) else repr(cell)
+
+
+def outcome(path, library, **options):
+    try:
+        dataset = read_xtf(path, library, **options)
+    except LbkconvError as error:
+        return str(error), None
+    rows = {
+        name: (table.parent.tolist(), table.position.tolist(), table.line.tolist(), plain(table.records()))
+        for name, table in dataset.tables.items()
+    }
+    return rows, sorted(map(repr, check_dataset(dataset).findings))
+
+
+def test_fast_and_plain_route_agree(folders, skipped):
+    @settings(max_examples=120)
+    @given(transfers())
+    def agree(case):
+        version, data = case
+        path, library = folders[version]
+        path.write_bytes(data)
+        assert outcome(path, library) == outcome(path, library, fast=False)
+
+    agree()
+    assert len(skipped) > 100
+
+
+def long_transfer(path):
+    """Faults beyond line 65,535, where some XML parsers stop counting."""
+    lines = [f'<M.T.A TID="a{n}">\n<t>a</t>\n<n>{11 if n % 1000 == 999 else 5}</n>\n</M.T.A>' for n in range(20_000)]
+    path.write_text(transfer("\n".join(lines)), encoding="utf-8")
+    return [4 + 4 * n + 2 for n in range(999, 20_000, 1000)]
+
+
+@pytest.mark.parametrize("options", [{"fast": False}, {}, {"jobs": 3}], ids=["plain", "fast", "parallel"])
+def test_lines_are_true_on_every_route(folders, monkeypatch, options):
+    monkeypatch.setattr(stream, "CHUNK", 1 << 16)
+    path, library = folders["2.3"]
+    expected = long_transfer(path)
+    report = check_dataset(read_xtf(path, library, **options))
+    assert [(finding.rule, finding.line) for finding in report.findings] == [("value.range", n) for n in expected]
+    assert expected[-1] > 65_535
+
+
+@pytest.fixture
+def pool(monkeypatch):
+    """One spawned worker that has started already, shared by all reads of a test. Gives the scans it was asked for."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), workers._start_worker) as executor:
+
+        class Shared:
+            scans = 0
+            pid = executor.submit(os.getpid).result()
+
+            def submit(self, function, data, plans):
+                future = executor.submit(function, data, plans)
+                future.exception()
+                Shared.scans += bool(data)
+                return future
+
+            def shutdown(self, **_):
+                pass
+
+        monkeypatch.setattr(workers, "ProcessPoolExecutor", lambda *_: Shared())
+        yield Shared
+
+
+def test_parallel_and_plain_route_agree(folders, skipped, pool):
+    @given(transfers())
+    def agree(case):
+        version, data = case
+        path, library = folders[version]
+        path.write_bytes(data)
+        assert outcome(path, library, jobs=2) == outcome(path, library, fast=False)
+
+    agree()
+    assert pool.scans > 20
+
+
+def test_a_dead_worker_loses_nothing(folders, monkeypatch, pool):
+    monkeypatch.setattr(stream, "CHUNK", 1 << 16)
+    path, library = folders["2.3"]
+    expected = long_transfer(path)
+
+    def kill_worker(_):
+        if pool.scans == 3:
+            os.kill(pool.pid, 9)
+            pool.scans += 1
+
+    dataset = read_xtf(path, library, jobs=2, progress=kill_worker)
+    assert pool.scans > 3
+    assert len(dataset) == 20_000
+    assert [finding.line for finding in check_dataset(dataset).findings] == expected
