@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from importlib import import_module
 
 import numpy as np
@@ -34,14 +35,15 @@ def check_dataset(dataset: Dataset, options: Options | None = None) -> Report:
 
 
 def checked_files(dataset: Dataset) -> tuple[CheckedFile, ...]:
-    files = {source: (dict.fromkeys(entry.name for entry in source.models), [0]) for source in dataset.sources}
+    """By path: a GeoPackage that was made of several files has a source for each."""
+    sources = [source for source in dataset.sources if source.purpose != "shipped"]
+    models: dict[str, list[str]] = defaultdict(list)
+    objects: Counter[str] = Counter()
+    for source in sources:
+        models[source.path] += [entry.name for entry in source.models]
     counts = np.bincount(dataset.index.baskets, minlength=len(dataset.baskets)).tolist()
     for basket, count in zip(dataset.baskets, counts, strict=True):
-        models, objects = files[basket.source]
-        models[basket.topic.model.name] = None
-        objects.append(count)
-    return tuple(
-        CheckedFile(source.path, source.format, tuple(models), sum(objects))
-        for source, (models, objects) in files.items()
-        if source.purpose != "shipped"
-    )
+        models[basket.source.path].append(basket.topic.model.name)
+        objects[basket.source.path] += count
+    formats = {source.path: source.format for source in sources}
+    return tuple(CheckedFile(p, format, tuple(dict.fromkeys(models[p])), objects[p]) for p, format in formats.items())

@@ -29,7 +29,7 @@ def read_paths(
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Dataset:
-    """A file that is named twice is read once."""
+    """A file that is named twice is read once, and so is a table that is named by each of its parts."""
     data, lists = _distinct(paths), _distinct(catalogs)
     if not data:
         raise LbkconvError(Text("No file was given: name at least one."))
@@ -49,7 +49,12 @@ def _distinct(paths: Iterable[StrPath]) -> dict[str, Path]:
             os.stat(path)
         except OSError as error:
             raise cannot_read(path, error) from None
-        found.setdefault(os.path.normcase(os.path.realpath(path)), Path(path))
+        main = Path(path)
+        if main.suffix.lower() not in _XTF_SUFFIXES:
+            from lbkconv.formats.tables import main_file
+
+            main = main_file(main)
+        found.setdefault(os.path.normcase(os.path.realpath(main)), main)
     return found
 
 

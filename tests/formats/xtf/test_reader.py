@@ -14,7 +14,8 @@ from tests.support import check, rules, transfer, write_model
 TOPIC = """
 STRUCTURE S = w: TEXT*3; END S;
 CLASS Base (ABSTRACT) = END Base;
-CLASS A EXTENDS Base = name: MANDATORY TEXT*4; year_built: 0 .. 2100; s: S; l: LIST OF S; p: COORD 0 .. 9, 0 .. 9; END A;
+CLASS A EXTENDS Base = name: MANDATORY TEXT*4; year_built: 0 .. 2100; s: S;
+  l: LIST OF S; p: COORD 0 .. 9, 0 .. 9; END A;
 """
 GOOD = '<M.T.A TID="a"><name>Züri</name></M.T.A>'
 FAULTY = transfer(GOOD + '\n<M.T.A TID="b"><name>Genève</name></M.T.A>')
@@ -130,7 +131,7 @@ def test_limits_on_one_object(validate, monkeypatch, huge):
     monkeypatch.setattr(stream, "CHUNK", 1000)
     monkeypatch.setattr(nodes, "MOST_VALUE", 5000)
     monkeypatch.setattr(nodes, "MOST_ELEMENTS", 1000)
-    with pytest.raises(lbkconv.LbkconvError, match="line 5.*beyond"):
+    with pytest.raises(lbkconv.LbkconvError, match=r"line 5.*beyond"):
         validate(FAULTY.replace("Genève", huge))
 
 

@@ -1,0 +1,126 @@
+"""Transfers of any size for the benchmarks. The register repeats the example in fixtures/, shifted and renumbered."""
+
+from __future__ import annotations
+
+import math
+import random
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+CODELISTS = ROOT / "codelists" / "NoisePollutionRegisterForRailwayInfrastructure_Codelisten_V1_3.xml"
+
+_OBJECT = re.compile(r"<(Noise\w+\.\w+\.\w+)[ >].*?</\1>", re.DOTALL)
+_BASKET = re.compile(r'(<(Noise\w+\.\w+) BID="[^"]*">)(.*?)(</\2>)', re.DOTALL)
+_IDENTIFIER = re.compile(r'( (?:TID|REF)="(?!lbk\.)[^"]*|<receptor>[^<]*)')
+
+
+def register(path: Path, size: int) -> None:
+    """A valid register of about `size` bytes, one object to a line."""
+    example = re.sub(r"(?s)<!--.*?-->", "", (ROOT / "fixtures" / "register.xtf").read_text(encoding="utf-8"))
+    example = re.sub(r">\s+<", "><", example)
+    copies = max(1, round(size / len(example.encode())))
+    with path.open("w", encoding="utf-8", newline="\n") as out:
+        out.write(example[: example.index("<DATASECTION>")] + "\n<DATASECTION>\n")
+        for start, _, content, end in _BASKET.findall(example):
+            objects = "".join(found[0] + "\n" for found in _OBJECT.finditer(content))
+            out.write(start + "\n")
+            out.writelines(_copy(objects, number) for number in range(copies))
+            out.write(end + "\n")
+        out.write("</DATASECTION></TRANSFER>\n")
+
+
+def _copy(objects: str, number: int) -> str:
+    """Each copy is a railway line of its own, somewhere else, with other identifiers and other spectra."""
+    rng = random.Random(number)
+    shift = {"1": rng.uniform(-100_000, 100_000), "2": rng.uniform(-60_000, 60_000)}
+    objects = _IDENTIFIER.sub(lambda found: f"{found[1]}_{number}", objects)
+    objects = re.sub(r"<C([12])>([^<]*)", lambda m: f"<C{m[1]}>{float(m[2]) + round(shift[m[1]], 3):.3f}", objects)
+    objects = re.sub(r"(<t_\d+>)[^<]*", lambda m: f"{m[1]}{rng.uniform(10, 60):.1f}", objects)
+    objects = re.sub(r"<EGID>(\d+)", lambda m: f"<EGID>{int(m[1]) + 1000 * number}", objects)
+    objects = re.sub("<kml_oid>[^<]*", f"<kml_oid>ch14uvag{number:08d}", objects)
+    objects = re.sub("<kml_number>[^<]*", f"<kml_number>{number % 10_000}", objects)
+    return re.sub("<data_owner>[^<]*", f"<data_owner>Owner {number // 10_000}", objects)
+
+
+def _indented(line: str) -> str:
+    depth, pieces = 0, []
+    for piece in re.findall(r"<[^/][^>]*>[^<]+</[^>]*>|<[^>]*>", line):
+        depth -= piece.startswith("</")
+        pieces.append("  " * depth + piece + "\n")
+        depth += "</" not in piece and not piece.endswith("/>")
+    return "".join(pieces)
+
+
+def _with_bad_value(line: str) -> str:
+    """The last number outside the geometry gets a decimal comma. A link has none, and loses its target."""
+    numbers = [found for found in re.finditer(r"<(\w+)>-?[\d.]+(?=</)", line) if found[1] not in _NOT_NUMBERS]
+    if not numbers:
+        return line.replace(' REF="', ' REF="no', 1)
+    return f"{line[: numbers[-1].end()]},5{line[numbers[-1].end() :]}"
+
+
+_NOT_NUMBERS = ("C1", "C2", "C3", "floor", "receptor", "track_profile")
+VARIANTS = {
+    "indented": _indented,
+    "one-line": lambda line: line.rstrip("\n"),
+    "bad-value": _with_bad_value,
+    "unknown-attribute": lambda line: line.replace(">", "><remark>x</remark>", 1),
+}
+
+
+def variant(source: Path, target: Path, name: str) -> None:
+    """Rewrite each object of a register that has one to a line."""
+    with source.open(encoding="utf-8") as lines, target.open("w", encoding="utf-8", newline="\n") as out:
+        for line in lines:
+            out.write(VARIANTS[name](line) if name == "one-line" or _OBJECT.match(line) else line)
+
+
+_PARCEL_MODEL = """\
+INTERLIS 2.3;
+MODEL Parcels (en) AT "https://example.org" VERSION "1" =
+  DOMAIN Point = COORD 2460000.000 .. 2870000.000, 1045000.000 .. 1310000.000;
+  TOPIC Land =
+    CLASS Parcel =
+      number : MANDATORY 0 .. 9999999;
+      shape : MANDATORY AREA WITH (STRAIGHTS, ARCS) VERTEX Point WITHOUT OVERLAPS > 0.002;
+      UNIQUE number;
+    END Parcel;
+  END Land;
+END Parcels.
+"""
+
+
+def parcels(path: Path, count: int) -> None:
+    """An AREA of irregular eight-cornered parcels, with its model beside it."""
+    path.with_name("Parcels.ili").write_text(_PARCEL_MODEL, encoding="utf-8")
+    with path.open("w", encoding="utf-8", newline="\n") as out:
+        out.write(
+            '<?xml version="1.0" encoding="UTF-8"?>\n<TRANSFER xmlns="http://www.interlis.ch/INTERLIS2.3">\n'
+            '<HEADERSECTION SENDER="benchmark" VERSION="2.3"><MODELS>'
+            '<MODEL NAME="Parcels" VERSION="1" URI="https://example.org"/></MODELS></HEADERSECTION>\n'
+            '<DATASECTION><Parcels.Land BID="land">\n'
+        )
+        out.writelines(_parcels(count))
+        out.write("</Parcels.Land></DATASECTION></TRANSFER>\n")
+
+
+def _parcels(count: int) -> Iterator[str]:
+    side, rng = math.isqrt(count - 1) + 1, random.Random(1)
+    corners = [
+        [
+            f"<COORD><C1>{2_600_000 + 15 * i + rng.uniform(-4, 4):.3f}</C1>"
+            f"<C2>{1_200_000 + 15 * j + rng.uniform(-4, 4):.3f}</C2></COORD>"
+            for j in range(2 * side + 1)
+        ]
+        for i in range(2 * side + 1)
+    ]
+    steps = ((0, 0), (1, 0), (2, 0), (2, 1), (2, 2), (1, 2), (0, 2), (0, 1), (0, 0))
+    for number in range(count):
+        i, j = divmod(number, side)
+        ring = "".join(corners[2 * i + di][2 * j + dj] for di, dj in steps)
+        yield (
+            f'<Parcels.Land.Parcel TID="p{number}"><number>{number}</number><shape><SURFACE><BOUNDARY>'
+            f"<POLYLINE>{ring}</POLYLINE></BOUNDARY></SURFACE></shape></Parcels.Land.Parcel>\n"
+        )
