@@ -93,6 +93,12 @@ def test_unique_ignores_faulty_values(tmp_path):
     assert [finding.rule for finding in report.findings if finding.rule.startswith("constraint")] == []
 
 
+def test_unique_on_a_role_to_another_file_is_a_warning(tmp_path):
+    topic = "CLASS A = END A; CLASS B = END B; ASSOCIATION N (OID) = a (EXTERNAL) -- A; b -- B; UNIQUE a; END N;"
+    links = [x.N(f"n{n}", a=f"@{a}", b=f"@p{n}") for n, a in enumerate(["far", "farther", "far"])]
+    assert found(check(tmp_path, topic, x.B("p0") + x.B("p1") + x.B("p2") + "".join(links))) == ["unique n2?"]
+
+
 def test_local_unique_spans_all_levels_of_one_object(tmp_path):
     topic = f"{PAIR} STRUCTURE R = s: BAG OF S; END R; CLASS A = r: BAG OF R; UNIQUE (LOCAL) r->s: v; END A;"
     one, two, empty = (x.R(s=[x.S(v=v)]) for v in (1, 2, None))

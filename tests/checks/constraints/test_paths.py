@@ -93,6 +93,25 @@ def test_an_association_of_a_class_with_itself(tmp_path):
     assert found(check(tmp_path, topic, data)) == ["mandatory r2"]
 
 
+def test_several_objects_may_lead_to_the_same_one(tmp_path):
+    data = x.C("c1", t="one") + x.C("c2") + x.A("a1", used="@c1") + x.A("a2", used="@c2") + x.A("a3", used="@c1")
+    assert constrained(tmp_path, "A", "MANDATORY CONSTRAINT DEFINED(used->t)", data) == ["mandatory a2"]
+
+
+def test_a_link_to_another_file_leads_to_no_object(tmp_path):
+    topic = "CLASS A = END A; CLASS B = END B; ASSOCIATION N = a -- A; b (EXTERNAL) -- B; END N;"
+    assert truth(tmp_path, topic, x.A("a") + x.N(a="@a", b="@far"), "INTERLIS.objectCount(b) == 0") is True
+
+
+def test_an_item_of_a_catalogue_that_was_not_given_fails_no_constraint(tmp_path):
+    topic = """DEPENDS ON CatalogueObjects_V1.Catalogues;
+    CLASS Kind EXTENDS CatalogueObjects_V1.Catalogues.Item = t: TEXT*9; END Kind;
+    STRUCTURE S = r: REFERENCE TO (EXTERNAL) Kind; END S;
+    CLASS A = s: S; MANDATORY CONSTRAINT DEFINED(s->r) AND DEFINED(s->r->t); END A;"""
+    report = check(tmp_path, topic, x.A("a", s=x.S(r="@far")), before="IMPORTS CatalogueObjects_V1;")
+    assert report.valid
+
+
 def test_a_role_to_another_file_is_defined_but_its_attributes_are_not(tmp_path):
     data = x.A("a", used="@elsewhere")
     assert truth(tmp_path, TOPIC, data, "DEFINED(used)") is True

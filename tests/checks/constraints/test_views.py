@@ -73,3 +73,9 @@ def test_a_join_that_is_too_large_is_not_checked(tmp_path, monkeypatch):
 def test_an_inspection_of_surfaces_is_not_checked(tmp_path):
     topic = f"{GEOMETRY} CLASS A = g: Surface; END A; VIEW V INSPECTION OF A->g; = MANDATORY CONSTRAINT #false; END V;"
     assert found(check(tmp_path, topic, x.A("a", g=square(1, 1)))) == ["not-checked -?"]
+
+
+def test_a_derived_association_is_not_checked(tmp_path):
+    topic = f"""{CLASSES} VIEW V {JOIN} END V;
+    ASSOCIATION N DERIVED FROM V = a -- A := V->A; b -- B := V->B; MANDATORY CONSTRAINT #false; END N;"""
+    assert found(check(tmp_path, topic, DATA)) == ["not-checked -?"]

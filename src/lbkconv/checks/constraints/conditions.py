@@ -10,13 +10,13 @@ import numpy as np
 from lbkconv.checks.constraints import rules
 from lbkconv.checks.constraints.evaluator import Clash, Evaluator, Outcome, walk
 from lbkconv.checks.constraints.findings import attribute_of, both, class_place, describe, findings, whereabouts
-from lbkconv.checks.constraints.nodes import origin
 from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Value, groups
 from lbkconv.findings import Finding, Rule
 from lbkconv.graph.arrays import Ints
 from lbkconv.model.constraints import MandatoryConstraint, PlausibilityConstraint, SetConstraint
 from lbkconv.model.definitions import ClassDef
 from lbkconv.model.expressions import Expression, Path
+from lbkconv.model.translations import original
 from lbkconv.text import Text
 
 
@@ -127,7 +127,7 @@ def _baskets_for(evaluator: Evaluator, cls: ClassDef) -> list[int]:
         cls = cls.view.bases[0].cls
     baskets = evaluator.graph.dataset.baskets
     topics = {basket.topic for basket in baskets}
-    homes = {topic for topic in topics if cls.topic and origin(cls.topic) in map(origin, topic.lineage())}
+    homes = {topic for topic in topics if cls.topic and original(cls.topic) in map(original, topic.lineage())}
     return [n for n, basket in enumerate(baskets) if basket.topic in homes and basket.source.purpose != "shipped"]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from lbkconv.checks.constraints import rules
 from lbkconv.checks.constraints.keys import keys, ranks
-from lbkconv.checks.constraints.nodes import Graph, origin
+from lbkconv.checks.constraints.nodes import Graph
 from lbkconv.checks.constraints.paths import follow
 from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Unsupported, Value, no_halts
 from lbkconv.checks.values import faulty
@@ -20,6 +20,7 @@ from lbkconv.graph.arrays import Bools, Floats, Ints
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model import expressions as e
 from lbkconv.model.constraints import Constraint
+from lbkconv.model.translations import original
 from lbkconv.model.types import EnumType, Type
 from lbkconv.text import Text
 
@@ -309,7 +310,7 @@ def _parameter(evaluator: Evaluator, parameter: e.Parameter, subjects: Value) ->
 _EVALUATE: dict[type, Callable[[Evaluator, Any, Value], Value]] = {
     e.Constant: _constant,
     e.EnumConstant: lambda _, constant, subjects: Value.text(constant.value, subjects.size),
-    e.ClassConstant: lambda _, constant, subjects: Value.text(origin(constant.cls).qualified_name, subjects.size),
+    e.ClassConstant: lambda _, constant, subjects: Value.text(original(constant.cls).qualified_name, subjects.size),
     e.AttributeConstant: lambda _, constant, subjects: Value.text(constant.attribute.qualified_name, subjects.size),
     e.Parameter: _parameter,
     e.Path: _path,

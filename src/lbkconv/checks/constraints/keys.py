@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lbkconv.checks.constraints.nodes import join, origin, root
+from lbkconv.checks.constraints.nodes import join, root
 from lbkconv.checks.constraints.paths import follow
 from lbkconv.checks.constraints.values import Value
 from lbkconv.graph.arrays import Floats, Ints, offsets
@@ -16,6 +16,7 @@ from lbkconv.graph.geometry import GeometryColumn, round_coordinates
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.model.expressions import Step
+from lbkconv.model.translations import original
 from lbkconv.model.types import CoordType, LineType, NumericType, ReferenceType, Type
 
 if TYPE_CHECKING:
@@ -124,7 +125,7 @@ def _node_keys(evaluator: Evaluator, nodes: Ints) -> Ints:
     classes = np.zeros(len(nodes), np.int64)
     for scope, at, _ in evaluator.graph.split(nodes):
         if scope.table.cls.kind == "structure":
-            classes[at] = structures.setdefault(origin(scope.table.cls), len(structures) + 1)
+            classes[at] = structures.setdefault(original(scope.table.cls), len(structures) + 1)
     columns = [classes, ranks(np.where(classes > 0, -1, nodes))]
     attributes: dict[Attribute, Attribute] = {root(a): a for cls in structures for a in cls.attributes.values()}
     elements = Value.each("node", nodes).keep(classes > 0)

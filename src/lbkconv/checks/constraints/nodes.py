@@ -16,29 +16,22 @@ from lbkconv.graph.index import Links
 from lbkconv.graph.scope import Scope
 from lbkconv.graph.table import LINK, Column, Table
 from lbkconv.graph.text_column import TextColumn
-from lbkconv.model.definitions import Attribute, ClassDef, Definition, Role
+from lbkconv.model.definitions import Attribute, ClassDef, Role
+from lbkconv.model.translations import original
 
-D = TypeVar("D", bound=Definition)
 Member = TypeVar("Member", Attribute, Role)
-
-
-def origin(definition: D) -> D:
-    """The definition in the model's first language."""
-    while isinstance(original := definition.translation_of, type(definition)):
-        definition = original
-    return definition
 
 
 def root(member: Member) -> Member:
     """The first definition of an attribute or role, behind all extensions and translations."""
-    member = origin(member)
+    member = original(member)
     return root(member.base) if member.base else member
 
 
 def is_a(cls: ClassDef, other: ClassDef) -> bool:
     """Whether the class is `other` or derives from it, in any language."""
-    cls = origin(cls)
-    return cls is origin(other) or (cls.base is not None and is_a(cls.base, other))
+    cls = original(cls)
+    return cls is original(other) or (cls.base is not None and is_a(cls.base, other))
 
 
 def counterpart(members: dict[str, Member], member: Member) -> Member | None:
@@ -131,9 +124,9 @@ class Graph:
         return found
 
     def links(self, association: ClassDef) -> LinkSet:
-        association = origin(association)
+        association = original(association)
         if association not in self._links:
-            variants = [other for other in self.dataset.schema.associations if origin(other) is association]
+            variants = [other for other in self.dataset.schema.associations if original(other) is association]
             found: dict[Table, LinkSet] = {}
             for variant in variants:
                 for links in self.index.links(variant):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lbkconv.checks.constraints.nodes import counterpart, is_a, origin, root
+from lbkconv.checks.constraints.nodes import counterpart, is_a, root
 from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Unsupported, Value, merge, no_halts, pick
 from lbkconv.graph.arrays import Bools, Ints, matches, offsets, owners, ranges
 from lbkconv.graph.geometry import GeometryColumn, round_coordinates
@@ -19,6 +19,7 @@ from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef, Role
 from lbkconv.model.expressions import Path, Step
 from lbkconv.model.schema import is_embedded
+from lbkconv.model.translations import original
 from lbkconv.model.types import CoordType, EnumType, ReferenceType
 from lbkconv.text import Text, quote
 
@@ -131,7 +132,7 @@ def read(evaluator: Evaluator, scope: Scope, rows: Ints, attribute: Attribute) -
         value = _reference(evaluator, evaluator.graph.targets(column)[rows], declared)
     elif column is not None:
         present = np.flatnonzero(column.defined[rows])
-        whole = len(present) == len(column) and bool((rows == present).all())
+        whole = len(present) == len(rows) == len(column) and bool((rows == present).all())
         items = column if whole else pick(column, rows[present])
         halts = no_halts(len(rows))
         if isinstance(items, TextColumn):
@@ -159,12 +160,12 @@ def _elements(evaluator: Evaluator, scope: Scope, rows: Ints, name: str, column:
     return value.then(merge(len(value.rows), pieces))
 
 
-def _reference(evaluator: Evaluator, targets: Ints, declared: ReferenceType) -> Value:
+def _reference(evaluator: Evaluator, targets: Ints, declared: Role | ReferenceType) -> Value:
     value = _referred(evaluator, targets, declared)
     absent = targets < -1
     if not absent.any() or evaluator.by_manual():
         return value
-    # To ilivalidator, a reference whose target is not in the data is undefined.
+    # To ilivalidator, a reference attribute or the far end of a link object is undefined if its target is missing.
     return _unless(value.keep(value.items >= 0), np.isin(targets, list(evaluator.excused)))
 
 
@@ -173,7 +174,7 @@ def _in_language(value: Value, own: Attribute, wanted: Attribute) -> Value:
     source, target = own.type, wanted.type
     if value.kind != "text" or not isinstance(source, EnumType) or not isinstance(target, EnumType):
         return value
-    if own is wanted or (origin(own) is own and origin(wanted) is wanted):
+    if own is wanted or (original(own) is own and original(wanted) is wanted):
         return value
     level: Attribute | None = own
     while level and not (isinstance(level.type, EnumType) and len(level.type.nodes) == len(target.nodes)):
@@ -219,7 +220,7 @@ def _role(evaluator: Evaluator, nodes: Ints, step: Step) -> Value:
             value = _referred(evaluator, graph.targets(table.text(role.name))[rows], member)
         else:
             links = _link_numbers(evaluator, nodes[at], role)
-            value = links.then(_referred(evaluator, graph.links(role.association).ends[root(role)][links.items], role))
+            value = links.then(_reference(evaluator, graph.links(role.association).ends[root(role)][links.items], role))
         pieces.append((at, _unless(value, table.defined(role.name + UNREADABLE)[rows])))
     return merge(len(nodes), pieces)
 

@@ -13,7 +13,7 @@ from lbkconv.checks.constraints.conditions import each_subject, mandatory, plaus
 from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.existence import existence
 from lbkconv.checks.constraints.findings import both, findings
-from lbkconv.checks.constraints.nodes import Graph, origin
+from lbkconv.checks.constraints.nodes import Graph
 from lbkconv.checks.constraints.paths import read
 from lbkconv.checks.constraints.settings import display_name, level
 from lbkconv.checks.constraints.unique import unique
@@ -26,6 +26,7 @@ from lbkconv.graph.scope import Scope
 from lbkconv.model import constraints as c
 from lbkconv.model.definitions import Attribute, ClassDef, Topic
 from lbkconv.model.schema import is_embedded
+from lbkconv.model.translations import original
 from lbkconv.text import Text
 
 Job = Callable[[Evaluator], Iterable[Finding]]
@@ -63,7 +64,7 @@ def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
     families: dict[ClassDef, list[ClassDef]] = {}
     for cls in graph.dataset.schema.classes.values():
         if cls.constraints and (cls in present or cls.topic in topics or cls.view or cls.kind == "association"):
-            families.setdefault(origin(cls), []).append(cls)
+            families.setdefault(original(cls), []).append(cls)
     for family in families.values():
         cls = max(family, key=lambda member: (member in present, member.topic in topics))
         for constraint in cls.constraints:
@@ -83,6 +84,8 @@ def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
 def _of_class(cls: ClassDef, topics: set[Topic], evaluator: Evaluator) -> Iterator[Finding]:
     """ilivalidator checks a view only if it is a projection in a delivered topic, or if its objects are delivered."""
     constraint, graph = evaluator.constraint, evaluator.graph
+    if cls.derived_from and _has_data(graph, cls.derived_from.cls):
+        raise Unsupported(Text("lbkconv does not compute the links of a derived association."))
     nodes = graph.instances(cls)
     if is_embedded(cls) and isinstance(constraint, _NEED_ALL_OBJECTS) and not evaluator.by_manual():
         return  # ilivalidator keeps no list of embedded links

@@ -76,6 +76,8 @@ def _repeats(evaluator: Evaluator, constraint: UniqueConstraint, nodes: Ints, re
     counted, columns = np.ones(len(nodes), bool), [realms]
     for path in constraint.paths:
         value = evaluator.value(path, subjects)
+        if value.kind == "node" and (value.items < 0).any() and not evaluator.by_manual():
+            value = value.keep(value.items >= 0)  # ilivalidator does not compare objects that it does not have
         columns.append(per_subject(value, keys(evaluator, value)[0]))
         counted &= (columns[-1] > 0) & (value.halts == 0)
     rows = np.flatnonzero(counted)

@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import NamedTuple
 
 from lbkconv.checks.constraints.evaluator import Evaluator
-from lbkconv.checks.constraints.nodes import origin
 from lbkconv.checks.constraints.values import Unsupported, Value
 from lbkconv.model.expressions import Call
+from lbkconv.model.translations import original
 from lbkconv.text import Text
 
 _VERSION = re.compile(r"_V[0-9_]+$")
@@ -33,7 +33,7 @@ class Builtin(NamedTuple):
 
 
 def call_function(evaluator: Evaluator, call: Call, subjects: Value) -> Value:
-    function = origin(call.function)
+    function = original(call.function)
     module = _MODULES.get(_VERSION.sub("", function.model.name))
     builtin: Builtin | None = import_module(f"{__name__}.{module}").FUNCTIONS.get(function.name) if module else None
     if builtin is None or builtin.arity != len(call.arguments):

@@ -12,9 +12,10 @@ import numpy as np
 from lbkconv.checks.constraints.evaluator import Evaluator, ordinals
 from lbkconv.checks.constraints.functions import Builtin
 from lbkconv.checks.constraints.functions.arguments import class_named, objects_of, per_distinct
-from lbkconv.checks.constraints.nodes import is_a, origin
+from lbkconv.checks.constraints.nodes import is_a
 from lbkconv.checks.constraints.values import SKIPPED, Kind, Value
 from lbkconv.graph.text_column import TextColumn
+from lbkconv.model.translations import original
 from lbkconv.model.types import EnumType
 
 _BLANKS = "".join(map(chr, range(0x21)))
@@ -45,7 +46,7 @@ def _my_class(evaluator: Evaluator, subjects: Value, objects: Value) -> Value:
     objects = objects.keep((np.diff(objects.rows, prepend=-1) > 0) & (objects.items >= 0))
     codes, code_of = np.zeros(len(objects.rows), np.int32), dict[str, int]()
     for scope, at, _ in evaluator.graph.split(objects.items):
-        codes[at] = code_of.setdefault(origin(scope.table.cls).qualified_name, len(code_of))
+        codes[at] = code_of.setdefault(original(scope.table.cls).qualified_name, len(code_of))
     halts = np.where((objects.counts() == 0) & (objects.halts == 0), SKIPPED, objects.halts)
     return Value("text", TextColumn(codes, list(code_of)), objects.rows, halts)
 
