@@ -28,7 +28,7 @@ class Faces(NamedTuple):
     encloses: Bools
     """It runs around its face. The others run around a group of lines, with the face outside."""
     spans: Bools
-    """Its box is that of all its owner's edges."""
+    """It encloses a face whose box is that of all its owner's edges, or it runs around the outside of them all."""
 
 
 def faces_of(edges: Edges) -> Faces:
@@ -48,7 +48,12 @@ def faces_of(edges: Edges) -> Faces:
     boxes = joined_boxes(np.tile(edges.boxes(), 2), walk, len(owner))
     whole = joined_boxes(boxes, owner, int(owner.max(initial=0)) + 1)
     spans = np.asarray((boxes <= whole[:, owner] + edges.noise).all(axis=0))
-    return Faces(sides, walk, node, owner, np.bincount(walk, sides.areas(sides.start[least])) > 0, spans)
+    encloses = np.bincount(walk, sides.areas(sides.start[least])) > 0
+    # A hole's tolerated overlap may stick out of the outer boundary's box, so that one is known by its size.
+    by_size = np.lexsort((boxes.sum(axis=0), encloses, owner))
+    spans &= encloses
+    spans[by_size[changes(owner[by_size])]] = True
+    return Faces(sides, walk, node, owner, encloses, spans)
 
 
 def _around_nodes(sides: Edges) -> tuple[Ints, Ints]:
