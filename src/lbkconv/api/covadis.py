@@ -1,0 +1,116 @@
+"""Between the Swiss register and French COVADIS tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from lbkconv.api.validation import as_list
+from lbkconv.checks.register import Register, registers
+from lbkconv.checks.run import check_dataset
+from lbkconv.convert.covadis import companion, delivery, forward, mapping
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, check_output, output_folder
+from lbkconv.findings import ERROR, Report
+from lbkconv.formats.reading import read_paths
+from lbkconv.formats.tables import standard
+from lbkconv.formats.tables.parts import PARTS, TableFormat
+from lbkconv.formats.xtf.stream import Progress
+from lbkconv.graph.dataset import Dataset
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.text import Text, listing, printable, quote
+
+
+def xtf_to_covadis(
+    *paths: StrPath,
+    output: StrPath,
+    to: str = "shp",
+    department: str = standard.NATIONAL,
+    crs: str | None = None,
+    estimate: bool = False,
+    ignore_errors: bool = False,
+    modeldirs: Iterable[StrPath] = (),
+    catalogs: Iterable[StrPath] = (),
+    force: bool = False,
+    _progress: Progress | None = None,
+) -> Report:
+    """Write a register into the folder `output` as COVADIS tables ("shp", "tab" or "mif"), with their companion.
+
+    The register is validated first. If the Report is not valid, nothing was written, unless `ignore_errors` is set.
+    `crs` is by default the legal system of the department. `estimate` adds black-spot candidates and type B maps.
+
+    Raises LbkconvError if an input is no register, or if the output exists and `force` is not set.
+    """
+    table_format, department = _table_format(to), _department(department)
+    library = ModelLibrary(as_list(modeldirs))
+    arcs = standard.classes(standard.load_model(library))[mapping.ARCS]
+    system = _system(crs) if crs else standard.legal_systems(arcs, department)[0]
+    inputs = [*paths, *(catalogs := as_list(catalogs))]
+    check_output(Path(output, companion.NAME), force=force, inputs=inputs)
+    dataset = read_paths(paths, library, catalogs=catalogs, progress=_progress)
+    report = check_dataset(dataset)
+    if not report.valid and not (ignore_errors and all(source.complete for source in dataset.sources)):
+        return Report(report.findings)
+    draft = forward.to_tables(_register(dataset), system, mapping.mark(companion.fingerprint(dataset)))
+    if any(fault.severity == ERROR for fault in dataset.faults):
+        draft.lack(Text("What could not be read from the input is neither in the tables nor in the companion."))
+    if estimate:
+        from lbkconv.convert.covadis.estimates import add_estimates
+
+        add_estimates(draft)
+    with output_folder(output, force=force, inputs=inputs, obsolete=companion.earlier_files(Path(output))) as folder:
+        doubts = delivery.write_delivery(draft, dataset, library, folder, to=table_format, department=department)
+    done = Text(
+        "Wrote the folder {path}: department {department}, {crs}, with the code tables and QGIS styles.",
+        path=output,
+        department=Text("000 (national; --department names another)")
+        if department == standard.NATIONAL
+        else department,
+        crs=system[:60],
+    )
+    return Report((*report.findings, *draft.findings, *doubts), checked=(*delivery.summary(draft, department), done))
+
+
+def _table_format(to: str) -> TableFormat:
+    for name in PARTS:
+        if name == to.lower():
+            return name
+    raise LbkconvError(Text("{value} is no table format: choose shp, tab or mif.", value=quote(to)))
+
+
+def _department(given: str) -> str:
+    department = str(given).strip().upper().zfill(3)
+    if not re.fullmatch(standard.DEPARTMENT, department):
+        raise LbkconvError(
+            Text("{value} is no department: give three characters, such as 033, 02A or 974.", value=quote(str(given)))
+        )
+    return department
+
+
+def _system(crs: str) -> str:
+    import pyproj
+
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        system = None
+    if system is None or not (system.is_projected or system.is_geographic):
+        raise LbkconvError(Text("{crs} is no known reference system: give a code such as EPSG:2154.", crs=quote(crs)))
+    code = system.to_2d().to_epsg(100)
+    return f"EPSG:{code}" if code else system.to_2d().to_wkt()
+
+
+def _register(dataset: Dataset) -> Register:
+    found = registers(dataset)
+    paths = listing(printable(source.path) for source in dataset.sources if source.purpose == "data")
+    if not found:
+        raise LbkconvError(Text("{path} holds no Swiss railway noise register: name its XTF file.", path=paths))
+    if len(found) > 1:
+        text = Text(
+            "{path} mix frames or model versions: convert them one by one, or join them first with "
+            "`lbkconv convert --frame LV95`.",
+            path=paths,
+        )
+        raise LbkconvError(text)
+    return found[0]

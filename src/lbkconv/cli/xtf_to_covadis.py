@@ -1,0 +1,53 @@
+"""lbkconv xtf-to-covadis"""
+
+from __future__ import annotations
+
+import argparse
+
+from lbkconv.cli import common
+from lbkconv.cli.notices import tell_findings
+from lbkconv.cli.progress import reading_progress
+from lbkconv.findings import Report
+from lbkconv.text import Text
+
+EXAMPLES = """\
+lbkconv xtf-to-covadis register.xtf -o covadis
+lbkconv xtf-to-covadis register.xtf -o covadis --catalog codes.xml --to tab --department 074
+lbkconv xtf-to-covadis emission.xtf immission.xtf -o covadis --estimate
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="XTF", help="the files of one register")
+    parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder for the tables")
+    parser.add_argument(
+        "--to", type=str.lower, choices=("shp", "tab", "mif"), default="shp", help="the format (default: shp)"
+    )
+    parser.add_argument("--department", default="000", metavar="ddd", help="ends the file names (default: 000)")
+    parser.add_argument("--crs", help="the reference system (default: the department's legal one, mostly EPSG:2154)")
+    parser.add_argument("--estimate", action="store_true", help="add estimated black spots and draft maps of type B")
+    parser.add_argument("--ignore-errors", action="store_true", help="convert a register that has errors")
+    common.add_modeldir(parser)
+    common.add_catalog(parser)
+    common.add_force(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from lbkconv.api.covadis import xtf_to_covadis
+
+    names = ("output", "to", "department", "crs", "estimate", "ignore_errors", "modeldirs", "catalogs", "force")
+    with reading_progress(args.paths, common.language(args)) as progress:
+        report = xtf_to_covadis(*args.paths, **{name: getattr(args, name) for name in names}, _progress=progress)
+    if args.ignore_errors:
+        return finish(args, report, Text("Nothing was written, because the input cannot be read to its end."))
+    return finish(args, report, Text("Nothing was written: correct the errors, or add --ignore-errors."))
+
+
+def finish(args: argparse.Namespace, report: Report, refusal: Text) -> int:
+    """A conversion that wrote nothing has no summary."""
+    tell_findings(report.findings, common.language(args))
+    for line in report.checked:
+        common.say(args, line)
+    if not report.checked:
+        common.tell(f"lbkconv: {refusal.render(common.language(args))}")
+    return common.DONE if report.valid else common.DATA_HAS_ERRORS

@@ -1,0 +1,1 @@
+"""The Swiss register as COVADIS tables (`forward`), and those tables as a register again (`backward`)."""
