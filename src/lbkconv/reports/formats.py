@@ -85,5 +85,7 @@ def write(name: str, report: Report, dataset: Dataset | None, path: StrPath, lan
 
         gpkg.write(report, dataset, path, lang)
         return
-    with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
+    # Without a byte-order mark, Excel reads the accents wrongly.
+    encoding = "utf-8-sig" if name == "csv" else "utf-8"
+    with open(path, "w", encoding=encoding, errors="backslashreplace", newline="") as stream:
         stream.writelines(render(name, report, dataset, lang, **options))

@@ -1,0 +1,115 @@
+"""Where findings lie on a map."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from lbkconv.errors import LbkconvError
+from lbkconv.findings import Report
+from lbkconv.formats.crs import LV03, LV95, declared_crs, swiss_frame_at
+from lbkconv.graph.arrays import Floats
+from lbkconv.graph.dataset import Dataset
+from lbkconv.graph.geometry import GeometryColumn
+from lbkconv.graph.scope import Scope
+from lbkconv.model.definitions import Role
+from lbkconv.reports.json import position_of
+
+_MOST_HOPS = 3
+
+
+@dataclass
+class Located:
+    """One entry per finding."""
+
+    points: Floats
+    """NaN where it has no place."""
+    systems: list[str | None]
+
+    @property
+    def numbers(self) -> list[int]:
+        """Of the findings that have a place."""
+        result: list[int] = np.flatnonzero(np.isfinite(self.points[:, 0])).tolist()
+        return result
+
+    @property
+    def main_system(self) -> str | None:
+        found = Counter(filter(None, self.systems))
+        return found.most_common(1)[0][0] if found else None
+
+    def seen_in(self, target: str | None) -> Floats:
+        result = np.full_like(self.points, np.nan)
+        systems = np.array(self.systems, object)
+        for system in dict.fromkeys(self.systems):
+            rows = np.flatnonzero(np.equal(systems, np.array(system, object)) & np.isfinite(self.points[:, 0]))
+            result[rows] = moved(self.points[rows], system, target)
+        return result
+
+
+def moved(points: Floats, source: str | None, target: str | None) -> Floats:
+    """NaN for what cannot be transformed: a report must come out whatever the data are like."""
+    if source == target or not len(points):
+        return points
+    if source is None or target is None:
+        return np.full_like(points, np.nan)
+    from lbkconv.convert.projection import project
+
+    try:
+        result = project(points, source, target)
+    except LbkconvError:
+        return np.full_like(points, np.nan)
+    return np.where(np.isfinite(result).all(axis=1, keepdims=True), result, np.nan)
+
+
+def system_at(declared: str | None, east: float, north: float) -> str | None:
+    """Numbers of the other Swiss frame are a common fault; they are shown where they were meant to be."""
+    return swiss_frame_at(east, north) or declared if declared in (None, LV03, LV95) else declared
+
+
+def locate(report: Report, dataset: Dataset | None) -> Located:
+    """A finding without a position takes that of its object, or of an object that this one is linked to."""
+    positions = [position_of(finding) or (np.nan, np.nan) for finding in report.findings]
+    points = np.array(positions, np.float64).reshape(-1, 2)
+    by_file: dict[str | None, str | None] = {}
+    by_class: dict[str | None, str | None] = {}
+    if dataset is not None:
+        by_file = {source.path: source.crs for source in dataset.sources}
+        by_class = {name: _declared_system(Scope(dataset, table)) for name, table in dataset.tables.items()}
+        unplaced = [n for n in np.flatnonzero(np.isnan(points[:, 0])).tolist() if report.findings[n].tid]
+        if unplaced:
+            objects = [dataset.index.find(report.findings[number].tid or "") for number in unplaced]
+            points[unplaced] = _anchors(dataset)[objects]
+    declared = set(by_class.values()) - {None}
+    usual = declared.pop() if len(declared) == 1 else None
+    systems = [
+        system_at(by_file.get(finding.file) or by_class.get(finding.class_name) or usual, x, y) if x == x else None
+        for finding, (x, y) in zip(report.findings, points.tolist(), strict=True)
+    ]
+    return Located(points, systems)
+
+
+def _declared_system(root: Scope) -> str | None:
+    for scope in root.walk():
+        for name, attribute in scope.table.cls.attributes.items():
+            if isinstance(scope.table.columns.get(name), GeometryColumn) and (crs := declared_crs(attribute.type)):
+                return crs
+    return None
+
+
+def _anchors(dataset: Dataset) -> Floats:
+    """Per object, and NaN at the end for the number -1."""
+    index = dataset.index
+    anchors = np.concatenate([*(Scope(dataset, table).anchors for table in index.tables), np.full((1, 2), np.nan)])
+    links = [
+        (index.numbers(table), index.resolve(table.text(name)))
+        for table in index.tables
+        for name, member in dataset.schema.members(table.cls).items()
+        if isinstance(member, Role) and name in table.columns
+    ]
+    for _ in range(_MOST_HOPS):
+        for objects, targets in links:
+            wanting = np.isnan(anchors[objects, 0])
+            anchors[objects[wanting]] = anchors[targets[wanting]]
+    return anchors

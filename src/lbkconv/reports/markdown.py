@@ -1,0 +1,64 @@
+"""A summary in GitHub's Markdown, for a job's page or a comment."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from lbkconv.findings import Finding, Report
+from lbkconv.reports import summary
+from lbkconv.reports.github import more
+from lbkconv.text import Text, printable
+
+if TYPE_CHECKING:
+    from lbkconv.graph.dataset import Dataset
+
+SHOWN_PER_RULE = 10
+MOST_BYTES = 500_000
+"""Of the findings. GitHub drops the whole summary of a step if it passes 1 MiB."""
+_LONGEST_CELL = 1000
+_ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
+# Markup, and what GitHub makes of plain text: links, mentions, issue numbers, emoji and formulas.
+_ACTIVE = re.compile(r"[<>&\\`*\[\]|~#@$]|(?<![^\W_])_|_(?![^\W_])|:(?=//|[a-z0-9_+-]+:)|(?<=www)\.", re.IGNORECASE)
+
+
+def escaped(text: str) -> str:
+    """For the middle of a line, or a table's cell."""
+    return _ACTIVE.sub(lambda found: _ENTITIES.get(found[0], f"\\{found[0]}"), printable(text))
+
+
+def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
+    yield f"## {'✅' if report.valid else '❌'} lbkconv: {summary.verdict(report).render(lang)}\n\n"
+    yield from (f"- {_cell(line, 20 * _LONGEST_CELL)}\n" for line in summary.coverage(report, lang))
+    room, left = MOST_BYTES, 0
+    for group in summary.by_rule(report):
+        section = "".join(_section(group, lang))
+        room -= len(section.encode())
+        if room < 0:
+            left += len(group)
+        else:
+            yield section
+    if left:
+        yield f"\n{more(left).render(lang)}\n"
+
+
+def _section(group: list[Finding], lang: str) -> Iterator[str]:
+    first, shown = group[0], summary.samples(group, SHOWN_PER_RULE)
+    title, _, fix = summary.rule_help(first.rule, lang)
+    severity = summary.SEVERITY_NAMES[first.severity].render(lang)
+    yield f"\n### {escaped(title)} ({len(group)})\n\n**{severity}** `{first.rule}`"
+    yield f" · {escaped(Text('Fix: {fix}', fix=fix).render(lang))}\n\n" if fix else "\n\n"
+    yield _row(*(text.render(lang) for text in (Text("Place"), Text("Object"), Text("Message")))) + "|---|---|---|\n"
+    for finding in shown:
+        yield _row(summary.place(finding), summary.owner(finding), finding.text.render(lang))
+    if len(shown) < len(group):
+        yield f"\n{more(len(group) - len(shown)).render(lang)}\n"
+
+
+def _row(*cells: str) -> str:
+    return f"| {' | '.join(map(_cell, cells))} |\n"
+
+
+def _cell(text: str, longest: int = _LONGEST_CELL) -> str:
+    return escaped(text if len(text) <= longest else text[: longest - 1] + "…")
