@@ -49,7 +49,7 @@ def hidden_templates():
         for module, tree in _trees()
         for call in _calls(tree, "Text")
         if not _literals(call.args[0])
-        and getattr(call.args[0], "attr", "") not in ("title", "message", "explanation", "fix")
+        and getattr(call.args[0], "attr", "") not in ("title", "message", "explanation", "fix", "template")
     ]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -50,6 +49,8 @@ class Text:
 @cache
 def translations(lang: str) -> dict[str, str]:
     """English template to translated template."""
+    import tomllib
+
     merged: dict[str, str] = {}
     for path in sorted((_LOCALES / lang).glob("*.toml")):
         merged.update(tomllib.loads(path.read_text(encoding="utf-8")))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
+from lbkconv.findings import WARNING
 from lbkconv.formats.shipped_lists import with_shipped_lists
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.formats.xtf.stream import Progress
@@ -39,7 +40,10 @@ def read_paths(
             parts.append(catalog := _read(path, library, 1, progress))
             for source in catalog.sources:
                 source.purpose = "catalog"
-    return with_shipped_lists(Dataset.merge(parts), library)
+    dataset = with_shipped_lists(Dataset.merge(parts), library)
+    # ilivalidator refuses such a model, but its meaning is clear and the data are not at fault.
+    dataset.faults += [fault._replace(severity=WARNING) for fault in library.formalities]
+    return dataset
 
 
 def _distinct(paths: Iterable[StrPath]) -> dict[str, Path]:

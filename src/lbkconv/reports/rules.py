@@ -41,14 +41,14 @@ def reference_page(rules: Iterable[Rule]) -> str:
     for family, members in groupby(rules, lambda rule: rule.id.partition(".")[0]):
         lines += [f"## {family}", "", "| Rule | Severity | What it means | Fix |", "|---|---|---|---|"]
         for rule in members:
-            meaning = f"**{_cell(rule.title)}.** {_cell(rule.explanation)}"
-            lines.append(f"| `{rule.id}` | {rule.severity} | {meaning} | {_cell(rule.fix)} |")
+            meaning = f"**{_cell(Text(rule.title))}.** {_cell(Text(rule.explanation))}"
+            lines.append(f"| `{rule.id}` | {rule.severity} | {meaning} | {_cell(Text(rule.fix))} |")
         lines.append("")
     return "\n".join(lines)
 
 
-def _cell(template: str) -> str:
-    text = " ".join(Text(template).render().split())
+def _cell(words: Text) -> str:
+    text = " ".join(words.render().split())
     return re.sub(r"(`[^`]*`)|([|*<])", lambda found: found[1] or f"\\{found[2]}", text)
 
 
