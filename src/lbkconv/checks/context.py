@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,18 +16,37 @@ from lbkconv.graph.scope import Scope
 from lbkconv.graph.table import Table
 from lbkconv.text import Text
 
+if TYPE_CHECKING:
+    from lbkconv.model.constraints import Constraint
+    from lbkconv.model.definitions import Definition
+
 
 @dataclass(frozen=True)
 class Options:
     all_objects_accessible: bool = False
     constraints: bool = True
     area_topology: bool = True
+    multiplicity: str = "on"
+    """Like `geometry`: "on", "warning" or "off", wherever no setting of the attribute or role says otherwise."""
+    geometry: str = "on"
+    force_types: bool = False
+    """Settings may relax multiplicities, and nothing else."""
+    additional_models: tuple[str, ...] = ()
+    """Their constraints bind, also those of views in topics that are not delivered."""
+    settings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """An ilivalidator configuration: by qualified name, the `ilivalid.` meta attributes without that prefix."""
+
+    def setting(self, subject: Definition | Constraint, key: str) -> str | None:
+        """The configuration's value, else the model's."""
+        if self.force_types and key in ("type", "target", "check"):
+            return None
+        return self.settings.get(subject.qualified_name, {}).get(key) or subject.meta.get(f"ilivalid.{key}") or None
 
 
 @dataclass(eq=False)
 class Context:
     dataset: Dataset
-    options: Options = Options()
+    options: Options = field(default_factory=Options)
     checked: dict[Text, None] = field(default_factory=dict)
     not_checked: dict[Text, None] = field(default_factory=dict)
 
