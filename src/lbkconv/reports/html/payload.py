@@ -1,0 +1,183 @@
+"""What the page's script gets: every finding, and the data as map layers."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lbkconv.findings import Finding, Report
+from lbkconv.formats.crs import LV03, LV95, declared_crs
+from lbkconv.graph.arcs import stroked
+from lbkconv.graph.arrays import Bools, Floats, Ints, owners
+from lbkconv.graph.dataset import Dataset
+from lbkconv.graph.geometry import GeometryColumn
+from lbkconv.graph.scope import Scope
+from lbkconv.reports import summary
+from lbkconv.reports.html.portrayal import Portrayal
+from lbkconv.reports.located import Located, locate, moved, system_at
+from lbkconv.text import Text, printable
+
+Json = dict[str, Any]
+
+MOST_VERTICES = 1_500_000
+"""Beyond this, shapes are put on a coarser grid, so that the page can still be mailed."""
+_FINEST_GRID = 0.01
+_FARTHEST = 1e9
+_KINDS = ("point", "line", "surface")
+"""From the top of the map down."""
+_SWISSTOPO = ("https://wms.geo.admin.ch", "/", "ch.swisstopo.pixelkarte-grau", "swisstopo")
+_IGN = ("https://data.geopf.fr", "/wms-r/wms", "GEOGRAPHICALGRIDSYSTEMS.PLANIGNV2", "IGN")
+# Mainland France, then the Antilles, Guiana, Réunion and Mayotte.
+_BASE_MAPS = {LV95: _SWISSTOPO, LV03: _SWISSTOPO} | {f"EPSG:{code}": _IGN for code in (2154, 5490, 2972, 2975, 4471)}
+_WORDS = {
+    "show": Text("Show on the map"),
+    "more": Text("Show more"),
+    "rest": Text("… and {count} more.", count="{count}"),
+    "matching": Text("Findings that match: {count} of {total}", count="{count}", total="{total}"),
+    "offline": Text("The base map could not be loaded."),
+}
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """The values of one geometry attribute that share a reference system."""
+
+    scope: Scope
+    attribute: str
+    objects: Ints
+    """Per value, its row in the table of objects."""
+    column: GeometryColumn
+    system: str | None
+
+
+def payload(report: Report, groups: list[list[Finding]], dataset: Dataset | None, lang: str) -> Json:
+    findings = tuple(finding for group in groups for finding in group)
+    located = locate(replace(report, findings=findings), dataset)
+    pieces = list(_pieces(dataset)) if dataset else []
+    system = _map_system(pieces, located)
+    points = located.seen_in(system).round(3)
+    points[~_drawable(points)] = np.nan
+    names: dict[str, int] = {}
+    columns: Json = {"message": [], "file": [], "cls": [], "tid": [], "line": []}
+    for batch in summary.with_messages(findings, lang):
+        for finding, message in batch:
+            short = (finding.class_name or "").rpartition(".")[2]
+            for key, value in (("message", message), ("file", finding.file or ""), ("cls", short)):
+                columns[key].append(names.setdefault(value, len(names)))
+            columns["tid"].append(printable(finding.tid or ""))
+            columns["line"].append(finding.line or 0)
+    for axis, values in zip("xy", points.T.tolist(), strict=True):
+        columns[axis] = [value if value == value else None for value in values]
+    layers = list(_layers(dataset, pieces, system, lang)) if dataset else []
+    layers.sort(key=lambda layer: (-_KINDS.index(layer["kind"]), -layer.pop("depth")))
+    shown = bool(layers) or bool(np.isfinite(points).any())
+    return {
+        "words": {key: text.render(lang) for key, text in _WORDS.items()},
+        "groups": [{"severity": group[0].severity, "size": len(group)} for group in groups],
+        "names": list(map(printable, names)),
+        "findings": columns,
+        "map": {"layers": layers, "base": _base_map(system)} if shown else None,
+    }
+
+
+def _pieces(dataset: Dataset) -> Iterator[_Piece]:
+    given = [basket.source.crs if basket.source.purpose == "data" else "" for basket in dataset.baskets]
+    choices = list(dict.fromkeys(given))
+    choice_of = np.array([choices.index(crs) for crs in given], np.int64)
+    for scope in (scope for table in dataset.tables.values() for scope in Scope(dataset, table).walk()):
+        for name, attribute in scope.table.cls.attributes.items():
+            if not isinstance(column := scope.table.columns.get(name), GeometryColumn):
+                continue
+            firsts = column.first_vertices()[:, :2]
+            rows = np.flatnonzero(_drawable(firsts))
+            declared = [crs if crs is not None else declared_crs(attribute.type) for crs in choices]
+            by_system: dict[str | None, list[int]] = {}
+            starts = zip(rows.tolist(), choice_of[scope.baskets(rows)].tolist(), firsts[rows].tolist(), strict=True)
+            for row, choice, (east, north) in starts:
+                if declared[choice] != "":
+                    by_system.setdefault(system_at(declared[choice], east, north), []).append(row)
+            for system, members in by_system.items():
+                chosen = np.array(members)
+                yield _Piece(scope, name, scope.object_rows(chosen), column.take(chosen), system)
+
+
+def _drawable(points: Floats) -> Bools:
+    return (np.abs(points[:, 0]) < _FARTHEST) & (np.abs(points[:, 1]) < _FARTHEST)
+
+
+def _map_system(pieces: list[_Piece], located: Located) -> str | None:
+    """That of most objects. Degrees would distort the shapes, so they give way to their UTM zone."""
+    weights: Counter[str | None] = Counter()
+    for piece in pieces:
+        weights[piece.system] += len(piece.objects)
+    system = weights.most_common(1)[0][0] if weights else located.main_system
+    if system is None or system in _BASE_MAPS or not pieces:
+        return system
+    points = np.concatenate([piece.column.first_vertices()[:, :2] for piece in pieces if piece.system == system])
+    middle = np.median(points, axis=0, keepdims=True)
+    longitude, latitude = moved(middle, system, "EPSG:4326")[0].tolist()
+    if abs(longitude - middle[0, 0]) < 3 and abs(latitude - middle[0, 1]) < 3 and abs(longitude) <= 180:
+        return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6) % 60}"
+    return system
+
+
+def _base_map(system: str | None) -> Json | None:
+    if system not in _BASE_MAPS:
+        return None
+    origin, path, layer, credit = _BASE_MAPS[system]
+    query = f"SERVICE=WMS&VERSION=1.3.0&REQUEST=GetMap&LAYERS={layer}&STYLES=&FORMAT=image/png&CRS={system}"
+    return {"origin": origin, "url": f"{origin}{path}?{query}", "credit": credit}
+
+
+def _layers(dataset: Dataset, pieces: list[_Piece], system: str | None, lang: str) -> Iterator[Json]:
+    by_attribute: dict[tuple[Scope, str], list[_Piece]] = {}
+    for piece in pieces:
+        by_attribute.setdefault((piece.scope, piece.attribute), []).append(_reprojected(piece, system))
+    columns = {key: GeometryColumn.concat([piece.column for piece in group]) for key, group in by_attribute.items()}
+    grid = _FINEST_GRID
+    while grid < 50 and sum(int(_on_grid(column, grid)[1].sum()) for column in columns.values()) > MOST_VERTICES:
+        grid *= 2
+    portrayal = Portrayal(dataset, lang)
+    for key, group in by_attribute.items():
+        table, objects = key[0].root.table, np.concatenate([piece.objects for piece in group])
+        for look in portrayal.looks(table, columns[key].kind):
+            classes = look.classes[:, objects]
+            rows = np.flatnonzero((classes >= 0).any(axis=0))
+            if len(rows):
+                yield {
+                    **look.style,
+                    "classes": classes[:, rows].tolist(),
+                    "tids": [printable(tid or "") for tid in table.tid.take(objects[rows]).to_list()],
+                    **_shapes(columns[key].take(rows), grid),
+                }
+
+
+def _reprojected(piece: _Piece, system: str | None) -> _Piece:
+    column = stroked(piece.column, _FINEST_GRID)
+    xyz = np.column_stack([moved(column.xyz[:, :2], piece.system, system), column.xyz[:, 2]])
+    return replace(piece, column=replace(column, xyz=xyz))
+
+
+def _on_grid(column: GeometryColumn, grid: float) -> tuple[Ints, Bools, Ints]:
+    """Per vertex: its cell, whether it is needed, and its ring. Faulty shapes stay as faulty as they are."""
+    rings = np.repeat(owners(column.lines), column.vertices)
+    kept = _drawable(column.xyz[:, :2])
+    cells = np.rint(np.where(kept[:, None], column.xyz[:, :2], 0) / grid).astype(np.int64)
+    kept[1:] &= (cells[1:] != cells[:-1]).any(axis=1) | (rings[1:] != rings[:-1])
+    return cells, kept, rings
+
+
+def _shapes(column: GeometryColumn, grid: float) -> Json:
+    """Rings per value, vertices per ring, and the steps from each vertex to the next, which are short to write."""
+    cells, kept, rings = _on_grid(column, grid)
+    return {
+        "kind": column.kind,
+        "grid": grid,
+        "rings": np.bincount(owners(column.parts)[owners(column.rings)], minlength=len(column)).tolist(),
+        "vertices": np.bincount(rings[kept], minlength=len(column.lines)).tolist(),
+        "steps": np.diff(cells[kept], axis=0, prepend=0).ravel().tolist(),
+    }
