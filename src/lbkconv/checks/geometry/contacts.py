@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbkconv.checks.geometry.boxes import EdgeTree
-from lbkconv.checks.geometry.edges import Edges
+from lbkconv.checks.geometry.edges import Edges, changes
 from lbkconv.checks.geometry.faults import firsts
 from lbkconv.graph.arcs import Points, cross, dot
 from lbkconv.graph.arrays import Bools, Floats, Ints
@@ -50,14 +50,20 @@ class _Found(NamedTuple):
         self.kind[pairs], self.position[pairs] = kind, positions[pairs]
 
 
-def contacts(edges: Edges, tolerance: float, *, same_owner: bool) -> Iterator[Contact]:
+def contacts(edges: Edges, tolerance: float, lines: Ints | None = None) -> Iterator[Contact]:
     """At least one contact for each owner that has any. Owners ascend.
 
     `tolerance` is the height up to which an arc may overlap an edge with which it shares a vertex.
+    Given the line of each edge, every owner is judged by itself, and as in ilivalidator the tolerance holds only for
+    edges that follow each other, or that both start or end a line.
     """
     tree, blamed = EdgeTree(edges), set[int]()
-    for left, right in tree.pairs(same_owner=same_owner):
-        found = _judge(edges[left], edges[right], tolerance)
+    first = changes(edges.owner if lines is None else lines)
+    terminal = first | np.roll(first, -1) | (lines is None)
+    for left, right in tree.pairs(same_owner=lines is not None):
+        neighbours = (terminal[left] & terminal[right]) | ((right == left + 1) & ~first[right])
+        found = _judge(edges[left], edges[right], tolerance * neighbours)
+        found.kind[(found.kind == Kind.OVERLAP) & ~neighbours] = Kind.CROSSING
         wrong = np.flatnonzero(found.kind)
         ones, others = edges.owner[left[wrong]], edges.owner[right[wrong]]
         tree.settle(np.concatenate([ones, others]))
@@ -77,13 +83,13 @@ def _overlap(height: float, tolerance: float) -> Text:
     )
 
 
-def _judge(one: Edges, other: Edges, tolerance: float) -> _Found:
+def _judge(one: Edges, other: Edges, tolerance: Floats) -> _Found:
     found = _straights(one, other)
     curved = np.flatnonzero((one.sweep != 0) | (other.sweep != 0))
     if len(curved):
         both, count = Edges.concat([one[curved], other[curved]]), len(curved)
         arcs = np.arange(count) + count * (np.abs(one.sweep[curved]) < np.abs(other.sweep[curved]))
-        exact = _arcs(both[arcs], both[(arcs + count) % (2 * count)], tolerance)
+        exact = _arcs(both[arcs], both[(arcs + count) % (2 * count)], tolerance[curved])
         found.kind[curved], found.position[curved], found.height[curved] = exact
     return found
 
@@ -99,7 +105,7 @@ def _straights(one: Edges, other: Edges) -> _Found:
     return found
 
 
-def _arcs(arc: Edges, other: Edges, tolerance: float) -> _Found:
+def _arcs(arc: Edges, other: Edges, tolerance: Floats) -> _Found:
     # Turn both so that a common vertex is their start.
     arc = arc.turned((arc.end == other.start) | (arc.end == other.end))
     other = other.turned(other.end == arc.start)
@@ -114,7 +120,7 @@ def _arcs(arc: Edges, other: Edges, tolerance: float) -> _Found:
         inner = (share > 0) & (share < 1) & (other_share > 0) & (other_share < 1) & ~lens & (depth > noise)
         chord = np.abs(point - arc.start)
         height = chord / 2 * np.abs(np.tan(share * arc.sweep / 4) - np.tan(other_share * other.sweep / 4))
-        overlap = inner & joined & (height > max(tolerance, noise))
+        overlap = inner & joined & (height > np.maximum(tolerance, noise))
         found.mark(Kind.CROSSING, inner & ~joined, point)
         found.mark(Kind.OVERLAP, overlap, point)
         found.height[overlap] = height[overlap]

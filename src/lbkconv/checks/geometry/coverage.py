@@ -40,7 +40,7 @@ def _clashes(edges: Edges, tolerance: float, unit: float) -> Iterator[Contact]:
     for at in doubled[firsts(edges.owner[doubled])].tolist():
         yield Contact(int(edges.owner[leader[side[at]]]), int(edges.owner[at]), complex(edges.start[at]), _COVERED)
     crossed = np.zeros(int(edges.owner[-1]) + 1, bool)
-    for contact in contacts(edges[np.sort(firsts(segment))], tolerance, same_owner=False):
+    for contact in contacts(edges[np.sort(firsts(segment))], tolerance):
         crossed[contact.one] = crossed[contact.other] = True
         yield contact
     # Two owners that are both at fault need not be compared again, and in a heap of them that would take long.

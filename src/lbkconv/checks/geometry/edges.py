@@ -22,18 +22,18 @@ class Edges:
     sweep: Floats
     """0 for a straight."""
     owner: Ints
-    """The ring, part or row that each belongs to, as the caller needs it."""
+    """The line, ring, part or row that each belongs to, as the caller needs it."""
     noise: float
     """A distance that arithmetic on arcs cannot tell from 0."""
 
     @classmethod
     def of(cls, column: GeometryColumn, rows: Bools, unit: float) -> Edges:
-        """The edges of the chosen rows, owned by their rings."""
+        """The edges of the chosen rows, owned by their lines."""
         points = as_points(column.xyz)
         ends = np.flatnonzero(rows[column.vertex_rows()] & ~line_starts(column) & (points != np.roll(points, 1)))
         start, end, sweep = points[ends - 1], points[ends], vertex_sweeps(column)[ends]
         noise = max(1e-4 * min(unit, 0.001), 4e-15 * np.abs(end).max(initial=0))
-        edges = cls(start, end, sweep, np.repeat(owners(column.lines), column.vertices)[ends], noise)
+        edges = cls(start, end, sweep, owners(column.vertices)[ends], noise)
         return replace(edges, sweep=np.where(np.abs(edges.heights()) > noise, sweep, 0)) if len(column.arcs) else edges
 
     @classmethod

@@ -63,6 +63,4 @@ def _assignments(basket: Basket) -> dict[str, str]:
 
 
 def _choices(generic: Domain, basket: Basket) -> tuple[Domain, ...]:
-    """A model's context overrides those of the models that it imports."""
-    models = reversed(Schema([basket.topic.model]).models.values())
-    return next((model.contexts[generic] for model in models if generic in model.contexts), ())
+    return Schema([basket.topic.model]).choices_for(generic)

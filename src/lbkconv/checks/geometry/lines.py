@@ -20,7 +20,7 @@ INTERSECTION = Rule(
     "Geometry intersects itself",
     "The geometry intersects itself at {where}. {problem}",
     "The boundaries of a surface, and a line declared WITHOUT OVERLAPS, may meet themselves only in common vertices. "
-    "An arc may overlap the segment next to it by the height that the model gives after WITHOUT OVERLAPS. "
+    "An arc may overlap the segment next to it in its line by the height that the model gives after WITHOUT OVERLAPS. "
     "Coordinates are rounded to the decimals of the domain first, which can make close lines meet.",
     "Move the vertices at the position given. Where two boundaries are meant to touch, give both a vertex there.",
 )
@@ -40,13 +40,13 @@ def tolerance_of(declared: LineType, unit: float) -> float:
     return unit * 0.5**0.5 if declared.max_overlap is None else float(declared.max_overlap)
 
 
-def line_faults(edges: Edges, ring_rows: Ints, declared: LineType, unit: float) -> Iterator[Fault]:
+def line_faults(edges: Edges, line_rows: Ints, declared: LineType, unit: float) -> Iterator[Fault]:
     """Each line of a multi-line is judged by itself."""
     rule, reported = INTERSECTION if declared.without_overlaps else SELF_CROSSING, set()
     for batch in batches(edges.owner):
         winding = edges[batch][_may_return(edges[batch])]
-        for contact in contacts(winding, tolerance_of(declared, unit), same_owner=True) if len(winding) else ():
-            if (row := int(ring_rows[contact.one])) not in reported:
+        for contact in contacts(winding, tolerance_of(declared, unit), winding.owner) if len(winding) else ():
+            if (row := int(line_rows[contact.one])) not in reported:
                 reported.add(row)
                 yield Fault(rule, row, contact.position, {"problem": contact.problem})
 

@@ -55,9 +55,9 @@ class Surfaces(NamedTuple):
 
 
 def judge_surfaces(column: GeometryColumn, edges: Edges, tolerance: float, *, simple_rings: bool) -> Surfaces:
-    """`edges` are owned by the column's rings. A row gets at most one fault."""
+    """`edges` are owned by the column's lines. A row gets at most one fault."""
     judge = _Judge(column, tolerance, simple_rings)
-    outlines = [edges[:0], *(judge.batch(edges[batch]) for batch in batches(judge.ring_rows[edges.owner]))]
+    outlines = [edges[:0], *(judge.batch(edges[batch]) for batch in batches(judge.line_rows[edges.owner]))]
     return Surfaces(list(judge.faults.values()), Edges.concat(outlines))
 
 
@@ -65,22 +65,23 @@ class _Judge:
     def __init__(self, column: GeometryColumn, tolerance: float, simple_rings: bool) -> None:
         self.tolerance, self.simple_rings = tolerance, simple_rings
         self.part_rows, self.ring_parts = owners(column.parts), owners(column.rings)
-        self.ring_rows = self.part_rows[self.ring_parts]
+        self.line_rings, self.line_rows = owners(column.lines), column.line_rows()
         self.sound = np.ones(len(column), bool)
         self.faults: dict[int, Fault] = {}
 
     def batch(self, edges: Edges) -> Edges:
-        for contact in contacts(edges.owned_by(self.ring_rows[edges.owner]), self.tolerance, same_owner=True):
+        for contact in contacts(edges.owned_by(self.line_rows[edges.owner]), self.tolerance, edges.owner):
             self.faults[contact.one] = Fault(INTERSECTION, contact.one, contact.position, {"problem": contact.problem})
             self.sound[contact.one] = False
-        edges = edges[self.sound[self.ring_rows[edges.owner]]]
+        edges = edges[self.sound[self.line_rows[edges.owner]]]
         if not len(edges):
             return edges
-        parts = self.ring_parts[edges.owner]
+        rings = self.line_rings[edges.owner]
+        parts = self.ring_parts[rings]
         faces = faces_of(edges.owned_by(parts - parts[0]))
         sides = faces.sides.owned_by(np.tile(parts, 2))
         self._closure(faces, sides)
-        self._pieces(faces, sides, np.tile(edges.owner, 2))
+        self._pieces(faces, sides, np.tile(rings, 2))
         # The surface lies within the walk that spans it, and outside those that run around its holes.
         inner = (faces.encloses == faces.spans)[faces.walk]
         bounding = inner != np.roll(inner, len(edges))

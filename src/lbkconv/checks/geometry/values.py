@@ -42,11 +42,11 @@ def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordT
     sound = np.ones(len(column), bool)
     sound[[fault.row for fault in faults if fault.rule.severity == ERROR]] = False
     sound[column.vertex_rows()[~(np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < _FARTHEST)]] = False
-    edges, part_rows = Edges.of(column, sound, unit), owners(column.parts)
+    edges = Edges.of(column, sound, unit)
 
     if declared.kind == "POLYLINE":
         try:
-            faults += line_faults(edges, part_rows[owners(column.rings)], declared, unit)
+            faults += line_faults(edges, column.line_rows(), declared, unit)
         except TooEntangledError:
             if declared.without_overlaps:
                 raise
