@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from lbkconv.api.validation import as_list
 from lbkconv.checks.register import Register, registers
 from lbkconv.checks.run import check_dataset
 from lbkconv.convert.covadis import companion, delivery, forward, mapping
+from lbkconv.convert.frames import FRAMES, reframe
 from lbkconv.errors import LbkconvError
-from lbkconv.files import StrPath, check_output, output_folder
+from lbkconv.files import StrPath, cannot_read, check_output, output_file, output_folder
 from lbkconv.findings import ERROR, Report
+from lbkconv.formats import tables
 from lbkconv.formats.reading import read_paths
+from lbkconv.formats.shipped_lists import with_shipped_lists
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.parts import PARTS, TableFormat
 from lbkconv.formats.xtf.stream import Progress
+from lbkconv.formats.xtf.writer import write_xtf
 from lbkconv.graph.dataset import Dataset
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text, listing, printable, quote
@@ -70,6 +75,88 @@ def xtf_to_covadis(
         crs=system[:60],
     )
     return Report((*report.findings, *draft.findings, *doubts), checked=(*delivery.summary(draft, department), done))
+
+
+def covadis_to_xtf(
+    path: StrPath,
+    *,
+    output: StrPath,
+    frame: str | None = None,
+    traffic: StrPath | None = None,
+    values: Mapping[str, str] | None = None,
+    ignore_errors: bool = False,
+    modeldirs: Iterable[StrPath] = (),
+    catalogs: Iterable[StrPath] = (),
+    force: bool = False,
+) -> Report:
+    """Write the COVADIS tables of a folder or ZIP as a register: their companion's, with the edits of the tables.
+
+    Rows that no companion knows take their Swiss attributes from extra columns, from `values`, and from the table
+    `traffic`. `frame` is "LV95" or "LV03"; by default the companion's, or else LV95. If the Report is not valid,
+    nothing was written; but `ignore_errors` lets a register through that only fails its final validation.
+
+    Raises LbkconvError for a companion that is damaged, too new or of another delivery, and if the output exists
+    and `force` is not set.
+    """
+    from lbkconv.convert.covadis import backward
+
+    if frame is not None and frame not in FRAMES:
+        raise LbkconvError(Text("{frame} is no Swiss frame: choose LV95 or LV03.", frame=quote(frame)))
+    folder, library, catalogs = _delivery(path), ModelLibrary(as_list(modeldirs)), as_list(catalogs)
+    inputs = [*tables.delivery_files(folder), *catalogs, *([traffic] if traffic else [])]
+    with companion.located(folder) as file:
+        check_output(output, force=force, inputs=[*inputs, *([file] if file else [])])
+        kept = companion.read(file, library) if file else None
+    lists = _catalogs(catalogs, library)
+    job = backward.start(kept, frame or "LV95", lists, values or {}, library)
+    dataset = backward.to_register(job, tables.read(folder, library), kept, library, Path(traffic) if traffic else None)
+    if dataset is None:
+        return Report(tuple(job.findings))
+    if not kept and not len(dataset):
+        text = Text(
+            "{path} has no companion and no row of {table}, so there is nothing to put into a register. {hint}",
+            path=path,
+            table=mapping.ARCS,
+            hint=job.findings[0].text if job.findings else "",
+        )
+        raise LbkconvError(text)
+    dataset = reframe(dataset, library, frame) if frame and frame != job.register.frame else dataset
+    dataset = backward.as_file(dataset, os.fspath(output))
+    verdict = check_dataset(with_shipped_lists(Dataset.merge([dataset, *([lists] if lists else [])]), library))
+    if not verdict.valid and not ignore_errors:
+        return Report((*job.findings, *verdict.findings))
+    with output_file(output, force=force, inputs=inputs) as scratch:
+        write_xtf(dataset, scratch)
+    done = Text(
+        "Wrote {path}: {count} objects in {frame}, {origin}.",
+        path=output,
+        count=len(dataset),
+        frame=frame or job.register.frame,
+        origin=Text("from the tables and their companion")
+        if kept
+        else Text("from the tables alone, without a companion"),
+    )
+    return Report((*job.findings, *verdict.findings), checked=(*job.summary, done))
+
+
+def _delivery(path: StrPath) -> Path:
+    try:
+        os.stat(path)
+    except OSError as error:
+        raise cannot_read(path, error) from None
+    if not os.path.isdir(path) and Path(path).suffix.lower() != ".zip":
+        # The tables that were not named would count as deleted.
+        raise LbkconvError(Text("{path} is one file: name the folder, or a ZIP, with all the tables.", path=path))
+    return Path(path)
+
+
+def _catalogs(paths: list[StrPath], library: ModelLibrary) -> Dataset | None:
+    if not paths:
+        return None
+    lists = read_paths(paths, library)
+    for source in lists.sources:
+        source.purpose = "catalog"
+    return lists
 
 
 def _table_format(to: str) -> TableFormat:

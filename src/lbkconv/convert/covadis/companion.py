@@ -50,6 +50,7 @@ class Companion:
     mark: str
     crs: str
     format: str
+    path: str = NAME
 
 
 def fingerprint(dataset: Dataset) -> str:
@@ -132,11 +133,11 @@ def read(path: Path, library: ModelLibrary) -> Companion:
             tables[name] = rows = Rows(columns, geometry, objects)
             if len(rows) != size or (name in COUNTERPARTS and sum(map(bool, objects)) != size):
                 raise ValueError(name)
-            if not set(standard.key_of(classes[name])) <= columns.keys():
+            if columns.keys() != standard.columns_of(classes[name]).keys():
                 raise KeyError(name)
         if any(fault.severity == ERROR for fault in register.faults) or not COUNTERPARTS.keys() <= tables.keys():
             raise ValueError(path)
-        return Companion(register, tables, str(about["mark"]), str(about["crs"]), str(about["format"]))
+        return Companion(register, tables, str(about["mark"]), str(about["crs"]), str(about["format"]), str(path))
 
 
 def _geometry(kind: Any, cells: list[bytes]) -> GeometryColumn:

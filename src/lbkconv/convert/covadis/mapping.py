@@ -102,6 +102,8 @@ class Way(NamedTuple):
 class Counterpart(NamedTuple):
     swiss: str
     geometry: str
+    identity: tuple[str, ...]
+    """The columns by which a person would know a row again."""
     ways: dict[str, Way]
 
 
@@ -110,6 +112,7 @@ COUNTERPARTS = {
     ARCS: Counterpart(
         "railwayemission",
         "geometry_E",
+        ("CODELIGNE", "PRDEB", "PRFIN"),
         {
             "CODELIGNE": Way("kml_number", _digits),
             "PRDEB": Way("km_from", kilometres),
@@ -121,11 +124,13 @@ COUNTERPARTS = {
     STAKES: Counterpart(
         "pointofdetermination",
         "geometry_pod",
+        ("REFEXT",),
         {"REFEXT": Way("EGID", _digits, ours_only=True, lenient=True), "DESCRIPTION": Way("address_pod", _address)},
     ),
     STAKE_ZONES: Counterpart(
         "affected_analysis",
         "gemarea",
+        ("NOM",),
         {
             "NOM": Way("GemN"),
             "POPULATION": Way("sum_people"),
