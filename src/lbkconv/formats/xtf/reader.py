@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 from xml.parsers.expat import errors
 
@@ -40,9 +40,13 @@ def read_xtf(
     jobs: int = 1,
     progress: Progress | None = None,
     fast: bool = True,
+    models: Sequence[str] = (),
 ) -> Dataset:
-    """What cannot be read is in the Dataset's `faults`. Without `fast`, every object takes the plain route."""
-    transfer = Transfer(Source(str(path), "xtf", purpose), library)
+    """What cannot be read is in the Dataset's `faults`. Without `fast`, every object takes the plain route.
+
+    With `models`, those are used, and the header may name others that are not to be had.
+    """
+    transfer = Transfer(Source(str(path), "xtf", purpose), library, models)
     parser = NodeParser(str(path), transfer)
     try:
         content = _checked_start(path, chunks(path, progress))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from lbkconv.findings import Finding, Place
@@ -33,7 +34,7 @@ OBJECT_DEPTH = 3
 class Transfer:
     """The handler of a NodeParser."""
 
-    def __init__(self, source: Source, library: ModelLibrary) -> None:
+    def __init__(self, source: Source, library: ModelLibrary, models: Sequence[str] = ()) -> None:
         self.source = source
         self.collector = Collector()
         self.faults: list[Finding] = []
@@ -44,6 +45,7 @@ class Transfer:
         self.allowed: set[ClassDef] = set()
         self.planner = Planner(self.names, [])
         self._library = library
+        self._named = models
         self._near = Path(source.path).parent
         self._models: list[Model] = []
         self._sections: list[str] = []
@@ -99,6 +101,8 @@ class Transfer:
     def _enter_root(self, node: Node) -> None:
         self.names = names_for(version_of(node, self.source.path))(Schema([]))
         self._root_line = node.line
+        for name in self._named:
+            self._load(name)
         expected = self.names.frame("TRANSFER")
         if node.name != expected:
             problem = Text(
@@ -129,7 +133,8 @@ class Transfer:
         self.source.header |= header.properties
         for entry, line in header.models.items():
             # A header that is wrong in itself has its verdict; a missing model would only hide it.
-            if any(fault.severity == "error" for fault in header.faults) and not self._has(entry.name):
+            excused = self._named or any(fault.severity == "error" for fault in header.faults)
+            if excused and not self._has(entry.name):
                 continue
             model = self._load(entry.name, entry.version)
             if entry.version not in (None, model.version):
