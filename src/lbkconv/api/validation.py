@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from lbkconv.api.checking import Request, check_together
 from lbkconv.checks.context import Options
-from lbkconv.checks.run import check_dataset
 from lbkconv.checks.selection import rules_for, selected
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
@@ -16,6 +18,9 @@ from lbkconv.formats.xtf.stream import Progress
 from lbkconv.graph.dataset import Dataset
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text
+
+if TYPE_CHECKING:
+    from lbkconv.api.gate.run import Gate
 
 
 def as_list(paths: StrPath | Iterable[StrPath]) -> list[StrPath]:
@@ -44,41 +49,61 @@ def validate(
     strict: bool = False,
     select: Iterable[str] = (),
     ignore: Iterable[str] = (),
+    config: StrPath | None = None,
+    baseline: StrPath | None = None,
     jobs: int = 1,
 ) -> Report:
     """Check the files together. Faults in the data are findings; LbkconvError means that the check could not run.
 
-    `select` and `ignore` take rule ids or families. `jobs` above 1 reads large files with worker processes,
-    so the calling script needs the usual `if __name__ == "__main__"` guard; 0 chooses by the cores.
+    Each delivery that is found in a folder is checked by itself. If one of several cannot be checked, that is the
+    error `file.not-checked`. `select` and `ignore` take rule ids or families. `config` is an lbkconv.toml or an
+    ilivalidator configuration; none is looked for. Findings that are in the file `baseline` are left out.
+    `jobs` above 1 reads large files with worker processes, so the calling script needs the usual
+    `if __name__ == "__main__"` guard; 0 chooses by the cores.
 
     >>> report = validate("fixtures/register-faulty.xtf", select=["value.number"])
     >>> report.valid, report.findings[0].attribute
     (False, 'km_to')
     """
     only, but = ([str(rule) for rule in as_list(given)] for given in (select, ignore))
-    request = Request(paths, as_list(modeldirs), as_list(catalogs), all_objects_accessible, strict, only, but, jobs)
-    return run_validation(request)[1]
+    request = Request(
+        paths,
+        as_list(modeldirs),
+        as_list(catalogs),
+        Options(all_objects_accessible),
+        strict,
+        only,
+        but,
+        jobs,
+        configs=[] if config is None else [config],
+        baseline=baseline,
+    )
+    return prepare(request).run()[1]
 
 
-@dataclass(frozen=True)
-class Request:
-    paths: Sequence[StrPath]
-    modeldirs: Sequence[StrPath] = ()
-    catalogs: Sequence[StrPath] = ()
-    all_objects_accessible: bool = False
-    strict: bool = False
-    select: Sequence[str] = ()
-    ignore: Sequence[str] = ()
-    jobs: int = 1
+class _Plain:
+    """Named files and no more: the usual case does not pay for the imports of a Gate."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.files = self.inputs = request.paths
+
+    def run(self, progress: Progress | None = None, *, keep_data: bool = False) -> tuple[Dataset | None, Report]:
+        request = self.request
+        dataset, report = check_together(request.paths, request, progress)
+        return dataset, replace(selected(report, request.select, request.ignore), strict=request.strict)
 
 
-def run_validation(request: Request, progress: Progress | None = None) -> tuple[Dataset, Report]:
+def prepare(request: Request) -> _Plain | Gate:
+    """Do all that may fail quickly. The result knows its `files` and `inputs`, and can `run`."""
     for selector in (*request.select, *request.ignore):
-        rules_for(selector)  # a typing error should not wait for the end of a long run
-    library = ModelLibrary(request.modeldirs)
-    dataset = read_paths(request.paths, library, catalogs=request.catalogs, jobs=request.jobs, progress=progress)
-    report = check_dataset(dataset, Options(request.all_objects_accessible))
-    return dataset, replace(selected(report, request.select, request.ignore), strict=request.strict)
+        rules_for(selector)
+    extras = request.configs or request.baseline is not None or request.update_baseline or request.separate
+    if not request.paths or not (extras or any(map(os.path.isdir, request.paths))):
+        return _Plain(request)
+    from lbkconv.api.gate.run import Gate
+
+    return Gate(request)
 
 
 def check_model(path: StrPath, *, modeldirs: Iterable[StrPath] = ()) -> Report:

@@ -6,12 +6,14 @@ import argparse
 import gc
 import io
 import os
+import re
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from lbkconv.cli.common import COULD_NOT_RUN, add_language, language, tell
+from lbkconv.cli.common import COULD_NOT_RUN, add_language, language, show, tell
 from lbkconv.errors import LbkconvError
 from lbkconv.text import Text, did_you_mean
 from lbkconv.version import __version__
@@ -29,6 +31,7 @@ COMMANDS = {
     "emission": "Compute the CNOSSOS-EU emission of a rail network.",
     "road": "Compute road and tram noise by the Swiss model for built-up areas.",
     "model": "Check INTERLIS models, fetch them, or write their XML Schema.",
+    "completion": "Print a script that lets your shell complete lbkconv's commands.",
 }
 _EXAMPLES = """\
 lbkconv validate register.xtf
@@ -38,11 +41,28 @@ lbkconv validate --help
 """
 _STATUS = "exit status: 0 done and no errors, 1 the data has errors, 2 could not run"
 _INTERRUPTED = 130
+_TERMINATED = 143
+
+
+class _Terminated(KeyboardInterrupt):
+    """Unwinds like Ctrl-C, so that no scratch folder is left."""
 
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(COULD_NOT_RUN, f"{self.prog}: {message} (see {self.prog} --help)\n")
+        if unknown := re.match(r"unrecognized arguments: (?:.* )??(--[\w-]+)", message):
+            offered = (action for action in self._actions if action.help != argparse.SUPPRESS)
+            hint = did_you_mean(unknown[1], [name for action in offered for name in action.option_strings])
+            message = f"there is no option {unknown[1]}. {hint}".strip()
+        tell(f"{self.prog}: {message} (see {self.prog} --help)")
+        self.exit(COULD_NOT_RUN)
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        """Help and the version survive a closed pipe too."""
+        if file is sys.stdout:
+            show(message)
+        else:
+            sys.stderr.write(message)
 
 
 def _epilog(examples: str) -> str:
@@ -51,18 +71,22 @@ def _epilog(examples: str) -> str:
 
 
 def command_parser(name: str) -> Parser:
-    module = import_module(f"lbkconv.cli.{name.replace('-', '_')}")
     parser = Parser(
         prog=f"lbkconv {name}",
         description=COMMANDS[name],
-        epilog=_epilog(module.EXAMPLES),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    add_command(parser, name)
+    return parser
+
+
+def add_command(parser: argparse.ArgumentParser, name: str) -> None:
+    module = import_module(f"lbkconv.cli.{name.replace('-', '_')}")
+    parser.epilog = _epilog(module.EXAMPLES)
     module.add_arguments(parser)
     add_language(parser)
     parser.set_defaults(run_command=module.run)
-    return parser
 
 
 def _main_parser() -> Parser:
@@ -95,12 +119,12 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and give its exit status."""
+    args = argparse.Namespace()
     try:
         args = _parse(arguments)
+        return int(args.run_command(args))
     except SystemExit as stop:
         return int(stop.code or 0)
-    try:
-        return int(args.run_command(args))
     except LbkconvError as error:
         tell(f"lbkconv: {error.render(language(args))}")
     except MemoryError:
@@ -108,7 +132,13 @@ def run(arguments: Sequence[str]) -> int:
     return COULD_NOT_RUN
 
 
+def _terminate(number: int, frame: object) -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second one must not cut the cleaning up short
+    raise _Terminated
+
+
 def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, _terminate)
     # Nothing here gains from the threads that numpy's BLAS would start, and tables hold no cycles worth collecting.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 20, 100)
@@ -117,8 +147,9 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     try:
         status = run(sys.argv[1:])
-    except KeyboardInterrupt:
-        status = _INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        status = _TERMINATED if isinstance(interrupt, _Terminated) else _INTERRUPTED
     except Exception as error:
         # Status 1 would read as a verdict on the data.
         if os.environ.get("LBKCONV_DEBUG"):

@@ -14,6 +14,7 @@ from lbkconv.text import LANGUAGES, Text, printable
 DONE = 0
 DATA_HAS_ERRORS = 1
 COULD_NOT_RUN = 2
+_ESCAPES = 4  # ENABLE_VIRTUAL_TERMINAL_PROCESSING
 
 
 def add_modeldir(parser: argparse.ArgumentParser) -> None:
@@ -71,6 +72,29 @@ def _locale_language() -> str:
     return name[:2].lower() if name[:2].lower() in LANGUAGES else "en"
 
 
+def colours() -> bool:
+    """Whether results may be coloured: on a terminal or with FORCE_COLOR, and never with NO_COLOR."""
+    if os.environ.get("NO_COLOR"):
+        return False
+    if os.environ.get("FORCE_COLOR", "0") not in ("", "0"):
+        return True
+    return bool(sys.stdout and sys.stdout.isatty()) and os.environ.get("TERM") != "dumb" and _takes_escapes()
+
+
+def _takes_escapes() -> bool:
+    """A Windows console shows escape sequences as text until it is told otherwise."""
+    if sys.platform != "win32":
+        return True
+    import ctypes
+    import msvcrt
+
+    kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
+    console = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdout.fileno()))
+    return bool(
+        kernel.GetConsoleMode(console, ctypes.byref(mode)) and kernel.SetConsoleMode(console, mode.value | _ESCAPES)
+    )
+
+
 def show(text: str) -> None:
     """Print a result, and a line break unless it has one. The caller makes users' text `printable`."""
     _write(sys.stdout, [text if text.endswith("\n") else text + "\n"])
@@ -94,7 +118,9 @@ def tell(line: str) -> None:
     _write(sys.stderr, [printable(line) + "\n"])
 
 
-def _write(stream: TextIO, pieces: Iterable[str]) -> None:
+def _write(stream: TextIO | None, pieces: Iterable[str]) -> None:
+    if stream is None:  # closed before the start
+        return
     try:
         stream.writelines(pieces)
         stream.flush()

@@ -18,7 +18,7 @@ def reading_progress(paths: Iterable[StrPath], lang: str) -> Iterator[Callable[[
     """Gives a function that takes the number of further bytes read, or None if no bar is shown."""
     sizes = {os.fspath(path): os.path.getsize(path) for path in paths if os.path.isfile(path)}
     unpacked = sum(size * 15 if path.lower().endswith((".gz", ".zip")) else size for path, size in sizes.items())
-    if unpacked < _WORTH_A_BAR or not sys.stderr.isatty():
+    if unpacked < _WORTH_A_BAR or not (sys.stderr and sys.stderr.isatty()):
         yield None
         return
     from rich.console import Console

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 
@@ -29,18 +29,24 @@ def read_paths(
     catalogs: Iterable[StrPath] = (),
     jobs: int = 1,
     progress: Progress | None = None,
+    models: Sequence[str] = (),
+    further: Callable[[Dataset], Iterable[Dataset]] = lambda dataset: (),
 ) -> Dataset:
-    """A file that is named twice is read once, and so is a table that is named by each of its parts."""
+    """A file that is named twice is read once, and so is a table that is named by each of its parts.
+
+    `further` gives more catalogues, once it has seen what was read.
+    """
     data, lists = _distinct(paths), _distinct(catalogs)
     if not data:
         raise LbkconvError(Text("No file was given: name at least one."))
-    parts = [_read(path, library, jobs, progress) for path in data.values()]
+    parts = [_read(path, library, jobs, progress, models) for path in data.values()]
     for key, path in lists.items():
         if key not in data:
             parts.append(catalog := _read(path, library, 1, progress))
             for source in catalog.sources:
                 source.purpose = "catalog"
-    dataset = with_shipped_lists(Dataset.merge(parts), library)
+    dataset = Dataset.merge(parts)
+    dataset = with_shipped_lists(Dataset.merge([dataset, *further(dataset)]), library)
     # ilivalidator refuses such a model, but its meaning is clear and the data are not at fault.
     dataset.faults += [fault._replace(severity=WARNING) for fault in library.formalities]
     return dataset
@@ -62,7 +68,9 @@ def _distinct(paths: Iterable[StrPath]) -> dict[str, Path]:
     return found
 
 
-def _read(path: Path, library: ModelLibrary, jobs: int, progress: Progress | None) -> Dataset:
+def _read(
+    path: Path, library: ModelLibrary, jobs: int, progress: Progress | None, models: Sequence[str] = ()
+) -> Dataset:
     suffix = path.suffix.lower()
     if suffix == ".ili":
         raise LbkconvError(Text("{path} is a model, not data: check it with `lbkconv model check`.", path=path))
@@ -75,4 +83,4 @@ def _read(path: Path, library: ModelLibrary, jobs: int, progress: Progress | Non
                 return dataset
     if path.is_dir():
         raise LbkconvError(Text("{path} is a folder without COVADIS tables: name the files in it.", path=path))
-    return read_xtf(path, library, jobs=jobs, progress=progress)
+    return read_xtf(path, library, jobs=jobs, progress=progress, models=models)

@@ -1,0 +1,89 @@
+"""One check of files that belong together."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from lbkconv.checks.context import Options
+from lbkconv.checks.run import check_dataset
+from lbkconv.files import StrPath
+from lbkconv.findings import Report
+from lbkconv.formats.reading import read_paths
+from lbkconv.formats.xtf.stream import Progress
+from lbkconv.graph.dataset import Dataset
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.model.schema import Schema
+
+_DATA_FOLDER = re.compile("%(?:ITF|XTF)_DIR")
+
+
+@dataclass(frozen=True)
+class Request:
+    paths: Sequence[StrPath]
+    modeldirs: Sequence[StrPath] = ()
+    catalogs: Sequence[StrPath] = ()
+    options: Options = field(default_factory=Options)
+    strict: bool = False
+    select: Sequence[str] = ()
+    ignore: Sequence[str] = ()
+    jobs: int = 1
+    models: Sequence[str] = ()
+    """In place of those that a transfer's header names."""
+    configs: Sequence[StrPath] = ()
+    baseline: StrPath | None = None
+    update_baseline: bool = False
+    separate: bool = False
+    """Named files are treated like those that a search finds."""
+
+
+def check_together(
+    paths: Sequence[StrPath],
+    request: Request,
+    progress: Progress | None = None,
+    catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]] = lambda library, dataset: (),
+) -> tuple[Dataset, Report]:
+    """With a library of its own, because two deliveries may mean different models by one name."""
+    library = ModelLibrary(list(_model_folders(request.modeldirs, paths)))
+    dataset = read_paths(
+        paths,
+        library,
+        catalogs=request.catalogs,
+        jobs=request.jobs,
+        progress=progress,
+        models=request.models,
+        further=lambda data: catalogs_for(library, data),
+    )
+    options = replace(request.options, additional_models=(*request.options.additional_models, *request.models))
+    if request.options.additional_models and (models := list(dataset.schema.models.values())):
+        near = Path(paths[0]).parent
+        models += [library.load(name, models[0].ili_version, near=near) for name in request.options.additional_models]
+        dataset = replace(dataset, schema=Schema(models))
+    report = check_dataset(dataset, options)
+    if _has_switches(dataset.schema, options):
+        from lbkconv.checks.switches import with_switches
+
+        report = with_switches(report, dataset, options)
+    return dataset, report
+
+
+def _model_folders(modeldirs: Iterable[StrPath], paths: Sequence[StrPath]) -> Iterator[str]:
+    """With ilivalidator's placeholders. The models that lbkconv ships stand in for those beside its program."""
+    homes = dict.fromkeys(os.path.dirname(path) or "." for path in paths)
+    for entry in map(os.fspath, modeldirs):
+        if found := _DATA_FOLDER.match(entry):
+            yield from filter(os.path.isdir, (home + entry[found.end() :] for home in homes))
+        elif not entry.startswith("%JAR_DIR"):
+            yield entry
+
+
+def _has_switches(schema: Schema, options: Options) -> bool:
+    if options.settings or options.multiplicity != "on" or options.geometry != "on":
+        return True
+    definitions = (
+        each for cls in schema.classes.values() for each in (cls, *cls.attributes.values(), *cls.roles.values())
+    )
+    return any(key.startswith("ilivalid.") for definition in definitions for key in definition.meta)

@@ -1,0 +1,140 @@
+"""The options that choose reports, and printing or writing those."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, NamedTuple
+
+from lbkconv.cli import common
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, check_output, output_file
+from lbkconv.reports import formats
+from lbkconv.text import Text, did_you_mean, listing, quote
+
+if TYPE_CHECKING:
+    from lbkconv.findings import Report
+    from lbkconv.graph.dataset import Dataset
+
+LOGS = {"log": "ililog", "xtflog": "xtflog", "csvlog": "csvlog"}
+"""ilivalidator's options, and the formats that they write."""
+_WITHOUT_MAP = ("text", "json", "sarif", "junit", "github", "markdown", "gitlab", "ililog")
+
+
+class Output(NamedTuple):
+    format: str
+    path: str | None
+    """None stands for standard output."""
+    force: bool = False
+
+
+def add_report_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reports")
+    group.add_argument(
+        "--format",
+        choices=formats.FORMATS,
+        metavar="FORMAT",
+        help=f"{', '.join(formats.FORMATS)} (default: by the name after -o, else text)",
+    )
+    group.add_argument("-o", "--output", metavar="FILE", help="write the report to this file")
+    group.add_argument(
+        "--report",
+        action="append",
+        default=[],
+        metavar="[FORMAT=]FILE",
+        help="write a further report, such as report.html or junit=tests.xml; repeat it for more",
+    )
+    group.add_argument("--all", action="store_true", help="list every finding in the text report")
+    group.add_argument("--force", action="store_true", help="replace output that exists already")
+
+
+def outputs(args: argparse.Namespace) -> list[Output]:
+    """The main report first."""
+    path = None if args.output == "-" else args.output
+    main = Output(args.format or (path and formats.format_for(path)) or "text", path, args.force)
+    if main.format in formats.BINARY and not path:
+        raise LbkconvError(Text("The format {name} cannot be printed: name a file with -o.", name=main.format))
+    logs = (Output(name, file, True) for option, name in LOGS.items() if (file := getattr(args, option, None)))
+    return [main, *(_further(value, args.force) for value in args.report), *logs]
+
+
+def _further(value: str, force: bool) -> Output:
+    name, equals, path = value.partition("=")
+    if equals and path and name in formats.FORMATS:
+        return Output(name, path, force)
+    if equals and name.isalpha():
+        hint = did_you_mean(name, formats.FORMATS) if path else ""
+        hint = hint or Text("Write FORMAT=FILE with one of: {names}.", names=listing(formats.FORMATS, 99))
+        raise LbkconvError(Text("{value} names no report. {hint}", value=quote(value), hint=hint))
+    if found := formats.format_for(value):
+        return Output(found, value, force)
+    raise LbkconvError(Text("The name {path} does not tell the format: write it as in json={path}.", path=value))
+
+
+def need_data(wanted: Iterable[Output]) -> bool:
+    return any(output.format not in _WITHOUT_MAP for output in wanted)
+
+
+def check_outputs(wanted: Sequence[Output], inputs: Sequence[StrPath]) -> None:
+    seen = set()
+    for _, path, force in wanted:
+        if not path:
+            continue
+        if (key := os.path.normcase(os.path.realpath(path))) in seen:
+            raise LbkconvError(Text("{path} is named for two reports: give each a file of its own.", path=path))
+        seen.add(key)
+        if _is_device(path):
+            continue
+        check_output(path, force=force, inputs=[*inputs, *_parts_of_tables(path, inputs)])
+        folder = os.path.dirname(key)
+        while not os.path.exists(folder) and folder != os.path.dirname(folder):
+            folder = os.path.dirname(folder)
+        if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
+            raise LbkconvError(Text("{path} cannot be written: choose a folder in which you may write.", path=path))
+
+
+def _is_device(path: str) -> bool:
+    """Such as /dev/null or a pipe, which must be written to and never replaced."""
+    return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+
+
+def _parts_of_tables(path: str, inputs: Sequence[StrPath]) -> list[str]:
+    """Inputs that nobody names: a model, or a file that belongs to a table."""
+    if not os.path.exists(path):
+        return []
+    from lbkconv.formats.tables.parts import FORMAT_OF
+
+    return [path] if inputs and os.path.splitext(path)[1].lower() in (".ili", *FORMAT_OF) else []
+
+
+def emit_report(args: argparse.Namespace, report: Report, dataset: Dataset | None = None) -> int:
+    """Print and write the reports, and give the exit status. No file appears unless all could be made."""
+    lang, wanted = common.language(args), outputs(args)
+    check_outputs(wanted, [file.path for file in report.files])
+    with ExitStack() as stack:
+        for name, path, force in wanted:
+            if path:
+                target = path if _is_device(path) else stack.enter_context(output_file(path, force=force))
+                formats.write(name, report, dataset, target, lang, everything=args.all)
+    main = wanted[0]
+    if main.path:
+        from lbkconv.reports.summary import verdict
+
+        common.tell(Text("{verdict} The report is in {path}.", verdict=verdict(report), path=main.path).render(lang))
+    elif main.format == "text":
+        common.show("".join(formats.render("text", report, None, lang, colour=common.colours(), everything=args.all)))
+    else:
+        common.show_data(formats.render(main.format, report, dataset, lang))
+    if any(output.format == "github" for output in wanted) and (summary := os.environ.get("GITHUB_STEP_SUMMARY")):
+        _append(summary, formats.render("markdown", report, dataset, lang))
+    return common.DONE if report.valid else common.DATA_HAS_ERRORS
+
+
+def _append(path: str, pieces: Iterable[str]) -> None:
+    try:
+        with open(path, "a", encoding="utf-8", errors="backslashreplace", newline="") as stream:
+            stream.write("".join(pieces) + "\n")
+    except OSError as error:
+        raise LbkconvError(Text("{path} cannot be written: {cause}.", path=path, cause=error.strerror)) from None
