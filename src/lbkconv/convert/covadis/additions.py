@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class Additions:
         }
         self.missing: dict[str, list[int]] = {}
         self.left_out: Counter[str] = Counter()
+        self.derived: dict[str, str] = {}
         self.flat = 0
         self._calculations: dict[tuple[object, ...], str] = {}
 
@@ -101,7 +102,9 @@ class Additions:
                 given[way.attribute] = value
             else:
                 self.left_out[column] += 1
-        return self._derived(given) | given
+        derived = {name: value for name, value in self._derived(given).items() if name not in given}
+        self.derived.update(derived)
+        return derived | given
 
     def _derived(self, given: dict[str, str]) -> dict[str, str]:
         derived = {_KIND: _FACADE} if self.sheet.name == STAKES else {}
@@ -142,8 +145,23 @@ class Additions:
             self._calculations[key] = self.job.editor.add(known.cls, CALCULATION, cells)
         return self._calculations[key]
 
+    def _assumptions(self) -> Iterator[Text]:
+        for name in self.derived:
+            if name == _KIND:
+                yield Text("New buildings became façade points.")
+            else:
+                yield Text("{name} was computed from the number of trains, as K1 = 10 lg(N/250).", name=name)
+        for name, column in self.columns.items():
+            if self.sheet.in_mapinfo and (zeros := int((column.numbers()[self.sheet.added] == 0).sum())):
+                yield Text(
+                    "{name} was taken as 0 in {count} new row(s), but MapInfo also stores an empty cell as 0.",
+                    name=name,
+                    count=zeros,
+                )
+
     def _report(self) -> None:
         table, findings = self.sheet.name, self.job.findings
+        findings += [ASSUMED.at(Place(), what=what) for what in self._assumptions()]
         for name, rows in self.missing.items():
             choices = self.values.choices(name)
             hint = Text("Its values: {values}.", values=choices) if choices else ""

@@ -14,7 +14,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -32,7 +32,7 @@ from lbkconv.formats.tables.delivery import MAX_UNPACKED_BYTES
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.shapes import from_shapely, to_shapely
-from lbkconv.graph.table import Table
+from lbkconv.graph.table import UNREADABLE, NestedColumn, Table
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text
@@ -76,8 +76,11 @@ def _pieces(table: Table) -> Iterator[bytes]:
 
 def write(companion: Companion, folder: Path) -> None:
     """Last of all, as it lists the files beside it."""
+    tables = {name: _readable(table) for name, table in companion.register.tables.items()}
+    register = replace(companion.register, tables=tables)
     about = {
         "version": VERSION,
+        "objects": _counts(register.without_catalogs()),
         "mark": companion.mark,
         "crs": companion.crs,
         "format": companion.format,
@@ -85,7 +88,20 @@ def write(companion: Companion, folder: Path) -> None:
         "files": sorted(path.name for path in folder.iterdir()),
     }
     extras = {name: _stored(rows) for name, rows in companion.tables.items()}
-    write_gpkg(companion.register, folder / NAME, extras=extras, metadata={_KEY: json.dumps(about)})
+    write_gpkg(register, folder / NAME, extras=extras, metadata={_KEY: json.dumps(about)})
+
+
+def _counts(register: Dataset) -> dict[str, int]:
+    return {name: len(table) for name, table in register.tables.items() if len(table)}
+
+
+def _readable(table: Table) -> Table:
+    """Without the traces of what the reader had to give up on, which no transfer can hold."""
+    columns = {key: column for key, column in table.columns.items() if not key.endswith(UNREADABLE)}
+    for key, column in columns.items():
+        if isinstance(column, NestedColumn):
+            columns[key] = replace(column, tables=tuple(map(_readable, column.tables)))
+    return replace(table, columns=columns)
 
 
 def _stored(rows: Rows) -> dict[str, list[Any]]:
@@ -137,6 +153,9 @@ def read(path: Path, library: ModelLibrary) -> Companion:
                 raise KeyError(name)
         if any(fault.severity == ERROR for fault in register.faults) or not COUNTERPARTS.keys() <= tables.keys():
             raise ValueError(path)
+        counts = _counts(register)
+        if any(counts.get(name, 0) < count for name, count in about["objects"].items()):
+            raise ValueError(counts)
         return Companion(register, tables, str(about["mark"]), str(about["crs"]), str(about["format"]), str(path))
 
 
