@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping
 from json.encoder import encode_basestring
 from math import isfinite
 from typing import TYPE_CHECKING
@@ -23,9 +22,7 @@ encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 def render(report: Report, dataset: Dataset | None = None, lang: str = "en") -> Iterator[str]:
     yield "{\n" + members({"version": VERSION, "tool": TOOL, **outcome(report, lang)}) + '  "findings": '
-    name = cache(encode)
-    batches = with_messages(report.findings, lang)
-    yield from array(",\n    ".join([_finding(*pair, name) for pair in batch]) for batch in batches)
+    yield from array(map(_findings, with_messages(report.findings, lang)))
     yield "\n}\n"
 
 
@@ -49,13 +46,17 @@ def position_of(finding: Finding) -> tuple[float, float] | None:
     return (float(position[0]), float(position[1])) if position and isfinite(position[0] + position[1]) else None
 
 
-def _finding(finding: Finding, message: str, name: Callable[[str | None], str]) -> str:
-    """Spelled out, because the encoder takes three times as long for a dict."""
-    position, tid = position_of(finding), finding.tid
-    return (
-        f'{{"rule": {name(finding.rule)}, "severity": "{finding.severity}", "message": {encode_basestring(message)}, '
-        f'"file": {name(finding.file)}, "line": {finding.line or "null"}, "column": {finding.column or "null"}, '
-        f'"tid": {"null" if tid is None else encode_basestring(tid)}, "class_name": {name(finding.class_name)}, '
-        f'"attribute": {name(finding.attribute)}, '
-        f'"position": {f"[{position[0]!r}, {position[1]!r}]" if position else "null"}}}'
-    )
+def _findings(batch: list[tuple[Finding, str]]) -> str:
+    """Spelled out, because the encoder takes three times as long for dicts."""
+    lines, string = [], encode_basestring
+    names = {name: encode(name) for name in {f.file for f, _ in batch} | {f.class_name for f, _ in batch}}
+    for finding, message in batch:
+        position, tid, attribute = finding.position, finding.tid, finding.attribute
+        point = f"[{position[0]}, {position[1]}]" if position and isfinite(position[0] + position[1]) else "null"
+        lines.append(
+            f'{{"rule": "{finding.rule}", "severity": "{finding.severity}", "message": {string(message)}, '
+            f'"file": {names[finding.file]}, "line": {finding.line or "null"}, "column": {finding.column or "null"}, '
+            f'"tid": {"null" if tid is None else string(tid)}, "class_name": {names[finding.class_name]}, '
+            f'"attribute": {"null" if attribute is None else string(attribute)}, "position": {point}}}'
+        )
+    return ",\n    ".join(lines)

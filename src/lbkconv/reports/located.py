@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import Report
+from lbkconv.findings import Finding, Report
 from lbkconv.formats.crs import LV03, LV95, declared_crs, swiss_frame_at
 from lbkconv.graph.arrays import Floats
 from lbkconv.graph.dataset import Dataset
@@ -77,9 +78,9 @@ def locate(report: Report, dataset: Dataset | None) -> Located:
     if dataset is not None:
         by_file = {source.path: source.crs for source in dataset.sources}
         by_class = {name: _declared_system(Scope(dataset, table)) for name, table in dataset.tables.items()}
-        unplaced = [n for n in np.flatnonzero(np.isnan(points[:, 0])).tolist() if report.findings[n].tid]
+        unplaced = [n for n in np.flatnonzero(np.isnan(points[:, 0])).tolist() if report.findings[n].class_name]
         if unplaced:
-            objects = [dataset.index.find(report.findings[number].tid or "") for number in unplaced]
+            objects = _objects(dataset, [report.findings[number] for number in unplaced])
             points[unplaced] = _anchors(dataset)[objects]
     declared = set(by_class.values()) - {None}
     usual = declared.pop() if len(declared) == 1 else None
@@ -96,6 +97,23 @@ def _declared_system(root: Scope) -> str | None:
             if isinstance(scope.table.columns.get(name), GeometryColumn) and (crs := declared_crs(attribute.type)):
                 return crs
     return None
+
+
+def _objects(dataset: Dataset, findings: list[Finding]) -> list[int]:
+    """By class, file and TID, or by the line for a link without one. -1 if that fits no object, or several."""
+
+    @cache
+    def by_key(class_name: str) -> dict[tuple[str | None, str | int | None], int]:
+        if (table := dataset.tables.get(class_name)) is None:
+            return {}
+        rows = table.parent.tolist(), table.tid.to_list(), table.line.tolist(), dataset.index.numbers(table).tolist()
+        found: dict[tuple[str | None, str | int | None], int] = {}
+        for basket, tid, line, number in zip(*rows, strict=True):
+            key = dataset.baskets[basket].source.path, tid or line
+            found[key] = -1 if key in found else number
+        return found
+
+    return [by_key(each.class_name or "").get((each.file, each.tid or each.line), -1) for each in findings]
 
 
 def _anchors(dataset: Dataset) -> Floats:

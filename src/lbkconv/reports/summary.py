@@ -24,7 +24,7 @@ class RuleHelp(NamedTuple):
 def rule_help(rule_id: str, lang: str) -> RuleHelp:
     if (rule := RULES.get(rule_id)) is None:
         return RuleHelp(rule_id, "", "")
-    return RuleHelp(*(Text(template).render(lang) for template in (rule.title, rule.explanation, rule.fix)))
+    return RuleHelp(*(text.render(lang) for text in (Text(rule.title), Text(rule.explanation), Text(rule.fix))))
 
 
 def is_unchecked(rule_id: str) -> bool:

@@ -12,7 +12,7 @@ from lbkconv.findings import Report
 from lbkconv.graph.dataset import Dataset
 from lbkconv.reports import summary
 from lbkconv.reports.escaping import in_xml
-from lbkconv.reports.html.payload import payload
+from lbkconv.reports.html.payload import page_data
 from lbkconv.reports.html.sections import Page
 from lbkconv.text import Text
 
@@ -21,7 +21,7 @@ _SCRIPTS = ("layers.js", "map.js", "report.js")
 
 def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
     groups = summary.by_rule(report)
-    data = payload(report, groups, dataset, lang)
+    data = page_data(report, groups, dataset, lang)
     base = data["map"] and data["map"]["base"]
     style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
     # The browser itself then refuses any request but a base map's image, and any script but ours.

@@ -72,6 +72,7 @@ class NoiseMap {
   }
 
   fit([west, south, east, north] = (this.whole ??= this.extent()), least = 50) {
+    this.measure();
     const { width, height } = this.view;
     const scale = 0.84 * Math.min(width / Math.max(east - west, least), height / Math.max(north - south, least));
     Object.assign(this.view, { x: (west + east) / 2, y: (south + north) / 2, scale: Math.min(scale, CLOSEST) });
@@ -79,6 +80,7 @@ class NoiseMap {
   }
 
   goTo(finding) {
+    this.measure();
     this.selected = finding;
     const { x, y } = this.findings;
     Object.assign(this.view, { x: x[finding], y: y[finding], scale: Math.max(this.view.scale, 1.5) });

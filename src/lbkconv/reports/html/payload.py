@@ -54,7 +54,7 @@ class _Piece:
     system: str | None
 
 
-def payload(report: Report, groups: list[list[Finding]], dataset: Dataset | None, lang: str) -> Json:
+def page_data(report: Report, groups: list[list[Finding]], dataset: Dataset | None, lang: str) -> Json:
     findings = tuple(finding for group in groups for finding in group)
     located = locate(replace(report, findings=findings), dataset)
     pieces = list(_pieces(dataset)) if dataset else []
@@ -74,6 +74,9 @@ def payload(report: Report, groups: list[list[Finding]], dataset: Dataset | None
         columns[axis] = [value if value == value else None for value in values]
     layers = list(_layers(dataset, pieces, system, lang)) if dataset else []
     layers.sort(key=lambda layer: (-_KINDS.index(layer["kind"]), -layer.pop("depth")))
+    # Filled zones would cover each other.
+    for covered in [layer for layer in layers if layer.get("filled")][:-1]:
+        covered["off"] = True
     shown = bool(layers) or bool(np.isfinite(points).any())
     return {
         "words": {key: text.render(lang) for key, text in _WORDS.items()},

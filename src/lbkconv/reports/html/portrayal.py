@@ -99,7 +99,7 @@ class Portrayal:
         return _without_unused_first([self._unknown, *((printable(key), entries[key]) for key in order)], classes)
 
     def _zones(self, table: Table) -> Iterator[Look]:
-        """The maps of a delivery lie on top of each other, so each type is a layer, and only the first is on."""
+        """The maps of a delivery lie on top of each other, so each type is a layer."""
         legends, definitions = (standard.codes_of(table.cls.attributes[name]) for name in ("LEGENDE", "ZONEDEF"))
         listed = self._dataset.schema.models[standard.MODELS["0.3"]]
         coloured = standard.codes_of(standard.class_with_role(listed, "zones").attributes["LEGENDE"])
@@ -116,8 +116,7 @@ class Portrayal:
             legend: Legend = [self._unknown, *((colours[code]["label"], colours[code]["colour"]) for code in codes)]
             legend, classes = _without_unused_first(legend, np.array([entries[pair] for pair in pairs]).T)
             name = Text("{table}, map type {type}", table=table.cls.name, type=kind.replace("~", "?"))
-            style = {"name": name.render(self._lang), "legend": legend, "off": number > 0, "filled": True}
-            style["depth"] = number
+            style = {"name": name.render(self._lang), "legend": legend, "depth": number, "filled": True}
             indexed = any(index for own, index, _ in meanings.values() if own == kind)
             yield Look(style | ({"captions": ["Lden", _NIGHT]} if indexed else {}), classes)
 

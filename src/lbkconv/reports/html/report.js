@@ -81,11 +81,21 @@ function item(i) {
   row.onclick = (event) => {
     // Selecting a value to copy it is no click.
     if (event.target !== pin && String(getSelection())) return;
+    reveal(findings.tid[i]);
     map.goTo(i);
     announce(description(i), i);
     byId("view").scrollIntoView({ block: "nearest" });
   };
   return row;
+}
+
+// The object may be in a layer that is off, or exist only by day or by night.
+function reveal(tid) {
+  const layer = tid && map.layers.find((each) => each.tids.includes(tid));
+  if (!layer) return;
+  if (layer.off && layer.filled) for (const other of map.layers) other.off ||= other.filled;
+  layer.off = false;
+  setPeriod(layer.classes[map.period][layer.tids.indexOf(tid)] < 0 ? 1 - map.period : map.period);
 }
 
 function announce(content, finding = -1) {

@@ -55,7 +55,7 @@ class Page:
         if self.report.strict:
             facts.append(self.say(Text("Warnings count as errors (--strict)")))
         if gaps := len(summary.not_checked(self.report)):
-            facts.append(f'<a href="#coverage">{self.say(Text("Not checked: {what}.", what=gaps)).rstrip(".")}</a>')
+            facts.append(f'<a href="#coverage">{self.say(Text("Not checked: {count}", count=gaps))}</a>')
         return (
             f'<header class="{"valid" if valid else "invalid"}">\n'
             f'<span class="seal" aria-hidden="true">{"✓" if valid else "✕"}</span>\n'
@@ -86,14 +86,19 @@ class Page:
         title, explanation, fix = summary.rule_help(first.rule, self.lang)
         advice = f"<p>{_prose(explanation)}</p><p><b>{self.say(Text('Fix'))}</b> {_prose(fix)}</p>" if fix else ""
         left = len(group) - FIRST_SHOWN
+        rest = self.say(Text("… and {count} more.", count=left)) if left > 0 else ""
+        parts = [
+            f'<ol>{"".join(map(self._item, group[:FIRST_SHOWN]))}</ol>\n<p class="rest">{rest}</p>\n',
+            f'<div class="advice">{advice}</div>\n',
+        ]
+        # Below a long list, the fix would be out of sight.
+        content = "".join(parts if len(group) <= 3 else reversed(parts))
         return (
             f'<details class="card rule {first.severity}"{" open" if opened else ""}>\n<summary>'
             f'<span class="badge">{self.say(summary.SEVERITY_NAMES[first.severity])}</span>'
             f'<span class="title">{in_xml(title)} <code>{in_xml(first.rule)}</code></span>'
             f'<span class="count">{len(group)}</span></summary>\n'
-            f"<ol>{''.join(map(self._item, group[:FIRST_SHOWN]))}</ol>\n"
-            f'<p class="rest">{self.say(Text("… and {count} more.", count=left)) if left > 0 else ""}</p>\n'
-            f'<div class="advice">{advice}</div>\n</details>\n'
+            f"{content}</details>\n"
         )
 
     def _item(self, finding: Finding) -> str:
