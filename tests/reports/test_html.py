@@ -220,6 +220,13 @@ def test_another_model_is_drawn_and_stray_points_do_not_shrink_it(show, tmp_path
     assert MARKUP in page.value("map.layers[0].tids")
 
 
+def test_degrees_are_drawn_in_metres(tmp_path):
+    dataset, report = other_model(tmp_path, ("o1", [(3, 46), (3, 47)]))
+    dataset.sources[0].crs = "EPSG:4326"
+    (layer,) = payload.page_data(report, [], dataset, "en")["map"]["layers"]
+    assert layer["steps"][3] * layer["grid"] == pytest.approx(111_160, rel=0.001)  # a degree of the meridian
+
+
 def test_shapes_are_thinned_to_the_budget(tmp_path, monkeypatch):
     monkeypatch.setattr(payload, "MOST_VERTICES", 100)
     dataset, report = other_model(tmp_path, ("o1", [(n / 10, 5) for n in range(1000)]))
