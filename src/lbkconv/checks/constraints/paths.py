@@ -135,7 +135,9 @@ def read(evaluator: Evaluator, scope: Scope, rows: Ints, attribute: Attribute) -
         whole = len(present) == len(rows) == len(column) and bool((rows == present).all())
         items = column if whole else pick(column, rows[present])
         halts = no_halts(len(rows))
-        if isinstance(items, TextColumn):
+        # A wrong value that a setting lets pass must still meet the constraints.
+        excused = evaluator.graph.context.options.setting(attribute, "type") in ("warning", "off")
+        if isinstance(items, TextColumn) and not excused:
             halts[present[evaluator.faulty(items, declared)]] = FAULTY
         value = Value("shape" if isinstance(column, GeometryColumn) else "text", items, present, halts, declared)
     else:

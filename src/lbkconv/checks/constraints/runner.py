@@ -60,6 +60,8 @@ def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
     context = graph.context
     baskets = [basket for basket in graph.dataset.baskets if basket.source.purpose != "shipped"]
     topics = {topic for own in {basket.topic for basket in baskets} for topic in own.lineage()}
+    additional = context.options.additional_models
+    topics |= {topic for topic in graph.dataset.schema.topics.values() if topic.model.name in additional}
     present = {cls for scope in context.scopes for cls in scope.table.cls.lineage()}
     families: dict[ClassDef, list[ClassDef]] = {}
     for cls in graph.dataset.schema.classes.values():

@@ -1,4 +1,4 @@
-"""What meta attributes say about a constraint: its name, its message, and whether it is checked."""
+"""What meta attributes and the configuration say about a constraint: its name, its message, and whether it is checked."""
 
 from __future__ import annotations
 
@@ -15,7 +15,11 @@ def setting(context: Context, constraint: Constraint, key: str) -> str | None:
     """The value of `check`, `name`, `msg` or `msg_de` and the like. Every setting is read here."""
     stem, bar, language = key.partition("_")
     plain = _PLAIN_KEYS.get(stem, stem) + bar + language
-    return constraint.meta.get(f"ilivalid.{key}") or constraint.meta.get(plain) or None
+    options = context.options
+    if key == "check" and options.force_types:
+        return None
+    by_name = options.settings.get(f"{constraint.owner.qualified_name}.{constraint.meta.get('name', '')}", {})
+    return by_name.get(key) or options.setting(constraint, key) or constraint.meta.get(plain) or None
 
 
 def level(context: Context, constraint: Constraint) -> Literal["on", "warning", "off"]:
