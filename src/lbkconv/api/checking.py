@@ -73,7 +73,7 @@ def check_together(
 def _model_folders(modeldirs: Iterable[StrPath], paths: Sequence[StrPath]) -> Iterator[str]:
     """With ilivalidator's placeholders. The models that lbkconv ships stand in for those beside its program."""
     homes = dict.fromkeys(os.path.dirname(path) or "." for path in paths)
-    for entry in map(os.fspath, modeldirs):
+    for entry in (os.fspath(folder) for folder in modeldirs):
         if found := _DATA_FOLDER.match(entry):
             yield from filter(os.path.isdir, (home + entry[found.end() :] for home in homes))
         elif not entry.startswith("%JAR_DIR"):

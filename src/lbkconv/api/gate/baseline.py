@@ -22,6 +22,7 @@ from lbkconv.text import Text
 
 FORMAT = "lbkconv-baseline"
 VERSION = 1
+"""It covers the fingerprints too: see `reports.identity.VERSION`."""
 _MOST_BYTES = 1 << 30
 _NAMING_FILES = ("file", "path", "where", "other")
 

@@ -123,7 +123,8 @@ def _check(path: StrPath, document: dict[str, Any]) -> None:
 
 def _problem(error: ValidationError, top_keys: list[str]) -> Text:
     steps = [step for step in error.absolute_path if isinstance(step, str)]
-    key, wanted, value = ".".join(steps), error.validator_value, error.instance
+    value: Any = error.instance
+    key, wanted = ".".join(steps), error.validator_value
     schema: Any = error.schema
     if len(steps) > 1 and steps[-1] in top_keys and steps[-1] not in ("severity", "override"):
         return _misplaced(steps[-1])

@@ -10,6 +10,7 @@ from typing import Any
 from lbkconv.checks.context import Options
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
+from lbkconv.model.definitions import ClassDef, Domain
 from lbkconv.model.schema import Schema
 from lbkconv.text import Text, did_you_mean, listing, printable, quote
 
@@ -110,7 +111,8 @@ def _unescaped(escape: re.Match[str]) -> str:
 def unused_sections(names: Iterable[str], schema: Schema) -> Iterator[Text]:
     """A section for a model in use that names nothing in it has a typing error."""
     known = set(schema.classes)
-    for owner in (*schema.classes.values(), *schema.domains.values()):
+    owners: list[ClassDef | Domain] = [*schema.classes.values(), *schema.domains.values()]
+    for owner in owners:
         for constraint in owner.constraints:
             known |= {
                 constraint.qualified_name,

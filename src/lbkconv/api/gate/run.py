@@ -58,7 +58,7 @@ class Gate:
         self._found = plan(request.paths, excludes, separate=request.separate, root=root)
         searching = request.separate or any(map(os.path.isdir, request.paths))
         nearby = partial(files_near, self._found, excludes, root if request.separate else None) if searching else tuple
-        self._configured = [*(config.catalogs if config else ())]
+        self._configured: list[str] = [*(config.catalogs if config else ())]
         if len(self._found.deliveries) > 1:
             # Among many deliveries, a catalogue is not meant for every one.
             transfers = [os.fspath(path) for path in request.catalogs if Path(path).suffix.lower() in TRANSFERS]
@@ -103,7 +103,7 @@ class Gate:
         request, config = self.request, self._config
         dataset, report = check_each(self._found, partial(self._check, progress), keep_data=keep_data)
         if request.configs:
-            used = Text("with the settings of {paths}", paths=listing(map(os.fspath, request.configs)))
+            used = Text("with the settings of {paths}", paths=listing(os.fspath(path) for path in request.configs))
             report = replace(report, checked=(*report.checked, used))
         if config:
             report = overridden(self._with_unknown_classes(report, config), config.overrides, config.path)

@@ -1,0 +1,105 @@
+"""What all commands share: help, errors, consoles, pipes and signals."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from lbkconv import __version__
+from lbkconv.cli import COMMANDS
+from tests.support import FIXTURES, run_cli
+
+FAULTY = FIXTURES / "register-faulty.xtf"
+PROGRAM = [sys.executable, "-m", "lbkconv"]
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminals and signals")
+
+
+def test_version():
+    assert run_cli("--version") == (0, f"lbkconv {__version__}\n", "")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_examples(command):
+    status, out, _ = run_cli(command, "--help")
+    assert (status, f"examples:\n  lbkconv {command}" in out, "exit status" in out) == (0, True, True)
+
+
+def test_no_command_and_a_misspelt_one():
+    assert run_cli()[:2] == (2, "")
+    status, _, err = run_cli("valdate")
+    assert (status, "Did you mean validate?" in err, err.count("\n")) == (2, True, 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["validate", "--help"], ["numpy", "pyogrio", "rich", "shtab"]),
+        (["validate", str(FAULTY)], ["lbkconv.api.gate", "lbkconv.checks.switches", "jsonschema", "pyogrio", "rich"]),
+    ],
+)
+def test_only_what_is_used_is_imported(tmp_path, arguments, unwanted):
+    code = f"import sys, lbkconv.cli as c; c.run({arguments}); print([m for m in {unwanted} if m in sys.modules])"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=tmp_path).stdout.split()[-1] == b"[]"
+
+
+def test_a_cp1252_console(tmp_path):
+    (path := tmp_path / "a.xtf").write_bytes(FAULTY.read_bytes().replace(b"12,800", "ü≥北".encode()))
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    for form, expected in (("text", b"\xfc\\u2265\\u5317"), ("json", "ü≥北".encode())):
+        done = subprocess.run([*PROGRAM, "validate", path, "--format", form], capture_output=True, env=environment)
+        assert (done.returncode, done.stderr, expected in done.stdout) == (1, b"", True)
+
+
+@pytest.mark.parametrize(("arguments", "status"), [(["validate", FAULTY], 1), (["--help"], 0)])
+def test_a_closed_pipe_keeps_the_status(arguments, status):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([*PROGRAM, *arguments], stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (status, b"")
+
+
+@posix
+@pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
+def test_colours_on_a_terminal(no_color, coloured):
+    ours, theirs = os.openpty()
+    environment = os.environ | {"NO_COLOR": no_color, "FORCE_COLOR": "", "TERM": "xterm"}
+    with subprocess.Popen([*PROGRAM, "validate", FAULTY, "--select=ref"], stdout=theirs, env=environment):
+        first = os.read(ours, 10)
+    os.close(ours)
+    os.close(theirs)
+    assert first.startswith(b"\x1b[") is coloured
+
+
+@posix
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_writing_leaves_nothing(tmp_path, number):
+    code = f"""
+import os, signal, lbkconv.cli, lbkconv.reports.formats as formats
+signal.signal(signal.SIGINT, signal.default_int_handler)
+write = formats.write
+formats.write = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), {int(number)}))
+lbkconv.cli.main()
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", code, "validate", FAULTY, "-o", "r.json"], capture_output=True, cwd=tmp_path
+    )
+    assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (128 + number, b"", [])
+
+
+@pytest.mark.parametrize("shell", ["bash", "zsh", "fish", "powershell"])
+def test_completion_scripts_know_commands_options_and_rules(shell):
+    status, out, _ = run_cli("completion", shell)
+    assert (status, [word for word in ("xtf-to-covadis", "baseline", "value.range") if word not in out]) == (0, [])
+
+
+@posix
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize(("typed", "offered"), [("vali", "validate"), ("validate --upd", "--update-baseline")])
+def test_bash_completes(typed, offered):
+    ask = f'COMP_WORDS=(lbkconv {typed}); COMP_CWORD={len(typed.split())}; _shtab_lbkconv; echo "${{COMPREPLY[@]}}"'
+    script = run_cli("completion", "bash").out + ask
+    assert subprocess.run(["bash"], input=script, capture_output=True, encoding="utf-8").stdout.split() == [offered]
