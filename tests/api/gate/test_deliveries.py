@@ -124,6 +124,12 @@ def test_what_cannot_be_checked_does_not_pass(repository, name, content):
     assert not lbkconv.validate(".").valid
 
 
+def test_no_verdict_if_nothing_could_be_checked(repository):
+    put("a.xtf", "")
+    put("b.xtf", "")
+    assert run_cli("validate", ".") == (2, "", "lbkconv: a.xtf is empty: export or copy it again.\n")
+
+
 def test_a_cut_archive_does_not_pass(repository):
     put("good.xtf", REGISTER)
     put("cut.zip", b"PK\x03\x04" + bytes(50))
@@ -141,7 +147,7 @@ def test_covadis_folders(repository):
     report = lbkconv.validate(".")
     assert rules(report) == []
     assert "each of 2 deliveries by itself" in map(str, report.checked)
-    assert "roads.shp (not named as COVADIS tables)" in " ".join(map(str, report.not_checked))
+    assert "roads (not named as COVADIS tables)" in " ".join(map(str, report.not_checked))
 
     parts = ["2022/codes/BRUIT_CBS_TYPE.dbf", "2022/N_AEROPORT_S_069.prj", "basemap/roads.shp"]
     touched = json.loads(run_cli("validate", "--separate", *parts, "--format", "json").out)["files"]

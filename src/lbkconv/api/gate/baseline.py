@@ -140,6 +140,14 @@ def _read(path: StrPath) -> Counter[Entry]:
             if not all(isinstance(value, str) for value in entry) or not isinstance(count, int) or count < 1:
                 raise ValueError
             entries[entry] += count
+    except json.JSONDecodeError as error:
+        raise LbkconvError(
+            Text(
+                "{path} is broken in line {line}: mend it, or delete it and add --update-baseline.",
+                path=path,
+                line=error.lineno,
+            )
+        ) from None
     except (ValueError, TypeError, KeyError, RecursionError):
         raise LbkconvError(
             Text(

@@ -98,18 +98,20 @@ def check_each(
     own = {os.path.realpath(path) for delivery in found.deliveries for path in delivery}
     datasets, reports = [], []
     said: set[Finding] = set()
+    failures: list[LbkconvError] = []
     for delivery in found.deliveries:
         try:
             dataset, report = check(delivery)
         except LbkconvError as error:
-            if len(found.deliveries) == 1:
-                raise
+            failures.append(error)
             reports.append(Report((NOT_CHECKED.at(Place(str(delivery[0])), cause=error.text),)))
             continue
         catalogs = {source.path for source in dataset.sources if source.purpose == "catalog"}
         reports.append(_without_repeats(report, catalogs, {p for p in catalogs if os.path.realpath(p) in own}, said))
         datasets += [dataset.without_catalogs()] if keep_data else []
         del dataset
+    if failures and len(failures) == len(reports):
+        raise failures[0]
     return _merged(datasets), _joined(reports, found)
 
 
@@ -132,7 +134,12 @@ def _joined(reports: list[Report], found: Found) -> Report:
     if found.excluded:
         gaps.append(Text("{paths} (excluded)", paths=listing(map(str, found.excluded), 5)))
     if found.other_tables:
-        gaps.append(Text("{paths} (not named as COVADIS tables)", paths=listing(map(str, found.other_tables), 5)))
+        gaps.append(
+            Text(
+                "{paths} (not named as COVADIS tables)",
+                paths=listing((str(t.with_suffix("")) for t in found.other_tables), 5),
+            )
+        )
     return Report(
         tuple(finding for report in reports for finding in report.findings),
         tuple(dict.fromkeys(file for report in reports for file in report.files)),
