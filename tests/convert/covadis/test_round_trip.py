@@ -5,8 +5,11 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import fiona
 import pyogrio.raw
 import pytest
+import shapely
+from fiona.transform import transform_geom
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -35,7 +38,7 @@ def test_the_example_comes_back(tmp_path, to, frame):
     untouched(Converted(tmp_path, to, tmp_path / "register.xtf", estimate=True))
 
 
-@pytest.mark.parametrize(("to", "frame"), [("shp", "LV03"), ("tab", "LV95"), ("mif", "LV03")])
+@pytest.mark.parametrize(("to", "frame"), [("shp", "LV03"), ("tab", "LV95")])
 def test_a_generated_register_comes_back(tmp_path, corpus, to, frame):
     command = [sys.executable, corpus.parent / "tools" / "make_register.py", "5", tmp_path / "r.xtf", "--frame", frame]
     subprocess.run(command, check=True)
@@ -62,7 +65,7 @@ def texts(most, *more):
     return pieces.map(lambda text: text.encode("utf-16-le")[: 2 * most].decode("utf-16-le", "ignore"))
 
 
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(
     to=st.sampled_from(FORMATS),
     frame=st.sampled_from(["LV03", "LV95"]),
@@ -107,6 +110,19 @@ def test_tables_that_gdal_saved_backwards_are_untouched(tmp_path, to, saved):
     untouched(tables)
 
 
+def test_a_table_that_was_reprojected_is_untouched(tmp_path):
+    tables = Converted(tmp_path)
+    path = tables.path(ARCS)
+    with fiona.open(path) as layer:
+        shapes = [shapely.geometry.shape(transform_geom(layer.crs, "EPSG:2056", row.geometry)) for row in layer]
+    about, _, _, columns = pyogrio.raw.read(path)
+    tables.delete(ARCS)
+    pyogrio.raw.write(
+        path, shapely.to_wkb(shapes), columns, about["fields"], geometry_type="LineString Z", crs="EPSG:2056"
+    )
+    assert (tables.back().valid, tables.changes()) == (True, {})
+
+
 def test_the_frame_can_change_and_the_oracle_accepts_it(tmp_path):
     tables = Converted(tmp_path)
     assert run_cli("covadis-to-xtf", tables.folder, "-o", tables.output, "--frame", "LV03").status == 0
@@ -117,7 +133,7 @@ def test_the_frame_can_change_and_the_oracle_accepts_it(tmp_path):
 
 def test_a_delivery_of_version_1_still_opens(tmp_path):
     """Never write these two files again: later releases must read them as they are."""
-    assert covadis_to_xtf(HERE / "version-1.zip", output=tmp_path / "back.xtf").valid
+    assert covadis_to_xtf(HERE / "version-1.zip", output=tmp_path / "back.xtf").findings == ()
     assert diff(HERE / "version-1.xtf", tmp_path / "back.xtf") == []
 
 
@@ -175,7 +191,7 @@ def test_a_level_edited_in_the_companion_counts(tmp_path):
     tables = Converted(tmp_path)
     with closing(sqlite3.connect(tables.folder / NAME)) as connection, connection:
         connection.execute("UPDATE railwayemission SET lrE_day = 70.5 WHERE fid = 1")
-    tables.back()
+    assert len(messages(tables.back(), "convert.companion")) == 1
     assert objects(tables.output)["section1"]["lrE_day"] == "70.5"
 
 

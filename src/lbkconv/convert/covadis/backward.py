@@ -10,12 +10,12 @@ import numpy as np
 
 from lbkconv.checks.register import Register, registers
 from lbkconv.convert.covadis.additions import Additions
-from lbkconv.convert.covadis.companion import Companion
+from lbkconv.convert.covadis.companion import Companion, fingerprint
 from lbkconv.convert.covadis.editor import Editor
 from lbkconv.convert.covadis.edits import Edits, report_derived
 from lbkconv.convert.covadis.job import Extras, Job
-from lbkconv.convert.covadis.mapping import ARCS, COUNTERPARTS
-from lbkconv.convert.covadis.rules import ASSUMED, NOT_DERIVED, REMOVED
+from lbkconv.convert.covadis.mapping import ARCS, COUNTERPARTS, mark
+from lbkconv.convert.covadis.rules import ASSUMED, CHANGED_COMPANION, NOT_DERIVED, REMOVED
 from lbkconv.convert.covadis.sheets import Sheet
 from lbkconv.convert.covadis.values import Values
 from lbkconv.convert.frames import FRAMES
@@ -69,6 +69,8 @@ def to_register(
         return None
     if companion:
         _check_companion(job, companion, [sheets[name] for name in COUNTERPARTS])
+        if mark(fingerprint(companion.register)) != companion.mark:
+            job.findings.append(CHANGED_COMPANION.at(Place(companion.path)))
     for name, sheet in sheets.items():
         if name in COUNTERPARTS:
             _convert(job, sheet, traffic if name == ARCS else None)

@@ -54,9 +54,12 @@ class Companion:
 
 
 def fingerprint(dataset: Dataset) -> str:
-    """Differs between two registers even if only a level does, which no table shows."""
+    """Differs between two registers even if only a level does, which no table shows.
+
+    It is the same after a way through the companion, and stays so from release to release.
+    """
     digest = hashlib.sha256()
-    for table in dataset.without_catalogs().tables.values():
+    for _, table in sorted(dataset.without_catalogs().tables.items()):
         for piece in _pieces(table):
             digest.update(piece)
     return digest.hexdigest()[:12]
@@ -64,6 +67,8 @@ def fingerprint(dataset: Dataset) -> str:
 
 def _pieces(table: Table) -> Iterator[bytes]:
     for key, column in sorted(table.columns.items()):
+        if key.endswith(UNREADABLE) or not column.defined.any():
+            continue
         yield key.encode()
         if isinstance(column, TextColumn):
             yield "\0".join(cell or "" for cell in column.to_list()).encode(errors="replace")

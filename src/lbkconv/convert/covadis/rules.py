@@ -46,6 +46,14 @@ NO_PLACE = Rule(
     "The Swiss model has no attribute for it, so it is not in the XTF file.",
     "Keep the tables if you need the value.",
 )
+CHANGED_COMPANION = Rule(
+    "convert.companion",
+    WARNING,
+    "The companion was changed",
+    "The register in the companion is no longer as lbkconv wrote it. Its present values were used.",
+    "Someone has edited a level or another value in the GeoPackage, or the file was damaged.",
+    "If nobody has edited it, compare the result with the original register: lbkconv diff.",
+)
 MISSING = Rule(
     "convert.missing",
     ERROR,

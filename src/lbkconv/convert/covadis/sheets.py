@@ -29,6 +29,8 @@ from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import ClassDef
 
 _REPROJECTED_M = 0.003
+_SHIFT_PER_HEIGHT = 3e-5
+"""GDAL takes heights into a change of datum and we do not, which sets the two apart by up to 3 cm per kilometre."""
 _COARSEST_TAB_M = 0.02
 _DEGREE_M = 111_320
 _MAP_SCALES = struct.Struct("<368x2d")
@@ -112,11 +114,14 @@ class Sheet:
         return np.where(self._foreign, -1, np.array([rows.get(cells, -1) for cells in now], np.int64))
 
     @cached_property
+    def _written_rows(self) -> dict[str | None, int]:
+        keys = self.written.columns[standard.key_of(self.cls)[0]].to_list() if self.written else []
+        return {key: row for row, key in enumerate(keys)}
+
+    @cached_property
     def before(self) -> Ints:
         """Per row, the row that lbkconv wrote; -1 for a new one."""
-        keys = self.written.columns[standard.key_of(self.cls)[0]].to_list() if self.written else []
-        rows = {key: row for row, key in enumerate(keys)}
-        before = np.array([rows.get(key, -1) for key in self.keys], np.int64)
+        before = np.array([self._written_rows.get(key, -1) for key in self.keys], np.int64)
         # Rows that were numbered afresh must not get each other's levels.
         others = np.flatnonzero((self.namesakes >= 0) & (self.namesakes != before))
         others = others[~np.isin(self.namesakes[others], before[self.namesakes == before])]
@@ -182,15 +187,18 @@ class Sheet:
         parts = [moved(given.take(own), system, self.frame) for own, system in zip(rows, systems, strict=True)]
         return GeometryColumn.concat(parts).take(np.argsort(np.concatenate(rows)))
 
+    @property
+    def reprojected(self) -> bool:
+        written = self.companion.crs if self.companion else None
+        return any(written not in (None, self.system_of(source)) for source in self.sources.values())
+
     @cached_property
     def tolerance(self) -> float:
         """How far saving alone can have moved a vertex, in metres."""
-        slack = [SAME_M]
-        for source in self.sources.values():
-            system = self.system_of(source)
-            slack.append(_REPROJECTED_M if self.companion and system != self.companion.crs else 0)
-            slack.append(0.75 * _tab_step(source, system) if source.format == "tab" else 0)
-        return max(slack)
+        grids = (_tab_step(s, self.system_of(s)) for s in self.sources.values() if s.format == "tab")
+        highest = float(np.nan_to_num(self.geometry.xyz[:, 2]).clip(0, 5000).max(initial=0))
+        least = _REPROJECTED_M + _SHIFT_PER_HEIGHT * highest if self.reprojected else SAME_M
+        return max([least, *(0.75 * step for step in grids)])
 
     @cached_property
     def reshaped(self) -> Ints:
