@@ -186,7 +186,7 @@ def _report_values(job: Job) -> None:
         job.no_place(Place(), text)
     if names := sorted(job.values.ours):
         text = Text(
-            "{names} refer to lbkconv's own code lists ({prefix}…). For BAFU's, give its file with --catalog.",
+            "lbkconv's own codes ({prefix}…) were used for {names}. For BAFU's, give its file with --catalog.",
             names=listing(names),
             prefix=OWN_PREFIX,
         )
