@@ -7,6 +7,9 @@ from lbkconv.errors import LbkconvError
 from lbkconv.version import __version__
 
 if TYPE_CHECKING:
+    from lbkconv.api.convert import convert as convert_files
+    from lbkconv.api.covadis import covadis_to_xtf, xtf_to_covadis
+    from lbkconv.api.emission import emission
     from lbkconv.api.recompute import recompute
     from lbkconv.api.validation import check_model, read, validate
     from lbkconv.api.writing import write
@@ -20,29 +23,38 @@ __all__ = [
     "Report",
     "__version__",
     "check_model",
+    "convert_files",
+    "covadis_to_xtf",
+    "emission",
     "read",
     "recompute",
     "validate",
     "write",
+    "xtf_to_covadis",
 ]
 
 # Imported at first use, so that `lbkconv --help` does not wait for numpy.
 _HOMES = {
-    "Dataset": "graph.dataset",
-    "Finding": "findings",
-    "Report": "findings",
-    "check_model": "api.validation",
-    "read": "api.validation",
-    "recompute": "api.recompute",
-    "validate": "api.validation",
-    "write": "api.writing",
+    "Dataset": "graph.dataset.Dataset",
+    "Finding": "findings.Finding",
+    "Report": "findings.Report",
+    "check_model": "api.validation.check_model",
+    "convert_files": "api.convert.convert",  # `lbkconv.convert` is the subpackage
+    "covadis_to_xtf": "api.covadis.covadis_to_xtf",
+    "emission": "api.emission.emission",
+    "read": "api.validation.read",
+    "recompute": "api.recompute.recompute",
+    "validate": "api.validation.validate",
+    "write": "api.writing.write",
+    "xtf_to_covadis": "api.covadis.xtf_to_covadis",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'lbkconv' has no attribute {name!r}")
-    return getattr(import_module(f"lbkconv.{_HOMES[name]}"), name)
+    module, _, attribute = _HOMES[name].rpartition(".")
+    return getattr(import_module(f"lbkconv.{module}"), attribute)
 
 
 def __dir__() -> list[str]:
