@@ -28,7 +28,7 @@ UNCHECKED = Rule(
     "code.not-checked",
     WARNING,
     title="Codes could not be checked",
-    message="{count} references into the list {list} were not checked ({values}): "
+    message="The references into the list {list} were not checked ({count} in all, to {values}): "
     "give the published code lists with --catalog FILE.",
     explanation="A delivery refers to code lists that are published as a separate file, under identifiers that "
     "only that file knows. ilivalidator lets such references pass, and so does lbkconv, with one warning per list.",

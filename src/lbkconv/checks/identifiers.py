@@ -13,6 +13,7 @@ from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
 from lbkconv.graph.dataset import Basket
 from lbkconv.graph.index import canonical_id
 from lbkconv.graph.scope import Scope
+from lbkconv.model.definitions import Model
 from lbkconv.model.numbers import parse_number
 from lbkconv.model.types import NumericType, OidType, TextType
 from lbkconv.text import Text, quote
@@ -30,7 +31,7 @@ SURPLUS = Rule(
     "id.surplus",
     ERROR,
     title="A link has an identifier that it must not have",
-    message="This link of {name} has the TID {value}, but the association has no (OID): remove the TID.",
+    message="This {name} has the TID {value}, but only objects and the links of an association with (OID) have one.",
     explanation="A link is identified by the objects that it joins, unless its association asks for an OID.",
     fix="Remove the TID.",
 )
@@ -48,8 +49,8 @@ DOMAIN = Rule(
     WARNING,
     title="An identifier is outside its domain",
     message="{name} is {value}; expected: {expected}.",
-    explanation="ilivalidator checks neither numeric OID domains nor attributes of a model's own OID domain, "
-    "but an import may.",
+    explanation="ilivalidator checks neither numeric OID domains, nor extensions of UUIDOID and STANDARDOID, "
+    "nor attributes of a model's own OID domain. An import may.",
     fix="Use an identifier of the form that the message shows.",
 )
 DUPLICATE = Rule(
@@ -88,6 +89,19 @@ def _malformed(values: list[str], oid: OidType | None) -> tuple[list[int], Text]
     wrong = [code for code, found in enumerate(map(pattern.fullmatch, values)) if not found]
     too_long = [code for code, value in enumerate(values) if len(value) > most] if most else []
     return sorted({*wrong, *too_long}), expected
+
+
+def _judged(
+    values: list[str], oid: OidType | None, model: Model
+) -> tuple[list[int], dict[int, dict[str, object]], Text]:
+    """Of identifiers: the errors, those outside their domain that ilivalidator lets pass, and the right form."""
+    wrong, expected = _malformed(values, oid)
+    outside = dict(_outside_domain(values, oid))
+    if wrong and oid and oid.builtin and model.predefined and oid is not model.predefined.domains[oid.builtin].type:
+        as_text = set(_malformed(values, OidType(oid.value))[0])
+        outside |= {code: {"expected": expected} for code in wrong}
+        wrong = [code for code in wrong if code in as_text]
+    return wrong, {code: outside[code] for code in outside.keys() - wrong}, expected
 
 
 def _outside_domain(values: list[str], oid: OidType | None) -> Iterator[tuple[int, dict[str, object]]]:
@@ -130,7 +144,8 @@ def check(context: Context) -> Iterator[Finding]:
 
 def _duplicate(place: Place, kind: str, value: str | None, first: Place) -> Finding:
     where = Text("line {line}", line=first.line) if first.file == place.file else f"{first.file}:{first.line}"
-    other = (first.class_name or "").rpartition(".")[2]
+    name = (first.class_name or "").rpartition(".")[2]
+    other = Text("an object of {name}", name=name) if first.tid else Text("a basket of {name}", name=name)
     return DUPLICATE.at(place, kind=kind, value=quote(value or ""), other=other, where=where)
 
 
@@ -141,32 +156,31 @@ def _tids(scope: Scope) -> Iterator[Finding]:
             yield SURPLUS.at(place, name=cls.name, value=quote(place.tid or ""))
         return
     yield from MISSING.at_each(scope.places(np.flatnonzero(~tids.defined)), name=cls.name, kind="TID")
-    codes, expected = _malformed(tids.values, cls.oid)
+    codes, outside, expected = _judged(tids.values, cls.oid, cls.model)
     for place in scope.places(np.flatnonzero(np.isin(tids.codes, codes))) if codes else ():
         yield FORMAT.at(place, kind="TID", value=quote(place.tid or ""), expected=expected)
-    outside = dict(_outside_domain(tids.values, cls.oid))
-    rows = np.flatnonzero(np.isin(tids.codes, list(outside.keys() - codes))) if outside else np.zeros(0, int)
+    rows = np.flatnonzero(np.isin(tids.codes, list(outside))) if outside else np.zeros(0, int)
     for code, place in zip(tids.codes[rows].tolist(), scope.places(rows), strict=True):
         yield DOMAIN.at(place, name="TID", value=quote(place.tid or ""), **outside[code])
 
 
 def _bids(context: Context, baskets: list[Basket]) -> Iterator[Finding]:
     seen: dict[tuple[object, str], Place] = {}
-    index = context.dataset.index
+    index, sources = context.dataset.index, [basket.source for basket in context.dataset.baskets]
     for basket in baskets:
         place = Place(basket.source.path, basket.line or None, None, basket.topic.qualified_name)
         if basket.bid is None:
             yield MISSING.at(place, name=basket.topic.name, kind="BID")
             continue
         oid = basket.topic.basket_oid
-        wrong, expected = _malformed([basket.bid], oid)
+        wrong, outside, expected = _judged([basket.bid], oid, basket.topic.model)
         if wrong:
             yield FORMAT.at(place, kind="BID", value=quote(basket.bid), expected=expected)
+        elif outside:
+            yield DOMAIN.at(place, name="BID", value=quote(basket.bid), **outside[0])
         bid = canonical_id(basket.bid, oid)
         if (first := seen.setdefault((basket.source, bid), place)) is not place:
             yield _duplicate(place, "BID", basket.bid, first)
-        elif (number := index.find(bid)) >= 0 and context.dataset.baskets[
-            index.baskets[number]
-        ].source is basket.source:
+        elif (number := index.find(bid)) >= 0 and sources[index.baskets[number]] is basket.source:
             (namesake,) = context.places(np.array([number]))
             yield _duplicate(namesake, "TID", namesake.tid, place)

@@ -49,12 +49,8 @@ def check(context: Context) -> Iterator[Finding]:
         for member in context.dataset.schema.members(scope.table.cls).values():
             if isinstance(member, Role):
                 yield from _link_attributes(scope, member)
-            elif not _is_derived(member):
+            else:
                 yield from _attribute(scope, member)
-
-
-def _is_derived(attribute: Attribute) -> bool:
-    return bool(attribute.derivation) and not getattr(attribute.parent, "view", None)
 
 
 def _attribute(scope: Scope, attribute: Attribute) -> Iterator[Finding]:

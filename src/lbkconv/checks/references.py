@@ -24,7 +24,7 @@ DANGLING = Rule(
     "ref.dangling",
     ERROR,
     title="A reference names no object",
-    message="{name} refers to {value}, but no object has this TID. It must name one of {expected}.",
+    message="{name} refers to {value}, but no object has this TID. It must refer to an object of {expected}.",
     explanation="The target of a reference must be in the same basket. The target of an EXTERNAL reference may be "
     "anywhere, and counts as missing only with --all-objects-accessible.",
     fix="Correct the reference, or export its target too.",
@@ -33,7 +33,7 @@ WRONG_CLASS = Rule(
     "ref.class",
     ERROR,
     title="A reference names an object of the wrong class",
-    message="{name} refers to {value}, which is of {found}. It must name one of {expected}.",
+    message="{name} refers to {value}, an object of {found}. It must refer to an object of {expected}.",
     explanation="The target must be of the class that the model names, or of one that extends it. "
     "For a code, that is an item of the right list.",
     fix="Refer to an object of the expected class.",

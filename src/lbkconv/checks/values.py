@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from lbkconv.checks import formatted, identifiers, scalars
+from lbkconv.checks import formatted, identifiers, model_names, scalars
 from lbkconv.checks.context import Context
 from lbkconv.checks.scalars import Fault
 from lbkconv.findings import ERROR, Finding
@@ -54,8 +54,11 @@ def check(context: Context) -> Iterator[Finding]:
             column = scope.table.columns.get(name)
             if isinstance(column, TextColumn):
                 faults = _faults(column, attribute.type)
-                if attribute.domain and isinstance(attribute.type, types.OidType) and not attribute.type.builtin:
+                own_domain = attribute.domain and attribute.domain.model.name != "INTERLIS"
+                if own_domain and isinstance(attribute.type, types.OidType):
                     faults = identifiers.as_tolerated(faults)
+                elif isinstance(attribute.type, types.ClassType | types.AttributePathType):
+                    faults = dict(model_names.unknown(column.values, attribute.type, context.dataset.schema))
                 yield from _report(scope, name, column, faults)
                 yield from _report(scope, name, column, formatted.interlis_1_dates(column.values, attribute.domain))
 

@@ -74,7 +74,7 @@ OBJECTS_24 = f"""<B ili:tid="b"/>
 <f><geom:surface><geom:exterior><geom:polyline>{POINT(0, 0)}{POINT(9, 0)}{POINT(0, 9)}{POINT(0, 0)}</geom:polyline>
 </geom:exterior><geom:interior><geom:polyline>{POINT(1, 1)}{POINT(1, 2)}{POINT(2, 1)}{POINT(1, 1)}</geom:polyline>
 </geom:interior></geom:surface></f><n>2</n><n>1</n><m><geom:multicoord>{POINT(1, 2)}</geom:multicoord></m>
-<b ili:ref="b"><one><since>3</since></one></b></A><many><as ili:ref="a"/><bs ili:ref="b"/></many>"""
+<b ili:ref="b"><one><since>3</since></one></b></A><many><as ili:ref="a" ili:order_pos="1"/><bs ili:ref="b"/></many>"""
 
 
 @pytest.mark.parametrize(

@@ -114,8 +114,9 @@ class Names24(Names):
 
     @cached_property
     def _uses(self) -> Counter[tuple[Model, str]]:
-        definitions = [*self.schema.classes.values(), *self.schema.topics.values()]
-        return Counter((definition.model, definition.name) for definition in definitions)
+        """The manual counts only classes and their like as namesakes; ilivalidator counts every definition."""
+        containers = [*self.schema.models.values(), *self.schema.topics.values()]
+        return Counter((owner.model, each.name) for owner in containers for each in owner.definitions.values())
 
 
 def model_namespace(model: Model) -> str:

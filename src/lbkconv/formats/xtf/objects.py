@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterator
 from typing import Any
 
 from lbkconv.findings import Finding, Place, Rule
@@ -23,6 +24,8 @@ Cells = dict[str, Any]
 CONSISTENCIES = ("COMPLETE", "INCOMPLETE", "INCONSISTENT", "ADAPTED")
 OBJECT_PROPERTIES = {"BID": (), "OPERATION": ("INSERT", "UPDATE", "DELETE"), "CONSISTENCY": CONSISTENCIES}
 """The XML attributes of an object beside its TID, and their values. Each has the column `@NAME`."""
+_NS_XSI = "http://www.w3.org/2001/XMLSchema-instance"
+_MOST_SIBLINGS = 300
 
 
 class ObjectReader:
@@ -34,6 +37,7 @@ class ObjectReader:
         self._place = Place(basket.source.path)
         self._is_24 = names.version == "2.4"
         self._tid, self._ref = names.xml_attribute("TID"), names.xml_attribute("REF")
+        self._reference_parts = (self._ref, *(names.xml_attribute(suffix[1:]) for suffix in (BID, ORDER_POS)))
         self._hints: dict[tuple[ClassDef, str], Text | str] = {}
 
     def read(self, node: Node, cls: ClassDef) -> Cells:
@@ -41,6 +45,9 @@ class ObjectReader:
         self._place = Place(self._place.file, node.line, tid or None, cls.qualified_name)
         cells = self._members(node, cls, "")
         cells[TID] = tid
+        if tid == "" and not cls.identified:
+            problem = Text("A link of {name} has no TID, not even an empty one: remove it.", name=cls.name)
+            self._report(rules.ENCODING, node, "", problem=problem, hint="")
         if len(node.attributes) > (tid is not None):
             self._properties(node, cells)
         return cells
@@ -51,12 +58,29 @@ class ObjectReader:
     def _irregular(self, node: Node, path: str, problem: Text) -> None:
         self._report(rules.LENIENCY, node, path, problem=problem)
 
+    def _only(self, node: Node, path: str, *known: str) -> None:
+        for problem in foreign_attributes(node, known):
+            self._irregular(node, path, problem)
+
+    def _stray(self, node: Node, path: str) -> None:
+        """Text beside the elements of a value. In 2.4, ilivalidator passes over it only before the first."""
+        if text := node.all_text().strip(" \t\n"):
+            tolerated = not self._is_24 or (node.children and text == node.text.strip(" \t\n"))
+            self._report(rules.LENIENCY if tolerated else rules.STRUCTURE, node, path, problem=_no_part(text, path))
+
     def _properties(self, node: Node, cells: Cells) -> None:
-        for name, allowed in OBJECT_PROPERTIES.items():
-            if value := node.attributes.get(self._names.xml_attribute(name)):
+        spelt = {self._names.xml_attribute(name): name for name in OBJECT_PROPERTIES}
+        self._only(node, "", self._tid, *spelt)
+        for key, name in spelt.items():
+            if value := node.attributes.get(key):
                 cells[f"@{name}"] = value
-                if allowed and value not in allowed:
+                if (allowed := OBJECT_PROPERTIES[name]) and value not in allowed:
                     self._report(rules.STRUCTURE, node, "", problem=not_one_of(name, value, allowed))
+                elif self._is_24 and (name == "BID" or value in ("INCONSISTENT", "ADAPTED")):
+                    problem = Text(
+                        "INTERLIS 2.4 has no {name}={value} on an object.", name=local(key), value=quote(value)
+                    )
+                    self._report(rules.STRUCTURE, node, "", problem=problem)
 
     def _members(self, node: Node, cls: ClassDef, prefix: str) -> Cells:
         cells: Cells = {}
@@ -65,7 +89,7 @@ class ObjectReader:
         for child in node.children:
             rank, member = members.get(key(child.name), (-1, None))
             if member is None:
-                self._unknown(child, cls, prefix, cells)
+                self._unknown(child, node, cls, prefix, cells)
                 continue
             path = prefix + member.name
             if rank >= latest:
@@ -86,17 +110,21 @@ class ObjectReader:
             self._report(rules.STRUCTURE if self._is_24 else rules.LENIENCY, node, prefix[:-1], problem=problem)
         return cells
 
-    def _unknown(self, node: Node, cls: ClassDef, prefix: str, cells: Cells) -> None:
+    def _unknown(self, node: Node, parent: Node, cls: ClassDef, prefix: str, cells: Cells) -> None:
         name = local(node.name)
         if not (self._is_24 or node.text or node.children or node.attributes):
             problem = Text("{cls} has no attribute {name}; the element is empty.", cls=cls.name, name=name)
             self._irregular(node, prefix + name, problem)
             return
         hint = unknown_attribute_hint(self._names, cls, name, self._hints)
+        if isinstance(hint, Text) and (meant := self._names.schema.members(cls).get(str(hint.values.get("name")))):
+            spelt = self._names.key(self._names.member(meant))
+            if any(self._names.key(sibling.name) == spelt for sibling in parent.children[:_MOST_SIBLINGS]):
+                hint = ""
+            else:
+                # The attribute that was meant is not reported as missing on top of this.
+                cells[meant.name + UNREADABLE] = "?"
         self._report(rules.UNKNOWN_ATTRIBUTE, node, prefix + name, cls=cls.name, name=name, hint=hint)
-        if isinstance(hint, Text) and (meant := hint.values.get("name")):
-            # The attribute that was meant is not reported as missing on top of this.
-            cells[f"{meant}{UNREADABLE}"] = "?"
 
     def _member(self, node: Node, member: Member, path: str, cells: Cells) -> None:
         if isinstance(member, Role):
@@ -121,13 +149,15 @@ class ObjectReader:
             self._reference(node, attribute, path, cells)
             return
         if node.attributes:
-            self._plain_tag(node, path)
+            self._plain_tag(node, path, *("OID",) * isinstance(declared, OidType))
         if isinstance(declared, CoordType | LineType):
             value: object = self._geometry(node, attribute.name, declared, path, cells)
         elif isinstance(declared, BlackboxType):
             value = self._blackbox(node, declared, path)
         elif isinstance(declared, OidType) and "OID" in node.attributes:
             value = node.attributes["OID"]
+            if text := self._text(node, path).strip():
+                self._irregular(node, path, _no_part(text, path))
         else:
             value = self._text(node, path)
             if value and isinstance(declared, OidType) and not self._is_24:
@@ -140,9 +170,10 @@ class ObjectReader:
             raise Unreadable(node, Text("{name} stands twice, but takes one value.", name=path))
         cells[name] = value
 
-    def _plain_tag(self, node: Node, path: str) -> None:
+    def _plain_tag(self, node: Node, path: str, *known: str) -> None:
         if self._ref in node.attributes:
             raise Unreadable(node, Text("{name} is written as a reference, but is not one.", name=path))
+        self._only(node, path, *known)
 
     def _text(self, node: Node, path: str) -> str:
         if node.children:
@@ -153,6 +184,7 @@ class ObjectReader:
     def _blackbox(self, node: Node, declared: BlackboxType, path: str) -> str:
         wrapper = "XMLBLBOX" if declared.kind == "XML" else "BINBLBOX"
         if not self._is_24 and len(node.children) == 1 and local(node.children[0].name) == wrapper:
+            self._stray(node, path)
             node = node.children[0]
         elif not self._is_24 and (node.text or node.children):
             self._irregular(node, path, Text("The value of {name} belongs in a <{tag}>.", name=path, tag=wrapper))
@@ -168,6 +200,9 @@ class ObjectReader:
             raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=expected))
         reader = ShapeReader(self._names, path, declared, self._excerpt)
         shape = reader.read(node.children[0])
+        self._stray(node, path)
+        for element, problem in reader.irregular[:1]:
+            self._irregular(element, path, problem)
         if isinstance(declared, LineType) and any(reader.line_attributes):
             lines = [
                 self._structures(n, declared.line_attributes, (), path) if n else [] for n in reader.line_attributes
@@ -178,11 +213,14 @@ class ObjectReader:
     def _reference(self, node: Node, member: Member, path: str, cells: Cells) -> None:
         target = node.attributes.get(self._ref)
         if not target:
-            if node.children or node.text.strip() or (target is not None):
+            if node.children or node.text.strip() or target is not None or (self._is_24 and isinstance(member, Role)):
                 example = f'<{member.name} {"ili:ref" if self._is_24 else "REF"}="…"/>'
                 problem = Text("{name} is a reference, but names no target.", name=path)
                 raise Unreadable(node, problem, Text("Write it as {example}.", example=example))
+            self._only(node, path)
             return
+        if len(node.attributes) > 1:
+            self._only(node, path, *self._reference_parts)
         self._store(node, member.name, target, path, cells)
         for suffix in (BID, ORDER_POS):
             if value := node.attributes.get(self._names.xml_attribute(suffix[1:])):
@@ -191,9 +229,7 @@ class ObjectReader:
             cells[member.name + LINK] = [self._link(node, member.association, path)]
         elif node.children:
             self._text(node, path)
-        elif text := node.text.strip():
-            problem = Text("The text {text} stands in the reference {name}.", text=quote(text), name=path)
-            self._irregular(node, path, problem)
+        self._stray(node, path)
 
     def _link(self, node: Node, association: ClassDef, path: str) -> Record:
         """The attributes of an embedded link. The role says what they are, whatever their element is called."""
@@ -205,6 +241,7 @@ class ObjectReader:
             expected = local(self._names.cls(association))
             self._irregular(child, path, Text("The value of {name} belongs in a <{tag}>.", name=path, tag=expected))
             named = association
+        self._only(child, path)
         return Record(named, self._members(child, named, path + "."))
 
     def _structures(
@@ -214,9 +251,7 @@ class ObjectReader:
         if node.text and not node.children:
             problem = Text("{name} is {value}, but takes a structure.", name=path, value=quote(node.text))
             raise Unreadable(node, problem, Text("Write it as {example}.", example=f"<{expected}>…</{expected}>"))
-        if node.children and (text := node.all_text().strip(" \t\n")):
-            problem = Text("The text {text} stands between the attributes.", text=quote(text))
-            self._irregular(node, path, problem)
+        self._stray(node, path)
         elements = []
         for child in node.children:
             cls = self._names.classes.get(self._names.key(child.name))
@@ -227,6 +262,7 @@ class ObjectReader:
                 raise Unreadable(child, problem, self._allowed(declared, restrictions))
             if child.attributes.get(self._tid):
                 raise Unreadable(child, Text("An element of {name} has a TID, but structures have none.", name=path))
+            self._only(child, path, self._tid)
             elements.append(Record(cls, self._members(child, cls, path + ".")))
         return elements
 
@@ -234,6 +270,8 @@ class ObjectReader:
         """An extension counts only if the basket's model knows it."""
         if cls.abstract or cls.kind == "class":
             return False
+        if declared and not self._is_24 and not cls.extends(declared):
+            return False  # in 2.3, a translation has elements of its own
         return (cls is declared and not restrictions) or (
             fits(cls, declared, restrictions) and cls.model.name in self._known_models
         )
@@ -258,6 +296,22 @@ def unknown_attribute_hint(
             # Looking for a near name is slow, and a file of ever new names must not stall on it.
             known[cls, name] = did_you_mean(name, members) if len(known) < 1000 else ""
     return known[cls, name]
+
+
+def foreign_attributes(node: Node, known: Container[str]) -> Iterator[Text]:
+    """XML attributes that mean nothing in a transfer, though their values may mean something to the sender."""
+    for name, value in node.attributes.items():
+        if name not in known and namespace(name) != _NS_XSI:
+            yield Text(
+                "<{element}> has {name}={value}, which means nothing there: check its spelling and prefix.",
+                element=local(node.name),
+                name=local(name),
+                value=quote(value),
+            )
+
+
+def _no_part(text: str, path: str) -> Text:
+    return Text("The text {text} stands in {name}, but is no part of its value.", text=quote(text), name=path)
 
 
 def not_one_of(name: str, value: str, allowed: tuple[str, ...]) -> Text:

@@ -73,7 +73,7 @@ LENIENCY = Rule(
     message="{problem}",
     explanation="ilivalidator passes over some faults of form: text between attributes, empty elements that the "
     "class does not have, a list split over several elements, an object in the basket of another topic. "
-    "Other programs may not. Text that belongs to no attribute is left out of a conversion.",
+    "Other programs may not. Text and XML attributes that belong to no value are left out of a conversion.",
     fix="Write it as the message says, or remove what belongs to no value.",
 )
 NOT_READ = Rule(

@@ -37,6 +37,8 @@ class ShapeReader:
         self._excerpt = excerpt
         self._is_24 = names.version == "2.4"
         self.line_attributes: list[Node | None] = []
+        self.irregular: list[tuple[Node, Text]] = []
+        """What was read, though it is not written as the standard says."""
 
     def read(self, node: Node) -> Shape:
         kind = kind_of(self._declared)
@@ -70,6 +72,14 @@ class ShapeReader:
     def _filled(self, node: Node) -> list[Node]:
         if not node.children:
             raise Unreadable(node, Text("{name} has an empty <{tag}>.", name=self._attribute, tag=local(node.name)))
+        return self._children(node)
+
+    def _children(self, node: Node) -> list[Node]:
+        if text := node.all_text().strip(" \t\n"):
+            problem = Text("The text {text} stands between the elements.", text=quote(text))
+            if self._is_24:
+                raise Unreadable(node, problem)
+            self.irregular.append((node, problem))
         return node.children
 
     def _point(self, node: Node) -> list[list[list[Vertex]]]:
@@ -79,14 +89,16 @@ class ShapeReader:
         return [[self._line(node)]]
 
     def _surface(self, node: Node) -> list[list[list[Vertex]]]:
-        rings: list[list[list[Vertex]]] = []
-        for ring in self._filled(node):
-            self._expect(ring, "BOUNDARY" if not self._is_24 else "INTERIOR" if rings else "EXTERIOR")
-            rings.append([self._line(self._expect(line, "POLYLINE")) for line in self._filled(ring)])
-        return rings
+        tags = ("EXTERIOR", "INTERIOR") if self._is_24 else ("BOUNDARY",)
+        rings = [self._expect(ring, *tags) for ring in self._filled(node)]
+        if self._is_24 and [self._tag(ring) for ring in rings] != ["EXTERIOR", *["INTERIOR"] * (len(rings) - 1)]:
+            problem = Text("{name} should have one <exterior>, then its <interior> rings.", name=self._attribute)
+            self.irregular.append((node, problem))
+            rings.sort(key=self._tag)
+        return [[self._line(self._expect(line, "POLYLINE")) for line in self._filled(ring)] for ring in rings]
 
     def _line(self, node: Node) -> list[Vertex]:
-        segments = node.children
+        segments = self._children(node)
         attributed = bool(segments) and not self._is_24 and self._tag(segments[0]) == "LINEATTR"
         self.line_attributes.append(segments[0] if attributed else None)
         vertices = []
@@ -103,7 +115,7 @@ class ShapeReader:
         return isinstance(self._declared, LineType) and not {"STRAIGHTS", "ARCS"}.issuperset(self._declared.forms)
 
     def _vertex(self, node: Node, axes: dict[str, int]) -> Vertex:
-        values = [nan] * len(axes)
+        values, latest = [nan] * len(axes), -1
         for child in self._filled(node):
             axis = axes.get(self._tag(child), -1)
             if axis < 0 or isfinite(values[axis]) or child.children:
@@ -113,12 +125,17 @@ class ShapeReader:
                     found=local(child.name),
                     tag=local(node.name),
                 )
-                order = ", ".join(local(self._names.geometry(name)) for name in axes)
-                raise Unreadable(child, problem, Text("It takes {names}, each once.", names=order))
-            values[axis] = self._number(child)
+                raise Unreadable(child, problem, Text("It takes {names}, each once.", names=self._order(axes)))
+            if axis < latest and not self.irregular:
+                problem = Text("In <{tag}>, the order is {names}.", tag=local(node.name), names=self._order(axes))
+                self.irregular.append((child, problem))
+            values[axis], latest = self._number(child), axis
         if len(axes) > 3 and not isfinite(values[3] + values[4]):
             raise Unreadable(node, Text("{name} has an arc without a point on it (A1, A2).", name=self._attribute))
         return tuple(values)
+
+    def _order(self, axes: dict[str, int]) -> str:
+        return ", ".join(local(self._names.geometry(name)) for name in axes)
 
     def _number(self, node: Node) -> float:
         if NUMBER.fullmatch(node.text) and isfinite(value := float(node.text)):

@@ -11,7 +11,7 @@ from lbkconv.formats.xtf.collector import Collector
 from lbkconv.formats.xtf.header import read_header, version_of
 from lbkconv.formats.xtf.names import NS_MODELS, Names, local, names_for, namespace
 from lbkconv.formats.xtf.nodes import Node, Prefixes
-from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, not_one_of
+from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, foreign_attributes, not_one_of
 from lbkconv.formats.xtf.planner import Planner
 from lbkconv.graph.dataset import Basket, Dataset, Source
 from lbkconv.ili.library import ModelLibrary
@@ -159,26 +159,38 @@ class Transfer:
     def _enter_basket(self, node: Node) -> None:
         topic = self._topic(node)
         if topic is None or topic.abstract:
-            known = [local(self.names.topic(topic)) for topic in self.names.topics.values() if not topic.abstract]
-            problem = Text("There is no concrete topic {name}.", name=local(node.name))
+            problem = Text("The models have no topic {name} that a basket can have.", name=local(node.name))
             place = Place(self.source.path, node.line)
-            self.faults.append(
-                rules.UNKNOWN_CLASS.at(place, problem=problem, hint=did_you_mean(local(node.name), known))
-            )
+            self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=self._topic_hint(node, topic)))
             self.source.complete = False
             return
-        properties = {}
-        for name, allowed in BASKET_PROPERTIES.items():
-            if value := node.attributes.get(self.names.xml_attribute(name)):
-                properties[name] = value
-                if allowed and value not in allowed:
-                    self._misbuilt(node.line, not_one_of(name, value, allowed))
         bid = node.attributes.get(self.names.xml_attribute("BID")) or None
-        self.baskets.append(Basket(topic, bid, self.source, node.line, properties))
+        self.baskets.append(Basket(topic, bid, self.source, node.line, self._properties(node)))
         self.classes = {self.names.key(self.names.cls(cls)): cls for cls in transferred_classes(topic)}
         self.allowed = set(self.classes.values())
         self._objects = ObjectReader(self.names, self.baskets[-1], self.faults)
         self._unknown.clear()
+
+    def _topic_hint(self, node: Node, topic: Topic | None) -> Text | str:
+        if topic:
+            return Text("It is abstract: use a topic that extends it.")
+        spelt = {each: self.names.topic(each) for each in self.names.schema.topics.values() if not each.abstract}
+        for each, name in spelt.items() if self.names.version == "2.4" else ():
+            if local(node.name) in (each.name, local(name)):
+                return Text("Write it as <{name}> in the namespace {uri}.", name=local(name), uri=namespace(name))
+        return did_you_mean(local(node.name), map(local, spelt.values()))
+
+    def _properties(self, node: Node) -> dict[str, str]:
+        properties, place = {}, Place(self.source.path, node.line)
+        for name, allowed in BASKET_PROPERTIES.items():
+            if value := node.attributes.get(self.names.xml_attribute(name)):
+                properties[name] = value
+                if allowed and value not in allowed:
+                    rule = rules.STRUCTURE if self.names.version == "2.3" else rules.LENIENCY
+                    self.faults.append(rule.at(place, problem=not_one_of(name, value, allowed)))
+        known = [self.names.xml_attribute(name) for name in ("BID", *BASKET_PROPERTIES)]
+        self.faults += [rules.LENIENCY.at(place, problem=problem) for problem in foreign_attributes(node, known)]
+        return properties
 
     def _topic(self, node: Node) -> Topic | None:
         key = self.names.key(node.name)
@@ -187,22 +199,33 @@ class Transfer:
             model = namespace(node.name).removeprefix(NS_MODELS) if is_24 else local(node.name).partition(".")[0]
             # With no model from the header, a missing one is the cause, not a misspelt topic.
             if model not in self.names.schema.models and (self._has(model) or not (self._models or self._has_errors())):
-                if self._models:
-                    problem = Text("The header does not name {model}, the model of this basket.", model=model)
-                    self.faults.append(rules.HEADER.at(Place(self.source.path, node.line), problem=problem))
-                self._load(model)
+                self._load_unnamed(model, node.line)
         topic = self.names.topics.get(key)
         return original(topic) if topic and self.names.version == "2.4" else topic
+
+    def _load_unnamed(self, name: str, line: int) -> None:
+        """Beside the header's models, ilivalidator knows that of the first basket, and all others in their files."""
+        files = {model.file for model in self.names.schema.models.values()}
+        known = self._load(name).file in files or not self.baskets
+        if files:
+            problem = Text("The header does not name {model}, the model of this basket.", model=name)
+            rule = rules.HEADER if known or not self.source.models else rules.STRUCTURE
+            self.faults.append(rule.at(Place(self.source.path, line), problem=problem))
 
     def _has_errors(self) -> bool:
         return any(fault.severity == "error" for fault in self.faults)
 
     def _misplaced(self, node: Node) -> ClassDef | None:
-        """In 2.3, ilivalidator takes any class, view or structure in any basket."""
+        """ilivalidator takes any class or structure in any basket, and in 2.3 any view too."""
         cls = self.names.classes.get(self.names.key(node.name))
-        if cls is None or self.names.version != "2.3" or not (_has_objects(cls) or cls.kind == "structure"):
+        if (
+            cls is None
+            or (cls.view and self.names.version != "2.3")
+            or not (_has_objects(cls) or cls.kind == "structure")
+        ):
             return None
-        place = Place(self.source.path, node.line, node.attributes.get("TID"), cls.qualified_name)
+        tid = node.attributes.get(self.names.xml_attribute("TID")) or None
+        place = Place(self.source.path, node.line, tid, cls.qualified_name)
         problem = Text(
             "A basket of {topic} cannot hold {name}.", topic=self.baskets[-1].topic.name, name=cls.qualified_name
         )
