@@ -24,10 +24,11 @@ _START = 1 << 16
 _TOOL_FOLDERS = ("__MACOSX", "__pycache__", "node_modules", "site-packages")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
 _TABLE_SUFFIXES = (".shp", ".dbf", ".shx", ".tab", ".mif", ".mid")
+_LFS_POINTER = b"version https://git-lfs."
 _COMPANION = "lbkconv-companion"
 # The first basket of a repository's index, or of a validator's log.
 _NO_DELIVERY = re.compile(
-    r"<DATASECTION[^>]*>\s*(?:<!--.*?-->\s*)*<(?:IliRepository\d+|IliSite\d+|DatasetIdx\d+|IliVErrors)\.", re.S
+    r"<DATASECTION[^>]*>\s*(?><!--.*?-->\s*)*+<(?:IliRepository\d+|IliSite\d+|DatasetIdx\d+|IliVErrors)\.", re.S
 )
 _SHEET_LABELS = tuple(
     re.compile(pattern, re.IGNORECASE)
@@ -213,7 +214,7 @@ def _workbook(path: Path) -> bool:
 _TESTS: dict[str, Callable[[Path], bool]] = {
     ".xtf": lambda path: not _NO_DELIVERY.search(decode(_start(path))),
     ".itf": lambda path: True,
-    ".xml": lambda path: _is_data(_start(path)),
+    ".xml": lambda path: _is_data(start := _start(path)) or start.startswith(_LFS_POINTER),
     ".gz": _gzip,
     ".zip": _zip,
     ".gpkg": _geopackage,

@@ -25,7 +25,7 @@ def files(report):
 
 
 def test_every_kind_of_delivery_is_found_and_nothing_else(repository):
-    put("a/register.XTF", REGISTER)
+    put("a/register.XTF", REGISTER.replace("<DATASECTION>", "<DATASECTION>" + "<!-- note -->" * 99))
     put("b/register.xml", REGISTER.replace("UTF-8", "UTF-16").encode("utf-16"))
     put("c/register.xtf.gz", gzip.compress(REGISTER.encode()))
     with zipfile.ZipFile("d.zip", "w") as archive:
@@ -109,6 +109,7 @@ def test_a_fault_in_a_catalogue_is_reported_once(repository):
     [
         ("empty.xtf", ""),
         ("pointer.xtf", "version https://git-lfs.github.com/spec/v1\n"),
+        ("pointer.xml", "version https://git-lfs.github.com/spec/v1\n"),
         ("old.itf", "SCNT\n"),
         ("cut.gpkg", "SQLite format 3\0"),
         ("model.xtf", REGISTER.replace("NoisePollution", "Unknown")),

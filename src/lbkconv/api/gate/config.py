@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 VERSION = 1
 SCHEMA = Path(__file__).with_name("config.schema.json")
 _MOST_BYTES = 4 << 20
-_SECTION = re.compile(r"""^\s*\[+\s*["']?([^\]"'\s]*)""", re.MULTILINE)
+_SECTION = re.compile(r"""^[ \t]*\[+[ \t]*["']?([^\]"'\s]*)""", re.MULTILINE)
 _KINDS = {
     "array": Text("a list in square brackets"),
     "boolean": Text("true or false, without quotes"),
@@ -62,7 +62,7 @@ def read_text(path: StrPath) -> str:
 def is_ours(path: StrPath, text: str) -> bool:
     """ilivalidator's files start with the section PARAMETER, or with one that has a qualified name."""
     first = _SECTION.search(text)
-    if first is None or re.search(r"^\s*[\w\"'-]+\s*=", text[: first.start()], re.MULTILINE):
+    if first is None or re.search(r"^[ \t]*[\w\"'-]+[ \t]*=", text[: first.start()], re.MULTILINE):
         return not os.fspath(path).lower().endswith(".ini")
     family, dot, _ = first[1].partition(".")
     return family in ("severity", "override") or not (dot or family.upper().startswith("PARAM"))

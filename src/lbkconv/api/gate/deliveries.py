@@ -44,7 +44,7 @@ def plan(paths: Sequence[StrPath], excludes: Excludes, *, separate: bool, root: 
         result.deliveries = [tuple(files)]
     for folder in (Path(path) for path in paths if os.path.isdir(path)):
         # Who names a folder wants it checked, whatever the configuration excludes.
-        found = find_deliveries(folder, (lambda path: False) if folder.name and excludes(folder) else excludes)
+        found = find_deliveries(folder, (lambda path: False) if excludes(folder) else excludes)
         if not found.deliveries:
             raise LbkconvError(
                 Text(

@@ -28,7 +28,7 @@ def fits(patterns: Sequence[str], folder: StrPath, path: StrPath) -> bool:
     >>> fits(["*.gpkg"], ".", "a/b.gpkg"), fits(["a/*.xtf"], ".", "x/a/b.xtf"), fits(["a/**/old"], ".", "a/old/b.xtf")
     (True, False, True)
     """
-    names = relative(path, folder).split("/") if patterns else []
+    names = [name for name in relative(path, folder).split("/") if name != "."] if patterns else []
     return any(_starts(_steps(pattern), names) for pattern in patterns)
 
 
@@ -44,5 +44,9 @@ def _starts(steps: list[str], names: list[str]) -> bool:
         if step == "**":
             reached = set(range(min(reached, default=len(names) + 1), len(names) + 1))
         else:
-            reached = {at + 1 for at in reached if at < len(names) and fnmatchcase(names[at], step)}
+            reached = {at + 1 for at in reached if at < len(names) and _is_named(names[at], step)}
     return bool(reached)
+
+
+def _is_named(name: str, step: str) -> bool:
+    return step == ".." if name == ".." else fnmatchcase(name, step)
