@@ -153,7 +153,7 @@ def test_what_cannot_be_decided(tmp_path, expression, expected):
 )
 def test_an_unknown_function_gives_one_warning(tmp_path, constraint, expected):
     topic = f"FUNCTION plugIn(n: NUMERIC): BOOLEAN; CLASS A = n: 0 .. 9; m: 0 .. 9; {constraint}; END A;"
-    report = check(tmp_path, topic, x.A("a", n=1, m=1) + x.A("b", n=2, m=1) + x.A("c", n=1), version="2.3")
+    report = check(tmp_path, topic, x24.A("a", n=1, m=1) + x24.A("b", n=2, m=1) + x24.A("c", n=1), version="2.4")
     assert sorted(found(report)) == [*expected, "not-checked -?"]
     assert any("M.T.plugIn" in finding.message for finding in report.findings)
 

@@ -19,7 +19,7 @@ DATA = (
 SELECTION = "PROJECTION OF Base ~ A; WHERE Base->key == 1; ="
 JOIN = "JOIN OF A, B; WHERE A->key == B->key; ="
 UNION = "UNION OF A, B; = size: 0 .. 9 := A->n, B->m;"
-GROUPS = "AGGREGATION OF A EQUAL (key); ="
+GROUPS = "AGGREGATION OF A EQUAL (A->key); ="
 
 
 @pytest.mark.parametrize(
