@@ -88,10 +88,12 @@ def _speaks(table: Table, role: Role) -> bool:
 
 def _in_force(context: Context, association: ClassDef) -> Bools:
     """Per basket. What an extended topic narrows does not hold in the baskets of the topics that it extends."""
-    topics = list(association.topic.lineage()) if association.base and association.topic else []
-    inherited = {original(topic) for topic in topics[1:]}
-    lineages = ({original(topic) for topic in basket.topic.lineage()} for basket in context.dataset.baskets)
-    return np.array([not lineage & inherited or original(topics[0]) in lineage for lineage in lineages], bool)
+    baskets = context.dataset.baskets
+    if not (association.base and association.topic and association.topic.base):
+        return np.ones(len(baskets), bool)
+    own, *inherited = map(original, association.topic.lineage())
+    lineages = ({original(topic) for topic in basket.topic.lineage()} for basket in baskets)
+    return np.array([own in lineage or lineage.isdisjoint(inherited) for lineage in lineages], bool)
 
 
 def _all_links_read(context: Context, association: ClassDef, role: Role, other: Role) -> bool:

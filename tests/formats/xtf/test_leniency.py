@@ -13,6 +13,7 @@ CLASS D = t: TEXT*5; d: MANDATORY TEXT*5 := t; END D;
 CLASS A = name: TEXT*5; s: S; c: Point; o: Own; kind: CLASS RESTRICTION (B); path: ATTRIBUTE;
   area: SURFACE WITH (STRAIGHTS) VERTEX Point WITHOUT OVERLAPS > 1; END A;
 ASSOCIATION ab = a -- A; b -- {0..1} B; END ab;
+ASSOCIATION far = from -- A; to (EXTERNAL) -- {0..1} B; END far;
 """
 IRREGULAR = ["xtf.irregular"]
 XSI = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
@@ -38,6 +39,8 @@ def ring(tag, *points):
 HOLE_FIRST = ring("interior", (20, 5), (30, 5), (30, 10)) + ring("exterior", (0, 0), (50, 0), (50, 50))
 CASES = {
     "reference in lower case": (a23('<b ref="b"/>'), IRREGULAR, True),
+    "empty reference": (a23('<b REF=""/>'), ["xtf.encoding"], False),
+    "empty EXTERNAL reference": (a23('<to REF=""/>'), IRREGULAR, True),
     "value in an XML attribute": (a23('<name OID="x"/>'), IRREGULAR, True),
     "XML attribute on a structure": (a23('<s><M.T.S x="1"/></s>'), IRREGULAR, True),
     "XML attribute on an object": (("2.3", '<M.T.B TID="b" x="1"/>'), IRREGULAR, True),

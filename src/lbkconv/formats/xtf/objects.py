@@ -213,11 +213,7 @@ class ObjectReader:
     def _reference(self, node: Node, member: Member, path: str, cells: Cells) -> None:
         target = node.attributes.get(self._ref)
         if not target:
-            if node.children or node.text.strip() or target is not None or (self._is_24 and isinstance(member, Role)):
-                example = f'<{member.name} {"ili:ref" if self._is_24 else "REF"}="…"/>'
-                problem = Text("{name} is a reference, but names no target.", name=path)
-                raise Unreadable(node, problem, Text("Write it as {example}.", example=example))
-            self._only(node, path)
+            self._no_target(node, member, path)
             return
         if len(node.attributes) > 1:
             self._only(node, path, *self._reference_parts)
@@ -230,6 +226,20 @@ class ObjectReader:
         elif node.children:
             self._text(node, path)
         self._stray(node, path)
+
+    def _no_target(self, node: Node, member: Member, path: str) -> None:
+        """An empty element is undefined. An empty REF passes in ilivalidator as a target outside the transfer."""
+        given, is_role = self._ref in node.attributes, isinstance(member, Role)
+        external = member.external if isinstance(member, Role) else getattr(member.type, "external", False)
+        tolerated = (external and not member.cardinality.min) if given else not (self._is_24 and is_role)
+        if node.children or node.text.strip() or not tolerated:
+            example = f'<{member.name} {"ili:ref" if self._is_24 else "REF"}="…"/>'
+            problem = Text("{name} is a reference, but names no target.", name=path)
+            raise Unreadable(node, problem, Text("Write it as {example}.", example=example))
+        if given:
+            self._irregular(node, path, Text("The reference {name} is empty: fill it in or leave it out.", name=path))
+        else:
+            self._only(node, path)
 
     def _link(self, node: Node, association: ClassDef, path: str) -> Record:
         """The attributes of an embedded link. The role says what they are, whatever their element is called."""
