@@ -54,15 +54,14 @@ def test_other_years_may_have_the_same_kilometres(sample):
     assert sample.set("e4", year_evaluation=2015).set("l4", lrE_max_date="2015-01-01").found() == []
 
 
-def test_a_second_alignment_may_have_the_same_kilometres(sample):
-    sample.add_section(4, 400, 800, [(400, 0, 400), (600, 30, 400), (800, 0, 400)])
-    assert sample.found() == []
+def test_a_small_overlap_in_the_middle_of_a_line(sample):
+    assert sample.set("e1", km_to=0.81).found() == [("km-overlap", "e2")]
 
 
-@pytest.mark.parametrize("jump", [-0.5, -0.1, 0.3])
-def test_kilometres_may_jump_between_sections(sample, jump):
+@pytest.mark.parametrize(("jump", "found"), [(-0.1, [("km-overlap", "e2"), ("km-overlap", "l2")]), (0.3, [])])
+def test_kilometres_may_jump_forwards_only(sample, jump, found):
     sample.set("e2 l2", km_from=round(0.8 + jump, 3), km_to=round(1.2 + jump, 3))
-    assert sample.set("e3 l3", km_from=round(1.2 + jump, 3), km_to=round(1.6 + jump, 3)).found() == []
+    assert sample.set("e3 l3", km_from=round(1.2 + jump, 3), km_to=round(1.6 + jump, 3)).found() == found
 
 
 def test_emission_against_the_linked_decree(sample):
@@ -99,8 +98,8 @@ def test_a_decree_that_lies_elsewhere(sample):
     assert message == "The section runs up to 300 m away from its decreed sections."
 
 
-def test_a_line_may_be_renumbered_since_its_decree(sample):
-    assert sample.set("l0 l1 l2 l3", kml_number=77).found() == []
+def test_a_linked_decree_on_another_line_covers_nothing(sample):
+    assert sample.set("l1", kml_number=77).found() == [("decree-cover", "e1")]
 
 
 def test_barrier_length(sample):

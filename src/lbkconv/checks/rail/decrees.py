@@ -59,7 +59,8 @@ class Pairs(NamedTuple):
         return Pairs(self.actual[chosen], self.decreed[chosen])
 
     def joined(self, other: Pairs) -> Pairs:
-        return Pairs(*np.unique(np.concatenate([self, other], axis=1), axis=1))
+        # Without return_index, numpy imports its masked arrays, which takes longer than checking a small file.
+        return Pairs(*np.unique(np.concatenate([self, other], axis=1), axis=1, return_index=True)[0])
 
 
 def check_points(register: Register) -> Iterator[Finding]:
@@ -82,11 +83,7 @@ def check_sections(register: Register, context: Context, actual: Stretches, decr
     linked = np.isin(np.arange(len(actual.line)), links.actual)
     links = links.only((links.actual >= 0) & (links.decreed >= 0))
     # Links made by a spatial join also name the neighbours, which only touch the section.
-    touching = np.abs(_shared_metres(actual, decreed, links)) <= SLACK
-    touching &= (actual.line[links.actual] == decreed.line[links.decreed]) & (actual.end - actual.start > SLACK)[
-        links.actual
-    ]
-    links = links.only(~(touching & actual.known[links.actual] & decreed.known[links.decreed]))
+    links = links.only(~_touching(actual, decreed, links))
     alongside = _sharing_kilometres(actual, decreed)
     if alongside is None:
         context.skipped(Text("decreed sections by their kilometres, because too many of them overlap"))
@@ -121,6 +118,13 @@ def _excesses(
 def _shared_metres(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Ints:
     end = np.minimum(actual.end[pairs.actual], decreed.end[pairs.decreed])
     return np.asarray(end - np.maximum(actual.start[pairs.actual], decreed.start[pairs.decreed]))
+
+
+def _touching(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Bools:
+    one, other = pairs
+    same_line = actual.known[one] & decreed.known[other] & (actual.line[one] == decreed.line[other])
+    long = (actual.end - actual.start > SLACK)[one]
+    return np.asarray(same_line & long & (np.abs(_shared_metres(actual, decreed, pairs)) <= SLACK))
 
 
 def _on_axis(decreed: Stretches) -> tuple[Ints, Ints, Ints]:
@@ -170,11 +174,8 @@ def _cover(actual: Stretches, decreed: Stretches, links: Pairs, alongside: Pairs
     judged = actual.known & ~np.isin(actual.line, decreed.line[unclear]) & ~np.isin(actual.oid, decreed.oid[unclear])
     judged[links.actual[unclear[links.decreed]]] = False
     distance = _distances(actual, decreed, links.joined(alongside))
-    # A line may have changed its number or its owner since the decree: the link and the geometry then decide.
-    renamed = np.zeros(len(judged), bool)
-    renamed[links.actual[actual.line[links.actual] != decreed.line[links.decreed]]] = True
     start, end = _first_gaps(actual, decreed)
-    gap = judged & (end - start > SLACK) & ~renamed
+    gap = judged & (end - start > SLACK)
     numbers = actual.objects.numbers("kml_number")
     for row, place in actual.objects.where(gap):
         line = f"{numbers[row]:.0f}"

@@ -8,7 +8,6 @@ import numpy as np
 
 from lbkconv.checks.rail.stretches import LINE_SPACING, SLACK, Stretches, km
 from lbkconv.findings import WARNING, Finding, Rule
-from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.text import quote
 
 ORDER = Rule(
@@ -25,9 +24,9 @@ OVERLAP = Rule(
     "Sections overlap on a line",
     "Km {start} to {end} overlaps {other} (km {other_start} to {other_end}) on the same line by {metres} m.",
     "All tracks of a line make one section, so each kilometre has one emission. Sections are compared if their "
-    "data_owner, kml_number, kml_oid and year or date are the same, and may overlap by 2 m. Kilometres may repeat "
-    "where the geometry shows why: on two alignments side by side, or after a jump from which both sides count on.",
-    "Correct the kilometres, or remove the section that is there twice.",
+    "data_owner, kml_number, kml_oid and year or date are the same, and may overlap by 2 m.",
+    "Correct the kilometres, or remove the section that is there twice. If the line's kilometres really repeat, "
+    "ignore this rule.",
 )
 LENGTH = Rule(
     "rail.km-length",
@@ -38,9 +37,6 @@ LENGTH = Rule(
     "the kilometres inside a section gives this warning too.",
     "Correct the kilometres or the geometry. Where the kilometres jump, split the section.",
 )
-
-_SAME_PLACE, _SIDE_BY_SIDE = 0.5, 500
-_MOST_BRANCHES = 4
 
 
 def check(actual: Stretches, decreed: Stretches) -> Iterator[Finding]:
@@ -65,14 +61,6 @@ def _overlaps(sections: Stretches, editions: tuple[str, ...]) -> Iterator[Findin
     later, earlier = order[1:], order[np.searchsorted(reach, reach[:-1])]
     metres = np.minimum(end[later], end[earlier]) - start[later]
     pairs = np.flatnonzero(metres > SLACK)
-    if not len(pairs):
-        return
-    fitting = sections.length_misfit() <= 0
-    doubtful = pairs[fitting[later[pairs]] & fitting[earlier[pairs]]]
-    continued = _continued(sections, start, end, order[fitting[order]])
-    apart, beside = _lie_apart(sections, later[doubtful], earlier[doubtful], metres[doubtful])
-    explained = apart & (beside | (continued[later[doubtful]] & continued[earlier[doubtful]]))
-    pairs = np.setdiff1d(pairs, doubtful[explained])
     for pair, place in zip(pairs.tolist(), sections.objects.places(later[pairs], "km_from"), strict=True):
         row, other = later[pair], earlier[pair]
         yield OVERLAP.at(
@@ -84,34 +72,3 @@ def _overlaps(sections: Stretches, editions: tuple[str, ...]) -> Iterator[Findin
             other_end=km(sections.end[other]),
             metres=int(metres[pair]),
         )
-
-
-def _lie_apart(sections: Stretches, one: Ints, other: Ints, overlap: Ints) -> tuple[Bools, Bools]:
-    """Whether the two share no track, and whether they run side by side.
-
-    A line may be drawn in either direction, so the middle of the overlap is tried from both of its ends.
-    """
-    lines = sections.lines
-    apart, beside = np.ones(len(one), bool), np.zeros(len(one), bool)
-    for rows, against in ((one, other), (other, one)):
-        length = lines.length[rows]
-        for metres in (np.minimum(overlap, length) / 2, length / 2, length - np.minimum(overlap, length) / 2):
-            points = lines.at(rows, metres)
-            distance = lines.distances(against, points)
-            apart &= distance > _SAME_PLACE
-            beside |= (distance < _SIDE_BY_SIDE) & (distance < lines.end_distances(against, points) - _SAME_PLACE)
-    return apart, beside
-
-
-def _continued(sections: Stretches, start: Ints, end: Ints, by_start: Ints) -> Bools:
-    """Whether a section joins another both in its kilometres and on the ground."""
-    lines, result = sections.lines, np.zeros(len(start), bool)
-    first = np.searchsorted(start[by_start], end[by_start] - SLACK)
-    for branch in range(_MOST_BRANCHES):
-        following = by_start[np.minimum(first + branch, len(by_start) - 1)]
-        meets = (np.abs(start[following] - end[by_start]) <= SLACK) & (following != by_start)
-        rows, following = by_start[meets], following[meets]
-        gaps = [lines.end_distances(following, lines.at(rows, metres)) for metres in (0, np.inf)]
-        joined = np.minimum(*gaps) <= SLACK
-        result[rows[joined]] = result[following[joined]] = True
-    return result

@@ -43,12 +43,6 @@ class Lines:
         along = self._along[self._first[rows]] + np.clip(metres, 0, self.length[rows])
         return np.stack([np.interp(along, self._along, axis) for axis in (self._points.real, self._points.imag)], 1)
 
-    def end_distances(self, rows: Ints, points: Floats) -> Floats:
-        """From each point to the nearer end of its sound line."""
-        first, places = self._first[rows], points[:, 0] + 1j * points[:, 1]
-        ends = self._points[first], self._points[first + self.vertices[rows] - 1]
-        return np.asarray(np.minimum(np.abs(ends[0] - places), np.abs(ends[1] - places)))
-
     def distances(self, rows: Ints, points: Floats) -> Floats:
         """From each point to its sound line."""
         counts, places = self.vertices[rows] - 1, points[:, 0] + 1j * points[:, 1]
