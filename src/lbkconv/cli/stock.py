@@ -5,9 +5,13 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from typing import TYPE_CHECKING
 
 from lbkconv.cli import common
 from lbkconv.cli.notices import tell_findings
+
+if TYPE_CHECKING:
+    from lbkconv.formats.sncf.stock import Stock, Train
 
 EXAMPLES = """
 lbkconv stock list Regio
@@ -58,19 +62,28 @@ def _show_json(document: object) -> None:
     common.show_data(json.dumps(document, indent=2, ensure_ascii=False) + "\n")
 
 
-def _list(args: argparse.Namespace, name: str, lang: str) -> None:
+def _stock(args: argparse.Namespace, lang: str) -> Stock:
     from lbkconv.convert.emission_stock import load_stock
-    from lbkconv.formats.sncf.writer import sheets_document
-    from lbkconv.reports.stock import sheet_list
 
     stock, findings = load_stock(args.sheets)
     tell_findings(findings, lang)
+    return stock
+
+
+def _train(stock: Stock, name: str, lang: str) -> Train:
+    train = stock.train(name, guess=True)
+    for remark in train.remarks:
+        common.tell(remark.render(lang))
+    return train
+
+
+def _list(args: argparse.Namespace, name: str, lang: str) -> None:
+    from lbkconv.formats.sncf.writer import sheets_document
+    from lbkconv.reports.stock import sheet_list
+
+    stock = _stock(args, lang)
     sheets = stock.search(name) if name else stock.sheets
-    if not sheets:
-        train = stock.train(name, guess=True)
-        sheets = [sheet for _, sheet in train.parts]
-        for remark in train.remarks:
-            common.tell(remark.render(lang))
+    sheets = sheets or [sheet for _, sheet in _train(stock, name, lang).parts]
     if args.format == "json":
         _show_json(sheets_document(sheets))
     else:
@@ -78,14 +91,9 @@ def _list(args: argparse.Namespace, name: str, lang: str) -> None:
 
 
 def _show(args: argparse.Namespace, name: str, lang: str) -> None:
-    from lbkconv.convert.emission_stock import load_stock
     from lbkconv.reports.stock import train_document, train_sheets
 
-    stock, findings = load_stock(args.sheets)
-    tell_findings(findings, lang)
-    train = stock.train(name, guess=True)
-    for remark in train.remarks:
-        common.tell(remark.render(lang))
+    train = _train(_stock(args, lang), name, lang)
     if args.format == "json":
         _show_json(train_document(train))
     else:

@@ -153,3 +153,10 @@ def test_the_reference_validator_takes_sheets_and_series(tmp_path):
     assert (tmp_path / "series.xtf").read_text(encoding="utf-8").count("type_series_sonrail_Catalogue TID") == 81
     verdict = oracle(tmp_path / "sheets.xtf", tmp_path / "series.xtf")
     assert verdict.valid, verdict.log
+
+
+def test_a_descriptive_row_that_is_lost_is_a_warning(tmp_path):
+    report = lbkconv.validate(saved(tmp_path, TEXT.replace("Freinage bogies moteurs\t-\n", "")))
+    assert [(f.rule, f.severity, f.attribute) for f in report.findings] == [
+        ("stock.missing-row", "warning", "brakes_motor")
+    ]

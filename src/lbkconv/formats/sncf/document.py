@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.grid import fold, key
-from lbkconv.formats.sncf.entry import UNKNOWN_ROW, UNREADABLE, Entry
+from lbkconv.formats.sncf.entry import MISSING_ROW, UNKNOWN_ROW, UNREADABLE, Entry
 from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.model.types import NumericType
 from lbkconv.text import Text, did_you_mean, quote
@@ -52,6 +52,7 @@ class DocumentReader:
             else:
                 self._between.append((number, line))
         self._leave_out([line for line in self._between if self.entries and "\t" in line[1]])
+        self.faults += self._missing_rows()
         if self._listed > len(self.entries) > 0:
             problem = Text(
                 "The contents list names {listed} sheets, but the text has {found}.",
@@ -59,6 +60,15 @@ class DocumentReader:
                 found=len(self.entries),
             )
             self.faults.append(UNREADABLE.at(Place(self.path, self.entries[-1].line), problem=problem))
+
+    def _missing_rows(self) -> Iterator[Finding]:
+        """A dash and a lost row are the same to the model, so only here can they be told apart."""
+        optional = [a for a, *_ in self._rows.values() if not a.mandatory and a.meta.get("printed") != "no"]
+        for entry in self.entries:
+            for attribute in optional:
+                if attribute.name not in entry.cells:
+                    place = Place(self.path, entry.line, attribute=attribute.name)
+                    yield MISSING_ROW.at(place, label=quote(attribute.meta["label"]))
 
     def _row(self, number: int, label: int, value: str) -> None:
         if not self.entries or label in self._seen or (self._between and label < self._seen[-1]):

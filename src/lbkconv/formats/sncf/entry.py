@@ -22,6 +22,15 @@ UNKNOWN_ROW = Rule(
     explanation="A sheet has fixed rows. Anything else is neither checked nor converted, and may be a misspelt label.",
     fix="Correct the label, or remove the row or column.",
 )
+MISSING_ROW = Rule(
+    "stock.missing-row",
+    WARNING,
+    title="A sheet lacks a descriptive row",
+    message="The sheet has no row {label}.",
+    explanation="Every sheet of SNCF's document has the rows on brakes and wheels. The emission does not depend on "
+    "them, but a row that is lost suggests that the text was not copied whole.",
+    fix="Add the row. Write a dash if it does not apply.",
+)
 
 
 @dataclass

@@ -22,7 +22,9 @@ Sheet = Mapping[str, Any]
 
 _LONGEST_NAME = 1000
 _CODE = re.compile(r"(.+?)[-_ ]+([1-9][0-9]?) ?u ?([1-9])")
-_COUPLED = re.compile(r"(.+?)[-_ ]+(?:us|um ?([1-9]))")
+_COUPLED = re.compile(r"(.+?)[-_ ]+(?:en )?(?:us|um ?([1-9]))")
+_CARS = re.compile(r"(.+?)[-_ ]+(?:([1-9][0-9]?) ?|(bi|tri|quadri|penta|hexa))caisses?")
+_CAR_PREFIXES = {"bi": 2, "tri": 3, "quadri": 4, "penta": 5, "hexa": 6}
 _PART = re.compile(r"\s*([1-9][0-9]{0,2}) ?[x×*] +(\S.*)")
 _WHAT_SOUNDS = ("cars", "axles_per_car", "aerodynamic", "wheel_roughness", "contact_filter", "wheel_transfer")
 
@@ -95,35 +97,31 @@ class Stock:
         return Train(name, tuple(part for train in trains for part in train.parts), remarks)
 
     def _unit(self, name: str, guess: bool) -> Train:
-        base, cars, units = name, None, 1
-        if key(name) not in self._by_title and key(name) not in self._named:
-            if code := _CODE.fullmatch(fold(name)):
-                base, cars, units = code[1], int(code[2]), int(code[3])
-            elif coupled := _COUPLED.fullmatch(fold(name)):
-                base, units = coupled[1], int(coupled[2] or 1)
+        base, cars, units = (name, None, None) if self._is_title_or_train(name) else _split(name)
         if key(base) in self._named and key(base) not in self._by_title:
-            train = self._compose(name, self._named[key(base)])
+            named = self._named[key(base)]
+            train = self._compose(name, named)
             if cars not in (None, train.cars):
                 raise _other_cars(name, cars, [train.cars])
-            if units > 1 and len(train.parts) == 1 and train.parts[0][0] > 1:
-                raise _unknown(name, self._named[key(base)]["names"][:1])
-            return train.times(units)
+            return train.times(units or named.get("units", 1))
         found, remarks = self._find(base), list[Text]()
         if not found and guess:
             found = self._with_words(base) or self._neighbours(base, remarks)
         if not found:
             raise _unknown(name, self._known_names())
-        return Train(name, ((units, self._choose(name, found, cars, remarks)),), tuple(remarks))
+        return Train(name, ((units or 1, self._choose(name, found, cars, remarks)),), tuple(remarks))
+
+    def _is_title_or_train(self, name: str) -> bool:
+        return key(name) in self._by_title or key(name) in self._named
 
     def _compose(self, name: str, named: Mapping[str, Any]) -> Train:
         changes = named.get("changes", {})
         return Train(name, tuple((count, {**self._find(title)[0], **changes}) for count, title in named["parts"]))
 
     def _find(self, name: str) -> list[Sheet]:
-        wanted = key(name)
+        wanted = key(name) if key(name) in self._by_title else self._nicknames.get(key(name), key(name))
         if wanted in self._by_title:
             return [self._by_title[wanted]]
-        wanted = self._nicknames.get(wanted, wanted)
         found = [sheet for sheet in self.sheets if wanted in nicknames_in(sheet["title"])]
         return found or self._of_series(series_of(name))
 
@@ -143,7 +141,7 @@ class Stock:
                     Text(
                         "{name} is of the series {series}, which has no sheet; the neighbouring series {neighbour} "
                         "stands in for it.",
-                        name=quote(name),
+                        name=quote(name.upper()),
                         series=wanted,
                         neighbour=neighbour,
                     )
@@ -173,6 +171,22 @@ class Stock:
 
     def _known_names(self) -> list[str]:
         return [*(train["names"][0] for train in self._named.values()), *(str(series) for series, _ in self._series)]
+
+
+def _split(name: str) -> tuple[str, int | None, int | None]:
+    """The series, the cars of one unit and the coupled units.
+
+    >>> _split("X72500-2U3"), _split("X72500 bicaisse en UM3"), _split("BB7200")
+    (('x72500', 2, 3), ('x72500', 2, 3), ('bb7200', None, None))
+    """
+    base, units = fold(name), None
+    if code := _CODE.fullmatch(base):
+        return code[1], int(code[2]), int(code[3])
+    if coupled := _COUPLED.fullmatch(base):
+        base, units = coupled[1], int(coupled[2] or 1)
+    if worded := _CARS.fullmatch(base):
+        return worded[1], int(worded[2] or _CAR_PREFIXES[worded[3]]), units
+    return base, None, units
 
 
 def _unknown(name: str, known: list[str]) -> LbkconvError:

@@ -55,5 +55,5 @@ def nicknames_in(title: str) -> list[str]:
 
 
 def words_in(title: str) -> set[str]:
-    """Letters and digits count as separate words, so that "Z 27500" and "Z27500" are alike."""
-    return set(re.findall(r"[^\W\d_]+|\d+", fold(title)))
+    """Letters and digits count as separate words, so that "Z 27500" and "Z27500" are alike. So are plurals."""
+    return {word.removesuffix("s") for word in re.findall(r"[^\W\d_]+|\d+", fold(title))}
