@@ -177,3 +177,19 @@ def test_names_stay_text(tmp_path):
     (tmp_path / "r.csv").write_text("receiver,n1,v1_kmh,distance_m\n=1+1\x1b[2J,10,60,10\n", encoding="utf-8")
     assert "\n'=1+1" in run_cli("road", tmp_path / "r.csv", "--format", "csv").out
     assert "\x1b" not in run_cli("road", tmp_path / "r.csv").out
+
+
+def test_night_trams_are_never_dropped(road):
+    assert road({"n1": 500, "n_tram": 10, "n_tram_night": 2})[1] == [("road.value", "period")]
+    (row,), _ = road({"n_tram_night": 10, "period": "night"})
+    assert row["leq_tram"] == near(66)
+
+
+@pytest.mark.parametrize("written", ["ES III", "DS 3", "iii"])
+def test_sensitivity_levels_as_zoning_plans_write_them(road, written):
+    (row,), found = road({"n1": 500, "period": "day", "sensitivity": written})
+    assert (row["impact_threshold"], found) == (65, [])
+
+
+def test_a_speed_of_zero_is_clamped_for_both_categories(road):
+    assert road({"n1": 500, "n2": 50, "v1_kmh": 0})[1] == [("road.range", "v1_kmh"), ("road.range", "v2_kmh")]

@@ -6,7 +6,7 @@ import pytest
 
 from lbkconv.api.emission import emission
 from lbkconv.api.stock import train_emission
-from lbkconv.convert.emission import train_emissions
+from lbkconv.convert.emission_trains import train_emissions
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.tables.layers import Field, Layer, write_layer
 from lbkconv.graph.geometry import GeometryColumn, line
@@ -182,3 +182,30 @@ def test_the_real_network(corpus, tmp_path):
         levels = [train_emission(f["TRAINTYPE"], min(f["TRAINSPD"], section["TRACKSPD"]), **track)["lwa"] for f in own]
         power = np.dot(10 ** (np.array(levels) / 10), [flow["TDAY"] / 12 for flow in own])
         assert float(row["LWA_D"]) == near(10 * log10(power))
+
+
+@pytest.mark.parametrize("filler", ["0", "0.0", "-", "NULL", "<Null>", "N/A"])
+def test_fillers_name_no_bridge_and_no_tunnel(network, filler):
+    (row,), _ = network(f"IDTRONCON,VMAXINFRA,IDPONT,IDTUNNEL\na,80,{filler},{filler}\n")
+    assert (float(row["LWA_D"]), row["TUNNEL"]) == (near(CORAIL_AT_80), "no")
+
+
+def test_defaults_for_some_sections_and_speeds_beyond_the_sheet_are_told(network):
+    _, report = network("IDTRONCON,VMAXINFRA,BASEVOIE,TYPELIGNE\na,200,,01\nb,80,W,\n", "a,CORAIL,180,1,1,1\n")
+    said = " ".join(map(str, report.checked))
+    for words in ("1 section(s) name no track", "1 section(s) name no line type", "1 traffic row(s) run faster"):
+        assert words in said
+
+
+def test_words_of_a_spectrum_may_be_singular_or_plural():
+    result = train_emission("Corail", 80, track="traverses bois", roughness="classique")
+    assert (result["track"], result["roughness"]) == ("Traverse en bois", "Lignes Classiques")
+
+
+def test_an_identifier_in_a_decimal_column_meets_its_traffic(tmp_path):
+    fields = [Field("IDTRONCON", "decimal", 10, 2), Field("VMAXINFRA", "integer", 3)]
+    columns = {"IDTRONCON": TextColumn.of(["10"]), "VMAXINFRA": TextColumn.of(["80"])}
+    write_layer(Layer("s", fields, columns, None, None), tmp_path, "shp")
+    (tmp_path / "t.csv").write_text(HEADER + "10,CORAIL,160,12,4,8\n", encoding="utf-8")
+    assert emission(tmp_path / "s.dbf", tmp_path / "t.csv", tmp_path / "out.csv").findings == ()
+    assert float(rows_of(tmp_path / "out.csv")[0]["LWA_D"]) == near(CORAIL_AT_80)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lbkconv.convert.road import road_levels
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.csv_text import csv_text
 from lbkconv.formats.grid import read_grid
@@ -67,6 +68,13 @@ def test_what_is_ambiguous_or_broken_is_refused(tmp_path, content, said):
         contents(read(tmp_path, content))
 
 
+def cell_content(value):
+    """Bytes are the cell's own XML, from its attributes on."""
+    if isinstance(value, bytes):
+        return value.decode()
+    return f' t="{"str" if isinstance(value, str) else "n"}"><v>{value}</v>'
+
+
 def workbook(path, *sheets):
     """The least XLSX that holds the cells, which are given by address."""
     main, office = (
@@ -88,9 +96,7 @@ def workbook(path, *sheets):
         )
         archive.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{links}</Relationships>")
         for n, cells in enumerate(sheets, 1):
-            body = "".join(
-                f'<c r="{at}" t="{"str" if isinstance(v, str) else "n"}"><v>{v}</v></c>' for at, v in cells.items()
-            )
+            body = "".join(f'<c r="{at}"{cell_content(value)}</c>' for at, value in cells.items())
             archive.writestr(
                 f"xl/worksheets/sheet{n}.xml",
                 f'<worksheet xmlns="{main}"><sheetData><row>{body}</row></sheetData></worksheet>',
@@ -112,6 +118,56 @@ def test_a_workbook(tmp_path):
 def test_workbooks_that_are_refused(tmp_path, sheets, said):
     with pytest.raises(LbkconvError, match=said):
         read_grid(workbook(tmp_path / "t.xlsx", *sheets), KNOWN)
+
+
+@pytest.mark.parametrize(
+    ("cell", "read_as"),
+    [
+        (b' t="e"><f>1/0</f><v>#DIV/0!</v>', "#DIV/0!"),
+        (b' s="0"><f>1+2</f><v />', "=1+2"),
+        (b"><f>1+2</f><v>3</v>", "3"),
+    ],
+)
+def test_a_formula_without_a_result_is_not_an_empty_cell(tmp_path, cell, read_as):
+    assert read_grid(workbook(tmp_path / "t.xlsx", CELLS | {"C4": cell}), KNOWN).text("length_m")[0] == read_as
+
+
+def ods(path, *rows):
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    cells = (
+        "".join(f"<table:table-cell {kind}><text:p>{shown}</text:p></table:table-cell>" for kind, shown in row)
+        for row in rows
+    )
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in cells)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {spaces} xmlns:calcext="urn:calcext"><office:body><office:spreadsheet>'
+            f'<table:table table:name="S">{table}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return path
+
+
+TEXT = 'office:value-type="string"'
+
+
+def test_an_opendocument_workbook(tmp_path):
+    rows = [
+        [(TEXT, "Name"), (TEXT, "Length_m")],
+        [(TEXT, "a"), ('office:value-type="float" office:value="1.008"', "1,01")],
+        [(TEXT, "b"), (f'{TEXT} office:string-value="" calcext:value-type="error"', "#DIV/0!")],
+    ]
+    assert read_grid(ods(tmp_path / "t.ods", *rows), KNOWN).numeric("length_m").to_list() == ["1.008", "#DIV/0!"]
+
+
+@pytest.mark.parametrize(("gradient", "warns"), [(0.04, True), (4, False), (0, False)])
+def test_gradients_formatted_as_per_cent_are_doubted(tmp_path, gradient, warns):
+    cells = {"A1": "n1", "B1": "v1_kmh", "C1": "distance_m", "D1": "gradient_pct"}
+    path = workbook(tmp_path / "t.xlsx", cells | {"A2": 500, "B2": 50, "C2": 10, "D2": gradient})
+    assert [finding.attribute for finding in road_levels(path).findings] == ["gradient_pct"] * warns
 
 
 def test_a_cut_workbook(tmp_path):

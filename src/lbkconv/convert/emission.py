@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from lbkconv.acoustics.cnossos import PERIOD_HOURS, SOURCES, Running
-from lbkconv.acoustics.levels import A_WEIGHTS, BANDS_HZ, energy, level
+from lbkconv.acoustics.levels import A_WEIGHTS, BANDS_HZ, energy
 from lbkconv.convert.emission_stock import load_stock
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import ERROR, WARNING, Finding, Rule
-from lbkconv.formats.grid import Grid
 from lbkconv.formats.sncf.spectra import impact_roughness, spectra_of
 from lbkconv.formats.sncf.stock import Stock, Train
 from lbkconv.formats.traffic import ASSUMED, HAULED, SECTION, TRAIN, Traffic, groups, read_traffic
-from lbkconv.formats.traffic_sections import Sections, read_sections
+from lbkconv.formats.traffic_sections import Sections
 from lbkconv.graph.arrays import Bools, Floats, Ints, matches
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.text import Text, quote
@@ -52,77 +51,6 @@ IDLE = Rule(
 
 
 @dataclass(frozen=True, eq=False)
-class TrainEmissions:
-    """One row for each section and train type, ordered by section. Periods are 6-18 h, 18-22 h and 22-6 h."""
-
-    section: Ints
-    """An index into the sections that were given."""
-    train: TextColumn
-    """The code as the traffic table has it."""
-    counts: Floats
-    """Trains in the day, the evening and the night: three columns."""
-    speed_kmh: Floats
-    """The speed computed with. Where several traffic rows were merged, their mean by number of trains."""
-    max_speed_kmh: Floats
-    """The train's own top speed."""
-    freight: Bools
-    length_m: Floats
-    lwa: Floats
-    """A-weighted sound power in dB re 1 pW/m of both heights together, by period; -inf without trains."""
-    complete: Bools
-    """Per section: none of its traffic rows was left out for an error."""
-    findings: list[Finding]
-    remarks: list[Text]
-    """How the tables were read: print these."""
-
-    @property
-    def lwa_day_and_evening(self) -> Floats:
-        """The mean over 6-22 h, which is the Swiss day."""
-        return level(energy(self.lwa[:, :2]) @ PERIOD_HOURS[:2] / PERIOD_HOURS[:2].sum())
-
-
-def train_emissions(
-    traffic: StrPath,
-    section_ids: Sequence[str | None],
-    *,
-    properties: Mapping[str, Sequence[str | None]] | None = None,
-    sections_path: str = "",
-    sheets: Iterable[StrPath] = (),
-    per_hour: bool = False,
-) -> TrainEmissions:
-    """The emission of each train type of a traffic table on each of the sections.
-
-    `properties` are columns of the sections under the names that `lbkconv emission` reads (VMAXINFRA, BASEVOIE, …);
-    others are ignored, and what is absent takes SNCF's default. `sections_path` is the file that findings about
-    sections name. `levels.level_at_one_metre` turns `lwa` into a sound level.
-    """
-    columns = {SECTION[0]: section_ids} | {n: c for n, c in (properties or {}).items() if n.upper() not in SECTION}
-    records = np.arange(1, len(section_ids) + 1)
-    grid = Grid(sections_path, list(columns), [TextColumn.of(c) for c in columns.values()], records, typed=True)
-    flows = compute_flows(read_sections(grid), Path(traffic), sheets=sheets, per_hour=per_hour)
-    kinds = max(len(flows.codes), 1)
-    pairs, pair = np.unique(flows.section * kinds + flows.train, return_inverse=True)
-    section, train = np.divmod(pairs, kinds)
-    # A row without trains still has a speed.
-    weight = flows.counts.sum(axis=1) + 1e-12
-    speeds = _sum_by(pair, np.stack([flows.speed_kmh * weight, flows.max_speed_kmh * weight, weight], 1), len(pairs))
-    power = flows.a_weighted_power().sum(axis=1)[:, None] * flows.counts / PERIOD_HOURS
-    return TrainEmissions(
-        section,
-        TextColumn.of([flows.codes[code] for code in train.tolist()]),
-        _sum_by(pair, flows.counts, len(pairs)),
-        np.round(speeds[:, 0] / speeds[:, 2], 6),
-        np.round(speeds[:, 1] / speeds[:, 2], 6),
-        np.array([flows.trains[code].freight for code in train.tolist()], bool),
-        np.array([flows.trains[code].length_m for code in train.tolist()], np.float64),
-        level(_sum_by(pair, power, len(pairs))),
-        flows.complete,
-        flows.findings,
-        flows.remarks,
-    )
-
-
-@dataclass(frozen=True, eq=False)
 class Flows:
     """The usable traffic rows, each on its section."""
 
@@ -146,15 +74,16 @@ class Flows:
         return np.asarray(self.case_power @ energy(A_WEIGHTS))[self.case]
 
     def section_counts(self) -> Floats:
-        return _sum_by(self.section, self.counts, len(self.complete))
+        return sum_by(self.section, self.counts, len(self.complete))
 
     def section_power(self, power: Floats) -> Floats:
         """Sum what one train per hour gives in each row, by section, period and column."""
         hourly = (self.counts / PERIOD_HOURS).T
-        return np.stack([_sum_by(self.section, power * flow[:, None], len(self.complete)) for flow in hourly], axis=1)
+        return np.stack([sum_by(self.section, power * flow[:, None], len(self.complete)) for flow in hourly], axis=1)
 
 
-def _sum_by(group: Ints, values: Floats, size: int) -> Floats:
+def sum_by(group: Ints, values: Floats, size: int) -> Floats:
+    """Add up the rows of each of the groups 0 to `size - 1`."""
     return np.stack([np.bincount(group, column, size) for column in values.T], axis=1).astype(np.float64)
 
 
@@ -176,10 +105,15 @@ def compute_flows(sections: Sections, path: Path, *, sheets: Iterable[StrPath] =
 
     train = traffic.train.codes[rows].astype(np.intp)
     by_sheet = (trains[code].max_speed_kmh if code in trains else np.nan for code in range(len(traffic.train.values)))
-    top = np.where(np.isnan(traffic.speed_kmh), traffic.train.spread(by_sheet, np.nan, float), traffic.speed_kmh)[rows]
-    if count := int(np.isnan(traffic.speed_kmh[rows]).sum()):
+    allowed, given = traffic.train.spread(by_sheet, np.nan, float)[rows], traffic.speed_kmh[rows]
+    top = np.where(np.isnan(given), allowed, given)
+    if count := int(np.isnan(given).sum()):
         remarks.append(Text("{count} traffic row(s) have no speed: the top speed of the sheet was taken.", count=count))
     speed = np.fmin(top, sections.speed_kmh[section])
+    if count := int((speed > allowed).sum()):
+        remarks.append(
+            Text("{count} traffic row(s) run faster than their sheet allows; their own speed was used.", count=count)
+        )
     case, power = _cases(sections, section, train, speed, trains)
     counts = traffic.counts[rows] * (PERIOD_HOURS if per_hour else 1)
     codes = traffic.train.values

@@ -15,7 +15,7 @@ from lbkconv.acoustics import road, swiss
 from lbkconv.acoustics.levels import energetic_sum
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.grid import Grid, key
-from lbkconv.formats.traffic_road import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, read_road_table
+from lbkconv.formats.road_table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, read_road_table
 from lbkconv.graph.arrays import Bools, Floats
 from lbkconv.text import Text, quote
 
@@ -23,6 +23,7 @@ Cell = str | float | None
 LIMITS = ("planning_value", "impact_threshold", "alarm_value")
 VERDICTS = ("below_planning_value", *LIMITS)
 """The highest limit value that the level reaches."""
+_SHARE_AS_GRADIENT = 0.3
 _USED = ("tjm_used", "n1_used", "n2_used", "e_tram_used")
 RESULTS = (*_USED, *road.Terms._fields, "lr_receiver", *LIMITS, "verdict")
 
@@ -54,7 +55,7 @@ def road_levels(path: Path) -> RoadLevels:
     )
     rows = zip(*(_cells(column) for column in (*used, *shown)), strict=True)
     results = [dict.fromkeys(RESULTS) | dict(zip(RESULTS, row, strict=False)) for row in rows]
-    findings += [*_misspelt(grid), *_out_of_range(grid, cases, roads, terms)]
+    findings += [*_misspelt(grid), *_gradients_as_shares(grid, roads), *_out_of_range(grid, cases, roads, terms)]
     receivers = _receivers(cases)
     spoilt = {case.receiver for case in cases if case.receiver and not case.inputs}
     for members in receivers:
@@ -121,6 +122,17 @@ def _misspelt(grid: Grid) -> Iterator[Finding]:
         if close and typed not in ("road", "street", "building", "tram"):
             problem = Text("{title} was not used. Did you mean {name}?", title=quote(title), name=absent[close[0]])
             yield COLUMN.at(Place(grid.path, attribute=title), problem=problem)
+
+
+def _gradients_as_shares(grid: Grid, roads: road.Roads) -> Iterator[Finding]:
+    """A workbook holds 0.04 in a cell that shows 4 %."""
+    steepest = np.abs(np.nan_to_num(roads.gradient_pct)).max(initial=0)
+    if grid.typed and 0 < steepest < _SHARE_AS_GRADIENT:
+        problem = Text(
+            "No gradient is above {most} %. If the cells are formatted as per cent, enter plain numbers: 4 for 4 %.",
+            most=f"{steepest:g}",
+        )
+        yield RANGE.at(Place(grid.path, attribute="gradient_pct"), problem=problem)
 
 
 def _out_of_range(grid: Grid, cases: list[Case], roads: road.Roads, terms: road.Terms) -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 import struct
 from collections.abc import Collection, Mapping
@@ -41,8 +42,13 @@ def read_features(path: Path, known: Collection[str], *, geometry: bool = False)
     layer = read_layer(path, geometry=geometry)
     header = [field.name for field in layer.fields]
     records = np.arange(1, len(layer) + 1) if layer.records is None else layer.records
-    columns = [layer.values(name).rewrite(str.strip) for name in header]
+    columns = [layer.values(f.name).rewrite(_shortest if f.type == "decimal" else str.strip) for f in layer.fields]
     return Features(Grid(str(path), header, columns, records, typed=True), layer.geometry, layer.crs)
+
+
+def _shortest(number: str) -> str:
+    """An identifier is the same whether its column has decimals or not."""
+    return re.sub(r"\.0*$", "", number.strip())
 
 
 def _from_gpkg(connection: sqlite3.Connection, path: Path, keys: set[str], geometry: bool) -> Features:

@@ -44,6 +44,7 @@ _UPKEEPS = {"M": None, "C": _CLASSIC, "H": _HIGH_SPEED}
 _LINE_TYPES = {"01": _CLASSIC, "1": _CLASSIC, "02": _HIGH_SPEED, "2": _HIGH_SPEED}
 _BRIDGES = {"0": None, "false": None, "no": None, "1": _STEEL_BRIDGE, "true": _STEEL_BRIDGE, "yes": _STEEL_BRIDGE}
 _JOINTS_PER_100_M = {"N": 0, "S": 1, "D": 2, "M": 3, "0": 0, "1": 1, "no": 0, "yes": 1, "false": 0, "true": 1}
+_NO_IDENTIFIER = ("", "null", "none", "na", "nan", "no", "non", "false")
 _RADII = {"N": np.inf, "L": 1000, "M": 500, "H": 300, "0": np.inf}
 
 
@@ -62,7 +63,7 @@ class Sections:
     faulty: Bools
     findings: list[Finding]
     remarks: list[Text]
-    """Which defaults hold for the whole table."""
+    """Which defaults were taken."""
 
 
 def with_side_tables(grid: Grid, path: Path) -> tuple[Grid, list[Path]]:
@@ -129,17 +130,22 @@ class _Reader:
         return self.coded(names, codes | {title: at for at, title in enumerate(titles)})
 
     def transfer(self) -> Ints:
-        bridge = np.where(self.grid.text(*_BRIDGE_ID).defined, _STEEL_BRIDGE, self.coded(_BRIDGE, _BRIDGES))
+        bridge = np.where(self.identified(_BRIDGE_ID), _STEEL_BRIDGE, self.coded(_BRIDGE, _BRIDGES))
         given = self.titled(_TRANSFER, "track_transfer")
-        if not any(self.grid.text(*names).values for names in (_TRANSFER, _BASE, _PAD)):
-            self.remarks.append(Text("No track is given: {title} was taken.", title=quote(DEFAULT_TRACK)))
+        unsaid = np.isnan(bridge) & ~np.any([self.grid.text(*names).defined for names in (_TRANSFER, _BASE, _PAD)], 0)
+        if count := int(unsaid.sum()):
+            title = quote(DEFAULT_TRACK)
+            self.remarks.append(Text("{count} section(s) name no track: {title} was taken.", count=count, title=title))
         return _first(bridge, given, self.coded(_BASE, _BASES), self.coded(_PAD, _PADS), _MEDIUM).astype(np.intp)
 
     def roughness(self) -> Ints:
         given = _first(self.titled(_ROUGHNESS, "rail_roughness"), self.coded(_UPKEEP, _UPKEEPS))
         line = self.coded(_LINE_TYPE, _LINE_TYPES)
-        if np.isnan(_first(given, line)).all():
-            self.remarks.append(Text("No line type is given: {title} was taken.", title=quote(DEFAULT_ROUGHNESS)))
+        if count := int(np.isnan(_first(given, line)).sum()):
+            title = quote(DEFAULT_ROUGHNESS)
+            self.remarks.append(
+                Text("{count} section(s) name no line type: {title} was taken.", count=count, title=title)
+            )
         if len(differing := np.flatnonzero(np.abs(given - line) > 0)):
             name = self.grid.name(*_ROUGHNESS, *_UPKEEP)
             what = Text(
@@ -150,6 +156,11 @@ class _Reader:
             )
             self.findings.append(ASSUMED.at(self.grid.place(differing[0], name), what=what))
         return _first(given, line, _CLASSIC).astype(np.intp)
+
+    def identified(self, names: tuple[str, ...]) -> Bools:
+        """The sections that name a bridge or a tunnel. Exports fill the others with 0, a dash or NULL."""
+        named: Bools = self.grid.text(*names).map(lambda cell: key(cell).strip("0") not in _NO_IDENTIFIER, False, bool)
+        return named
 
     def positive(self, names: tuple[str, ...], most: int) -> tuple[Floats, Bools]:
         """A GIS writes 0 for "not given"."""
@@ -187,7 +198,7 @@ def read_sections(grid: Grid) -> Sections:
         reader.roughness(),
         _first(reader.coded(_JOINTS, _JOINTS_PER_100_M), 0) * ONE_JOINT,
         _first(radius, reader.coded(_CURVE, _RADII), np.inf),
-        grid.text(*_TUNNEL).defined | (grid.numeric(*_DEPTH).numbers() < 0),
+        reader.identified(_TUNNEL) | (grid.numeric(*_DEPTH).numbers() < 0),
         faulty | wrong_line | wrong_run | wrong_radius,
         reader.findings,
         reader.remarks,

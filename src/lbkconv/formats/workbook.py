@@ -16,6 +16,15 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _MOST_BYTES = 512 << 20
 _MOST_CELLS = 50_000_000
 _CELL = re.compile(rb'<(?:\w+:)?c [^<>]{0,80}?r="([A-Z]{1,3})([0-9]{1,7})"[^<>]{0,200}(?<!/)>')
+# The reader gives an empty cell for #DIV/0! and for a formula that was never calculated, and a default would hold.
+_FAILURES = (
+    (re.compile(rb'(<(?:\w+:)?c [^<>]{0,200}?)\bt="e"'), rb'\1t="str"'),
+    (
+        re.compile(rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]{0,9000})</f>(?:<v ?/>|<v></v>)?</c>'),
+        rb'<c \1 t="str"><v>=\2</v></c>',
+    ),
+    (re.compile(rb'(?: office:string-value="")? calcext:value-type="error"'), b""),
+)
 
 
 def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
@@ -26,7 +35,7 @@ def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
     try:
         if _too_large(data):
             raise LbkconvError(Text("{path} is too large for a workbook: save the table alone, as CSV.", path=path))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_with_failures_as_text(data)))
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise LbkconvError(
@@ -50,6 +59,19 @@ def _too_large(data: bytes) -> bool:
                 if width * max(int(row) for _, row in cells) > _MOST_CELLS:
                     return True
     return False
+
+
+def _with_failures_as_text(data: bytes) -> bytes:
+    if not data.startswith(b"PK"):
+        return data
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as changed:
+        for name in dict.fromkeys(archive.namelist()):
+            content = archive.read(name)
+            for pattern, replacement in _FAILURES if name.endswith(".xml") else ():
+                content = pattern.sub(replacement, content)
+            changed.writestr(name, content)
+    return copy.getvalue()
 
 
 def _text(cell: object) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from lbkconv.convert.road import LIMITS, RESULTS, VERDICTS, Cell, RoadLevels
 from lbkconv.formats.csv_text import csv_text
 from lbkconv.formats.grid import key
-from lbkconv.formats.traffic_road import COLUMNS
+from lbkconv.formats.road_table import COLUMNS
 from lbkconv.model.numbers import NUMBER, format_number
 from lbkconv.text import Text, printable
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import lbkconv
-from lbkconv.convert.emission import train_emissions
+from lbkconv.convert.emission_trains import train_emissions
 from tests.covadis_edits import ARCS, REGISTER, SECTION_VALUES, STAKES, ZONES, Converted, messages, objects, vertices
 from tests.registers import Sample
 from tests.support import FIXTURES, oracle, run_cli

@@ -17,7 +17,7 @@ from lbkconv.convert.covadis.mapping import ARCS, COUNTERPARTS
 from lbkconv.convert.covadis.rules import REMOVED
 from lbkconv.convert.covadis.sheets import Sheet
 from lbkconv.convert.covadis.values import Unfit
-from lbkconv.convert.emission import train_emissions
+from lbkconv.convert.emission_trains import train_emissions
 from lbkconv.findings import Place
 from lbkconv.formats.traffic import SECTION, read_traffic
 from lbkconv.formats.traffic_sections import KNOWN

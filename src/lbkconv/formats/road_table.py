@@ -76,9 +76,15 @@ _WORDS = {
     "period": {"day": "day", "night": "night", "jour": "day", "nuit": "night", "Tag": "day", "Nacht": "night"},
     "road_type": {name: name for name in road_traffic.ROAD_TYPES} | {"RD": "RC"},
     "setting": {"town": "town", "regional": "regional", "ville": "town", "Stadt": "town"},
-    "sensitivity": {name: name for name in SENSITIVITY_LEVELS} | dict(zip("1234", SENSITIVITY_LEVELS, strict=True)),
+    "sensitivity": {
+        f"{prefix}{word}": name
+        for prefix in ("", "ES", "DS")
+        for number, name in enumerate(SENSITIVITY_LEVELS, 1)
+        for word in (name, number)
+    },
 }
 COLUMNS = [*_RANGES, *_WORDS, "receiver", "add_mopeds", "business"]
+_TRAMS = ("n_tram", "n_tram_night")
 _HOURLY = ("n1_up", "n1_down", "n2_up", "n2_down", "n1", "n2")
 
 
@@ -131,6 +137,8 @@ class _Row:
         if "building_height_m" in self.cells or "street_width_m" in self.cells:
             shared["b0"] *= road.reflects(self.number("building_height_m"), self.number("street_width_m"))
         both = tjm is not None and period is None
+        if "n_tram_night" in self.cells and not (both or period):
+            raise _Fault("period", Text("{name} is missing.", name="period"))
         for when in ("day", "night") if both else (period,):
             flows = self.hourly_flows() if tjm is None else self.flows_from(tjm, night=when == "night")
             trams = self.number("n_tram", 0)
@@ -147,7 +155,8 @@ class _Row:
 
     def speeds(self, flows: dict[str, float]) -> dict[str, float]:
         light = self.number("v1_kmh", None if flows["n1_up"] + flows["n1_down"] else self.number("v2_kmh", 0))
-        heavy = self.number("v2_kmh", light or (None if flows["n2_up"] + flows["n2_down"] else 0))
+        needed = flows["n2_up"] + flows["n2_down"] and "v1_kmh" not in self.cells
+        heavy = self.number("v2_kmh", None if needed else light)
         return {"v1_kmh": light, "v2_kmh": heavy}
 
     def hourly_flows(self) -> dict[str, float]:
@@ -165,7 +174,8 @@ class _Row:
         return {"tjm": tjm, "n1_up": light / 2, "n1_down": light / 2, "n2_up": heavy / 2, "n2_down": heavy / 2}
 
     def daily_traffic(self) -> float | None:
-        if not self.one_of(_HOURLY, ("tjm",), ("count_daily",), tuple(_COUNTS)) and "n_tram" not in self.cells:
+        motor = self.one_of(_HOURLY, ("tjm",), ("count_daily",), tuple(_COUNTS))
+        if not motor and self.cells.keys().isdisjoint(_TRAMS):
             raise _Fault("n1_up", Text("The row has no traffic: give hourly flows, tjm or counts."))
         if "tjm" in self.cells:
             return self.number("tjm")
