@@ -165,9 +165,9 @@ def published(*edits, name="N_BRUIT_ZBRD_INFRA_F_A_LD_S_069", maps=()):
     )
 
 
-def write(folder, data=None, format="shp", **options):
+def write(folder, data=None, format="shp"):
     folder.mkdir(parents=True, exist_ok=True)
-    tables.write_tables(dataset() if data is None else data, folder, format, **options)
+    tables.write_tables(dataset() if data is None else data, folder, format)
     return folder
 
 

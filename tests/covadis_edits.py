@@ -9,8 +9,8 @@ import pyproj
 from lbkconv.api.covadis import covadis_to_xtf, xtf_to_covadis
 from lbkconv.api.diff import diff
 from lbkconv.convert.covadis.companion import NAME
-from lbkconv.formats.reading import read_paths
 from lbkconv.formats.tables.layers import Field, Layer, read_layer, stored_as, stored_name, write_layer
+from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.ili.library import ModelLibrary
@@ -33,7 +33,7 @@ SECTION_VALUES = {
     "level_correction_night": "-9",
 }
 _PLAIN = {}  # the example without options is converted once for each format
-_LIBRARY = ModelLibrary([])  # shared, so that structures of two files compare equal
+LIBRARY = ModelLibrary([])  # shared, so that structures of two files compare equal
 _KEY = {"shp": (".shp", ".dbf"), "tab": (".tab",), "mif": (".mif",)}
 
 
@@ -47,13 +47,14 @@ def lambert(east, north):
     return tuple(round(value, 3) for value in _transformer().transform(east, north))
 
 
+def _read(path):
+    """Without the shipped code lists, which take longer to read than these registers."""
+    return read_xtf(path, LIBRARY)
+
+
 def objects(path):
     """The cells of each object, by TID."""
-    records = (
-        record
-        for table in read_paths([path], _LIBRARY).without_catalogs().tables.values()
-        for record in table.records()
-    )
+    records = (record for table in _read(path).tables.values() for record in table.records())
     return {record.cells["@TID"]: record.cells for record in records if "@TID" in record.cells}
 
 
@@ -81,7 +82,10 @@ class Converted:
             _PLAIN[to] = self.report, {path.name: path.read_bytes() for path in self.folder.iterdir()}
 
     def path(self, table):
-        return next(path for suffix in _KEY[self.to] for path in self.folder.glob(f"{table}_???{suffix}"))
+        return next(path for suffix in _KEY[self.to] for path in self._files(table, suffix))
+
+    def _files(self, table, suffix):
+        return [*self.folder.glob(f"{table}_???{suffix}"), *self.folder.glob(table + suffix)]
 
     def rows(self, table):
         layer = read_layer(self.path(table))
@@ -106,7 +110,7 @@ class Converted:
         self.save(table, rows)
 
     def delete(self, table):
-        for path in list(self.folder.glob(f"{table}_???.*")):
+        for path in self._files(table, ".*"):
             path.unlink()
 
     def without_companion(self):
@@ -120,7 +124,7 @@ class Converted:
         return covadis_to_xtf(self.folder, output=self.output, force=True, **options)
 
     def differences(self):
-        return diff(*(read_paths([path], _LIBRARY) for path in (self.register, self.output)))
+        return diff(_read(self.register), _read(self.output))
 
     def changes(self):
         """TID to the changed attributes, or to "added" or "removed". Compared as written, digit for digit."""

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -147,3 +149,29 @@ def test_nothing_is_replaced_unasked(tmp_path):
 def test_the_format_must_be_known(tmp_path):
     done = run_cli("convert", REGISTER, "-o", tmp_path / "out")
     assert (done.status, "--to" in done.err) == (2, True)
+
+
+def test_the_standards_code_tables_make_no_difference(tmp_path):
+    shutil.copytree(FIXTURES / "covadis", tmp_path / "bare", ignore=shutil.ignore_patterns("BRUIT_*"))
+    convert(tmp_path / "bare", output=tmp_path / "whole", to="shp")
+    assert diff(tmp_path / "bare", tmp_path / "whole") == diff(tmp_path / "whole", tmp_path / "bare") == []
+    path = tmp_path / "whole" / "BRUIT_ENJEU_TYPE.dbf"
+    path.write_bytes(path.read_bytes().replace(b"loisirs", b"Loisirs"))
+    assert {item.change for item in diff(tmp_path / "bare", tmp_path / "whole")} == {"added"}
+    assert [item.change for item in diff(FIXTURES / "covadis", tmp_path / "whole")] == ["changed"]
+
+
+def test_force_leaves_no_part_of_a_replaced_table(tmp_path):
+    name = "N_ZONE_BRUIT_S_069"
+    bare = shutil.copytree(FIXTURES / "covadis", tmp_path / "bare", ignore=shutil.ignore_patterns("*.prj"))
+    output = shutil.copytree(FIXTURES / "covadis", tmp_path / "output")
+    for suffix in (".qix", ".qml"):
+        (output / (name + suffix)).touch()
+    convert(bare, output=output, to="shp", force=True)
+    assert {path.suffix for path in output.glob(f"{name}.*")} == {".shp", ".shx", ".dbf", ".cpg", ".qml"}
+
+
+def test_a_companion_is_not_left_behind_in_silence(tmp_path):
+    assert run_cli("xtf-to-covadis", FIXTURES / "register.xtf", "-o", tmp_path / "tables").status == 0
+    for tables, rules in ((tmp_path / "tables", ["convert.without-companion"]), (FIXTURES / "covadis", [])):
+        assert [each.rule for each in convert(tables, output=tmp_path / "a.json", force=True).findings] == rules

@@ -21,7 +21,6 @@ def edited(folder, old, new):
     ("old", "new"),
     [
         ("<level>5.50<", "<level>+5.5<"),
-        ("<level>5.50<", "<level>5.54<"),
         ("<fid>007<", "<fid>7e0<"),
         ("<weight>1.0<", "<weight>1<"),
         ("2600001.25<", "2600001.2500004<"),
@@ -40,7 +39,7 @@ def test_the_order_of_objects_does_not_count(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "attribute"),
     [
-        ("<level>5.50<", "<level>5.55<", "level"),
+        ("<level>5.50<", "<level>5.54<", "level"),
         ("<level>5.50</level>", "", "level"),
         ("Zürich", "zürich", "name"),
         ("green.dark", "green.light", "colour"),

@@ -6,11 +6,12 @@ import os
 from collections.abc import Sequence
 
 from lbkconv.api.writing import format_for, require_whole, write_as
+from lbkconv.convert.covadis import mapping
 from lbkconv.convert.frames import reframe
 from lbkconv.convert.upgrade import is_outdated, upgrade
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output
-from lbkconv.findings import NOTE, Finding, Place, Report, Rule
+from lbkconv.findings import NOTE, WARNING, Finding, Place, Report, Rule
 from lbkconv.formats import sncf
 from lbkconv.formats.portable import portable
 from lbkconv.formats.reading import read_paths
@@ -26,6 +27,14 @@ UPGRADED = Rule(
     "The data follow an earlier version of the railway model, and were written under V1_3.",
     "The versions V1, V1_1 and V1_2 of the railway model are superseded. Every object and value is carried over.",
     "Nothing needs to be done, unless findings of upgrade.gap name values that V1_3 demands.",
+)
+WITHOUT_COMPANION = Rule(
+    "convert.without-companion",
+    WARNING,
+    "The companion of the tables was not converted",
+    "These tables were made from a register, whose levels and inputs are in {name} and not in the output.",
+    "convert takes the tables alone. What COVADIS has no column for stays in the GeoPackage beside them.",
+    "Copy that file beside the new tables, or restore the register with lbkconv covadis-to-xtf.",
 )
 
 
@@ -60,6 +69,8 @@ def convert(
     if is_outdated(dataset):
         dataset = upgrade(dataset, library)
         findings = [UPGRADED.at(Place()), *dataset.faults]
+    if _from_a_register(dataset):
+        findings.append(WITHOUT_COMPANION.at(Place(), name=mapping.COMPANION))
     if layout:
         dataset, assumed = _in_layout(dataset, library, layout)
         findings += assumed
@@ -68,6 +79,11 @@ def convert(
     if frame:
         dataset = reframe(portable(dataset), library, frame)
     return Report((*findings, *write_as(dataset, output, format_name, force=force, inputs=inputs)))
+
+
+def _from_a_register(dataset: Dataset) -> bool:
+    tables = (table for table in dataset.tables.values() if standard.layout_of(table.cls))
+    return any(mapping.is_mark(cell) for table in tables for cell in table.text("REFERENTIEL").values)
 
 
 def _in_layout(dataset: Dataset, library: ModelLibrary, layout: str) -> tuple[Dataset, list[Finding]]:

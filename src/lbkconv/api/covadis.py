@@ -11,7 +11,8 @@ from lbkconv.api.validation import as_list
 from lbkconv.checks.register import Register, registers
 from lbkconv.checks.run import check_dataset
 from lbkconv.convert.covadis import companion, delivery, forward, mapping
-from lbkconv.convert.frames import FRAMES, reframe
+from lbkconv.convert.frames import check_frame, reframe
+from lbkconv.convert.projection import normalised
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, check_output, output_file, output_folder
 from lbkconv.findings import ERROR, Report
@@ -19,7 +20,7 @@ from lbkconv.formats import tables
 from lbkconv.formats.reading import read_paths
 from lbkconv.formats.shipped_lists import with_shipped_lists
 from lbkconv.formats.tables import standard
-from lbkconv.formats.tables.parts import PARTS, TableFormat
+from lbkconv.formats.tables.parts import PARTS, TableFormat, superseded
 from lbkconv.formats.xtf.stream import Progress
 from lbkconv.formats.xtf.writer import write_xtf
 from lbkconv.graph.dataset import Dataset
@@ -50,7 +51,7 @@ def xtf_to_covadis(
     table_format, department = _table_format(to), _department(department)
     library = ModelLibrary(as_list(modeldirs))
     arcs = standard.classes(standard.load_model(library))[mapping.ARCS]
-    system = _system(crs) if crs else standard.legal_systems(arcs, department)[0]
+    system = normalised(crs) if crs else standard.legal_systems(arcs, department)[0]
     inputs = [*paths, *(catalogs := as_list(catalogs))]
     check_output(Path(output, companion.NAME), force=force, inputs=inputs)
     dataset = read_paths(paths, library, catalogs=catalogs, progress=_progress)
@@ -64,8 +65,10 @@ def xtf_to_covadis(
         from lbkconv.convert.covadis.estimates import add_estimates
 
         add_estimates(draft)
-    with output_folder(output, force=force, inputs=inputs, obsolete=companion.earlier_files(Path(output))) as folder:
+    obsolete = companion.earlier_files(Path(output))
+    with output_folder(output, force=force, inputs=inputs, obsolete=obsolete) as folder:
         doubts = delivery.write_delivery(draft, dataset, library, folder, to=table_format, department=department)
+        obsolete += superseded(Path(output), folder)
     done = Text(
         "Wrote the folder {path}: department {department}, {crs}, with the code tables and QGIS styles.",
         path=output,
@@ -100,8 +103,8 @@ def covadis_to_xtf(
     """
     from lbkconv.convert.covadis import backward
 
-    if frame is not None and frame not in FRAMES:
-        raise LbkconvError(Text("{frame} is no Swiss frame: choose LV95 or LV03.", frame=quote(frame)))
+    if frame is not None:
+        check_frame(frame)
     folder, library, catalogs = _delivery(path), ModelLibrary(as_list(modeldirs)), as_list(catalogs)
     inputs = [*tables.delivery_files(folder), *catalogs, *([traffic] if traffic else [])]
     with companion.located(folder) as file:
@@ -173,19 +176,6 @@ def _department(given: str) -> str:
             Text("{value} is no department: give three characters, such as 033, 02A or 974.", value=quote(str(given)))
         )
     return department
-
-
-def _system(crs: str) -> str:
-    import pyproj
-
-    try:
-        system = pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
-        system = None
-    if system is None or not (system.is_projected or system.is_geographic):
-        raise LbkconvError(Text("{crs} is no known reference system: give a code such as EPSG:2154.", crs=quote(crs)))
-    code = system.to_2d().to_epsg(100)
-    return f"EPSG:{code}" if code else system.to_2d().to_wkt()
 
 
 def _register(dataset: Dataset) -> Register:

@@ -16,7 +16,7 @@ def diff(old: StrPath | Dataset, new: StrPath | Dataset, *, modeldirs: Sequence[
     """What was added, removed or changed from `old` to `new`; an empty list if they hold the same data.
 
     Both are paths in any readable format, or Datasets. The order of objects and of a BAG's elements, the spelling
-    of numbers, digits beyond a domain's precision and the file's header do not count.
+    of numbers, coordinates' digits beyond their domain's precision and the file's header do not count.
 
     Raises LbkconvError if one of them cannot be read in full.
 

@@ -16,6 +16,7 @@ from lbkconv.formats.crs import coordinate_type
 from lbkconv.formats.flat_rules import NOT_IN_XTF
 from lbkconv.formats.portable import implied_system, portable
 from lbkconv.formats.tables import standard
+from lbkconv.formats.tables.parts import superseded
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.table import UNREADABLE
@@ -81,8 +82,11 @@ def write_as(dataset: Dataset, path: StrPath, to: Format, *, force: bool, inputs
         and data.baskets
         and all(b.topic.model.name in standard.MODELS.values() for b in data.baskets)
     ):
-        with output_folder(path, force=force, inputs=inputs) as folder:
-            return tables.write_tables(data, folder, to)
+        obsolete: list[str] = []
+        with output_folder(path, force=force, inputs=inputs, obsolete=obsolete) as folder:
+            findings = tables.write_tables(data, folder, to)
+            obsolete += superseded(Path(path), folder)
+        return findings
     dataset = portable(dataset)
     if writer := _file_writer(data, to):
         with output_file(path, force=force, inputs=inputs) as scratch:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import argparse
 import os
-from collections import Counter
-from collections.abc import Sequence
 
 from lbkconv.cli.common import DATA_HAS_ERRORS, DONE, add_catalog, add_force, add_modeldir, language, say, tell
-from lbkconv.findings import Finding
+from lbkconv.cli.notices import tell_findings
 from lbkconv.text import Text
 
 EXAMPLES = """\
@@ -18,7 +16,6 @@ lbkconv convert register-lv03.xtf -o register-lv95.xtf --frame LV95
 lbkconv convert register.xtf -o tables --to csv
 """
 _FORMATS = ("xtf", "gpkg", "shp", "tab", "mif", "json", "csv")
-_SHOWN_PER_RULE = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,26 +44,7 @@ def run(args: argparse.Namespace) -> int:
     except NotWhole as error:
         tell(f"lbkconv: {error.render(language(args))}")
         return DATA_HAS_ERRORS
-    _tell_findings(report.findings, language(args))
+    tell_findings(report.findings, language(args))
     folder = os.path.isdir(args.output)
     say(args, Text("Wrote the folder {path}.", path=args.output) if folder else Text("Wrote {path}.", path=args.output))
     return DONE
-
-
-def _tell_findings(findings: Sequence[Finding], lang: str) -> None:
-    """Each message once, with the first place where it applies."""
-    groups: dict[tuple[str, str], list[Finding]] = {}
-    for finding in findings:
-        groups.setdefault((finding.rule, finding.text.render(lang)), []).append(finding)
-    shown: Counter[str] = Counter()
-    left_out: Counter[str] = Counter()
-    for (rule, message), (first, *others) in groups.items():
-        shown[rule] += 1
-        if shown[rule] > _SHOWN_PER_RULE:
-            left_out[rule] += 1 + len(others)
-            continue
-        place = ":".join(str(part) for part in (first.file, first.line) if part)
-        more = " " + Text("Further places: {count}.", count=len(others)).render(lang) if others else ""
-        tell(f"{place}{': ' if place else ''}{first.severity} [{rule}] {message}{more}")
-    for rule, count in left_out.items():
-        tell(Text("Further findings of {rule}: {count}.", rule=rule, count=count).render(lang))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from lbkconv.cli import common
-from lbkconv.cli.xtf_to_covadis import finish
+from lbkconv.cli.notices import finish
 from lbkconv.errors import LbkconvError
 from lbkconv.text import Text, quote
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import argparse
 
 from lbkconv.cli import common
-from lbkconv.cli.notices import tell_findings
+from lbkconv.cli.notices import finish
 from lbkconv.cli.progress import reading_progress
-from lbkconv.findings import Report
 from lbkconv.text import Text
 
 EXAMPLES = """\
@@ -41,13 +40,3 @@ def run(args: argparse.Namespace) -> int:
     if args.ignore_errors:
         return finish(args, report, Text("Nothing was written, because the input cannot be read to its end."))
     return finish(args, report, Text("Nothing was written: correct the errors, or add --ignore-errors."))
-
-
-def finish(args: argparse.Namespace, report: Report, refusal: Text) -> int:
-    """A conversion that wrote nothing has no summary."""
-    tell_findings(report.findings, common.language(args))
-    for line in report.checked:
-        common.say(args, line)
-    if not report.checked:
-        common.tell(f"lbkconv: {refusal.render(common.language(args))}")
-    return common.DONE if report.valid else common.DATA_HAS_ERRORS

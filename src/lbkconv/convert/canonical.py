@@ -17,7 +17,7 @@ from lbkconv.graph.geometry import GeometryColumn, round_coordinates
 from lbkconv.graph.table import Column, NestedColumn, Table
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute
-from lbkconv.model.numbers import parse_number, round_to
+from lbkconv.model.numbers import parse_number
 from lbkconv.model.types import BlackboxType, NumericType, Type
 
 UNDEFINED = 0
@@ -104,10 +104,7 @@ def _meanings(values: list[str], declared: Type | None) -> Iterable[Hashable]:
         return ["".join(value.split()) for value in values]
     if not isinstance(declared, NumericType):
         return values
-    return [
-        value if number is None else number if declared.min is None else round_to(number, declared.decimals)
-        for value, number in zip(values, map(parse_number, values), strict=True)
-    ]
+    return [value if (number := parse_number(value)) is None else number for value in values]
 
 
 def _rounded(values: Floats, decimals: int) -> Floats:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import compress
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ import numpy as np
 from lbkconv.convert.canonical import Canon
 from lbkconv.formats import sncf
 from lbkconv.formats.portable import portable
+from lbkconv.formats.tables import standard
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Basket, Dataset
 from lbkconv.graph.geometry import GeometryColumn, Shape
@@ -45,9 +48,11 @@ class Difference(NamedTuple):
 
 def differences(old: Dataset, new: Dataset) -> list[Difference]:
     old, new = portable(old.without_catalogs()), portable(new.without_catalogs())
+    if standard.is_covadis(old) and standard.is_covadis(new):
+        old, new = _without_standard_codes(old, new), _without_standard_codes(new, old)
     sources = [*old.sources, *new.sources]
     options = {
-        "in_degrees": any(_in_degrees(source.crs) for source in sources),
+        "in_degrees": any(_in_degrees(source.crs) for source in sources if source.crs),
         "any_direction": any(source.format in _FIXED_RING_DIRECTION for source in sources),
     }
     found, basket_numbers = _compare_baskets(old, new)
@@ -59,16 +64,28 @@ def differences(old: Dataset, new: Dataset) -> list[Difference]:
     return found
 
 
-def _in_degrees(crs: str | None) -> bool:
+def _in_degrees(crs: str) -> bool:
     """A model that leaves the system to the file states its precision in metres."""
-    if crs is None:
-        return False
-    import pyproj
+    from lbkconv.formats.tables.crs import in_degrees
 
-    try:
-        return bool(pyproj.CRS.from_user_input(crs).is_geographic)
-    except pyproj.exceptions.CRSError:
-        return False
+    return in_degrees(crs)
+
+
+def _without_standard_codes(dataset: Dataset, other: Dataset) -> Dataset:
+    """A COVADIS delivery may leave out the code tables, so one that only repeats the standard says nothing."""
+    theirs = {cls.name for number in range(len(other.baskets)) for cls in standard.classes_in(other, number)}
+    silent = [t for t in dataset.tables.values() if t.cls.name not in theirs and standard.repeats_the_codes(t)]
+    tables = [table for table in dataset.tables.values() if not any(table is each for each in silent)]
+    kept = np.ones(len(dataset.baskets), bool)
+    for wanted, group in ((False, silent), (True, tables)):
+        for table in group:
+            kept[table.parent] = wanted
+    numbers = np.cumsum(kept) - 1
+    return replace(
+        dataset,
+        baskets=list(compress(dataset.baskets, kept)),
+        tables={table.cls.qualified_name: replace(table, parent=numbers[table.parent]) for table in tables},
+    )
 
 
 def _basket_values(dataset: Dataset) -> list[dict[str, str | None]]:

@@ -73,10 +73,14 @@ def _beyond_reach(point: str) -> Text:
     )
 
 
-def reframe(dataset: Dataset, library: ModelLibrary, frame: str) -> Dataset:
-    """The data in "LV03" or "LV95", under the models for that frame. Coordinates get their domain's precision."""
+def check_frame(frame: str) -> None:
     if frame not in FRAMES:
         raise LbkconvError(Text("{frame} is no Swiss frame: choose LV95 or LV03.", frame=quote(frame)))
+
+
+def reframe(dataset: Dataset, library: ModelLibrary, frame: str) -> Dataset:
+    """The data in "LV03" or "LV95", under the models for that frame. Coordinates get their domain's precision."""
+    check_frame(frame)
     twins: dict[str, Model] = {}
     for basket in dataset.baskets:
         _pair(basket.topic.model, frame, library, Path(basket.source.path).parent, twins)

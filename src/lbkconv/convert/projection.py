@@ -7,7 +7,7 @@ are spelled out, and every route runs along the chain LV03 - LV95 - ETRS89.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -81,12 +81,19 @@ def _link(crs: str) -> tuple[str, bool]:
     return ETRS89, True
 
 
+def normalised(crs: str) -> str:
+    """A system as a user names it, in two dimensions: its EPSG code, or else its WKT."""
+    system = _parse(crs).to_2d()
+    code = system.to_epsg(100)
+    return f"EPSG:{code}" if code else system.to_wkt()
+
+
 def _parse(crs: str) -> pyproj.CRS:
-    try:
-        return pyproj.CRS.from_user_input(crs)
-    except ProjError:
-        text = Text("{crs} is no known reference system: give a code such as EPSG:2154.", crs=quote(crs))
-        raise LbkconvError(text) from None
+    with suppress(ProjError):
+        system = pyproj.CRS.from_user_input(crs)
+        if system.is_projected or system.is_geographic:
+            return system
+    raise LbkconvError(Text("{crs} is no known reference system: give a code such as EPSG:2154.", crs=quote(crs)))
 
 
 @cache

@@ -231,3 +231,31 @@ def test_the_result_is_validated(tmp_path):
         {"municipality1"},
         False,
     )
+
+
+@pytest.mark.parametrize("to", FORMATS)
+def test_every_vertex_that_moved_by_two_millimetres_counts(tmp_path, to):
+    tables = Converted(tmp_path, to)
+    old = vertices(tables.rows(ARCS)[0]["geometry"])
+    tables.edit(ARCS, 0, geometry=line([old[0], *((x + 0.002, *rest) for x, *rest in old[1:])]))
+    new = vertices(changes(tables)["section1"]["geometry_E"])
+    assert new[0] == SECTION[0]
+    assert [round(a[0] - b[0], 3) for a, b in zip(new[1:], SECTION[1:], strict=True)] == [
+        pytest.approx(0.002, abs=0.0011)
+    ] * (len(old) - 1)
+
+
+def test_an_edited_code_table_is_reported(tmp_path):
+    tables = Converted(tmp_path)
+    tables.save("BRUIT_CBS_TYPE", tables.rows("BRUIT_CBS_TYPE")[::-1])
+    tables.edit("BRUIT_ENJEU_TYPE", 0, LIBELLE="école")
+    (message,) = messages(tables.back(), "convert.no-place")
+    assert "BRUIT_ENJEU_TYPE" in message
+
+
+def test_a_second_source_and_an_extra_column_of_the_sources_are_reported(tmp_path):
+    tables = Converted(tmp_path)
+    rows = [*tables.rows(SOURCES), {"IDINFRA": "9", "SOURCE": "02", "IDMAP": "1", "REMARQUE": "tram"}]
+    tables.save(SOURCES, rows, extra=[("REMARQUE", "text", 9)])
+    column, row = messages(tables.back(), "convert.no-place")
+    assert ("REMARQUE" in column, f"1 row(s) of {SOURCES}" in row) == (True, True)

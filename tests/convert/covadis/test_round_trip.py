@@ -25,9 +25,9 @@ from tests.support import oracle, run_cli
 HERE = Path(__file__).parent
 
 
-def untouched(tables):
+def untouched(tables, *rules):
     report = tables.back()
-    assert [finding.message for finding in report.findings if finding.rule.startswith("convert.")] == []
+    assert {finding.rule for finding in report.findings if finding.rule.startswith("convert.")} == set(rules)
     assert (tables.differences(), tables.changes()) == ([], {})
 
 
@@ -107,7 +107,7 @@ def test_tables_that_gdal_saved_backwards_are_untouched(tmp_path, to, saved):
             crs="EPSG:2154",
             layer_options={} if saved == "shp" else {"ENCODING": "CP1252"},
         )
-    untouched(tables)
+    untouched(tables, *(["convert.assumed"] if saved == "tab" else []))
 
 
 def test_a_table_that_was_reprojected_is_untouched(tmp_path):

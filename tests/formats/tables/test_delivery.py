@@ -129,11 +129,11 @@ def test_empty_tables_are_written_and_valid(tmp_path, format):
     assert (brief(report), len(report.files)) == ([], 22)
 
 
-def test_the_department_can_be_replaced(tmp_path):
-    write(tmp_path, dataset(delivery(only=[MAPS])), department="02A")
-    assert (tmp_path / f"{MAPS}_02A.dbf").exists()
-    with pytest.raises(LbkconvError, match="no department"):
-        write(tmp_path, department="../69")
+@pytest.mark.parametrize("format", ["tab", "mif"])
+def test_an_empty_producer_is_still_empty_after_mapinfo(tmp_path, format):
+    data = published(maps=[{"AUTCOMCBS": None}])
+    back = tables.read(write(tmp_path, data, format), LIBRARY)
+    assert not any(table.defined("AUTCOMCBS").any() for table in back.tables.values())
 
 
 def test_the_published_layout_keeps_its_file_names(tmp_path):

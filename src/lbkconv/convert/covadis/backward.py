@@ -11,8 +11,9 @@ import numpy as np
 from lbkconv.checks.register import Register, registers
 from lbkconv.convert.covadis.additions import Additions
 from lbkconv.convert.covadis.companion import Companion, fingerprint
+from lbkconv.convert.covadis.dead_ends import report_code_tables, report_derived
 from lbkconv.convert.covadis.editor import Editor
-from lbkconv.convert.covadis.edits import Edits, report_derived
+from lbkconv.convert.covadis.edits import Edits
 from lbkconv.convert.covadis.job import Extras, Job
 from lbkconv.convert.covadis.mapping import ARCS, COUNTERPARTS, mark
 from lbkconv.convert.covadis.rules import ASSUMED, CHANGED_COMPANION, NOT_DERIVED, REMOVED
@@ -71,6 +72,7 @@ def to_register(
         _check_companion(job, companion, [sheets[name] for name in COUNTERPARTS])
         if mark(fingerprint(companion.register)) != companion.mark:
             job.findings.append(CHANGED_COMPANION.at(Place(companion.path)))
+        report_code_tables(job, delivery)
     for name, sheet in sheets.items():
         if name in COUNTERPARTS:
             _convert(job, sheet, traffic if name == ARCS else None)

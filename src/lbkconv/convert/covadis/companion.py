@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from lbkconv.convert.covadis.mapping import COUNTERPARTS, Rows
+from lbkconv.convert.covadis.mapping import COMPANION, COUNTERPARTS, Rows
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import ERROR
 from lbkconv.formats import gpkg, manifest
@@ -37,7 +37,7 @@ from lbkconv.graph.text_column import TextColumn
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text
 
-NAME = "lbkconv-companion.gpkg"
+NAME = COMPANION
 VERSION = 1
 _KEY = "covadis"
 _GEOMETRY, _OBJECTS = "_geometry", "_objects"

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from lbkconv.convert.covadis import mapping
+from lbkconv.convert.covadis.dead_ends import lost_edit
 from lbkconv.convert.covadis.editor import Cells
 from lbkconv.convert.covadis.job import Extras, Job
-from lbkconv.convert.covadis.mapping import ARCS, COUNTERPARTS, NAME_JOINT, SOURCES, Way
-from lbkconv.convert.covadis.reshaping import restored
-from lbkconv.convert.covadis.rules import APPLIED, REMOVED
+from lbkconv.convert.covadis.mapping import ARCS, COUNTERPARTS, NAME_JOINT, Way
+from lbkconv.convert.covadis.reshaping import ROUNDING_M, restored
+from lbkconv.convert.covadis.rules import APPLIED, ASSUMED, REMOVED
 from lbkconv.convert.covadis.sheets import Sheet
 from lbkconv.convert.covadis.values import CALCULATION, HEIGHT, Unfit
 from lbkconv.findings import Place
 from lbkconv.formats.tables import standard
-from lbkconv.graph.arrays import Ints
 from lbkconv.graph.shapes import to_shapely
 from lbkconv.text import Text, listing, printable, quote
 
@@ -110,11 +112,25 @@ class Edits:
         rows, name = self.sheet.reshaped, self.counterpart.geometry
         firsts = np.array([self.row_of[self._tids(row)[0]] for row in rows.tolist()], np.int64)
         originals = to_shapely(self.objects.geometry(name).take(firsts))
-        for row, shape, original in zip(rows.tolist(), self.job.shapes(self.sheet, rows), originals, strict=True):
-            if shape is not None and (result := restored(shape, original, self.sheet.tolerance)):
+        shapes = zip(self.job.shapes(self.sheet, rows), self.sheet.as_written(rows), originals, strict=True)
+        unmoved = self.sheet.nudged.tolist()
+        for row, (shape, written, original) in zip(rows.tolist(), shapes, strict=True):
+            if shape is None:
+                continue
+            if result := restored(shape, written, original, self.sheet.tolerance):
                 tid = self._tids(row)[0]
                 what = Text("{name} of {tid} follows the table's geometry.", name=name, tid=quote(tid))
                 self._set(row, standard.GEOMETRY, [tid], {name: result}, what)
+            else:
+                unmoved.append(row)
+        if unmoved:
+            what = Text(
+                "In {count} row(s), no vertex moved by more than {bound} mm. Saving or reprojecting alone can do "
+                "that, so the register's geometry stands.",
+                count=len(unmoved),
+                bound=math.ceil(1000 * max(self.sheet.tolerance, ROUNDING_M)),
+            )
+            self.job.findings.append(ASSUMED.at(self.sheet.place(min(unmoved), standard.GEOMETRY), what=what))
 
     def _deleted(self) -> None:
         if not len(rows := self.sheet.deleted):
@@ -157,37 +173,3 @@ def unreadable(column: str, cell: str) -> Text:
     return Text(
         "{column} is {value}: write it as in {example}.", column=column, value=quote(cell), example=_EXAMPLES[column]
     )
-
-
-def lost_edit(job: Job, sheet: Sheet, row: int, column: str, new: str | None) -> None:
-    shown = quote(new) if new else Text("empty")
-    text = Text("{column} is now {value}: this edit has no place in the register.", column=column.upper(), value=shown)
-    job.no_place(sheet.place(row, column), text)
-
-
-def report_derived(job: Job, sheet: Sheet, arcs: Sheet) -> None:
-    """Sources and estimates, and the tables that lbkconv does not write: nothing in them leads back."""
-    added, deleted = sheet.added, sheet.deleted
-    if sheet.name == SOURCES:
-        added, deleted = _beyond_arcs(sheet, arcs)
-    for column in standard.columns_of(sheet.cls):
-        for row, _, new in sheet.edits(column):
-            lost_edit(job, sheet, row, column, new)
-    for row in sheet.reshaped.tolist():
-        job.no_place(sheet.place(row), Text("The geometry was changed: this edit has no place in the register."))
-    if len(added):
-        text = Text("{count} row(s) of {table} have no place in the register.", count=len(added), table=sheet.name)
-        job.no_place(sheet.place(added[0]), text)
-    if len(deleted):
-        text = Text(
-            "{count} row(s) of {table} were deleted, which changes nothing in the register.",
-            count=len(deleted),
-            table=sheet.name,
-        )
-        job.no_place(Place(), text)
-
-
-def _beyond_arcs(sources: Sheet, arcs: Sheet) -> tuple[Ints, Ints]:
-    """The added and the deleted sources that did not just come or go with their arcs."""
-    rail = sources.table.text("SOURCE").map(mapping.RAIL.__eq__, False, bool)
-    return sources.added[~rail[sources.added]], np.setdiff1d(sources.deleted, arcs.deleted)

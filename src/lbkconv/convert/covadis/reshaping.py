@@ -14,7 +14,7 @@ from lbkconv.graph.shapes import to_shapely
 
 SAME_M = 0.0006
 """Under the millimetre to which both sides are rounded."""
-_ROUNDING_M = 0.0015
+ROUNDING_M = 0.0015
 """How far a vertex of the tables may lie from the one that it was made of."""
 
 
@@ -80,13 +80,17 @@ def as_new(shape: Any, height: float) -> tuple[Shape, bool]:
     return _shape(shape.geom_type, list(map(_tidy, paths))), flat
 
 
-def restored(shape: Any, original: Any, tolerance: float) -> Shape | None:
-    """The edited shape, with the original's vertices where it still has them. None if that is the original again."""
+def restored(shape: Any, written: Any, original: Any, tolerance: float) -> Shape | None:
+    """The edited shape, with the original's vertices where it still has those written. None if nothing is new."""
     old = shapely.get_coordinates(original, include_z=True)
     tree = shapely.STRtree(np.asarray(shapely.points(old[:, :2])))
+    as_written = shapely.STRtree(np.asarray(shapely.points(shapely.get_coordinates(written))))
     paths = _paths(shape)
     for path in paths:
-        near, twin = tree.query_nearest(shapely.points(path[:, :2]), tolerance + _ROUNDING_M, all_matches=False)
+        points = np.asarray(shapely.points(path[:, :2]))
+        unmoved = as_written.query_nearest(points, tolerance, all_matches=False)[0]
+        near, twin = tree.query_nearest(points[unmoved], tolerance + ROUNDING_M, all_matches=False)
+        near = unmoved[near]
         path[:, 2] = _heights(path)
         path[near, :2] = old[twin, :2]
         path[near, 2] = np.where(np.isnan(path[near, 2]), old[twin, 2], path[near, 2])

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from lbkconv.formats.tables.standard import ABSENT, GEOMETRY, TableSource
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn
+from lbkconv.graph.shapes import to_shapely
 from lbkconv.graph.table import UNREADABLE, Table
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import ClassDef
@@ -204,11 +206,24 @@ class Sheet:
     def reshaped(self) -> Ints:
         return self.kept[self._differing(self.kept, self.before[self.kept])]
 
-    def _differing(self, rows: Ints, written: Ints) -> Bools:
-        if not self.written or not self.companion or self.written.geometry is None or not len(rows):
+    @property
+    def nudged(self) -> Ints:
+        """The rows that have moved, but by no more than the tolerance."""
+        rows = np.setdiff1d(self.kept, self.reshaped) if self.tolerance > SAME_M else self.kept[:0]
+        return rows[self._differing(rows, self.before[rows], SAME_M)]
+
+    def as_written(self, rows: Ints) -> Any:
+        """The shapes that these rows had, in the Swiss frame."""
+        return to_shapely(self._written_geometry(self.before[rows]))
+
+    def _written_geometry(self, written: Ints) -> GeometryColumn:
+        assert self.written is not None and self.written.geometry is not None and self.companion
+        return moved(self.written.geometry.take(written), self.companion.crs, self.frame)
+
+    def _differing(self, rows: Ints, written: Ints, tolerance: float | None = None) -> Bools:
+        if not self.written or self.written.geometry is None or not len(rows):
             return np.zeros(len(rows), bool)
-        then = moved(self.written.geometry.take(written), self.companion.crs, self.frame)
-        return differing(self.geometry.take(rows), then, self.tolerance)
+        return differing(self.geometry.take(rows), self._written_geometry(written), tolerance or self.tolerance)
 
 
 def _number(cell: str | None) -> float | str | None:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
-
 from lbkconv.convert.covadis.mapping import ARCS, NOISE_ZONES, STAKE_ZONES, STAKES
+from lbkconv.formats.qml import Renderer, Stroke
 from lbkconv.formats.tables import standard
 from lbkconv.model.definitions import ClassDef
 
-Stroke = dict[str, str]
 _BLACK = "0,0,0"
-_SYMBOLS = {"point": "marker", "line": "line", "surface": "fill"}
 _CLASSIFIED_BY = {NOISE_ZONES: "LEGENDE", STAKE_ZONES: "NATURE"}
 _NATURES = {"critical": "255,106,0", "intermediate": "255,255,0", "quiet": "0,155,0"}
 _PLAIN: dict[str, Stroke] = {
@@ -24,27 +21,16 @@ def style_for(cls: ClassDef) -> str | None:
     kind = standard.geometry_kind(cls)
     if kind is None:
         return None
-    root = Element("qgis", version="3.22", styleCategories="Symbology")
     if column := _CLASSIFIED_BY.get(cls.name):
-        renderer = SubElement(root, "renderer-v2", type="categorizedSymbol", attr=column)
-        categories = SubElement(renderer, "categories")
+        renderer = Renderer("categorizedSymbol", column)
         codes = [code for code in standard.codes_of(cls.attributes[column]) if "tolerated" not in code]
-        for number, code in enumerate(codes):
-            SubElement(
-                categories, "category", value=code["code"], label=code["label"], symbol=str(number), render="true"
-            )
+        renderer.classes("categories", "category", ({"value": code["code"], "label": code["label"]} for code in codes))
         strokes = [_fill(code) for code in codes]
     else:
-        renderer, strokes = SubElement(root, "renderer-v2", type="singleSymbol"), [_PLAIN[cls.name]]
-    symbols = SubElement(renderer, "symbols")
-    for number, stroke in enumerate(strokes):
-        symbol = SubElement(symbols, "symbol", name=str(number), type=_SYMBOLS[kind], alpha="1")
-        layer = SubElement(symbol, "layer", {"class": f"Simple{_SYMBOLS[kind].title()}", "enabled": "1"})
-        options = SubElement(layer, "Option", type="Map")
-        for name, value in stroke.items():
-            SubElement(options, "Option", name=name, type="QString", value=value)
-    indent(root)
-    return tostring(root, encoding="unicode") + "\n"
+        renderer, strokes = Renderer("singleSymbol"), [_PLAIN[cls.name]]
+    for stroke in strokes:
+        renderer.symbol(kind, [stroke])
+    return renderer.text()
 
 
 def _fill(code: dict[str, str]) -> Stroke:

@@ -26,15 +26,12 @@ def read(path: Path, library: ModelLibrary) -> Dataset:
     return read_delivery(path, library)
 
 
-def write_tables(
-    dataset: Dataset, folder: Path, format: TableFormat, *, department: str | None = None, crs: str | None = None
-) -> list[Finding]:
+def write_tables(dataset: Dataset, folder: Path, format: TableFormat) -> list[Finding]:
     """Write the COVADIS tables of a Dataset, and version 0.3's code tables, into an existing folder.
 
-    `standard.assemble` makes such a Dataset. `department` and `crs` replace its own; no coordinate is transformed.
-    A value that does not fit its column is refused (see `layers.stored_as`). The findings tell what MapInfo
-    cannot help changing: empty numbers and heights.
+    `standard.assemble` makes such a Dataset. A value that does not fit its column is refused (see
+    `layers.stored_as`). The findings tell what MapInfo cannot help changing: empty numbers and heights.
     """
     from lbkconv.formats.tables import writer
 
-    return writer.write_tables(dataset, folder, format, department, crs)
+    return writer.write_tables(dataset, folder, format)

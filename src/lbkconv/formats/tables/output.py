@@ -116,4 +116,4 @@ def _verify(layer: Layer, path: Path) -> None:
     except DamagedTable:
         complete = False
     if not complete:
-        raise _refuse(path, Text("it came out incomplete; is the disk full?"))
+        raise _refuse(path, Text("it came out incomplete, so the disk may be full"))

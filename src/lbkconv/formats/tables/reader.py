@@ -119,7 +119,7 @@ def _read(file: TableFile, cls: ClassDef, taken: set[str | None]) -> Dataset:
     assert layer.records is not None
     source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
     source.encoding, source.mislabelled = layer.encoding, mislabelled(layer)
-    columns = _cells(layer, cls, source.fields) | _geometry(layer, cls)
+    columns = _cells(layer, cls, source) | _geometry(layer, cls)
     table = standard.identified(replace(Table.of(cls, columns, size=len(layer)), line=layer.records), bid)
     if len(table):
         dataset.tables[cls.qualified_name] = table
@@ -141,14 +141,18 @@ def _fields(layer: Layer, cls: ClassDef) -> dict[str, Field]:
     return fields | {field.name + "_" * (field.name == GEOMETRY): field for field in stored.values()}
 
 
-def _cells(layer: Layer, cls: ClassDef, fields: dict[str, Field]) -> dict[str, Column]:
+def _cells(layer: Layer, cls: ClassDef, source: TableSource) -> dict[str, Column]:
     columns: dict[str, Column] = {}
-    for key, field in fields.items():
+    for key, field in source.fields.items():
         if key in cls.attributes:
-            columns |= _values(layer.columns[field.name], field, cls.attributes[key])
+            cells = layer.columns[field.name]
+            if source.format != "shp" and field.type == "integer" and "stored" in standard.meta(cls.attributes[key]):
+                # An identifier that is kept as a number is never 0: that is MapInfo's empty cell.
+                cells = cells.rewrite(lambda cell: None if cell == "0" else cell)
+            columns |= _values(cells, field, cls.attributes[key])
         else:
             columns[key] = layer.values(field.name)
-    absent = [name for name in standard.columns_of(cls) if name not in fields]
+    absent = [name for name in standard.columns_of(cls) if name not in source.fields]
     return columns | {name + UNREADABLE: TextColumn.of([ABSENT] * len(layer)) for name in absent}
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
@@ -114,6 +115,25 @@ def codes_of(attribute: Attribute) -> list[dict[str, str]]:
     if not isinstance(listed, EnumType):
         return []
     return [listed.value_meta[value] | {"name": value} for value in listed.values]
+
+
+def code_table(cls: ClassDef) -> Table:
+    """One of the nine code tables, as the standard has it."""
+    code, label = cls.attributes.values()
+    listed = [entry for entry in codes_of(code) if "tolerated" not in entry]
+    return Table.from_cells(cls, [{code.name: entry["code"], label.name: entry["label"]} for entry in listed])
+
+
+def repeats_the_codes(table: Table) -> bool:
+    """Whether it is a code table with just the rows of `code_table`, in any order."""
+    if not layout_of(table.cls) or table.cls.meta.get("role") != "codes":
+        return False
+    names = [key for key, column in table.columns.items() if key != TID and column.defined.any()]
+    found, wanted = (
+        Counter(zip(*(each.text(name).to_list() for name in names), strict=True))
+        for each in (table, code_table(table.cls))
+    )
+    return found == wanted and table.cls.attributes.keys() == set(names)
 
 
 def legal_systems(cls: ClassDef, department: str | None) -> list[str]:

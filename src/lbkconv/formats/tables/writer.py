@@ -19,7 +19,7 @@ from lbkconv.graph.dataset import Dataset, Source
 from lbkconv.graph.table import UNREADABLE, Table
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import ClassDef
-from lbkconv.text import Text, quote
+from lbkconv.text import Text
 
 HEIGHTS = Rule(
     "convert.heights",
@@ -39,36 +39,29 @@ EMPTY_CELLS = Rule(
 )
 
 
-def write_tables(
-    dataset: Dataset, folder: Path, format: TableFormat, department: str | None, crs: str | None
-) -> list[Finding]:
-    if department is not None and not re.fullmatch(standard.DEPARTMENT, department):
-        raise LbkconvError(
-            Text("{value} is no department: give three characters, such as 033, 02A or 974.", value=quote(department))
-        )
+def write_tables(dataset: Dataset, folder: Path, format: TableFormat) -> list[Finding]:
     findings: list[Finding] = []
-    files = _files(dataset, department)
+    files = _files(dataset)
     for name, (table, sources) in files.items():
         standard.refuse_copies(name, table)
         layer = _layer(name, table, sources, format, findings)
         if layer.geometry is not None:
-            layer.crs = crs or _crs(name, table.cls, sources)
+            layer.crs = _crs(name, table.cls, sources)
         write_layer(layer, folder, format)
     for model in {table.cls.model for table, _ in files.values()}:
         for cls in model.all_classes():
             if cls.meta.get("role") == "codes" and cls.name not in files:
-                write_layer(_layer(cls.name, _code_table(cls), [], format, findings), folder, format)
+                write_layer(_layer(cls.name, standard.code_table(cls), [], format, findings), folder, format)
     return findings
 
 
-def _files(dataset: Dataset, department: str | None) -> dict[str, tuple[Table, list[Source]]]:
+def _files(dataset: Dataset) -> dict[str, tuple[Table, list[Source]]]:
     baskets: dict[tuple[str, ClassDef], list[int]] = {}
     for number, basket in enumerate(dataset.baskets):
         given = standard.basket_name(basket).upper()
         own = standard.department_in(given)
         for cls in standard.classes_in(dataset, number):
             name = given if standard.is_file_name(cls, given) else standard.file_name(cls, own or standard.NATIONAL)
-            name = name[:-3] + department if department and standard.department_in(name) else name
             baskets.setdefault((name, cls), []).append(number)
     files = {}
     for (name, cls), numbers in baskets.items():
@@ -90,12 +83,6 @@ def _crs(name: str, cls: ClassDef, sources: list[Source]) -> str | None:
         return systems.pop()
     # XTF names no system for these tables, and the standard leaves no choice.
     return standard.legal_systems(cls, standard.department_in(name))[0]
-
-
-def _code_table(cls: ClassDef) -> Table:
-    code, label = cls.attributes.values()
-    listed = [entry for entry in standard.codes_of(code) if "tolerated" not in entry]
-    return Table.from_cells(cls, [{code.name: entry["code"], label.name: entry["label"]} for entry in listed])
 
 
 def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, findings: list[Finding]) -> Layer:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lbkconv.formats import gpkg
 from lbkconv.formats.flat_labels import Labels
+from lbkconv.formats.gpkg.styles import portrayal
 from lbkconv.formats.tables import standard
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Dataset
@@ -42,7 +40,7 @@ class Look(NamedTuple):
 
 class Portrayal:
     def __init__(self, dataset: Dataset, lang: str) -> None:
-        self._register = tomllib.loads(Path(gpkg.__file__).with_name("styles.toml").read_text(encoding="utf-8"))
+        self._register = portrayal()
         self._dataset, self._lang = dataset, lang
         self._labels = Labels(dataset)
         self._unknown = (Text("unknown").render(lang), _GREY)

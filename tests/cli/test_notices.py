@@ -1,0 +1,13 @@
+from lbkconv.cli.notices import tell_findings
+from lbkconv.convert.covadis.rules import NO_PLACE
+from lbkconv.findings import Place
+
+
+def test_a_frequent_message_does_not_hide_a_rare_one(capsys):
+    frequent = [NO_PLACE.at(Place("a.dbf", line), what="Frequent.") for line in range(1, 101)]
+    tell_findings([*frequent, NO_PLACE.at(Place(), what="Rare.")], "en")
+    assert capsys.readouterr().err.splitlines()[9:] == [
+        "a.dbf:10: warning [convert.no-place] Frequent.",
+        "warning [convert.no-place] Rare.",
+        "… and 90 more of convert.no-place.",
+    ]
