@@ -14,11 +14,13 @@ import numpy as np
 from lbkconv.findings import Finding
 from lbkconv.formats.xtf.stream import Damaged, chunks
 from lbkconv.graph.dataset import Source
+from lbkconv.text import quote
 
 _TAG = re.compile(
     rb"""<(?:!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>|(/?)(?:[\w.-]+:)?([\w.-]+)((?:[^>"']++|"[^"]*+"|'[^']*+')*+)>)""",
     re.DOTALL,
 )
+_REF = re.compile(rb"""(?:\sREF|:ref)\s*=\s*(["'])(.*?)\1""")
 _LOOKAHEAD = 1 << 19
 """In an object larger than this, a finding may stay at the object's line."""
 
@@ -32,10 +34,25 @@ def with_attribute_lines(findings: list[Finding], sources: Iterable[Source]) -> 
             if finding.file == source.path and finding.line and finding.attribute and finding.class_name:
                 wanted.setdefault(finding.line, []).append(number)
         for line, data, start, end in _lines(source.path, sorted(wanted)):
-            for number in wanted[line]:
-                if (found := _attribute(data, start, end, findings[number])) >= 0:
+            offsets = _offsets(data, start, end, [findings[number] for number in wanted[line]])
+            for number, found in zip(wanted[line], offsets, strict=True):
+                if found >= 0:
                     findings[number] = findings[number]._replace(line=line + data.count(b"\n", start, found))
     return findings
+
+
+def _offsets(data: bytes, start: int, end: int, findings: list[Finding]) -> Iterator[int]:
+    """In a list, each finding takes the next element that has its value, where that is spelt plainly."""
+    known: dict[tuple[str | None, ...], tuple[int, dict[str, list[int]]]] = {}
+    for finding in findings:
+        key = finding.class_name, finding.tid, finding.attribute
+        if key not in known:
+            by_value: dict[str, list[int]] = {}
+            content, path = _content(data, start, end, finding), (finding.attribute or "").split(".")
+            known[key] = _descend(data, content, path, by_value) if content >= 0 else -1, by_value
+        certain, by_value = known[key]
+        elements = by_value.get(str(finding.text.values.get("value")))
+        yield elements.pop(0) if elements else certain
 
 
 def _lines(path: str, wanted: list[int]) -> Iterator[tuple[int, bytes, int, int]]:
@@ -59,8 +76,8 @@ def _lines(path: str, wanted: list[int]) -> Iterator[tuple[int, bytes, int, int]
         data, first = data[-2 * _LOOKAHEAD :], first + settled
 
 
-def _attribute(data: bytes, start: int, end: int, finding: Finding) -> int:
-    """The offset of the attribute in the object that starts last on this line, if that is the finding's; else -1."""
+def _content(data: bytes, start: int, end: int, finding: Finding) -> int:
+    """Where the content of the finding's object begins, if that starts on this line; else -1."""
     cls = (finding.class_name or "").rpartition(".")[2].encode()
     tid = finding.tid.encode() if finding.tid else b""
     if end - start > _LOOKAHEAD:
@@ -69,22 +86,23 @@ def _attribute(data: bytes, start: int, end: int, finding: Finding) -> int:
         if tag.start() > end:
             break
         if tag[2] and not tag[1] and tag[2].rpartition(b".")[2] == cls and tid in tag[3]:
-            return -1 if tag[3].endswith(b"/") else _descend(data, tag.end(), (finding.attribute or "").split("."))
+            return -1 if tag[3].endswith(b"/") else tag.end()
     return -1
 
 
-def _descend(data: bytes, start: int, path: list[str]) -> int:
-    found = next((tag for tag in _children(data, start) if tag[2].decode() == path[0]), None)
-    if found is None:
-        return -1
-    if len(path) == 1 or found[3].endswith(b"/"):
-        return found.start()
+def _descend(data: bytes, start: int, path: list[str], by_value: dict[str, list[int]]) -> int:
+    """The deepest element of the path that is beyond doubt, or -1. All at its end are added to `by_value`."""
+    found = [tag for tag in _children(data, start) if tag[2].decode() == path[0]]
+    if len(path) == 1:
+        for tag in found:
+            target = _REF.search(tag[3])
+            raw = target[2] if target else data[tag.end() : data.find(b"<", tag.end())]
+            by_value.setdefault(quote(raw.decode(errors="replace")), []).append(tag.start())
+        return found[0].start() if found else -1
+    elements = [element for tag in found if not tag[3].endswith(b"/") for element in _children(data, tag.end())]
+    below = [_descend(data, element.end(), path[1:], by_value) for element in elements if not element[3].endswith(b"/")]
     # Of several elements, the path does not say which one is meant.
-    elements = list(_children(data, found.end()))
-    repeated = sum(tag[2] == found[2] for tag in _children(data, start)) > 1
-    if repeated or len(elements) != 1 or elements[0][3].endswith(b"/"):
-        return found.start()
-    return max(found.start(), _descend(data, elements[0].end(), path[1:]))
+    return max([found[0].start(), *below * (len(found) == len(elements) == 1)]) if found else -1
 
 
 def _children(data: bytes, start: int) -> Iterator[re.Match[bytes]]:

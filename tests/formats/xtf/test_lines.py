@@ -1,0 +1,20 @@
+"""A finding in a list stands on the line of its own element."""
+
+import pytest
+
+from tests.support import check
+
+TOPIC = "STRUCTURE S = n: 0 .. 9; END S; CLASS A = l: LIST OF S; END A;"
+FORMS = {
+    "2.3": ('<M.T.A TID="a"><l>', "<M.T.S><n>{}</n></M.T.S>", "</l></M.T.A>"),
+    "2.4": ('<A ili:tid="a">', "<l><S><n>{}</n></S></l>", "</A>"),
+}
+
+
+@pytest.mark.parametrize("version", FORMS)
+def test_the_line_of_an_element(tmp_path, version):
+    start, element, end = FORMS[version]
+    lines = [start, *map(element.format, ("1", "10", "2", "x", "10")), end]  # from line 4
+    report = check(tmp_path, TOPIC, "\n".join(lines), version=version)
+    found = [(finding.line, finding.rule) for finding in report.findings]
+    assert found == [(6, "value.range"), (8, "value.number"), (9, "value.range")]
