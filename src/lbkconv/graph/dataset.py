@@ -84,7 +84,8 @@ class Dataset:
         return merged
 
     def __len__(self) -> int:
-        return sum(len(table) for table in self.tables.values())
+        given = np.array([basket.source.purpose != "shipped" for basket in self.baskets], bool)
+        return sum(int(given[table.parent].sum()) for table in self.tables.values())
 
     def __repr__(self) -> str:
         return f"<Dataset: {len(self)} objects of {len(self.tables)} classes>"
