@@ -52,6 +52,7 @@ class ModelLibrary:
             if not _is_url(location) and not os.path.isdir(location):
                 raise LbkconvError(Text("The model folder {path} does not exist: check --modeldir.", path=location))
         self._folders: dict[str, Folder] = {}
+        self._shipped = Folder(files.shipped("models"), deep=True)
         self._repositories: dict[str, Repository] = {}
         self._texts: list[Source] = []
         self._models: dict[tuple[str, str], Model] = {}
@@ -172,13 +173,12 @@ class ModelLibrary:
         yield self._texts
         if near is not None:
             yield self._folder(os.fspath(near) or ".").sources
-        yield self._folder(os.fspath(files.shipped("models")), deep=True).sources
+        yield self._shipped.named(wanted[0]) if wanted else self._shipped.sources
 
-    def _folder(self, location: str, *, deep: bool = False) -> Folder:
-        key = f"{deep}:{location}"
-        if key not in self._folders:
-            self._folders[key] = Folder(Path(location), deep=deep)
-        return self._folders[key]
+    def _folder(self, location: str) -> Folder:
+        if location not in self._folders:
+            self._folders[location] = Folder(Path(location))
+        return self._folders[location]
 
     def _repository(self, location: str) -> Repository:
         from lbkconv.ili.repository import Repository

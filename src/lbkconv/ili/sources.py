@@ -82,16 +82,29 @@ class Folder:
     def __init__(self, path: Path, *, deep: bool = False) -> None:
         self.path = path
         self._deep = deep
+        self._read: dict[str, Source | None] = {}
 
     @cached_property
-    def sources(self) -> list[Source]:
+    def _files(self) -> list[str]:
         found = []
         for folder, subfolders, names in os.walk(self.path):
             subfolders[:] = sorted(name for name in subfolders if self._deep and not name.startswith("."))
-            for path in [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".ili")]:
-                try:
-                    if os.path.isfile(path):
-                        found.append(Source.read(path))
-                except LbkconvError:
-                    continue
+            found += [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".ili")]
         return found
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        return list(filter(None, map(self._source, self._files)))
+
+    def named(self, name: str) -> list[Source]:
+        """Where each file is named after its model, the others need not be read."""
+        paths = [path for path in self._files if path.endswith(f"{os.sep}{name}.ili")]
+        return list(filter(None, map(self._source, paths)))
+
+    def _source(self, path: str) -> Source | None:
+        if path not in self._read:
+            try:
+                self._read[path] = Source.read(path) if os.path.isfile(path) else None
+            except LbkconvError:
+                self._read[path] = None
+        return self._read[path]
