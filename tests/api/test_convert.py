@@ -159,6 +159,7 @@ def test_the_standards_code_tables_make_no_difference(tmp_path):
     path.write_bytes(path.read_bytes().replace(b"loisirs", b"Loisirs"))
     assert {item.change for item in diff(tmp_path / "bare", tmp_path / "whole")} == {"added"}
     assert [item.change for item in diff(FIXTURES / "covadis", tmp_path / "whole")] == ["changed"]
+    assert diff(path.with_stem("BRUIT_CBS_TYPE"), path.with_stem("BRUIT_PPBE_TYPE"))
 
 
 def test_force_leaves_no_part_of_a_replaced_table(tmp_path):

@@ -76,6 +76,8 @@ def _without_standard_codes(dataset: Dataset, other: Dataset) -> Dataset:
     theirs = {cls.name for number in range(len(other.baskets)) for cls in standard.classes_in(other, number)}
     silent = [t for t in dataset.tables.values() if t.cls.name not in theirs and standard.repeats_the_codes(t)]
     tables = [table for table in dataset.tables.values() if not any(table is each for each in silent)]
+    if not tables:
+        return dataset
     kept = np.ones(len(dataset.baskets), bool)
     for wanted, group in ((False, silent), (True, tables)):
         for table in group:

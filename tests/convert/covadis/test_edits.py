@@ -259,3 +259,24 @@ def test_a_second_source_and_an_extra_column_of_the_sources_are_reported(tmp_pat
     tables.save(SOURCES, rows, extra=[("REMARQUE", "text", 9)])
     column, row = messages(tables.back(), "convert.no-place")
     assert ("REMARQUE" in column, f"1 row(s) of {SOURCES}" in row) == (True, True)
+
+
+def test_an_edited_outline_keeps_its_direction(tmp_path):
+    tables = Converted(tmp_path)
+    ring = vertices(tables.rows(ZONES)[0]["geometry"])
+    tables.edit(ZONES, 0, geometry=surface([ring[0], (ring[1][0] + 3, ring[1][1]), *ring[2:]]))
+    old, new = (vertices(cells["municipality1"]["gemarea"]) for cells in (ORIGINAL, changes(tables)))
+    assert sum(a[:2] != b[:2] for a, b in zip(old, new, strict=True)) == 1
+
+
+def test_a_table_that_lost_only_its_tab_file_is_not_deleted(tmp_path):
+    tables = Converted(tmp_path, "tab")
+    tables.path(ARCS).unlink()
+    assert "its .tab file is missing" in refusal(tables, "covadis.damaged")
+
+
+def test_a_note_gives_the_value_as_the_register_holds_it(tmp_path):
+    tables = Converted(tmp_path)
+    rows = tables.rows(ARCS)
+    tables.save(ARCS, [rows[0] | {"lrE_day": "66.66"}, *rows[1:]], extra=[("lrE_day", "decimal", 9, 2)])
+    assert messages(tables.back(), "convert.edit") == ['lrE_day of "section1" is now "66.7".']

@@ -107,6 +107,8 @@ def test_tables_that_gdal_saved_backwards_are_untouched(tmp_path, to, saved):
             crs="EPSG:2154",
             layer_options={} if saved == "shp" else {"ENCODING": "CP1252"},
         )
+    if to == saved:
+        tables.folder = Path(shutil.make_archive(tmp_path / "packed", "zip", tables.folder))
     untouched(tables, *(["convert.assumed"] if saved == "tab" else []))
 
 

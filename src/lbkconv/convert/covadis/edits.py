@@ -66,7 +66,8 @@ class Edits:
             text = Text("{column} is empty, but the register demands {name}.", column=column, name=name)
             self.job.misfit(self.sheet.place(row, column), text)
         else:
-            self._set(row, column, self._tids(row), {name: cell}, _now(self._tids(row), name, value))
+            shown = cell if isinstance(cell, str) else value
+            self._set(row, column, self._tids(row), {name: cell}, _now(self._tids(row), name, shown))
 
     def _mapped(self, row: int, column: str, way: Way, old: str | None, new: str | None) -> None:
         value = way.read(new) if new else ""

@@ -85,6 +85,8 @@ def restored(shape: Any, written: Any, original: Any, tolerance: float) -> Shape
     old = shapely.get_coordinates(original, include_z=True)
     tree = shapely.STRtree(np.asarray(shapely.points(old[:, :2])))
     as_written = shapely.STRtree(np.asarray(shapely.points(shapely.get_coordinates(written))))
+    if shape.geom_type == "Polygon" and shape.exterior.is_ccw != original.exterior.is_ccw:
+        shape = shape.reverse()  # the table's format chose the direction of the rings
     paths = _paths(shape)
     for path in paths:
         points = np.asarray(shapely.points(path[:, :2]))

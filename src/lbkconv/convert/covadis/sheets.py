@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +18,6 @@ from lbkconv.findings import Place
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.crs import in_degrees
 from lbkconv.formats.tables.layers import stored_as
-from lbkconv.formats.tables.parts import parts_beside
 from lbkconv.formats.tables.standard import ABSENT, GEOMETRY, TableSource
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.dataset import Dataset
@@ -33,9 +30,7 @@ from lbkconv.model.definitions import ClassDef
 _REPROJECTED_M = 0.003
 _SHIFT_PER_HEIGHT = 3e-5
 """GDAL takes heights into a change of datum and we do not, which sets the two apart by up to 3 cm per kilometre."""
-_COARSEST_TAB_M = 0.02
 _DEGREE_M = 111_320
-_MAP_SCALES = struct.Struct("<368x2d")
 MAPINFO_NULLS = {"integer": "0", "decimal": "0", "logical": "false"}
 
 
@@ -197,7 +192,8 @@ class Sheet:
     @cached_property
     def tolerance(self) -> float:
         """How far saving alone can have moved a vertex, in metres."""
-        grids = (_tab_step(s, self.system_of(s)) for s in self.sources.values() if s.format == "tab")
+        # A GIS that writes a TAB file afresh chooses a coarser grid than we do.
+        grids = (s.grid * (_DEGREE_M if in_degrees(self.system_of(s)) else 1) for s in self.sources.values() if s.grid)
         highest = float(np.nan_to_num(self.geometry.xyz[:, 2]).clip(0, 5000).max(initial=0))
         least = _REPROJECTED_M + _SHIFT_PER_HEIGHT * highest if self.reprojected else SAME_M
         return max([least, *(0.75 * step for step in grids)])
@@ -231,15 +227,3 @@ def _number(cell: str | None) -> float | str | None:
         return None if cell is None else float(cell)
     except ValueError:
         return cell
-
-
-def _tab_step(source: TableSource, system: str) -> float:
-    """TAB keeps coordinates on a grid, and a GIS that writes the table afresh chooses a coarser one than we do."""
-    if not Path(source.path).is_file():
-        return _COARSEST_TAB_M
-    try:
-        with open(parts_beside(Path(source.path))[".map"], "rb") as stream:
-            scales: tuple[float, ...] = _MAP_SCALES.unpack(stream.read(_MAP_SCALES.size))
-        return (_DEGREE_M if in_degrees(system) else 1) / min(map(abs, scales))
-    except (OSError, KeyError, struct.error, ZeroDivisionError):
-        return _COARSEST_TAB_M

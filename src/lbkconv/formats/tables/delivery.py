@@ -113,7 +113,14 @@ def _too_many(path: Path) -> LbkconvError:
 
 def _tables(files: Iterable[tuple[Path, str]], any_part: bool = False) -> list[TableFile]:
     found: dict[tuple[Path, str, str], TableFile] = {}
-    telling = [(path, shown) for path, shown in files if any_part or _is_table(path)]
+    files = list(files)
+    # A .dat with its .id is what is left of a MapInfo table.
+    indexed = {path.with_suffix("") for path, _ in files if path.suffix.lower() == ".id"}
+    telling = [
+        (path, shown)
+        for path, shown in files
+        if any_part or _is_table(path) or (path.suffix.lower() == ".dat" and path.with_suffix("") in indexed)
+    ]
     for path, shown in sorted(telling, key=lambda each: PARTS[_format(each[0])].index(each[0].suffix.lower())):
         found.setdefault((path.parent, path.stem.lower(), _format(path)), TableFile(path, shown, _format(path)))
     # MapInfo leaves a .tab beside each shapefile or .dbf that it opens, with no .dat of its own.

@@ -16,6 +16,7 @@ from lbkconv.files import marked_encoding, read_bytes
 from lbkconv.formats.tables import shapefile
 from lbkconv.formats.tables.cells import RawColumn, codec, decode_name, decoded, split_records, unpadded
 from lbkconv.formats.tables.fields import MAX_FILE_BYTES, Field, FieldType, Layer, damaged
+from lbkconv.formats.tables.parts import parts_beside
 from lbkconv.text import Text, quote
 
 _CHARSETS = {"windowslatin1": "cp1252", "windowslatin2": "cp1250", "macroman": "mac-roman"}
@@ -175,3 +176,13 @@ def _rows(path: Path, delimiter: str, width: int) -> list[list[str]]:
     except (csv.Error, ValueError):
         raise damaged(path, Text("a quotation mark in row {row} has no partner", row=len(rows) + 1)) from None
     return rows
+
+
+def grid_step(path: Path) -> float:
+    """The step of the integer grid on which a TAB file keeps its coordinates; 0 if its .map does not tell."""
+    try:
+        with open(parts_beside(path)[".map"], "rb") as stream:
+            scales: tuple[float, ...] = struct.unpack("<368x2d", stream.read(384))
+        return 1 / min(map(abs, scales))
+    except (OSError, KeyError, struct.error, ZeroDivisionError):
+        return 0

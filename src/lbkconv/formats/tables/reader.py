@@ -16,6 +16,7 @@ from lbkconv.formats.tables.cells import mislabelled
 from lbkconv.formats.tables.delivery import TableFile, table_files
 from lbkconv.formats.tables.fields import DamagedTable, Field, FieldType, Layer, spell
 from lbkconv.formats.tables.layers import read_layer
+from lbkconv.formats.tables.mapinfo import grid_step
 from lbkconv.formats.tables.standard import ABSENT, GEOMETRY, TableSource
 from lbkconv.formats.tables.storage import stored_name
 from lbkconv.graph.dataset import Basket, Dataset
@@ -119,6 +120,7 @@ def _read(file: TableFile, cls: ClassDef, taken: set[str | None]) -> Dataset:
     assert layer.records is not None
     source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
     source.encoding, source.mislabelled = layer.encoding, mislabelled(layer)
+    source.grid = grid_step(file.path) if file.format == "tab" and source.spatial else 0
     columns = _cells(layer, cls, source) | _geometry(layer, cls)
     table = standard.identified(replace(Table.of(cls, columns, size=len(layer)), line=layer.records), bid)
     if len(table):

@@ -42,6 +42,8 @@ class TableSource(Source):
     fields: dict[str, Field] = field(default_factory=dict)
     """By the key of the column in the Table: an attribute's name, or the stored name of an extra column."""
     spatial: bool = False
+    grid: float = 0
+    """The step in which a TAB file stores coordinates."""
     encoding: str | None = None
     mislabelled: bool = False
 
