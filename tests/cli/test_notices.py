@@ -11,3 +11,8 @@ def test_a_frequent_message_does_not_hide_a_rare_one(capsys):
         "warning [convert.no-place] Rare.",
         "… and 90 more of convert.no-place.",
     ]
+
+
+def test_the_severity_is_in_the_users_language(capsys):
+    tell_findings([NO_PLACE.at(Place(), what="x")], "de")
+    assert capsys.readouterr().err.lower().startswith("warnung [")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from lbkconv.api.validation import as_list
 from lbkconv.checks.register import Register, registers
@@ -28,6 +29,20 @@ from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text, listing, printable, quote
 
 
+class Request(NamedTuple):
+    """The options of `xtf_to_covadis`."""
+
+    output: StrPath
+    to: str
+    department: str
+    crs: str | None
+    estimate: bool
+    ignore_errors: bool
+    modeldirs: Iterable[StrPath]
+    catalogs: Iterable[StrPath]
+    force: bool
+
+
 def xtf_to_covadis(
     *paths: StrPath,
     output: StrPath,
@@ -39,7 +54,6 @@ def xtf_to_covadis(
     modeldirs: Iterable[StrPath] = (),
     catalogs: Iterable[StrPath] = (),
     force: bool = False,
-    _progress: Progress | None = None,
 ) -> Report:
     """Write a register into the folder `output` as COVADIS tables ("shp", "tab" or "mif"), with their companion.
 
@@ -48,20 +62,26 @@ def xtf_to_covadis(
 
     Raises LbkconvError if an input is no register, or if the output exists and `force` is not set.
     """
-    table_format, department = _table_format(to), _department(department)
-    library = ModelLibrary(as_list(modeldirs))
+    request = Request(output, to, department, crs, estimate, ignore_errors, modeldirs, catalogs, force)
+    return convert_register(paths, request)
+
+
+def convert_register(paths: Sequence[StrPath], request: Request, progress: Progress | None = None) -> Report:
+    output, force = request.output, request.force
+    table_format, department = _table_format(request.to), _department(request.department)
+    library = ModelLibrary(as_list(request.modeldirs))
     arcs = standard.classes(standard.load_model(library))[mapping.ARCS]
-    system = normalised(crs) if crs else standard.legal_systems(arcs, department)[0]
-    inputs = [*paths, *(catalogs := as_list(catalogs))]
+    system = normalised(request.crs) if request.crs else standard.legal_systems(arcs, department)[0]
+    inputs = [*paths, *(catalogs := as_list(request.catalogs))]
     check_output(Path(output, companion.NAME), force=force, inputs=inputs)
-    dataset = read_paths(paths, library, catalogs=catalogs, progress=_progress)
+    dataset = read_paths(paths, library, catalogs=catalogs, progress=progress)
     report = check_dataset(dataset)
-    if not report.valid and not (ignore_errors and all(source.complete for source in dataset.sources)):
+    if not report.valid and not (request.ignore_errors and all(source.complete for source in dataset.sources)):
         return Report(report.findings)
     draft = forward.to_tables(_register(dataset), system, mapping.mark(companion.fingerprint(dataset)))
     if any(fault.severity == ERROR for fault in dataset.faults):
         draft.lack(Text("What could not be read from the input is neither in the tables nor in the companion."))
-    if estimate:
+    if request.estimate:
         from lbkconv.convert.covadis.estimates import add_estimates
 
         add_estimates(draft)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from lbkconv.cli.common import DATA_HAS_ERRORS, DONE, language, say, tell
 from lbkconv.findings import Finding, Report
+from lbkconv.reports.summary import SEVERITY_NAMES
 from lbkconv.text import Text
 
 _SHOWN_PER_RULE = 50
@@ -21,7 +22,7 @@ def tell_findings(findings: Iterable[Finding], lang: str) -> None:
     left_out: Counter[str] = Counter()
     for finding in findings:
         if shown[finding.rule] < _SHOWN_PER_RULE:
-            message = f"{finding.severity} [{finding.rule}] {finding.text.render(lang)}"
+            message = f"{SEVERITY_NAMES[finding.severity].render(lang)} [{finding.rule}] {finding.text.render(lang)}"
             repeats[message] += 1
             if repeats[message] <= _SHOWN_PER_MESSAGE:
                 shown[finding.rule] += 1

@@ -32,11 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lbkconv.api.covadis import xtf_to_covadis
+    from lbkconv.api.covadis import Request, convert_register
 
-    names = ("output", "to", "department", "crs", "estimate", "ignore_errors", "modeldirs", "catalogs", "force")
+    request = Request(*(getattr(args, name) for name in Request._fields))
     with reading_progress(args.paths, common.language(args)) as progress:
-        report = xtf_to_covadis(*args.paths, **{name: getattr(args, name) for name in names}, _progress=progress)
+        report = convert_register(args.paths, request, progress)
     if args.ignore_errors:
         return finish(args, report, Text("Nothing was written, because the input cannot be read to its end."))
     return finish(args, report, Text("Nothing was written: correct the errors, or add --ignore-errors."))

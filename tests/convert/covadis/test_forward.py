@@ -1,6 +1,5 @@
 from xml.etree import ElementTree
 
-import fiona
 import pytest
 import shapely
 
@@ -15,6 +14,7 @@ SPOTS, MAPS, SECTORS = "N_POINT_NOIR_BRUIT", "N_CARTE_BRUIT_STRATEGIQUE", "N_ZON
 
 @pytest.mark.parametrize("to", FORMATS)
 def test_the_tables_are_valid_and_fiona_reads_them(tmp_path, to):
+    fiona = pytest.importorskip("fiona")
     tables = Converted(tmp_path, to, estimate=True, department="74")
     assert lbkconv.validate(tables.folder, strict=True).valid
     with fiona.open(tables.folder / f"{ARCS}_074.{to}") as layer:

@@ -5,11 +5,9 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-import fiona
 import pyogrio.raw
 import pytest
 import shapely
-from fiona.transform import transform_geom
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -113,6 +111,7 @@ def test_tables_that_gdal_saved_backwards_are_untouched(tmp_path, to, saved):
 
 
 def test_a_table_that_was_reprojected_is_untouched(tmp_path):
+    fiona, transform_geom = pytest.importorskip("fiona"), pytest.importorskip("fiona.transform").transform_geom
     tables = Converted(tmp_path)
     path = tables.path(ARCS)
     with fiona.open(path) as layer:
