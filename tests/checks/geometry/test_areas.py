@@ -106,7 +106,7 @@ def test_scattered_triangles_clash_where_geos_finds_overlaps():
     generator = np.random.default_rng(4)
     sizes = generator.choice([3, 40], (400, 1, 1))
     triangles = shapely.polygons(generator.uniform(0, 900, (400, 1, 2)) + sizes * generator.uniform(-1, 1, (400, 3, 2)))
-    meeting = shapely.intersects(triangles[:, None], triangles) & ~np.eye(400, dtype=bool)
+    meeting = shapely.intersects(triangles[:, None].copy(), triangles) & ~np.eye(400, dtype=bool)
     faults = area_faults(from_shapely("surface", triangles), PLAIN)
     assert all(meeting[fault.rows] for fault in faults)
     assert {row for fault in faults for row in fault.rows} == set(np.flatnonzero(meeting.any(axis=0)))
