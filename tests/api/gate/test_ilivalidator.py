@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import lbkconv
-from tests.support import oracle, run_cli, transfer, write_model, write_transfer
+from tests.support import FIXTURES, oracle, run_cli, transfer, write_model, write_transfer
 
 TOPIC = """
 DOMAIN P = COORD 0.0 .. 100.0, 0.0 .. 100.0;
@@ -125,6 +125,13 @@ def test_validation_off_does_not_pass_a_cut_file(validate):
     validate("four", config='["PARAMETER"]\nvalidation="off"')
     Path("data.xtf").write_text(transfer("")[:-20], encoding="utf-8")
     assert run_cli("validate", "data.xtf", "--config", "config.toml").status == 1
+
+
+@pytest.mark.parametrize("key", ["verifyModelVersion", "disableAreAreasMessages"])
+@pytest.mark.parametrize("value", ["true", "false"])
+def test_keys_that_change_no_verdict_are_accepted(tmp_path, key, value):
+    (config := tmp_path / "config.ini").write_text(f"[PARAMETER]\n{key}={value}", encoding="utf-8")
+    assert run_cli("validate", FIXTURES / "register.xtf", "--config", config).status == 0
 
 
 @pytest.mark.parametrize(

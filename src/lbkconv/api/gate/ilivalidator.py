@@ -26,8 +26,8 @@ _PARAMETERS: dict[str, tuple[str, ...]] = {
     "multiplicity": _LEVELS,
     "validation": _ON_OFF,
 }
-# What lbkconv does anyway.
-_DEFAULTS = {"disableRounding": "false", "disableAreAreasMessages": "false", "verifyModelVersion": "true"}
+# What lbkconv does anyway, and what only adds or drops a remark.
+_WITHOUT_EFFECT = {"disableRounding": ("false",), "disableAreAreasMessages": _BOOLEANS, "verifyModelVersion": _BOOLEANS}
 _SETTINGS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("type", "multiplicity", "target", "check"), _LEVELS),
     **dict.fromkeys(("msg", "keymsg", "requiredIn", "name"), ()),
@@ -44,11 +44,11 @@ def with_configuration(options: Options, path: StrPath, text: str) -> tuple[Opti
     settings = {name: dict(values) for name, values in options.settings.items()}
     for line, section, key, value in _entries(path, text):
         known = _PARAMETERS if section == "PARAMETER" else _SETTINGS
-        if section == "PARAMETER" and _DEFAULTS.get(key) == value.lower():
+        if section == "PARAMETER" and value.lower() in _WITHOUT_EFFECT.get(key, ()):
             continue
         stem = key.partition("_")[0] if _TRANSLATED.fullmatch(key) else key
         if stem not in known:
-            hint = did_you_mean(key, known) if key not in _DEFAULTS else ""
+            hint = did_you_mean(key, known) if key not in _WITHOUT_EFFECT else ""
             raise _refused(path, line, Text("The key {name} is not supported. {hint}", name=quote(key), hint=hint))
         if known[stem] and value.lower() not in known[stem]:
             problem = Text(
