@@ -1,4 +1,4 @@
-import json
+import re
 
 from tests.support import FIXTURES, run_cli
 
@@ -7,11 +7,11 @@ REGISTER = FIXTURES / "register.xtf"
 
 def test_the_counts_are_those_of_the_file():
     content = REGISTER.read_text(encoding="utf-8")
-    (file,) = json.loads(run_cli("info", REGISTER, "--format", "json").out)["files"]
-    counts = {name: count for basket in file["baskets"] for name, count in basket["classes"].items()}
+    out = run_cli("info", REGISTER).out
+    counts = {name: int(count) for count, name in re.findall(r"^ +(\d+)  (\w+)$", out, re.MULTILINE)}
     assert len(counts) > 10
-    assert counts == {name: content.count(f"<{name} ") + content.count(f"<{name}>") for name in counts}
-    assert f"Objects: {sum(counts.values())}" in run_cli("info", REGISTER).out
+    assert counts == {name: len(re.findall(rf"<[\w.]+\.{name}[ >]", content)) for name in counts}
+    assert f"Objects: {sum(counts.values())}" in out
 
 
 def test_a_covadis_folder():

@@ -8,14 +8,13 @@ from lbkconv.cli import common
 
 EXAMPLES = """\
 lbkconv info register.xtf
-lbkconv info covadis --format json
+lbkconv info covadis
 """
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="a delivery in any format that lbkconv reads")
     common.add_modeldir(parser)
-    parser.add_argument("--format", choices=("text", "json"), default="text", help="the form of the output")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -24,8 +23,5 @@ def run(args: argparse.Namespace) -> int:
     from lbkconv.reports import contents
 
     dataset = read_paths(args.paths, ModelLibrary(args.modeldirs))
-    if args.format == "json":
-        common.show_data(contents.as_json(dataset))
-    else:
-        common.show(contents.as_text(dataset, common.language(args)))
+    common.show(contents.as_text(dataset, common.language(args)))
     return common.DATA_HAS_ERRORS if contents.unread(dataset) else common.DONE

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from lbkconv.findings import ERROR
-from lbkconv.graph.dataset import Dataset, Source
+from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.scope import Scope
 from lbkconv.text import Text, printable
@@ -29,56 +27,31 @@ def _extent(dataset: Dataset) -> list[float] | None:
     return [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()] if corners else None
 
 
-def _describe(dataset: Dataset) -> dict[str, Any]:
-    dataset = dataset.without_catalogs()
-    counts = {name: np.bincount(table.parent, minlength=len(dataset.baskets)) for name, table in dataset.tables.items()}
-
-    def file(source: Source) -> dict[str, Any]:
-        baskets = [
-            {
-                "bid": basket.bid,
-                "topic": basket.topic.qualified_name,
-                "classes": {name: int(count[number]) for name, count in counts.items() if count[number]},
-            }
-            for number, basket in enumerate(dataset.baskets)
-            if basket.source is source
-        ]
-        return {
-            "path": source.path,
-            "format": source.format,
-            "sender": source.header.get("sender"),
-            "models": [{"name": entry.name, "version": entry.version} for entry in source.models],
-            "baskets": baskets,
-        }
-
-    files = [file(source) for source in dataset.sources]
-    return {"files": files, "objects": len(dataset), "extent": _extent(dataset), "unread": unread(dataset)}
-
-
-def as_json(dataset: Dataset) -> str:
-    return json.dumps(_describe(dataset), ensure_ascii=False, indent=2) + "\n"
-
-
 def as_text(dataset: Dataset, lang: str) -> str:
-    return "".join(printable(line) + "\n" for line in _lines(_describe(dataset), lang))
+    lines = (
+        indent + printable(line.render(lang) if isinstance(line, Text) else line)
+        for indent, line in _lines(dataset.without_catalogs())
+    )
+    return "\n".join(lines)
 
 
-def _lines(contents: dict[str, Any], lang: str) -> Iterator[str]:
-    for file in contents["files"]:
-        yield f"{file['path']} ({file['format'].upper()})"
-        if file["sender"]:
-            yield "  " + Text("Sender: {name}", name=file["sender"]).render(lang)
-        for model in file["models"]:
-            yield "  " + Text("Model: {name} {version}", name=model["name"], version=model["version"] or "").render(
-                lang
-            )
-        for basket in file["baskets"]:
-            topic = basket["topic"].rpartition(".")[2]
-            yield "  " + Text("Basket {bid} of {topic}", bid=basket["bid"] or "-", topic=topic).render(lang)
-            yield from (f"  {count:>9}  {name.rpartition('.')[2]}" for name, count in basket["classes"].items())
-    yield Text("Objects: {count}", count=contents["objects"]).render(lang)
-    if contents["extent"]:
-        west, south, east, north = (f"{value:.3f}" for value in contents["extent"])
-        yield Text("Extent: {low} to {high}", low=f"{west} / {south}", high=f"{east} / {north}").render(lang)
-    if contents["unread"]:
-        yield Text("Not everything could be read: `lbkconv validate` says why.").render(lang)
+def _lines(dataset: Dataset) -> Iterator[tuple[str, Text | str]]:
+    """Each with its indentation."""
+    counts = {name: np.bincount(table.parent, minlength=len(dataset.baskets)) for name, table in dataset.tables.items()}
+    for source in dataset.sources:
+        yield "", f"{source.path} ({source.format.upper()})"
+        if sender := source.header.get("sender"):
+            yield "  ", Text("Sender: {name}", name=sender)
+        for model in source.models:
+            yield "  ", Text("Model: {name} {version}", name=model.name, version=model.version or "")
+        for number, basket in enumerate(dataset.baskets):
+            if basket.source is source:
+                yield "  ", Text("Basket {bid} of {topic}", bid=basket.bid or "-", topic=basket.topic.name)
+                held = ((name.rpartition(".")[2], count[number]) for name, count in counts.items())
+                yield from (("  ", f"{count:>9}  {name}") for name, count in held if count)
+    yield "", Text("Objects: {count}", count=len(dataset))
+    if extent := _extent(dataset):
+        west, south, east, north = (f"{value:.3f}" for value in extent)
+        yield "", Text("Extent: {low} to {high}", low=f"{west} / {south}", high=f"{east} / {north}")
+    if unread(dataset):
+        yield "", Text("Not everything could be read: `lbkconv validate` says why.")
