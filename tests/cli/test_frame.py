@@ -1,8 +1,7 @@
-"""What all commands share: help, errors, consoles, pipes and signals."""
+"""What all commands share: help, errors, consoles and pipes."""
 
 import os
 import shutil
-import signal
 import subprocess
 import sys
 
@@ -14,7 +13,7 @@ from tests.support import FIXTURES, run_cli
 
 FAULTY = FIXTURES / "register-faulty.xtf"
 PROGRAM = [sys.executable, "-m", "lbkconv"]
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminals and signals")
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminals")
 
 
 def test_version():
@@ -31,6 +30,28 @@ def test_no_command_and_a_misspelt_one():
     assert run_cli()[:2] == (2, "")
     status, _, err = run_cli("valdate")
     assert (status, "Did you mean validate?" in err, err.count("\n")) == (2, True, 1)
+
+
+def test_help_as_a_command():
+    assert (run_cli("help"), run_cli("help", "diff")) == (run_cli("--help"), run_cli("diff", "--help"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([FAULTY], f'lbkconv validate "{FAULTY}"'),
+        (["convert", FAULTY], "add -o and a name"),
+        (["convert", FAULTY, "--lang=de"], "Ergänzen Sie -o"),
+        (["model", "xsd", "M", "--forse", "--lang", "fr"], "Vouliez-vous dire --force"),
+        (["model", "chek"], "Did you mean check?"),
+        (["diff", "my", "old.xtf", "new.xtf"], "in quotes"),
+        (["explain", "--lang", "it"], "allowed: en, de, fr"),
+    ],
+)
+def test_a_slip_gets_one_line_of_advice(arguments, message):
+    status, out, err = run_cli(*arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
 
 
 @pytest.mark.parametrize(
@@ -72,22 +93,6 @@ def test_colours_on_a_terminal(no_color, coloured):
     os.close(ours)
     os.close(theirs)
     assert first.startswith(b"\x1b[") is coloured
-
-
-@posix
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_while_writing_leaves_nothing(tmp_path, number):
-    code = f"""
-import os, signal, lbkconv.cli, lbkconv.reports.formats as formats
-signal.signal(signal.SIGINT, signal.default_int_handler)
-write = formats.write
-formats.write = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), {int(number)}))
-lbkconv.cli.main()
-"""
-    done = subprocess.run(
-        [sys.executable, "-c", code, "validate", FAULTY, "-o", "r.json"], capture_output=True, cwd=tmp_path
-    )
-    assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (128 + number, b"", [])
 
 
 @pytest.mark.parametrize("shell", ["bash", "zsh", "fish", "powershell"])

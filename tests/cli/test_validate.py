@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from lbkconv.reports.formats import FORMATS
-from tests.support import FIXTURES, run_cli
+from tests.support import FIXTURES, run_cli, write_model, write_transfer
 
 GOOD, FAULTY = FIXTURES / "register.xtf", FIXTURES / "register-faulty.xtf"
 
@@ -39,7 +39,7 @@ def test_select_and_ignore():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([], "required: PATH"),
+        ([], "Still required: PATH"),
         (["missing.xtf"], "missing.xtf does not exist"),
         (["ilidata:1"], "ilidata:1 is not supported"),
         ([GOOD, "--modeldir", "nowhere"], "model folder nowhere does not exist"),
@@ -47,7 +47,12 @@ def test_select_and_ignore():
         ([GOOD, "--stirct"], "Did you mean --strict?"),
         ([GOOD, "--jobs", "-1"], "--jobs"),
         ([GOOD, "--config", "absent.toml"], "absent.toml does not exist"),
-        ([GOOD, "--format", "pdf"], "invalid choice"),
+        ([GOOD, "--format", "pdf"], "allowed: text, json"),
+        ([GOOD, "--format", "htm"], "Did you mean html?"),
+        ([GOOD, "-o"], "needs a value"),
+        ([GOOD, "-o", "r.pdf"], "choose .html"),
+        ([GOOD, "--report", "html"], "Write FORMAT=FILE"),
+        (["*.xtf"], "*.xtf does not exist"),
         ([GOOD, "--format", "gpkg"], "name a file with -o"),
         ([GOOD, "--report", "report"], "json=report"),
         ([GOOD, "--report", "junt=a.xml"], "Did you mean junit?"),
@@ -60,6 +65,33 @@ def test_could_not_run_is_one_line(folder, arguments, message):
     status, out, err = run_cli("validate", *arguments)
     assert (status, out, err.count("\n"), list(folder.iterdir())) == (2, "", 1, [])
     assert message in err
+
+
+def test_wildcards_work_without_a_shell():
+    for name in ("[1] a.xtf", "[1] b.xtf", "1 c.xtf"):
+        shutil.copy(GOOD, name)
+    report = json.loads(run_cli("validate", "[1] *.xtf", "--separate", "--format=json").out)
+    assert [file["path"] for file in report["files"]] == ["[1] a.xtf", "[1] b.xtf"]
+
+
+def test_a_path_with_spaces_and_no_quotes():
+    shutil.copy(GOOD, "Lärm in Zürich.xtf")
+    assert 'in quotes: "Lärm in Zürich.xtf"' in run_cli("validate", "Lärm", "in", "Zürich.xtf").err
+
+
+@pytest.mark.parametrize(("lang", "form"), [("en", "YYYY-MM-DD"), ("de", "JJJJ-MM-TT"), ("FR", "AAAA-MM-JJ")])
+def test_the_language_may_stand_before_the_command(lang, form):
+    assert form in run_cli("--lang", lang, "validate", FAULTY).out
+
+
+def test_a_repository_warns_in_the_language_of_the_run():
+    Path("models").mkdir()
+    write_model(Path("models"), "CLASS A = END A;")
+    entry = "<Name>M</Name><SchemaLanguage>ili2_3</SchemaLanguage><File>models/M.ili</File><md5>0</md5>"
+    index = f"<TRANSFER><DATASECTION><B><R.ModelMetadata>{entry}</R.ModelMetadata></B></DATASECTION></TRANSFER>"
+    Path("ilimodels.xml").write_text(index, encoding="utf-8")
+    status, _, err = run_cli("validate", write_transfer(Path(), ""), "--modeldir", ".", "--lang", "de")
+    assert (status, "M.ili hat " in err, err.count("\n")) == (0, True, 1)
 
 
 def test_every_format_from_one_run(folder):

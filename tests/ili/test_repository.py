@@ -148,20 +148,20 @@ def test_follows_links_once_and_only_as_far_as_needed(server):
     assert len(server.requests) == len(set(server.requests))
 
 
-def test_a_broken_link_is_named_and_skipped(server, caplog):
+def test_a_broken_link_is_named_and_skipped(server, recwarn):
     server.files = site(subsidiaries=["dead", "sub"]) | site("A", under="sub/") | {"dead/ilimodels.xml": 500}
     assert found(server.url) == ili("A")
-    assert "dead/ilimodels.xml" in caplog.text
+    assert "dead/ilimodels.xml" in str(recwarn.pop(UserWarning).message)
 
 
-def test_endless_links_end(server, monkeypatch, caplog):
+def test_endless_links_end(server, monkeypatch, recwarn):
     monkeypatch.setattr(repository, "MOST_SITES", 5)
     files = site(subsidiaries=["deeper"])
     for depth in range(10):
         server.files |= {"deeper/" * depth + name: data for name, data in files.items()}
     assert found(server.url) is None
     assert sum(path.endswith("ilimodels.xml") for path in server.requests) == 5
-    assert "first 5" in caplog.text
+    assert "first 5" in str(recwarn.pop(UserWarning).message)
 
 
 def test_a_folder_leads_neither_to_the_network_nor_out_of_itself(tmp_path, server):
@@ -173,6 +173,7 @@ def test_a_folder_leads_neither_to_the_network_nor_out_of_itself(tmp_path, serve
     assert server.requests == []
 
 
+@pytest.mark.filterwarnings("ignore:A linked repository is skipped")
 def test_a_server_does_not_lead_to_the_disk(tmp_path, server):
     local = on_disk(tmp_path / "r", site("A"))
     server.files = site(subsidiaries=[local.as_uri(), str(local)])
@@ -204,16 +205,16 @@ def test_a_download_must_have_its_md5(server, cache):
     assert list(cache.rglob("*.ili")) == []
 
 
-def test_a_local_file_is_used_whatever_its_md5(tmp_path, caplog):
+def test_a_local_file_is_used_whatever_its_md5(tmp_path, recwarn):
     path = Repository(on_disk(tmp_path, site("A"))).find("A", "2.3")
     path.write_bytes(ili("A").replace(b"\n", b"\r\n"))
-    assert found(tmp_path) and not caplog.text
+    assert found(tmp_path) and not recwarn
     path.write_bytes(ili("A") + b"!! edited")
     assert found(tmp_path).endswith(b"edited")
-    assert "md5" in caplog.text
+    assert "md5" in str(recwarn.pop(UserWarning).message)
 
 
-def test_a_second_run_needs_no_server(server, cache, caplog):
+def test_a_second_run_needs_no_server(server, cache, recwarn):
     server.files = site("A")
     assert found(server.url) == ili("A")
     server.files, server.otherwise, server.requests = {}, 503, []
@@ -222,7 +223,7 @@ def test_a_second_run_needs_no_server(server, cache, caplog):
     age(cache)
     assert found(server.url) == ili("A")
     assert found(server.url, "B") is None
-    assert "downloaded earlier" in caplog.text
+    assert "downloaded earlier" in str(recwarn.pop(UserWarning).message)
 
 
 def test_a_damaged_cache_is_mended(server, cache):

@@ -25,10 +25,10 @@ NO_SUCH_DAY = Rule(
 _DATE = "([0-9]{1,4})-([0-9]{1,2})-([0-9]{1,2})"
 _TIME = r"([0-9]{1,2}):([0-9]{1,2}):([0-9]{1,2}(?:\.[0-9]*)?)"
 # ilivalidator takes fields of any width, but bounds the length of the whole.
-_TEMPORAL = {
-    "date": (re.compile(_DATE), range(10, 11), "YYYY-MM-DD"),
+_TEMPORAL: dict[str, tuple[re.Pattern[str], range, Text | str]] = {
+    "date": (re.compile(_DATE), range(10, 11), Text("YYYY-MM-DD")),
     "time": (re.compile(_TIME), range(9, 13), "hh:mm:ss.sss"),
-    "datetime": (re.compile(f"{_DATE}T{_TIME}"), range(18, 24), "YYYY-MM-DDThh:mm:ss.sss"),
+    "datetime": (re.compile(f"{_DATE}T{_TIME}"), range(18, 24), Text("YYYY-MM-DDThh:mm:ss.sss")),
 }
 _DAY_FIRST = re.compile(r"\s*([0-9]{1,2})([./-]) ?([0-9]{1,2})\2 ?([0-9]{4})\s*")
 _YEAR_FIRST = re.compile(r"\s*([0-9]{4})[./-]?([0-9]{1,2})[./-]?([0-9]{1,2})(?:[T ][0-9:.]+)?Z?\s*")
@@ -111,7 +111,7 @@ def interlis_1_dates(values: list[str], domain: Domain | None) -> dict[int, Faul
         if len(value) > 8:
             continue  # reported as too long
         if not re.fullmatch("[0-9]{8}", value):
-            faults[code] = misspelt("YYYYMMDD")
+            faults[code] = misspelt(Text("YYYYMMDD"))
         elif not (1582 <= int(value[:4]) <= 2999 and 1 <= int(value[4:6]) <= 12 and 1 <= int(value[6:]) <= 31):
             faults[code] = out_of_range("15820101", "29991231")
         elif not _exists(int(value[:4]), int(value[4:6]), int(value[6:])):

@@ -6,16 +6,18 @@ import argparse
 import gc
 import io
 import os
-import re
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import NoReturn
 
-from lbkconv.cli.common import COULD_NOT_RUN, add_language, language, show, tell
+from lbkconv.cli.common import COULD_NOT_RUN, add_language, language, tell
+from lbkconv.cli.usage import Parser
 from lbkconv.errors import LbkconvError
-from lbkconv.text import Text, did_you_mean
+from lbkconv.text import Text, did_you_mean, quote
 from lbkconv.version import __version__
 
 COMMANDS = {
@@ -48,29 +50,12 @@ class _Terminated(KeyboardInterrupt):
     """Unwinds like Ctrl-C, so that no scratch folder is left."""
 
 
-class Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        if unknown := re.match(r"unrecognized arguments: (?:.* )??(--[\w-]+)", message):
-            offered = (action for action in self._actions if action.help != argparse.SUPPRESS)
-            hint = did_you_mean(unknown[1], [name for action in offered for name in action.option_strings])
-            message = f"there is no option {unknown[1]}. {hint}".strip()
-        tell(f"{self.prog}: {message} (see {self.prog} --help)")
-        self.exit(COULD_NOT_RUN)
-
-    def _print_message(self, message: str, file: object = None) -> None:
-        """Help and the version survive a closed pipe too."""
-        if file is sys.stdout:
-            show(message)
-        else:
-            sys.stderr.write(message)
-
-
 def _epilog(examples: str) -> str:
     lines = "".join(f"  {line.strip()}\n" for line in examples.strip().splitlines())
     return f"examples:\n{lines}\n{_STATUS}"
 
 
-def command_parser(name: str) -> Parser:
+def _command_parser(name: str) -> Parser:
     parser = Parser(
         prog=f"lbkconv {name}",
         description=COMMANDS[name],
@@ -103,26 +88,51 @@ def _main_parser() -> Parser:
     return parser
 
 
-def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+def _language_option(arguments: Sequence[str]) -> tuple[argparse.Namespace, list[str]]:
+    """It is read first, so that it may stand anywhere and holds for a slip in the other arguments."""
+    parser = Parser(prog="lbkconv", add_help=False, allow_abbrev=False)
+    add_language(parser)
+    return parser.parse_known_args(arguments)
+
+
+def _parse(arguments: list[str], args: argparse.Namespace) -> argparse.Namespace:
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:], "--help"]
     if arguments and arguments[0] in COMMANDS:
-        parser = command_parser(arguments[0])
+        parser = _command_parser(arguments[0])
         if any(action.nargs == argparse.PARSER for action in parser._actions):
-            return parser.parse_args(arguments[1:])
-        return parser.parse_intermixed_args(arguments[1:])
-    parser = _main_parser()
+            return parser.parse_args(arguments[1:], args)
+        return parser.parse_intermixed_args(arguments[1:], args)
     if arguments and not arguments[0].startswith("-"):
-        parser.error(f"there is no command {arguments[0]!r}. {did_you_mean(arguments[0], COMMANDS)}".strip())
+        raise _no_command(arguments[0])
+    parser = _main_parser()
     parser.parse_args(arguments)
     parser.print_help(sys.stderr)
     raise SystemExit(COULD_NOT_RUN)
+
+
+def _no_command(name: str) -> LbkconvError:
+    hint = did_you_mean(name, COMMANDS) or Text("`lbkconv --help` lists the commands.")
+    if os.path.isfile(name):
+        hint = Text('To check it, run: lbkconv validate "{path}"', path=name)
+    return LbkconvError(Text("There is no command {name}. {hint}", name=quote(name), hint=hint))
+
+
+def _tell_warning(lang: str, warning: Warning | str, *place: object, **more: object) -> None:
+    text = warning.args[0] if isinstance(warning, Warning) and warning.args else warning
+    tell(f"lbkconv: {text.render(lang) if isinstance(text, Text) else warning}")
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and give its exit status."""
     args = argparse.Namespace()
     try:
-        args = _parse(arguments)
-        return int(args.run_command(args))
+        args, others = _language_option(arguments)
+        args = _parse(others, args)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("default", category=UserWarning, module=r"lbkconv\.")
+            warnings.showwarning = partial(_tell_warning, language(args))
+            return int(args.run_command(args))
     except SystemExit as stop:
         return int(stop.code or 0)
     except LbkconvError as error:

@@ -49,7 +49,11 @@ def add_force(parser: argparse.ArgumentParser) -> None:
 def add_language(parser: argparse.ArgumentParser) -> None:
     """Every command gets it, and so does each of its subcommands."""
     parser.add_argument(
-        "--lang", choices=LANGUAGES, default=argparse.SUPPRESS, help="the language of messages (default: the locale's)"
+        "--lang",
+        type=str.lower,
+        choices=LANGUAGES,
+        default=argparse.SUPPRESS,
+        help="the language of messages (default: the locale's)",
     )
     for action in parser._actions:
         if isinstance(action, argparse._SubParsersAction):

@@ -1,11 +1,12 @@
-"""lbkconv model check | fetch | xsd"""
+"""`lbkconv model`"""
 
 from __future__ import annotations
 
 import argparse
 
 from lbkconv.cli.common import DONE, add_force, add_modeldir, language, say, show_data, tell
-from lbkconv.cli.validate import add_report_options, emit_report
+from lbkconv.cli.reporting import add_report_options, emit_report
+from lbkconv.cli.usage import named_paths
 from lbkconv.findings import Report
 from lbkconv.text import Text
 
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
 def _check(args: argparse.Namespace) -> int:
     from lbkconv.api.validation import check_model
 
-    reports = [check_model(path, modeldirs=args.modeldirs) for path in dict.fromkeys(args.paths)]
+    reports = [check_model(path, modeldirs=args.modeldirs) for path in dict.fromkeys(named_paths(args.paths))]
     # Files that import the same faulty model all report its faults.
     findings = dict.fromkeys(finding for report in reports for finding in report.findings)
     files = tuple(file for report in reports for file in report.files)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 LOGS = {"log": "ililog", "xtflog": "xtflog", "csvlog": "csvlog"}
 """ilivalidator's options, and the formats that they write."""
+_NOT_WRITTEN = (".pdf", ".doc", ".docx", ".odt", ".xls", ".xlsx", ".ods", ".shp", ".tab", ".zip")
+"""Plain text under such a name would be a file that does not open."""
 _WITHOUT_MAP = ("text", "json", "sarif", "junit", "github", "markdown", "gitlab", "ililog")
 
 
@@ -53,6 +55,10 @@ def add_report_options(parser: argparse.ArgumentParser) -> None:
 def outputs(args: argparse.Namespace) -> list[Output]:
     """The main report first."""
     path = None if args.output == "-" else args.output
+    if path and not args.format and path.lower().endswith(_NOT_WRITTEN):
+        raise LbkconvError(
+            Text("No report has the format of {path}: choose .html to read or print, .csv or .gpkg.", path=path)
+        )
     main = Output(args.format or (path and formats.format_for(path)) or "text", path, args.force)
     if main.format in formats.BINARY and not path:
         raise LbkconvError(Text("The format {name} cannot be printed: name a file with -o.", name=main.format))
@@ -64,7 +70,7 @@ def _further(value: str, force: bool) -> Output:
     name, equals, path = value.partition("=")
     if equals and path and name in formats.FORMATS:
         return Output(name, path, force)
-    if equals and name.isalpha():
+    if name in formats.FORMATS or (equals and name.isalpha()):
         hint = did_you_mean(name, formats.FORMATS) if path else ""
         hint = hint or Text("Write FORMAT=FILE with one of: {names}.", names=listing(formats.FORMATS, 99))
         raise LbkconvError(Text("{value} names no report. {hint}", value=quote(value), hint=hint))

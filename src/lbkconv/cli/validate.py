@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Any
 from lbkconv.cli import common
 from lbkconv.cli.progress import reading_progress
 from lbkconv.cli.reporting import add_report_options, check_outputs, emit_report, need_data, outputs
+from lbkconv.cli.usage import named_paths
 from lbkconv.errors import LbkconvError
 from lbkconv.text import Text
 
 if TYPE_CHECKING:
     from lbkconv.api.checking import Request
-
-__all__ = ["EXAMPLES", "add_arguments", "add_report_options", "emit_report", "run"]
 
 EXAMPLES = """\
 lbkconv validate register.xtf --catalog codes.xml
@@ -108,6 +107,7 @@ def _add_ilivalidator_options(group: argparse._ArgumentGroup) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    args.paths = named_paths(args.paths)
     wanted = outputs(args)
     check_outputs(wanted, [*args.paths, *args.catalogs, *args.config])
     from lbkconv.api.validation import prepare

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-import logging
 import os
 import re
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -17,15 +17,16 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import read_bytes
 from lbkconv.ili.repository import download, index
 from lbkconv.ili.repository.index import Entry
-from lbkconv.text import Text, printable, quote
+from lbkconv.text import Text, quote
 
 FRESH_SECONDS = 3600
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 _Item = TypeVar("_Item")
 
 
-def warn(text: Text | str) -> None:
-    logging.getLogger("lbkconv").warning("lbkconv: %s", printable(str(text)))
+def warn(text: Text) -> None:
+    """The command line takes the Text out again, to show it in the user's language."""
+    warnings.warn(UserWarning(text), stacklevel=2)
 
 
 class FolderSite:
