@@ -108,7 +108,8 @@ def test_the_verdicts_of_ili2c(corpus):
     differing = []
     for row in rows:
         library = ModelLibrary([folder / name for name in row["modeldirs"].split(";")])
-        if bool(check_model_file(folder / row["file"], library)) != (row["verdict"] == "invalid"):
+        severities = {finding.severity for finding in check_model_file(folder / row["file"], library)}
+        if ("error" in severities) != (row["verdict"] == "invalid"):
             differing.append(row["case"])
     assert rows
     assert differing == []

@@ -13,6 +13,9 @@ from tests.support import MODELS, oracle, write_model, write_transfer
 HEAD = 'AT "https://example.org" VERSION "1"'
 AB = "CLASS A = x: 0..9; e: (a, b (c)); t: TEXT; END A; CLASS B = END B;"
 OTHER = "TOPIC O = CLASS X = END X; STRUCTURE S = r: REFERENCE TO (EXTERNAL) X; END S; END O;"
+AREA_IN_STRUCTURE = (
+    "DOMAIN C = COORD 0..9, 0..9; STRUCTURE S = a: AREA WITH (ARCS) VERTEX C WITHOUT OVERLAPS > 1; END S;"
+)
 
 
 def extension(base, new):
@@ -61,6 +64,34 @@ FAULTS = [
     ("expression", constraint("e == #b"), "isEnumSubVal"),
     ("expression", constraint("e < #a"), "ORDERED"),
     ("expression", constraint("INTERLIS.len(t, t) > 1"), "arguments"),
+    ("expression", "CLASS A = e: (a, b) CIRCULAR; MANDATORY CONSTRAINT e < #b; END A;", "CIRCULAR"),
+    ("expression", "CLASS A = x: BLACKBOX XML; MANDATORY CONSTRAINT x == x; END A;", "UNDEFINED"),
+    ("extension", extension("TEXT", "URI"), "spells out"),
+    ("extension", extension("OID TEXT*3", "OID 0..9"), "kind of type"),
+    ("definition", f"{AREA_IN_STRUCTURE} CLASS A = s: BAG OF S; END A;", "M.T.S.a a SURFACE"),
+    ("definition", f"{AB} VIEW V PROJECTION OF A; = ALL OF A; END V; CONSTRAINTS OF V = UNIQUE x; END;", "inside it"),
+]
+# The manual forbids these, and ili2c accepts them.
+TOLERATED = [
+    "CLASS A = a: TEXT; UNIQUE N: a; UNIQUE N: a; END A;",
+    "STRUCTURE S = x: 0..9; END S; CLASS A = s: S; MANDATORY CONSTRAINT s[1]->x == 1; END A;",
+    "CLASS A = e: (x, y); b: BOOLEAN; EXISTENCE CONSTRAINT e REQUIRED IN A: b; END A;",
+    'STRUCTURE S = a: 0..9; b: 0..9; END S; DOMAIN D = FORMAT BASED ON S (a "1" b) "111" .. "212";',
+    "CLASS A = a: G; END A;",
+]
+TWO_BAGS = "STRUCTURE S = END S; CLASS A = a: BAG OF S; b: BAG OF S; END A;"
+# A model with one gap, what the original and the translation put there, and whether ili2c rejects that.
+TRANSLATIONS = [
+    ("IMPORTS {};", "Units", "Text", True),
+    ("FUNCTION f (a: {} ANYSTRUCTURE): TEXT;", "BAG OF", "", True),
+    ("FUNCTION f (a: TEXT): {} TEXT;", "MANDATORY", "", True),
+    ("DOMAIN D = ATTRIBUTE RESTRICTION ({});", "TEXT", "0..9", True),
+    ("STRUCTURE S = a: 0..9; MANDATORY CONSTRAINT a > 1 [INTERLIS.{}]; END S;", "m", "s", True),
+    (f"TOPIC T = {TWO_BAGS} VIEW V INSPECTION OF A -> {{}}; = END V; END T;", "a", "b", True),
+    ("FUNCTION f (a: {}): TEXT;", "ENUMVAL", "ENUMTREEVAL", False),
+    ("FUNCTION f (a: {} OF ANYCLASS): TEXT;", "OBJECT", "OBJECTS", False),
+    ("STRUCTURE S = PARAMETER p: {}; END S;", "TEXT", "0..9", False),
+    ("TOPIC T = CLASS A = END A; GRAPHIC G {} BASED ON A = END G; END T;", "(FINAL)", "", False),
 ]
 
 
@@ -110,6 +141,28 @@ def test_a_translation_may_differ_in_names_only(tmp_path):
         f'MODEL M {HEAD} TRANSLATION OF O ["1"] = DOMAIN B = TEXT*6; END M.',
     )
     assert (finding.rule, finding.line) == ("model.translation", 2)
+
+
+@pytest.mark.parametrize(("body", "original", "translated", "rejected"), TRANSLATIONS)
+def test_which_differences_fail_a_translation(tmp_path, body, original, translated, rejected):
+    (finding,) = faults_in(
+        tmp_path,
+        f"INTERLIS 2.3; CONTRACTED MODEL O {HEAD} = {body.format(original)} END O.\n"
+        f'CONTRACTED MODEL M {HEAD} TRANSLATION OF O ["1"] = {body.format(translated)} END M.',
+    )
+    assert (finding.rule, finding.severity) == ("model.translation", "error" if rejected else "warning")
+
+
+@pytest.mark.parametrize("topic", TOLERATED)
+def test_what_ili2c_accepts_is_only_a_warning(tmp_path, topic):
+    generic = "DOMAIN G (GENERIC) = COORD NUMERIC; C = COORD 0..9; D = COORD 0..5; CONTEXT c = G = C OR D;"
+    assert {finding.severity for finding in faults(tmp_path, topic, before=generic, version="2.4")} == {"warning"}
+
+
+def test_a_symbology_model_needs_a_contract_in_2_3_only(tmp_path):
+    model = f"SYMBOLOGY MODEL M {HEAD} = END M."
+    assert "CONTRACTED" in faults_in(tmp_path, f"INTERLIS 2.3; {model}")[0].message
+    assert faults_in(tmp_path, f"INTERLIS 2.4; {model}") == []
 
 
 def test_models_that_import_each_other(tmp_path):

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal
 
 from lbkconv.model.expressions import Expression, Path
+from lbkconv.model.records import record
 
 if TYPE_CHECKING:
-    from lbkconv.model.definitions import ClassDef, Definition
+    from lbkconv.model.definitions import Attribute, ClassDef, Definition
 
 
-@dataclass(eq=False, kw_only=True)
+@record(kw_only=True)
 class Constraint:
     name: str
     """The name given in the model, or Constraint1, Constraint2… by position in its owner."""
@@ -27,27 +28,27 @@ class Constraint:
         return f"{self.owner.qualified_name}.{self.name}"
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class MandatoryConstraint(Constraint):
     """On a domain, THIS stands for the value."""
 
     condition: Expression
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class PlausibilityConstraint(Constraint):
     condition: Expression
     direction: Literal["<=", ">="]
     percent: Decimal
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class ExistenceConstraint(Constraint):
     path: Path
     required_in: tuple[tuple[ClassDef, Path], ...]
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class UniqueConstraint(Constraint):
     paths: tuple[Path, ...]
     where: Expression | None = None
@@ -56,14 +57,14 @@ class UniqueConstraint(Constraint):
     """With (LOCAL), the structure attribute within which `paths` are unique."""
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class SetConstraint(Constraint):
     condition: Expression
     where: Expression | None = None
     per_basket: bool = False
 
 
-@dataclass(eq=False)
+@record()
 class ViewBase:
     name: str
     cls: ClassDef
@@ -72,7 +73,7 @@ class ViewBase:
     """With BASE … EXTENDED BY, the name of the base that this one narrows."""
 
 
-@dataclass(eq=False, kw_only=True)
+@record(kw_only=True)
 class ViewDefinition:
     """A view's attributes say in `derivation` where their values come from, those of ALL OF too."""
 
@@ -81,8 +82,8 @@ class ViewDefinition:
     where: tuple[Expression, ...] = ()
     equal: tuple[Path, ...] = ()
     """The grouping of an aggregation; none stands for ALL."""
-    inspected: tuple[str, ...] = ()
-    """The attribute names that an inspection descends."""
+    inspected: tuple[Attribute, ...] = ()
+    """The attributes that an inspection descends."""
     transient: bool = False
     element: ClassDef | None = None
     """The structure of the elements that an inspection yields."""

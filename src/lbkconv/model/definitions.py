@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from lbkconv.model.records import record
 from lbkconv.model.types import Cardinality, OidType, Type
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ _OPTIONAL = Cardinality(0, 1)
 _ANY_NUMBER = Cardinality(0, None)
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Definition:
     name: str
     parent: Definition | None = None
@@ -43,7 +44,7 @@ class Definition:
         return f"<{type(self).__name__} {self.qualified_name}>"
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Unit(Definition):
     short_name: str | None = None
     base: Unit | None = None
@@ -51,7 +52,7 @@ class Unit(Definition):
     """The numbers, operators and units that derive or compose it."""
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Domain(Definition):
     type: Type
     mandatory: bool = False
@@ -61,15 +62,16 @@ class Domain(Definition):
     """Its own; those of `base` hold too."""
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Function(Definition):
     parameters: tuple[str, ...] = ()
-    parameter_types: tuple[Type, ...] = ()
+    signature: tuple[tuple[Type, Cardinality], ...] = ()
+    """What each parameter takes, and last what the function gives."""
     result: Type | None = None
     explanation: str | None = None
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Declaration(Definition):
     """What no transfer depends on: a line form, a metadata basket or its objects, a graphic, a context."""
 
@@ -79,7 +81,7 @@ class Declaration(Definition):
     members: dict[str, Declaration] = field(default_factory=dict)
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Attribute(Definition):
     type: Type
     """For a BAG or LIST, the type of one element. A named domain is resolved to its type."""
@@ -100,14 +102,14 @@ class Attribute(Definition):
         return self.cardinality.min > 0
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class RoleTarget:
     cls: ClassDef | None
     """None stands for ANYCLASS."""
     restrictions: tuple[ClassDef, ...] = ()
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Role(Definition):
     """One end of an association, which is its `parent`."""
 
@@ -128,7 +130,7 @@ class Role(Definition):
         return self.parent
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class ClassDef(Definition):
     """A class, structure, association or view."""
 
@@ -171,7 +173,7 @@ class ClassDef(Definition):
         return other in self.lineage()
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Container(Definition):
     classes: dict[str, ClassDef] = field(default_factory=dict)
     """Its own classes, structures, associations and views, in the order written."""
@@ -183,7 +185,7 @@ class Container(Definition):
     """All its own definitions in the order written, by name space and name."""
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Topic(Container):
     base: Topic | None = None
     depends_on: tuple[Topic, ...] = ()
@@ -205,7 +207,7 @@ class Topic(Container):
         return {name: cls for topic in reversed(list(self.lineage())) for name, cls in topic.classes.items()}
 
 
-@dataclass(eq=False, repr=False, kw_only=True)
+@record(kw_only=True)
 class Model(Container):
     ili_version: Literal["2.3", "2.4"] = "2.3"
     kind: Literal["MODEL", "TYPE", "REFSYSTEM", "SYMBOLOGY"] = "MODEL"

@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal
 
+from lbkconv.model.records import record
+
 if TYPE_CHECKING:
-    from lbkconv.model.definitions import Attribute, ClassDef, Function, Role
+    from lbkconv.model.definitions import Attribute, ClassDef, Function, Role, Unit
     from lbkconv.model.types import Type
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Expression:
-    def __repr__(self) -> str:
-        # One method for all: generating one for each class costs start-up time.
-        return f"{type(self).__name__}({vars(self)})"
+    pass
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Constant(Expression):
     value: Decimal | str | None
     """A number (PI and LNBASE too) or a text; None is UNDEFINED."""
+    unit: Unit | None = None
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class EnumConstant(Expression):
     value: str
     """Dotted, without the `#`. `#true` and `#false` are enumeration constants too."""
@@ -32,17 +32,17 @@ class EnumConstant(Expression):
     """Its place among the `nodes` of the enumeration that it is compared with, if that is known."""
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class ClassConstant(Expression):
     cls: ClassDef
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class AttributeConstant(Expression):
     attribute: Attribute
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Parameter(Expression):
     """A run-time parameter, by qualified name."""
 
@@ -50,7 +50,7 @@ class Parameter(Expression):
     definition: Attribute | None = None
 
 
-@dataclass(eq=False)
+@record()
 class Step:
     """One element of a path.
 
@@ -67,7 +67,7 @@ class Step:
     index: int | Literal["FIRST", "LAST"] | None = None
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Path(Expression):
     steps: tuple[Step, ...]
     type: Type | None = None
@@ -79,7 +79,7 @@ class Path(Expression):
         return "->".join(step.name or step.kind for step in self.steps)
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class AllObjects(Expression):
     """ALL as a function argument: the objects that a set constraint covers, or those of `cls`."""
 
@@ -87,43 +87,43 @@ class AllObjects(Expression):
     restrictions: tuple[ClassDef, ...] = ()
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Call(Expression):
     function: Function
     arguments: tuple[Expression, ...]
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Not(Expression):
     operand: Expression
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Defined(Expression):
     operand: Expression
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Logical(Expression):
     operator: Literal["AND", "OR", "=>"]
     operands: tuple[Expression, ...]
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Comparison(Expression):
     operator: Literal["==", "!=", "<", "<=", ">", ">="]
     left: Expression
     right: Expression
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Arithmetic(Expression):
     operator: Literal["+", "-", "*", "/"]
     left: Expression
     right: Expression
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Inspection(Expression):
     """An inspection used as a value: the elements of `view`, or only those below `of`."""
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from lbkconv.model.records import record
 
 if TYPE_CHECKING:
     from lbkconv.model.definitions import ClassDef, Definition, Domain, Unit
@@ -23,20 +25,18 @@ class Cardinality(NamedTuple):
         return f"{{{self.min}}}" if self.min == self.max else f"{{{self.min}..{'*' if self.max is None else self.max}}}"
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class Type:
-    def __repr__(self) -> str:
-        # One method for all: generating one for each class costs start-up time.
-        return f"{type(self).__name__}({vars(self)})"
+    pass
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class TextType(Type):
     kind: Literal["TEXT", "MTEXT", "NAME", "URI"] = "TEXT"
     max_length: int | None = None
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class NumericType(Type):
     """A range, or the abstract NUMERIC when the bounds are None. The bounds keep their written decimals."""
 
@@ -52,7 +52,7 @@ class NumericType(Type):
     """A meta object or a domain, and the number of its axis."""
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class EnumType(Type):
     """An enumeration tree. `nodes` has every node in order, by its dotted name; `values` those a transfer may hold."""
 
@@ -69,14 +69,14 @@ class EnumType(Type):
     """The enumeration that it extends, or takes ALL OF."""
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class BooleanType(EnumType):
     nodes: tuple[str, ...] = ("false", "true")
     values: tuple[str, ...] = ("false", "true")
     ordered: bool = True
 
 
-@dataclass(eq=False)
+@record()
 class FormatField:
     """One number in a formatted value."""
 
@@ -85,7 +85,7 @@ class FormatField:
     digits: int | None = None
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class FormattedType(Type):
     parts: tuple[str | FormatField, ...] = ()
     """Literal text and numbers in order, with inherited and nested formats spelled out."""
@@ -96,7 +96,7 @@ class FormattedType(Type):
     """Set for INTERLIS.XMLDate, XMLTime, XMLDateTime and what derives from them."""
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class CoordType(Type):
     axes: tuple[NumericType, ...] = ()
     multi: bool = False
@@ -107,7 +107,7 @@ class CoordType(Type):
     rotation: tuple[int, int] | None = None
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class LineType(Type):
     kind: Literal["POLYLINE", "SURFACE", "AREA"] = "POLYLINE"
     multi: bool = False
@@ -122,19 +122,19 @@ class LineType(Type):
     custom_forms: tuple[Definition, ...] = ()
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class OidType(Type):
     value: TextType | NumericType | None = None
     """None stands for OID ANY."""
     builtin: Literal["I32OID", "STANDARDOID", "UUIDOID"] | None = None
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class BlackboxType(Type):
     kind: Literal["XML", "BINARY"] = "BINARY"
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class ClassType(Type):
     """A value that names a class or a structure."""
 
@@ -142,19 +142,21 @@ class ClassType(Type):
     restrictions: tuple[ClassDef, ...] = ()
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class AttributePathType(Type):
     """A value that names an attribute."""
 
+    restrictions: tuple[Type, ...] = ()
 
-@dataclass(eq=False, repr=False)
+
+@record()
 class StructureType(Type):
     structure: ClassDef | None
     """None stands for ANYSTRUCTURE."""
     restrictions: tuple[ClassDef, ...] = ()
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class ReferenceType(Type):
     target: ClassDef | None
     """None stands for ANYCLASS."""
@@ -162,7 +164,7 @@ class ReferenceType(Type):
     external: bool = False
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class ObjectType(Type):
     """What a function takes as OBJECT OF or OBJECTS OF, and what a path over a role leads to."""
 
@@ -170,7 +172,7 @@ class ObjectType(Type):
     many: bool = False
 
 
-@dataclass(eq=False, repr=False)
+@record()
 class EnumValueType(Type):
     """A value of any enumeration, as a function takes it: ENUMVAL, or ENUMTREEVAL with inner nodes."""
 

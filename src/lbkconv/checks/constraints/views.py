@@ -41,8 +41,8 @@ def is_projection(cls: ClassDef) -> bool:
 
 def inspect(evaluator: Evaluator, view: ViewDefinition, objects: Value) -> Value:
     elements = objects
-    for name in view.inspected:
-        elements = follow_text(evaluator, elements, name)
+    for attribute in view.inspected:
+        elements = follow_text(evaluator, elements, attribute.name)
         if elements.kind != "node":
             raise Unsupported(Text("lbkconv does not compute inspections of lines and surfaces."))
     return elements

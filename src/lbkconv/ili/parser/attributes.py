@@ -58,8 +58,19 @@ def _check_type(p: Parser, owner: ClassDef, result: Attribute, at: int) -> None:
         check_complete_type(p, result)
     if isinstance(result.type, t.ReferenceType) and owner.kind in ("class", "association"):
         p.needs_24(Text("REFERENCE TO outside a STRUCTURE"), at)
-    if owner.kind == "class" and not owner.abstract and isinstance(result.type, t.StructureType):
-        _check_references_within(p, result, at)
+    if isinstance(result.type, t.StructureType):
+        _check_areas_within(p, result.type.structure, at)
+        if owner.kind == "class" and not owner.abstract:
+            _check_references_within(p, result, at)
+
+
+def _check_areas_within(p: Parser, structure: ClassDef | None, at: int) -> None:
+    parts = structure.attributes.values() if structure else ()
+    p.spend(len(parts))
+    for part in parts:
+        if isinstance(part.type, t.LineType) and part.type.kind == "AREA" and not part.type.multi:
+            detail = Text("A structure cannot hold an AREA: make {name} a SURFACE.", name=part.qualified_name)
+            p.formality(rules.DEFINITION, detail, at)
 
 
 def _check_references_within(p: Parser, outer: Attribute, at: int) -> None:
@@ -153,12 +164,17 @@ def _extend(p: Parser, new: Attribute, base: Attribute, at: int) -> None:
         p.formality(
             rules.EXTENSION, Text("{name} must extend {base}.", name=new.domain.name, base=base.domain.name), at
         )
-    elif new.domain and not base.domain and new.type is not base.type:
+    elif (new.domain or _is_alias(new.type)) and not base.domain and new.type is not base.type:
         detail = Text("The base of {name} spells out its type, so a domain cannot take its place.", name=new.name)
         p.formality(rules.EXTENSION, detail, at)
     if new.transient != base.transient:
         p.formality(rules.EXTENSION, Text("An extension cannot change {what}.", what="TRANSIENT"), at)
     new.collection = new.collection or base.collection
+
+
+def _is_alias(kind: t.Type) -> bool:
+    """NAME and URI are short for predefined domains."""
+    return isinstance(kind, t.TextType) and kind.kind in ("NAME", "URI")
 
 
 def _widening(new: Attribute, base: Attribute) -> Text | None:

@@ -25,6 +25,8 @@ def constraints_of(p: Parser) -> None:
     p.expect("CONSTRAINTS", "OF")
     at = p.index
     owner = p.viewable()
+    if owner.view:
+        p.formality(rules.DEFINITION, Text("The constraints of the view {name} belong inside it.", name=owner.name), at)
     if p.is_foreign(owner) or not owner.topic:
         detail = Text("CONSTRAINTS OF needs a class of this topic, and {name} is none: use a VIEW.", name=owner.name)
         p.report(rules.DEPENDENCY, detail, at)
@@ -50,7 +52,7 @@ def _add(p: Parser, constraint: c.Constraint, owner: ClassDef | Domain, start: i
     p.spend(len(owner.constraints) if constraint.name else 0)
     if constraint.name and any(other.name == constraint.name for other in owner.constraints):
         detail = Text("{owner} already has a constraint called {name}.", owner=owner.name, name=constraint.name)
-        p.formality(rules.DUPLICATE_NAME, detail, start)
+        p.warn(rules.DUPLICATE_NAME, detail, start)
     constraint.meta = p.tokens.meta(start)
     constraint.name = constraint.name or constraint.meta.get("name") or f"Constraint{len(owner.constraints) + 1}"
     constraint.source = p.tokens.source(start, p.index)
@@ -120,7 +122,8 @@ def _required_in(p: Parser, own: Path) -> tuple[ClassDef, Path]:
         detail = Text(
             "This compares {left} with {right}.", left=operands.family(own.type), right=operands.family(other.type)
         )
-        p.report(rules.EXPRESSION, detail, at)
+        enumerations = isinstance(own.type, t.EnumType) and isinstance(other.type, t.EnumType)
+        (p.warn if enumerations else p.report)(rules.EXPRESSION, detail, at)
     return cls, other
 
 

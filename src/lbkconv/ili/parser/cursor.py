@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NoReturn, TypeVar
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import Finding, Place, Rule
+from lbkconv.findings import WARNING, Finding, Place, Rule
 from lbkconv.ili import rules
 from lbkconv.ili.lexer import END_OF_FILE, Tokens, is_string, unquote
 from lbkconv.model.types import Cardinality
@@ -55,6 +55,7 @@ class Cursor:
         self.findings = findings
         self.formalities: list[Finding] = []
         """Faults that leave the meaning of the model clear. They fail `model check`, but do not stop its use."""
+        self.warnings: list[Finding] = []
         self._depth = 0
 
     @property
@@ -168,18 +169,24 @@ class Cursor:
         return Cardinality(low, high)
 
     def report(self, rule: Rule, detail: Text, at: int | None = None) -> None:
-        line, column = self.tokens.place(self.index if at is None else at)
-        finding = rule.at(Place(self.tokens.file, line, column=column), detail=detail)
-        last = self.findings[-1] if self.findings else None
-        if not (last and (last.rule, last.file, last.line, last.column) == (rule.id, finding.file, line, column)):
+        finding = self._finding(rule, detail, at)
+        if not (self.findings and _spot(self.findings[-1]) == _spot(finding)):
             self.findings.append(finding)
         if len(self.findings) >= MOST_FAULTS:
             raise TooManyFaults
 
     def formality(self, rule: Rule, detail: Text, at: int | None = None) -> None:
         if len(self.formalities) < MOST_FAULTS:
-            line, column = self.tokens.place(self.index if at is None else at)
-            self.formalities.append(rule.at(Place(self.tokens.file, line, column=column), detail=detail))
+            self.formalities.append(self._finding(rule, detail, at))
+
+    def warn(self, rule: Rule, detail: Text, at: int | None = None) -> None:
+        """What the manual forbids and ili2c accepts."""
+        if len(self.warnings) < MOST_FAULTS:
+            self.warnings.append(self._finding(rule, detail, at)._replace(severity=WARNING))
+
+    def _finding(self, rule: Rule, detail: Text, at: int | None) -> Finding:
+        line, column = self.tokens.place(self.index if at is None else at)
+        return rule.at(Place(self.tokens.file, line, column=column), detail=detail)
 
     def fail(self, rule: Rule, detail: Text, at: int | None = None) -> NoReturn:
         self.report(rule, detail, at)
@@ -253,3 +260,7 @@ class Cursor:
                 return
             index += 1
         self.index = index
+
+
+def _spot(finding: Finding) -> tuple[object, ...]:
+    return finding.rule, finding.file, finding.line, finding.column

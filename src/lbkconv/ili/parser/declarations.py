@@ -7,10 +7,10 @@ from dataclasses import replace
 from lbkconv.ili import rules
 from lbkconv.ili.parser.constraints import domain_constraint
 from lbkconv.ili.parser.expressions import NAMED_NUMBERS
-from lbkconv.ili.parser.narrowing import concretion_widening, unit_fits, widening
+from lbkconv.ili.parser.narrowing import axes_widening, concretion_widening, unit_fits, widening
 from lbkconv.ili.parser.numerics import bracketed_unit, unit_reference
 from lbkconv.ili.parser.scope import Parser, derives
-from lbkconv.ili.parser.types import attribute_type, check_complete_type, plain_type, restrictions
+from lbkconv.ili.parser.types import Usage, attribute_type, check_complete_type, plain_type, restrictions
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Attribute, ClassDef, Declaration, Domain, Function, Unit
 from lbkconv.model.schema import Schema
@@ -135,7 +135,10 @@ def context(p: Parser) -> None:
     for choice in choices:
         if reason := concretion_widening(choice.type, generic.type):
             p.report(rules.EXTENSION, reason, at)
-        elif earlier and not any(derives(choice, old) for old in earlier):
+            continue
+        if reason := axes_widening(choice.type, generic.type):
+            p.warn(rules.EXTENSION, reason, at)
+        if earlier and not any(derives(choice, old) for old in earlier):
             names = " | ".join(old.name for old in earlier)
             p.formality(rules.EXTENSION, Text("{name} must extend {base}.", name=choice.name, base=names), at)
     p.spend(len(choices) * len(earlier))
@@ -159,28 +162,29 @@ def function(p: Parser) -> None:
     arguments = () if p.word == ")" else p.several(lambda: _argument(p), ";")
     p.expect(")", ":")
     result.parameters = tuple(name for name, _ in arguments)
-    result.parameter_types = tuple(kind for _, kind in arguments)
-    result.result = _argument_type(p)
+    usages = [*(usage for _, usage in arguments), _argument_type(p)]
+    result.signature = tuple((usage.type, usage.cardinality) for usage in usages)
+    result.result = usages[-1].type
     result.explanation = p.explanation()
     p.expect(";")
     p.declare(result, "function")
 
 
-def _argument(p: Parser) -> tuple[str, t.Type]:
+def _argument(p: Parser) -> tuple[str, Usage]:
     name = p.name()
     p.expect(":")
     return name, _argument_type(p)
 
 
-def _argument_type(p: Parser) -> t.Type:
+def _argument_type(p: Parser) -> Usage:
     if word := p.accept_any("ENUMVAL", "ENUMTREEVAL"):
-        return t.EnumValueType(word == "ENUMTREEVAL")
+        return Usage(t.EnumValueType(word == "ENUMTREEVAL"))
     if word := p.accept_any("OBJECT", "OBJECTS"):
         p.expect("OF")
         cls = None if p.accept_any("ANYCLASS", "ANYSTRUCTURE") else p.viewable()
         restrictions(p, cls)
-        return t.ObjectType(cls, word == "OBJECTS")
-    return attribute_type(p, None, in_function=True).type
+        return Usage(t.ObjectType(cls, word == "OBJECTS"))
+    return attribute_type(p, None, in_function=True)
 
 
 def line_form(p: Parser) -> None:

@@ -123,9 +123,7 @@ def constant(p: Parser, subject: Subject) -> e.Expression | None:
         return e.Constant(p.string())
     if p.at_number() or p.word in NAMED_NUMBERS:
         value = p.number() if p.at_number() else NAMED_NUMBERS[p.take()]
-        if p.word == "[":
-            bracketed_unit(p)
-        return e.Constant(value)
+        return e.Constant(value, bracketed_unit(p) if p.word == "[" else None)
     if p.accept("#"):
         return e.EnumConstant(".".join(p.several(lambda: p.accept_any("OTHERS") or p.name(), ".")))
     if p.accept(">"):

@@ -6,7 +6,7 @@ from lbkconv.ili import rules
 from lbkconv.ili.parser.paths import bases_of
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.model.constraints import ViewBase, ViewDefinition
-from lbkconv.model.definitions import ClassDef
+from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.model.types import LineType, StructureType
 from lbkconv.text import Text
 
@@ -54,13 +54,14 @@ def inspection(p: Parser) -> ViewDefinition:
     element = base.cls
     while not view.inspected or p.word == "->":
         p.expect("->")
-        view.inspected += (p.word,)
-        element = _inspected(p, element, area)
+        attribute, element = _inspected(p, element, area)
+        view.inspected += (attribute,)
     view.element = element
     return view
 
 
-def _inspected(p: Parser, cls: ClassDef, area: bool) -> ClassDef:
+def _inspected(p: Parser, cls: ClassDef, area: bool) -> tuple[Attribute, ClassDef]:
+    """The attribute, and the structure of its elements."""
     at = p.index
     name = p.name()
     attributes = {n: a for owner in (*bases_of(cls).values(), cls) for n, a in owner.attributes.items()}
@@ -72,9 +73,9 @@ def _inspected(p: Parser, cls: ClassDef, area: bool) -> ClassDef:
         p.fail(rules.DEFINITION, Text("AREA INSPECTION needs an AREA, and {name} is none.", name=name), at)
     if isinstance(kind, LineType):
         structure = "LineGeometry" if kind.kind == "POLYLINE" else "SurfaceEdge" if area else "SurfaceBoundary"
-        return p.predefined(ClassDef, structure)
+        return attributes[name], p.predefined(ClassDef, structure)
     if not (isinstance(kind, StructureType) and kind.structure):
         p.fail(
             rules.DEFINITION, Text("Only structures, lines and surfaces can be inspected, not {name}.", name=name), at
         )
-    return kind.structure
+    return attributes[name], kind.structure

@@ -81,7 +81,7 @@ def check_formatted(p: Parser, kind: FormattedType, value: str, at: int) -> None
     if numbers is None:
         shape = "".join(part if isinstance(part, str) else part.name for part in kind.parts)
         detail = Text("{value} does not have the format {shape}.", value=quote(value), shape=quote(shape))
-        p.formality(rules.DEFINITION, detail, at)
+        (p.warn if _is_ambiguous(kind) else p.formality)(rules.DEFINITION, detail, at)
         return
     low_bound, high_bound = (numbers_of(kind, bound or "") or numbers for bound in (kind.min, kind.max))
     if not low_bound <= numbers <= high_bound:
@@ -99,6 +99,11 @@ def check_formatted(p: Parser, kind: FormattedType, value: str, at: int) -> None
                 "In {value}, {name} must be {low} .. {high}.", value=quote(value), name=part.name, low=low, high=high
             )
             p.formality(rules.DEFINITION, detail, at)
+
+
+def _is_ambiguous(kind: FormattedType) -> bool:
+    """Whether a literal starts with a digit, so that the number before it has no clear end."""
+    return any(isinstance(part, str) and part[:1].isdigit() for part in kind.parts[1:])
 
 
 def numbers_of(kind: FormattedType, value: str) -> list[Decimal] | None:

@@ -33,6 +33,8 @@ def model(p: Parser, predefined: Model | None, importer: Importer) -> Model:
     result = p.model = p.new(Model, name, start, parent=None, kind=kind, contracted=contracted, predefined=predefined)
     result.file, result.ili_version = p.tokens.file, "2.4" if p.is_24 else "2.3"
     p.visible = {name: result, "INTERLIS": predefined or result}
+    if kind == "SYMBOLOGY" and not (contracted or p.is_24):
+        p.formality(rules.DEFINITION, Text("In INTERLIS 2.3, write CONTRACTED before SYMBOLOGY MODEL."), start)
     _head(p, result, importer)
     while p.accept("IMPORTS"):
         p.several(lambda: _import(p, importer))
@@ -43,6 +45,7 @@ def model(p: Parser, predefined: Model | None, importer: Importer) -> Model:
         from lbkconv.ili.parser.translation import check_translation
 
         check_translation(p)
+    p.formalities += p.warnings
     return result
 
 

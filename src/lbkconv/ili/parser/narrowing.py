@@ -94,6 +94,12 @@ def concretion_widening(new: Type, base: Type) -> Text | None:
         return widening(new, base)
     if len(new.axes) != len(base.axes):
         return Text("The generic domain has {count} axes, and so must each of its choices.", count=len(base.axes))
+    return None
+
+
+def axes_widening(new: Type, base: Type) -> Text | None:
+    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)):
+        return None
     return next(filter(None, map(_numeric, new.axes, base.axes)), None)
 
 
@@ -108,6 +114,12 @@ def _line(new: t.LineType, base: t.LineType) -> Text | None:
         return _changed("WITHOUT OVERLAPS")
     if new.vertex_domain and base.vertex_domain and not derives(new.vertex_domain, base.vertex_domain):
         return Text("{name} must extend {base}.", name=new.vertex_domain.name, base=base.vertex_domain.name)
+    return None
+
+
+def _oid(new: t.OidType, base: t.OidType) -> Text | None:
+    if base.value and type(new.value) is not type(base.value):
+        return Text("An extension must keep the kind of type that its base has.")
     return None
 
 
@@ -126,6 +138,7 @@ _CHECKS: dict[type, Callable[[Any, Any], Text | None]] = {
     t.FormattedType: _formatted,
     t.CoordType: _coordinate,
     t.LineType: _line,
+    t.OidType: _oid,
     t.StructureType: _structure,
     t.ReferenceType: _reference,
 }

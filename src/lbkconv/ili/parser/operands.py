@@ -80,6 +80,8 @@ def check_comparison(p: Parser, comparison: e.Comparison, at: int) -> None:
             "{operator} needs numbers, formatted values or an ORDERED enumeration.", operator=comparison.operator
         )
         p.report(rules.EXPRESSION, detail, at)
+    elif comparison.operator not in ("==", "!=") and isinstance(kind, t.EnumType) and kind.circular:
+        p.formality(rules.EXPRESSION, Text("The values of a CIRCULAR enumeration have no first and last."), at)
 
 
 def _are_comparable(p: Parser, kind: t.Type, other: t.Type, right: e.Expression, at: int) -> bool:
@@ -91,6 +93,8 @@ def _are_comparable(p: Parser, kind: t.Type, other: t.Type, right: e.Expression,
         detail = Text("This compares {left} with {right}.", left=family(kind), right=family(other))
         p.report(rules.EXPRESSION, detail, at)
         return False
+    elif isinstance(kind, t.BlackboxType):
+        p.formality(rules.EXPRESSION, Text("A BLACKBOX can be compared only with UNDEFINED."), at)
     elif isinstance(kind, t.LineType):
         p.formality(rules.EXPRESSION, Text("A line or surface can be compared only with UNDEFINED."), at)
     elif type(kind) is t.EnumType and type(other) is t.EnumType and _root(kind) is not _root(other):

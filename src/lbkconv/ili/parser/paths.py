@@ -166,7 +166,8 @@ def _attribute(p: Parser, attribute: Attribute) -> _Move:
             p.fail(rules.EXPRESSION, Text("{name} has no axis {index}.", name=step.name, index=step.index), at)
         kind = kind.axes[step.index - 1]
     elif not attribute.collection:
-        p.report(rules.EXPRESSION, Text("Only a LIST or a coordinate takes an index, not {name}.", name=step.name), at)
+        detail = Text("Only a LIST or a coordinate takes an index, not {name}.", name=step.name)
+        (p.warn if isinstance(kind, t.StructureType) else p.report)(rules.EXPRESSION, detail, at)
     return _Move(step, kind)
 
 
@@ -181,8 +182,6 @@ def _keyword(p: Parser, cls: ClassDef) -> _Move:
         p.fail(
             rules.EXPRESSION, Text("{word} can be used only in a view formed by {kind}.", word=step.kind, kind=kind), at
         )
-    owner: ClassDef | None = view.bases[0].cls
-    for name in view.inspected[:-1]:
-        owner = class_of(owner.attributes[name].type) if owner and name in owner.attributes else None
+    owner = class_of(view.inspected[-2].type) if len(view.inspected) > 1 else view.bases[0].cls
     many = step.kind == "AGGREGATES"
     return _Move(step, t.ObjectType(owner, many), many)

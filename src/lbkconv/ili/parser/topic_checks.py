@@ -38,7 +38,7 @@ def _check_generics(p: Parser, topic: Topic, at: int) -> None:
         choices = Schema([p.model]).choices_for(domain)
         if len(choices) > 1 and domain not in topic.deferred_generics:
             detail = Text("The context leaves a choice for {name}: list it under DEFERRED GENERICS.", name=domain.name)
-            p.formality(rules.DEFINITION, detail, at)
+            p.warn(rules.DEFINITION, detail, at)
         if not choices:
             detail = Text(
                 "No CONTEXT makes the generic domain {name} concrete: add one, or mark the topic (ABSTRACT).",

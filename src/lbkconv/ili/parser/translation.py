@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -9,18 +10,26 @@ from lbkconv.ili import rules
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.model import expressions as e
 from lbkconv.model import types as t
-from lbkconv.model.definitions import Attribute, ClassDef, Container, Declaration, Definition, Function
+from lbkconv.model.constraints import UniqueConstraint
+from lbkconv.model.definitions import Attribute, ClassDef, Container, Declaration, Definition, Function, Topic
+from lbkconv.model.translations import original as origin
 from lbkconv.text import Text
 
 # Names, what follows from other fields, and the parts that are paired and compared by themselves.
 _FREE = frozenset(
     """name short_name parent owner line meta translation_of source language uri version xmlns file predefined
     contexts classes domains units functions topics definitions attributes roles parameters members holder value_meta
-    oid basket_oid vertex inspected extends""".split()  # noqa: SIM905
+    oid basket_oid vertex extends""".split()  # noqa: SIM905
 )
 
-# ili2c lets XML and BINARY differ.
-_FREE_IN = {(e.Path, "type"), (e.EnumConstant, "value"), (t.EnumType, "base"), (t.BlackboxType, "kind")}
+_FREE_IN = {(e.Path, "type"), (e.EnumConstant, "value"), (t.EnumType, "base")}
+_UNCHECKED_BY_ILI2C = {
+    (t.BlackboxType, "kind"),
+    (t.EnumValueType, "tree"),
+    (t.ObjectType, "many"),
+    (UniqueConstraint, "per_basket"),
+}
+_Field = tuple[type, str]
 
 
 def check_translation(p: Parser) -> None:
@@ -28,14 +37,23 @@ def check_translation(p: Parser) -> None:
     pairs: list[tuple[Definition, Definition]] = []
     _pair(p, p.model, p.model.translation_of, pairs)
     for new, original in pairs if not p.findings else ():
-        if not _alike(new, original):
+        if differing := set(_differing_fields(new, original)):
             detail = Text(
                 "{name} differs from its original {original}, line {line}, in more than names.",
                 name=new.name,
                 original=original.qualified_name,
                 line=original.line,
             )
-            p.formality(rules.TRANSLATION, detail, _start(p, new))
+            tolerated = differing <= _UNCHECKED_BY_ILI2C or _is_for_drawing(new)
+            (p.warn if tolerated else p.formality)(rules.TRANSLATION, detail, _start(p, new))
+
+
+def _is_for_drawing(definition: Definition) -> bool:
+    """A graphic or the parameter of a class, which ili2c does not compare."""
+    owner = definition.parent
+    if isinstance(owner, ClassDef):
+        return definition in owner.parameters.values()
+    return isinstance(definition, Declaration) and isinstance(owner, Topic) and isinstance(definition.subject, ClassDef)
 
 
 def _start(p: Parser, definition: Definition) -> int:
@@ -72,12 +90,6 @@ def _parts(owner: Definition) -> list[Definition]:
     return [part for part in parts if part.parent is owner]
 
 
-def _alike(new: Any, original: Any) -> bool:
-    """Compare two things of the same class field by field."""
-    names = [field.name for field in fields(new) if field.name not in _FREE]
-    return all(_same(_value(new, name), _value(original, name)) for name in names)
-
-
 def _value(owner: Any, name: str) -> object:
     """A field, without the names in it."""
     value = getattr(owner, name)
@@ -85,10 +97,10 @@ def _value(owner: Any, name: str) -> object:
         # BOOLEAN and INTERLIS.BOOLEAN are the same; any other domain is compared where it is defined.
         named = owner.domain is not None and owner.domain.model.predefined is not None
         return value if named == (name == "domain") else None
-    if name == "imports":
-        return len(value)
-    if name == "depends_on":
-        return sorted({_origin(topic).qualified_name for topic in value})
+    if name == "collection":
+        return value == "LIST"  # a BAG shows in the cardinality
+    if name in ("imports", "depends_on"):
+        return sorted({origin(other).qualified_name for other in value})
     if isinstance(owner, t.EnumType) and name in ("nodes", "values"):
         return [node.count(".") for node in value]
     if isinstance(owner, t.EnumType) and name == "closed":
@@ -100,21 +112,24 @@ def _value(owner: Any, name: str) -> object:
     return None if (type(owner), name) in _FREE_IN else value
 
 
-def _same(new: object, original: object) -> bool:
+def _differences(new: Any, original: Any, where: _Field) -> Iterator[_Field]:
+    """The fields, at any depth, in which two values differ. Definitions that they only name are not entered."""
     if type(new) is not type(original):
-        return False
-    if isinstance(new, ClassDef) and isinstance(original, ClassDef) and new.name == "INSPECTION":
-        return _same(new.view, original.view)
-    if isinstance(new, Definition) and isinstance(original, Definition):
-        return _origin(new) is _origin(original)
-    if isinstance(new, tuple | list) and isinstance(original, tuple | list):
-        return len(new) == len(original) and all(map(_same, new, original))
-    if is_dataclass(new):
-        return _alike(new, original)
-    return new == original
+        yield where
+    elif isinstance(new, ClassDef) and new.name == "INSPECTION":
+        yield from _differences(new.view, original.view, where)
+    elif isinstance(new, Definition):
+        if origin(new) is not origin(original):
+            yield where
+    elif isinstance(new, tuple | list) and len(new) == len(original):
+        for ours, theirs in zip(new, original, strict=True):
+            yield from _differences(ours, theirs, where)
+    elif is_dataclass(new):
+        yield from _differing_fields(new, original)
+    elif new != original:
+        yield where
 
 
-def _origin(definition: Definition) -> Definition:
-    while definition.translation_of:
-        definition = definition.translation_of
-    return definition
+def _differing_fields(new: Any, original: Any) -> Iterator[_Field]:
+    for name in (field.name for field in fields(new) if field.name not in _FREE):
+        yield from _differences(_value(new, name), _value(original, name), (type(new), name))

@@ -85,12 +85,13 @@ def _attribute_path(p: Parser, base: Type | None) -> t.AttributePathType:
     if p.accept("OF"):
         p.accept("@")
         p.several(lambda: p.accept("THIS") or p.name(), "->")
-    if p.accept("RESTRICTION"):
-        p.expect("(")
-        with p.nested():
-            p.several(lambda: attribute_type(p, None), ";")
-        p.expect(")")
-    return t.AttributePathType()
+    if not p.accept("RESTRICTION"):
+        return t.AttributePathType()
+    p.expect("(")
+    with p.nested():
+        allowed = p.several(lambda: attribute_type(p, None).type, ";")
+    p.expect(")")
+    return t.AttributePathType(allowed)
 
 
 _READERS: dict[str, Callable[[Parser, Type | None], Type]] = {
