@@ -159,6 +159,11 @@ def test_what_ili2c_accepts_is_only_a_warning(tmp_path, topic):
     assert {finding.severity for finding in faults(tmp_path, topic, before=generic, version="2.4")} == {"warning"}
 
 
+@pytest.mark.parametrize("topic", ["DOMAIN D = (ATTRIBUTES);", "!!@ label=no\u00a0break\nCLASS A = END A;"])
+def test_odd_spellings_that_ili2c_accepts(tmp_path, topic):
+    assert faults(tmp_path, topic, version="2.4") == []
+
+
 def test_a_symbology_model_needs_a_contract_in_2_3_only(tmp_path):
     model = f"SYMBOLOGY MODEL M {HEAD} = END M."
     assert "CONTRACTED" in faults_in(tmp_path, f"INTERLIS 2.3; {model}")[0].message

@@ -23,7 +23,7 @@ _TOKEN = re.compile(
 _COMMENT_START = rf"!![^\n]*|{_STRING}?|//.*?(?://|\Z)|/\*"
 _META_LINE = r"/\*.*?\*/|!!(@?)([^\n]*)"
 _META_PAIR = rf'(?:^|[;\n])[ \t]*+([^\s=;"]++)[ \t]*+=[ \t]*+({_STRING}|[^;\n]*+)'
-_WELL_FORMED_META = rf'(?:[\s;]*+[^=;\n"]++=[ \t]*+(?:{_STRING}|[^\s";]*+)[ \t]*+(?![^;\n]))*+[\s;]*+'
+_WELL_FORMED_META = rf'(?:[\s;]*+[^=;\n"]++=[ \t]*+(?:{_STRING}|[^ \t\n";]*+)[ \t]*+(?![^;\n]))*+[\s;]*+'
 
 
 class Tokens:
