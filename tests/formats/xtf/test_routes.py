@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import closing
 
 import pytest
 from hypothesis import given, settings
@@ -177,10 +178,7 @@ def test_lines_are_true_on_every_route(folders, monkeypatch, options):
 @pytest.fixture
 def pool(monkeypatch):
     """One spawned worker that has started already, shared by all reads of a test. Gives the scans it was asked for."""
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
-
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), workers._start_worker) as executor:
+    with closing(workers.Pool(1)) as executor:
 
         class Shared:
             scans = 0
@@ -192,10 +190,10 @@ def pool(monkeypatch):
                 Shared.scans += bool(data)
                 return future
 
-            def shutdown(self, **_):
+            def close(self):
                 pass
 
-        monkeypatch.setattr(workers, "ProcessPoolExecutor", lambda *_: Shared())
+        monkeypatch.setattr(workers, "Pool", lambda *_: Shared())
         yield Shared
 
 

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from contextlib import suppress
+from concurrent.futures import Future
 from typing import NamedTuple
 
 from lbkconv.formats.xtf.feeder import Feeder
 from lbkconv.formats.xtf.planner import Planner
+from lbkconv.formats.xtf.pool import Pool
 from lbkconv.formats.xtf.scan import Scan, scan
 from lbkconv.formats.xtf.stream import Damaged
 from lbkconv.formats.xtf.transfer import Transfer
@@ -28,8 +24,7 @@ class _Chunk(NamedTuple):
 
 
 def feed_in_parallel(stream: Iterator[bytes], feeder: Feeder, transfer: Transfer, workers: int) -> None:
-    # Spawned on every system: forking a process that has threads is unsafe.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    pool = Pool(workers)
     waiting: deque[_Chunk] = deque()
     try:
         ready = [_submit(pool, b"", transfer.planner) for _ in range(workers)]
@@ -46,13 +41,11 @@ def feed_in_parallel(stream: Iterator[bytes], feeder: Feeder, transfer: Transfer
         _finish_all(waiting, feeder)
         raise
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        pool.close()
 
 
-def _submit(pool: ProcessPoolExecutor, data: bytes, planner: Planner) -> _Chunk:
-    with suppress(RuntimeError, OSError):
-        return _Chunk(data, planner, pool.submit(scan, data, planner.plans))
-    return _scan_here(data, planner)
+def _submit(pool: Pool, data: bytes, planner: Planner) -> _Chunk:
+    return _Chunk(data, planner, pool.submit(scan, data, planner.plans))
 
 
 def _scan_here(data: bytes, planner: Planner) -> _Chunk:
@@ -69,15 +62,3 @@ def _finish(chunk: _Chunk, feeder: Feeder) -> None:
 def _finish_all(waiting: deque[_Chunk], feeder: Feeder) -> None:
     while waiting:
         _finish(waiting.popleft(), feeder)
-
-
-def _start_worker() -> None:
-    """Ctrl-C is the parent's to handle, and a worker does not outlive a parent that was killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_follow_parent, daemon=True).start()
-
-
-def _follow_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
