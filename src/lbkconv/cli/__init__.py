@@ -152,6 +152,7 @@ def main() -> NoReturn:
     # Nothing here gains from the threads that numpy's BLAS would start, and tables hold no cycles worth collecting.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 20, 100)
+    sys.setswitchinterval(0.0005)  # so that the threads that feed worker processes do not leave them idle
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

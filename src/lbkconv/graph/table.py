@@ -159,7 +159,7 @@ class NestedColumn:
         by_class: dict[ClassDef, list[Table]] = {}
         for column, start in zip(columns, starts, strict=False):
             for table in column.tables:
-                by_class.setdefault(table.cls, []).append(replace(table, parent=table.parent + start))
+                by_class.setdefault(table.cls, []).append(replace(table, parent=table.parent + int(start)))
         return cls(int(starts[-1]), tuple(Table.concat(tables) for tables in by_class.values()))
 
     def __len__(self) -> int:
@@ -196,7 +196,7 @@ class NestedColumn:
         for table in self.tables:
             parents, elements = matches(table.parent, rows)
             if len(elements):
-                tables.append(replace(table.take(elements), parent=parents))
+                tables.append(replace(table.take(elements), parent=parents.astype(np.int32)))
         return NestedColumn(len(rows), tuple(tables))
 
     def to_list(self) -> list[list[Record | None] | None]:

@@ -4,13 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, AnyStr
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from lbkconv.graph.arrays import Bools, Floats, Ints
 from lbkconv.model.numbers import NUMBER
+
+
+def distinct(cells: Sequence[AnyStr | None]) -> tuple[Ints, list[AnyStr]]:
+    """The values that are not empty, each once, and per cell the index of its value or -1."""
+    code_of: dict[AnyStr | None, int] = dict.fromkeys(cells, -1)
+    values = list(filter(None, code_of))
+    if len(values) == len(cells):
+        return np.arange(len(cells), dtype=np.int32), values
+    code_of.update(zip(values, range(len(values)), strict=True))
+    return np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells)), values
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +39,7 @@ class TextColumn:
     @classmethod
     def of(cls, cells: Iterable[str | None]) -> TextColumn:
         """None and the empty text are undefined."""
-        cells = cells if isinstance(cells, list | tuple) else list(cells)
-        values = [value for value in dict.fromkeys(cells) if value]
-        code_of: dict[str | None, int] = dict(zip(values, range(len(values)), strict=True))
-        code_of[None] = code_of[""] = -1
-        return cls(np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells)), values)
+        return cls(*distinct(cells if isinstance(cells, list | tuple) else list(cells)))
 
     @classmethod
     def undefined(cls, size: int) -> TextColumn:
@@ -85,6 +91,8 @@ class TextColumn:
         codes = np.append(self.codes, np.int32(-1))[rows]
         used = np.zeros(len(self.values) + 1, bool)
         used[codes] = True
+        if used[:-1].all():
+            return TextColumn(codes, self.values)
         renumbered = np.cumsum(used, dtype=np.int32) - 1
         renumbered[-1] = -1
         return TextColumn(renumbered[codes], [self.values[code] for code in np.flatnonzero(used[:-1]).tolist()])

@@ -234,7 +234,7 @@ def test_heights_stay_in_a_shapefile_only(tmp_path):
 @given(
     rows=st.lists(
         st.tuples(
-            st.none() | st.text(max_size=15) | st.text(' \\n",é', max_size=15),
+            st.sampled_from([None, "Ã©", "Â\xa0"]) | st.text(max_size=15) | st.text(' \\n",é', max_size=15),
             st.none() | st.integers(-(10**12), 10**12).map(str),
             st.none() | st.decimals(-(10**9), 10**9, places=2).map(str),
             st.none() | st.dates().map(str),

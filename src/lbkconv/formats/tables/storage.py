@@ -18,6 +18,8 @@ from lbkconv.model.numbers import round_to
 
 NAME_LENGTH = {"shp": 10, "tab": 31, "mif": 31}
 _NULLS = {"tab": {"integer": "0", "decimal": "0", "logical": "false"}, "mif": {"logical": "false"}, "shp": {}}
+_NOT_ASCII = re.compile("[^\\x00-\\x7f]")
+_AS_UTF8 = re.compile("^[\\x00-\\x7f]*(?:[Â-ß][\\xa0-¿]|[à-ï][\\xa0-¿]{2}|[ð-ô][\\xa0-¿]{3})")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 _BEYOND_LATIN_1 = re.compile("[^\x00-\xff]")
 _LOOKALIKES = str.maketrans(
@@ -69,7 +71,9 @@ def _stored_text(value: str, width: int, format: TableFormat) -> str:
         return value.replace("\0", " ").encode("utf-8", "replace")[:width].decode("utf-8", "ignore").rstrip(" ")
     if not value.isascii():
         value = _BEYOND_LATIN_1.sub(_lookalike, unicodedata.normalize("NFC", value).translate(_LOOKALIKES))
-    return _CONTROL.sub(" ", value)[:width].rstrip(" ")
+    value = _CONTROL.sub(" ", value)[:width].rstrip(" ")
+    # A reader would take the bytes of "Ã©" for UTF-8, and give "é".
+    return _stored_text(_NOT_ASCII.sub(_lookalike, value), width, format) if _AS_UTF8.search(value) else value
 
 
 def _lookalike(found: re.Match[str]) -> str:

@@ -40,8 +40,18 @@ class Collector:
         self._flush()
         tables = []
         while self._pieces:
-            table = Table.concat(self._pieces.popitem()[1])
-            if (np.diff(table.position) < 0).any():
-                table = table.take(np.argsort(table.position))
-            tables.append(table)
+            tables.append(_joined(self._pieces.popitem()[1]))
         return {table.cls.qualified_name: table for table in sorted(tables, key=lambda table: int(table.position[0]))}
+
+
+def _joined(pieces: list[Table]) -> Table:
+    """One column at a time, letting go of its pieces, so that the data are never twice in memory."""
+    if len(pieces) == 1:
+        return pieces[0]
+    order = np.argsort(np.concatenate([piece.position for piece in pieces]), kind="stable")
+    table = Table.concat([replace(piece, columns={}) for piece in pieces]).take(order)
+    for key in dict.fromkeys(key for piece in pieces for key in piece.columns):
+        columns = [{key: piece.columns.pop(key)} if key in piece.columns else {} for piece in pieces]
+        joined = Table.concat([replace(piece, columns=own) for piece, own in zip(pieces, columns, strict=True)])
+        table.columns[key] = joined.columns[key].take(order)
+    return table

@@ -201,7 +201,7 @@ class NodeParser:
     def _beyond(self, what: Text) -> LbkconvError:
         return LbkconvError(
             Text(
-                "{path}, line {line}: {what} is beyond what lbkconv reads; check how the file was exported.",
+                "{path}, line {line}: beyond what lbkconv reads ({what}); check how the file was exported.",
                 path=self._path,
                 line=self.line,
                 what=what,

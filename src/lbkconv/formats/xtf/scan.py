@@ -14,7 +14,7 @@ import numpy as np
 
 from lbkconv.graph.arrays import Floats, Ints
 from lbkconv.graph.geometry import GeometryColumn, Kind
-from lbkconv.graph.text_column import TextColumn
+from lbkconv.graph.text_column import TextColumn, distinct
 
 
 class TextSlot(NamedTuple):
@@ -159,15 +159,8 @@ def _columns(slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]]) -> Col
     return columns
 
 
-def _distinct(cells: Sequence[bytes | None]) -> tuple[Ints, list[bytes]]:
-    values = list(filter(None, dict.fromkeys(cells)))
-    code_of: dict[bytes | None, int] = dict(zip(values, range(len(values)), strict=True))
-    code_of[None] = code_of[b""] = -1
-    return np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells)), values
-
-
 def _texts(cells: Sequence[bytes | None]) -> TextColumn:
-    codes, raw = _distinct(cells)
+    codes, raw = distinct(cells)
     try:
         joined = b"\0".join(raw).decode()
     except UnicodeDecodeError:
@@ -189,7 +182,7 @@ def _character(entity: re.Match[str]) -> str:
 
 
 def _structures(slot: StructureSlot, cells: Sequence[bytes | None]) -> Structures:
-    codes, values = _distinct(cells)
+    codes, values = distinct(cells)
     elements = [[found.groups() for found in slot.element.finditer(value)] for value in values]
     counts = np.fromiter(map(len, elements), np.int64, len(elements))
     return Structures(slot.class_name, codes, counts, _columns(slot.slots, [row for rows in elements for row in rows]))
