@@ -1,4 +1,4 @@
-"""What meta attributes and the configuration say about a constraint: its name, its message, and whether it is checked."""
+"""What meta attributes and the configuration say about a constraint: its name, its message, its severity."""
 
 from __future__ import annotations
 
