@@ -24,6 +24,8 @@ from typing import NamedTuple
 import generate
 
 SIZE = 134_000_000
+PATIENCE = 300
+"""Seconds after which a command is stopped."""
 MODELS = [generate.ROOT / "models" / name for name in ("railway", "base-2.3")]
 # It is given local model folders only, so it never goes online.
 PEER = """
@@ -70,10 +72,12 @@ def _once(command: Command, expected: int) -> Measure:
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         peaks |= dict(_peak_kilobytes(process.pid))
+        if time.perf_counter() - start > PATIENCE:
+            process.kill()
         time.sleep(0.005 if time.perf_counter() - start < 1 else 0.02)
     seconds = time.perf_counter() - start
     process.returncode = os.waitstatus_to_exitcode(ended[1])
-    if process.returncode != expected:
+    if process.returncode != expected and seconds < PATIENCE:
         sys.exit(f"status {process.returncode}, not {expected}: {' '.join(command)}")
     return Measure(seconds, sum(peaks.values()) / 1024)
 
@@ -186,7 +190,8 @@ def main() -> None:
             ours, rest = measure(row.ours, row.status, args.runs), " | | |"
             if row.peer and not args.no_peer:
                 peer = peers[row.peer] = peers.get(row.peer) or measure(row.peer, row.status, args.runs)
-                rest = f" {peer.seconds:.2f} | {peer.megabytes:.0f} | {peer.seconds / ours.seconds:.1f} |"
+                over = "over " if peer.seconds >= PATIENCE else ""
+                rest = f" {over}{peer.seconds:.2f} | {peer.megabytes:.0f} | {over}{peer.seconds / ours.seconds:.1f} |"
             print(f"| {row.title} | {ours.seconds:.2f} | {ours.megabytes:.0f} |{rest}", flush=True)
 
 
