@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lbkconv.graph.arrays import Bools, Ints, matches, offsets
+from lbkconv.graph.arrays import Bools, Ints, offsets, owners, ranges
 from lbkconv.graph.geometry import GeometryColumn, Kind, Shape, kind_of
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef
@@ -194,7 +194,9 @@ class NestedColumn:
         """The given rows; -1 gives an undefined one."""
         tables = []
         for table in self.tables:
-            parents, elements = matches(table.parent, rows)
+            counts = np.bincount(table.parent, minlength=self.size + 1)  # the last is for the row -1
+            parents = owners(counts[rows])
+            elements = np.argsort(table.parent, kind="stable")[ranges(offsets(counts)[:-1][rows], counts[rows])]
             if len(elements):
                 tables.append(replace(table.take(elements), parent=parents.astype(np.int32)))
         return NestedColumn(len(rows), tuple(tables))

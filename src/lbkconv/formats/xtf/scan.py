@@ -98,6 +98,7 @@ class _NotPlain(Exception):
 
 
 _TAG = re.compile(rb"<([^\s<>/]+)")
+_SPACE = re.compile(rb"[ \t\n]*")
 _FORBIDDEN = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ENTITY = re.compile("&(?:(amp|lt|gt|quot|apos);|#([0-9]{1,7});|#x([0-9a-fA-F]{1,6});)?")
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
@@ -108,25 +109,32 @@ def scan(data: bytes, plans: Plans) -> Scan:
     """Whether a run really stands in a basket, and not in a comment, is for the caller to settle."""
     matched: dict[int, tuple[Plan, list[re.Match[bytes]]]] = {}
     edges: list[int] = []
-    position, search = 0, _TAG.search
-    while tag := search(data, position):
-        start, found = tag.start(), None
+    position = 0
+    while tag := _TAG.search(data, position):
+        start, position = tag.span()
         for plan in plans.get(tag[1], ()):
-            if found := plan.pattern.match(data, start):
-                matched.setdefault(plan.number, (plan, []))[1].append(found)
+            if matches := _series(data, start, plan.pattern):
+                matched.setdefault(plan.number, (plan, []))[1].extend(matches)
+                position = matches[-1].end()
+                if edges and _SPACE.fullmatch(data, edges[-1], start):
+                    edges[-1] = position
+                else:
+                    edges += (start, position)
                 break
-        if found is None:
-            position = tag.end()
-            continue
-        position = found.end()
-        if edges and not data[edges[-1] : start].strip(b" \t\n"):
-            edges[-1] = position
-        else:
-            edges += (start, position)
     try:
         return _collect(data, edges, list(matched.values())) if edges else NOTHING
     except _NotPlain:
         return NOTHING
+
+
+def _series(data: bytes, start: int, pattern: re.Pattern[bytes]) -> list[re.Match[bytes]]:
+    """Objects of one sort mostly follow each other, and need no look-up of their tag."""
+    matches = []
+    while found := pattern.match(data, start):
+        matches.append(found)
+        space = _SPACE.match(data, found.end())
+        start = space.end() if space else found.end()
+    return matches
 
 
 def _collect(data: bytes, edges: list[int], matched: list[tuple[Plan, list[re.Match[bytes]]]]) -> Scan:
