@@ -34,3 +34,9 @@ def test_a_path_reads_the_first_element():
     table = Table.from_cells(ClassDef(name="C"), rows)
     assert table.text("s.x").to_list() == ["1", None, "3"]
     assert table.text("s.y").to_list() == [None] * 3
+
+
+def test_a_table_whose_structures_are_all_empty_joins_one_that_has_some():
+    cls, element = ClassDef(name="C"), Record(STRUCTURES[0], {"x": "1"})
+    tables = [Table.from_cells(cls, [{"s": elements}]) for elements in ([element], [])]
+    assert Table.concat(tables).text("s.x").to_list() == ["1", None]

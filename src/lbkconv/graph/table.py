@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lbkconv.graph.arrays import Bools, Ints, offsets, owners, ranges
-from lbkconv.graph.geometry import GeometryColumn, Kind, Shape, kind_of
+from lbkconv.graph.geometry import GeometryColumn, Kind, kind_of
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.model.types import Cardinality, CoordType, LineType
@@ -59,7 +59,7 @@ class Table:
 
     @classmethod
     def from_cells(cls, definition: ClassDef, rows: Sequence[dict[str, Any]], *, basket: int = 0) -> Table:
-        keys = dict.fromkeys(key for row in rows for key in row)
+        keys = dict.fromkeys(key for row in rows for key, cell in row.items() if cell)
         columns = {key: _column(definition, key, [row.get(key) for row in rows]) for key in keys}
         return cls.of(definition, columns, basket=basket, size=len(rows))
 
@@ -238,12 +238,11 @@ def _geometry_kind(definition: ClassDef, key: str) -> Kind | None:
 
 def _column(definition: ClassDef, key: str, cells: list[Any]) -> Column:
     kind = _geometry_kind(definition, key)
-    example: str | Shape | list[Record | None] | None = next(filter(None, cells), None)
-    if isinstance(example, str):
+    if isinstance(next(filter(None, cells)), str):
         return TextColumn.of(cells)
     if kind and not definition.attributes[key].collection:
         return GeometryColumn.of(kind, cells)
-    return NestedColumn.of(cells) if example else TextColumn.undefined(len(cells))
+    return NestedColumn.of(cells)
 
 
 def batches(table: Table, size: int = 5000) -> Iterator[Table]:

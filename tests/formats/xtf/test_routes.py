@@ -37,6 +37,7 @@ def ring(*points):
 
 
 ARC = "<ARC><C1>9</C1><C2>1</C2><A1>5</A1><A2>5</A2>{}</ARC>"
+HIGH, FLAT = "<COORD><C1>1</C1><C2>2</C2><C3>3</C3></COORD>", "<COORD><C1>1</C1></COORD>"
 SHELL, HOLE = ring((0, 0), (20, 0), (0, 20), (0, 0)), ring((1, 1), (1, 5), (5, 1), (1, 1))
 VALUES = {
     "t": ["a", "é€", "a&amp;b", " ", "too long", "&#10;", "a\nb", "", "<![CDATA[<x>]]>", "a<!--c-->b", ">", None],
@@ -48,13 +49,15 @@ VALUES = {
         "<M.T.S/>" * 3,
         "<M.T.S><v>x</v></M.T.S>",
     ],
-    "p": [None, coord(1, 2), coord("1.05", "2e0"), coord(100, 2), coord("1,5", 2), "<COORD><C1>1</C1></COORD>", ""],
+    "p": [None, coord(1, 2), coord("1.05", "2e0"), coord(100, 2), coord("1,5", 2), coord(1, "2'0"), HIGH, FLAT, ""],
     "l": [
         None,
         f"<POLYLINE>{coord(1, 1)}{coord(2, 2)}</POLYLINE>",
         f"<POLYLINE>{coord(1, 1)}{ARC.format('')}{coord(9, 0)}</POLYLINE>",
         f"<POLYLINE>{coord(1, 1)}{ARC.format('<R>4</R>')}</POLYLINE>",
         f"<POLYLINE>{coord(1, 1)}</POLYLINE>",
+        f"<POLYLINE>{coord(1, 1)}{HIGH}{ARC.format('')}</POLYLINE>",
+        f"<POLYLINE>{coord(1, 1)}{coord('2e', '2,5')}</POLYLINE>",
     ],
     "f": [
         None,
@@ -67,7 +70,7 @@ VALUES = {
 ROLES = ["", "", '<b REF="b"/>', '<b REF="b" BID="b1"></b>', "<b REF='b'/>", '<b REF="none"/>']
 BETWEEN = ["\n"] * 20 + ["", "\n\n  ", "x", '<!--<M.T.B TID="c"/>\n<M.T.A TID="d"><t>a</t></M.T.A>-->', "<?pi ?>"]
 BETWEEN += ['<![CDATA[<M.T.A TID="d"><t>a</t></M.T.A>]]>', '<X><M.T.A TID="d"><t>a</t></M.T.A></X>']
-DAMAGE = [b"", b"", b"", b"&", b"\xff", b"\x0b", b"<", b"]]>", b"\x00", b"&#0;", b"\xef\xbf\xbe", b"9e999", b"."]
+DAMAGE = [b"", b"", b"", b"&", b"\xff", b"\x0b", b"<", b"]]>", b"\x00", b"&#0;", b"\xef\xbf\xbe", b"9e999", b".", b","]
 
 
 @st.composite

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
-from lbkconv.findings import Finding
+from lbkconv.findings import Finding, Place
+from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.nodes import NodeParser
 from lbkconv.formats.xtf.planner import Planner, Sort
-from lbkconv.formats.xtf.scan import Batch, Columns, Run, Scan, Structures, scan
+from lbkconv.formats.xtf.scan import Batch, Columns, Misspelt, Run, Scan, Structures, scan
+from lbkconv.formats.xtf.shapes import no_coordinate
 from lbkconv.formats.xtf.transfer import OBJECT_DEPTH, Transfer
 from lbkconv.graph.arrays import Ints, owners, ranges
-from lbkconv.graph.table import Column, NestedColumn, Table
+from lbkconv.graph.table import UNREADABLE, Column, NestedColumn, Table
 from lbkconv.graph.text_column import TextColumn
 
 SMALL_PIECE = 1 << 16
@@ -80,12 +83,23 @@ class Feeder:
         columns = self._columns(batch.columns)
         columns |= {key: TextColumn(np.zeros(size, np.int32), [value]) for key, value in sort.cells.items()}
         table = Table(sort.cls, baskets, offset + batch.starts, first_line + batch.lines, columns)
+        table = self._with_misspelt(table, [each for each in batch.misspelt if baskets[each.row] >= 0], first_line)
         table = table if len(kept) == size else table.take(kept)
         self._transfer.collector.add_table(table)
         for fault, lines in zip(sort.faults, batch.mark_lines, strict=True):
             head, tail = fault[:4], fault[6:]
             places = zip((first_line + lines[kept]).tolist(), table.tid.to_list(), strict=True)
             self._transfer.faults += [Finding(*head, line, tid, *tail) for line, tid in places]
+
+    def _with_misspelt(self, table: Table, misspelt: list[Misspelt], first_line: int) -> Table:
+        unread: dict[str, list[str | None]] = defaultdict(lambda: [None] * len(table))
+        path, tids = self._transfer.source.path, table.tid.to_list() if misspelt else []
+        for row, key, value, line in misspelt:
+            unread[key + UNREADABLE][row] = value
+            problem, hint = no_coordinate(key, value)
+            place = Place(path, first_line + line, tids[row], table.cls.qualified_name, key)
+            self._transfer.faults.append(rules.ENCODING.at(place, problem=problem, hint=hint))
+        return table.with_columns({key: TextColumn.of(cells) for key, cells in unread.items()})
 
     def _columns(self, scanned: Columns) -> dict[str, Column]:
         return {

@@ -101,7 +101,7 @@ class ObjectReader:
                 self._member(child, member, path, cells)
             except Unreadable as error:
                 self._report(rules.ENCODING, error.node, path, problem=error.problem, hint=error.hint)
-                cells[member.name + UNREADABLE] = inner_xml(child, namespace(child.name)) or "?"
+                cells[member.name + UNREADABLE] = inner_xml(error.node, namespace(child.name)) or "?"
             except Unsupported as error:
                 self._report(rules.NOT_READ, child, path, name=path, what=error.what)
                 cells[member.name + UNREADABLE] = inner_xml(child, namespace(child.name))

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 
 from lbkconv.formats.xtf.names import Member, Names, local, namespace
 from lbkconv.formats.xtf.nodes import Prefixes
-from lbkconv.formats.xtf.scan import GeometrySlot, MarkSlot, Plan, Slot, StructureSlot, TextSlot
+from lbkconv.formats.xtf.scan import MarkSlot, Plan, Slot, StructureSlot, TextSlot
+from lbkconv.formats.xtf.scan_geometry import GeometrySlot
 from lbkconv.formats.xtf.shapes import ELEMENTS
 from lbkconv.graph.geometry import kind_of
 from lbkconv.graph.table import BID, ORDER_POS, TID
@@ -18,6 +19,7 @@ _SPACE = r"[ \t\n]*"
 _XML_VALUE = r'[^"<&\t\n]+'
 # Of these characters, `float` takes exactly the spellings that INTERLIS does.
 _NUMBER = "[-+.0-9eE]+"
+_NUMBER_OR_MISSPELT = "[-+.0-9eE,']+"
 _MOST_NESTING = 4
 _MOST_CHARACTERS = 60_000
 
@@ -107,7 +109,7 @@ class Patterns:
         if isinstance(declared, OidType) and not self._is_24:
             return f"<{tag}{self._xml_attribute('OID', member.name, slots)}{_empty_end(tag)}"
         if isinstance(declared, CoordType | LineType):
-            value = _SPACE + self._geometry(member.name, declared, slots)
+            value = _SPACE + self._geometry(member.name, declared, slots, _NUMBER if depth else _NUMBER_OR_MISSPELT)
         else:
             value = _capture("[^<]*", TextSlot(member.name), slots)
         return f"<{tag}(?:>{value}</{tag}>| ?/>){_SPACE}"
@@ -141,11 +143,11 @@ class Patterns:
         slot = StructureSlot(attribute.name, cls.qualified_name, re.compile(capturing.encode()), tuple(inner))
         return _capture(source, slot, slots)
 
-    def _geometry(self, key: str, declared: CoordType | LineType, slots: list[Slot] | None) -> str:
+    def _geometry(self, key: str, declared: CoordType | LineType, slots: list[Slot] | None, number: str) -> str:
         vertex = declared if isinstance(declared, CoordType) else declared.vertex
         if vertex is None or not vertex.axes:
             raise NoPattern
-        axes = ["C1", "C2", "C3"][: len(vertex.axes)]
+        axes = ["C1", "C2", "C3"] if len(vertex.axes) > 1 else ["C1"]
         names = {name: name for name in (*axes, "A1", "A2", "R", "ARC", *ELEMENTS.values())}
         names |= {name: name if self._is_24 else "BOUNDARY" for name in ("EXTERIOR", "INTERIOR")}
         tags = {name: self.spell(self._names.geometry(element)) for name, element in names.items()}
@@ -154,12 +156,14 @@ class Patterns:
             return self._element(self._names.geometry(names.get(name, name)), body) + _SPACE
 
         def numbers(*names: str) -> str:
-            return "".join(f"<{re.escape(tags[n])}>{_NUMBER}</{re.escape(tags[n])}>{_SPACE}" for n in names)
+            return "".join(f"<{re.escape(tags[n])}>{number}</{re.escape(tags[n])}>{_SPACE}" for n in names)
 
         kind = kind_of(declared)
-        source = wrap("COORD", numbers(*axes))
+        # A missing or surplus height is for the checks to judge.
+        position = numbers(*axes[:2]) + _optional(numbers(*axes[2:]))
+        source = wrap("COORD", position)
         if kind != "point":
-            arc = wrap("ARC", numbers(*axes, "A1", "A2") + _optional(numbers("R")))
+            arc = wrap("ARC", position + numbers("A1", "A2") + _optional(numbers("R")))
             source = wrap("POLYLINE", f"(?:{source}|{arc})+")
         if kind == "surface" and self._is_24:
             source = wrap("SURFACE", f"{wrap('EXTERIOR', source)}(?:{wrap('INTERIOR', source)})*")

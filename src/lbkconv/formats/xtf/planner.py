@@ -49,7 +49,10 @@ class Planner:
         self._seen: Counter[tuple[ClassDef, Layout | None]] = Counter()
 
     def observe(self, node: Node, cls: ClassDef, cells: Cells, faults: list[Finding]) -> None:
-        layout = tuple(child.name for child in node.children) if faults else None
+        of_layout = [fault.rule in _FOLLOW_FROM_LAYOUT for fault in faults]
+        if any(of_layout) and not all(of_layout):
+            return
+        layout = tuple(child.name for child in node.children) if any(of_layout) else None
         if len(self._seen) < _MOST_SORTS or (cls, layout) in self._seen:
             self._seen[cls, layout] += 1
         if self._seen[cls, layout] != WORTH_A_PLAN:
@@ -65,14 +68,13 @@ class Planner:
         except NoPattern:
             return
         self.plans = self.plans | {tag: (*self.plans.get(tag, ()), plan)}
-        self.sorts.append(Sort(cls, tuple(faults), {k: v for k, v in cells.items() if k.endswith(UNREADABLE)}))
+        meant = {key: value for key, value in cells.items() if key.endswith(UNREADABLE)}
+        self.sorts.append(Sort(cls, tuple(faults), meant) if layout else Sort(cls, (), {}))
 
 
 def _marks(layout: Layout, faults: list[Finding]) -> list[int] | None:
     """Which element each fault is about, if the layout alone explains them all."""
     names = [local(name) for name in layout]
-    if len(set(names)) < len(names) or any(
-        f.rule not in _FOLLOW_FROM_LAYOUT or f.attribute not in names for f in faults
-    ):
+    if len(set(names)) < len(names) or any(fault.attribute not in names for fault in faults):
         return None
     return [names.index(fault.attribute or "") for fault in faults]

@@ -12,20 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.graph.arrays import Floats, Ints
-from lbkconv.graph.geometry import GeometryColumn, Kind
+from lbkconv.formats.xtf.scan_geometry import GeometrySlot, NotPlain, first_misspelt, geometries
+from lbkconv.graph.arrays import Ints
+from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.text_column import TextColumn, distinct
 
 
 class TextSlot(NamedTuple):
     key: str
-
-
-class GeometrySlot(NamedTuple):
-    key: str
-    kind: Kind
-    tags: dict[str, bytes]
-    """The names of the geometry elements as this file spells them, by their names in 2.3."""
 
 
 class StructureSlot(NamedTuple):
@@ -69,6 +63,15 @@ class Structures(NamedTuple):
 Columns = dict[str, "TextColumn | GeometryColumn | Structures"]
 
 
+class Misspelt(NamedTuple):
+    """A coordinate that is no number. Its geometry is left out of the column."""
+
+    row: int
+    key: str
+    value: str
+    line: int
+
+
 class Batch(NamedTuple):
     plan: int
     starts: Ints
@@ -76,6 +79,7 @@ class Batch(NamedTuple):
     """Line feeds before each object; `mark_lines` likewise, one column per mark."""
     mark_lines: Ints
     columns: Columns
+    misspelt: list[Misspelt]
 
 
 class Run(NamedTuple):
@@ -91,10 +95,6 @@ class Scan(NamedTuple):
     runs: list[Run]
     batches: list[Batch]
     spans_lines: bool
-
-
-class _NotPlain(Exception):
-    """A value breaks a rule of XML or overflows, which is for the plain route to report."""
 
 
 _TAG = re.compile(rb"<([^\s<>/]+)")
@@ -123,7 +123,7 @@ def scan(data: bytes, plans: Plans) -> Scan:
                 break
     try:
         return _collect(data, edges, list(matched.values())) if edges else NOTHING
-    except _NotPlain:
+    except NotPlain:
         return NOTHING
 
 
@@ -145,12 +145,27 @@ def _collect(data: bytes, edges: list[int], matched: list[tuple[Plan, list[re.Ma
         lines = np.searchsorted(feeds, starts)
         spans_lines |= bool((np.searchsorted(feeds, list(map(re.Match.end, matches))) > lines).any())
         marks = np.array([[found.start(group) for found in matches] for group in plan.marks], np.int64)
-        columns = _columns(plan.slots, list(map(re.Match.groups, matches)))
-        batches.append(
-            Batch(plan.number, starts, lines, np.searchsorted(feeds, marks).reshape(-1, len(starts)), columns)
-        )
+        mark_lines = np.searchsorted(feeds, marks).reshape(-1, len(starts))
+        rows = list(map(re.Match.groups, matches))
+        misspelt = _take_out_misspelt(plan.slots, rows, matches, feeds)
+        batches.append(Batch(plan.number, starts, lines, mark_lines, _columns(plan.slots, rows), misspelt))
     counts = np.searchsorted(feeds, edges).tolist()
     return Scan(list(map(Run, edges[::2], edges[1::2], counts[::2], counts[1::2])), batches, spans_lines)
+
+
+def _take_out_misspelt(
+    slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]], matches: list[re.Match[bytes]], feeds: Ints
+) -> list[Misspelt]:
+    """An export under the wrong locale has them in every object, which must not make it slow."""
+    misspelt = []
+    for at, slot in enumerate(slots):
+        joined = b"".join([row[at] or b"" for row in rows]) if isinstance(slot, GeometrySlot) else b""
+        for number, row in enumerate(rows if b"," in joined or b"'" in joined else ()):
+            if found := first_misspelt(row[at] or b""):
+                line = int(feeds.searchsorted(matches[number].start(at + 1) + found.start()))
+                misspelt.append(Misspelt(number, slot.key, found[1].decode(), line))
+                rows[number] = (*row[:at], None, *row[at + 1 :])
+    return misspelt
 
 
 def _columns(slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]]) -> Columns:
@@ -159,7 +174,7 @@ def _columns(slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]]) -> Col
         if isinstance(slot, MarkSlot) or not any(cells):
             continue
         if isinstance(slot, GeometrySlot):
-            columns[slot.key] = _geometries(slot, cells)
+            columns[slot.key] = geometries(slot, cells)
         elif isinstance(slot, StructureSlot):
             columns[slot.key] = _structures(slot, cells)
         else:
@@ -172,10 +187,10 @@ def _texts(cells: Sequence[bytes | None]) -> TextColumn:
     try:
         joined = b"\0".join(raw).decode()
     except UnicodeDecodeError:
-        raise _NotPlain from None
+        raise NotPlain from None
     column = TextColumn(codes, joined.split("\0"))
     if len(column.values) != len(raw) or "]]>" in joined or _FORBIDDEN.search(joined):
-        raise _NotPlain
+        raise NotPlain
     return column.rewrite(lambda value: _ENTITY.sub(_character, value)) if "&" in joined else column
 
 
@@ -185,7 +200,7 @@ def _character(entity: re.Match[str]) -> str:
         return _ENTITIES[name]
     code = int(decimal) if decimal else int(hexadecimal or "0", 16)
     if not 0 < code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF or _FORBIDDEN.match(chr(code)):
-        raise _NotPlain
+        raise NotPlain
     return chr(code)
 
 
@@ -194,49 +209,3 @@ def _structures(slot: StructureSlot, cells: Sequence[bytes | None]) -> Structure
     elements = [[found.groups() for found in slot.element.finditer(value)] for value in values]
     counts = np.fromiter(map(len, elements), np.int64, len(elements))
     return Structures(slot.class_name, codes, counts, _columns(slot.slots, [row for rows in elements for row in rows]))
-
-
-def _geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryColumn:
-    tags = {name: b"<" + tag + b">" for name, tag in slot.tags.items()}
-    pieces = [cell or b"" for cell in cells]
-    joined = b"".join(pieces)
-    # Cutting at start tags is safe: the pattern has seen to it that there are only these tags and numbers.
-    parts, pieces = _cut(pieces, tags[{"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}[slot.kind]])
-    rings: Ints = np.ones(len(pieces), np.int32)
-    lines = vertices = rings
-    if slot.kind == "surface":
-        rings, pieces = _cut([piece.replace(tags["INTERIOR"], tags["EXTERIOR"]) for piece in pieces], tags["EXTERIOR"])
-        lines, pieces = _cut(pieces, tags["POLYLINE"])
-    if slot.kind != "point":
-        vertices = np.fromiter((piece.count(tags["C1"]) for piece in pieces), np.int32, len(pieces))
-    xyz = np.full((int(vertices.sum()), 3), np.nan)
-    for axis, name in enumerate(("C1", "C2", "C3")):
-        if name in tags:
-            xyz[:, axis] = _floats(re.findall(re.escape(tags[name]) + b"([^<]*)", joined))
-    return GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, *_arcs(joined, tags))
-
-
-def _cut(pieces: list[bytes], tag: bytes) -> tuple[Ints, list[bytes]]:
-    groups = [piece.split(tag)[1:] for piece in pieces]
-    return np.fromiter(map(len, groups), np.int32, len(groups)), [piece for group in groups for piece in group]
-
-
-def _arcs(joined: bytes, tags: dict[str, bytes]) -> tuple[Ints, Floats]:
-    segments = joined.split(tags["ARC"])
-    arcs = np.cumsum([segment.count(tags["C1"]) for segment in segments[:-1]], dtype=np.int64)
-    via = np.full((len(arcs), 3), np.nan)
-    if len(arcs):
-        a1, a2, radius = (re.escape(tags[name]) for name in ("A1", "A2", "R"))
-        found = re.findall(rb"%s([^<]*)<[^<]*%s([^<]*)<[^<]*(?:%s([^<]*))?" % (a1, a2, radius), joined)
-        via[:] = _floats([number or b"nan" for numbers in found for number in numbers]).reshape(-1, 3)
-    return arcs, via
-
-
-def _floats(numbers: list[bytes]) -> Floats:
-    try:
-        values = np.fromiter(map(float, numbers), np.float64, len(numbers))
-    except ValueError:
-        raise _NotPlain from None
-    if np.isinf(values).any():
-        raise _NotPlain
-    return values

@@ -140,7 +140,10 @@ class ShapeReader:
     def _number(self, node: Node) -> float:
         if NUMBER.fullmatch(node.text) and isfinite(value := float(node.text)):
             return value
-        problem = Text(
-            "{name} has the coordinate {value}, which is not a number.", name=self._attribute, value=quote(node.text)
-        )
-        raise Unreadable(node, problem, number_hint(node.text) if node.text.strip() else "")
+        raise Unreadable(node, *no_coordinate(self._attribute, node.text))
+
+
+def no_coordinate(attribute: str, value: str) -> tuple[Text, Text | str]:
+    """The problem and the hint."""
+    problem = Text("{name} has the coordinate {value}, which is not a number.", name=attribute, value=quote(value))
+    return problem, number_hint(value) if value.strip() else ""

@@ -1,0 +1,88 @@
+"""The fast route's geometries: from the matched XML of many values to one column."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lbkconv.graph.arrays import Floats, Ints
+from lbkconv.graph.geometry import GeometryColumn, Kind
+from lbkconv.model.numbers import NUMBER
+
+_MISSPELT = re.compile(rb">(?!%s<)([^<\s]+)<" % NUMBER.pattern.encode())
+_MAY_OVERFLOW = re.compile(rb"[0-9.][eE]|[0-9]{300}")
+
+
+class GeometrySlot(NamedTuple):
+    key: str
+    kind: Kind
+    tags: dict[str, bytes]
+    """The names of the geometry elements as this file spells them, by their names in 2.3."""
+
+
+class NotPlain(Exception):
+    """A value breaks a rule of XML or overflows, which is for the plain route to report."""
+
+
+def first_misspelt(cell: bytes) -> re.Match[bytes] | None:
+    """In a value with decimal commas or thousands separators, the coordinate at which the plain route would stop."""
+    if b"," not in cell and b"'" not in cell:
+        return None
+    found = _MISSPELT.search(cell)
+    if found is None or _MAY_OVERFLOW.search(cell, 0, found.start()):
+        raise NotPlain
+    return found
+
+
+def geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryColumn:
+    tags = {name: b"<" + tag + b">" for name, tag in slot.tags.items()}
+    pieces = [cell or b"" for cell in cells]
+    joined = b"".join(pieces)
+    # Cutting at start tags is safe: the pattern has seen to it that there are only these tags and numbers.
+    parts, pieces = _cut(pieces, tags[{"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}[slot.kind]])
+    rings: Ints = np.ones(len(pieces), np.int32)
+    lines = vertices = rings
+    if slot.kind == "surface":
+        rings, pieces = _cut([piece.replace(tags["INTERIOR"], tags["EXTERIOR"]) for piece in pieces], tags["EXTERIOR"])
+        lines, pieces = _cut(pieces, tags["POLYLINE"])
+    if slot.kind != "point":
+        vertices = np.fromiter((piece.count(tags["C1"]) for piece in pieces), np.int32, len(pieces))
+    xyz = np.full((int(vertices.sum()), 3), np.nan)
+    for axis, name in enumerate(("C1", "C2", "C3")):
+        if name in tags:
+            numbers = _floats(re.findall(re.escape(tags[name]) + b"([^<]*)", joined))
+            xyz[slice(None) if len(numbers) == len(xyz) else _vertices_with(tags[name], joined, tags), axis] = numbers
+    return GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, *_arcs(joined, tags))
+
+
+def _cut(pieces: list[bytes], tag: bytes) -> tuple[Ints, list[bytes]]:
+    groups = [piece.split(tag)[1:] for piece in pieces]
+    return np.fromiter(map(len, groups), np.int32, len(groups)), [piece for group in groups for piece in group]
+
+
+def _vertices_with(tag: bytes, joined: bytes, tags: dict[str, bytes]) -> Ints:
+    """For each time the tag stands, the number of the last vertex whose C1 came before it."""
+    return np.cumsum([piece.count(tags["C1"]) for piece in joined.split(tag)[:-1]], dtype=np.int64) - 1
+
+
+def _arcs(joined: bytes, tags: dict[str, bytes]) -> tuple[Ints, Floats]:
+    arcs = _vertices_with(tags["ARC"], joined, tags) + 1  # this tag stands before the vertex's C1
+    via = np.full((len(arcs), 3), np.nan)
+    if len(arcs):
+        a1, a2, radius = (re.escape(tags[name]) for name in ("A1", "A2", "R"))
+        found = re.findall(rb"%s([^<]*)<[^<]*%s([^<]*)<[^<]*(?:%s([^<]*))?" % (a1, a2, radius), joined)
+        via[:] = _floats([number or b"nan" for numbers in found for number in numbers]).reshape(-1, 3)
+    return arcs, via
+
+
+def _floats(numbers: list[bytes]) -> Floats:
+    try:
+        values = np.fromiter(map(float, numbers), np.float64, len(numbers))
+    except ValueError:
+        raise NotPlain from None
+    if np.isinf(values).any():
+        raise NotPlain
+    return values
