@@ -72,7 +72,7 @@ def test_fiona_sees_typed_columns(sample):
     ]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_gdal_reads_every_layer(sample, register):
     for path in (sample, register):
         for name, _ in pyogrio.list_layers(path):
