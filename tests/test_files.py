@@ -53,6 +53,13 @@ def test_a_fault_while_writing_leaves_the_old_output(tmp_path, old, fault):
     assert listing(tmp_path) == old
 
 
+@pytest.mark.parametrize("name", [".", "delivery"])
+def test_a_fault_names_the_folder_that_was_asked_for(tmp_path, name):
+    with pytest.raises(LbkconvError) as raised, output_folder(tmp_path / name):
+        raise OSError(errno.ENOSPC, "No space left on device")
+    assert str(raised.value) == f"{tmp_path / name} cannot be written: No space left on device."
+
+
 @pytest.mark.parametrize("failing", range(4))
 def test_a_fault_while_moving_takes_every_move_back(tmp_path, old, monkeypatch, failing):
     calls, replace = [], os.replace

@@ -95,7 +95,7 @@ def output_file(target: StrPath, *, force: bool = False, inputs: Iterable[StrPat
     """Give a scratch path to write to; it becomes `target` only when the block ends without an error."""
     check_output(target, force=force, inputs=inputs)
     final = Path(target)
-    with _scratch(final) as scratch:
+    with _scratch(final.parent, final) as scratch:
         yield scratch / final.name
         _sync(scratch / final.name)
         os.replace(scratch / final.name, final)
@@ -112,7 +112,7 @@ def output_folder(
     final = Path(os.path.abspath(target))
     if final.exists() and not final.is_dir():
         raise LbkconvError(Text("{path} is a file: name a folder for the output.", path=target))
-    with _scratch(final / "new" if final.exists() else final) as scratch:
+    with _scratch(final if final.exists() else final.parent, final) as scratch:
         new = scratch / "new"
         new.mkdir()
         yield new
@@ -144,15 +144,15 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
 
 
 @contextmanager
-def _scratch(beside: Path) -> Iterator[Path]:
-    """A hidden folder on the file system of the output, so that moving out of it is one step."""
-    scratch = beside.parent / f".lbkconv-{os.urandom(6).hex()}"
+def _scratch(home: Path, output: Path) -> Iterator[Path]:
+    """A hidden folder in `home`, on the file system of the output, so that moving out of it is one step."""
+    scratch = home / f".lbkconv-{os.urandom(6).hex()}"
     try:
         scratch.mkdir(parents=True)
         yield scratch
     except OSError as error:
         cause = error.strerror or error
-        raise LbkconvError(Text("{path} cannot be written: {cause}.", path=beside, cause=cause)) from None
+        raise LbkconvError(Text("{path} cannot be written: {cause}.", path=output, cause=cause)) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
