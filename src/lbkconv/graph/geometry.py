@@ -20,6 +20,8 @@ Vertex = tuple[float, ...]
 Shape = list[list[list[list[Vertex]]]]
 """One value: parts, each of rings, each of lines, each of vertices."""
 
+FARTHEST = 1e50
+"""Products of coordinates beyond this would overflow."""
 _PADDING = (np.nan,) * 3
 
 

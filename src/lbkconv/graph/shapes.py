@@ -10,14 +10,12 @@ from numpy.typing import NDArray
 
 from lbkconv.graph.arcs import line_starts, stroked
 from lbkconv.graph.arrays import Bools, Floats, Ints, offsets, owners
-from lbkconv.graph.geometry import GeometryColumn, Kind, Shape
+from lbkconv.graph.geometry import FARTHEST, GeometryColumn, Kind, Shape
 
 Geometries = NDArray[np.object_]
 
 _SAME_POINT = 0.001
 """Transfers may hold more digits than their domain, so ends that are meant to meet can differ by this much."""
-_FARTHEST = 1e50
-"""Products of coordinates beyond this would overflow."""
 _DIMENSIONS = {"point": 0, "line": 1, "surface": 2}
 _FEWEST_VERTICES = {"point": 1, "line": 2, "surface": 4}
 _COLLECT: dict[str, Any] = {
@@ -76,7 +74,7 @@ def _assembled(shape: Shape, multi: bool) -> Any:
     for part in shape:
         lines = [line for ring in part for line in ring]
         if not lines or any(
-            len(line) < 2 or len({*map(len, line)}) > 1 or not (np.abs(line) < _FARTHEST).all() for line in lines
+            len(line) < 2 or len({*map(len, line)}) > 1 or not (np.abs(line) < FARTHEST).all() for line in lines
         ):
             return None
         linework = shapely.multilinestrings([shapely.LineString(line) for line in lines])

@@ -58,10 +58,10 @@ class Table:
         return cls(definition, np.full(size, basket, np.int32), np.arange(size), np.zeros(size, np.int64), columns)
 
     @classmethod
-    def from_cells(cls, definition: ClassDef, rows: Sequence[dict[str, Any]], *, basket: int = 0) -> Table:
+    def from_cells(cls, definition: ClassDef, rows: Sequence[dict[str, Any]]) -> Table:
         keys = dict.fromkeys(key for row in rows for key, cell in row.items() if cell)
         columns = {key: _column(definition, key, [row.get(key) for row in rows]) for key in keys}
-        return cls.of(definition, columns, basket=basket, size=len(rows))
+        return cls.of(definition, columns, size=len(rows))
 
     @classmethod
     def concat(cls, tables: Sequence[Table]) -> Table:

@@ -10,8 +10,8 @@ import numpy as np
 
 from lbkconv.checks.constraints.nodes import join, root
 from lbkconv.checks.constraints.paths import follow
-from lbkconv.checks.constraints.values import Value
-from lbkconv.graph.arrays import Floats, Ints, offsets
+from lbkconv.checks.constraints.values import Value, no_halts
+from lbkconv.graph.arrays import Floats, Ints, offsets, owners
 from lbkconv.graph.geometry import GeometryColumn, round_coordinates
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef
@@ -114,8 +114,7 @@ def _shape_keys(values: list[Value]) -> Ints:
         via[column.arcs] = point_keys(np.concatenate([via for _, via in rounded])) + 1
         found = ranks(combine([found, via]))
     for counts in (column.vertices, column.lines, column.rings, column.parts):
-        rows = np.repeat(np.arange(len(counts)), counts)
-        found = per_subject(Value("number", found, rows, np.zeros(len(counts), np.int16)), found)
+        found = per_subject(Value("number", found, owners(counts), no_halts(len(counts))), found)
     return found
 
 

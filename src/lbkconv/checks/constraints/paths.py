@@ -136,8 +136,8 @@ def read(evaluator: Evaluator, scope: Scope, rows: Ints, attribute: Attribute) -
         items = column if whole else pick(column, rows[present])
         halts = no_halts(len(rows))
         # A wrong value that a setting lets pass must still meet the constraints.
-        excused = evaluator.graph.context.options.setting(attribute, "type") in ("warning", "off")
-        if isinstance(items, TextColumn) and not excused:
+        let_pass = evaluator.graph.context.options.setting(attribute, "type") in ("warning", "off")
+        if isinstance(items, TextColumn) and not let_pass:
             halts[present[evaluator.faulty(items, declared)]] = FAULTY
         value = Value("shape" if isinstance(column, GeometryColumn) else "text", items, present, halts, declared)
     else:

@@ -16,12 +16,9 @@ from lbkconv.checks.geometry.segments import segment_faults
 from lbkconv.checks.geometry.surfaces import DOUBTFUL_RINGS, judge_surfaces
 from lbkconv.findings import ERROR
 from lbkconv.graph.arrays import owners
-from lbkconv.graph.geometry import GeometryColumn
+from lbkconv.graph.geometry import FARTHEST, GeometryColumn
 from lbkconv.model.types import CoordType, LineType
 from lbkconv.text import Text
-
-_FARTHEST = 1e50
-"""Products of coordinates beyond this would overflow."""
 
 
 class Judged(NamedTuple):
@@ -41,7 +38,7 @@ def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordT
     faults += segment_faults(column, declared, unit)
     sound = np.ones(len(column), bool)
     sound[[fault.row for fault in faults if fault.rule.severity == ERROR]] = False
-    sound[column.vertex_rows()[~(np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < _FARTHEST)]] = False
+    sound[column.vertex_rows()[~(np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < FARTHEST)]] = False
     edges = Edges.of(column, sound, unit)
 
     if declared.kind == "POLYLINE":

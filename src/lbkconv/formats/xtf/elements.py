@@ -32,8 +32,8 @@ def check_characters(xml: str) -> str:
     return xml
 
 
-def _joined(pieces: list[str], offsets: Ints, start: str = "", end: str = "") -> list[str]:
-    return [start + "".join(pieces[a:b]) + end if b > a else "" for a, b in pairwise(offsets.tolist())]
+def _joined(pieces: list[str], offsets: Ints) -> list[str]:
+    return ["".join(pieces[a:b]) for a, b in pairwise(offsets.tolist())]
 
 
 def _wrapped(tag: str, contents: list[str]) -> list[str]:

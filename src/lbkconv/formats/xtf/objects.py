@@ -116,7 +116,7 @@ class ObjectReader:
             problem = Text("{cls} has no attribute {name}; the element is empty.", cls=cls.name, name=name)
             self._irregular(node, prefix + name, problem)
             return
-        hint = unknown_attribute_hint(self._names, cls, name, self._hints)
+        hint = self._hint(cls, name)
         if isinstance(hint, Text) and (meant := self._names.schema.members(cls).get(str(hint.values.get("name")))):
             spelt = self._names.key(self._names.member(meant))
             if any(self._names.key(sibling.name) == spelt for sibling in parent.children[:_MOST_SIBLINGS]):
@@ -125,6 +125,18 @@ class ObjectReader:
                 # The attribute that was meant is not reported as missing on top of this.
                 cells[meant.name + UNREADABLE] = "?"
         self._report(rules.UNKNOWN_ATTRIBUTE, node, prefix + name, cls=cls.name, name=name, hint=hint)
+
+    def _hint(self, cls: ClassDef, name: str) -> Text | str:
+        hints = self._hints
+        if (cls, name) not in hints:
+            members = self._names.schema.members(cls)
+            if name in members:
+                uri = namespace(self._names.member(members[name]))
+                hints[cls, name] = Text("{name} belongs in the namespace {uri}.", name=name, uri=uri)
+            else:
+                # Looking for a near name is slow, and a file of ever new names must not stall on it.
+                hints[cls, name] = did_you_mean(name, members) if len(hints) < 1000 else ""
+        return hints[cls, name]
 
     def _member(self, node: Node, member: Member, path: str, cells: Cells) -> None:
         if isinstance(member, Role):
@@ -292,20 +304,6 @@ class ObjectReader:
         if declared is None or not allowed:
             return ""
         return Text("It takes {names}.", names=", ".join(f"<{local(self._names.cls(cls))}>" for cls in allowed[:5]))
-
-
-def unknown_attribute_hint(
-    names: Names, cls: ClassDef, name: str, known: dict[tuple[ClassDef, str], Text | str]
-) -> Text | str:
-    if (cls, name) not in known:
-        members = names.schema.members(cls)
-        if name in members:
-            uri = namespace(names.member(members[name]))
-            known[cls, name] = Text("{name} belongs in the namespace {uri}.", name=name, uri=uri)
-        else:
-            # Looking for a near name is slow, and a file of ever new names must not stall on it.
-            known[cls, name] = did_you_mean(name, members) if len(known) < 1000 else ""
-    return known[cls, name]
 
 
 def foreign_attributes(node: Node, known: Container[str]) -> Iterator[Text]:

@@ -76,7 +76,7 @@ class Batch(NamedTuple):
     plan: int
     starts: Ints
     lines: Ints
-    """Line feeds before each object; `mark_lines` likewise, one column per mark."""
+    """Line feeds before each object; `mark_lines` likewise, one row per mark."""
     mark_lines: Ints
     columns: Columns
     misspelt: list[Misspelt]

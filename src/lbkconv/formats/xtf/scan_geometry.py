@@ -20,7 +20,7 @@ class GeometrySlot(NamedTuple):
     key: str
     kind: Kind
     tags: dict[str, bytes]
-    """The names of the geometry elements as this file spells them, by their names in 2.3."""
+    """The names of the geometry elements as this file spells them, by their upper-case names."""
 
 
 class NotPlain(Exception):
