@@ -68,7 +68,6 @@ _PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")
 _TEXT = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 _STANDARD = re.compile("[A-Za-z][A-Za-z0-9]{15}")
 _UUID = re.compile("[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
-_WITHOUT_IDS = ("shp", "tab", "mif")
 
 
 def _form(oid: OidType | None) -> tuple[re.Pattern[str], int | None, Text]:
@@ -126,7 +125,7 @@ def as_tolerated(faults: dict[int, Fault]) -> dict[int, Fault]:
 
 def check(context: Context) -> Iterator[Finding]:
     dataset = context.dataset
-    own_ids = np.array([basket.source.format not in _WITHOUT_IDS for basket in dataset.baskets], bool)
+    own_ids = np.array([not basket.source.is_gis_table for basket in dataset.baskets], bool)
     if not own_ids.any():
         return
     context.did(Text("identifiers"))

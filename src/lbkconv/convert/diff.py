@@ -22,7 +22,6 @@ from lbkconv.model.definitions import ClassDef
 
 BASKET = "@basket"
 _DEFAULT_PROPERTIES = {"KIND": "FULL", "CONSISTENCY": "COMPLETE"}
-_FIXED_RING_DIRECTION = {"shp", "tab", "mif"}
 
 
 class Change(NamedTuple):
@@ -53,7 +52,7 @@ def differences(old: Dataset, new: Dataset) -> list[Difference]:
     sources = [*old.sources, *new.sources]
     options = {
         "in_degrees": any(_in_degrees(source.crs) for source in sources if source.crs),
-        "any_direction": any(source.format in _FIXED_RING_DIRECTION for source in sources),
+        "any_direction": any(source.is_gis_table for source in sources),  # these formats turn rings their own way
     }
     found, basket_numbers = _compare_baskets(old, new)
     for name, table in (old.tables | new.tables).items():

@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import cannot_read, decode
-from lbkconv.formats.tables.delivery import delivery_files, main_file
+from lbkconv.formats.tables.delivery import TABLE_SUFFIXES, delivery_files, main_file
 from lbkconv.formats.tables.parts import FORMAT_OF
 from lbkconv.formats.xtf.stream import looks_like_transfer
 from lbkconv.ili.library import ModelLibrary
@@ -23,7 +23,6 @@ Delivery = tuple[Path, ...]
 _START = 1 << 16
 _TOOL_FOLDERS = ("__MACOSX", "__pycache__", "node_modules", "site-packages")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
-_TABLE_SUFFIXES = (".shp", ".dbf", ".shx", ".tab", ".mif", ".mid")
 _LFS_POINTER = b"version https://git-lfs."
 _COMPANION = "lbkconv-companion"
 # The first basket of a repository's index, or of a validator's log.
@@ -55,7 +54,7 @@ def find_deliveries(folder: Path, excludes: Callable[[Path], bool]) -> Found:
     found = Found()
     files = list(walk(folder, excludes, found.excluded))
     found.deliveries = [(file,) for file in files if is_delivery(file)]
-    parts = [file for file in files if file.suffix.lower() in _TABLE_SUFFIXES]
+    parts = [file for file in files if file.suffix.lower() in TABLE_SUFFIXES]
     # One entry for all parts of a table, and for its copies in other formats.
     tables = {(part.parent, part.stem.lower()): part for part in reversed(parts)}
     named = [table for table in reversed(tables.values()) if _is_covadis(table.stem)]
@@ -154,7 +153,7 @@ def _zip(path: Path) -> bool:
         with zipfile.ZipFile(path) as archive:
             for member in archive.namelist():
                 name = PurePosixPath(member.replace("\\", "/").lower())
-                if name.suffix in (".xtf", ".itf") or (name.suffix in _TABLE_SUFFIXES and _is_covadis(name.stem)):
+                if name.suffix in (".xtf", ".itf") or (name.suffix in TABLE_SUFFIXES and _is_covadis(name.stem)):
                     return True
                 if name.suffix == ".xml":
                     with archive.open(member) as stream:
@@ -262,7 +261,7 @@ def _as_delivery(tables: list[Path], wanted: set[Path]) -> Delivery:
     """Their folder, unless the reader would take from it what is excluded or belongs to another delivery."""
     folder, own = _common_folder(tables), {(table.parent, table.stem.lower()) for table in tables}
     try:
-        parts = [part for part in delivery_files(folder) if part.suffix.lower() in _TABLE_SUFFIXES]
+        parts = [part for part in delivery_files(folder) if part.suffix.lower() in TABLE_SUFFIXES]
     except LbkconvError:
         return tuple(map(main_file, tables))
     whole = all(p in wanted and ((p.parent, p.stem.lower()) in own or not _is_covadis(p.stem)) for p in parts)

@@ -42,6 +42,11 @@ class Source:
     indented: bool = False
     """Some object spans several lines, so that an attribute's line is not its object's."""
 
+    @property
+    def is_gis_table(self) -> bool:
+        """A shapefile or MapInfo table: it has no identifiers of its own, and simple features as geometry."""
+        return self.format in ("shp", "tab", "mif")
+
 
 @dataclass(eq=False)
 class Basket:

@@ -26,9 +26,6 @@ from lbkconv.model.definitions import Attribute
 from lbkconv.model.types import CoordType, LineType
 from lbkconv.text import Text
 
-_SIMPLE_FEATURES = ("shp", "tab", "mif")
-"""Formats whose geometry the COVADIS rules judge."""
-
 _Areas = dict[Attribute, list[Patch]]
 
 
@@ -90,7 +87,7 @@ def _by_domain(scope: Scope, vertex: CoordType | None) -> Iterator[tuple[CoordTy
     groups: dict[CoordType, list[int]] = {}
     for number in np.flatnonzero(np.bincount(baskets)).tolist():
         basket = scope.dataset.baskets[number]
-        if basket.source.format not in _SIMPLE_FEATURES:
+        if not basket.source.is_gis_table:  # the COVADIS rules judge those
             groups.setdefault(concrete(vertex, basket), []).append(number)
     for domain, numbers in groups.items():
         wanted = np.zeros(len(scope.dataset.baskets), bool)

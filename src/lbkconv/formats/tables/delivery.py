@@ -20,7 +20,7 @@ MAX_UNPACKED_BYTES = 4 << 30
 MAX_FILES = 20_000
 MAX_DEPTH = 8
 # A file with one of these extensions is a table, or what is left of one. A stray .prj or .dat is not.
-_TELLING = (".shp", ".dbf", ".shx", ".tab", ".mif", ".mid")
+TABLE_SUFFIXES = (".shp", ".dbf", ".shx", ".tab", ".mif", ".mid")
 
 
 class TableFile(NamedTuple):
@@ -79,7 +79,7 @@ def table_files(path: Path) -> Iterator[list[TableFile]]:
 
 
 def _is_table(path: PurePath) -> bool:
-    return path.suffix.lower() in _TELLING
+    return path.suffix.lower() in TABLE_SUFFIXES
 
 
 def _is_clutter(name: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.xtf.markup import escape, escape_attribute
-from lbkconv.formats.xtf.names import NS_23, NS_24, NS_GEOMETRY, Member, Names, local, model_namespace, namespace
+from lbkconv.formats.xtf.names import Member, Names, local, namespace
 from lbkconv.formats.xtf.objects import OBJECT_PROPERTIES
 from lbkconv.formats.xtf.shapes import ELEMENTS
 from lbkconv.graph.arrays import Floats, Ints
@@ -20,6 +20,7 @@ from lbkconv.graph.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, UNREADABL
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, Role
 from lbkconv.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
+from lbkconv.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_namespace
 from lbkconv.text import Text, quote
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

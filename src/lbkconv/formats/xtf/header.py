@@ -11,10 +11,11 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
-from lbkconv.formats.xtf.names import NS_23, NS_24, local, namespace
+from lbkconv.formats.xtf.names import local, namespace
 from lbkconv.formats.xtf.nodes import BrokenXml, Node, NodeParser, Prefixes
 from lbkconv.formats.xtf.stream import Damaged, chunks
 from lbkconv.graph.dataset import ModelEntry
+from lbkconv.model.xml_names import NS_23, NS_24
 from lbkconv.text import Text, quote
 
 Version = Literal["2.3", "2.4"]

@@ -12,11 +12,7 @@ from typing import ClassVar, Literal
 from lbkconv.model.definitions import Attribute, ClassDef, Model, Role, Topic
 from lbkconv.model.schema import Schema
 from lbkconv.model.translations import original
-
-NS_23 = "http://www.interlis.ch/INTERLIS2.3"
-NS_24 = "http://www.interlis.ch/xtf/2.4/INTERLIS"
-NS_GEOMETRY = "http://www.interlis.ch/geometry/1.0"
-NS_MODELS = "http://www.interlis.ch/xtf/2.4/"
+from lbkconv.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_namespace
 
 Member = Attribute | Role
 
@@ -117,11 +113,6 @@ class Names24(Names):
         """The manual counts only classes and their like as namesakes; ilivalidator counts every definition."""
         containers = [*self.schema.models.values(), *self.schema.topics.values()]
         return Counter((owner.model, each.name) for owner in containers for each in owner.definitions.values())
-
-
-def model_namespace(model: Model) -> str:
-    model = original(model)
-    return model.xmlns or NS_MODELS + model.name
 
 
 def names_for(version: str) -> type[Names]:

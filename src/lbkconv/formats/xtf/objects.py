@@ -8,7 +8,7 @@ from typing import Any
 from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
-from lbkconv.formats.xtf.names import NS_23, Member, Names, local, namespace
+from lbkconv.formats.xtf.names import Member, Names, local, namespace
 from lbkconv.formats.xtf.nodes import Node
 from lbkconv.formats.xtf.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
 from lbkconv.graph.dataset import Basket
@@ -18,6 +18,7 @@ from lbkconv.graph.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, TID, UNRE
 from lbkconv.model.definitions import Attribute, ClassDef, Role
 from lbkconv.model.schema import Schema
 from lbkconv.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
+from lbkconv.model.xml_names import NS_23
 from lbkconv.text import Text, did_you_mean, quote
 
 Cells = dict[str, Any]

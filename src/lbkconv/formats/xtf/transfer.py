@@ -9,7 +9,7 @@ from lbkconv.findings import Finding, Place
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.collector import Collector
 from lbkconv.formats.xtf.header import read_header, version_of
-from lbkconv.formats.xtf.names import NS_MODELS, Names, local, names_for, namespace
+from lbkconv.formats.xtf.names import Names, local, names_for, namespace
 from lbkconv.formats.xtf.nodes import Node, Prefixes
 from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, foreign_attributes, not_one_of
 from lbkconv.formats.xtf.planner import Planner
@@ -18,6 +18,7 @@ from lbkconv.ili.library import ModelLibrary
 from lbkconv.model.definitions import ClassDef, Model, Topic
 from lbkconv.model.schema import Schema, is_embedded
 from lbkconv.model.translations import original
+from lbkconv.model.xml_names import NS_MODELS
 from lbkconv.text import Text, did_you_mean, quote
 
 BASKET_PROPERTIES = {

@@ -10,11 +10,12 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.formats.xtf.elements import Elements, check_characters
 from lbkconv.formats.xtf.markup import escape, escape_attribute
-from lbkconv.formats.xtf.names import NS_23, names_for
+from lbkconv.formats.xtf.names import names_for
 from lbkconv.formats.xtf.transfer import BASKET_PROPERTIES
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Basket, Dataset
 from lbkconv.model.definitions import Model
+from lbkconv.model.xml_names import NS_23
 from lbkconv.text import Text
 from lbkconv.version import __version__
 

@@ -20,12 +20,11 @@ from lbkconv.model.types import (
     StructureType,
     Type,
 )
-
-NAMESPACE = "http://www.interlis.ch/INTERLIS2.3"
+from lbkconv.model.xml_names import NS_23
 
 
 def document(models: Sequence[Model]) -> Node:
-    return schema_root(NAMESPACE, {}, _Writer(Schema(models)).definitions())
+    return schema_root(NS_23, {}, _Writer(Schema(models)).definitions())
 
 
 class _Writer:

@@ -15,9 +15,7 @@ from lbkconv.model.definitions import Attribute, ClassDef, Definition, Domain, M
 from lbkconv.model.schema import Schema, is_embedded
 from lbkconv.model.translations import original
 from lbkconv.model.types import BlackboxType, CoordType, EnumType, LineType, ReferenceType, StructureType, Type
-
-_STEM = "http://www.interlis.ch/xtf/2.4/"
-_GEOMETRY = "http://www.interlis.ch/geometry/1.0"
+from lbkconv.model.xml_names import NS_24, NS_GEOMETRY, model_namespace
 
 
 def documents(given: Sequence[Model], file_name: str) -> dict[str, Node]:
@@ -26,7 +24,7 @@ def documents(given: Sequence[Model], file_name: str) -> dict[str, Node]:
     main = original(given[-1])
     models = [main, *(other for other in writer.models if other is not main)]
     stem = file_name.removesuffix(".xsd")
-    spaces = {_prefix(m): m.xmlns or _STEM + m.name for m in models} | {"ili": _STEM + PREDEFINED, "geom": _GEOMETRY}
+    spaces = {_prefix(m): model_namespace(m) for m in models} | {"ili": NS_24, "geom": NS_GEOMETRY}
     files = {prefix: f"{stem}.{prefix}.xsd" for prefix in spaces} | {_prefix(main): file_name}
     baskets = [writer.reference(topic) for m in models for topic in m.topics.values() if not topic.abstract]
     contents = {_prefix(m): list(writer.definitions(m)) for m in models}
