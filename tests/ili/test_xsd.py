@@ -8,7 +8,7 @@ from lbkconv.formats.reading import read_paths
 from lbkconv.formats.xtf.writer import write_xtf
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.ili.xsd import schema_files
-from tests.support import CODELISTS, FIXTURES, transfer, write_model, write_transfer
+from tests.support import CODELISTS, FIXTURES, oracle, transfer, write_model, write_transfer
 
 REGISTER = "NoisePollutionRegisterForRailwayInfrastructure_LV95_V1_3"
 
@@ -131,3 +131,11 @@ def test_a_model_with_imports_is_usable_offline(tmp_path):
         </l:LocalisedText></ch:MultilingualText></name>{}</C>"""
     verdicts = [schema.is_valid(transfer(body.format("<numbers>1</numbers>" * n), version="2.4")) for n in range(4)]
     assert verdicts == [False, True, True, False]
+
+
+def test_a_class_named_like_a_domain_has_the_element_that_ilivalidator_reads(tmp_path):
+    write_model(tmp_path, "CLASS Twin = END Twin;", before="DOMAIN Twin = 0 .. 9;", version="2.4")
+    path, library = write_transfer(tmp_path, '<T.Twin ili:tid="t"/>', version="2.4"), ModelLibrary([tmp_path])
+    write_xtf(read_paths([path], library), tmp_path / "written.xtf")
+    schema_of(library.load("M", "2.4"), tmp_path).validate(tmp_path / "written.xtf")
+    assert oracle(tmp_path / "written.xtf", modeldirs=[tmp_path]).valid

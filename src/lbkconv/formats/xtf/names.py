@@ -5,14 +5,13 @@ A name is "namespace local", as the XML parser gives it.
 
 from __future__ import annotations
 
-from collections import Counter
 from functools import cached_property
 from typing import ClassVar, Literal
 
-from lbkconv.model.definitions import Attribute, ClassDef, Model, Role, Topic
+from lbkconv.model.definitions import Attribute, ClassDef, Role, Topic
 from lbkconv.model.schema import Schema
 from lbkconv.model.translations import original
-from lbkconv.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_namespace
+from lbkconv.model.xml_names import NS_23, NS_24, NS_GEOMETRY, Uses, element_uses, model_namespace, unique_name
 
 Member = Attribute | Role
 
@@ -97,8 +96,7 @@ class Names24(Names):
 
     def cls(self, cls: ClassDef) -> str:
         cls = original(cls)
-        shared = cls.topic is not None and self._uses[cls.model, cls.name] > 1
-        return f"{model_namespace(cls.model)} {f'{cls.topic.name}.' if shared and cls.topic else ''}{cls.name}"
+        return f"{model_namespace(cls.model)} {unique_name(cls, self._uses)}"
 
     def member(self, member: Member) -> str:
         while member.base is not None:
@@ -109,10 +107,8 @@ class Names24(Names):
         return name
 
     @cached_property
-    def _uses(self) -> Counter[tuple[Model, str]]:
-        """The manual counts only classes and their like as namesakes; ilivalidator counts every definition."""
-        containers = [*self.schema.models.values(), *self.schema.topics.values()]
-        return Counter((owner.model, each.name) for owner in containers for each in owner.definitions.values())
+    def _uses(self) -> Uses:
+        return element_uses(self.schema)
 
 
 def names_for(version: str) -> type[Names]:

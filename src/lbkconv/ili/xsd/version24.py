@@ -15,7 +15,7 @@ from lbkconv.model.definitions import Attribute, ClassDef, Definition, Domain, M
 from lbkconv.model.schema import Schema, is_embedded
 from lbkconv.model.translations import original
 from lbkconv.model.types import BlackboxType, CoordType, EnumType, LineType, ReferenceType, StructureType, Type
-from lbkconv.model.xml_names import NS_24, NS_GEOMETRY, model_namespace
+from lbkconv.model.xml_names import NS_24, NS_GEOMETRY, element_uses, model_namespace, unique_name
 
 
 def documents(given: Sequence[Model], file_name: str) -> dict[str, Node]:
@@ -56,8 +56,7 @@ class _Writer:
             for domain in container.domains.values()
             if not isinstance(domain.type, StructureType)
         ]
-        topics = [topic for model in self.models for topic in model.topics.values()]
-        self._element_names = Counter((d.model, d.name) for d in [*self.classes, *topics])
+        self._element_names = element_uses(schema)
         self._type_names = Counter((d.model, d.name) for d in [*self.classes, *self.domains])
         self._values: dict[Attribute, dict[str, None]] = {}
         for cls in self.classes:
@@ -66,10 +65,10 @@ class _Writer:
                     self._values.setdefault(_root(member), {}).update(dict.fromkeys(member.type.values))
 
     def tag(self, definition: Definition) -> str:
-        return _local_name(definition, self._element_names)
+        return unique_name(definition, self._element_names)
 
     def type_name(self, definition: Definition) -> str:
-        return _local_name(definition, self._type_names) + "Type"
+        return unique_name(definition, self._type_names) + "Type"
 
     def reference(self, definition: Definition) -> str:
         return f"{_prefix(original(definition).model)}:{self.tag(original(definition))}"
@@ -163,12 +162,6 @@ def _root(member: Attribute) -> Attribute:
 
 def _has_tid(cls: ClassDef) -> bool:
     return cls.identified and not is_embedded(cls)
-
-
-def _local_name(definition: Definition, uses: Counter[tuple[Model, str]]) -> str:
-    if isinstance(definition.parent, Topic) and uses[definition.model, definition.name] > 1:
-        return f"{definition.parent.name}.{definition.name}"
-    return definition.name
 
 
 def _prefix(model: Model) -> str:
