@@ -35,6 +35,12 @@ class Options:
     """Their constraints bind, also those of views in topics that are not delivered."""
     settings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """An ilivalidator configuration: by qualified name, the `ilivalid.` meta attributes without that prefix."""
+    rounding: bool = True
+    """Whether numbers and coordinates are rounded to the decimals of their type before they are judged."""
+    simple_boundary: bool = False
+    """Whether each boundary of a 2.3 surface must be one closed polyline, as it must in 2.4."""
+    runtime_parameters: Mapping[str, str] = field(default_factory=dict)
+    """The values of the models' PARAMETER definitions, by qualified name."""
 
     def setting(self, subject: Definition | Constraint, key: str) -> str | None:
         """The configuration's value, else the model's."""
