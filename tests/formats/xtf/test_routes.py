@@ -226,3 +226,44 @@ def test_a_dead_worker_loses_nothing(folders, monkeypatch, pool):
     assert pool.scans > 3
     assert len(dataset) == 20_000
     assert [finding.line for finding in check_dataset(dataset).findings] == expected
+
+
+NAMESAKES = """
+STRUCTURE Word = text: TEXT*9; END Word;
+STRUCTURE Phrase = Word: BAG OF Word; END Phrase;
+STRUCTURE Chain = text: TEXT*9; Chain: BAG OF Chain; END Chain;
+CLASS A = Phrase: Phrase; Chain: Chain; END A;
+"""
+
+
+def texts_in(cell):
+    if isinstance(cell, list):
+        return [text for part in cell for text in texts_in(part)]
+    own = [cell.cells["text"]] if "text" in cell.cells else []
+    return own + [text for value in cell.cells.values() if isinstance(value, list) for text in texts_in(value)]
+
+
+@pytest.mark.parametrize("version", ["2.3", "2.4"])
+@pytest.mark.parametrize("depth", [1, 3, 7])
+def test_structures_that_are_named_like_their_attribute_keep_every_value(tmp_path, skipped, version, depth):
+    prefix, tid = ("M.T.", "TID") if version == "2.3" else ("", "ili:tid")
+
+    def structure(name, *contents):
+        elements = [f"<{prefix}{name}>{content}</{prefix}{name}>" for content in contents]
+        between = "" if version == "2.3" else f"</{name}><{name}>"
+        return f"<{name}>{between.join(elements)}</{name}>"
+
+    lines, expected = [], []
+    for n in range(60):
+        chain = ""
+        for level in reversed(range(depth)):
+            chain = structure("Chain", f"<text>c{n}.{level}</text>{chain}")
+        phrase = structure("Phrase", structure("Word", f"<text>a{n}</text>", f"<text>b{n}</text>"))
+        lines.append(f'<{prefix}A {tid}="t{n}">{phrase}{chain}</{prefix}A>')
+        expected.append([f"a{n}", f"b{n}", *(f"c{n}.{level}" for level in range(depth))])
+    write_model(tmp_path, NAMESAKES, version=version)
+    path = tmp_path / "data.xtf"
+    path.write_text(transfer("\n".join(lines), version=version), encoding="utf-8")
+    dataset = read_xtf(path, ModelLibrary([tmp_path]))
+    assert [sorted(texts_in(record)) for record in dataset.tables["M.T.A"].records()] == expected
+    assert bool(skipped) == (depth < 7)

@@ -1,7 +1,9 @@
 """The fast route: objects matched by regular expressions straight into columns.
 
 A pattern accepts only a plain spelling of an object, which is well-formed XML by construction. What it does not
-match is left to the XML parser. Nothing here knows a model or a file, so worker processes can run it.
+match is left to the XML parser, and so is a chunk in which a match cannot be taken apart without a rest.
+
+Nothing here knows a model or a file, so worker processes can run it.
 """
 
 from __future__ import annotations
@@ -26,6 +28,7 @@ class StructureSlot(NamedTuple):
     key: str
     class_name: str
     element: re.Pattern[bytes]
+    """The captured text is a series of its matches."""
     slots: tuple[Slot, ...]
 
 
@@ -170,7 +173,7 @@ def _take_out_misspelt(
 
 def _columns(slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]]) -> Columns:
     columns: Columns = {}
-    for slot, cells in zip(slots, zip(*rows, strict=True), strict=False):
+    for slot, cells in zip(slots, zip(*rows, strict=True), strict=True):
         if isinstance(slot, MarkSlot) or not any(cells):
             continue
         if isinstance(slot, GeometrySlot):
@@ -206,6 +209,19 @@ def _character(entity: re.Match[str]) -> str:
 
 def _structures(slot: StructureSlot, cells: Sequence[bytes | None]) -> Structures:
     codes, values = distinct(cells)
-    elements = [[found.groups() for found in slot.element.finditer(value)] for value in values]
+    elements = [_elements(slot.element, value) for value in values]
     counts = np.fromiter(map(len, elements), np.int64, len(elements))
     return Structures(slot.class_name, codes, counts, _columns(slot.slots, [row for rows in elements for row in rows]))
+
+
+def _elements(pattern: re.Pattern[bytes], value: bytes) -> list[tuple[bytes | None, ...]]:
+    """The groups of each element of a structure attribute. Every byte must belong to one of the elements."""
+    rows = []
+    position = 0
+    while position < len(value):
+        found = pattern.match(value, position)
+        if found is None:
+            raise NotPlain
+        rows.append(found.groups())
+        position = found.end()
+    return rows

@@ -19,12 +19,13 @@ _MAY_OVERFLOW = re.compile(rb"[0-9.][eE]|[0-9]{300}")
 class GeometrySlot(NamedTuple):
     key: str
     kind: Kind
+    multi: bool
     tags: dict[str, bytes]
     """The names of the geometry elements as this file spells them, by their upper-case names."""
 
 
 class NotPlain(Exception):
-    """A value breaks a rule of XML or overflows, which is for the plain route to report."""
+    """A value breaks a rule of XML, overflows or cannot be stored whole. The plain route deals with it."""
 
 
 def first_misspelt(cell: bytes) -> re.Match[bytes] | None:
@@ -55,7 +56,22 @@ def geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryCol
         if name in tags:
             numbers = _floats(re.findall(re.escape(tags[name]) + b"([^<]*)", joined))
             xyz[slice(None) if len(numbers) == len(xyz) else _vertices_with(tags[name], joined, tags), axis] = numbers
-    return GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, *_arcs(joined, tags))
+    column = GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, *_arcs(joined, tags))
+    if _stored_elements(column, slot.multi) != joined.count(b"</"):
+        raise NotPlain
+    return column
+
+
+def _stored_elements(column: GeometryColumn, multi: bool) -> int:
+    """The number of XML elements that the column accounts for."""
+    count = len(column.xyz) + np.isfinite(column.xyz).sum() + np.isfinite(column.via).sum()
+    if column.kind != "point":
+        count += column.lines.sum()
+    if column.kind == "surface":
+        count += column.rings.sum() + column.parts.sum()
+    if multi:
+        count += np.count_nonzero(column.parts)
+    return int(count)
 
 
 def _cut(pieces: list[bytes], tag: bytes) -> tuple[Ints, list[bytes]]:

@@ -1,0 +1,51 @@
+"""Parts of a regular expression that carry the slots of their groups with them.
+
+The fast route must store all that it matches. So a value can get into a pattern only with its slot, and the elements
+of a structure are matched and taken apart by one and the same piece. All other text in a piece is tags and white space.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from lbkconv.formats.xtf.scan import Slot, StructureSlot
+
+# No XML name has a bracket, so each one in a piece belongs to a group.
+_CAPTURING = re.compile(r"\((?!\?)")
+
+
+class Piece(NamedTuple):
+    source: str
+    slots: tuple[Slot, ...] = ()
+    """One per group of the source, in their order."""
+
+    def compiled(self) -> re.Pattern[bytes]:
+        return re.compile(self.source.encode())
+
+
+def sequence(*parts: Piece | str) -> Piece:
+    """The parts one after the other. A string is a source without groups."""
+    source = ""
+    slots: tuple[Slot, ...] = ()
+    for part in parts:
+        piece = Piece(part) if isinstance(part, str) else part
+        source += piece.source
+        slots += piece.slots
+    return Piece(source, slots)
+
+
+def optional(part: Piece | str) -> Piece:
+    # An empty alternative matches much faster than `?` on a group.
+    return sequence("(?:", part, "|)")
+
+
+def captured(source: str, slot: Slot) -> Piece:
+    return Piece(f"({source})", (slot,))
+
+
+def structures(element: Piece, key: str, class_name: str, *, several: bool) -> Piece:
+    """One or several elements, captured as a whole, because a repeated group keeps only its last match."""
+    without_groups = _CAPTURING.sub("(?:", element.source)
+    source = f"(?:{without_groups})+" if several else without_groups
+    return captured(source, StructureSlot(key, class_name, element.compiled(), element.slots))
