@@ -63,6 +63,11 @@ class Rule:
     fix: str
     unchecked: bool = False
     """Its findings say that something was not checked, and reports list them as such."""
+    habit: tuple[str, ...] | None = None
+    """Set for what an exporting tool does throughout a file: `checks.habits` makes one finding of each kind.
+
+    Findings are of one kind if they have the same wording, and the same values in the placeholders named here.
+    """
 
     def __post_init__(self) -> None:
         if RULES.setdefault(self.id, self) != self:
