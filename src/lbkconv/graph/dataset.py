@@ -41,6 +41,12 @@ class Source:
     """False if reading stopped early, so that a missing object proves nothing."""
     indented: bool = False
     """Some object spans several lines, so that an attribute's line is not its object's."""
+    is_reference: bool = False
+    """A catalogue that was given as reference data: others may refer to its objects, which are not judged."""
+
+    @property
+    def is_judged(self) -> bool:
+        return self.purpose != "shipped" and not self.is_reference
 
     @property
     def is_gis_table(self) -> bool:

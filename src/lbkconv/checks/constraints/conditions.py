@@ -128,7 +128,7 @@ def _baskets_for(evaluator: Evaluator, cls: ClassDef) -> list[int]:
     baskets = evaluator.graph.dataset.baskets
     topics = {basket.topic for basket in baskets}
     homes = {topic for topic in topics if cls.topic and original(cls.topic) in map(original, topic.lineage())}
-    return [n for n, basket in enumerate(baskets) if basket.topic in homes and basket.source.purpose != "shipped"]
+    return [n for n, basket in enumerate(baskets) if basket.topic in homes and basket.source.is_judged]
 
 
 def plausibility(evaluator: Evaluator, constraint: PlausibilityConstraint, nodes: Ints) -> Iterator[Finding]:

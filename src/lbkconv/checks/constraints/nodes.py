@@ -179,7 +179,7 @@ class Graph:
 
     @cached_property
     def _shipped(self) -> Bools:
-        return np.array([basket.source.purpose == "shipped" for basket in self.dataset.baskets], bool)
+        return np.array([not basket.source.is_judged for basket in self.dataset.baskets], bool)
 
     def to_check(self, nodes: Ints) -> Ints:
         """All but those of our own code lists."""

@@ -58,7 +58,7 @@ def check_constraints(context: Context) -> Iterator[Finding]:
 def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
     """Of a class and its translations, the one whose language the data use gives the constraints."""
     context = graph.context
-    baskets = [basket for basket in graph.dataset.baskets if basket.source.purpose != "shipped"]
+    baskets = [basket for basket in graph.dataset.baskets if basket.source.is_judged]
     topics = {topic for own in {basket.topic for basket in baskets} for topic in own.lineage()}
     additional = context.options.additional_models
     topics |= {topic for topic in graph.dataset.schema.topics.values() if topic.model.name in additional}

@@ -7,6 +7,7 @@ import os
 import re
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import quote
 
@@ -38,6 +39,13 @@ class UnreachableError(LbkconvError):
 
 def download(url: str) -> bytes | None:
     """The whole resource, or None if the server says that there is none."""
+    data = bytearray()
+    found = download_into(data.extend, url, most_bytes=MOST_BYTES, most_seconds=TOTAL_SECONDS)
+    return bytes(data) if found else None
+
+
+def download_into(write: Callable[[bytes], object], url: str, *, most_bytes: int, most_seconds: float) -> bool:
+    """Hand the resource to `write` piece by piece. False if the server says that there is none."""
     import urllib.request as web
     from http.client import HTTPException
     from urllib.error import HTTPError
@@ -51,14 +59,15 @@ def download(url: str) -> bytes | None:
     opener.add_handler(web.HTTPErrorProcessor())
     opener.add_handler(web.HTTPDefaultErrorHandler())
     opener.addheaders = [("User-Agent", f"lbkconv/{__version__}")]
-    deadline = time.monotonic() + TOTAL_SECONDS
-    data = bytearray()
+    deadline = time.monotonic() + most_seconds
+    size = 0
     try:
         with opener.open(quote(url, safe="%/:[]@!$&'()*+,;=?~"), timeout=SILENCE_SECONDS) as response:
             while piece := response.read1(1 << 16):
-                data += piece
-                if len(data) > MOST_BYTES:
-                    raise UnreachableError(url, Text("it is larger than {limit} MB", limit=MOST_BYTES >> 20))
+                write(piece)
+                size += len(piece)
+                if size > most_bytes:
+                    raise UnreachableError(url, Text("it is larger than {limit} MB", limit=most_bytes >> 20))
                 if time.monotonic() > deadline:
                     raise TimeoutError
             if response.length:
@@ -66,11 +75,11 @@ def download(url: str) -> bytes | None:
     except HTTPError as error:
         error.close()
         if error.code in _ABSENT:
-            return None
+            return False
         raise UnreachableError(url, f"HTTP {error.code}", error.code) from None
     except (OSError, HTTPException, ValueError) as error:
         raise UnreachableError(url, _cause(getattr(error, "reason", error), error)) from None
-    return bytes(data)
+    return True
 
 
 def _cause(reason: object, error: Exception) -> object:
