@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.nodes import join, root
 from lbkconv.checks.constraints.paths import follow
 from lbkconv.checks.constraints.values import Value, no_halts
@@ -17,10 +18,7 @@ from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.model.expressions import Step
 from lbkconv.model.translations import original
-from lbkconv.model.types import CoordType, LineType, NumericType, ReferenceType, Type
-
-if TYPE_CHECKING:
-    from lbkconv.checks.constraints.evaluator import Evaluator
+from lbkconv.model.types import CoordType, EnumType, LineType, NumericType, ReferenceType, Type
 
 _EXACT_IN_A_FLOAT = 1e15
 
@@ -42,6 +40,18 @@ def keys(evaluator: Evaluator, *values: Value) -> list[Ints]:
 
 def ranks(column: Any) -> Ints:
     return np.unique(column, return_inverse=True)[1]
+
+
+def ordinals(value: Value, declared: EnumType) -> Ints:
+    """The place of each item in an enumeration. What an extension has added counts as its nearest node."""
+    place = {node: number for number, node in enumerate(declared.nodes)}
+
+    def ordinal(node: str) -> int:
+        while node and node not in place:
+            node = node.rpartition(".")[0]
+        return place.get(node, -1)
+
+    return value.texts().map(ordinal, -1, np.int64)
 
 
 def combine(columns: Sequence[Ints]) -> Ints:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.nodes import counterpart, is_a, root
 from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Unsupported, Value, merge, no_halts, pick
 from lbkconv.graph.arrays import Bools, Ints, matches, offsets, owners, ranges
@@ -22,9 +22,6 @@ from lbkconv.model.schema import is_embedded
 from lbkconv.model.translations import original
 from lbkconv.model.types import CoordType, EnumType, ReferenceType
 from lbkconv.text import Text, quote
-
-if TYPE_CHECKING:
-    from lbkconv.checks.constraints.evaluator import Evaluator
 
 _NAMED_STEP = re.compile(r"\s*(\\?)\s*(?:\w+\.)*(\w+)\s*(?:\[\s*(FIRST|LAST|[0-9]{1,9})\s*\])?\s*")
 

@@ -12,6 +12,7 @@ from lbkconv.checks.constraints import rules
 from lbkconv.checks.constraints.conditions import each_subject, mandatory, plausibility, set_constraint
 from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.existence import existence
+from lbkconv.checks.constraints.expressions import evaluate
 from lbkconv.checks.constraints.findings import both, findings
 from lbkconv.checks.constraints.nodes import Graph
 from lbkconv.checks.constraints.paths import read
@@ -124,12 +125,12 @@ def _of_domain(columns: list[tuple[Scope, Attribute]], evaluator: Evaluator) -> 
 
 def _run(graph: Graph, constraint: c.Constraint, job: Job) -> list[Finding]:
     """First as ilivalidator does it. If that left something out, once more by the manual, for warnings."""
-    evaluator = Evaluator(graph, constraint)
+    evaluator = Evaluator(graph, constraint, evaluate)
     found = _attempt(evaluator, job)
     reasons = evaluator.reasons
     if evaluator.diverged:
         known = {_spot(finding) for finding in found}
-        evaluator = Evaluator(graph, constraint, manual=True)
+        evaluator = Evaluator(graph, constraint, evaluate, manual=True)
         remark = Text("ilivalidator does not report this.")
         for finding in _attempt(evaluator, job):
             if _spot(finding) not in known:

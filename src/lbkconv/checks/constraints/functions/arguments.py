@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,17 @@ from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.keys import combine
 from lbkconv.checks.constraints.paths import follow_text
 from lbkconv.checks.constraints.values import SKIPPED, Kind, Unsupported, Value, groups, merge, no_halts
+from lbkconv.checks.constraints.views import population
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import ClassDef
 from lbkconv.text import Text, quote
+
+
+class Builtin(NamedTuple):
+    arity: int
+    function: Callable[..., Value]
+    """Called with the evaluator, the subjects and the value of each argument."""
 
 
 class NotComputable(Exception):
@@ -67,8 +74,6 @@ def class_named(evaluator: Evaluator, name: str) -> ClassDef:
 
 def objects_of(evaluator: Evaluator, value: Value, *, extensions: bool = True) -> Value:
     """Where a function takes objects, a class stands for all of its own."""
-    from lbkconv.checks.constraints.views import population
-
     if value.kind != "text" or not len(value.rows):
         return value
     if not evaluator.graph.context.complete:

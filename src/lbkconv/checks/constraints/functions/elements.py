@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbkconv.checks.constraints.evaluator import Evaluator
-from lbkconv.checks.constraints.functions import Builtin
-from lbkconv.checks.constraints.functions.arguments import first_halts, objects_of, or_default, reach
+from lbkconv.checks.constraints.functions.arguments import Builtin, first_halts, objects_of, or_default, reach
 from lbkconv.checks.constraints.keys import combine, keys
 from lbkconv.checks.constraints.values import Unsupported, Value, merge
 from lbkconv.text import Text

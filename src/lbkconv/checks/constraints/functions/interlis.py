@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lbkconv.checks.constraints.evaluator import Evaluator, ordinals
-from lbkconv.checks.constraints.functions import Builtin
-from lbkconv.checks.constraints.functions.arguments import class_named, objects_of, per_distinct
+from lbkconv.checks.constraints.evaluator import Evaluator
+from lbkconv.checks.constraints.functions.arguments import Builtin, class_named, objects_of, per_distinct
+from lbkconv.checks.constraints.keys import ordinals
 from lbkconv.checks.constraints.nodes import is_a
 from lbkconv.checks.constraints.values import SKIPPED, Kind, Value
 from lbkconv.graph.text_column import TextColumn

@@ -9,8 +9,7 @@ import numpy as np
 
 from lbkconv.checks.constraints import rules
 from lbkconv.checks.constraints.evaluator import Evaluator
-from lbkconv.checks.constraints.functions import Builtin
-from lbkconv.checks.constraints.functions.arguments import reach
+from lbkconv.checks.constraints.functions.arguments import Builtin, reach
 from lbkconv.checks.constraints.values import SKIPPED, Value
 from lbkconv.graph.arrays import Floats, Ints
 from lbkconv.text import Text

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from lbkconv.checks.constraints.evaluator import Evaluator
-from lbkconv.checks.constraints.functions import Builtin
+from lbkconv.checks.constraints.functions.arguments import Builtin
 from lbkconv.checks.constraints.values import Value, groups, merge
 from lbkconv.version import __version__
 

@@ -7,8 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lbkconv.checks.constraints.evaluator import Evaluator
-from lbkconv.checks.constraints.functions import Builtin
-from lbkconv.checks.constraints.functions.arguments import NotComputable, or_default
+from lbkconv.checks.constraints.functions.arguments import Builtin, NotComputable, or_default
 from lbkconv.checks.constraints.functions.interlis import of_texts
 from lbkconv.checks.constraints.functions.patterns import java_pattern
 from lbkconv.checks.constraints.values import Kind, Value

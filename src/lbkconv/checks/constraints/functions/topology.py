@@ -11,8 +11,7 @@ import numpy as np
 import shapely
 
 from lbkconv.checks.constraints.evaluator import Evaluator
-from lbkconv.checks.constraints.functions import Builtin
-from lbkconv.checks.constraints.functions.arguments import first_halts, objects_of, reach
+from lbkconv.checks.constraints.functions.arguments import Builtin, first_halts, objects_of, reach
 from lbkconv.checks.constraints.keys import rounded_vertices
 from lbkconv.checks.constraints.values import SKIPPED, Value, shapes_of
 from lbkconv.graph.arcs import along, as_points, line_starts, vertex_sweeps
