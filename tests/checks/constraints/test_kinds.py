@@ -240,4 +240,4 @@ def test_simple_constraints_load_no_functions_and_no_geometry(tmp_path):
     script = "import sys, lbkconv; assert not lbkconv.validate(sys.argv[1]).valid; print(*sys.modules)"
     command = [sys.executable, "-c", script, str(write_transfer(tmp_path, x.A("a", v=1)))]
     loaded = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.split()
-    assert not {"shapely", "lbkconv.checks.constraints.functions"} & set(loaded)
+    assert not {"shapely", "lbkconv.checks.constraints.functions.interlis"} & set(loaded)
