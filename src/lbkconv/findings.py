@@ -82,12 +82,26 @@ class Rule:
         return [Finding(self.id, self.severity, text, *place) for place in places]
 
 
+class UsedModel(NamedTuple):
+    """A model against which a file was checked."""
+
+    name: str
+    version: str
+    origin: str
+    """`file`, `web`, `embedded` in the checked file, or `shipped` with lbkconv."""
+    file: str
+    header_version: str | None = None
+    """The VERSION that the checked file gives for it, if that is another."""
+
+
 @dataclass(frozen=True)
 class CheckedFile:
     path: str
     format: str
     models: tuple[str, ...] = ()
     objects: int = 0
+    used_models: tuple[UsedModel, ...] = ()
+    """Those of `models`, and all that they import."""
 
 
 @dataclass(frozen=True)

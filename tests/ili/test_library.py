@@ -37,11 +37,10 @@ def test_search_order(tmp_path):
     assert "km" in ModelLibrary().load("Units").units
 
 
-def test_choice_by_language_and_version(tmp_path):
+def test_within_a_folder_the_latest_of_the_language_counts(tmp_path):
     folder_with(tmp_path, model_text(version="2020"), model_text(version="2024"), model_text(language="2.4"))
     assert ModelLibrary([tmp_path]).load("M", "2.4").ili_version == "2.4"
-    assert ModelLibrary([tmp_path]).load("M", version="2020").version == "2020"
-    assert ModelLibrary([tmp_path]).load("M", version="1999").version == "2024"
+    assert ModelLibrary([tmp_path]).load("M").version == "2024"
 
 
 def test_only_what_is_needed_is_compiled(tmp_path):
@@ -65,7 +64,7 @@ def test_files_as_people_save_them(tmp_path, encoding, newline):
 
 def test_what_is_missing_is_explained(tmp_path):
     assert not ModelLibrary().has("Unit")
-    with pytest.raises(ModelNotFound, match=r"--modeldir.*lbkconv model fetch.*Did you mean Units\?"):
+    with pytest.raises(ModelNotFound, match=r"--modeldir https://models\.interlis\.ch .*Did you mean Units\?"):
         ModelLibrary().load("Unit")
     with pytest.raises(LbkconvError, match="does not exist"):
         ModelLibrary([tmp_path / "nowhere"])

@@ -4,13 +4,15 @@ import hashlib
 import os
 import threading
 import time
+import warnings
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
 from lbkconv.errors import LbkconvError
 from lbkconv.ili import repository
-from lbkconv.ili.repository import Repository, download
+from lbkconv.ili.library import ModelLibrary, ModelNotFound
+from lbkconv.ili.repository import Repositories, download
 
 
 def ili(name, version="1", language="2.3"):
@@ -97,9 +99,19 @@ def server():
         running.shutdown()
 
 
-def found(location, name="A", ili_version="2.3", version=None):
-    path = Repository(location).find(name, ili_version, version)
-    return path and path.read_bytes()
+def found(location, name="A", ili_version="2.3"):
+    """The text of the model that a search of one location, or of a list of them, gives."""
+    library = ModelLibrary(location if isinstance(location, list) else [location])
+    return library.text_of(library.load(name, ili_version)).encode() if library.has(name, ili_version) else None
+
+
+def skipped(location, cause):
+    """Whether the search finds nothing, and gives one warning with this cause."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        assert found(location) is None
+    (message,) = [str(warning.message) for warning in caught]
+    return message.startswith("A repository is skipped.") and cause in message
 
 
 def age(cache):
@@ -119,32 +131,92 @@ VERSIONS = (
 @pytest.mark.parametrize(
     ("asked", "expected"),
     [
-        (("A", "2.3", None), ili("A", "11")),
-        (("A", "2.3", "10"), ili("A", "10")),
-        (("A", "2.3", "12"), ili("A", "11")),
-        (("A", "2.4", None), ili("A", "1", "2.4")),
-        (("B", "2.3", None), None),
+        (("A", "2.3"), ili("A", "11")),
+        (("A", "2.4"), ili("A", "1", "2.4")),
+        (("B", "2.3"), None),
     ],
 )
-def test_picks_by_name_language_and_version(tmp_path, server, asked, expected):
+def test_picks_the_last_version_by_name_and_language(tmp_path, server, asked, expected):
     server.files = site(*VERSIONS)
     assert found(server.url, *asked) == expected
     assert found(on_disk(tmp_path / "r", server.files), *asked) == expected
 
 
-def test_a_circle_of_precursors_ends(tmp_path):
-    circle = [{"Name": "A", "Version": a, "precursorVersion": b} for a, b in ("12", "21")]
-    assert found(on_disk(tmp_path, site(*circle))) == ili("A", "2")
+@pytest.mark.parametrize(
+    ("chain", "expected"),
+    [
+        # As ilivalidator 1.13 chooses. "2<1" is version 2 with the precursor 1.
+        ("1< 2<", "1"),
+        ("2< 1<", "2"),
+        ("3<2 1<", "1"),
+        ("1< 2<1 3<1", "2"),
+        # It finds nothing in these.
+        ("2<1 3<2", "3"),
+        ("1<2 2<1", "1"),
+    ],
+)
+def test_a_faulty_chain_of_precursors(tmp_path, chain, expected):
+    rows = [{"Name": "A", "Version": step[0], "precursorVersion": step[2:]} for step in chain.split()]
+    assert found(on_disk(tmp_path, site(*rows))) == ili("A", expected)
+
+
+def test_a_replaced_version_does_not_stand_in_for_an_absent_one(tmp_path):
+    on_disk(tmp_path, site(*VERSIONS))
+    (tmp_path / "m/A-11-ili2_3.ili").unlink()
+    assert found(tmp_path) is None
+
+
+def test_the_index_of_a_folder_counts_before_the_files_in_it(tmp_path):
+    hidden = {"Name": "B", "File": "B.ili", "browseOnly": "true"}
+    on_disk(tmp_path, site("A", hidden) | {"A.ili": ili("A", "9"), "B.ili": ili("B"), "C.ili": ili("C")})
+    assert found(tmp_path) == ili("A")
+    assert found(tmp_path, "C") == ili("C")
+    with pytest.raises(ModelNotFound, match=r"B\.ili has it, but ilimodels\.xml"):
+        ModelLibrary([tmp_path]).load("B", near=tmp_path)
+
+
+def test_linked_sites_come_in_the_order_of_ili2c(tmp_path):
+    """ilivalidator 1.13 logs this order, but never looks at the last."""
+    links = {"r": ("p", "s"), "r2": ("p2", "s2"), "p": ("pp", "ps"), "s": ("sp", "ss")}
+    for name, (parent, subsidiary) in links.items():
+        on_disk(tmp_path / name, site(parents=[tmp_path / parent], subsidiaries=[f"../{subsidiary}"]))
+    linked = Repositories([tmp_path / "r", tmp_path / "r2"]).linked()
+    assert [os.path.basename(each.location) for each in linked] == ["p", "p2", "pp", "s", "sp", "s2", "ss", "ps"]
+
+
+def test_named_places_come_before_linked_sites_and_those_before_the_data(tmp_path):
+    first = on_disk(tmp_path / "r", site(subsidiaries=["sub"]) | site({"Name": "A", "Version": "linked"}, under="sub/"))
+    second = on_disk(tmp_path / "own", {"A.ili": ili("A", "named")})
+    near = on_disk(tmp_path / "data", {"A.ili": ili("A", "sent")})
+    assert ModelLibrary([first, second]).load("A", near=near).version == "named"
+    assert ModelLibrary([first]).load("A", near=near).version == "linked"
+
+
+def test_a_server_that_is_down_is_one_warning_while_another_place_serves(tmp_path, server, recwarn):
+    server.otherwise = 503
+    library = ModelLibrary([server.url, on_disk(tmp_path / "own", {"A.ili": ili("A")})])
+    assert library.load("A").origin == ("file", str(tmp_path / "own" / "A.ili"))
+    assert library.load("Units").origin == ("shipped", "base-2.3/Units.ili")
+    with pytest.raises(ModelNotFound, match=f"It may be at {server.url}/, which could not be searched"):
+        library.load("B")
+    assert ["HTTP 503" in str(warning.message) for warning in recwarn] == [True]
+    assert len(server.requests) == 1
+
+
+def test_a_server_is_not_asked_for_what_an_earlier_place_has(tmp_path, server):
+    assert found([on_disk(tmp_path / "own", {"A.ili": ili("A")}), server.url]) == ili("A")
+    assert server.requests == []
 
 
 def test_follows_links_once_and_only_as_far_as_needed(server):
     server.files = site("A", subsidiaries=[f"{server.url}/sub"], parents=["up/"])
     server.files |= site("B", parents=[server.url], under="sub/") | site("C", subsidiaries=[".."], under="up/")
-    models = Repository(server.url + "/ilimodels.xml")
-    assert models.find("A", "2.3").read_bytes() == ili("A")
+    library = ModelLibrary([server.url + "/ilimodels.xml"])
+    assert library.load("A").origin == ("web", f"{server.url}/m/A-1-ili2_3.ili")
     assert len(server.requests) == 2
-    assert models.find("C", "2.3").read_bytes() == ili("C")
-    assert models.find("D", "2.3") is None
+    assert library.has("C")
+    assert not library.has("D")
+    assert library.has("B")
     assert len(server.requests) == len(set(server.requests))
 
 
@@ -164,49 +236,50 @@ def test_endless_links_end(server, monkeypatch, recwarn):
     assert "first 5" in str(recwarn.pop(UserWarning).message)
 
 
-def test_a_folder_leads_neither_to_the_network_nor_out_of_itself(tmp_path, server):
+def test_a_folder_does_not_lead_to_the_network(tmp_path, server):
     server.files = site("A")
-    on_disk(tmp_path / "beside", site("A"))
-    folder = on_disk(tmp_path / "r", site(subsidiaries=[server.url, "../beside", "sub"]) | site("B", under="sub/"))
+    # On Linux two slashes name the same folder as one; on Windows they name a server.
+    share = "/" + on_disk(tmp_path / "beside", site("A")).as_posix()
+    folder = on_disk(tmp_path / "r", site(subsidiaries=[server.url, share, "sub"]) | site("B", under="sub/"))
     assert found(folder) is None
     assert found(folder, "B") == ili("B")
     assert server.requests == []
 
 
-@pytest.mark.filterwarnings("ignore:A linked repository is skipped")
+@pytest.mark.filterwarnings("ignore:A repository is skipped")
 def test_a_server_does_not_lead_to_the_disk(tmp_path, server):
     local = on_disk(tmp_path / "r", site("A"))
     server.files = site(subsidiaries=[local.as_uri(), str(local)])
     assert found(server.url) is None
     server.files = {"x/ilimodels.xml": lambda h: h.start(302, {"Location": (local / "ilimodels.xml").as_uri()})}
-    with pytest.raises(LbkconvError, match="cannot be fetched"):
-        found(server.url + "/x")
+    assert skipped(server.url + "/x", "cannot be fetched")
 
 
 @pytest.mark.parametrize("file", ["../A.ili", "m/../../A.ili", "..\\A.ili", "/A.ili", "C:/A.ili", ""])
 def test_refuses_a_file_outside_the_repository(tmp_path, server, file):
     server.files = site({"Name": "A", "File": file})
-    for location in (server.url, on_disk(tmp_path / "r", server.files)):
-        with pytest.raises(LbkconvError, match="no file inside the repository"):
-            found(location)
+    assert skipped(server.url, "no file inside the repository")
+    with pytest.raises(LbkconvError, match="no file inside the repository"):
+        found(on_disk(tmp_path / "r", server.files))
 
 
 @pytest.mark.parametrize("location", ["ftp://127.0.0.1/m", "file:///m", "http://", "https://me:secret@127.0.0.1/"])
 def test_refuses_other_addresses(location):
     with pytest.raises(LbkconvError, match="http or https address") as refusal:
-        Repository(location)
+        Repositories([location])
     assert "secret" not in refusal.value.render()
 
 
-def test_a_download_must_have_its_md5(server, cache):
-    server.files = site({"Name": "A", "md5": "0" * 32})
-    with pytest.raises(LbkconvError, match="md5"):
-        found(server.url)
-    assert list(cache.rglob("*.ili")) == []
+def test_a_download_is_used_whatever_its_md5(server, recwarn):
+    windows = hashlib.md5(ili("A").replace(b"\n", b"\r\n")).hexdigest()
+    server.files = site({"Name": "A", "md5": windows}, {"Name": "B", "md5": "0" * 32})
+    assert found(server.url) == ili("A") and not recwarn
+    assert found(server.url, "B") == ili("B")
+    assert "md5" in str(recwarn.pop(UserWarning).message)
 
 
 def test_a_local_file_is_used_whatever_its_md5(tmp_path, recwarn):
-    path = Repository(on_disk(tmp_path, site("A"))).find("A", "2.3")
+    path = on_disk(tmp_path, site("A")) / "m/A-1-ili2_3.ili"
     path.write_bytes(ili("A").replace(b"\n", b"\r\n"))
     assert found(tmp_path) and not recwarn
     path.write_bytes(ili("A") + b"!! edited")
@@ -239,8 +312,9 @@ def test_sees_what_was_published_since_the_index_was_cached(server, cache):
     found(server.url)
     server.files = site("A", "B", "C")
     assert found(server.url, "B") == ili("B")
-    server.files = site({"Name": "C", "md5": hashlib.md5(b"new").hexdigest().upper()}) | {"m/C-1-ili2_3.ili": b"new"}
-    assert found(server.url, "C") == b"new"
+    new = ili("C") + b"!! new"
+    server.files = site({"Name": "C", "md5": hashlib.md5(new).hexdigest().upper()}) | {"m/C-1-ili2_3.ili": new}
+    assert found(server.url, "C") == new
     server.files = site({"Name": "C", "Version": "2"})
     age(cache)
     assert found(server.url, "C") == ili("C", "2")
@@ -283,21 +357,18 @@ def test_a_faulty_server_gives_one_sentence(server, monkeypatch, answer, cause):
         monkeypatch.setattr(download, "SILENCE_SECONDS", 0.3)
         monkeypatch.setattr(download, "TOTAL_SECONDS", 0.3)
     server.files = {"ilimodels.xml": answer}
-    with pytest.raises(LbkconvError, match=cause):
-        found(server.url)
+    assert skipped(server.url, cause)
 
 
 def test_a_cache_that_cannot_be_written_names_the_variable(server, cache):
     cache.write_text("a file", encoding="utf-8")
     server.files = site("A")
-    with pytest.raises(LbkconvError, match="LBKCONV_CACHE"):
-        found(server.url)
+    assert skipped(server.url, "LBKCONV_CACHE")
 
 
 def test_the_federal_index(corpus):
-    mirror = Repository(corpus / "real/swiss/repositories/geoadmin")
+    mirror = ModelLibrary([corpus / "real/swiss/repositories/geoadmin"])
     name = "NoisePollutionRegisterForRailwayInfrastructure"
-    assert mirror.find(f"{name}_LV95_V1_3", "2.3").name == f"{name}_V1_3.ili"
-    assert mirror.find(f"{name}_LV03_V1", "2.3", "2016-11-22").parent.name == "replaced"
-    assert mirror.find(f"{name}_LV95_V1_3", "2.4") is None
-    assert mirror.find("ERKAS_Rohrleitungsanlagen_LV95_V1", "2.3") is None  # listed, but not mirrored
+    assert mirror.load(f"{name}_LV95_V1_3").file.endswith(f"{name}_V1_3.ili")
+    assert not mirror.has(f"{name}_LV95_V1_3", "2.4")
+    assert not mirror.has("ERKAS_Rohrleitungsanlagen_LV95_V1")  # listed, but not mirrored

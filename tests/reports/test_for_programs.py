@@ -35,7 +35,7 @@ def test_json_meets_its_schema_and_the_schema_names_every_member(report):
     Draft202012Validator.check_schema(SCHEMA)
     document = parsed("json", report)
     Draft202012Validator(SCHEMA).validate(document)
-    assert list(document) == SCHEMA["required"]
+    assert list(document) == list(SCHEMA["properties"])
     assert document["valid"] == report.valid
     for written, given in zip(document["findings"], report.findings, strict=True):
         assert list(written) == SCHEMA["$defs"]["finding"]["required"]

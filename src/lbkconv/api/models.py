@@ -27,19 +27,10 @@ def fetch_models(
     """
     needed: dict[str, str] = {}
     for item in wanted:
-        # Deliveries may need different versions of one model, so each gets its own library.
+        # Deliveries may bring different models of one name, so each gets its own library.
         library = ModelLibrary(modeldirs)
-        try:
-            for model in _with_dependencies(_models_of(item, library), library, Path(item).parent):
-                needed.setdefault(str(model.file), model.name)
-        except ModelNotFound as error:
-            raise LbkconvError(
-                Text(
-                    "The model {name} was not found: name the repository or folder that has it with --modeldir, "
-                    "such as --modeldir https://models.geo.admin.ch.",
-                    name=error.name,
-                )
-            ) from None
+        for model in _with_dependencies(_models_of(item, library), library, Path(item).parent):
+            needed.setdefault(str(model.file), model.name)
     copies = _named_copies(needed)
     _write_changed(copies, output, force=force, inputs=[*wanted, *needed])
     return [Path(output, name) for name in sorted(copies)]
@@ -78,7 +69,7 @@ def _models_of(item: StrPath, library: ModelLibrary) -> list[Model]:
     from lbkconv.formats.xtf.header import named_models
 
     ili_version, entries = named_models(Path(item))
-    return [library.load(entry.name, ili_version, version=entry.version, near=Path(item).parent) for entry in entries]
+    return [library.load(entry.name, ili_version, near=Path(item).parent) for entry in entries]
 
 
 def _with_dependencies(models: list[Model], library: ModelLibrary, near: Path) -> Iterator[Model]:

@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 
 from lbkconv.checks.context import Context, Options
+from lbkconv.checks.used_models import used_models
 from lbkconv.findings import CheckedFile, Finding, Report
 from lbkconv.formats.xtf.lines import with_attribute_lines
 from lbkconv.graph.dataset import Dataset
@@ -46,4 +47,8 @@ def checked_files(dataset: Dataset) -> tuple[CheckedFile, ...]:
         models[basket.source.path].append(basket.topic.model.name)
         objects[basket.source.path] += count
     formats = {source.path: source.format for source in sources}
-    return tuple(CheckedFile(p, format, tuple(dict.fromkeys(models[p])), objects[p]) for p, format in formats.items())
+    used = used_models(dataset)
+    return tuple(
+        CheckedFile(path, format, tuple(dict.fromkeys(models[path])), objects[path], used[path])
+        for path, format in formats.items()
+    )

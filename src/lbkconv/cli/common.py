@@ -23,7 +23,7 @@ def add_modeldir(parser: argparse.ArgumentParser) -> None:
         "--modeldir",
         dest="modeldirs",
         action="extend",
-        type=lambda value: [folder for folder in value.split(";") if folder],
+        type=lambda value: [folder.strip() for folder in value.split(";") if folder.strip()],
         default=[],
         metavar="DIR",
         help="a folder or repository URL with INTERLIS models; repeat it, or separate several with ;",

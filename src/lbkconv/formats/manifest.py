@@ -111,7 +111,7 @@ def intact(path: Path) -> Iterator[None]:
 
 
 def _load(entry: Json, library: ModelLibrary, near: Path) -> Model:
-    return library.load(_text(entry["name"]), entry["interlis"], version=_optional(entry["version"]), near=near)
+    return library.load(_text(entry["name"]), entry["interlis"], near=near)
 
 
 def _offer(text: str, library: ModelLibrary) -> None:

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Finding
@@ -16,20 +14,18 @@ from lbkconv.ili.parser import models
 from lbkconv.ili.parser.cursor import Abandon, TooManyFaults
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.ili.predefined import predefined_model
-from lbkconv.ili.sources import MOST_BYTES, VERSIONS, Entry, Folder, Source
-from lbkconv.model.definitions import Model
-from lbkconv.text import Text, did_you_mean, printable
-
-if TYPE_CHECKING:
-    from lbkconv.ili.repository import Repository
+from lbkconv.ili.search import ModelSearch
+from lbkconv.ili.sources import MOST_BYTES, VERSIONS, Entry, Source
+from lbkconv.model.definitions import Model, Origin
+from lbkconv.text import Text, did_you_mean, listing, printable
 
 MOST_IMPORT_DEPTH = 30
+PUBLIC_REPOSITORY = "https://models.interlis.ch"
+"""It links to the federal and cantonal repositories. Only the user ever makes lbkconv go there."""
 
 
 class ModelNotFound(LbkconvError):
-    def __init__(self, text: Text, name: str = "") -> None:
-        super().__init__(text)
-        self.name = name
+    """No place has a model of that name."""
 
 
 class FaultyModel(LbkconvError):
@@ -41,20 +37,14 @@ class FaultyModel(LbkconvError):
 
 
 class ModelLibrary:
-    """Searches `modeldirs`, the texts added, the folder `near` the data, and then the shipped models.
+    """The compiled models of one run. `ModelSearch` says where their texts come from.
 
     A name stands for one model in a library, so definitions compare by identity.
     """
 
     def __init__(self, modeldirs: Sequence[StrPath] = ()) -> None:
         self.modeldirs = tuple(os.fspath(location) for location in modeldirs)
-        for location in self.modeldirs:
-            if not _is_url(location) and not os.path.isdir(location):
-                raise LbkconvError(Text("The model folder {path} does not exist: check --modeldir.", path=location))
-        self._folders: dict[str, Folder] = {}
-        self._shipped = Folder(files.shipped("models"), deep=True)
-        self._repositories: dict[str, Repository] = {}
-        self._texts: list[Source] = []
+        self._search = ModelSearch(self.modeldirs)
         self._models: dict[tuple[str, str], Model] = {}
         self._sources: dict[Model, Source] = {}
         self._depths: dict[Model, int] = {}
@@ -69,28 +59,30 @@ class ModelLibrary:
             raise LbkconvError(
                 Text("{path} is larger than {limit} MB, the limit for this kind of file.", path=file_name, limit=limit)
             )
-        self._texts.append(Source(file_name, text.lstrip("\ufeff")))
+        self._search.texts.append(Source(file_name, text.lstrip("\ufeff"), Origin("embedded", file_name)))
 
     def text_of(self, model: Model) -> str:
         """The whole text of `model.file`, also where that was never a file on disk."""
         return self._sources[model].text
 
     def has(self, name: str, ili_version: str = "2.3", *, near: StrPath | None = None) -> bool:
-        return (
-            name == "INTERLIS" or (name, ili_version) in self._models or bool(self._find(name, ili_version, None, near))
-        )
+        if name == "INTERLIS" or (name, ili_version) in self._models:
+            return True
+        return self._search.find(name, ili_version, near) is not None
 
-    def load(
-        self, name: str, ili_version: str = "2.3", *, version: str | None = None, near: StrPath | None = None
-    ) -> Model:
-        """The compiled model: of the wanted `version` if that is to be had, else the first found."""
+    def compiled(self) -> list[Model]:
+        """The models compiled so far, each after its imports."""
+        return list(self._models.values())
+
+    def load(self, name: str, ili_version: str = "2.3", *, near: StrPath | None = None) -> Model:
+        """The compiled model of that name, from the first place that has it."""
         if ili_version not in VERSIONS:
             raise unsupported(name, ili_version)
         if name == "INTERLIS":
             return predefined_model(ili_version)
         if (name, ili_version) in self._models:
             return self._models[name, ili_version]
-        entry = self._find(name, ili_version, version, near)
+        entry = self._search.find(name, ili_version, near)
         if entry is None:
             raise self._not_found(name, ili_version, near)
         return self.compile(entry, near)
@@ -124,6 +116,7 @@ class ModelLibrary:
             raise _faulty(entry.name, findings)
         self._models[entry.name, ili_version] = parser.model
         self._sources[parser.model] = source
+        parser.model.origin = source.origin
         return parser.model
 
     def _import(self, p: Parser, name: str, importer: Entry, near: StrPath | None) -> Model:
@@ -149,51 +142,17 @@ class ModelLibrary:
             return self.compile(beside[0], near)
         return self.load(name, ili_version, near=near)
 
-    def _find(self, name: str, ili_version: str, version: str | None, near: StrPath | None) -> Entry | None:
-        first = None
-        for sources in self._places(near, (name, ili_version, version)):
-            entries = [entry for source in sources for entry in source.find(name) if source.ili_version == ili_version]
-            for entry in entries:
-                if entry.version == version:
-                    return entry
-            first = first or max(entries, key=lambda entry: entry.version, default=None)
-            if first and version is None:
-                break
-        return first
-
-    def _places(
-        self, near: StrPath | None, wanted: tuple[str, str, str | None] | None = None
-    ) -> Iterator[list[Source]]:
-        """The files of each place in search order. Repositories are asked only for a `wanted` model."""
-        for location in self.modeldirs:
-            if not _is_url(location):
-                yield self._folder(location).sources
-            if wanted and _is_repository(location) and (path := self._repository(location).find(*wanted)):
-                yield [Source.read(path)]
-        yield self._texts
-        if near is not None:
-            yield self._folder(os.fspath(near) or ".").sources
-        yield self._shipped.named(wanted[0]) if wanted else self._shipped.sources
-
-    def _folder(self, location: str) -> Folder:
-        if location not in self._folders:
-            self._folders[location] = Folder(Path(location))
-        return self._folders[location]
-
-    def _repository(self, location: str) -> Repository:
-        from lbkconv.ili.repository import Repository
-
-        if location not in self._repositories:
-            self._repositories[location] = Repository(location)
-        return self._repositories[location]
-
     def _not_found(self, name: str, ili_version: str, near: StrPath | None) -> LbkconvError:
-        sources = [source for place in self._places(near) for source in place]
+        sources = self._search.local_sources(near)
         other = next((source for source in sources if source.find(name)), None)
         hint: Text | str
         if other and other.ili_version in ("1", "2.1", "2.2"):
             return unsupported(other.file, other.ili_version)
-        if other:
+        if skipped := self._search.skipped():
+            hint = Text("It may be at {places}, which could not be searched.", places=listing(skipped, 3))
+        elif other and other.ili_version == ili_version:
+            hint = Text("{file} has it, but ilimodels.xml does not list that file as the one to use.", file=other.file)
+        elif other:
             hint = Text(
                 "{file} has that name, but does not start with INTERLIS {version};",
                 file=other.file,
@@ -202,13 +161,14 @@ class ModelLibrary:
         else:
             hint = did_you_mean(name, [known for source in sources for known in sorted(source.mentioned) if known])
         text = Text(
-            "The INTERLIS {version} model {name} was not found: name its folder or repository with --modeldir, "
-            "or copy it into a folder with `lbkconv model fetch`. {hint}",
+            "The INTERLIS {version} model {name} was not found: name its folder or repository with --modeldir. "
+            "If it is published, --modeldir {url} fetches it. {hint}",
+            url=PUBLIC_REPOSITORY,
             version=ili_version,
             name=printable(name[:255]),
             hint=hint,
         )
-        return ModelNotFound(text, name)
+        return ModelNotFound(text)
 
 
 def unsupported(what: str, ili_version: str) -> LbkconvError:
@@ -233,11 +193,3 @@ def _faulty(name: str, findings: list[Finding]) -> FaultyModel:
         fault=first.text,
     )
     return FaultyModel(text, findings)
-
-
-def _is_url(location: str) -> bool:
-    return location.lower().startswith(("http://", "https://"))
-
-
-def _is_repository(location: str) -> bool:
-    return _is_url(location) or any(Path(location, index).is_file() for index in ("ilimodels.xml", "ilisite.xml"))

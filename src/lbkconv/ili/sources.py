@@ -12,6 +12,7 @@ from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.ili.lexer import Tokens, unquote
 from lbkconv.ili.parser.models import MODEL_KINDS
+from lbkconv.model.definitions import Origin
 from lbkconv.text import Text
 
 MOST_BYTES = 8 << 20
@@ -30,13 +31,14 @@ class Entry(NamedTuple):
 
 
 class Source:
-    def __init__(self, file: str, text: str) -> None:
+    def __init__(self, file: str, text: str, origin: Origin | None = None) -> None:
         self.file = file
         self.text = text
+        self.origin = origin or Origin("file", file)
 
     @classmethod
-    def read(cls, path: files.StrPath) -> Source:
-        return cls(os.fspath(path), files.decode(files.read_bytes(path, MOST_BYTES)))
+    def read(cls, path: files.StrPath, origin: Origin | None = None) -> Source:
+        return cls(os.fspath(path), files.decode(files.read_bytes(path, MOST_BYTES)), origin)
 
     @cached_property
     def tokens(self) -> Tokens:
@@ -79,16 +81,16 @@ class Source:
 class Folder:
     """The .ili files in a folder. One that cannot be read is passed over: it may have nothing to do with us."""
 
-    def __init__(self, path: Path, *, deep: bool = False) -> None:
+    def __init__(self, path: Path, *, shipped: bool = False) -> None:
         self.path = path
-        self._deep = deep
+        self._shipped = shipped
         self._read: dict[str, Source | None] = {}
 
     @cached_property
     def _files(self) -> list[str]:
         found = []
         for folder, subfolders, names in os.walk(self.path):
-            subfolders[:] = sorted(name for name in subfolders if self._deep and not name.startswith("."))
+            subfolders[:] = sorted(name for name in subfolders if self._shipped and not name.startswith("."))
             found += [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".ili")]
         return found
 
@@ -103,8 +105,9 @@ class Folder:
 
     def _source(self, path: str) -> Source | None:
         if path not in self._read:
+            origin = Origin("shipped", Path(path).relative_to(self.path).as_posix()) if self._shipped else None
             try:
-                self._read[path] = Source.read(path) if os.path.isfile(path) else None
+                self._read[path] = Source.read(path, origin) if os.path.isfile(path) else None
             except LbkconvError:
                 self._read[path] = None
         return self._read[path]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from lbkconv.model.records import record
 from lbkconv.model.types import Cardinality, OidType, Type
@@ -207,6 +207,14 @@ class Topic(Container):
         return {name: cls for topic in reversed(list(self.lineage())) for name, cls in topic.classes.items()}
 
 
+class Origin(NamedTuple):
+    """Where a model's text came from, as a report names it."""
+
+    kind: Literal["file", "web", "embedded", "shipped"]
+    location: str
+    """A path as the user gave it, a URL, a name for the embedded text, or a path among the shipped models."""
+
+
 @record(kw_only=True)
 class Model(Container):
     ili_version: Literal["2.3", "2.4"] = "2.3"
@@ -216,6 +224,7 @@ class Model(Container):
     version: str = ""
     xmlns: str | None = None
     file: str | None = None
+    origin: Origin | None = None
     imports: tuple[Model, ...] = ()
     predefined: Model | None = None
     """The model INTERLIS, which every other model knows and `imports` never lists."""

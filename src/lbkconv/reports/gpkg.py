@@ -13,7 +13,7 @@ from lbkconv.formats.gpkg import wkb
 from lbkconv.formats.gpkg.container import Package, creating, identifier
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import point
-from lbkconv.reports import summary
+from lbkconv.reports import models, summary
 from lbkconv.reports.csv import COLUMNS, cells
 from lbkconv.reports.json import VERSION
 from lbkconv.reports.located import locate
@@ -61,6 +61,7 @@ def _summary(report: Report, lang: str) -> Iterator[tuple[str, str]]:
     yield "strict", str(report.strict).lower()
     yield "verdict", summary.verdict(report).render(lang)
     yield from (("file", printable(file.path)) for file in report.files)
+    yield from (("model", printable(text.render(lang))) for text in models.sentences(report, every=True))
     yield from (("checked", printable(text.render(lang))) for text in report.checked)
     yield from (("not_checked", printable(text.render(lang))) for text in summary.not_checked(report))
 

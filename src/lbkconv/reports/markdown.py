@@ -18,6 +18,7 @@ SHOWN_PER_RULE = 10
 MOST_BYTES = 500_000
 """Of the findings. GitHub drops the whole summary of a step if it passes 1 MiB."""
 _LONGEST_CELL = 1000
+_MOST_HEAD_LINES = 100
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
 # Markup, and what GitHub makes of plain text: links, mentions, issue numbers, emoji and formulas.
 _ACTIVE = re.compile(r"[<>&\\`*\[\]|~#@$]|(?<![^\W_])_|_(?![^\W_])|:(?=//|[a-z0-9_+-]+:)|(?<=www)\.", re.IGNORECASE)
@@ -30,7 +31,11 @@ def escaped(text: str) -> str:
 
 def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
     yield f"## {'✅' if report.valid else '❌'} lbkconv: {summary.verdict(report).render(lang)}\n\n"
-    yield from (f"- {_cell(line, 20 * _LONGEST_CELL)}\n" for line in summary.coverage(report, lang))
+    lines = list(summary.coverage(report, lang))
+    if len(lines) > _MOST_HEAD_LINES:
+        # The last two say what was and was not checked; only models are left out.
+        lines[_MOST_HEAD_LINES - 3 : -2] = ["…"]
+    yield from (f"- {_cell(line, 20 * _LONGEST_CELL)}\n" for line in lines)
     room, left = MOST_BYTES, 0
     for group in summary.by_rule(report):
         section = "".join(_section(group, lang))

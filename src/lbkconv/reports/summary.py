@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lbkconv.findings import ERROR, NOTE, RULES, WARNING, Finding, Report
+from lbkconv.reports import models as used_models
 from lbkconv.text import Text, listing
 
 SEVERITY_NAMES = {ERROR: Text("error"), WARNING: Text("warning"), NOTE: Text("note")}
@@ -117,8 +118,8 @@ def not_checked(report: Report) -> list[Text]:
     return [*report.not_checked, *(Text("see {rule} ({count})", rule=rule, count=found[rule]) for rule in rules)]
 
 
-def coverage(report: Report, lang: str) -> Iterator[str]:
-    """Sentences on what was read, checked and not checked."""
+def coverage(report: Report, lang: str, *, every_model: bool = True) -> Iterator[str]:
+    """Sentences on what was read, against which models, and what was checked and not checked."""
     files = listing((file.path for file in report.files), 3)
     if all(file.format == "ili" for file in report.files):
         yield Text("Read: {files}", files=files or "-").render(lang)
@@ -127,6 +128,8 @@ def coverage(report: Report, lang: str) -> Iterator[str]:
         count = sum(file.objects for file in report.files)
         read = Text("Read: {files}; {count} objects of {models}", files=files, count=count, models=models or "-")
         yield read.render(lang)
+    for sentence in used_models.sentences(report, every=every_model):
+        yield sentence.render(lang)
     if report.checked:
         yield Text("Checked: {what}.", what=", ".join(text.render(lang) for text in report.checked)).render(lang)
     left_out = "; ".join(text.render(lang) for text in not_checked(report))
@@ -140,6 +143,7 @@ def outcome(report: Report, lang: str) -> dict[str, object]:
         "strict": report.strict,
         "counts": counts(report),
         "files": [{"path": f.path, "format": f.format, "models": f.models, "objects": f.objects} for f in report.files],
+        "models": used_models.as_json(report),
         "checked": [text.render(lang) for text in report.checked],
         "not_checked": [text.render(lang) for text in not_checked(report)],
     }

@@ -34,7 +34,7 @@ def render(report: Report, lang: str = "en", *, colour: bool = False, everything
         if len(shown) < len(group):
             yield f"  {Text('… and {count} more (--all lists them).', count=len(group) - len(shown)).render(lang)}\n"
         yield "\n"
-    yield from (log_line(line) + "\n" for line in summary.coverage(report, lang))
+    yield from (log_line(line) + "\n" for line in summary.coverage(report, lang, every_model=everything))
     if groups:
         yield Text("More about a rule: lbkconv explain {rule}", rule=groups[0][0].rule).render(lang) + "\n"
     yield paint("valid" if report.valid else ERROR, summary.verdict(report).render(lang)) + "\n"

@@ -137,7 +137,7 @@ class Transfer:
             excused = self._named or any(fault.severity == "error" for fault in header.faults)
             if excused and not self._has(entry.name):
                 continue
-            model = self._load(entry.name, entry.version)
+            model = self._load(entry.name)
             if entry.version not in (None, model.version):
                 problem = Text(
                     "The header names version {named} of {model}, but it was checked against version {used}.",
@@ -150,8 +150,8 @@ class Transfer:
     def _has(self, name: str) -> bool:
         return self._library.has(name, self.names.version, near=self._near)
 
-    def _load(self, name: str, version: str | None = None) -> Model:
-        model = self._library.load(name, self.names.version, version=version, near=self._near)
+    def _load(self, name: str) -> Model:
+        model = self._library.load(name, self.names.version, near=self._near)
         if name not in self.names.schema.models:
             self._models.append(model)
             self.names = type(self.names)(Schema(self._models))

@@ -17,7 +17,7 @@ from lbkconv.text import Text
 
 # Names, what follows from other fields, and the parts that are paired and compared by themselves.
 _FREE = frozenset(
-    """name short_name parent owner line meta translation_of source language uri version xmlns file predefined
+    """name short_name parent owner line meta translation_of source language uri version xmlns file origin predefined
     contexts classes domains units functions topics definitions attributes roles parameters members holder value_meta
     oid basket_oid vertex extends""".split()  # noqa: SIM905
 )

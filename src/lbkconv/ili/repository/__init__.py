@@ -4,80 +4,117 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from lbkconv.errors import LbkconvError
-from lbkconv.files import StrPath
-from lbkconv.ili.repository.index import by_preference
-from lbkconv.ili.repository.sites import ChecksumError, FolderSite, Site, WebSite, is_web_address, warn
+from lbkconv.files import StrPath, read_bytes
+from lbkconv.ili.repository.download import MOST_BYTES
+from lbkconv.ili.repository.index import last_of_chain
+from lbkconv.ili.repository.sites import FolderSite, Links, Site, WebSite, has_md5, is_web_address, warn
 from lbkconv.text import Text
 
 MOST_SITES = 200
 
 
-class Repository:
-    """The site that the user names, and those it links to. Nothing is read before the first `find`."""
+class ModelFile(NamedTuple):
+    path: Path
+    url: str | None
+    """Where it was downloaded from, if `path` lies in the cache."""
 
-    def __init__(self, location: StrPath) -> None:
-        first = _site(os.fspath(location))
-        self._sites: list[Site] = [first]
-        self._followed: set[Site] = set()
-        self._broken: set[Site] = set()
 
-    def find(self, name: str, ili_version: str, version: str | None = None) -> Path | None:
-        """The model's file from the nearest site that has it: that version if listed there, else the newest."""
-        language = "ili" + ili_version.replace(".", "_")
-        for site in self._walk():
-            if path := _find(site, name, language, version, is_named=site is self._sites[0]):
-                return path
-        return None
+class Repositories:
+    """The sites that the user names, and those they link to. Nothing is read before it is needed."""
 
-    def _walk(self) -> Iterator[Site]:
-        """Breadth first, and no further than the caller goes. Only a fault of the named site stops the search."""
-        for site in self._sites:  # grows on the way
-            if site is self._sites[0] or self._is_readable(site):
-                yield site
-                self._follow(site)
+    def __init__(self, locations: Sequence[StrPath]) -> None:
+        self.named = {os.fspath(location): _site(os.fspath(location)) for location in locations}
+        self.skipped: list[Site] = []
+        """The sites that could not be searched. Each has had its warning."""
+        self._linked: list[Site] = []
+        self._further = self._follow_links()
 
-    def _is_readable(self, site: Site) -> bool:
+    def linked(self) -> Iterator[Site]:
+        """The sites that the named ones lead to, in search order. Links are read only as far as the caller goes."""
+        yield from self._linked
+        while site := next(self._further, None):
+            self._linked.append(site)
+            yield site
+
+    def find(self, site: Site, name: str, ili_version: str) -> ModelFile | None:
+        """The model's current file at this site. A site that fails is skipped, as another may have the model."""
+        if site in self.skipped:
+            return None
+        is_named = site in self.named.values()
         try:
-            if site not in self._broken:
-                _ = site.entries
+            return _current_file(site, name, "ili" + ili_version.replace(".", "_"), is_named=is_named)
         except LbkconvError as error:
-            self._broken.add(site)
-            warn(Text("A linked repository is skipped. {cause}", cause=error.text))
-        return site not in self._broken
+            # The user's own folder can be mended on the spot, whereas a server's fault can only be waited out.
+            if is_named and isinstance(site, FolderSite):
+                raise
+            self.skipped.append(site)
+            warn(Text("A repository is skipped. {cause}", cause=error.text))
+            return None
 
-    def _follow(self, site: Site) -> None:
-        if site in self._followed:
-            return
-        self._followed.add(site)
+    def _follow_links(self) -> Iterator[Site]:
+        """In ili2c's order: the parents, nearest first, then each subsidiary with its own parents.
+
+        ili2c stops there. The other subsidiaries of the parents come last, so that they never change its choice.
+        """
+        seen = {site.location for site in self.named.values()}
+        parents: deque[Site] = deque()
+        subsidiaries: deque[Site] = deque()
+        siblings: deque[Site] = deque()
+        for site in self.named.values():
+            links = self._links(site)
+            parents += links.parents
+            subsidiaries += links.subsidiaries
+        while waiting := parents or subsidiaries or siblings:
+            site = waiting.popleft()
+            if site.location in seen:
+                continue
+            if len(seen) >= MOST_SITES:
+                warn(Text("Only the first {count} linked repositories are searched.", count=MOST_SITES))
+                return
+            seen.add(site.location)
+            yield site
+            links = self._links(site)
+            parents += links.parents
+            if waiting is parents:
+                siblings += links.subsidiaries
+            else:
+                subsidiaries += links.subsidiaries
+
+    def _links(self, site: Site) -> Links:
+        if site in self.skipped:
+            return Links([], [])
         try:
-            neighbours = site.neighbours()
+            return site.links()
         except LbkconvError as error:
             warn(Text("The links of a repository are not followed. {cause}", cause=error.text))
-            return
-        known = {known.location for known in self._sites}
-        new = list({other.location: other for other in neighbours if other.location not in known}.values())
-        room = MOST_SITES - len(self._sites)
-        if len(new) > room:
-            warn(Text("Only the first {count} linked repositories are searched.", count=MOST_SITES))
-            self._followed.update(self._sites, new)
-        self._sites += new[:room]
+            return Links([], [])
 
 
-def _find(site: Site, name: str, language: str, version: str | None, *, is_named: bool) -> Path | None:
-    listed = by_preference([e for e in site.entries if (e.name, e.language) == (name, language)], version)
+def _current_file(site: Site, name: str, language: str, *, is_named: bool) -> ModelFile | None:
+    versions = [entry for entry in site.entries if (entry.name, entry.language) == (name, language)]
+    entry = last_of_chain(versions)
+    path = site.file(entry) if entry else None
+    if entry and path and has_md5(entry, read_bytes(path, MOST_BYTES)):
+        return ModelFile(path, site.url_of(entry))
     # An index from the cache may be behind the server: ask again before giving up or blaming a file.
-    if is_named and (not listed or version not in (None, listed[0].version)) and site.refresh():
-        return _find(site, name, language, version, is_named=is_named)
-    try:
-        return next(filter(None, map(site.file, listed)), None)
-    except ChecksumError:
-        if site.refresh():
-            return _find(site, name, language, version, is_named=is_named)
-        raise
+    if (entry or is_named) and site.refresh():
+        return _current_file(site, name, language, is_named=is_named)
+    if entry is None:
+        return None
+    url = site.url_of(entry)
+    if path is None:
+        # A folder may be a partial mirror, so only a server is blamed.
+        if url:
+            warn(Text("{url} is listed in ilimodels.xml, but the server does not have it.", url=url))
+        return None
+    warn(Text("{path} does not have the md5 that ilimodels.xml records; it is used as it is.", path=url or path))
+    return ModelFile(path, url)
 
 
 def _site(location: str) -> Site:

@@ -21,47 +21,54 @@ class Entry(NamedTuple):
     file: str
     version: str
     precursor: str
-    published: str
     md5: str
+    browse_only: bool
+    """It is listed for people to look at, and no tool may load it."""
+
+
+class Link(NamedTuple):
+    location: str
+    is_parent: bool
 
 
 def entries(data: bytes, origin: str) -> list[Entry]:
-    """The models that tools may load, which leaves out those marked browseOnly."""
+    """The models that an ilimodels.xml lists, in its order."""
     found = []
     for element in _objects(data, origin, ".ModelMetadata"):
         values = {_name(child): (child.text or "").strip() for child in element}
-        if values.get("browseOnly") != "true":
-            keys = ("Name", "SchemaLanguage", "File", "Version", "precursorVersion", "publishingDate", "md5")
-            found.append(Entry(*(values.get(key, "") for key in keys)))
+        keys = ("Name", "SchemaLanguage", "File", "Version", "precursorVersion", "md5")
+        name, language, file, version, precursor, md5 = (values.get(key, "") for key in keys)
+        found.append(Entry(name, language, file, version, precursor, md5, values.get("browseOnly") == "true"))
     return found
 
 
-def links(data: bytes, origin: str) -> list[str]:
-    """The locations of the subsidiary sites, then those of the parents."""
-    sites = list(_objects(data, origin, ".Site"))
-    values = (
-        (value.text or "").strip()
-        for kind in ("subsidiarySite", "parentSite")
-        for site in sites
-        for value in site.iterfind(f"{{*}}{kind}/*/{{*}}value")
-    )
-    return [value for value in values if value]
+def links(data: bytes, origin: str) -> list[Link]:
+    """The sites that an ilisite.xml names."""
+    found = []
+    for site in _objects(data, origin, ".Site"):
+        for kind in ("parentSite", "subsidiarySite"):
+            for value in site.iterfind(f"{{*}}{kind}/*/{{*}}value"):
+                if location := (value.text or "").strip():
+                    found.append(Link(location, is_parent=kind == "parentSite"))
+    return found
 
 
-def by_preference(candidates: Sequence[Entry], version: str | None) -> list[Entry]:
-    """The version asked for first, then from the newest back. A version that another names as precursor is older."""
-    precursors = {entry.version: entry.precursor for entry in candidates}
-    replaced = set(precursors.values())
+def last_of_chain(versions: Sequence[Entry]) -> Entry | None:
+    """The current one among a model's versions, each of which names its precursor.
 
-    def rank(entry: Entry) -> tuple[bool, bool, int, str, str]:
-        chain, at = set(), entry.version
-        while at in precursors and at not in chain:
-            chain.add(at)
-            at = precursors[at]
-        is_last = entry.version not in replaced
-        return entry.version == version, is_last, 0 if is_last else len(chain), entry.version, entry.published
-
-    return sorted(candidates, key=rank, reverse=True)
+    As in ili2c, the chain starts at the version without a precursor and ends at a gap, and of two rivals the one
+    that is listed first counts. An index that lacks the start of the chain is still used.
+    """
+    usable = [entry for entry in versions if not entry.browse_only]
+    if not usable:
+        return None
+    successors: dict[str, Entry] = {}
+    for entry in usable:
+        successors.setdefault(entry.precursor, entry)
+    last = successors.pop("", usable[0])
+    while last.version in successors:
+        last = successors.pop(last.version)
+    return last
 
 
 def _objects(data: bytes, origin: str, class_suffix: str) -> Iterator[etree._Element]:

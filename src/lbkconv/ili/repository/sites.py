@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 from urllib.parse import quote as percent_encode
 from urllib.parse import urljoin, urlsplit
 
@@ -29,44 +29,46 @@ def warn(text: Text) -> None:
     warnings.warn(UserWarning(text), stacklevel=2)
 
 
+class Links(NamedTuple):
+    parents: list[Site]
+    subsidiaries: list[Site]
+
+    def add(self, site: Site, *, is_parent: bool) -> None:
+        (self.parents if is_parent else self.subsidiaries).append(site)
+
+
 class FolderSite:
     """A repository on disk. It may be a partial mirror, and it never leads to the network."""
 
-    def __init__(self, folder: Path, root: Path | None = None) -> None:
+    def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.root = root or folder
         self.location = os.path.realpath(folder)
-        self._warned: set[Path] = set()
 
     @cached_property
     def entries(self) -> list[Entry]:
         return self._read(index.MODELS, index.entries)
 
-    def neighbours(self) -> list[Site]:
-        folders = [self.folder / link for link in self._read(index.SITE, index.links) if not _SCHEME.match(link)]
-        return [FolderSite(folder, self.root) for folder in folders if self._holds(folder)]
+    def links(self) -> Links:
+        found = Links([], [])
+        for link in self._read(index.SITE, index.links):
+            # Merely looking at \\server\share would open a connection on Windows.
+            is_share = re.match(r"[/\\][/\\?]", link.location)
+            if is_share or _SCHEME.match(link.location):
+                continue
+            found.add(FolderSite(self.folder / link.location), is_parent=link.is_parent)
+        return found
 
     def refresh(self) -> bool:
         return False
 
+    def url_of(self, entry: Entry) -> None:
+        return None
+
     def file(self, entry: Entry) -> Path | None:
         path = self.folder.joinpath(*_steps(entry, self.folder / index.MODELS))
-        if not self._holds(path):
+        if not Path(os.path.realpath(path)).is_relative_to(self.location):
             raise _leads_outside(entry, self.folder / index.MODELS)
-        if not os.path.isfile(path):
-            return None
-        # The folder is the user's own: an edit there is meant, and git changes line ends. So only say it.
-        data = read_bytes(path, download.MOST_BYTES)
-        unix = data.replace(b"\r\n", b"\n")
-        if path not in self._warned and not any(_fits(entry, d) for d in (data, unix, unix.replace(b"\n", b"\r\n"))):
-            self._warned.add(path)
-            warn(Text("{path} does not have the md5 that ilimodels.xml records; it is used as it is.", path=path))
-        return path
-
-    def _holds(self, path: Path) -> bool:
-        # By name first: merely resolving \\server\share would open a connection on Windows.
-        inside = Path(os.path.abspath(path)).is_relative_to(os.path.abspath(self.root))
-        return inside and Path(os.path.realpath(path)).is_relative_to(os.path.realpath(self.root))
+        return path if os.path.isfile(path) else None
 
     def _read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item]:
         path = self.folder / name
@@ -99,12 +101,13 @@ class WebSite:
             self._entries = found or []
         return self._entries
 
-    def neighbours(self) -> list[Site]:
-        sites: list[Site] = []
-        for link in self._read(index.SITE, index.links) or ():
-            if is_web_address(link) or (not _SCHEME.match(link) and not link.startswith("//")):
-                sites.append(WebSite(urljoin(self.location, link)))
-        return sites
+    def links(self) -> Links:
+        found = Links([], [])
+        for location, is_parent in self._read(index.SITE, index.links) or ():
+            is_relative = not _SCHEME.match(location) and not location.startswith("//")
+            if is_relative or is_web_address(location):
+                found.add(WebSite(urljoin(self.location, location)), is_parent=is_parent)
+        return found
 
     def refresh(self) -> bool:
         """Drop an index that came from the cache, once. True if there is a point in looking again."""
@@ -113,23 +116,18 @@ class WebSite:
         self._entries, self._trust_seconds = None, -1
         return True
 
+    def url_of(self, entry: Entry) -> str:
+        return self.location + percent_encode("/".join(_steps(entry, self.location + index.MODELS)))
+
     def file(self, entry: Entry) -> Path | None:
-        url = self.location + percent_encode("/".join(_steps(entry, self.location + index.MODELS)))
+        """The copy in the cache. As in ili2c, the md5 only decides whether that copy is stale."""
+        url = self.url_of(entry)
         kept = download.cached(url, seconds=None if entry.md5 else self._trust_seconds)
-        if kept and _fits(entry, kept):
+        if kept and has_md5(entry, kept):
             return download.cache_path(url)
-        data = self._download(url, lambda old: _fits(entry, old))
+        data = self._download(url)
         if not data:
-            warn(Text("{url} is listed in ilimodels.xml, but the server does not have it.", url=url))
             return None
-        if not _fits(entry, data):
-            raise ChecksumError(
-                Text(
-                    "{url} does not have the md5 that ilimodels.xml records, so it is damaged or was changed: "
-                    "tell the repository's owner, or give a copy that you trust with --modeldir.",
-                    url=url,
-                )
-            )
         return download.cache_path(url) if self._offline else download.keep(url, data)
 
     def _read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item] | None:
@@ -149,9 +147,7 @@ class WebSite:
             download.keep(url, data or b"")
         return found
 
-    def _download(
-        self, url: str, usable: Callable[[bytes], bool] = lambda old: True, *, optional: bool = False
-    ) -> bytes | None:
+    def _download(self, url: str, *, optional: bool = False) -> bytes | None:
         """From the server; once that has failed, from the cache at any age, without waiting again."""
         failure = self._offline
         if failure is None:
@@ -163,7 +159,7 @@ class WebSite:
                     return None
                 failure = error
         old = download.cached(url)
-        if (old is None and not (optional and self._offline)) or (old is not None and not usable(old)):
+        if old is None and not (optional and self._offline):
             raise failure
         if self._offline is None:
             self._offline = failure
@@ -174,10 +170,6 @@ class WebSite:
 Site = FolderSite | WebSite
 
 
-class ChecksumError(LbkconvError):
-    pass
-
-
 def is_web_address(location: str) -> bool:
     try:
         parts = urlsplit(location)
@@ -186,8 +178,13 @@ def is_web_address(location: str) -> bool:
         return False
 
 
-def _fits(entry: Entry, data: bytes) -> bool:
-    return not entry.md5 or hashlib.md5(data, usedforsecurity=False).hexdigest() == entry.md5.lower()
+def has_md5(entry: Entry, data: bytes) -> bool:
+    """Whether the data are what the index records. Other line ends count as equal, because git changes them."""
+    if not entry.md5:
+        return True
+    unix = data.replace(b"\r\n", b"\n")
+    spellings = (data, unix, unix.replace(b"\n", b"\r\n"))
+    return any(hashlib.md5(each, usedforsecurity=False).hexdigest() == entry.md5.lower() for each in spellings)
 
 
 def _steps(entry: Entry, origin: object) -> list[str]:

@@ -12,6 +12,7 @@ from lbkconv.findings import ERROR, NOTE, WARNING, CheckedFile, Finding, Report
 from lbkconv.formats.tables.parts import FORMAT_OF, parts_beside
 from lbkconv.reports import summary
 from lbkconv.reports.escaping import in_xml
+from lbkconv.reports.models import users_by_model, whereabouts
 from lbkconv.text import Text, listing
 from lbkconv.version import __version__
 
@@ -45,6 +46,7 @@ class Page:
         yield "</div>\n"
         yield self._coverage()
         yield from self._files()
+        yield from self._models()
         yield f"</main>\n<footer>{self.say(Text('Checked with lbkconv {version}.', version=__version__))}</footer>\n"
 
     def _header(self) -> str:
@@ -161,6 +163,22 @@ class Page:
             hashes = "<br>".join(f"<code>{digest}</code> {in_xml(part)}" for part, digest in _hashes(file)) or "–"
             models = "<br>".join(map(in_xml, file.models)) or "–"
             yield f"<tr><td>{in_xml(file.path)}</td><td>{models}</td><td>{file.objects}</td><td>{hashes}</td></tr>\n"
+        yield "</tbody></table></div>\n</section>\n"
+
+    def _models(self) -> Iterator[str]:
+        models = users_by_model(self.report)
+        if not models:
+            return
+        heads = "".join(f"<th>{self.say(text)}</th>" for text in (Text("Model"), Text("Version"), Text("File")))
+        yield f'<section id="models">\n<h2>{self.say(Text("Models"))}</h2>\n<div class="card"><table>\n'
+        yield f"<thead><tr>{heads}</tr></thead>\n<tbody>\n"
+        for model in models:
+            version = in_xml(model.version)
+            if model.header_version is not None:
+                version += f"<br><b>{self.say(Text('The header gives {other}', other=model.header_version))}</b>"
+            file = whereabouts(model)
+            shown = self.say(file) if isinstance(file, Text) else in_xml(file)
+            yield f"<tr><td>{in_xml(model.name)}</td><td>{version}</td><td>{shown}</td></tr>\n"
         yield "</tbody></table></div>\n</section>\n"
 
 
