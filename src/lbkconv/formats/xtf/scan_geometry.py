@@ -57,7 +57,7 @@ def geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryCol
             numbers = _floats(re.findall(re.escape(tags[name]) + b"([^<]*)", joined))
             xyz[slice(None) if len(numbers) == len(xyz) else _vertices_with(tags[name], joined, tags), axis] = numbers
     column = GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, *_arcs(joined, tags))
-    if _stored_elements(column, slot.multi) != joined.count(b"</"):
+    if _stored_elements(column, slot.multi) != joined.count(b"/"):  # only end tags have a slash
         raise NotPlain
     return column
 
