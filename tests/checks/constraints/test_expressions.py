@@ -136,3 +136,20 @@ def test_a_faulty_value_is_reported_once(tmp_path, value, expression):
 def test_a_faulty_value_does_not_hide_a_missing_one(tmp_path):
     topic = "CLASS A = n: 0 .. 9; m: 0 .. 9; MANDATORY CONSTRAINT DEFINED(n) AND DEFINED(m); END A;"
     assert "mandatory a" in found(check(tmp_path, topic, x.A("a", n="abc")))
+
+
+@pytest.mark.parametrize(
+    ("condition", "values", "expected"),
+    [
+        ("height > 2 => approved", {"height": 3}, ["mandatory a"]),
+        ("height > 2 => approved", {"height": 3, "approved": "false"}, ["mandatory a"]),
+        ("height > 2 => approved", {"height": 3, "approved": "true"}, []),
+        ("height > 2 => approved", {"height": 1}, []),
+        ("height > 2 => approved", {"approved": "false"}, []),
+        ("approved => height > 2", {"approved": "true"}, []),
+        ("approved => height > 2", {"height": 1}, []),
+    ],
+)
+def test_an_implication_with_undefined_values(tmp_path, condition, values, expected):
+    topic = f"CLASS A = height: 0 .. 9; approved: BOOLEAN; MANDATORY CONSTRAINT {condition}; END A;"
+    assert found(check(tmp_path, topic, x24.A("a", **values), version="2.4")) == expected

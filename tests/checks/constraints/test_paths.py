@@ -112,11 +112,42 @@ def test_an_item_of_a_catalogue_that_was_not_given_fails_no_constraint(tmp_path)
     assert report.valid
 
 
-def test_a_role_to_another_file_is_defined_but_its_attributes_are_not(tmp_path):
-    data = x.A("a", used="@elsewhere")
-    assert truth(tmp_path, TOPIC, data, "DEFINED(used)") is True
-    assert truth(tmp_path, TOPIC, data, 'used->t == "one"') is None
-    assert truth(tmp_path, TOPIC, data, "DEFINED(used->t)") is False
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("INTERLIS.objectCount(used) == 0", True),
+        ("INTERLIS.objectCount(s->r) == 0", True),
+        ("INTERLIS.objectCount(used->users) == 0", True),
+        ("DEFINED(used)", False),
+        ("DEFINED(used->t)", False),
+        ('used->t == "one"', None),
+        ("used == s->r", None),
+    ],
+)
+def test_a_target_in_another_file_is_no_object(tmp_path, expression, expected):
+    data = x.A("a", s=x.S(r="@elsewhere"), used="@elsewhere")
+    assert truth(tmp_path, TOPIC, data, expression) is expected
+
+
+@pytest.mark.parametrize("expression", ["INTERLIS.objectCount(used) == 1", "DEFINED(used->t)"])
+def test_the_message_names_the_target_that_is_missing(tmp_path, expression):
+    topic = f"{TOPIC} CONSTRAINTS OF A = MANDATORY CONSTRAINT {expression}; END;"
+    (finding,) = check(tmp_path, topic, x.A("a", used="@elsewhere")).findings
+    assert '"elsewhere" is not in the data' in finding.message
+
+
+@pytest.mark.parametrize(
+    ("constraint", "expected"),
+    [
+        ("SET CONSTRAINT INTERLIS.objectCount(ALL) == 1", ["set -"]),
+        ("SET CONSTRAINT INTERLIS.objectCount(ALL) == 2", []),
+        ("CONSTRAINT >= 80% DEFINED(share)", ["plausibility -"]),
+        ("UNIQUE owner", ["unique p2"]),
+        ("EXISTENCE CONSTRAINT share REQUIRED IN Net: length", ["existence p1"]),
+    ],
+)
+def test_every_kind_of_constraint_binds_embedded_links(tmp_path, constraint, expected):
+    assert constrained(tmp_path, "AB", constraint, all_objects_accessible=True) == expected
 
 
 @pytest.mark.parametrize("expression", ["DEFINED(used->t)", "DEFINED(s->r)", "DEFINED(s->r->t)"])

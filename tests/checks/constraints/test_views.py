@@ -1,10 +1,11 @@
-"""ilivalidator checks projections in a delivered topic. Other views follow the manual, and give warnings."""
+"""ilivalidator checks projections in the models of the data. Other views follow the manual, and give warnings."""
 
 import pytest
 
+import lbkconv
 from lbkconv.checks.constraints import views
 from tests.checks.constraints.building import GEOMETRY, found, square, x
-from tests.support import check
+from tests.support import check, transfer, write_model
 
 CLASSES = """STRUCTURE S = v: 0 .. 9; END S;
 CLASS A = key: 0 .. 9; n: 0 .. 9; s: BAG OF S; END A; CLASS A2 EXTENDS A = extra: 0 .. 9; END A2;
@@ -56,12 +57,41 @@ def test_a_view_of_a_view(tmp_path):
     assert found(check(tmp_path, topic, DATA)) == ["mandatory a2"]
 
 
-def test_a_view_in_a_topic_that_is_not_delivered_gives_warnings(tmp_path):
+def test_a_view_in_a_topic_that_is_not_delivered_binds(tmp_path):
     before = """TOPIC Base = CLASS A = n: 0 .. 9; END A; END Base;
     VIEW TOPIC Extra = DEPENDS ON Base;
     VIEW V PROJECTION OF M.Base.A; = ALL OF A; MANDATORY CONSTRAINT n == 1; END V; END Extra;"""
     report = check(tmp_path, "DEPENDS ON Base; CLASS B EXTENDS M.Base.A = END B;", x.B("b", n=2), before=before)
-    assert found(report) == ["mandatory b?"]
+    assert found(report) == ["mandatory b"]
+
+
+@pytest.mark.parametrize(("additional", "expected"), [(False, ["mandatory a?"]), (True, ["mandatory a"])])
+def test_a_view_of_a_model_that_the_header_merely_lists_binds_if_asked_for(tmp_path, additional, expected):
+    write_model(tmp_path, "CLASS A = n: 0 .. 9; END A;")
+    (tmp_path / "Extra.ili").write_text(
+        """INTERLIS 2.3; MODEL Extra (en) AT "https://example.org" VERSION "1" = IMPORTS M;
+        VIEW TOPIC Checks = DEPENDS ON M.T;
+        VIEW V PROJECTION OF M.T.A; = ALL OF A; MANDATORY CONSTRAINT n == 1; END V; END Checks; END Extra."""
+    )
+    listed = '<MODEL NAME="Extra" VERSION="1" URI="https://example.org"/></MODELS>'
+    path = tmp_path / "data.xtf"
+    path.write_text(transfer(x.A("a", n=2)).replace("</MODELS>", listed))
+    config = tmp_path / "config.ini"
+    config.write_text('["PARAMETER"]\nadditionalModels="Extra"\n')
+    assert found(lbkconv.validate(path, config=config if additional else None)) == expected
+
+
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [
+        ("A->key == 1", ["mandatory one", "mandatory unset"]),
+        ("NOT (A->key == 1)", ["mandatory two", "mandatory unset"]),
+        ("DEFINED(A->key) AND A->key == 1", ["mandatory one"]),
+    ],
+)
+def test_a_view_keeps_an_object_for_which_its_where_is_undefined(tmp_path, where, expected):
+    topic = f"{CLASSES} VIEW V PROJECTION OF A; WHERE {where}; = ALL OF A; MANDATORY CONSTRAINT DEFINED(n); END V;"
+    assert found(check(tmp_path, topic, x.A("one", key=1) + x.A("two", key=2) + x.A("unset"))) == expected
 
 
 def test_a_join_that_is_too_large_is_not_checked(tmp_path, monkeypatch):

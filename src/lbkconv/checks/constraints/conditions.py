@@ -9,7 +9,15 @@ import numpy as np
 
 from lbkconv.checks.constraints import rules
 from lbkconv.checks.constraints.evaluator import Clash, Evaluator, Outcome, walk
-from lbkconv.checks.constraints.findings import attribute_of, both, class_place, describe, findings, whereabouts
+from lbkconv.checks.constraints.findings import (
+    attribute_of,
+    both,
+    class_place,
+    describe,
+    findings,
+    whereabouts,
+    with_absent_targets,
+)
 from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Value, groups
 from lbkconv.findings import Finding, Rule
 from lbkconv.graph.arrays import Ints
@@ -40,6 +48,7 @@ def each_subject(
     for rows, own_rule, reason in [(np.flatnonzero(violated), rule, ""), *_faults(evaluator, outcome)]:
         if len(rows):
             details = describe(evaluator, paths, subjects.take(rows))
+            details = with_absent_targets(evaluator, paths, subjects.take(rows), details)
             details = [both(reason, detail) for detail in details] if reason else details
             places = evaluator.graph.places(nodes[rows], name or attribute_of(paths))
             yield from findings(evaluator, own_rule, places, details, nodes[rows])

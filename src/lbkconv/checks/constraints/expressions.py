@@ -14,7 +14,7 @@ from lbkconv.checks.constraints.functions.calls import call_function
 from lbkconv.checks.constraints.functions.runtime import parameter_value
 from lbkconv.checks.constraints.keys import keys, ordinals, ranks
 from lbkconv.checks.constraints.paths import follow
-from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Value, no_halts
+from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Value, merge, no_halts
 from lbkconv.checks.constraints.views import inspect, population
 from lbkconv.graph.arrays import Floats, Ints
 from lbkconv.model import expressions as e
@@ -68,17 +68,27 @@ def _defined(evaluator: Evaluator, defined: e.Defined, subjects: Value) -> Value
 
 def _logical(evaluator: Evaluator, logical: e.Logical, subjects: Value) -> Value:
     """From left to right, each operand only for the subjects that are still open."""
-    operands = list(logical.operands)
     if logical.operator == "=>":
-        operands[0] = e.Not(operands[0])
+        return _implication(evaluator, logical, subjects)
     true, halts, rows = np.zeros(subjects.size, bool), no_halts(subjects.size), np.arange(subjects.size)
-    for operand in operands:
+    for operand in logical.operands:
         outcome = evaluator.condition(operand, subjects if len(rows) == subjects.size else subjects.take(rows))
         true[rows], halts[rows] = outcome
         rows = rows[outcome.met if logical.operator == "AND" else outcome.violated]
         if not len(rows):
             break
     return _as_value(Outcome(true, halts))
+
+
+def _implication(evaluator: Evaluator, implication: e.Logical, subjects: Value) -> Value:
+    """Where the premise holds, the result is the conclusion as it is: a missing BOOLEAN stays undefined."""
+    premise, conclusion = implication.operands
+    outcome = evaluator.condition(premise, subjects)
+    bound, others = np.flatnonzero(outcome.met), np.flatnonzero(~outcome.met)
+    pieces = [(others, _as_value(Outcome(np.ones(len(others), bool), outcome.halts[others])))]
+    if len(bound):
+        pieces.append((bound, evaluator.value(conclusion, subjects.take(bound))))
+    return merge(subjects.size, pieces)
 
 
 _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {

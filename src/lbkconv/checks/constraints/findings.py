@@ -121,6 +121,26 @@ def describe(evaluator: Evaluator, paths: Sequence[Path], subjects: Value) -> li
     return [sentences[row] for row in rows]
 
 
+def with_absent_targets(
+    evaluator: Evaluator, paths: Sequence[Path], subjects: Value, details: list[Text]
+) -> list[Text]:
+    """The details per subject, with advice where a path runs into a reference whose target is not in the data."""
+    onlooker = _onlooker(evaluator)
+    absent: dict[int, str | None] = {}
+    for path in paths:
+        for length in range(1, len(path.steps) + 1):
+            value = onlooker.value(replace(path, steps=path.steps[:length]), subjects).unshared()
+            if value.kind != "node":
+                break
+            missing = value.keep(value.items < -1)
+            absent.update(zip(missing.rows.tolist(), evaluator.graph.tids(missing.items), strict=True))
+    advised = list(details)
+    for row, tid in absent.items():
+        hint = Text("{tid} is not in the data, so it counts as no object: validate its file too.", tid=quote(tid or ""))
+        advised[row] = Text("{details} {hint}", details=details[row], hint=hint)
+    return advised
+
+
 def _own_steps(evaluator: Evaluator, path: Path) -> Sequence[Step]:
     """Without the name of a view's only base."""
     owner = evaluator.constraint.owner

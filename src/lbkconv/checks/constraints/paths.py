@@ -160,11 +160,11 @@ def _elements(evaluator: Evaluator, scope: Scope, rows: Ints, name: str, column:
 
 
 def _reference(evaluator: Evaluator, targets: Ints, declared: Role | ReferenceType) -> Value:
+    """The objects that a reference or role leads to. To ilivalidator, one that is not in the data is no object."""
     value = _referred(evaluator, targets, declared)
     absent = targets < -1
     if not absent.any() or evaluator.by_manual():
         return value
-    # To ilivalidator, a reference attribute or the far end of a link object is undefined if its target is missing.
     return _unless(value.keep(value.items >= 0), np.isin(targets, list(evaluator.excused)))
 
 
@@ -214,9 +214,9 @@ def _role(evaluator: Evaluator, nodes: Ints, step: Step) -> Value:
         own = counterpart(table.cls.roles, role)
         member = graph.dataset.schema.members(table.cls).get(role.name) if role.embedded else None
         if own and root(own) is root(role):
-            value = _referred(evaluator, graph.own_end(table, own)[rows], own)
+            value = _reference(evaluator, graph.own_end(table, own)[rows], own)
         elif isinstance(member, Role) and root(member) is root(role):
-            value = _referred(evaluator, graph.targets(table.text(role.name))[rows], member)
+            value = _reference(evaluator, graph.targets(table.text(role.name))[rows], member)
         else:
             links = _link_numbers(evaluator, nodes[at], role)
             value = links.then(_reference(evaluator, graph.links(role.association).ends[root(role)][links.items], role))

@@ -25,8 +25,8 @@ from lbkconv.findings import WARNING, Finding, Place
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.scope import Scope
 from lbkconv.model import constraints as c
-from lbkconv.model.definitions import Attribute, ClassDef, Topic
-from lbkconv.model.schema import is_embedded
+from lbkconv.model.definitions import Attribute, ClassDef
+from lbkconv.model.schema import Schema
 from lbkconv.model.translations import original
 from lbkconv.text import Text
 
@@ -63,6 +63,8 @@ def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
     topics = {topic for own in {basket.topic for basket in baskets} for topic in own.lineage()}
     additional = context.options.additional_models
     topics |= {topic for topic in graph.dataset.schema.topics.values() if topic.model.name in additional}
+    # A model that the header merely lists is not among these, and ilivalidator passes over its views.
+    models = {*Schema(topic.model for topic in topics).models, *additional}
     present = {cls for scope in context.scopes for cls in scope.table.cls.lineage()}
     families: dict[ClassDef, list[ClassDef]] = {}
     for cls in graph.dataset.schema.classes.values():
@@ -71,7 +73,7 @@ def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
     for family in families.values():
         cls = max(family, key=lambda member: (member in present, member.topic in topics))
         for constraint in cls.constraints:
-            yield constraint, partial(_of_class, cls, topics)
+            yield constraint, partial(_of_class, cls, models)
     holders: dict[c.Constraint, list[tuple[Scope, Attribute]]] = {}
     for scope in context.scopes:
         for attribute in scope.table.cls.attributes.values():
@@ -84,16 +86,14 @@ def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
         yield constraint, partial(_of_domain, columns)
 
 
-def _of_class(cls: ClassDef, topics: set[Topic], evaluator: Evaluator) -> Iterator[Finding]:
-    """ilivalidator checks a view only if it is a projection in a delivered topic, or if its objects are delivered."""
+def _of_class(cls: ClassDef, models: set[str], evaluator: Evaluator) -> Iterator[Finding]:
+    """ilivalidator checks a view only if it is a projection in one of the `models`, or if its objects are delivered."""
     constraint, graph = evaluator.constraint, evaluator.graph
     if cls.derived_from and _has_data(graph, cls.derived_from.cls):
         raise Unsupported(Text("lbkconv does not compute the links of a derived association."))
     nodes = graph.instances(cls)
-    if is_embedded(cls) and isinstance(constraint, _NEED_ALL_OBJECTS) and not evaluator.by_manual():
-        return  # ilivalidator keeps no list of embedded links
     if cls.view and not len(nodes):
-        binding = is_projection(cls) and cls.topic in topics
+        binding = is_projection(cls) and cls.model.name in models
         if not binding and not (_has_data(graph, cls) and evaluator.by_manual()):
             return
         if not is_projection(cls) and not graph.context.complete:

@@ -10,7 +10,7 @@ from lbkconv.checks.constraints.evaluator import Evaluator, walk
 from lbkconv.checks.constraints.keys import combine, keys, per_subject
 from lbkconv.checks.constraints.nodes import join
 from lbkconv.checks.constraints.paths import follow_text
-from lbkconv.checks.constraints.values import Unsupported, Value, no_halts
+from lbkconv.checks.constraints.values import SKIPPED, Unsupported, Value, no_halts
 from lbkconv.graph.arrays import Ints, matches
 from lbkconv.graph.scope import Scope
 from lbkconv.graph.table import Table
@@ -31,7 +31,15 @@ def population(evaluator: Evaluator, cls: Definition) -> Ints:
     if cls.view.kind not in _FORMATIONS:
         raise Unsupported(Text("lbkconv does not compute inspections of lines and surfaces."))
     nodes = _FORMATIONS[cls.view.kind](evaluator, cls, cls.view)
-    return nodes if cls.view.kind == "join" else evaluator.selected(cls.view.where, nodes)
+    return nodes if cls.view.kind == "join" else _not_excluded(evaluator, cls.view, nodes)
+
+
+def _not_excluded(evaluator: Evaluator, view: ViewDefinition, nodes: Ints) -> Ints:
+    """A view keeps an object for which its WHERE meets an undefined value, unlike the WHERE of a constraint."""
+    for condition in view.where:
+        outcome = evaluator.condition(condition, Value.each("node", nodes))
+        nodes = nodes[outcome.met | (outcome.halts == SKIPPED)]
+    return nodes
 
 
 def is_projection(cls: ClassDef) -> bool:
