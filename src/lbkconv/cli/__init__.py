@@ -16,6 +16,7 @@ from typing import NoReturn
 
 from lbkconv.cli.common import COULD_NOT_RUN, add_language, language, tell
 from lbkconv.cli.usage import Parser
+from lbkconv.cli.wildcards import fill_in
 from lbkconv.errors import LbkconvError
 from lbkconv.text import Text, did_you_mean, quote
 from lbkconv.version import __version__
@@ -129,6 +130,7 @@ def run(arguments: Sequence[str]) -> int:
     try:
         args, others = _language_option(arguments)
         args = _parse(others, args)
+        fill_in(args)
         with warnings.catch_warnings():
             warnings.filterwarnings("default", category=UserWarning, module=r"lbkconv\.")
             warnings.showwarning = partial(_tell_warning, language(args))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import glob
 import os
 import re
 import sys
@@ -61,14 +60,11 @@ def _options(parser: argparse.ArgumentParser) -> Iterator[str]:
 
 
 def named_paths(typed: Sequence[str]) -> list[str]:
-    """With * and ? filled in, which Windows leaves to the program."""
-    paths = []
+    """The paths, unless several of them are the pieces of one that has spaces."""
     for start, name in enumerate(typed):
         if os.path.exists(name):
-            paths.append(name)
             continue
         for end in range(start + 2, min(start + 10, len(typed)) + 1):
             if os.path.exists(whole := " ".join(typed[start:end])):
                 raise LbkconvError(Text('Put a path with spaces in quotes: "{path}".', path=whole))
-        paths += sorted(glob.glob(name.replace("[", "[[]"))) or [name]
-    return paths
+    return list(typed)
