@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lbkconv.api.validation import as_list
+from lbkconv.checks.habits import with_habits_folded
 from lbkconv.checks.register import Register, registers
 from lbkconv.checks.run import check_dataset
 from lbkconv.convert.covadis import companion, delivery, forward, mapping
@@ -18,10 +19,11 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, check_output, output_file, output_folder
 from lbkconv.findings import ERROR, Report
 from lbkconv.formats import tables
+from lbkconv.formats.leftovers import superseded
 from lbkconv.formats.reading import read_paths
 from lbkconv.formats.shipped_lists import with_shipped_lists
 from lbkconv.formats.tables import standard
-from lbkconv.formats.tables.parts import PARTS, TableFormat, superseded
+from lbkconv.formats.tables.parts import PARTS, TableFormat
 from lbkconv.formats.xtf.stream import Progress
 from lbkconv.formats.xtf.writer import write_xtf
 from lbkconv.graph.dataset import Dataset
@@ -75,7 +77,7 @@ def convert_register(paths: Sequence[StrPath], request: Request, progress: Progr
     inputs = [*paths, *(catalogs := as_list(request.catalogs))]
     check_output(Path(output, companion.NAME), force=force, inputs=inputs)
     dataset = read_paths(paths, library, catalogs=catalogs, progress=progress)
-    report = check_dataset(dataset)
+    report = with_habits_folded(check_dataset(dataset))
     if not report.valid and not (request.ignore_errors and all(source.complete for source in dataset.sources)):
         return Report(report.findings)
     draft = forward.to_tables(_register(dataset), system, mapping.mark(companion.fingerprint(dataset)))
@@ -146,6 +148,7 @@ def covadis_to_xtf(
     dataset = reframe(dataset, library, frame) if frame and frame != job.register.frame else dataset
     dataset = backward.as_file(dataset, os.fspath(output))
     verdict = check_dataset(with_shipped_lists(Dataset.merge([dataset, *([lists] if lists else [])]), library))
+    verdict = with_habits_folded(verdict)
     if not verdict.valid and not ignore_errors:
         return Report((*job.findings, *verdict.findings))
     with output_file(output, force=force, inputs=inputs) as scratch:

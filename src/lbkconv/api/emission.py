@@ -13,9 +13,8 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Report
 from lbkconv.formats import grid_layer, traffic_sections
 from lbkconv.formats.csv_text import csv_text
+from lbkconv.formats.leftovers import earlier_shapefile
 from lbkconv.text import Text
-
-_SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
 
 
 def emission(
@@ -48,7 +47,7 @@ def emission(
     columns = section_columns(network, flows, bands=bands)
     inputs += side_tables
     if suffix == ".shp":
-        earlier = [target.stem + part for part in _SHAPEFILE]
+        earlier = earlier_shapefile(target)
         with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
             grid_layer.write_shapefile(columns, features, folder, target.stem)
     else:

@@ -14,9 +14,9 @@ from lbkconv.findings import ERROR, Finding, Place, Report
 from lbkconv.formats import sncf, tables
 from lbkconv.formats.crs import coordinate_type
 from lbkconv.formats.flat_rules import NOT_IN_XTF
+from lbkconv.formats.leftovers import earlier_export, superseded
 from lbkconv.formats.portable import implied_system, portable
 from lbkconv.formats.tables import standard
-from lbkconv.formats.tables.parts import superseded
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.table import UNREADABLE
@@ -92,11 +92,14 @@ def write_as(dataset: Dataset, path: StrPath, to: Format, *, force: bool, inputs
         with output_file(path, force=force, inputs=inputs) as scratch:
             writer(dataset, scratch)
         return [NOT_IN_XTF.at(Place(), what=what) for what in _beyond_the_model(portable(data))] if to == "xtf" else []
-    from lbkconv.formats.flat_export import earlier_export, export
+    from lbkconv.formats.flat_export import LEGEND, export
 
     assert to in ("csv", "shp", "tab", "mif")
-    with output_folder(path, force=force, inputs=inputs, obsolete=earlier_export(Path(path), to)) as folder:
-        return export(dataset, folder, to)
+    obsolete = earlier_export(Path(path, LEGEND), to)
+    with output_folder(path, force=force, inputs=inputs, obsolete=obsolete) as folder:
+        findings = export(dataset, folder, to)
+        obsolete += superseded(Path(path), folder)
+    return findings
 
 
 def _file_writer(data: Dataset, to: Format) -> Callable[[Dataset, Path], None] | None:

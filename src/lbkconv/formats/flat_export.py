@@ -13,7 +13,6 @@ import numpy as np
 import shapely
 
 from lbkconv.errors import LbkconvError
-from lbkconv.files import decode, read_bytes
 from lbkconv.findings import Finding, Place
 from lbkconv.formats import flat_rules as rules
 from lbkconv.formats.csv_text import inert
@@ -22,7 +21,7 @@ from lbkconv.formats.flat_layers import BASKET, ID, PARENT, POSITION, Geometry, 
 from lbkconv.formats.flat_values import Storage, storage_for
 from lbkconv.formats.tables import layers as gis
 from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH
-from lbkconv.formats.tables.parts import PARTS, TableFormat
+from lbkconv.formats.tables.parts import TableFormat
 from lbkconv.formats.tables.storage import NAME_LENGTH
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.shapes import to_shapely
@@ -31,7 +30,6 @@ from lbkconv.text import Text, quote
 
 FlatFormat = Literal["csv", "shp", "tab", "mif"]
 LEGEND = "_columns.csv"
-_LARGEST_LEGEND = 64 << 20
 _Columns = dict[str, tuple[TextColumn, Storage]]
 
 
@@ -56,14 +54,6 @@ def export(dataset: Dataset, folder: Path, format: FlatFormat) -> list[Finding]:
     if format != "csv" and (cut := sum(short != name for _, short, name in legend)):
         findings.append(rules.NAMES.at(Place(), count=cut, most=NAME_LENGTH[format], file=LEGEND))
     return [*findings, rules.ONE_WAY.at(Place())]
-
-
-def earlier_export(folder: Path, format: FlatFormat) -> list[str]:
-    """The files of the tables that the folder's legend lists. Left in place, they would pass for current ones."""
-    text = decode(read_bytes(folder / LEGEND, _LARGEST_LEGEND)) if (folder / LEGEND).is_file() else ""
-    suffixes = (".csv",) if format == "csv" else (*PARTS[format], *((".qix",) if format == "shp" else ()))
-    tables = dict.fromkeys(re.findall(r"\n(\w+),", text))
-    return [name + suffix for name in tables for suffix in suffixes]
 
 
 def _columns(layer: Layer, labels: Labels, baskets: TextColumn) -> _Columns:

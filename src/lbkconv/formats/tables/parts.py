@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
@@ -17,17 +16,6 @@ PARTS: dict[TableFormat, tuple[str, ...]] = {
 }
 """By format. The first is the file that names the table; for a table without geometry, the .dbf takes that place."""
 FORMAT_OF = {suffix: name for name, suffixes in PARTS.items() for suffix in suffixes}
-_INDEXES = {".qix": "shp", ".sbn": "shp", ".sbx": "shp", ".qpj": "shp"}
-"""What a GIS adds to a table."""
-
-
-def superseded(old: Path, new: Path) -> Iterator[str]:
-    """The files in the folder `old` that belong to a table that `new` has too. Left there, they would pass for its."""
-    formats = FORMAT_OF | _INDEXES
-    tables = {(file.stem.lower(), formats[file.suffix]) for file in new.iterdir() if file.suffix in formats}
-    for file in old.iterdir() if old.is_dir() else ():
-        if (file.stem.lower(), formats.get(file.suffix.lower())) in tables:
-            yield file.name
 
 
 def parts_beside(path: Path) -> dict[str, Path]:
