@@ -193,6 +193,9 @@ class Topic(Container):
     basket_oid: OidType | None = None
     oid_domain: Domain | None = None
     basket_oid_domain: Domain | None = None
+    states_oid: bool = False
+    """It has an OID AS of its own, and does not merely inherit one."""
+    states_basket_oid: bool = False
     is_view: bool = False
     deferred_generics: tuple[Domain, ...] = ()
 

@@ -191,8 +191,10 @@ def _topic_head(p: Parser, topic: Topic) -> None:
     at = p.index
     if p.accept("BASKET"):
         topic.basket_oid_domain = oid_domain(p)
+        topic.states_basket_oid = True
     elif p.word == "OID":
         topic.oid_domain = oid_domain(p)
+        topic.states_oid = True
     elif p.accept("DEPENDS"):
         p.expect("ON")
         topic.depends_on += p.several(lambda: p.reference(Topic, Text("topic")))
