@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 
 from lbkconv.api.writing import format_for, require_whole, write_as
+from lbkconv.checks.habits import folded
 from lbkconv.convert.covadis import mapping
 from lbkconv.convert.frames import reframe
 from lbkconv.convert.upgrade import is_outdated, upgrade
@@ -78,7 +79,7 @@ def convert(
         dataset = _as_series(dataset, library)
     if frame:
         dataset = reframe(portable(dataset), library, frame)
-    return Report((*findings, *write_as(dataset, output, format_name, force=force, inputs=inputs)))
+    return Report((*folded(findings), *write_as(dataset, output, format_name, force=force, inputs=inputs)))
 
 
 def _from_a_register(dataset: Dataset) -> bool:

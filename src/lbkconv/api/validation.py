@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from lbkconv.api.checking import Request, check_together
 from lbkconv.checks.context import Options
+from lbkconv.checks.habits import with_habits_folded
 from lbkconv.checks.selection import rules_for, selected
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
@@ -91,7 +92,8 @@ class _Plain:
     def run(self, progress: Progress | None = None, *, keep_data: bool = False) -> tuple[Dataset | None, Report]:
         request = self.request
         dataset, report = check_together(request.paths, request, progress)
-        return dataset, replace(selected(report, request.select, request.ignore), strict=request.strict)
+        report = with_habits_folded(selected(report, request.select, request.ignore))
+        return dataset, replace(report, strict=request.strict)
 
 
 def prepare(request: Request) -> _Plain | Gate:

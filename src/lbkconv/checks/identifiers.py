@@ -52,6 +52,7 @@ DOMAIN = Rule(
     explanation="ilivalidator checks neither numeric OID domains, nor extensions of UUIDOID and STANDARDOID, "
     "nor attributes of a model's own OID domain. An import may.",
     fix="Use an identifier of the form that the message shows.",
+    habit=("expected",),
 )
 DUPLICATE = Rule(
     "id.duplicate",

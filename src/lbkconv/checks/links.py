@@ -51,6 +51,7 @@ ORDER = Rule(
     explanation="Each reference of an ORDERED role gives its place in the list as ORDER_POS, a whole number from 1. "
     "ilivalidator does not insist on it, but without it an import loses the order.",
     fix="Number the references 1, 2, 3 and so on.",
+    habit=(),
 )
 
 _INTEGER = re.compile("[+-]?[0-9]{1,18}")

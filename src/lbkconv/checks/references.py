@@ -54,6 +54,7 @@ TARGET_BID = Rule(
     explanation="In INTERLIS 2.3, a role that points into another basket should name that basket, and a BID that "
     "is given should be right. ilivalidator does not check either.",
     fix="Give the BID of the basket in which the target lies.",
+    habit=(),
 )
 
 

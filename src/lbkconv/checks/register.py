@@ -54,6 +54,8 @@ class Item(NamedTuple):
     """The catalogue that it belongs to."""
     table: Table
     row: int
+    words: tuple[str, ...] = ()
+    """All its texts, and its code."""
 
 
 class Register:
@@ -96,7 +98,7 @@ class Register:
             tables = [t for t in self._with_catalogs.tables.values() if _list_name(t.cls, "_Catalogue") == code_list]
             found: dict[str, Item] = {}
             for table in sorted(tables, key=lambda table: table.cls.model not in self.model.imports):
-                for item in _items(code_list, table, self._with_catalogs.baskets):
+                for item in items_in(code_list, table, self._with_catalogs.baskets):
                     found.setdefault(item.tid, item)
             self._items[code_list] = found
         return self._items[code_list]
@@ -237,7 +239,8 @@ def _list_name(cls: ClassDef, suffix: str) -> str:
     return next((c.name.removesuffix(suffix) for c in official), "")
 
 
-def _items(code_list: str, table: Table, baskets: list[Basket]) -> Iterator[Item]:
+def items_in(code_list: str, table: Table, baskets: list[Basket]) -> Iterator[Item]:
+    """The items in one table of the list."""
     texts: list[list[str]] = [[] for _ in range(len(table))]
     for definitions in table.nested("Definition").tables:
         for wordings in definitions.nested("LocalisedText").tables:
@@ -247,4 +250,6 @@ def _items(code_list: str, table: Table, baskets: list[Basket]) -> Iterator[Item
     for row, (tid, code) in enumerate(zip(table.tid.to_list(), table.text("Code").to_list(), strict=True)):
         if tid:
             words = [*texts[row], code or tid]
-            yield Item(tid, meaning_of(code_list, words), words[0], baskets[table.parent[row]], table, row)
+            yield Item(
+                tid, meaning_of(code_list, words), words[0], baskets[table.parent[row]], table, row, tuple(words)
+            )

@@ -40,6 +40,7 @@ LEADING_ZEROS = Rule(
     explanation="ilivalidator accepts leading zeros, though the INTERLIS test suite does not. They often show that "
     "a code was put into a numeric attribute, where its zeros are lost.",
     fix="Write the number without them.",
+    habit=(),
 )
 TEXT_LENGTH = Rule(
     "value.text-length",

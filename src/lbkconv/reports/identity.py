@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
+from lbkconv.checks.habits import is_summary, kind_of
 from lbkconv.findings import Finding
 from lbkconv.text import Text, quote
 
@@ -25,7 +26,17 @@ def fingerprint(finding: Finding) -> str:
     Lines, the order of objects, wording, language and severity do not count. Two findings may share a fingerprint,
     such as the second and third use of one key.
     """
-    subject = _SUBJECTS.get(finding.rule, _own)(finding)
+    if is_summary(finding):
+        return habit_fingerprint(finding)
+    return _digest(finding, _SUBJECTS.get(finding.rule, _own)(finding))
+
+
+def habit_fingerprint(finding: Finding) -> str:
+    """That of the summary of this finding's habit, which stays the same whatever its count and first place."""
+    return _digest(finding, ["habit", *kind_of(finding)])
+
+
+def _digest(finding: Finding, subject: list[str]) -> str:
     key = "\0".join((finding.rule, portable_path(finding.file or ""), *subject))
     return hashlib.sha256(key.encode("utf-8", "backslashreplace")).hexdigest()[:32]
 

@@ -5,18 +5,19 @@ from __future__ import annotations
 import json
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from lbkconv.api.gate.patterns import relative
+from lbkconv.checks import habits
 from lbkconv.checks.selection import ALWAYS
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, decode, output_file, read_bytes
 from lbkconv.findings import Finding, Report
-from lbkconv.reports.identity import fingerprint
+from lbkconv.reports.identity import fingerprint, habit_fingerprint
 from lbkconv.reports.summary import is_unchecked
 from lbkconv.text import Text
 
@@ -51,17 +52,20 @@ class Baseline:
             raise LbkconvError(Text("The baseline {path} does not exist: write it with --update-baseline.", path=path))
 
     def without_known(self, report: Report, is_kept: Callable[[str], bool]) -> Report:
-        """`is_kept` tells the rules whose findings the report would show."""
+        """`is_kept` tells the rules whose findings the report would show. Habits must not be folded yet."""
         left: Counter[str] = Counter()
         for entry, count in self.entries.items():
             left[entry.fingerprint] += count
-        new, known = [], Counter[str]()
-        for finding, entry in self._with_entries(report):
-            if left[entry.fingerprint] and finding.rule not in ALWAYS:
-                left[entry.fingerprint] -= 1
-                known[finding.rule] += 1
+        new: list[Finding] = []
+        known: Counter[str] = Counter()
+        for group, entry, others in self._with_entries(report):
+            marks = [mark for mark in (entry.fingerprint, *others) if left[mark]]
+            if marks and entry.rule not in ALWAYS:
+                for mark in marks:
+                    left[mark] = max(left[mark] - 1, 0)
+                known[entry.rule] += 1
             else:
-                new.append(finding)
+                new += group
         files = self._files(report)
         gone = sum(left.pop(e.fingerprint, 0) for e in self.entries if e.file in files and is_kept(e.rule))
         note = Text("against the baseline {path} (known findings: {known})", path=self.path, known=known.total())
@@ -88,7 +92,7 @@ class Baseline:
         stay = {
             e: n for e, n in self.entries.items() if (e.file not in files or not is_kept(e.rule)) and exists(e.file)
         }
-        found = Counter(entry for finding, entry in self._with_entries(report) if finding.rule not in ALWAYS)
+        found = Counter(entry for _, entry, _ in self._with_entries(report) if entry.rule not in ALWAYS)
         self.entries = Counter(stay) | found
         lines = [
             json.dumps({**entry._asdict(), "count": count}, ensure_ascii=False)
@@ -105,12 +109,22 @@ class Baseline:
         paths = {file.path for file in report.files} | {finding.file for finding in report.findings}
         return {self._name(path) for path in paths - broken if path}
 
-    def _with_entries(self, report: Report) -> Iterator[tuple[Finding, Entry]]:
+    def _with_entries(self, report: Report) -> Iterator[tuple[list[Finding], Entry, Iterable[str]]]:
+        """Each finding, or all findings of one habit; their entry; and other fingerprints that stand for them.
+
+        A habit is known by its summary, or by any one of its places: the first release listed them all.
+        """
         paths = {file.path for file in report.files}
-        for finding in report.findings:
-            file = self._name(finding.file) if finding.file else ""
-            mark = fingerprint(finding._replace(file=file, text=self._relocated(finding.text, paths)))
-            yield finding, Entry(file, finding.rule, finding.tid or "", finding.attribute or "", mark)
+        for group in habits.grouped(report.findings):
+            file = self._name(group[0].file) if group[0].file else ""
+            moved = [finding._replace(file=file, text=self._relocated(finding.text, paths)) for finding in group]
+            first = moved[0]
+            if len(group) > 1:
+                # Without the first place, so that the line stays the same when objects come and go.
+                yield group, Entry(file, first.rule, "", "", habit_fingerprint(first)), map(fingerprint, moved)
+            else:
+                entry = Entry(file, first.rule, first.tid or "", first.attribute or "", fingerprint(first))
+                yield group, entry, [habit_fingerprint(first)] if habits.is_habit(first) else []
 
     def _relocated(self, text: Text, paths: set[str]) -> Text:
         """Where a message names another file, that must not depend on the working folder either."""

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from lbkconv.api.checking import Request, check_together
 from lbkconv.api.gate.catalogs import TRANSFERS, Catalogs
 from lbkconv.api.gate.deliveries import check_each, files_near, plan
+from lbkconv.checks.habits import with_habits_folded
 from lbkconv.checks.selection import ALWAYS, is_class, kept_rules, overridden, selected
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import WARNING, Place, Report, Rule
@@ -113,7 +114,7 @@ class Gate:
             if request.update_baseline:
                 self._baseline.update(report, lambda rule: kept is None or rule in kept)
             report = self._baseline.without_known(report, lambda rule: kept is None or rule in kept)
-        return dataset, report
+        return dataset, with_habits_folded(report)
 
     def _check(self, progress: Progress | None, delivery: Delivery) -> tuple[Dataset, Report]:
         dataset, report = check_together(delivery, self.request, progress, self._catalogs.serving)

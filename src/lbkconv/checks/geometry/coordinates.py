@@ -30,6 +30,7 @@ SURPLUS_AXES = Rule(
     "The coordinate {value} has {found} axes, but the model has only one.",
     "A coordinate domain with one axis takes C1 alone. ilivalidator passes over further axes, and so may the receiver.",
     "Remove C2 and C3, or use a model with the axes that you need.",
+    habit=(),
 )
 RANGE = Rule(
     "coord.range",

@@ -65,6 +65,7 @@ ORDER = Rule(
     explanation="The standard wants attributes in the order of the model. ilivalidator accepts any order; "
     "a check against the model's XML Schema does not.",
     fix="Export in the model's order. `lbkconv convert` writes it too.",
+    habit=(),
 )
 LENIENCY = Rule(
     "xtf.irregular",
@@ -75,6 +76,7 @@ LENIENCY = Rule(
     "class does not have, a list split over several elements, an object in the basket of another topic. "
     "Other programs may not. Text and XML attributes that belong to no value are left out of a conversion.",
     fix="Write it as the message says, or remove what belongs to no value.",
+    habit=("name",),
 )
 NOT_READ = Rule(
     "xtf.not-read",
