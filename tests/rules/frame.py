@@ -20,6 +20,7 @@ from typing import NamedTuple
 from lbkconv.reports.identity import fingerprint
 
 HERE = Path(__file__).resolve().parent
+PINS = HERE / "pins"
 
 
 class Scenario(NamedTuple):
@@ -48,13 +49,28 @@ def fires(*rules):
     """Mark a function as a scenario that gives at least one finding of each of these rules."""
 
     def register(function):
-        family = function.__module__.rpartition(".")[2]
-        scenario = Scenario(family, function.__name__, rules, function)
-        if _SCENARIOS.setdefault(str(scenario), scenario) is not scenario:
-            raise ValueError(f"there are two scenarios named {scenario}")
+        _add(function, function.__name__, rules)
         return function
 
     return register
+
+
+def fires_in_each(*rows):
+    """Make a scenario of each row: a rule's id, a name, and what the function takes after the folder."""
+
+    def register(function):
+        for rule, name, *arguments in rows:
+            _add(function, name, (rule,), *arguments)
+        return function
+
+    return register
+
+
+def _add(function, name, rules, *arguments):
+    family = function.__module__.rpartition(".")[2]
+    scenario = Scenario(family, name, rules, lambda folder: function(folder, *arguments))
+    if _SCENARIOS.setdefault(str(scenario), scenario) is not scenario:
+        raise ValueError(f"there are two scenarios named {scenario}")
 
 
 def all_scenarios():
@@ -72,11 +88,13 @@ def play(scenario):
 
 
 def pin_file(scenario):
-    return HERE / "pins" / f"{scenario.family}.tsv"
+    return PINS / f"{scenario.family}.tsv"
+
+
+def read_pins(path):
+    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+    return [Pin(*line.split("\t")) for line in lines]
 
 
 def stored_pins(scenario):
-    path = pin_file(scenario)
-    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    pins = [Pin(*line.split("\t")) for line in lines]
-    return sorted(pin for pin in pins if pin.scenario == scenario.name)
+    return sorted(pin for pin in read_pins(pin_file(scenario)) if pin.scenario == scenario.name)
