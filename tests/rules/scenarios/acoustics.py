@@ -50,6 +50,15 @@ def network(folder):
     return lbkconv.emission(folder / "sections.csv", folder / "traffic.csv", folder / "emission.csv")
 
 
+@fires("traffic.assumed")
+def columns_that_disagree(folder):
+    sections = "IDTRONCON,TYPELIGNE,RUGOSITE\nplaine,01,H\n"
+    traffic = "IDTRONCON,ENGMOTEUR,NBVOIWAG,TDIURNE,TSOIR,TNUIT\nplaine,BB22200,8,12,4,1\n"
+    (folder / "sections.csv").write_text(sections, encoding="utf-8")
+    (folder / "traffic.csv").write_text(traffic, encoding="utf-8")
+    return lbkconv.emission(folder / "sections.csv", folder / "traffic.csv", folder / "emission.csv")
+
+
 @fires_in_each(
     ("road.column", "misspelt_column", {"gradient": 2}),
     ("road.range", "slow_traffic", {"v1_kmh": 20}),

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import lbkconv
 from tests.covadis_delivery import line, point
-from tests.covadis_edits import ARCS, SECTION_VALUES, SOURCES, STAKES, ZONES, Converted, lambert
+from tests.covadis_edits import ARCS, SECTION_VALUES, SOURCES, STAKES, ZONES, Converted, lambert, vertices
 from tests.registers import Sample
 from tests.rules.frame import fires
 from tests.support import FIXTURES
@@ -88,6 +88,14 @@ def columns_cut_to_ten_characters(folder):
     extra = {"level_corr": "-5", "level_co_1": "-8"}
     tables.save(ARCS, [row | extra for row in tables.rows(ARCS)], extra=[(name, "text", 9) for name in extra])
     return tables.back(values=SECTION_VALUES)
+
+
+@fires("convert.assumed")
+def geometry_that_hardly_moved(folder):
+    tables = Converted(folder)
+    ((east, north, *height),) = vertices(tables.rows(STAKES)[0]["geometry"])
+    tables.edit(STAKES, 0, geometry=point(east + 0.0008, north, *height))
+    return tables.back()
 
 
 @fires("convert.removed")

@@ -5,7 +5,9 @@ from tests.rules.frame import fires_in_each
 from tests.support import write_model
 
 HEAD = 'AT "https://example.org" VERSION "1"'
-OTHER_TOPIC = "TOPIC O = CLASS X = END X; STRUCTURE S = r: REFERENCE TO (EXTERNAL) X; END S; END O;"
+OTHER_TOPIC = """TOPIC O =
+  CLASS X = END X; CLASS Y EXTENDS X = END Y; STRUCTURE Local = r: REFERENCE TO X; END Local;
+END O;"""
 AB = "CLASS A = x: 0..9; e: (a, b (c)); t: TEXT; END A; CLASS B = END B;"
 PAIR = 'STRUCTURE S = a: 0..5; b: 0..5; END S; DOMAIN D = FORMAT BASED ON S (a ":" b) "1:1" .. "4:4";'
 PLANE = "DOMAIN C = COORD 0.0..9.0, 0.0..9.0;"
@@ -27,12 +29,18 @@ def constraint(text):
     ("model.definition", "unequal_decimals", "DOMAIN D = 0..9.0;"),
     ("model.definition", "month_13", 'DOMAIN D = FORMAT INTERLIS.XMLDate "2000-1-1" .. "2000-13-1";'),
     ("model.definition", "bound_in_another_format", f'{PAIR} E = FORMAT D "1-1" .. "3:3";'),
+    ("model.definition", "bound_outside_its_base", f'{PAIR} E = FORMAT D "1:1" .. "5:5";'),
     ("model.definition", "fine_tolerance", f"{PLANE} S = SURFACE WITH (ARCS) VERTEX C WITHOUT OVERLAPS > 0.001;"),
     ("model.definition", "function_without_a_contract", "FUNCTION f (a: TEXT): BOOLEAN;"),
     ("model.definition", "class_as_a_type", f"{AB} CLASS C = a: A; END C;"),
     ("model.extension", "structure_extends_a_class", f"{AB} STRUCTURE S EXTENDS A = END S;"),
     ("model.dependency", "no_depends_on", f"{AB} ASSOCIATION R = a -- A; o (EXTERNAL) -- M.O.X; END R;"),
     ("model.dependency", "no_external", f"DEPENDS ON O; {AB} ASSOCIATION R = a -- A; o -- M.O.X; END R;"),
+    (
+        "model.dependency",
+        "structure_with_a_local_reference",
+        "DEPENDS ON O; CLASS A = s: M.O.Local; END A;",
+    ),
     ("model.duplicate-name", "name_twice", "DOMAIN A = TEXT; CLASS A = END A;"),
     ("model.duplicate-name", "element_twice", "DOMAIN D = (a, b); E EXTENDS D = (a);"),
     ("model.duplicate-name", "inherited_name", f"{AB} CLASS C EXTENDS A = x: 0..1; END C;"),
@@ -44,6 +52,8 @@ def constraint(text):
     ("model.expression", "group_as_a_value", constraint("e == #b")),
     ("model.expression", "unordered_enumeration", constraint("e < #a")),
     ("model.expression", "too_many_arguments", constraint("INTERLIS.len(t, t) > 1")),
+    ("model.expression", "third_axis_of_two", f"{PLANE} CLASS A = p: C; MANDATORY CONSTRAINT p[3] > 1; END A;"),
+    ("model.expression", "thisarea_outside_a_view", constraint("THISAREA->x > 1")),
     ("model.extension", "longer_text", extension("TEXT*5", "TEXT*6")),
     ("model.extension", "wider_range", extension("0..9", "0..10")),
     ("model.extension", "other_kind_of_type", extension("0..9", "TEXT")),
@@ -62,10 +72,27 @@ def constraint(text):
     ("model.unknown-name", "misspelt_domain", "DOMAIN Length = 0..9; CLASS A = a: Lenght; END A;"),
     ("model.unknown-name", "unqualified_unit", "CLASS A = a: 0..9 [m]; END A;"),
     ("model.unknown-name", "no_import", "CLASS A = a: Units.km; END A;"),
+    ("model.unknown-name", "no_base_in_a_path", f"{AB} VIEW V PROJECTION OF A; WHERE x > 1; = END V;"),
     ("model.unknown-name", "unknown_attribute", constraint("y > 1")),
 )
 def in_a_topic(folder, topic, version="2.3"):
     return lbkconv.check_model(write_model(folder, topic, before=OTHER_TOPIC, version=version))
+
+
+@fires_in_each(
+    (
+        "model.extension",
+        "class_with_a_subclass",
+        f"{OTHER_TOPIC} TOPIC P EXTENDS O = CLASS X (EXTENDED) = END X; END P;",
+    ),
+    (
+        "model.extension",
+        "unit_composed_otherwise",
+        "UNIT Speed (ABSTRACT) = (INTERLIS.LENGTH / INTERLIS.TIME); Odd EXTENDS Speed = (INTERLIS.m * INTERLIS.s);",
+    ),
+)
+def in_a_model(folder, content):
+    return lbkconv.check_model(write_model(folder, "", before=content))
 
 
 @fires_in_each(

@@ -18,8 +18,10 @@ def with_settings(folder, name, settings):
 
 
 @fires("file.not-checked")
-def delivery_without_its_model(folder):
+def delivery_with_a_faulty_model(folder):
     write_model(folder, TOPIC)
     write_transfer(folder, x.Barrier("w1"))
-    (folder / "other.xtf").write_text(transfer().replace('NAME="M"', 'NAME="Lost"'), encoding="utf-8")
+    model = 'INTERLIS 2.3; MODEL Faulty AT "https://example.org" VERSION "1" = END Other.'
+    (folder / "Faulty.ili").write_text(model, encoding="utf-8")
+    (folder / "other.xtf").write_text(transfer().replace('NAME="M"', 'NAME="Faulty"'), encoding="utf-8")
     return lbkconv.validate(folder)
