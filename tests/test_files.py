@@ -94,3 +94,68 @@ with output_file(sys.argv[1] + "/a", force=True) as path, output_folder(sys.argv
 """
     assert subprocess.run([sys.executable, "-c", script, str(tmp_path)], check=False).returncode == 9
     assert {name: text for name, text in listing(tmp_path).items() if not name.startswith(".")} == old
+
+
+@pytest.fixture(params=["with hard links", "without"])
+def any_file_system(request, monkeypatch):
+    def refuse(*paths):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    if request.param == "without":
+        monkeypatch.setattr(os, "link", refuse)
+
+
+def test_of_two_runs_on_one_new_file_the_slower_fails(tmp_path, any_file_system):
+    with pytest.raises(LbkconvError, match="exists already"), output_file(tmp_path / "a") as slow:
+        slow.write_text("slow")
+        with output_file(tmp_path / "a") as quick:
+            quick.write_text("quick")
+    assert listing(tmp_path) == {"a": "quick"}
+
+
+def test_of_two_runs_on_one_new_folder_the_slower_fails(tmp_path, any_file_system):
+    with pytest.raises(LbkconvError, match="exists already"), output_folder(tmp_path / "out") as slow:
+        for name in ("a", "b"):
+            (slow / name).write_text("slow")
+        with output_folder(tmp_path / "out") as quick:
+            (quick / "b").write_text("quick")
+    assert listing(tmp_path) == {"out/b": "quick"}
+
+
+def test_a_file_that_appears_while_a_folder_is_filled_stays(tmp_path, monkeypatch):
+    link = os.link
+
+    def overtaken(source, destination):
+        (tmp_path / "b").write_text("other")
+        link(source, destination)
+
+    monkeypatch.setattr(os, "link", overtaken)
+    with pytest.raises(LbkconvError, match="exists already"), output_folder(tmp_path) as folder:
+        for name in ("a", "b"):
+            (folder / name).write_text("new")
+    assert listing(tmp_path) == {"b": "other"}
+
+
+DATABASE = "SQLite format 3\0"
+
+
+@pytest.mark.parametrize("journal", ["a.gpkg-wal", "a.gpkg-shm", "a.gpkg-journal"])
+def test_a_new_database_never_meets_an_old_journal(tmp_path, journal):
+    (tmp_path / journal).write_text("old")
+    with pytest.raises(LbkconvError, match=journal), output_file(tmp_path / "a.gpkg") as path:
+        path.write_text(DATABASE)
+    assert listing(tmp_path) == {journal: "old"}
+    with output_file(tmp_path / "a.gpkg", force=True) as path:
+        path.write_text(DATABASE)
+    assert listing(tmp_path) == {"a.gpkg": DATABASE}
+    (tmp_path / journal).write_text("old")
+    with output_folder(tmp_path, force=True) as folder:
+        (folder / "a.gpkg").write_text(DATABASE)
+    assert listing(tmp_path) == {"a.gpkg": DATABASE}
+
+
+def test_only_a_database_has_journals(tmp_path):
+    (tmp_path / "work-journal").write_text("diary")
+    with output_file(tmp_path / "work", force=True) as path:
+        path.write_text("new")
+    assert listing(tmp_path) == {"work": "new", "work-journal": "diary"}

@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SQLITE_START = b"SQLite format 3\0"
+_SQLITE_JOURNALS = ("-wal", "-shm", "-journal")
 
 
 def shipped(folder: str) -> Path:
@@ -87,18 +89,30 @@ def check_output(target: StrPath, *, force: bool, inputs: Iterable[StrPath] = ()
     if os.path.isdir(target):
         raise LbkconvError(Text("{path} is a folder: name a file for the output.", path=target))
     if not force:
-        raise LbkconvError(Text("{path} exists already: choose another name, or add --force.", path=target))
+        raise _exists_already(target)
+
+
+def _exists_already(path: StrPath) -> LbkconvError:
+    return LbkconvError(Text("{path} exists already: choose another name, or add --force.", path=path))
 
 
 @contextmanager
 def output_file(target: StrPath, *, force: bool = False, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
-    """Give a scratch path to write to; it becomes `target` only when the block ends without an error."""
+    """Give a scratch path to write to; it becomes `target` only when the block ends without an error.
+
+    Without `force`, that fails if `target` has appeared meanwhile: of two runs on one new output, one loses.
+    """
     check_output(target, force=force, inputs=inputs)
     final = Path(target)
     with _scratch(final.parent, final) as scratch:
-        yield scratch / final.name
-        _sync(scratch / final.name)
-        os.replace(scratch / final.name, final)
+        new = scratch / final.name
+        yield new
+        _sync(new)
+        journals = [final.with_name(name) for name in _journal_names(new) if final.with_name(name).exists()]
+        for journal in journals:
+            check_output(journal, force=force)
+        moves = [(journal, scratch / journal.name) for journal in journals]
+        _move_all([*moves, (new, final)], force=force)
 
 
 @contextmanager
@@ -119,27 +133,83 @@ def output_folder(
         names = sorted(path.relative_to(new) for path in new.rglob("*") if path.is_file())
         for name in names:
             _sync(new / name)
-        if not final.exists():
-            os.replace(new, final)
+        if not final.exists() and _became(new, final):
             return
-        replaced = [name for name in dict.fromkeys([*names, *map(Path, obsolete)]) if (final / name).exists()]
+        journals = [name.with_name(journal) for name in names for journal in _journal_names(new / name)]
+        candidates = dict.fromkeys([*names, *journals, *map(Path, obsolete)])
+        replaced = _existing(final, candidates)
         inputs = list(inputs)
         for name in replaced:
             check_output(Path(target, name), force=force, inputs=inputs)
         moves = [(final / name, scratch / "old" / name) for name in replaced]
-        _move_all(moves + [(new / name, final / name) for name in names])
+        _move_all(moves + [(new / name, final / name) for name in names], force=force)
 
 
-def _move_all(moves: list[tuple[Path, Path]]) -> None:
+def _became(new: Path, final: Path) -> bool:
+    """Rename the folder, unless another run has made `final` first."""
+    try:
+        os.replace(new, final)
+    except OSError:
+        if not final.is_dir():
+            raise
+        return False
+    return True
+
+
+def _existing(folder: Path, names: Iterable[Path]) -> list[Path]:
+    """Those that are in the folder. Where case does not count, two names for one file give it once."""
+    found: dict[tuple[str, int], Path] = {}
+    for name in names:
+        if (folder / name).exists():
+            found.setdefault((str(name).lower(), (folder / name).lstat().st_ino), name)
+    return list(found.values())
+
+
+def _journal_names(new: Path) -> list[str]:
+    """SQLite would replay the journal of an earlier database of this name into the new one, and corrupt it."""
+    with open(new, "rb") as stream:
+        is_database = stream.read(len(_SQLITE_START)) == _SQLITE_START
+    return [new.name + suffix for suffix in _SQLITE_JOURNALS] if is_database else []
+
+
+def _move_all(moves: list[tuple[Path, Path]], *, force: bool) -> None:
     """Make every move, or take back those made."""
     try:
         for source, destination in moves:
             destination.parent.mkdir(parents=True, exist_ok=True)
-            os.replace(source, destination)
+            if force:
+                os.replace(source, destination)
+            else:
+                _move_to_free_name(source, destination)
     except BaseException:
         for source, destination in reversed(moves):
             if destination.exists() and not source.exists():
                 os.replace(destination, source)
+        raise
+
+
+def _move_to_free_name(source: Path, destination: Path) -> None:
+    """Take the name and fill it in one step, which a look before a rename would not do."""
+    try:
+        os.link(source, destination)
+    except FileExistsError:
+        raise _exists_already(destination) from None
+    except OSError:
+        _move_without_link(source, destination)
+    else:
+        source.unlink()
+
+
+def _move_without_link(source: Path, destination: Path) -> None:
+    """FAT and some network drives have no hard links. There, an empty file holds the name for a moment."""
+    try:
+        destination.touch(exist_ok=False)
+    except FileExistsError:
+        raise _exists_already(destination) from None
+    try:
+        os.replace(source, destination)
+    except OSError:
+        destination.unlink()
         raise
 
 
