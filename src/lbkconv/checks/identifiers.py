@@ -9,11 +9,11 @@ import numpy as np
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.scalars import Fault, Faults, misspelt
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
-from lbkconv.graph.dataset import Basket
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, Severity
+from lbkconv.graph.dataset import Basket, Source
 from lbkconv.graph.index import canonical_id
 from lbkconv.graph.scope import Scope
-from lbkconv.model.definitions import Model
+from lbkconv.model.definitions import ClassDef, Model
 from lbkconv.model.numbers import parse_number
 from lbkconv.model.types import NumericType, OidType, TextType
 from lbkconv.text import Text, quote
@@ -50,7 +50,7 @@ DOMAIN = Rule(
     title="An identifier is outside its domain",
     message="{name} is {value}; expected: {expected}.",
     explanation="ilivalidator checks neither numeric OID domains, nor extensions of UUIDOID and STANDARDOID, "
-    "nor attributes of a model's own OID domain. An import may.",
+    "nor attributes of a model's own OID domain, nor a domain that a topic only inherits. An import may.",
     fix="Use an identifier of the form that the message shows.",
     habit=("expected",),
 )
@@ -61,6 +61,7 @@ DUPLICATE = Rule(
     message="The {kind} {value} is already taken by {other} at {where}: give one of them another.",
     explanation="No two objects of the files that are checked together may have the same TID, whatever their class "
     "or basket. Within a file, baskets must differ from each other and from the objects too. "
+    "The BID of a topic with BASKET OID AS is stable, and must be unique in all the files. "
     "UUIDs are compared without regard to case.",
     fix="Renumber one of the two, with the references to it.",
 )
@@ -92,16 +93,30 @@ def _malformed(values: list[str], oid: OidType | None) -> tuple[list[int], Text]
 
 
 def _judged(
-    values: list[str], oid: OidType | None, model: Model
+    values: list[str], oid: OidType | None, enforced: OidType | None, model: Model
 ) -> tuple[list[int], dict[int, dict[str, object]], Text]:
-    """Of identifiers: the errors, those outside their domain that ilivalidator lets pass, and the right form."""
+    """Of identifiers: the errors, those outside their domain that ilivalidator lets pass, and the right form.
+
+    `oid` is their domain by the reference manual, and `enforced` the one that ilivalidator takes for it.
+    """
     wrong, expected = _malformed(values, oid)
     outside = dict(_outside_domain(values, oid))
-    if wrong and oid and oid.builtin and model.predefined and oid is not model.predefined.domains[oid.builtin].type:
-        as_text = set(_malformed(values, OidType(oid.value))[0])
+    if enforced and enforced.builtin and model.predefined:
+        is_extension = enforced is not model.predefined.domains[enforced.builtin].type
+        enforced = OidType(enforced.value) if is_extension else enforced
+    if wrong and enforced is not oid:
+        rejected = set(_malformed(values, enforced)[0])
         outside |= {code: {"expected": expected} for code in wrong}
-        wrong = [code for code in wrong if code in as_text]
+        wrong = [code for code in wrong if code in rejected]
     return wrong, {code: outside[code] for code in outside.keys() - wrong}, expected
+
+
+def _enforced_oid(cls: ClassDef) -> OidType | None:
+    """ilivalidator heeds the OID AS of a class, of its topic and of its base classes, but not that of a base topic."""
+    for each in cls.lineage():
+        if each.oid_domain or (each.topic and each.topic.states_oid):
+            return each.oid
+    return None
 
 
 def _outside_domain(values: list[str], oid: OidType | None) -> Iterator[tuple[int, dict[str, object]]]:
@@ -156,7 +171,7 @@ def _tids(scope: Scope) -> Iterator[Finding]:
             yield SURPLUS.at(place, name=cls.name, value=quote(place.tid or ""))
         return
     yield from MISSING.at_each(scope.places(np.flatnonzero(~tids.defined)), name=cls.name, kind="TID")
-    codes, outside, expected = _judged(tids.values, cls.oid, cls.model)
+    codes, outside, expected = _judged(tids.values, cls.oid, _enforced_oid(cls), cls.model)
     for place in scope.places(np.flatnonzero(np.isin(tids.codes, codes))) if codes else ():
         yield FORMAT.at(place, kind="TID", value=quote(place.tid or ""), expected=expected)
     rows = np.flatnonzero(np.isin(tids.codes, list(outside))) if outside else np.zeros(0, int)
@@ -165,22 +180,63 @@ def _tids(scope: Scope) -> Iterator[Finding]:
 
 
 def _bids(context: Context, baskets: list[Basket]) -> Iterator[Finding]:
-    seen: dict[tuple[object, str], Place] = {}
-    index, sources = context.dataset.index, [basket.source for basket in context.dataset.baskets]
+    named = []
     for basket in baskets:
-        place = Place(basket.source.path, basket.line or None, None, basket.topic.qualified_name)
+        place, topic = _place_of(basket), basket.topic
         if basket.bid is None:
-            yield MISSING.at(place, name=basket.topic.name, kind="BID")
+            yield MISSING.at(place, name=topic.name, kind="BID")
             continue
-        oid = basket.topic.basket_oid
-        wrong, outside, expected = _judged([basket.bid], oid, basket.topic.model)
+        named.append(basket)
+        enforced = topic.basket_oid if _is_stable(basket) else None
+        wrong, outside, expected = _judged([basket.bid], topic.basket_oid, enforced, topic.model)
         if wrong:
             yield FORMAT.at(place, kind="BID", value=quote(basket.bid), expected=expected)
         elif outside:
             yield DOMAIN.at(place, name="BID", value=quote(basket.bid), **outside[0])
-        bid = canonical_id(basket.bid, oid)
-        if (first := seen.setdefault((basket.source, bid), place)) is not place:
-            yield _duplicate(place, "BID", basket.bid, first)
-        elif (number := index.find(bid)) >= 0 and sources[index.baskets[number]] is basket.source:
-            (namesake,) = context.places(np.array([number]))
-            yield _duplicate(namesake, "TID", namesake.tid, place)
+    yield from _repeated_bids(context, named)
+
+
+def _repeated_bids(context: Context, baskets: list[Basket]) -> Iterator[Finding]:
+    """Within a file, every BID is unique. Across files, only a stable one."""
+    dataset = context.dataset
+    in_file: dict[tuple[Source, str], Basket] = {}
+    earlier: dict[str, Basket] = {}
+    for basket in baskets:
+        bid = canonical_id(basket.bid or "", basket.topic.basket_oid)
+        first = in_file.setdefault((basket.source, bid), basket)
+        if first is basket:
+            first = earlier.get(bid, basket)
+        if bid not in earlier or (_is_stable(basket) and not _is_stable(earlier[bid])):
+            earlier[bid] = basket
+        if first is not basket and (severity := _clash(first, basket)):
+            finding = _duplicate(_place_of(basket), "BID", basket.bid, _place_of(first))
+            yield finding._replace(severity=severity)
+        elif (number := dataset.index.find(bid)) >= 0:
+            home = dataset.baskets[dataset.index.baskets[number]]
+            is_later = dataset.sources.index(home.source) > dataset.sources.index(basket.source)
+            if severity := _clash_with_object(basket, home.source, is_later):
+                (namesake,) = context.places(np.array([number]))
+                yield _duplicate(namesake, "TID", namesake.tid, _place_of(basket))._replace(severity=severity)
+
+
+def _clash(first: Basket, second: Basket) -> Severity | None:
+    """How bad it is that two baskets have one BID. ilivalidator remembers the stable BIDs of earlier files only."""
+    if first.source is second.source or _is_stable(first):
+        return ERROR
+    return WARNING if first.topic.basket_oid or second.topic.basket_oid else None
+
+
+def _clash_with_object(basket: Basket, source: Source, is_later: bool) -> Severity | None:
+    """How bad it is that an object of `source`, which may be a later file, has the basket's BID as its TID."""
+    if source is basket.source or (is_later and _is_stable(basket)):
+        return ERROR
+    return WARNING if basket.topic.basket_oid else None
+
+
+def _is_stable(basket: Basket) -> bool:
+    """To ilivalidator, which does not heed the BASKET OID AS of a base topic."""
+    return basket.topic.states_basket_oid and basket.topic.basket_oid is not None
+
+
+def _place_of(basket: Basket) -> Place:
+    return Place(basket.source.path, basket.line or None, None, basket.topic.qualified_name)
