@@ -8,6 +8,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from lbkconv.checks.merging import clashes
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, output_file, output_folder
 from lbkconv.findings import ERROR, Finding, Place, Report
@@ -77,6 +78,13 @@ def write_as(dataset: Dataset, path: StrPath, to: Format, *, force: bool, inputs
     require_whole(dataset)
     inputs = [*inputs, *(source.path for source in dataset.sources)]
     data = dataset.without_catalogs()
+    return [*clashes(data), *_write(dataset, data, path, to, force=force, inputs=inputs)]
+
+
+def _write(
+    dataset: Dataset, data: Dataset, path: StrPath, to: Format, *, force: bool, inputs: list[StrPath]
+) -> list[Finding]:
+    """`data` is the Dataset without its catalogues."""
     if (
         to in ("shp", "tab", "mif")
         and data.baskets
