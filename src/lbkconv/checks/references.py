@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,7 +50,7 @@ TARGET_BID = Rule(
     "ref.bid",
     WARNING,
     title="A reference does not name its target's basket",
-    message="{name} refers to {value} in the basket {bid}: add BID={bid} to the reference.",
+    message="{name} refers to {value} in the basket {bid}: add BID={bid} to the reference. {hint}",
     explanation="In INTERLIS 2.3, a role that points into another basket should name that basket, and a BID that "
     "is given should be right. ilivalidator does not check either.",
     fix="Give the BID of the basket in which the target lies.",
@@ -88,7 +88,7 @@ class Reference:
         # To its user, the attribute that holds a code is the reference, not the structure within it.
         return self.scope.places(rows, None if self.code_list and self.scope.outer else self.name)
 
-    def report(self, rule: Rule, rows: Ints, **per_row: list[str]) -> Iterator[Finding]:
+    def report(self, rule: Rule, rows: Ints, **per_row: Sequence[Text | str]) -> Iterator[Finding]:
         column, expected = self.column, self.expected()
         for at, (code, place) in enumerate(zip(column.codes[rows].tolist(), self.places(rows), strict=True)):
             values = {key: entries[at] for key, entries in per_row.items()}
@@ -157,4 +157,7 @@ def _found_targets(context: Context, reference: Reference, targets: Ints) -> Ite
     rows = rows[given.defined[rows] | (elsewhere & expected)]
     actual = np.array([basket.bid for basket in baskets], object)[index.baskets[targets[rows]]]
     rows = rows[given.map(str)[rows] != actual]
-    yield from reference.report(TARGET_BID, rows, bid=bids(rows))
+    hints = [
+        Text("It names the basket {given}.", given=quote(bid)) if bid else "" for bid in given.take(rows).to_list()
+    ]
+    yield from reference.report(TARGET_BID, rows, bid=bids(rows), hint=hints)
