@@ -197,8 +197,8 @@ def test_garbled_files_give_a_layer_or_a_message(tmp_path, format):
 @pytest.mark.parametrize(
     ("format", "changes", "words"),
     [
-        ("shp", {"NAME": ["é" * 7, "", ""]}, "row 1, NAME"),
-        ("tab", {"NAME": ["", "œ", ""]}, "row 2, NAME"),
+        ("shp", {"NAME": ["é" * 13, "", ""]}, "row 1, NAME"),
+        ("tab", {"NAME": ["", "Ж", ""]}, "row 2, NAME"),
         ("mif", {"NAME": ["", "a\nb", ""]}, "row 2, NAME"),
         ("shp", {"AREA": ["0.25", "", ""]}, 'store as "0.3"'),
         ("shp", {"AREA": ["123456789.1", "", ""]}, "AREA"),

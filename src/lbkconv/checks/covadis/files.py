@@ -107,6 +107,9 @@ def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findi
         here = place._replace(attribute=wanted.name)
         if found is None:
             yield COLUMN.at(here, column=wanted.name, type=_type(wanted), hint=did_you_mean(name, extra))
+        elif name in source.widened and wanted.type == "text" and found.width > wanted.width:
+            # The standard counts characters, and a .dbf bytes. The length of each value is checked apart.
+            continue
         # The published layout has changed its types over the years.
         elif standard.layout_of(cls) == "0.3" and not _same_type(found, wanted):
             finding = COLUMN_TYPE.at(here, column=wanted.name, found=_type(found), expected=_type(wanted))

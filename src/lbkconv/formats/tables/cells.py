@@ -137,6 +137,11 @@ def _encoding(cells: Iterable[bytes], declared: str | None) -> str | None:
     return "cp1252"
 
 
+def looks_like_utf8(cell: bytes) -> bool:
+    """Whether a table with only this text would be read as UTF-8."""
+    return _encoding([cell], None) == "utf-8"
+
+
 def _utf8_start(cell: bytes) -> str | None:
     try:
         return codecs.utf_8_decode(cell, "strict", False)[0]

@@ -31,7 +31,7 @@ class DamagedTable(LbkconvError):
 
 
 class Field(NamedTuple):
-    """A column. The width of a text counts bytes. An integer may go without a width."""
+    """A column. A text's width counts bytes as read, and characters as written. An integer may go without one."""
 
     name: str
     type: FieldType

@@ -23,6 +23,8 @@ from lbkconv.text import Text, printable
 
 _DRIVERS = {"shp": "ESRI Shapefile", "tab": "MapInfo File", "mif": "MapInfo File"}
 _PRJ_BYTES = 1 << 20
+# A .dbf begins with 32 bytes, and has as many for each column, of which the name takes 11.
+_DBF_ENTRY, _DBF_NAME = 32, 11
 
 
 class Shapes(NamedTuple):
@@ -51,6 +53,9 @@ def write(
 ) -> None:
     """Write an Arrow stream. A warning means that GDAL changed a value, so it is an error here."""
     problem: object = None
+    options = dict(options)
+    # pyogrio wants a shapefile's encoding as a parameter, and that of MapInfo as an option.
+    encoding = options.pop("ENCODING") if format == "shp" else None
     with _writable(path) as target, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         try:
@@ -62,6 +67,7 @@ def write(
                 geometry_type=geometry_type,
                 crs=crs,
                 layer_options=options,
+                encoding=encoding,
             )
         except (RuntimeError, ValueError) as error:
             problem = error
@@ -82,11 +88,13 @@ def _plain(path: Path) -> bool:
 
 @contextmanager
 def _reachable(path: Path, parts: Iterable[Path]) -> Iterator[Path]:
-    """The table itself, or a copy under names that GDAL finds, and with its .prj in UTF-8."""
+    """The table itself, or a copy under names that GDAL finds, with its .prj in UTF-8 and plain column names."""
     parts = list(parts)
     named = all(part.stem == path.stem and (part.suffix.islower() or part.suffix.isupper()) for part in parts)
     system = b"".join(read_bytes(part, _PRJ_BYTES) for part in parts if part.suffix.lower() == ".prj")
-    if _plain(path) and named and system.isascii():
+    dbf = next((part for part in parts if part.suffix.lower() == ".dbf"), None)
+    header = _header_with_plain_names(dbf) if dbf else None
+    if _plain(path) and named and system.isascii() and header is None:
         yield path.absolute()
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -94,7 +102,26 @@ def _reachable(path: Path, parts: Iterable[Path]) -> Iterator[Path]:
             shutil.copyfile(part, Path(folder, "table" + part.suffix.lower()))
         if system:
             Path(folder, "table.prj").write_text(decode(system), encoding="utf-8")
+        if header:
+            with open(Path(folder, "table.dbf"), "r+b") as stream:
+                stream.write(header)
         yield Path(folder, "table" + path.suffix.lower())
+
+
+def _header_with_plain_names(dbf: Path) -> bytes | None:
+    """The header of a .dbf with other names for those that have accents; None if none has.
+
+    pyogrio decodes the names as UTF-8 even when it is asked for no column.
+    """
+    with open(dbf, "rb") as stream:
+        start = stream.read(_DBF_ENTRY)
+        header = bytearray(start + stream.read(max(int.from_bytes(start[8:10], "little") - _DBF_ENTRY, 0)))
+    changed = False
+    for at in range(_DBF_ENTRY, len(header) - _DBF_ENTRY + 1, _DBF_ENTRY):
+        if not header[at : at + _DBF_NAME].isascii():
+            header[at : at + _DBF_NAME] = f"_{at}".encode().ljust(_DBF_NAME, b"\0")
+            changed = True
+    return bytes(header) if changed else None
 
 
 @contextmanager

@@ -11,9 +11,17 @@ import shapely
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.tables import arrow, crs, gdal
 from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH, DamagedTable, Field, Layer
-from lbkconv.formats.tables.layers import read_layer
+from lbkconv.formats.tables.layer_reading import read_layer
 from lbkconv.formats.tables.parts import TableFormat
-from lbkconv.formats.tables.storage import NAME_LENGTH, same_value, stored_as, stored_geometry, stored_name
+from lbkconv.formats.tables.storage import (
+    NAME_LENGTH,
+    Encoding,
+    encoding_for,
+    same_value,
+    stored_as,
+    stored_geometry,
+    stored_name,
+)
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.shapes import to_shapely
 from lbkconv.graph.text_column import TextColumn
@@ -31,15 +39,17 @@ _HALF_SPAN_DEGREES = 10
 
 def write(layer: Layer, folder: Path, format: TableFormat) -> None:
     path = folder / f"{layer.name}.{'dbf' if format == 'shp' and layer.geometry is None else format}"
-    _check_fields(layer, path, format)
-    columns = [_fitting(layer.columns[field.name], field, path, format) for field in layer.fields]
-    options = {"ENCODING": "UTF-8" if format == "shp" else "CP1252"}
+    encoding = encoding_for((field.name for field in layer.fields), layer.columns.values(), format)
+    _check_fields(layer, path, format, encoding)
+    columns = [_fitting(layer.columns[field.name], field, path, format, encoding) for field in layer.fields]
+    fields = [_in_bytes(field, column, encoding) for field, column in zip(layer.fields, columns, strict=True)]
+    options = {"ENCODING": encoding.upper()}
     wkb, geometry_type = None, None
     if layer.geometry is not None:
         wkb, geometry_type = _wkb(layer.geometry, path, format)
         if format == "tab":
             options["BOUNDS"] = _bounds(layer.geometry, layer.crs, path)
-    stream = arrow.batch(layer.fields, columns, wkb, format)
+    stream = arrow.batch(fields, columns, wkb, format)
     system = layer.crs if format == "shp" else _IN_MAPINFO.get(layer.crs or "", layer.crs)
     gdal.write(path, format, stream, geometry_type, system if geometry_type else None, options)
     _verify(layer, path)
@@ -49,13 +59,21 @@ def _refuse(path: Path, cause: Text) -> LbkconvError:
     return LbkconvError(Text("{path} cannot be written: {cause}.", path=path.name, cause=cause))
 
 
-def _check_fields(layer: Layer, path: Path, format: TableFormat) -> None:
+def _in_bytes(field: Field, column: TextColumn, encoding: Encoding) -> Field:
+    """The field with room for the bytes of its longest text."""
+    if field.type != "text" or not field.width:
+        return field
+    longest = max((len(value.encode(encoding)) for value in column.values), default=0)
+    return field._replace(width=max(field.width, longest))
+
+
+def _check_fields(layer: Layer, path: Path, format: TableFormat, encoding: Encoding) -> None:
     if not 0 < len(layer.fields) <= _MOST_FIELDS[format]:
         raise _refuse(path, Text("a table needs from 1 to {most} columns", most=_MOST_FIELDS[format]))
     seen = set()
     for field in layer.fields:
-        storable = format == "shp" or all(ord(letter) < 256 for letter in field.name)
-        if not _NAME.fullmatch(field.name) or stored_name(field.name, format) != field.name or not storable:
+        storable = field.name.encode(encoding, "replace").decode(encoding) == field.name
+        if not _NAME.fullmatch(field.name) or stored_name(field.name, format, encoding) != field.name or not storable:
             cause = Text(
                 "the column name {name} must have at most {most} letters, digits and underscores",
                 name=quote(field.name),
@@ -69,9 +87,9 @@ def _check_fields(layer: Layer, path: Path, format: TableFormat) -> None:
         seen.add(field.name.upper())
 
 
-def _fitting(column: TextColumn, field: Field, path: Path, format: TableFormat) -> TextColumn:
+def _fitting(column: TextColumn, field: Field, path: Path, format: TableFormat, encoding: Encoding) -> TextColumn:
     distinct = [*column.values, None]
-    stored = stored_as(TextColumn.of(distinct), field, format)
+    stored = stored_as(TextColumn.of(distinct), field, format, encoding)
     changed = np.array([not same_value(a, b, field) for a, b in zip(distinct, stored.to_list(), strict=True)])
     if len(rows := np.flatnonzero(changed[column.codes])):
         cause = Text(

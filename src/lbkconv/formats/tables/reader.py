@@ -120,6 +120,7 @@ def _read(file: TableFile, cls: ClassDef, taken: set[str | None]) -> Dataset:
     assert layer.records is not None
     source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
     source.encoding, source.mislabelled = layer.encoding, mislabelled(layer)
+    source.widened = _widened(layer, source.fields)
     source.grid = grid_step(file.path) if file.format == "tab" and source.spatial else 0
     columns = _cells(layer, cls, source) | _geometry(layer, cls)
     table = standard.identified(replace(Table.of(cls, columns, size=len(layer)), line=layer.records), bid)
@@ -141,6 +142,17 @@ def _fields(layer: Layer, cls: ClassDef) -> dict[str, Field]:
         # The standard does not name these columns, so their order decides.
         fields |= {name: stored.pop(next(iter(stored))) for name in cls.attributes if name not in fields and stored}
     return fields | {field.name + "_" * (field.name == GEOMETRY): field for field in stored.values()}
+
+
+def _widened(layer: Layer, fields: dict[str, Field]) -> frozenset[str]:
+    if layer.encoding != "utf-8":
+        return frozenset()
+    found = set()
+    for key, field in fields.items():
+        accented = (value for value in layer.columns[field.name].values if not value.isascii())
+        if any(len(value.encode()) == field.width for value in accented):
+            found.add(key)
+    return frozenset(found)
 
 
 def _cells(layer: Layer, cls: ClassDef, source: TableSource) -> dict[str, Column]:

@@ -7,13 +7,11 @@ from pathlib import Path
 
 from lbkconv.files import cannot_read, decode, read_bytes
 from lbkconv.formats.tables.cells import Descriptor, codec, decode_name, decoded, split_records, unpadded
+from lbkconv.formats.tables.code_pages import CODE_PAGES
 from lbkconv.formats.tables.fields import MAX_FILE_BYTES, Field, FieldType, Layer, damaged
 from lbkconv.text import Text, quote
 
 _TYPES: dict[str, FieldType] = {"C": "text", "N": "decimal", "F": "decimal", "D": "date", "L": "logical"}
-# What the header's language byte says where no .cpg file does.
-_LANGUAGES = {0x01: "cp437", 0x02: "cp850", 0x03: "cp1252", 0x0D: "cp437", 0x0E: "cp850", 0x57: "iso8859-1"}
-_LANGUAGES |= {0x58: "cp1252", 0x59: "cp1252", 0xC8: "cp1250"}
 _SHP_MAGIC = 9994
 _SHP_HEADER = 100
 _SHX_ENTRY = 8
@@ -26,7 +24,7 @@ def read_cells(path: Path, parts: dict[str, Path]) -> Layer:
     if ".shp" in parts:
         _check_shapes(parts, table.total)
     label = decode(read_bytes(parts[".cpg"], 1 << 20)) if ".cpg" in parts else ""
-    declared = codec(label) or _LANGUAGES.get(table.language)
+    declared = codec(label) or CODE_PAGES.get(table.language)
     fields = [_field(parts[".dbf"], descriptor, declared) for descriptor in table.descriptors]
     columns = [
         column.rewrite(unpadded if field.type == "text" else lambda cell: unpadded(cell).lstrip())

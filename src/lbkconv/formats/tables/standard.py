@@ -46,6 +46,8 @@ class TableSource(Source):
     """The step in which a TAB file stores coordinates."""
     encoding: str | None = None
     mislabelled: bool = False
+    widened: frozenset[str] = frozenset()
+    """The text columns that are just as wide as the bytes of their accents need."""
 
 
 def load_model(library: ModelLibrary, layout: Layout = "0.3") -> Model:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
+from typing import Literal
 
 import numpy as np
 
+from lbkconv.formats.tables.cells import looks_like_utf8
 from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH, Field, spell
 from lbkconv.formats.tables.parts import TableFormat
 from lbkconv.graph.arcs import stroked
@@ -19,25 +22,51 @@ from lbkconv.model.numbers import round_to
 NAME_LENGTH = {"shp": 10, "tab": 31, "mif": 31}
 _NULLS = {"tab": {"integer": "0", "decimal": "0", "logical": "false"}, "mif": {"logical": "false"}, "shp": {}}
 _NOT_ASCII = re.compile("[^\\x00-\\x7f]")
-_AS_UTF8 = re.compile("^[\\x00-\\x7f]*(?:[Â-ß][\\xa0-¿]|[à-ï][\\xa0-¿]{2}|[ð-ô][\\xa0-¿]{3})")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
-_BEYOND_LATIN_1 = re.compile("[^\x00-\xff]")
-_LOOKALIKES = str.maketrans(
-    {"œ": "oe", "Œ": "OE", "€": "EUR", "‘": "'", "’": "'", "“": '"', "”": '"', "–": "-", "—": "-", "ł": "l", "Ł": "L"}
-)
+_LOOKALIKES = {"ł": "l", "Ł": "L", "−": "-", "‐": "-", "’": "'", "‘": "'", "–": "-", "—": "-"}
+
+Encoding = Literal["utf-8", "cp1252"]
 
 
-def stored_as(column: TextColumn, field: Field, format: TableFormat) -> TextColumn:
+def encoding_for(names: Iterable[str], columns: Iterable[TextColumn], format: TableFormat) -> Encoding:
+    """The encoding in which a table with these column names and cells is written.
+
+    A .dbf has room for 254 bytes of a text and 10 of a name. Where accents overflow these in UTF-8, Windows-1252 is
+    taken instead, provided that it holds the whole table.
+    """
+    if format != "shp":
+        return "cp1252"
+    limits = [(name, NAME_LENGTH["shp"]) for name in names if not name.isascii()]
+    for column in columns:
+        limits += [(value, MAX_TEXT_WIDTH) for value in column.values if not value.isascii()]
+    overflows = any(len(text[:most].encode("utf-8", "replace")) > most for text, most in limits)
+    if overflows and all(_suits_windows(text) for text, _ in limits):
+        return "cp1252"
+    return "utf-8"
+
+
+def _suits_windows(text: str) -> bool:
+    """Whether the text comes back from Windows-1252. A reader would take the bytes of "Ã©" for UTF-8, and give "é"."""
+    try:
+        return not looks_like_utf8(text.encode("cp1252"))
+    except UnicodeEncodeError:
+        return False
+
+
+def stored_as(column: TextColumn, field: Field, format: TableFormat, encoding: Encoding = "utf-8") -> TextColumn:
     """What `Layer.values` will give after writing the column; `write_layer` takes only columns that this leaves alone.
 
-    Texts lose trailing spaces and are cut to the width in bytes; in MapInfo, characters outside Latin-1 become
-    lookalikes or `?`, and line breaks spaces. Decimals are rounded and padded. An empty number becomes 0 in TAB, and
-    an empty logical false in TAB and MIF. (MIF keeps an empty number, but a GIS shows and saves it as 0.)
+    Texts lose trailing spaces and are cut to the width in characters; in a shapefile also to 254 bytes of the
+    `encoding`. In MapInfo, characters outside Windows-1252 become lookalikes or `?`, and line breaks spaces.
+    Decimals are rounded and padded. An empty number becomes 0 in TAB, and an empty logical false in TAB and MIF.
+    (MIF keeps an empty number, but a GIS shows and saves it as 0.)
     What is no value of the field's type, or too wide a number, becomes empty.
 
     >>> stored_as(TextColumn.of(["Vandœuvres"]), Field("NOM", "text", 8), "tab").values
-    ['Vandoeuv']
+    ['Vandœuvr']
     """
+    if field.type == "text":
+        return column.rewrite(lambda value: _stored_text(value, field.width or MAX_TEXT_WIDTH, format, encoding))
     stored = column.rewrite(lambda value: _stored(value, field, format))
     null = _NULLS[format].get(field.type)
     if null is None or stored.defined.all():
@@ -47,8 +76,6 @@ def stored_as(column: TextColumn, field: Field, format: TableFormat) -> TextColu
 
 
 def _stored(value: str, field: Field, format: TableFormat) -> str | None:
-    if field.type == "text":
-        return _stored_text(value, field.width or MAX_TEXT_WIDTH, format)
     spelled = spell(value, field.type)
     if not spelled or field.type == "logical":
         return spelled
@@ -66,18 +93,26 @@ def _stored(value: str, field: Field, format: TableFormat) -> str | None:
     return rounded if len(rounded) <= field.width else None
 
 
-def _stored_text(value: str, width: int, format: TableFormat) -> str:
+def _stored_text(value: str, width: int, format: TableFormat, encoding: Encoding) -> str:
     if format == "shp":
-        return value.replace("\0", " ").encode("utf-8", "replace")[:width].decode("utf-8", "ignore").rstrip(" ")
+        encoded = value.replace("\0", " ")[:width].encode(encoding, "replace")
+        return encoded[:MAX_TEXT_WIDTH].decode(encoding, "ignore").rstrip(" ")
+    value = _CONTROL.sub(" ", value)
     if not value.isascii():
-        value = _BEYOND_LATIN_1.sub(_lookalike, unicodedata.normalize("NFC", value).translate(_LOOKALIKES))
-    value = _CONTROL.sub(" ", value)[:width].rstrip(" ")
-    # A reader would take the bytes of "Ã©" for UTF-8, and give "é".
-    return _stored_text(_NOT_ASCII.sub(_lookalike, value), width, format) if _AS_UTF8.search(value) else value
+        value = _NOT_ASCII.sub(_windows_character, unicodedata.normalize("NFC", value))
+    value = value[:width].rstrip(" ")
+    if not _suits_windows(value):
+        value = _NOT_ASCII.sub(_lookalike, value)[:width].rstrip(" ")
+    return value
+
+
+def _windows_character(found: re.Match[str]) -> str:
+    return found[0] if found[0].encode("cp1252", "ignore") else _lookalike(found)
 
 
 def _lookalike(found: re.Match[str]) -> str:
-    return unicodedata.normalize("NFKD", found[0]).encode("ascii", "ignore").decode() or "?"
+    bare = unicodedata.normalize("NFKD", found[0]).encode("ascii", "ignore").decode()
+    return _LOOKALIKES.get(found[0]) or bare or "?"
 
 
 def same_value(given: str | None, stored: str | None, field: Field) -> bool:
@@ -105,6 +140,8 @@ def stored_geometry(column: GeometryColumn, format: TableFormat) -> GeometryColu
     return replace(column, xyz=xyz)
 
 
-def stored_name(name: str, format: TableFormat) -> str:
-    """A column's name as the format keeps it."""
-    return name.encode()[: NAME_LENGTH[format]].decode("utf-8", "ignore")
+def stored_name(name: str, format: TableFormat, encoding: Encoding = "utf-8") -> str:
+    """A column's name as the format keeps it. `encoding` is that of a shapefile."""
+    if format != "shp":
+        return name[: NAME_LENGTH[format]]
+    return name.encode(encoding, "replace")[: NAME_LENGTH[format]].decode(encoding, "ignore")

@@ -14,7 +14,7 @@ from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH, Field, Layer
 from lbkconv.formats.tables.layers import write_layer
 from lbkconv.formats.tables.parts import TableFormat
 from lbkconv.formats.tables.standard import ABSENT, GEOMETRY
-from lbkconv.formats.tables.storage import stored_as, stored_geometry, stored_name
+from lbkconv.formats.tables.storage import encoding_for, stored_as, stored_geometry, stored_name
 from lbkconv.graph.dataset import Dataset, Source
 from lbkconv.graph.table import UNREADABLE, Table
 from lbkconv.graph.text_column import TextColumn
@@ -88,14 +88,16 @@ def _crs(name: str, cls: ClassDef, sources: list[Source]) -> str | None:
 def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, findings: list[Finding]) -> Layer:
     _refuse_unreadable(name, table)
     layer = Layer(name, [], {})
-    for key, field in _fields(table, sources).items():
-        field = field._replace(name=stored_name(field.name, format))
+    fields = _fields(table, sources)
+    encoding = encoding_for((field.name for field in fields.values()), map(table.text, fields), format)
+    for key, field in fields.items():
+        field = field._replace(name=stored_name(field.name, format, encoding))
         column = table.text(key)
         null = stored_as(TextColumn.undefined(1), field, format)[0]
         if null is not None and len(empty := np.flatnonzero(~column.defined)):
             column = column.replace(empty, [null] * len(empty))
             findings.append(EMPTY_CELLS.at(Place(name, attribute=key), count=len(empty), column=key, stored=null))
-        layer.fields.append(_widened(field, column, format) if _may_widen(table.cls, key) else field)
+        layer.fields.append(_widened(field, column) if _may_widen(table.cls, key) else field)
         layer.columns[field.name] = column
     if standard.geometry_kind(table.cls) and not _came_without_geometry(table):
         given = table.geometry(GEOMETRY)
@@ -146,8 +148,8 @@ def _may_widen(cls: ClassDef, key: str) -> bool:
     return key not in cls.attributes or standard.layout_of(cls) != "0.3" or cls.meta.get("role") == "codes"
 
 
-def _widened(field: Field, column: TextColumn, format: TableFormat) -> Field:
+def _widened(field: Field, column: TextColumn) -> Field:
     if field.type != "text":
         return field
-    needed = max((len(value.encode() if format == "shp" else value) for value in column.values), default=1)
+    needed = max(map(len, column.values), default=1)
     return field._replace(width=min(max(field.width, needed), MAX_TEXT_WIDTH))
