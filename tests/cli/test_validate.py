@@ -41,7 +41,7 @@ def test_select_and_ignore():
     [
         ([], "Still required: PATH"),
         (["missing.xtf"], "missing.xtf does not exist"),
-        (["ilidata:1"], "ilidata:1 is not supported"),
+        (["ilidata:1"], "No repository lists ilidata:1"),
         ([GOOD, "--modeldir", "nowhere"], "model folder nowhere does not exist"),
         ([GOOD, "--select", "valeu"], "Did you mean value?"),
         ([GOOD, "--stirct"], "Did you mean --strict?"),

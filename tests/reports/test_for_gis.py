@@ -87,7 +87,8 @@ def test_log_lines_have_ilivalidators_form():
 
 def test_csvlog_has_the_attributes_of_the_model():
     (error,) = (row for row in csv.DictReader(rendered("csvlog", mixed()).splitlines()) if row["Type"] == "Error")
-    assert (error["Tid"], error["Line"], error["Geometry"]) == ("o1", "7", "POINT (2600000.0 1200000.0)")
+    assert (error["Tid"], error["Line"], error["TechDetails"] != "") == ("o1", "7", True)
+    assert (len(error), error["Geometry_x"], error["Geometry_y"]) == (12, "2600000.0", "1200000.0")
 
 
 def test_xtflog_has_coordinates_in_lv95():

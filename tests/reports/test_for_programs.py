@@ -76,7 +76,7 @@ def test_sarif_places(tmp_path, monkeypatch):
     ]
     assert text["message"]["text"].startswith(r"\[a\](")
     assert unquote(table["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]) == "d/zones.shp"
-    assert "region" not in table["locations"][0]["physicalLocation"]
+    assert table["locations"][0]["physicalLocation"]["region"] == {"startLine": 1}
     assert table["message"]["text"].startswith("record 4: ")
 
 

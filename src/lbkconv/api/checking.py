@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from lbkconv.api.reference_data import read_reference_data, without_reference_data
 from lbkconv.checks.context import Options
 from lbkconv.checks.run import check_dataset
+from lbkconv.checks.settings import misspelt_in_models, unknown_in_options
 from lbkconv.files import StrPath
 from lbkconv.findings import Report
 from lbkconv.formats.reading import read_paths
@@ -34,6 +36,11 @@ class Request:
     models: Sequence[str] = ()
     """In place of those that a transfer's header names."""
     configs: Sequence[StrPath] = ()
+    nearest_config: str | None = None
+    """An lbkconv.toml that applies unless one is among `configs`."""
+    meta_config: StrPath | None = None
+    refdata: Sequence[StrPath] = ()
+    """Files whose objects may be referred to, and are not judged."""
     baseline: StrPath | None = None
     update_baseline: bool = False
     separate: bool = False
@@ -47,7 +54,12 @@ def check_together(
     catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]] = lambda library, dataset: (),
 ) -> tuple[Dataset, Report]:
     """With a library of its own, because two deliveries may mean different models by one name."""
-    library = ModelLibrary(list(_model_folders(request.modeldirs, paths)))
+    library = ModelLibrary(list(model_folders(request.modeldirs, paths)))
+
+    def further(delivery: Dataset) -> list[Dataset]:
+        references = read_reference_data(request.refdata, library, delivery)
+        return [*references, *catalogs_for(library, Dataset.merge([delivery, *references]))]
+
     dataset = read_paths(
         paths,
         library,
@@ -55,7 +67,7 @@ def check_together(
         jobs=request.jobs,
         progress=progress,
         models=request.models,
-        further=lambda data: catalogs_for(library, data),
+        further=further,
     )
     options = replace(request.options, additional_models=(*request.options.additional_models, *request.models))
     if request.options.additional_models and (models := list(dataset.schema.models.values())):
@@ -67,10 +79,12 @@ def check_together(
         from lbkconv.checks.switches import with_switches
 
         report = with_switches(report, dataset, options)
-    return dataset, report
+    unused = (*misspelt_in_models(dataset.schema), *unknown_in_options(options, dataset.schema))
+    report = replace(report, findings=(*report.findings, *unused))
+    return dataset, without_reference_data(report, dataset)
 
 
-def _model_folders(modeldirs: Iterable[StrPath], paths: Sequence[StrPath]) -> Iterator[str]:
+def model_folders(modeldirs: Iterable[StrPath], paths: Sequence[StrPath]) -> Iterator[str]:
     """With ilivalidator's placeholders. The models that lbkconv ships stand in for those beside its program."""
     homes = dict.fromkeys(os.path.dirname(path) or "." for path in paths)
     for entry in (os.fspath(folder) for folder in modeldirs):

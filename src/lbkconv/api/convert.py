@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
+from lbkconv.api.fetching import with_addresses
 from lbkconv.api.writing import format_for, require_whole, write_as
 from lbkconv.checks.habits import folded
 from lbkconv.convert.covadis import mapping
@@ -39,6 +40,7 @@ WITHOUT_COMPANION = Rule(
 )
 
 
+@with_addresses("paths", "catalogs")
 def convert(
     *paths: StrPath,
     output: StrPath,

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lbkconv.api.validation import as_list
+from lbkconv.api.fetching import Copies, as_list, with_addresses
 from lbkconv.checks.habits import with_habits_folded
 from lbkconv.checks.register import Register, registers
 from lbkconv.checks.run import check_dataset
@@ -69,6 +69,14 @@ def xtf_to_covadis(
 
 
 def convert_register(paths: Sequence[StrPath], request: Request, progress: Progress | None = None) -> Report:
+    modeldirs = as_list(request.modeldirs)
+    copies = Copies(modeldirs)
+    request = request._replace(modeldirs=modeldirs, catalogs=copies.of(as_list(request.catalogs)))
+    with copies.named_errors():
+        return copies.named(_convert_local_register(copies.of(paths), request, progress))
+
+
+def _convert_local_register(paths: Sequence[StrPath], request: Request, progress: Progress | None) -> Report:
     output, force = request.output, request.force
     table_format, department = _table_format(request.to), _department(request.department)
     library = ModelLibrary(as_list(request.modeldirs))
@@ -102,6 +110,7 @@ def convert_register(paths: Sequence[StrPath], request: Request, progress: Progr
     return Report((*report.findings, *draft.findings, *doubts), checked=(*delivery.summary(draft, department), done))
 
 
+@with_addresses("path", "traffic", "catalogs")
 def covadis_to_xtf(
     path: StrPath,
     *,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from lbkconv.api.fetching import with_addresses
 from lbkconv.api.writing import require_whole
 from lbkconv.convert.diff import Difference, differences
 from lbkconv.files import StrPath
@@ -12,6 +13,7 @@ from lbkconv.graph.dataset import Dataset
 from lbkconv.ili.library import ModelLibrary
 
 
+@with_addresses("old", "new")
 def diff(old: StrPath | Dataset, new: StrPath | Dataset, *, modeldirs: Sequence[StrPath] = ()) -> list[Difference]:
     """What was added, removed or changed from `old` to `new`; an empty list if they hold the same data.
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lbkconv import files
+from lbkconv.api.fetching import with_addresses
 from lbkconv.convert.emission import compute_flows
 from lbkconv.convert.emission_network import section_columns
 from lbkconv.errors import LbkconvError
@@ -17,6 +18,7 @@ from lbkconv.formats.leftovers import earlier_shapefile
 from lbkconv.text import Text
 
 
+@with_addresses("sections", "traffic", "sheets")
 def emission(
     sections: StrPath,
     traffic: StrPath,

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from lbkconv.api.validation import as_list
+from lbkconv.api.fetching import as_list, with_addresses
 from lbkconv.api.writing import require_whole
 from lbkconv.checks.register import registers
 from lbkconv.convert.recompute import Recomputation, recompute_dataset
@@ -21,6 +21,7 @@ from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text
 
 
+@with_addresses("path", "catalogs")
 def recompute(
     path: StrPath,
     output: StrPath | None = None,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from lbkconv import files
+from lbkconv.api.fetching import with_addresses
 from lbkconv.convert.road import road_levels
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
@@ -13,6 +14,7 @@ from lbkconv.reports.road import FORMATS
 from lbkconv.text import Text, quote
 
 
+@with_addresses("table")
 def road(
     table: StrPath, output: StrPath, *, format: str | None = None, force: bool = False, lang: str = "en"
 ) -> Report:
@@ -32,6 +34,7 @@ def road(
     return report
 
 
+@with_addresses("table")
 def road_text(table: StrPath, format: str, lang: str) -> tuple[str, Report]:
     if format not in FORMATS:
         raise LbkconvError(

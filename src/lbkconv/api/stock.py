@@ -10,6 +10,7 @@ import numpy as np
 
 from lbkconv.acoustics.cnossos import FASTEST_KMH, ONE_JOINT, SOURCES, Running
 from lbkconv.acoustics.levels import BANDS_HZ, Floats, a_weighted, level
+from lbkconv.api.fetching import with_addresses
 from lbkconv.convert.emission_stock import load_stock
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
@@ -20,6 +21,7 @@ from lbkconv.text import Text
 _VERSION = 1
 
 
+@with_addresses("sheets")
 def train_emission(
     name: str,
     speed_kmh: float,

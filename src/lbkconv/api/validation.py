@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from lbkconv.addresses import is_address
 from lbkconv.api.checking import Request, check_together
+from lbkconv.api.fetching import as_list, with_addresses
 from lbkconv.checks.context import Options
 from lbkconv.checks.habits import with_habits_folded
 from lbkconv.checks.selection import rules_for, selected
@@ -24,11 +26,7 @@ if TYPE_CHECKING:
     from lbkconv.api.gate.run import Gate
 
 
-def as_list(paths: StrPath | Iterable[StrPath]) -> list[StrPath]:
-    """One path where several are expected would otherwise be taken letter by letter."""
-    return [paths] if isinstance(paths, str) or not isinstance(paths, Iterable) else list(paths)
-
-
+@with_addresses("paths", "catalogs")
 def read(*paths: StrPath, modeldirs: Iterable[StrPath] = (), catalogs: Iterable[StrPath] = ()) -> Dataset:
     """Read files of any supported format into one Dataset, without judging their values.
 
@@ -59,6 +57,7 @@ def validate(
     Each delivery that is found in a folder is checked by itself. If one of several cannot be checked, that is the
     error `file.not-checked`. `select` and `ignore` take rule ids or families. `config` is an lbkconv.toml or an
     ilivalidator configuration; none is looked for. Findings that are in the file `baseline` are left out.
+    Data, catalogues and `config` may be a URL, or `ilidata:` and an id that a repository in `modeldirs` lists.
     `jobs` above 1 reads large files with worker processes, so the calling script needs the usual
     `if __name__ == "__main__"` guard; 0 chooses by the cores.
 
@@ -87,7 +86,8 @@ class _Plain:
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.files = self.inputs = request.paths
+        self.files = request.paths
+        self.inputs = [*request.paths, *request.refdata]
 
     def run(self, progress: Progress | None = None, *, keep_data: bool = False) -> tuple[Dataset | None, Report]:
         request = self.request
@@ -100,12 +100,21 @@ def prepare(request: Request) -> _Plain | Gate:
     """Do all that may fail quickly. The result knows its `files` and `inputs`, and can `run`."""
     for selector in (*request.select, *request.ignore):
         rules_for(selector)
-    extras = request.configs or request.baseline is not None or request.update_baseline or request.separate
-    if not request.paths or not (extras or any(map(os.path.isdir, request.paths))):
+    if not request.paths or not _needs_gate(request):
         return _Plain(request)
     from lbkconv.api.gate.run import Gate
 
     return Gate(request)
+
+
+def _needs_gate(request: Request) -> bool:
+    if request.configs or request.nearest_config or request.meta_config is not None:
+        return True
+    if request.baseline is not None or request.update_baseline or request.separate:
+        return True
+    if any(map(is_address, (*request.paths, *request.catalogs, *request.refdata))):
+        return True
+    return any(map(os.path.isdir, request.paths))
 
 
 def check_model(path: StrPath, *, modeldirs: Iterable[StrPath] = ()) -> Report:

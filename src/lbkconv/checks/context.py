@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from lbkconv.model.constraints import Constraint
     from lbkconv.model.definitions import Definition
 
+ANY_TOPIC = "ANY"
+
 
 @dataclass(frozen=True)
 class Options:
@@ -41,6 +43,10 @@ class Options:
     """Whether each boundary of a 2.3 surface must be one closed polyline, as it must in 2.4."""
     runtime_parameters: Mapping[str, str] = field(default_factory=dict)
     """The values of the models' PARAMETER definitions, by qualified name."""
+    mandatory_baskets: tuple[str, ...] = ()
+    """Like the next two: qualified names of topics, or ANY_TOPIC."""
+    optional_baskets: tuple[str, ...] = ()
+    banned_baskets: tuple[str, ...] = ()
 
     def setting(self, subject: Definition | Constraint, key: str) -> str | None:
         """The configuration's value, else the model's."""

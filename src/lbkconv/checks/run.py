@@ -15,7 +15,7 @@ from lbkconv.graph.dataset import Dataset
 from lbkconv.text import Text
 
 # Each has `check(context)`.
-MODEL_CHECKS = ("identifiers", "presence", "values", "references", "associations", "geometry", "constraints")
+MODEL_CHECKS = ("baskets", "identifiers", "presence", "values", "references", "associations", "geometry", "constraints")
 # By the start of the names of the models for which they are: the others never pay for their import.
 STANDARD_CHECKS = {"NoisePollutionRegisterForRailway": "rail", "COVADIS": "covadis", "SNCF": "stock"}
 

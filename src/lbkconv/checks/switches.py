@@ -58,14 +58,14 @@ class _Member(NamedTuple):
 class _WithKey(Text):
     """A message after the model's own name for the object. Its values stay, so that a baseline still knows it."""
 
-    __slots__ = ("keys", "plain")
+    __slots__ = ("keys",)
 
     def __init__(self, plain: Text, keys: dict[str, str]) -> None:
         super().__init__(plain.template, **plain.values)
-        self.plain, self.keys = plain, keys
+        self.keys = keys
 
     def render(self, lang: str = "en") -> str:
-        return f"{self.keys[lang]}: {self.plain.render(lang)}"
+        return f"{self.keys[lang]}: {super().render(lang)}"
 
 
 def with_switches(report: Report, dataset: Dataset, options: Options) -> Report:

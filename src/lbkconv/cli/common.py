@@ -38,7 +38,7 @@ def add_catalog(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="an XTF file with the code lists that the data refer to",
+        help="an XTF file, URL or ilidata:ID with the code lists that the data refer to",
     )
 
 

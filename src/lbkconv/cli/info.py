@@ -18,10 +18,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from lbkconv.api.fetching import Copies
     from lbkconv.formats.reading import read_paths
     from lbkconv.ili.library import ModelLibrary
     from lbkconv.reports import contents
 
-    dataset = read_paths(args.paths, ModelLibrary(args.modeldirs))
+    copies = Copies(args.modeldirs)
+    with copies.named_errors():
+        dataset = copies.named(read_paths(copies.of(args.paths), ModelLibrary(args.modeldirs)))
     common.show(contents.as_text(dataset, common.language(args)))
     return common.DATA_HAS_ERRORS if contents.unread(dataset) else common.DONE

@@ -30,6 +30,8 @@ class Output(NamedTuple):
     path: str | None
     """None stands for standard output."""
     force: bool = False
+    is_log: bool = False
+    """It replaces an earlier log even without `force`."""
 
 
 def add_report_options(parser: argparse.ArgumentParser) -> None:
@@ -62,8 +64,12 @@ def outputs(args: argparse.Namespace) -> list[Output]:
     main = Output(args.format or (path and formats.format_for(path)) or "text", path, args.force)
     if main.format in formats.BINARY and not path:
         raise LbkconvError(Text("The format {name} cannot be printed: name a file with -o.", name=main.format))
-    logs = (Output(name, file, True) for option, name in LOGS.items() if (file := getattr(args, option, None)))
-    return [main, *(_further(value, args.force) for value in args.report), *logs]
+    return [main, *(_further(value, args.force) for value in args.report), *logs(args)]
+
+
+def logs(args: argparse.Namespace) -> list[Output]:
+    paths = {name: getattr(args, option, None) for option, name in LOGS.items()}
+    return [Output(name, path, args.force, is_log=True) for name, path in paths.items() if path]
 
 
 def _further(value: str, force: bool) -> Output:
@@ -85,7 +91,7 @@ def need_data(wanted: Iterable[Output]) -> bool:
 
 def check_outputs(wanted: Sequence[Output], inputs: Sequence[StrPath]) -> None:
     seen = set()
-    for _, path, force in wanted:
+    for _, path, force, is_log in wanted:
         if not path:
             continue
         if (key := os.path.normcase(os.path.realpath(path))) in seen:
@@ -93,12 +99,23 @@ def check_outputs(wanted: Sequence[Output], inputs: Sequence[StrPath]) -> None:
         seen.add(key)
         if _is_device(path):
             continue
-        check_output(path, force=force, inputs=[*inputs, *_parts_of_tables(path, inputs)])
+        check_output(path, force=force or is_log, inputs=[*inputs, *_parts_of_tables(path, inputs)])
+        if is_log and not force:
+            _refuse_other_file(path)
         folder = os.path.dirname(key)
         while not os.path.exists(folder) and folder != os.path.dirname(folder):
             folder = os.path.dirname(folder)
         if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
             raise LbkconvError(Text("{path} cannot be written: choose a folder in which you may write.", path=path))
+
+
+def _refuse_other_file(path: str) -> None:
+    """`--xtflog *.xtf` names a delivery where the log's name belongs."""
+    from lbkconv.reports.ilivalidator import is_log
+
+    if os.path.exists(path) and not is_log(path):
+        text = Text("{path} exists and is no log: name another file for the log, or add --force.", path=path)
+        raise LbkconvError(text)
 
 
 def _is_device(path: str) -> bool:
@@ -115,15 +132,22 @@ def _parts_of_tables(path: str, inputs: Sequence[StrPath]) -> list[str]:
     return [path] if inputs and os.path.splitext(path)[1].lower() in (".ili", *FORMAT_OF) else []
 
 
+def write_files(
+    wanted: Iterable[Output], report: Report, dataset: Dataset | None, lang: str, *, everything: bool = False
+) -> None:
+    """Write the outputs that have a path, once `check_outputs` has passed them. None appears unless all do."""
+    with ExitStack() as stack:
+        for name, path, force, is_log in wanted:
+            if path:
+                target = path if _is_device(path) else stack.enter_context(output_file(path, force=force or is_log))
+                formats.write(name, report, dataset, target, lang, everything=everything)
+
+
 def emit_report(args: argparse.Namespace, report: Report, dataset: Dataset | None = None) -> int:
-    """Print and write the reports, and give the exit status. No file appears unless all could be made."""
+    """Print and write the reports, and give the exit status."""
     lang, wanted = common.language(args), outputs(args)
     check_outputs(wanted, [file.path for file in report.files])
-    with ExitStack() as stack:
-        for name, path, force in wanted:
-            if path:
-                target = path if _is_device(path) else stack.enter_context(output_file(path, force=force))
-                formats.write(name, report, dataset, target, lang, everything=args.all)
+    write_files(wanted, report, dataset, lang, everything=args.all)
     main = wanted[0]
     if main.path:
         from lbkconv.reports.summary import verdict

@@ -63,9 +63,10 @@ def _show_json(document: object) -> None:
 
 
 def _stock(args: argparse.Namespace, lang: str) -> Stock:
+    from lbkconv.api.fetching import with_addresses
     from lbkconv.convert.emission_stock import load_stock
 
-    stock, findings = load_stock(args.sheets)
+    stock, findings = with_addresses("paths")(load_stock)(args.sheets)
     tell_findings(findings, lang)
     return stock
 

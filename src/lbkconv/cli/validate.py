@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import argparse
 import os
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lbkconv.cli import common
+from lbkconv.cli.logs import failure_logged
 from lbkconv.cli.progress import reading_progress
 from lbkconv.cli.reporting import add_report_options, check_outputs, emit_report, need_data, outputs
 from lbkconv.cli.usage import named_paths
 from lbkconv.errors import LbkconvError
-from lbkconv.text import Text
+from lbkconv.files import StrPath
+from lbkconv.text import Text, quote
 
 if TYPE_CHECKING:
     from lbkconv.api.checking import Request
+    from lbkconv.checks.context import Options
 
 EXAMPLES = """\
 lbkconv validate register.xtf --catalog codes.xml
@@ -27,23 +31,20 @@ CONFIG_NAME = "lbkconv.toml"
 
 # ilivalidator's other options, each with what to do instead.
 _NOT_SUPPORTED: dict[str, Text | str] = {
-    **dict.fromkeys(("--proxy", "--proxyPort"), Text("Set the environment variable HTTPS_PROXY instead.")),
-    **dict.fromkeys(("--skipPolygonBuilding", "--allowItfAreaHoles"), Text("It concerns INTERLIS 1 only.")),
-    "--metaConfig": Text("Give its options on the command line, and its configuration with --config."),
     "--plugins": Text("Constraints that call a plug-in are reported as not checked."),
-    "--refdata": Text("Give reference data with --catalog."),
     "--check-repo-data": Text("Name a folder to check all deliveries in it."),
-    **dict.fromkeys(("--mandatoryBaskets", "--optionalBaskets", "--bannedBaskets", "--runtimeParams"), ""),
-    **dict.fromkeys(("--singlePass", "--simpleBoundary", "--disableRounding", "--refmapping", "--scope"), ""),
-    **dict.fromkeys(("--createIliData", "--updateIliData", "--ilidata", "--repos", "--srcfiles", "--dataset"), ""),
-    **dict.fromkeys(("--datasetId", "--logtime", "--gui", "--verbose", "--trace"), ""),
+    "--disableRounding": Text('Write disableRounding="true" under [PARAMETER] in a file for --config.'),
+    **dict.fromkeys(("--refmapping", "--scope", "--gui"), ""),
+    **dict.fromkeys(("--createIliData", "--updateIliData", "--ilidata", "--repos", "--srcfiles"), ""),
+    **dict.fromkeys(("--dataset", "--datasetId"), ""),
 }
-
-
-class _Refuse(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, namespace: Any, values: Any, option: str | None = None) -> None:
-        hint = _NOT_SUPPORTED[option or ""]
-        raise LbkconvError(Text("ilivalidator's option {name} is not supported. {hint}", name=option, hint=hint))
+# Those that scripts may go on giving, each with the reason why it changes nothing.
+_WITHOUT_EFFECT = {
+    "--singlePass": Text("All checks are made."),
+    "--logtime": Text("Logs have no times."),
+    "--trace": Text("Logs have no technical details."),
+    **dict.fromkeys(("--skipPolygonBuilding", "--allowItfAreaHoles"), Text("It concerns INTERLIS 1 only.")),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,10 +52,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "paths",
         nargs="+",
         metavar="PATH",
-        help="files, which are checked together, or folders, in which each delivery is checked by itself",
+        help="files, URLs or ilidata:ID, checked together; or folders, in which each delivery is checked by itself",
     )
     common.add_modeldir(parser)
     common.add_catalog(parser)
+    parser.add_argument(
+        "--refdata",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="data that may be referred to, and are not checked; repeat it, or separate several with ;",
+    )
     parser.add_argument(
         "--all-objects-accessible",
         "--allObjectsAccessible",
@@ -70,7 +78,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_report_options(parser)
     _add_repository_options(parser.add_argument_group("in a data repository"))
     _add_ilivalidator_options(parser.add_argument_group("as in ilivalidator"))
-    parser.add_argument(*_NOT_SUPPORTED, action=_Refuse, nargs="?", dest="refused", help=argparse.SUPPRESS)
+    for name in _NOT_SUPPORTED:
+        parser.add_argument(name, dest=name, nargs="?", const="", help=argparse.SUPPRESS)
+    for name in _WITHOUT_EFFECT:
+        parser.add_argument(name, dest=name, action="store_true", help=argparse.SUPPRESS)
 
 
 def _count(value: str) -> int:
@@ -104,69 +115,115 @@ def _add_ilivalidator_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--disableConstraintValidation", action="store_true", help="do not check constraints")
     group.add_argument("--multiplicityOff", action="store_true", help="do not check MANDATORY and cardinalities")
     group.add_argument("--forceTypeValidation", action="store_true", help="let settings relax multiplicities only")
+    group.add_argument("--simpleBoundary", action="store_true", help="each boundary must be one closed polyline")
+    for name, verb in (("--mandatoryBaskets", "must"), ("--optionalBaskets", "may"), ("--bannedBaskets", "must not")):
+        description = f"the topics that the delivery {verb} have, separated by ; or ANY"
+        group.add_argument(name, action="append", default=[], metavar="TOPICS", help=description)
+    group.add_argument(
+        "--runtimeParams",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="values of the models' run-time parameters, separated by ;",
+    )
+    group.add_argument("--metaConfig", metavar="FILE", help="a meta configuration, which stands for options")
+    group.add_argument("--proxy", metavar="HOST", help="the proxy for downloads (default: HTTPS_PROXY, HTTP_PROXY)")
+    group.add_argument("--proxyPort", metavar="PORT", help="the proxy's port")
+    group.add_argument("--verbose", dest="all", action="store_true", help="the same as --all")
 
 
 def run(args: argparse.Namespace) -> int:
-    args.paths = named_paths(args.paths)
-    wanted = outputs(args)
-    check_outputs(wanted, [*args.paths, *args.catalogs, *args.config])
-    from lbkconv.api.validation import prepare
+    inputs: list[StrPath] = [*args.paths, *args.catalogs, *args.config, *_split(args.refdata, ";")]
+    with failure_logged(args, inputs), _proxy(args):
+        _answer_other_options(args)
+        args.paths = named_paths(args.paths)
+        inputs += args.paths
+        wanted = outputs(args)
+        check_outputs(wanted, inputs)
+        from lbkconv.api.validation import prepare
 
-    request = _request(args)
-    job = prepare(request)
-    check_outputs(wanted, [*job.inputs, *request.configs])
-    with reading_progress(job.files, common.language(args)) as progress:
-        dataset, report = job.run(progress, keep_data=need_data(wanted))
-    status = emit_report(args, report, dataset)
+        job = prepare(_request(args))
+        inputs += job.inputs
+        check_outputs(wanted, inputs)
+        with reading_progress(job.files, common.language(args)) as progress:
+            dataset, report = job.run(progress, keep_data=need_data(wanted))
+        status = emit_report(args, report, dataset)
     if missed := [finding for finding in report.findings if finding.rule == "file.not-checked"]:
         first = missed[0]
         raise LbkconvError(Text("{path} was not checked. {cause}", path=first.file, cause=first.text))
     return status
 
 
+def _answer_other_options(args: argparse.Namespace) -> None:
+    for name, hint in _NOT_SUPPORTED.items():
+        if getattr(args, name) is not None:
+            raise LbkconvError(Text("ilivalidator's option {name} is not supported. {hint}", name=name, hint=hint))
+    for name, reason in _WITHOUT_EFFECT.items():
+        if getattr(args, name):
+            remark = Text("{name} has no effect. {reason}", name=name, reason=reason)
+            common.tell(f"lbkconv: {remark.render(common.language(args))}")
+
+
+def _proxy(args: argparse.Namespace) -> AbstractContextManager[None]:
+    if not (args.proxy or args.proxyPort):
+        return nullcontext()
+    from lbkconv.ili.repository.proxy import through_proxy
+
+    return through_proxy(args.proxy, args.proxyPort)
+
+
 def _request(args: argparse.Namespace) -> Request:
     from lbkconv.api.checking import Request
-    from lbkconv.checks.context import Options
 
-    for name in (*args.paths, *args.config):
-        if name.startswith(("ilidata:", "http://", "https://")):
-            raise LbkconvError(Text("{path} is not supported: download the file, and name that.", path=name))
-    options = Options(
-        all_objects_accessible=args.all_objects_accessible,
-        constraints=not args.disableConstraintValidation,
-        area_topology=not args.disableAreaValidation,
-        multiplicity="off" if args.multiplicityOff else "on",
-        force_types=args.forceTypeValidation,
-    )
     return Request(
-        args.paths,
-        args.modeldirs,
-        args.catalogs,
-        options,
-        args.strict,
-        _split(args.select, ","),
-        _split(args.ignore, ","),
-        args.jobs,
+        paths=args.paths,
+        modeldirs=args.modeldirs,
+        catalogs=args.catalogs,
+        options=_options(args),
+        strict=args.strict,
+        select=_split(args.select, ","),
+        ignore=_split(args.ignore, ","),
+        jobs=args.jobs,
         models=_split(args.models, ";"),
-        configs=_configs(args),
+        configs=args.config,
+        nearest_config=None if args.no_config else _nearest_config(".") or _nearest_config(args.paths[0]),
+        meta_config=args.metaConfig,
+        refdata=_split(args.refdata, ";"),
         baseline=args.baseline,
         update_baseline=args.update_baseline,
         separate=args.separate,
     )
 
 
-def _split(values: list[str], separator: str) -> list[str]:
-    return [part.strip() for value in values for part in value.split(separator) if part.strip()]
+def _options(args: argparse.Namespace) -> Options:
+    from lbkconv.checks.context import Options
+
+    return Options(
+        all_objects_accessible=args.all_objects_accessible,
+        constraints=not args.disableConstraintValidation,
+        area_topology=not args.disableAreaValidation,
+        multiplicity="off" if args.multiplicityOff else "on",
+        force_types=args.forceTypeValidation,
+        simple_boundary=args.simpleBoundary,
+        runtime_parameters=_runtime_parameters(args.runtimeParams),
+        mandatory_baskets=_split(args.mandatoryBaskets, ";"),
+        optional_baskets=_split(args.optionalBaskets, ";"),
+        banned_baskets=_split(args.bannedBaskets, ";"),
+    )
 
 
-def _configs(args: argparse.Namespace) -> list[str]:
-    """Those named, and the nearest lbkconv.toml unless one of them is such a file."""
-    named: list[str] = args.config
-    if args.no_config or not (found := _nearest_config(".") or _nearest_config(args.paths[0])):
-        return named
-    from lbkconv.api.gate.config import is_ours, read_text
+def _runtime_parameters(given: list[str]) -> dict[str, str]:
+    parameters = {}
+    for pair in _split(given, ";"):
+        name, equals, value = pair.partition("=")
+        if not (name and equals):
+            raise LbkconvError(Text("--runtimeParams has {value}: write Model.Parameter=value.", value=quote(pair)))
+        parameters[name.strip()] = value
+    return parameters
 
-    return named if any(is_ours(path, read_text(path)) for path in named) else [found, *named]
+
+def _split(values: list[str], separator: str) -> tuple[str, ...]:
+    return tuple(part.strip() for value in values for part in value.split(separator) if part.strip())
 
 
 def _nearest_config(start: str) -> str | None:

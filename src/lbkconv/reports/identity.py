@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
+from lbkconv.addresses import is_address
 from lbkconv.checks.habits import is_summary, kind_of
 from lbkconv.findings import Finding
 from lbkconv.text import Text, quote
@@ -51,6 +52,8 @@ def unique_fingerprints(findings: Iterable[Finding]) -> Iterator[str]:
 
 def portable_path(path: str) -> str:
     """With forward slashes, and relative to the working folder if it lies below it, as in a repository."""
+    if is_address(path):
+        return path
     return path and _portable(path, os.getcwd() if os.path.isabs(path) else "")
 
 

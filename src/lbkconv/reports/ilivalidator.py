@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from lbkconv.files import StrPath, decode
 from lbkconv.findings import ERROR, NOTE, WARNING, Report
 from lbkconv.reports import csv, summary
 from lbkconv.reports.escaping import in_xml, log_line
@@ -29,6 +32,15 @@ _HEAD = f"""\
 <IliVErrors.ErrorLog BID="b1">
 """
 _CLASS = "IliVErrors.ErrorLog.Error"
+# How the three logs start, ours and ilivalidator's. In a transfer, the first basket decides.
+_LOG_START = re.compile(
+    r"""
+    [\d\s:.,T-]*(?:Info|Warning|Error):\s
+    | "?Message"?[,;]"?Type"?[,;]
+    | <.*?<DATASECTION>\s*<IliVErrors\.ErrorLog\s
+    """,
+    re.VERBOSE | re.DOTALL,
+)
 
 
 class _Entry(NamedTuple):
@@ -47,6 +59,18 @@ class _Entry(NamedTuple):
     TechDetails: str | None = None
 
 
+def is_log(path: StrPath) -> bool:
+    """Whether a file is empty, or is a log by its name or by its start."""
+    if os.fspath(path).lower().endswith(".log"):
+        return True
+    try:
+        with open(path, "rb") as stream:
+            start = decode(stream.read(4096))
+    except OSError:
+        return False
+    return not start or _LOG_START.match(start) is not None
+
+
 def render_log(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
     source = None
     for entry in _entries(report, iter(()), lang):
@@ -61,10 +85,10 @@ def render_log(report: Report, dataset: Dataset | None, lang: str) -> Iterator[s
 def render_csv(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
     from lbkconv.reports.located import locate
 
-    yield csv.lines([_Entry._fields])
+    yield csv.lines([(*_Entry._fields[:9], "Geometry_x", "Geometry_y", "TechDetails")])
     entries = _entries(report, iter(locate(report, dataset).points.tolist()), lang)
     while batch := list(islice(entries, 1000)):
-        yield csv.lines((*e[:9], e.Geometry and "POINT ({} {})".format(*e.Geometry), e.TechDetails) for e in batch)
+        yield csv.lines((*e[:9], *(e.Geometry or (None, None)), e.TechDetails) for e in batch)
 
 
 def render_xtf(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:

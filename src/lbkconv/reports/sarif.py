@@ -1,14 +1,17 @@
-"""SARIF 2.1.0, for code scanning."""
+"""SARIF 2.1.0, within the limits of GitHub's code scanning, which refuses a whole file that exceeds one."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
+from lbkconv.addresses import is_address
 from lbkconv.findings import RULES, Finding, Report
 from lbkconv.reports import summary
 from lbkconv.reports.identity import VERSION, portable_path, unique_fingerprints
@@ -22,11 +25,26 @@ if TYPE_CHECKING:
 Json = dict[str, object]
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LANGUAGES = {"en": "en-GB", "de": "de-CH", "fr": "fr-FR"}
+MOST_RESULTS = 25_000
+MOST_PACKED_BYTES = 8_000_000
+"""For the results. GitHub takes 10 MB after gzip; the rest is left for the rules and the list of files."""
+_LONGEST_DESCRIPTION = 1000
+"""GitHub takes 1,024 characters, escapes included."""
+_LONGEST_MESSAGE = 4096
 
 
 def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
     rules = {rule: number for number, rule in enumerate(sorted({finding.rule for finding in report.findings}))}
+    results = _fitting_results(report, rules, lang)
     left_out = [{"level": "note", "message": _message(_left_out(text, lang))} for text in summary.not_checked(report)]
+    if len(results) < len(report.findings):
+        cut = Text(
+            "Only {count} of {total} findings are listed, errors first, as code scanning takes no more. "
+            "The JSON report has them all.",
+            count=len(results),
+            total=len(report.findings),
+        )
+        left_out.append({"level": "warning", "message": _message(cut.render(lang))})
     run = {
         "tool": {"driver": {**TOOL, "rules": [_rule(rule, lang) for rule in rules]}},
         "language": _LANGUAGES[lang],
@@ -36,8 +54,35 @@ def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
         "properties": {key: value for key, value in summary.outcome(report, lang).items() if key != "files"},
     }
     yield f'{{"$schema": "{_SCHEMA}", "version": "2.1.0", "runs": [{{\n{members(run)}  "results": '
-    yield from array(map(encode, _results(report, rules, lang)))
+    yield from array(results)
     yield "\n}]}\n"
+
+
+def _fitting_results(report: Report, rules: dict[str, int], lang: str) -> list[str]:
+    """The JSON of as many results as GitHub takes: the most important, in the report's order."""
+    numbers = _by_importance(report.findings)[:MOST_RESULTS]
+    # GitHub refuses the whole upload if one result has no file.
+    first_file = report.files[0].path if report.files else "."
+    results = _results([report.findings[number] for number in numbers], first_file, rules, lang)
+    packer, packed_bytes = zlib.compressobj(), 0
+    kept = {}
+    for number, result in zip(numbers, map(encode, results), strict=True):
+        packed_bytes += len(packer.compress(result.encode("utf-8", "backslashreplace")))
+        if packed_bytes > MOST_PACKED_BYTES:
+            break
+        kept[number] = result
+    return [kept[number] for number in sorted(kept)]
+
+
+def _by_importance(findings: Sequence[Finding]) -> list[int]:
+    """The findings' numbers, errors first. Within a severity the rules take turns, so that a flood hides no other."""
+    severities = list(summary.SEVERITY_NAMES)
+    turns: Counter[tuple[str, str]] = Counter()
+    ranks = []
+    for finding in findings:
+        turns[finding.severity, finding.rule] += 1
+        ranks.append((severities.index(finding.severity), turns[finding.severity, finding.rule]))
+    return sorted(range(len(findings)), key=ranks.__getitem__)
 
 
 def _left_out(text: Text, lang: str) -> str:
@@ -45,12 +90,17 @@ def _left_out(text: Text, lang: str) -> str:
 
 
 def _uri(path: str) -> str:
+    if is_address(path):
+        # GitHub refuses a file whose URIs have another scheme than the checkout's, so the address becomes a name.
+        return quote(path, safe="", errors="backslashreplace")
     path = portable_path(path)
     return Path(path).as_uri() if Path(path).is_absolute() else quote(os.fsencode(path))
 
 
-def _message(text: str) -> Json:
+def _message(text: str, longest: int = _LONGEST_MESSAGE) -> Json:
     """Braces would be placeholders (section 3.11.5), and `[a](b)` a link (3.11.6)."""
+    if len(text) > longest:
+        text = text[: longest - 1] + "…"
     if "](" in text:
         text = text.replace("\\", "\\\\").replace("[", "\\[").replace("]", "\\]")
     return {"text": text.replace("{", "{{").replace("}", "}}")}
@@ -64,19 +114,17 @@ def _rule(rule_id: str, lang: str) -> Json:
     marked = "\n\n".join(map(escaped, advice.split("\n\n")))
     return {
         "id": rule_id,
-        "shortDescription": _message(title),
-        "fullDescription": _message(explanation),
+        "shortDescription": _message(title, _LONGEST_DESCRIPTION),
+        "fullDescription": _message(explanation, _LONGEST_DESCRIPTION),
         "help": {**_message(advice), "markdown": marked.replace("{", "{{").replace("}", "}}")},
         "defaultConfiguration": {"level": RULES[rule_id].severity},
         "properties": {"tags": [rule_id.partition(".")[0]]},
     }
 
 
-def _results(report: Report, rules: dict[str, int], lang: str) -> Iterator[Json]:
-    uri, prints = cache(_uri), unique_fingerprints(report.findings)
-    # GitHub refuses the whole upload if one result has no file.
-    first_file = report.files[0].path if report.files else None
-    for batch in summary.with_messages(report.findings, lang):
+def _results(findings: Sequence[Finding], first_file: str, rules: dict[str, int], lang: str) -> Iterator[Json]:
+    uri, prints = cache(_uri), unique_fingerprints(findings)
+    for batch in summary.with_messages(findings, lang):
         for finding, message in batch:
             file = finding.file or first_file
             details = {"tid": finding.tid, "attribute": finding.attribute, "position": position_of(finding)}
@@ -85,14 +133,15 @@ def _results(report: Report, rules: dict[str, int], lang: str) -> Iterator[Json]
                 "ruleIndex": rules[finding.rule],
                 "level": finding.severity,
                 "message": _message(summary.with_owner(finding, message, lang)),
-                "locations": [_location(finding, uri(file))] if file else [],
+                "locations": [_location(finding, uri(file))],
                 "partialFingerprints": {f"lbkconv/v{VERSION}": next(prints)},
                 "properties": {key: value for key, value in details.items() if value is not None},
             }
 
 
 def _location(finding: Finding, uri: str) -> Json:
-    physical: Json = {"artifactLocation": {"uri": uri}}
+    # GitHub demands a line, also for a table or a whole file.
+    physical: Json = {"artifactLocation": {"uri": uri}, "region": {"startLine": 1}}
     if finding.file and (line := summary.text_line(finding)):
         physical["region"] = {"startLine": line, **({"startColumn": finding.column} if finding.column else {})}
     if not finding.class_name:

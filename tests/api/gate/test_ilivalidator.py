@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 import lbkconv
-from tests.support import FIXTURES, oracle, run_cli, transfer, write_model, write_transfer
+from lbkconv.api.gate.ilivalidator import with_configuration
+from lbkconv.checks.context import Options
+from tests.support import FIXTURES, check, oracle, rules, run_cli, transfer, write_model, write_transfer
 
 TOPIC = """
 DOMAIN P = COORD 0.0 .. 100.0, 0.0 .. 100.0;
@@ -88,8 +90,11 @@ def test_what_is_switched_off_passes_and_is_named(validate, case, option, config
         ("outside", "--allObjectsAccessible", None),
         ("outside", None, '["PARAMETER"]\nallObjectsAccessible=true'),
         ("free", "--forceTypeValidation", None),
-        ("free", None, '["PARAMETER"]\nallowOnlyMultiplicityReduction="true"'),
+        ("free", None, '["PARAMETER"]\nallowOnlyMultiplicityReduction="on"'),
         ("free", None, '["M.T.A.free"]\ntype="on"'),
+        ("free", None, '["M.T.A.free"]\ntype="error"'),
+        ("free", None, '["M.T.A.free"]\ntype="OFF"'),
+        ("four", None, '["PARAMETER"]\nbannedBaskets="M.T"'),
         ("four", None, '["PARAMETER"]\nadditionalModels="Extra"'),
         ("four", "--models=M;Extra", None),
     ],
@@ -137,25 +142,57 @@ def test_keys_that_change_no_verdict_are_accepted(tmp_path, key, value):
 @pytest.mark.parametrize(
     ("config", "message"),
     [
-        ('["PARAMETER"]\ndisableRounding="true"', 'line 2: The key "disableRounding" is not supported.'),
-        ('["PARAMETER"]\nmandatoryBaskets="M.T"', '"mandatoryBaskets" is not supported'),
         ('["M.T.A.n"]\ntyp="off"', "Did you mean type?"),
-        ('["M.T.A.n"]\ntype="of"', "allowed: on, warning, off"),
-        ('["M.T.A.n"]\ntype="off', "line 2: Expected"),
+        ('["M.T.A.n"]\ntype="Off"', 'does not act on type="Off"'),
         ('["PARAMETERS"]\nvalidation="off"', '"PARAMETERS" is not supported'),
-        ("[ch.ehi.ilivalidator]\nmodels=M", '"models" is not supported'),
+        ('["PARAMETER"]\nvalidation="OFF"', 'does not act on validation="OFF"'),
+        ('["PARAMETER"]\nallowOnlyMultiplicityReduction="true"', "Write one of: on, off"),
+    ],
+)
+def test_what_ilivalidator_passes_over_switches_nothing_off_and_is_named(validate, config, message):
+    report = json.loads(validate("range", "--format=json", config=config).out)
+    error, warning = report["findings"]
+    assert (error["rule"], warning["rule"], warning["line"]) == ("value.range", "config.unused", 2)
+    assert message in warning["message"]
+
+
+@pytest.mark.parametrize("value", ["off", "OFF", "Warning", "error"])
+def test_a_level_in_a_model_counts_in_its_exact_spelling(tmp_path, value):
+    topic = f"CLASS A =\n!!@ ilivalid.type={value}\nn: 0 .. 5; END A;"
+    report = check(tmp_path, topic, '<M.T.A TID="a"><n>9</n></M.T.A>')
+    assert report.valid == oracle(tmp_path / "data.xtf", modeldirs=[tmp_path]).valid
+    assert ("config.unused" in rules(report)) == (value in ("OFF", "Warning"))
+
+
+def test_rounding_and_simple_boundaries_reach_the_options():
+    text = '["PARAMETER"]\ndisableRounding="true"\nsimpleBoundary="true"'
+    assert with_configuration(Options(), "c.ini", text) == (Options(rounding=False, simple_boundary=True), True, [])
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ('["M.T.A.n"]\ntype="off', "line 2: Expected"),
+        ("[ch.ehi.ilivalidator]\nmodels=M", "give it with --metaConfig"),
+        ("[CONFIGURATION]\nbaseConfig=a.ini", "give it with --metaConfig"),
         ('["PARAMETER"]\nadditionalModels="Absent"', "model Absent was not found"),
     ],
 )
-def test_other_keys_are_refused_by_name(validate, config, message):
+def test_a_file_that_cannot_be_used_is_refused(validate, config, message):
     status, out, err = validate("four", config=config)
     assert (status, out, message in err) == (2, "", True)
 
 
-@pytest.mark.parametrize("arguments", [["--singlePass"], ["--plugins", "jars"], ["--metaConfig=a.ini"], ["--trace"]])
+@pytest.mark.parametrize("arguments", [["--plugins", "jars"], ["--scope=x"], ["--gui", "--strict"]])
 def test_other_options_are_refused_by_name(validate, arguments):
     status, _, err = validate("four", *arguments)
     assert (status, f"option {arguments[0].partition('=')[0]} is not supported" in err) == (2, True)
+
+
+@pytest.mark.parametrize("option", ["--singlePass", "--trace", "--logtime", "--allowItfAreaHoles"])
+def test_options_without_effect_are_named(validate, option):
+    status, _, err = validate("first", option, "--verbose")
+    assert (status, f"{option} has no effect" in err) == (1, True)
 
 
 @pytest.mark.parametrize("placeholder", ["%ITF_DIR", "%XTF_DIR"])
@@ -173,8 +210,7 @@ def test_models_stand_in_for_the_header(repository):
 
 def test_logs_replace_older_ones_and_ilivalidator_accepts_the_xtf(validate):
     logs = {"--log": "a.log", "--xtflog": "errors.xml", "--csvlog": "a.csv"}
-    for name in logs.values():
-        Path(name).write_text("old", encoding="utf-8")
+    assert validate("four", *(part for pair in logs.items() for part in pair)).status == 0
     assert validate("far", *(part for pair in logs.items() for part in pair)).status == 1
     assert [name for name in logs.values() if "out of range" not in Path(name).read_text(encoding="utf-8")] == []
     assert oracle(Path("errors.xml").absolute()).valid

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lbkconv.addresses import is_address
 from lbkconv.api.gate.patterns import fits, relative
 from lbkconv.checks.selection import ALWAYS, Override, rules_for
 from lbkconv.errors import LbkconvError
@@ -39,6 +40,8 @@ class Config:
     """Its paths are usable from the working folder."""
 
     path: str
+    folder: Path
+    """Where its relative paths and patterns start."""
     modeldirs: Sequence[str]
     catalogs: Sequence[str]
     exclude: Sequence[str]
@@ -46,10 +49,6 @@ class Config:
     all_objects_accessible: bool
     baseline: str | None
     overrides: Sequence[Override]
-
-    @property
-    def folder(self) -> Path:
-        return Path(self.path).parent
 
     def excludes(self, path: StrPath) -> bool:
         return fits(self.exclude, self.folder, path)
@@ -65,10 +64,10 @@ def is_ours(path: StrPath, text: str) -> bool:
     if first is None or re.search(r"^[ \t]*[\w\"'-]+[ \t]*=", text[: first.start()], re.MULTILINE):
         return not os.fspath(path).lower().endswith(".ini")
     family, dot, _ = first[1].partition(".")
-    return family in ("severity", "override") or not (dot or family.upper().startswith("PARAM"))
+    return family in ("severity", "override") or not (dot or family.upper().startswith(("PARAM", "CONFIGURATION")))
 
 
-def parse_config(path: StrPath, text: str) -> Config:
+def parse_config(path: StrPath, text: str, folder: Path) -> Config:
     try:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
@@ -77,25 +76,25 @@ def parse_config(path: StrPath, text: str) -> Config:
             Text("{path} is not valid TOML: {cause}. {hint}", path=path, cause=error, hint=hint)
         ) from None
     _check(path, document)
-    folder = Path(path).parent
 
     def located(entry: str) -> str:
-        if re.match(r"https?://|%[A-Z]+_DIR", entry, re.IGNORECASE):
+        if is_address(entry) or re.match(r"%[A-Z]+_DIR", entry, re.IGNORECASE):
             return entry
         return os.path.normpath(folder / entry.replace("\\", "/"))
 
     config = Config(
         os.fspath(path),
+        folder,
         [located(entry) for entry in document.get("modeldirs", ())],
         [located(entry) for entry in document.get("catalogs", ())],
         document.get("exclude", ()),
         document.get("strict", False),
         document.get("all-objects-accessible", False),
         located(document["baseline"]) if "baseline" in document else None,
-        [_override(path, table) for table in (document, *document.get("override", ())) if "severity" in table],
+        [_override(path, folder, table) for table in (document, *document.get("override", ())) if "severity" in table],
     )
     for entry in (*config.modeldirs, *config.catalogs):
-        if not re.match(r"https?://|%", entry, re.IGNORECASE) and not os.path.exists(entry):
+        if not (is_address(entry) or entry.startswith("%") or os.path.exists(entry)):
             problem = Text(
                 "{entry} does not exist. Paths start at the folder of this file.", entry=relative(entry, folder)
             )
@@ -164,7 +163,7 @@ def _misplaced(key: str) -> Text:
     return Text("{key} must stand above the first line with a [section].", key=key)
 
 
-def _override(path: StrPath, table: dict[str, Any]) -> Override:
+def _override(path: StrPath, folder: Path, table: dict[str, Any]) -> Override:
     severities = dict(_flat(table["severity"]))
     for selector, level in severities.items():
         try:
@@ -175,9 +174,7 @@ def _override(path: StrPath, table: dict[str, Any]) -> Override:
             problem = Text("{rule} is always an error: a file that cannot be read is never valid.", rule=selector)
             raise _refused(path, problem)
     paths = table.get("paths", ())
-    return Override(
-        severities, table.get("classes", ()), paths, partial(fits, paths, Path(path).parent) if paths else None
-    )
+    return Override(severities, table.get("classes", ()), paths, partial(fits, paths, folder) if paths else None)
 
 
 def _flat(severities: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -1,128 +1,116 @@
-"""ilivalidator's configuration file, in INI or TOML spelling."""
+"""ilivalidator's configuration file. What ilivalidator passes over has no effect here either, but is named."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
+from lbkconv.api.gate.ini import Entry, entries, names_in, refused
 from lbkconv.checks.context import Options
-from lbkconv.errors import LbkconvError
-from lbkconv.files import StrPath
-from lbkconv.model.definitions import ClassDef, Domain
-from lbkconv.model.schema import Schema
-from lbkconv.text import Text, did_you_mean, listing, printable, quote
+from lbkconv.checks.settings import LEVEL_KEYS, LEVELS, UNUSED, misspelt
+from lbkconv.findings import Finding, Place
+from lbkconv.text import Text, did_you_mean, quote
 
-_ON_OFF, _LEVELS, _BOOLEANS = ("on", "off"), ("on", "warning", "off"), ("true", "false")
-# The allowed values of each key; none stands for any text.
-_PARAMETERS: dict[str, tuple[str, ...]] = {
+META_SECTIONS = ("CONFIGURATION", "ch.ehi.ilivalidator")
+"""The sections that concern validation in a meta configuration."""
+BOOLEANS = ("true", "false")
+BASKET_KEYS = ("mandatoryBaskets", "optionalBaskets", "bannedBaskets")
+
+Keys = Mapping[str, tuple[str, ...]]
+"""The values that each key knows, in their exact spelling. An empty tuple stands for any text."""
+
+_ON_OFF = ("on", "off", "error")
+_PARAMETERS: Keys = {
     "additionalModels": (),
-    "allObjectsAccessible": _BOOLEANS,
-    "allowOnlyMultiplicityReduction": _BOOLEANS,
+    "allObjectsAccessible": BOOLEANS,
+    # The manual says "true", but ilivalidator acts on "on" alone.
+    "allowOnlyMultiplicityReduction": ("on", "off", "false"),
     "areaOverlapValidation": _ON_OFF,
     "constraintValidation": _ON_OFF,
-    "defaultGeometryTypeValidation": _LEVELS,
-    "multiplicity": _LEVELS,
+    "defaultGeometryTypeValidation": LEVELS,
+    "disableRounding": BOOLEANS,
+    "multiplicity": LEVELS,
+    "simpleBoundary": BOOLEANS,
     "validation": _ON_OFF,
+    **dict.fromkeys(BASKET_KEYS, ()),
+    # These two add or drop remarks in ilivalidator's log, and change no verdict.
+    "disableAreAreasMessages": BOOLEANS,
+    "verifyModelVersion": BOOLEANS,
 }
-# What lbkconv does anyway, and what only adds or drops a remark.
-_WITHOUT_EFFECT = {"disableRounding": ("false",), "disableAreAreasMessages": _BOOLEANS, "verifyModelVersion": _BOOLEANS}
-_SETTINGS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("type", "multiplicity", "target", "check"), _LEVELS),
+_SETTINGS: Keys = {
+    **dict.fromkeys(LEVEL_KEYS, LEVELS),
     **dict.fromkeys(("msg", "keymsg", "requiredIn", "name"), ()),
 }
-_TRANSLATED = re.compile(r"(msg|keymsg)_[a-z]{2}")
-_SECTION = re.compile(r"""\[\s*(["']?)([^\]"']+?)\1\s*\]\s*(?:[#;].*)?""")
-_ENTRY = re.compile(r"""(["']?)([\w.-]+)\1\s*=\s*(.*)""")
-_QUOTED = re.compile(r"""(?:"((?:[^"\\]|\\.)*)"|'([^']*)')\s*(?:[#;].*)?""")
-_ESCAPE = re.compile(r"""\\(u[0-9a-fA-F]{4}|["\\nt])""")
 
 
-def with_configuration(options: Options, path: StrPath, text: str) -> tuple[Options, bool]:
-    """The options with what the file says, and whether anything is to be validated at all."""
+class Configured(NamedTuple):
+    options: Options
+    validates: bool
+    """False if nothing but the form of the file is to be checked."""
+    unused: list[Finding]
+
+
+def with_configuration(options: Options, path: str, text: str) -> Configured:
+    """The options with what the file says. An option that is set already wins over the section PARAMETER."""
     settings = {name: dict(values) for name, values in options.settings.items()}
-    for line, section, key, value in _entries(path, text):
-        known = _PARAMETERS if section == "PARAMETER" else _SETTINGS
-        if section == "PARAMETER" and value.lower() in _WITHOUT_EFFECT.get(key, ()):
-            continue
-        stem = key.partition("_")[0] if _TRANSLATED.fullmatch(key) else key
-        if stem not in known:
-            hint = did_you_mean(key, known) if key not in _WITHOUT_EFFECT else ""
-            raise _refused(path, line, Text("The key {name} is not supported. {hint}", name=quote(key), hint=hint))
-        if known[stem] and value.lower() not in known[stem]:
-            problem = Text(
-                "{name} is {value}; allowed: {allowed}.", name=key, value=quote(value), allowed=listing(known[stem])
-            )
-            raise _refused(path, line, problem)
-        settings.setdefault(section, {})[key] = value.lower() if known[stem] else value
-    given = settings.pop("PARAMETER", {})
-    models = [name.strip() for name in given.get("additionalModels", "").split(";") if name.strip()]
-    changes: dict[str, Any] = {
-        "all_objects_accessible": options.all_objects_accessible or given.get("allObjectsAccessible") == "true",
-        "force_types": options.force_types or given.get("allowOnlyMultiplicityReduction") == "true",
-        "area_topology": options.area_topology and given.get("areaOverlapValidation") != "off",
-        "constraints": options.constraints and given.get("constraintValidation") != "off",
-        "multiplicity": given.get("multiplicity", "on") if options.multiplicity == "on" else options.multiplicity,
-        "geometry": given.get("defaultGeometryTypeValidation", options.geometry),
-        "additional_models": (*options.additional_models, *models),
-    }
-    return replace(options, settings=settings, **changes), given.get("validation") != "off"
+    parameters: dict[str, str] = {}
+    unused = []
+    for entry in entries(path, text):
+        if entry.section in META_SECTIONS:
+            raise refused(path, entry.line, Text("This is a meta configuration: give it with --metaConfig."))
+        if problem := _problem(entry):
+            unused.append(UNUSED.at(Place(path, entry.line), problem=problem))
+        # A misspelt level still takes the place of the model's own, and counts as "on".
+        if entry.section == "PARAMETER":
+            parameters[entry.key] = entry.value
+        elif "." in entry.section:
+            settings.setdefault(entry.section, {})[entry.key] = entry.value
+    options = _with_parameters(replace(options, settings=settings), parameters)
+    return Configured(options, parameters.get("validation") != "off", unused)
 
 
-def _refused(path: StrPath, line: int, problem: Text) -> LbkconvError:
-    return LbkconvError(Text("{path}, line {line}: {problem}", path=path, line=line, problem=problem))
+def with_baskets(options: Options, given: Mapping[str, str]) -> Options:
+    """The options with the topics that `given` has under BASKET_KEYS, unless they name some already."""
+    return replace(
+        options,
+        mandatory_baskets=options.mandatory_baskets or names_in(given.get("mandatoryBaskets", "")),
+        optional_baskets=options.optional_baskets or names_in(given.get("optionalBaskets", "")),
+        banned_baskets=options.banned_baskets or names_in(given.get("bannedBaskets", "")),
+    )
 
 
-def _entries(path: StrPath, text: str) -> Iterator[tuple[int, str, str, str]]:
-    """Neither configparser nor tomllib reads both spellings: quoted sections with bare values occur."""
-    section = None
-    for number, line in enumerate((line.strip() for line in text.split("\n")), 1):
-        if not line or line.startswith(("#", ";")):
-            continue
-        if len(line) > 10_000:
-            raise _refused(path, number, Text("The line is too long."))
-        if found := _SECTION.fullmatch(line):
-            section = found[2]
-            if section != "PARAMETER" and "." not in section:
-                problem = Text(
-                    "The section {name} is not supported: write PARAMETER, or a qualified name.", name=quote(section)
-                )
-                raise _refused(path, number, problem)
-        elif section and (found := _ENTRY.fullmatch(line)) and (value := _value(found[3])) is not None:
-            yield number, section, found[2], value
-        else:
-            raise _refused(path, number, Text('Expected a [section], or key="value" below one.'))
+def unknown_entry(key: str, value: str, known: Keys) -> Text | None:
+    """What is wrong with a key or its value, if anything."""
+    if key not in known:
+        return Text("There is no key {name}. {hint}", name=quote(key), hint=did_you_mean(key, known))
+    return misspelt(key, value, known[key]) if known[key] else None
 
 
-def _value(written: str) -> str | None:
-    if not written.startswith(('"', "'")):
-        return re.split(r"\s#", written)[0].strip()
-    if not (found := _QUOTED.fullmatch(written)):
+def _problem(entry: Entry) -> Text | None:
+    if entry.section == "PARAMETER":
+        return unknown_entry(entry.key, entry.value, _PARAMETERS)
+    if "." not in entry.section:
+        name = quote(entry.section)
+        return Text("The section {name} is not supported: write PARAMETER, or a qualified name.", name=name)
+    if entry.key.startswith(("msg_", "keymsg_")):
         return None
-    return found[2] if found[1] is None else _ESCAPE.sub(_unescaped, found[1])
+    return unknown_entry(entry.key, entry.value, _SETTINGS)
 
 
-def _unescaped(escape: re.Match[str]) -> str:
-    code = escape[1]
-    return chr(int(code[1:], 16)) if code[0] == "u" else " " if code in "nt" else code
+def _with_parameters(options: Options, given: Mapping[str, str]) -> Options:
+    def level(present: str, key: str) -> str:
+        return given[key] if present == "on" and given.get(key) in ("warning", "off") else present
 
-
-def unused_sections(names: Iterable[str], schema: Schema) -> Iterator[Text]:
-    """A section for a model in use that names nothing in it has a typing error."""
-    known = set(schema.classes)
-    owners: list[ClassDef | Domain] = [*schema.classes.values(), *schema.domains.values()]
-    for owner in owners:
-        for constraint in owner.constraints:
-            known |= {
-                constraint.qualified_name,
-                f"{owner.qualified_name}.{constraint.meta.get('name', constraint.name)}",
-            }
-    for cls in schema.classes.values():
-        known |= {member.qualified_name for member in (*cls.attributes.values(), *cls.roles.values())}
-    for name in names:
-        if name not in known and name.partition(".")[0] in schema.models:
-            hint = did_you_mean(name, sorted(known))
-            yield Text(
-                "The section {name} names nothing that the model defines. {hint}", name=printable(name), hint=hint
-            )
+    return replace(
+        with_baskets(options, given),
+        additional_models=(*options.additional_models, *names_in(given.get("additionalModels", ""))),
+        all_objects_accessible=options.all_objects_accessible or given.get("allObjectsAccessible") == "true",
+        area_topology=options.area_topology and given.get("areaOverlapValidation") != "off",
+        constraints=options.constraints and given.get("constraintValidation") != "off",
+        force_types=options.force_types or given.get("allowOnlyMultiplicityReduction") == "on",
+        geometry=level(options.geometry, "defaultGeometryTypeValidation"),
+        multiplicity=level(options.multiplicity, "multiplicity"),
+        rounding=options.rounding and given.get("disableRounding") != "true",
+        simple_boundary=options.simple_boundary or given.get("simpleBoundary") == "true",
+    )

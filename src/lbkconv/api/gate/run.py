@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING
 from lbkconv.api.checking import Request, check_together
 from lbkconv.api.gate.catalogs import TRANSFERS, Catalogs
 from lbkconv.api.gate.deliveries import check_each, files_near, plan
+from lbkconv.api.gate.setup import Setup
 from lbkconv.checks.habits import with_habits_folded
 from lbkconv.checks.selection import ALWAYS, is_class, kept_rules, overridden, selected
+from lbkconv.checks.settings import UNUSED, unused_sections
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import WARNING, Place, Report, Rule
+from lbkconv.findings import Finding, Place, Report
 from lbkconv.formats.discovery import Delivery
 from lbkconv.formats.xtf.stream import Progress
 from lbkconv.graph.dataset import Dataset
@@ -24,29 +26,16 @@ from lbkconv.text import Text, did_you_mean, listing, quote
 if TYPE_CHECKING:
     from lbkconv.api.gate.config import Config
 
-UNUSED = Rule(
-    "config.unused",
-    WARNING,
-    title="A setting has no effect",
-    message="{problem}",
-    explanation="A configuration file names a class, attribute, role or constraint that the models do not have. "
-    "An inherited attribute goes by the class that defines it.",
-    fix="Correct the name, or remove the setting.",
-)
-
 
 class Gate:
     """Reads the configuration and finds the deliveries at once, so that a mistake does not wait for a long run."""
 
     def __init__(self, request: Request) -> None:
-        self.request = request
-        self._config: Config | None = None
-        self._validates = True
-        self._foreign: list[str] = []
+        self._setup = Setup(request)
+        self._copies = self._setup.copies
         self._classes: set[str] = set()
-        for path in request.configs:
-            self._configure(os.fspath(path))
-        request, config = self.request, self._config
+        request = self.request = self._setup.request
+        config = self._setup.config
         self._baseline = None
         if request.baseline is not None:
             from lbkconv.api.gate.baseline import Baseline
@@ -59,7 +48,7 @@ class Gate:
         self._found = plan(request.paths, excludes, separate=request.separate, root=root)
         searching = request.separate or any(map(os.path.isdir, request.paths))
         nearby = partial(files_near, self._found, excludes, root if request.separate else None) if searching else tuple
-        self._configured: list[str] = [*(config.catalogs if config else ())]
+        self._configured: list[str] = [os.fspath(path) for path in self._copies.of(config.catalogs if config else ())]
         if len(self._found.deliveries) > 1:
             # Among many deliveries, a catalogue is not meant for every one.
             transfers = [os.fspath(path) for path in request.catalogs if Path(path).suffix.lower() in TRANSFERS]
@@ -76,35 +65,17 @@ class Gate:
     def inputs(self) -> list[str | Path]:
         """What no report may replace."""
         baseline = [os.fspath(self._baseline.path)] if self._baseline else []
-        return [*self.files, *baseline, *self._configured]
-
-    def _configure(self, path: str) -> None:
-        from lbkconv.api.gate.config import is_ours, parse_config, read_text
-        from lbkconv.api.gate.ilivalidator import with_configuration
-
-        request, text = self.request, read_text(path)
-        if not is_ours(path, text):
-            options, validates = with_configuration(request.options, path, text)
-            self.request, self._validates = replace(request, options=options), self._validates and validates
-            self._foreign.append(path)
-            return
-        if self._config:
-            raise LbkconvError(Text("{path} is a second lbkconv configuration: name only one.", path=path))
-        config = self._config = parse_config(path, text)
-        everything = request.options.all_objects_accessible or config.all_objects_accessible
-        self.request = replace(
-            request,
-            modeldirs=[*request.modeldirs, *config.modeldirs],
-            options=replace(request.options, all_objects_accessible=everything),
-            strict=request.strict or config.strict,
-            baseline=config.baseline if request.baseline is None else request.baseline,
-        )
+        refdata = [os.fspath(path) for path in self.request.refdata]
+        return [*self.files, *baseline, *self._configured, *refdata, *self._setup.names]
 
     def run(self, progress: Progress | None = None, *, keep_data: bool = False) -> tuple[Dataset | None, Report]:
-        request, config = self.request, self._config
-        dataset, report = check_each(self._found, partial(self._check, progress), keep_data=keep_data)
-        if request.configs:
-            used = Text("with the settings of {paths}", paths=listing(os.fspath(path) for path in request.configs))
+        request, setup, config = self.request, self._setup, self._setup.config
+        with self._copies.named_errors():
+            dataset, report = check_each(self._found, partial(self._check, progress), keep_data=keep_data)
+        dataset, report = self._copies.named(dataset), self._copies.named(report)
+        report = replace(report, findings=_each_setting_once([*report.findings, *setup.unused]))
+        if setup.names:
+            used = Text("with the settings of {paths}", paths=listing(setup.names))
             report = replace(report, checked=(*report.checked, used))
         if config:
             report = overridden(self._with_unknown_classes(report, config), config.overrides, config.path)
@@ -119,15 +90,13 @@ class Gate:
     def _check(self, progress: Progress | None, delivery: Delivery) -> tuple[Dataset, Report]:
         dataset, report = check_together(delivery, self.request, progress, self._catalogs.serving)
         self._classes.update(dataset.schema.classes)
-        if not self._validates:
+        if not self._setup.validates:
             # ilivalidator still reads the file, and fails on what it cannot read.
             faults = tuple(f for f in report.findings if f.rule in ALWAYS or f.rule.startswith("xtf."))
             report = Report(faults, report.files, (), (Text("all but the form of the file (validation is off)"),))
-        if self._foreign:
-            from lbkconv.api.gate.ilivalidator import unused_sections
-
+        if self._setup.foreign:
             problems = unused_sections(self.request.options.settings, dataset.schema)
-            report = _with_unused(report, self._foreign[-1], list(problems))
+            report = _with_unused(report, self._setup.foreign[-1], list(problems))
         return dataset, report
 
     def _with_unknown_classes(self, report: Report, config: Config) -> Report:
@@ -141,6 +110,13 @@ class Gate:
             and (hint := did_you_mean(name, known))
         ]
         return _with_unused(report, config.path, problems)
+
+
+def _each_setting_once(findings: list[Finding]) -> tuple[Finding, ...]:
+    """A setting without effect is one fault, however many deliveries it was meant for."""
+    others = [finding for finding in findings if finding.rule != UNUSED.id]
+    settings = dict.fromkeys(finding for finding in findings if finding.rule == UNUSED.id)
+    return (*others, *settings)
 
 
 def _with_unused(report: Report, path: str, problems: Sequence[Text]) -> Report:

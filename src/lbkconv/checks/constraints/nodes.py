@@ -178,12 +178,12 @@ class Graph:
         return baskets, positions
 
     @cached_property
-    def _shipped(self) -> Bools:
+    def _unjudged(self) -> Bools:
         return np.array([not basket.source.is_judged for basket in self.dataset.baskets], bool)
 
     def to_check(self, nodes: Ints) -> Ints:
-        """All but those of our own code lists."""
-        return nodes[~self._shipped[self.locate(nodes)[0]]] if self._shipped.any() else nodes
+        """All but those of our own code lists and of reference data."""
+        return nodes[~self._unjudged[self.locate(nodes)[0]]] if self._unjudged.any() else nodes
 
     def places(self, nodes: Ints, name: str | None = None, positions: Floats | None = None) -> list[Place]:
         result = [Place()] * len(nodes)

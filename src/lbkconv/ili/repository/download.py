@@ -34,6 +34,7 @@ class UnreachableError(LbkconvError):
                 cause=cause,
             )
         )
+        self.cause = cause
         self.status = status
 
 

@@ -12,6 +12,7 @@ from lbkconv.text import Text
 
 MODELS = "ilimodels.xml"
 SITE = "ilisite.xml"
+DATA = "ilidata.xml"
 
 
 class Entry(NamedTuple):
@@ -34,7 +35,7 @@ class Link(NamedTuple):
 def entries(data: bytes, origin: str) -> list[Entry]:
     """The models that an ilimodels.xml lists, in its order."""
     found = []
-    for element in _objects(data, origin, ".ModelMetadata"):
+    for element in objects(data, origin, ".ModelMetadata"):
         values = {_name(child): (child.text or "").strip() for child in element}
         keys = ("Name", "SchemaLanguage", "File", "Version", "precursorVersion", "md5")
         name, language, file, version, precursor, md5 = (values.get(key, "") for key in keys)
@@ -45,7 +46,7 @@ def entries(data: bytes, origin: str) -> list[Entry]:
 def links(data: bytes, origin: str) -> list[Link]:
     """The sites that an ilisite.xml names."""
     found = []
-    for site in _objects(data, origin, ".Site"):
+    for site in objects(data, origin, ".Site"):
         for kind in ("parentSite", "subsidiarySite"):
             for value in site.iterfind(f"{{*}}{kind}/*/{{*}}value"):
                 if location := (value.text or "").strip():
@@ -71,7 +72,7 @@ def last_of_chain(versions: Sequence[Entry]) -> Entry | None:
     return last
 
 
-def _objects(data: bytes, origin: str, class_suffix: str) -> Iterator[etree._Element]:
+def objects(data: bytes, origin: str, class_suffix: str) -> Iterator[etree._Element]:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
     try:
         root = etree.fromstring(data, parser)

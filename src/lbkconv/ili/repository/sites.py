@@ -15,7 +15,7 @@ from urllib.parse import urljoin, urlsplit
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import read_bytes
-from lbkconv.ili.repository import download, index
+from lbkconv.ili.repository import data_index, download, index
 from lbkconv.ili.repository.index import Entry
 from lbkconv.text import Text, quote
 
@@ -46,11 +46,11 @@ class FolderSite:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        return self._read(index.MODELS, index.entries)
+        return self.read(index.MODELS, index.entries)
 
     def links(self) -> Links:
         found = Links([], [])
-        for link in self._read(index.SITE, index.links):
+        for link in self.read(index.SITE, index.links):
             # Merely looking at \\server\share would open a connection on Windows.
             is_share = re.match(r"[/\\][/\\?]", link.location)
             if is_share or _SCHEME.match(link.location):
@@ -70,7 +70,7 @@ class FolderSite:
             raise _leads_outside(entry, self.folder / index.MODELS)
         return path if os.path.isfile(path) else None
 
-    def _read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item]:
+    def read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item]:
         path = self.folder / name
         return parse(read_bytes(path, download.MOST_BYTES), str(path)) if os.path.isfile(path) else []
 
@@ -86,8 +86,8 @@ class WebSite:
     @property
     def entries(self) -> list[Entry]:
         if self._entries is None:
-            found = self._read(index.MODELS, index.entries)
-            if found is None and self._read(index.SITE, index.links) is None:
+            found = self.read(index.MODELS, index.entries)
+            if found is None and not self._has_other_index():
                 # Don't let the cache repeat this answer after the server has been put right.
                 if self.refresh():
                     return self.entries
@@ -101,9 +101,15 @@ class WebSite:
             self._entries = found or []
         return self._entries
 
+    def _has_other_index(self) -> bool:
+        """A site may offer nothing but links, or nothing but data."""
+        if self.read(index.SITE, index.links) is not None:
+            return True
+        return self.read(index.DATA, data_index.entries) is not None
+
     def links(self) -> Links:
         found = Links([], [])
-        for location, is_parent in self._read(index.SITE, index.links) or ():
+        for location, is_parent in self.read(index.SITE, index.links) or ():
             is_relative = not _SCHEME.match(location) and not location.startswith("//")
             if is_relative or is_web_address(location):
                 found.add(WebSite(urljoin(self.location, location)), is_parent=is_parent)
@@ -130,7 +136,7 @@ class WebSite:
             return None
         return download.cache_path(url) if self._offline else download.keep(url, data)
 
-    def _read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item] | None:
+    def read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item] | None:
         """None if the site has no such file, which the cache remembers as an empty one."""
         url = self.location + name
         if (kept := download.cached(url, seconds=self._trust_seconds)) is not None:
@@ -141,7 +147,7 @@ class WebSite:
             else:
                 self._from_cache = True
                 return found
-        data = self._download(url, optional=name == index.SITE)
+        data = self._download(url, optional=name != index.MODELS)
         found = parse(data, url) if data else None
         if not self._offline:
             download.keep(url, data or b"")

@@ -1,0 +1,12 @@
+from lbkconv.api.checking import Request, check_together
+from lbkconv.checks.context import Options
+from tests.rules.frame import fires
+from tests.support import write_model, write_transfer
+
+
+@fires("basket.missing", "basket.banned")
+def basket_of_another_topic(folder):
+    write_model(folder, "CLASS C = END C;", before="TOPIC U = END U;")
+    paths = [write_transfer(folder, "")]
+    options = Options(mandatory_baskets=("M.U",), banned_baskets=("M.T",))
+    return check_together(paths, Request(paths, options=options))[1]
