@@ -114,23 +114,23 @@ def out_of_range(low: object, high: object, unit: str = "", hint: Text | str = "
     return Fault(RANGE, {"low": low, "high": high, "unit": f" {unit}" if unit else "", "hint": hint})
 
 
-def numbers(values: list[str], declared: NumericType) -> Faults:
+def numbers(values: list[str], declared: NumericType, *, rounding: bool = True) -> Faults:
     low, high = declared.min, declared.max
     # Strictly inside the bounds as a float, a value is inside after rounding too: only the others need exact work.
     inside = (float("-inf"), float("inf")) if low is None or high is None else (float(low), float(high))
     for code, value in enumerate(values):
         if not NUMBER.fullmatch(value):
             yield code, Fault(NOT_A_NUMBER, {"hint": number_hint(value)})
-        elif not inside[0] < float(value) < inside[1] and (fault := _exact_range(value, declared)):
+        elif not inside[0] < float(value) < inside[1] and (fault := _exact_range(value, declared, rounding)):
             yield code, fault
         elif value[0] in "0+-" and _PADDED.match(value):
             yield code, Fault(LEADING_ZEROS, {"plain": re.sub("(?<![0-9.])0+(?=[0-9])", "", value, count=1)[:80]})
 
 
-def _exact_range(value: str, declared: NumericType) -> Fault | None:
+def _exact_range(value: str, declared: NumericType, rounding: bool) -> Fault | None:
     low, high, exact = declared.min, declared.max, Decimal(value)
-    rounded = round_to(exact, declared.decimals)
-    if low is None or high is None or low <= rounded <= high:
+    judged = round_to(exact, declared.decimals) if rounding else exact
+    if low is None or high is None or low <= judged <= high:
         return None
     hint: Text | str = ""
     if re.fullmatch(r"-9{2,}(\.[09]*)?|9{3,}(\.[09]*)?", value):

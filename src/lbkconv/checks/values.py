@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -23,27 +24,28 @@ Judge = Callable[[list[str], Any], Iterator[tuple[int, Fault]]]
 
 _JUDGES: dict[type[types.Type], Judge] = {
     types.TextType: scalars.texts,
-    types.NumericType: scalars.numbers,
     types.EnumType: scalars.enumerations,
     types.BooleanType: scalars.booleans,
     types.BlackboxType: scalars.blackboxes,
     types.FormattedType: formatted.formatted_values,
     types.OidType: identifiers.oid_values,
 }
-_judged: WeakKeyDictionary[TextColumn, dict[types.Type, dict[int, Fault]]] = WeakKeyDictionary()
+_judged: WeakKeyDictionary[TextColumn, dict[tuple[types.Type, bool], dict[int, Fault]]] = WeakKeyDictionary()
 
 
-def _faults(column: TextColumn, declared: types.Type) -> dict[int, Fault]:
+def _faults(column: TextColumn, declared: types.Type, rounding: bool) -> dict[int, Fault]:
     known = _judged.setdefault(column, {})
-    if declared not in known:
+    if (declared, rounding) not in known:
         judge = _JUDGES.get(type(declared))
-        known[declared] = dict(judge(column.values, declared)) if judge else {}
-    return known[declared]
+        if isinstance(declared, types.NumericType):
+            judge = partial(scalars.numbers, rounding=rounding)
+        known[declared, rounding] = dict(judge(column.values, declared)) if judge else {}
+    return known[declared, rounding]
 
 
-def faulty(column: TextColumn, declared: types.Type) -> Bools:
+def faulty(column: TextColumn, declared: types.Type, *, rounding: bool = True) -> Bools:
     """The rows that this module reports as errors, on which other rules keep quiet."""
-    codes = [code for code, fault in _faults(column, declared).items() if fault.rule.severity == ERROR]
+    codes = [code for code, fault in _faults(column, declared, rounding).items() if fault.rule.severity == ERROR]
     return np.isin(column.codes, codes) if codes else np.zeros(len(column), bool)
 
 
@@ -53,7 +55,7 @@ def check(context: Context) -> Iterator[Finding]:
         for name, attribute in scope.table.cls.attributes.items():
             column = scope.table.columns.get(name)
             if isinstance(column, TextColumn):
-                faults = _faults(column, attribute.type)
+                faults = _faults(column, attribute.type, context.options.rounding)
                 own_domain = attribute.domain and attribute.domain.model.name != "INTERLIS"
                 if own_domain and isinstance(attribute.type, types.OidType):
                     faults = identifiers.as_tolerated(faults)

@@ -216,3 +216,18 @@ def test_are_areas_in_structures(tmp_path, constraint, expected):
     data = x.A("a", r=x.R(s=squares(1, 3))) + x.A("b", r=x.R(s=squares(1))) + x.A("c", r=x.R(s=squares(20, 21)))
     data += x.A("d", s=squares(1, 3)) + x.A("e", s=squares(4))
     assert sorted(set(found(check(tmp_path, topic, data, before="IMPORTS INTERLIS_ext;")))) == expected
+
+
+@pytest.mark.parametrize(
+    ("constraint", "expected"),
+    [
+        ("SET CONSTRAINT INTERLIS.areAreas(ALL, UNDEFINED, >>r)", ["not-computable -"]),
+        ("SET CONSTRAINT INTERLIS.areAreas(ALL, r->s, r)", ["not-computable a"]),
+        ('SET CONSTRAINT INTERLIS_ext.areAreas3(ALL, UNDEFINED, "r->s")', ["not-computable -"]),
+        ('MANDATORY CONSTRAINT INTERLIS_ext.areAreas2(THIS, UNDEFINED, "r")', ["not-computable a"]),
+    ],
+)
+def test_are_areas_fails_on_a_structure_as_in_ilivalidator(tmp_path, constraint, expected):
+    topic = f"{AREAS} CLASS A = r: R; {constraint}; END A;"
+    data = x.A("a", r=x.R(s=[x.S(g=square(1, 1))])) + x.A("empty")
+    assert found(check(tmp_path, topic, data, before="IMPORTS INTERLIS_ext;")) == expected

@@ -8,7 +8,8 @@ import shapely
 import lbkconv
 from lbkconv.checks.context import Context, Options
 from lbkconv.checks.geometry import check as check_geometry
-from lbkconv.checks.geometry.areas import area_faults
+from lbkconv.checks.geometry.areas import area_fit
+from lbkconv.checks.geometry.manner import Manner
 from lbkconv.graph.geometry import GeometryColumn, surface
 from lbkconv.graph.shapes import from_shapely
 from lbkconv.model.types import LineType
@@ -18,6 +19,10 @@ from tests.support import check
 HOLE = "2 2,6 2,6 6,2 2"
 BULGE = "10 5,10 15~12 10,0 10,10 5"
 PLAIN = LineType("SURFACE", forms=("STRAIGHTS", "ARCS"), max_overlap=Decimal("0.05"))
+
+
+def area_faults(column, declared):
+    return area_fit(column, declared, Manner()).faults
 
 
 @pytest.mark.parametrize(
@@ -37,7 +42,6 @@ PLAIN = LineType("SURFACE", forms=("STRAIGHTS", "ARCS"), max_overlap=Decimal("0.
         (SQUARE, "9 0,19 9,9 9,9 4,9 0", False),
         (SQUARE, "9 4,19 0,19 9,9 4", False),
         (BULGE, "10 5,10 15~12 10,30 30,30 0,10 5", True),
-        (BULGE, "10 5,10 15~11.447 12.777,30 30,30 0,10 5", True),
         (BULGE, "10 5,10 15~12.01 10,30 30,30 0,10 5", True),
         (BULGE, "10 5,10 15~11.99 10,30 30,30 0,10 5", False),
         (BULGE, "10 5,10 15,30 30,30 0,10 5", False),

@@ -17,7 +17,7 @@ from lbkconv.checks.constraints import rules
 from lbkconv.checks.constraints.nodes import Graph
 from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Unsupported, Value, no_halts
 from lbkconv.checks.values import faulty
-from lbkconv.findings import Rule
+from lbkconv.findings import Place, Rule
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model import expressions as e
@@ -73,6 +73,8 @@ class Evaluator:
     """Missing objects, of which this constraint is to say nothing."""
     reasons: list[tuple[Rule, Text]] = field(default_factory=list)
     clashes: list[Clash] = field(default_factory=list)
+    arc_gaps: dict[Place, None] = field(default_factory=dict)
+    """Where areAreas met a sliver between two arcs."""
 
     def by_manual(self) -> bool:
         """Ask before doing what the manual requires and ilivalidator leaves out."""
@@ -81,7 +83,9 @@ class Evaluator:
 
     def faulty(self, column: TextColumn, declared: Type) -> Bools:
         self.trusted = True
-        return faulty(column, declared) if self.careful else np.zeros(len(column), bool)
+        if not self.careful:
+            return np.zeros(len(column), bool)
+        return faulty(column, declared, rounding=self.graph.context.options.rounding)
 
     def halt(self, rule: Rule, reason: Text) -> int:
         """The code with which to halt subjects for that reason."""

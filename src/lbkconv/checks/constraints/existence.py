@@ -45,7 +45,7 @@ def _missing(evaluator: Evaluator, constraint: ExistenceConstraint, nodes: Ints,
     points = [other for other in allowed if isinstance(other.type, CoordType)]
     last = constraint.path.steps[-1].attribute
     if isinstance(value.type, LineType) and points:
-        found = point_keys(np.concatenate([rounded_vertices(own.items, own.type)[0] for own in (value, *points)]))
+        found = point_keys(np.concatenate([rounded_vertices(own)[0] for own in (value, *points)]))
         vertices = value.items.vertex_rows()
         lacking = value.rows[vertices[~np.isin(found[: len(vertices)], found[len(vertices) :])]]
     elif last and last.collection:

@@ -180,7 +180,9 @@ def _call(evaluator: Evaluator, call: e.Call, subjects: Value) -> Value:
 
 
 def _parameter(evaluator: Evaluator, parameter: e.Parameter, subjects: Value) -> Value:
-    return parameter_value(evaluator, parameter.name, subjects)
+    value = parameter_value(evaluator, parameter.name, subjects)
+    # With its type, the given text is compared as the number or enumeration value that it stands for.
+    return replace(value, type=parameter.definition.type, rounding=False) if parameter.definition else value
 
 
 _EVALUATE: dict[type, Callable[[Evaluator, Any, Value], Value]] = {

@@ -11,14 +11,14 @@ import numpy as np
 from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.nodes import join, root
 from lbkconv.checks.constraints.paths import follow
-from lbkconv.checks.constraints.values import Value, no_halts
+from lbkconv.checks.constraints.values import Value, no_halts, shapes_of
 from lbkconv.graph.arrays import Floats, Ints, offsets, owners
 from lbkconv.graph.geometry import GeometryColumn, round_coordinates
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef
 from lbkconv.model.expressions import Step
 from lbkconv.model.translations import original
-from lbkconv.model.types import CoordType, EnumType, LineType, NumericType, ReferenceType, Type
+from lbkconv.model.types import CoordType, EnumType, LineType, NumericType, ReferenceType
 
 _EXACT_IN_A_FLOAT = 1e15
 
@@ -100,13 +100,14 @@ def _without_zeros(number: str) -> str:
     return number.rstrip("0").rstrip(".") if "." in number else number
 
 
-def rounded_vertices(column: GeometryColumn, declared: Type | None) -> tuple[Floats, Floats]:
-    """The vertices and the points on arcs, rounded to their domain."""
+def rounded_vertices(shapes: Value) -> tuple[Floats, Floats]:
+    """The vertices and the points on arcs, rounded to their domain unless that is switched off."""
+    column, declared = shapes_of(shapes), shapes.type
     vertex = declared.vertex if isinstance(declared, LineType) else declared
     xyz, via = column.xyz.copy(), column.via[:, :2].copy()
     for points in (xyz, via):
         for axis, domain in enumerate(vertex.axes[: points.shape[1]] if isinstance(vertex, CoordType) else ()):
-            if domain.min is not None:
+            if shapes.rounding and domain.min is not None:
                 points[:, axis] = round_coordinates(points[:, axis], domain.decimals)
     return xyz + 0.0, via + 0.0
 
@@ -117,7 +118,7 @@ def point_keys(points: Floats) -> Ints:
 
 def _shape_keys(values: list[Value]) -> Ints:
     column = GeometryColumn.concat([value.items for value in values])
-    rounded = [rounded_vertices(value.items, value.type) for value in values]
+    rounded = [rounded_vertices(value) for value in values]
     found = point_keys(np.concatenate([xyz for xyz, _ in rounded]))
     if len(column.arcs):
         via = np.zeros(len(found), np.int64)

@@ -10,7 +10,7 @@ import numpy as np
 
 from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.nodes import counterpart, is_a, root
-from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Unsupported, Value, merge, no_halts, pick
+from lbkconv.checks.constraints.values import FAULTY, SKIPPED, Kind, Unsupported, Value, merge, no_halts, pick
 from lbkconv.graph.arrays import Bools, Ints, matches, offsets, owners, ranges
 from lbkconv.graph.geometry import GeometryColumn, round_coordinates
 from lbkconv.graph.scope import Scope
@@ -136,7 +136,8 @@ def read(evaluator: Evaluator, scope: Scope, rows: Ints, attribute: Attribute) -
         let_pass = evaluator.graph.context.options.setting(attribute, "type") in ("warning", "off")
         if isinstance(items, TextColumn) and not let_pass:
             halts[present[evaluator.faulty(items, declared)]] = FAULTY
-        value = Value("shape" if isinstance(column, GeometryColumn) else "text", items, present, halts, declared)
+        kind: Kind = "shape" if isinstance(column, GeometryColumn) else "text"
+        value = Value(kind, items, present, halts, declared, rounding=evaluator.graph.context.options.rounding)
     else:
         value = Value.undefined(len(rows))
     return _unless(value, table.defined(name + UNREADABLE)[rows]) if name + UNREADABLE in table.columns else value
@@ -189,7 +190,9 @@ def _axis(evaluator: Evaluator, points: Value, declared: CoordType, axis: int) -
         return replace(Value.undefined(points.size), halts=points.halts)
     if not evaluator.by_manual():
         return Value.undefined(points.size, SKIPPED)
-    numbers = round_coordinates(points.items.first_vertices()[:, axis], declared.axes[axis].decimals)
+    numbers = points.items.first_vertices()[:, axis]
+    if points.rounding:
+        numbers = round_coordinates(numbers, declared.axes[axis].decimals)
     return replace(points, kind="number", items=numbers, type=None).keep(~np.isnan(numbers))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,7 @@ from lbkconv.checks.constraints.unique import unique
 from lbkconv.checks.constraints.values import Unsupported, Value
 from lbkconv.checks.constraints.views import is_projection, population
 from lbkconv.checks.context import Context
+from lbkconv.checks.geometry.shared_arcs import gap_findings
 from lbkconv.findings import WARNING, Finding, Place
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.scope import Scope
@@ -117,7 +119,7 @@ def _of_domain(columns: list[tuple[Scope, Attribute]], evaluator: Evaluator) -> 
         evaluator.careful = False
         nodes = graph.nodes(scope)
         value = value.keep(((value.halts == 0) & np.isin(nodes, graph.to_check(nodes)))[value.rows])
-        subjects = Value.each(value.kind, value.items, value.type)
+        subjects = replace(Value.each(value.kind, value.items, value.type), rounding=value.rounding)
         yield from each_subject(
             evaluator, rules.MANDATORY, constraint.condition, subjects, nodes[value.rows], attribute.name
         )
@@ -127,6 +129,7 @@ def _run(graph: Graph, constraint: c.Constraint, job: Job) -> list[Finding]:
     """First as ilivalidator does it. If that left something out, once more by the manual, for warnings."""
     evaluator = Evaluator(graph, constraint, evaluate)
     found = _attempt(evaluator, job)
+    found += gap_findings(list(evaluator.arc_gaps))
     reasons = evaluator.reasons
     if evaluator.diverged:
         known = {_spot(finding) for finding in found}

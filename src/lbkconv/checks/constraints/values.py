@@ -48,6 +48,8 @@ class Value:
     """The items belong to every subject alike, as those of ALL do, and `rows` is all zeros."""
     inexact: bool = False
     """Its last bit depends on the platform's mathematics library."""
+    rounding: bool = True
+    """Its numbers and coordinates count as rounded to the decimals of their type."""
 
     @classmethod
     def each(cls, kind: Kind, items: Any, declared: Type | None = None) -> Value:
@@ -127,7 +129,7 @@ class Value:
             distinct = np.fromiter(map(float, column.values), np.float64, len(column.values))
         except ValueError:
             distinct = TextColumn(np.arange(len(column.values)), column.values).numbers()
-        if isinstance(self.type, NumericType) and self.type.min is not None:
+        if self.rounding and isinstance(self.type, NumericType) and self.type.min is not None:
             distinct = round_coordinates(distinct, self.type.decimals)
         result: Floats = distinct[column.codes]
         return result
@@ -148,7 +150,7 @@ class Value:
                 raise Unsupported(Text("It uses an object or a geometry as a plain value."))
             return TextColumn.undefined(0)
         column: TextColumn = self.items
-        if isinstance(declared := self.type, NumericType) and not as_written:
+        if isinstance(declared := self.type, NumericType) and self.rounding and not as_written:
             return column.rewrite(lambda text: _rounded(text, declared.decimals))
         if isinstance(declared, OidType) and declared.builtin == "UUIDOID" and not as_written:
             return column.rewrite(str.lower)

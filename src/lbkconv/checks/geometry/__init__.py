@@ -11,11 +11,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from lbkconv.checks.context import Context
-from lbkconv.checks.geometry.areas import Patch, area_findings
+from lbkconv.checks.geometry.areas import Patch, area_findings, left_out
 from lbkconv.checks.geometry.boxes import TooEntangledError
 from lbkconv.checks.geometry.coordinates import unit_of
 from lbkconv.checks.geometry.faults import Fault, spelled
 from lbkconv.checks.geometry.generics import basket_findings, concrete
+from lbkconv.checks.geometry.manner import manner_of
 from lbkconv.checks.geometry.values import judge
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding
@@ -68,15 +69,19 @@ def _column(
     declared = attribute.type
     if not isinstance(declared, CoordType | LineType):
         return
-    simple_rings = scope.root.table.cls.model.ili_version != "2.3"
+    manner = manner_of(context.options, scope, attribute)
     for vertex, rows in _by_domain(scope, declared if isinstance(declared, CoordType) else declared.vertex):
         context.did(Text("geometry"))
         chosen = column if len(rows) == len(column) else column.take(rows)
-        faults, outlines, complete = judge(chosen, declared, vertex, simple_rings=simple_rings)
+        faults, outlines, complete = judge(chosen, declared, vertex, manner)
         yield from _located(scope, attribute.name, rows, faults)
         if not complete:
             context.skipped(Text("whether the lines of {name} cross themselves", name=attribute.name))
-        if outlines and isinstance(declared, LineType) and declared.kind == "AREA":
+        if not isinstance(declared, LineType) or declared.kind != "AREA":
+            continue
+        if manner.relaxed and left_out(chosen, outlines):
+            context.skipped(Text("whether the malformed surfaces of {name} overlap others", name=attribute.name))
+        if outlines:
             areas.setdefault(attribute, []).append(Patch(scope, rows[owners(chosen.parts)], outlines, unit_of(vertex)))
 
 

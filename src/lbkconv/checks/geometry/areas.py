@@ -11,7 +11,10 @@ from lbkconv.checks.geometry.coordinates import unit_of
 from lbkconv.checks.geometry.coverage import clashes
 from lbkconv.checks.geometry.edges import Edges
 from lbkconv.checks.geometry.faults import spelled
-from lbkconv.checks.geometry.lines import tolerance_of
+from lbkconv.checks.geometry.lines import INTERSECTION, tolerance_of
+from lbkconv.checks.geometry.manner import Manner
+from lbkconv.checks.geometry.shared_arcs import gap_findings, slivers
+from lbkconv.checks.geometry.surfaces import OPEN
 from lbkconv.checks.geometry.values import judge
 from lbkconv.findings import ERROR, Finding, Rule
 from lbkconv.graph.arrays import Ints, offsets, owners
@@ -47,18 +50,40 @@ class Patch(NamedTuple):
     unit: float
 
 
-def area_faults(column: GeometryColumn, declared: LineType) -> list[AreaFault]:
-    """Where the surfaces fail to form an AREA. Those with an error of their own are left out.
+class Fit(NamedTuple):
+    """How well surfaces form an AREA."""
 
-    ilivalidator's areAreas tolerates no overlap of arcs, whatever the type says.
-    """
+    faults: list[AreaFault]
+    gaps: list[AreaFault]
+    """The slivers that are left open between arcs."""
+    complete: bool
+    """False if a surface was left out because of an error of its own."""
+
+
+def area_fit(column: GeometryColumn, declared: LineType, manner: Manner) -> Fit:
+    """The judgement of areAreas, which in ilivalidator tolerates no overlap of arcs, whatever the type says."""
     vertex, part_rows = declared.vertex or CoordType(), owners(column.parts).tolist()
+    unit = unit_of(vertex)
+
+    def between(one: int, other: int, position: complex) -> AreaFault:
+        return AreaFault(tuple(sorted({part_rows[one], part_rows[other]})), (position.real, position.imag))
+
     with np.errstate(all="ignore"):
-        outlines = judge(column, declared, vertex, simple_rings=False).outlines
-        return [
-            AreaFault(tuple(sorted({part_rows[one], part_rows[other]})), (position.real, position.imag))
-            for one, other, position, _ in (clashes(outlines, 0, unit_of(vertex)) if outlines else ())
-        ]
+        own_faults, outlines, _ = judge(column, declared, vertex, manner)
+        assert outlines is not None
+        faults = [between(clash.one, clash.other, clash.position) for clash in clashes(outlines, 0, unit)]
+        gaps = [between(gap.one, gap.other, gap.position) for gap in slivers(outlines, unit) if not gap.overlaps]
+    # Where nothing else reports them, boundaries that cross or do not close fail the function.
+    for fault in own_faults if manner.relaxed else ():
+        if fault.rule in (INTERSECTION, OPEN):
+            faults.append(AreaFault((fault.row,), (fault.position.real, fault.position.imag)))
+    return Fit(faults, gaps, complete=not left_out(column, outlines))
+
+
+def left_out(column: GeometryColumn, outlines: Edges | None) -> bool:
+    """Whether some surface of the column is not among the outlines."""
+    outlined = 0 if outlines is None else len(np.unique(outlines.owner))
+    return outlined < int(column.parts.sum())
 
 
 def area_findings(attribute: Attribute, patches: list[Patch]) -> Iterator[Finding]:
@@ -67,10 +92,15 @@ def area_findings(attribute: Attribute, patches: list[Patch]) -> Iterator[Findin
     sizes = np.array([len(patch.part_rows) for patch in patches])
     starts, unit = offsets(sizes), min(patch.unit for patch in patches)
     outlines = [patch.outlines.owned_by(patch.outlines.owner + starts[n]) for n, patch in enumerate(patches)]
-    found = list(clashes(Edges.concat(outlines), tolerance_of(attribute.type, unit), unit))
-    if not found:
+    edges = Edges.concat(outlines)
+    found = list(clashes(edges, tolerance_of(attribute.type, unit), unit))
+    gaps = [sliver for sliver in slivers(edges, unit) if not sliver.overlaps]
+    if not found and not gaps:
         return
     places = [place for patch in patches for place in patch.scope.places(patch.part_rows, attribute.name)]
+    yield from gap_findings(
+        [places[min(gap.one, gap.other)]._replace(position=(gap.position.real, gap.position.imag)) for gap in gaps]
+    )
     for one, other, position, problem in sorted(found, key=lambda clash: clash[:2]):
         place, partner = places[one], places[other]
         if partner[:3] == place[:3]:

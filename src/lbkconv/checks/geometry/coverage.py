@@ -10,10 +10,12 @@ from lbkconv.checks.geometry.contacts import Contact, contacts
 from lbkconv.checks.geometry.containment import Outlines, z_order
 from lbkconv.checks.geometry.edges import Edges, changes, joined_boxes
 from lbkconv.checks.geometry.faults import firsts
+from lbkconv.checks.geometry.shared_arcs import slivers
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.text import Text
 
 _COVERED = Text("One covers the other, wholly or in part.")
+_SLIVER = Text("They give their common arc through different mid points, and so overlap: write the same one in both.")
 
 
 def clashes(outlines: Edges, tolerance: float, unit: float) -> Iterator[Contact]:
@@ -47,6 +49,9 @@ def _clashes(edges: Edges, tolerance: float, unit: float) -> Iterator[Contact]:
     tested, clear, group = telling(edges) & (np.bincount(segment)[segment] == 1), ~crossed[edges.owner], crossed * 0
     yield from covered(edges[tested & clear], edges, group)
     yield from covered(edges[tested & ~clear], edges[clear], group)
+    for sliver in slivers(edges, unit):
+        if sliver.overlaps:
+            yield Contact(sliver.one, sliver.other, sliver.position, _SLIVER)
 
 
 def _segments(edges: Edges, unit: float) -> Ints:

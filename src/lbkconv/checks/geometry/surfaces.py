@@ -47,6 +47,8 @@ DOUBTFUL_RINGS = Rule(
     "Repair the polygon in your GIS, and give each piece an object or a part of its own.",
 )
 
+_HOLE_OUTSIDE = Text("A hole lies outside the outer boundary.")
+
 
 class Surfaces(NamedTuple):
     faults: list[Fault]
@@ -86,6 +88,10 @@ class _Judge:
         inner = (faces.encloses == faces.spans)[faces.walk]
         bounding = inner != np.roll(inner, len(edges))
         self._holes(faces, sides, inner)
+        # A further boundary that has the outside on one side and no surface on the other touches from without.
+        further = np.tile(rings != rings[np.searchsorted(parts, parts)], 2)
+        outside = (faces.spans & ~faces.encloses)[faces.walk]
+        self._report(RINGS, sides, ~bounding & outside & further, _HOLE_OUTSIDE)
         self._report(DOUBTFUL_RINGS, sides, ~bounding, Text("They cut off a piece of the surface, or of a hole."))
         kept = bounding[: len(edges)] & self.sound[self.part_rows[parts]]
         return edges.owned_by(parts).turned(~inner[: len(edges)])[kept]
@@ -93,7 +99,9 @@ class _Judge:
     def _report(self, rule: Rule, sides: Edges, wrong: Bools | Ints, problem: Text | str = "") -> None:
         rows = self.part_rows[sides.owner[wrong]]
         for fault in once_per_row(rule, rows, sides.start[wrong], problem=problem):
-            self.faults.setdefault(fault.row, fault)
+            known = self.faults.get(fault.row)
+            if known is None or (rule.severity == ERROR and known.rule.severity != ERROR):
+                self.faults[fault.row] = fault
         if rule.severity == ERROR:
             self.sound[rows] = False
 
@@ -129,6 +137,6 @@ class _Judge:
         chosen = chosen[np.argsort(faces.walk[chosen], kind="stable")]
         outlines = Outlines(sides[chosen].owned_by(faces.walk[chosen]), faces.owner)
         hole, walk = outlines.around(sides[tested].at(0.5), holes, faces.owner[holes], most=2)
-        self._report(DOUBTFUL_RINGS, sides, tested[hole[~faces.spans[walk]]], Text("A hole lies in another hole."))
         outside = np.bincount(hole, minlength=len(tested)) == 0
-        self._report(DOUBTFUL_RINGS, sides, tested[outside], Text("A hole lies outside the outer boundary."))
+        self._report(RINGS, sides, tested[outside], _HOLE_OUTSIDE)
+        self._report(DOUBTFUL_RINGS, sides, tested[hole[~faces.spans[walk]]], Text("A hole lies in another hole."))

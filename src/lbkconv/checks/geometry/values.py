@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from lbkconv.checks.geometry.coverage import covered, telling
 from lbkconv.checks.geometry.edges import Edges
 from lbkconv.checks.geometry.faults import Fault
 from lbkconv.checks.geometry.lines import line_faults, tolerance_of
-from lbkconv.checks.geometry.segments import segment_faults
+from lbkconv.checks.geometry.manner import Manner
+from lbkconv.checks.geometry.segments import DUPLICATE, segment_faults
 from lbkconv.checks.geometry.surfaces import DOUBTFUL_RINGS, judge_surfaces
 from lbkconv.findings import ERROR
 from lbkconv.graph.arrays import owners
@@ -29,15 +31,18 @@ class Judged(NamedTuple):
     """False if the search for lines that cross themselves, where that is allowed, was given up."""
 
 
-def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordType, *, simple_rings: bool) -> Judged:
+def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordType, manner: Manner) -> Judged:
     """The topology of a value is looked at only if its coordinates and segments have no error."""
-    column, unit = rounded(column, vertex), unit_of(vertex)
+    if manner.rounding:
+        column = rounded(column, vertex)
+    unit = unit_of(vertex)
     faults = list(coordinate_faults(column, vertex))
     if isinstance(declared, CoordType):
         return Judged(faults)
     faults += segment_faults(column, declared, unit)
     sound = np.ones(len(column), bool)
-    sound[[fault.row for fault in faults if fault.rule.severity == ERROR]] = False
+    obstacles = _malformed(column, declared, unit) if manner.relaxed else faults
+    sound[[fault.row for fault in obstacles if fault.rule.severity == ERROR]] = False
     sound[column.vertex_rows()[~(np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < FARTHEST)]] = False
     edges = Edges.of(column, sound, unit)
 
@@ -50,11 +55,17 @@ def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordT
             return Judged(faults, complete=False)
         return Judged(faults)
 
-    surfaces = judge_surfaces(column, edges, tolerance_of(declared, unit), simple_rings=simple_rings)
+    surfaces = judge_surfaces(column, edges, tolerance_of(declared, unit), simple_rings=manner.simple_rings)
     faults += surfaces.faults
     if declared.kind == "SURFACE" and (column.parts > 1).any():
         faults += _nested_parts(column, surfaces.outlines, {fault.row for fault in surfaces.faults})
     return Judged(faults, surfaces.outlines)
+
+
+def _malformed(column: GeometryColumn, declared: LineType, unit: float) -> list[Fault]:
+    """The faults that leave a line without a course, unlike a vertex that is out of range or given twice."""
+    any_form = replace(declared, forms=())
+    return [fault for fault in segment_faults(column, any_form, unit) if fault.rule is not DUPLICATE]
 
 
 def _nested_parts(column: GeometryColumn, outlines: Edges, reported: set[int]) -> list[Fault]:

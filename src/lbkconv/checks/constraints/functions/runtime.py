@@ -1,4 +1,4 @@
-"""The run-time parameters of the model MinimalRuntimeSystem01. All others are undefined."""
+"""The run-time parameters that the user gives, and those of the model MinimalRuntimeSystem01."""
 
 from __future__ import annotations
 
@@ -30,6 +30,10 @@ _PARAMETERS: dict[str, Callable[[], str | None]] = {
 
 
 def parameter_value(evaluator: Evaluator, name: str, subjects: Value) -> Value:
+    """A parameter that nothing defines is undefined."""
+    given = evaluator.graph.context.options.runtime_parameters.get(name)
+    if given:
+        return Value.text(given, subjects.size)
     if name == "MinimalRuntimeSystem01.CurrentTransferfile" and subjects.kind == "node":
         baskets = evaluator.graph.dataset.baskets
         files = groups(evaluator.graph.locate(subjects.items)[0])

@@ -112,7 +112,7 @@ def _per_subject(value: Value) -> Callable[[int], _Shapes]:
     vertex = value.type.vertex if isinstance(value.type, LineType) else value.type
     precision = 10.0 ** -vertex.axes[0].decimals if isinstance(vertex, CoordType) and vertex.axes else 0.0
     column = shapes_of(value)
-    column = replace(column, xyz=rounded_vertices(column, value.type)[0])
+    column = replace(column, xyz=rounded_vertices(value)[0])
     if value.shared:
         whole = _Shapes(column, precision)
         return lambda _: whole
