@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import lbkconv
-from lbkconv.checks.meanings import PATTERNS, meaning_of
 from lbkconv.checks.register import registers
+from lbkconv.formats.item_meanings import PATTERNS, meaning_of
 from tests.registers import PREFIX, Sample
 from tests.support import CODELISTS
 

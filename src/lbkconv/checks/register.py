@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.checks.meanings import meaning_of
 from lbkconv.checks.values import faulty
 from lbkconv.findings import Place
+from lbkconv.formats.item_meanings import meaning_of
 from lbkconv.graph.arrays import Bools, Floats, Ints, offsets
 from lbkconv.graph.dataset import Basket, Dataset
 from lbkconv.graph.geometry import GeometryColumn
@@ -47,7 +47,7 @@ class Item(NamedTuple):
 
     tid: str
     meaning: str | None
-    """One of the list's keys in `meanings.PATTERNS`, if its wording is known."""
+    """One of the list's keys in `item_meanings.PATTERNS`, if its wording is known."""
     label: str
     """Its first text, or else its code."""
     basket: Basket

@@ -31,6 +31,18 @@ class Labels:
             }
         return self._known[target]
 
+    def wordings(self, declared: Type | None) -> dict[str, list[str]]:
+        """For the same items: their texts in all languages, and then their plain values, such as the code."""
+        if not (self.of(declared) and isinstance(declared, ReferenceType) and declared.target):
+            return {}
+        found = {}
+        for table in self.dataset.tables_of(declared.target):
+            for tid, record in zip(table.tid.to_list(), table.records(), strict=True):
+                cells = [record.cells.get(name) for name in record.cls.attributes]
+                texts = [text for cell in cells for text in _localised(cell).values()]
+                found[tid or ""] = texts + [cell for cell in cells if isinstance(cell, str)]
+        return found
+
 
 def _label(item: Record) -> str | None:
     """Its first multilingual text, or else its first plain value."""

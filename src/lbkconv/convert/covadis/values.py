@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from lbkconv.checks.meanings import meaning_of
 from lbkconv.checks.register import REFERENCE, Register
 from lbkconv.checks.values import faulty
 from lbkconv.convert.covadis.mapping import COUNTERPARTS
 from lbkconv.errors import LbkconvError
+from lbkconv.formats.item_meanings import meaning_of
 from lbkconv.formats.shipped_lists import OWN_PREFIX
 from lbkconv.formats.tables.layers import stored_name
 from lbkconv.graph.table import Record

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import tomllib
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -11,7 +10,9 @@ from typing import Any
 
 from lbkconv.formats.flat_labels import Labels
 from lbkconv.formats.flat_layers import Layer
+from lbkconv.formats.item_meanings import meaning_of
 from lbkconv.formats.qml import Renderer, Stroke
+from lbkconv.model.types import Type
 
 Style = dict[str, Any]
 _BLACK, _CLEAR, _GREY = "0,0,0,255", "0,0,0,0", "160,160,160"
@@ -30,6 +31,16 @@ def styles_for(layer: Layer, labels: Labels) -> Iterator[tuple[str, str]]:
         return
     for style in portrayal()["classes"].get(layer.cls.name, ()):
         yield style["name"], _RENDERERS[style.get("by")](style, layer, labels).text()
+
+
+def limit_ranks(labels: Labels, declared: Type | None) -> dict[str, int]:
+    """For each exposure class whose meaning is known, by its identifier: which of the `limits` it is."""
+    order = [limit["meaning"] for limit in portrayal()["limits"]]
+    ranks = {}
+    for tid, texts in labels.wordings(declared).items():
+        if meaning := meaning_of("exposure_limit_value", texts):
+            ranks[tid] = order.index(meaning)
+    return ranks
 
 
 def _single(style: Style, layer: Layer, labels: Labels) -> Renderer:
@@ -52,11 +63,11 @@ def _levels(style: Style, layer: Layer, labels: Labels) -> Renderer:
 def _limits(style: Style, layer: Layer, labels: Labels) -> Renderer:
     """Identifiers whose meaning no catalogue gives are grey."""
     renderer, limits = Renderer("categorizedSymbol", style["field"], symbollevels="1"), portrayal()["limits"]
-    items = {k: v for item in layer.fields if item.name == style["field"] for k, v in labels.of(item.declared).items()}
-    items[""] = ""
+    declared = next((field.declared for field in layer.fields if field.name == style["field"]), None)
+    items, ranks = {**labels.of(declared), "": ""}, limit_ranks(labels, declared)
     renderer.classes("categories", "category", ({"value": value, "label": label} for value, label in items.items()))
-    for label in items.values():
-        rank = next((n for n, limit in enumerate(limits) if re.search(limit["pattern"], label, re.IGNORECASE)), None)
+    for tid in items:
+        rank = ranks.get(tid)
         colour, level = (_GREY, 0) if rank is None else (limits[rank]["colour"], len(limits) - rank)
         renderer.symbol(*_symbol(style, colour), level)
     return renderer

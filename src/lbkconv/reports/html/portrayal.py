@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lbkconv.formats.flat_labels import Labels
-from lbkconv.formats.gpkg.styles import portrayal
+from lbkconv.formats.gpkg.styles import limit_ranks, portrayal
 from lbkconv.formats.tables import standard
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Dataset
@@ -87,10 +86,9 @@ class Portrayal:
             fields = [f"{field}.Reference" for field in fields]
         labels, limits = self._labels.of(declared), self._register["limits"]
         entries: dict[str, str] = {}
-        for limit in limits:
-            for label in labels.values():
-                if re.search(limit["pattern"], label, re.IGNORECASE):
-                    entries.setdefault(label, limit["colour"])
+        ranks = limit_ranks(self._labels, declared)
+        for tid in sorted(filter(ranks.__contains__, labels), key=ranks.__getitem__):
+            entries.setdefault(labels[tid], limits[ranks[tid]]["colour"])
         order = list(reversed(entries))
         entry_of = {tid: order.index(label) + 1 for tid, label in labels.items() if label in entries}
         classes = np.array([table.text(field).map(lambda tid: entry_of.get(tid, 0), 0, np.int64) for field in fields])

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 _LEVEL = r"(?:es|ds|gs|empfindlichkeitsstufe|stufe|degre(?: de sensibilite)?|grado(?: di sensibilita)?|\w* ?level) ?"
 _NONE = r"(?:keine?|ohne|pas|aucune?|sans|nessun[oa]?|senza|no|none|without)\b.*"
-_PLANNING, _IMPACT, _ALARM = "(?:pw|vp|pv)", "(?:igw|vli|alv|it)", "(?:aw|va|av)"
+_PLANNING = "(?:pw|vp|pv|planungswert|valeur de planification|planning value)"
+_IMPACT = "(?:igw|vli|alv|it|immissionsgrenzwert|valeur limite d immissions?)"
+_ALARM = "(?:aw|va|av|alarm|alarmwert|alarm value|valeur d alarme)"
 _OTHER = "andere[rs]?|autres?|altr[aeio]|others?"
 _PLANNING_BAND = rf">=? ?{_PLANNING}\b.*"
 
@@ -85,6 +87,23 @@ def meaning_of(code_list: str, texts: Iterable[str]) -> str | None:
             if re.fullmatch(pattern, text):
                 return meaning
     return None
+
+
+def counterpart(code_list: str, texts: Sequence[str], items: Mapping[str, Sequence[str]]) -> str | None:
+    """Among the items of another catalogue, given as id and texts, the one that means what `texts` mean.
+
+    Where the meaning is not known, the same wording counts. If several items fit, none is chosen.
+
+    >>> counterpart("noisebarrier_material", ["Holz"], {"7101": ["bois"], "7102": ["béton"]})
+    '7101'
+    """
+    meaning = meaning_of(code_list, texts)
+    if meaning:
+        fitting = [tid for tid, others in items.items() if meaning_of(code_list, others) == meaning]
+    else:
+        wordings = {_plain(text) for text in texts} - {""}
+        fitting = [tid for tid, others in items.items() if not wordings.isdisjoint(map(_plain, others))]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _plain(text: str) -> str:
