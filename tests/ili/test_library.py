@@ -84,7 +84,9 @@ def test_published_models_compile(corpus):
     folders = [standard, *sorted({path.parent for path in real})]
     assert real
     for path in [*real, *standard.glob("*.ili")]:
-        assert check_model_file(path, ModelLibrary([path.parent, *folders])) == []
+        # ili2c rejects this one too: a concrete topic holds an abstract class that nothing extends.
+        expected = ["model.abstract"] if path.name == "SO_AVT_Strassenlaerm_20190806.ili" else []
+        assert [found.rule for found in check_model_file(path, ModelLibrary([path.parent, *folders]))] == expected
 
 
 def test_the_models_of_the_transfers_compile(corpus):

@@ -77,7 +77,6 @@ TOLERATED = [
     "STRUCTURE S = x: 0..9; END S; CLASS A = s: S; MANDATORY CONSTRAINT s[1]->x == 1; END A;",
     "CLASS A = e: (x, y); b: BOOLEAN; EXISTENCE CONSTRAINT e REQUIRED IN A: b; END A;",
     'STRUCTURE S = a: 0..9; b: 0..9; END S; DOMAIN D = FORMAT BASED ON S (a "1" b) "111" .. "212";',
-    "CLASS A = a: G; END A;",
 ]
 TWO_BAGS = "STRUCTURE S = END S; CLASS A = a: BAG OF S; b: BAG OF S; END A;"
 # A model with one gap, what the original and the translation put there, and whether ili2c rejects that.
@@ -155,8 +154,7 @@ def test_which_differences_fail_a_translation(tmp_path, body, original, translat
 
 @pytest.mark.parametrize("topic", TOLERATED)
 def test_what_ili2c_accepts_is_only_a_warning(tmp_path, topic):
-    generic = "DOMAIN G (GENERIC) = COORD NUMERIC; C = COORD 0..9; D = COORD 0..5; CONTEXT c = G = C OR D;"
-    assert {finding.severity for finding in faults(tmp_path, topic, before=generic, version="2.4")} == {"warning"}
+    assert {finding.severity for finding in faults(tmp_path, topic, version="2.4")} == {"warning"}
 
 
 @pytest.mark.parametrize("topic", ["DOMAIN D = (ATTRIBUTES);", "!!@ label=no\u00a0break\nCLASS A = END A;"])

@@ -67,6 +67,8 @@ class EnumType(Type):
     all_of: Domain | None = None
     base: EnumType | None = None
     """The enumeration that it extends, or takes ALL OF."""
+    outline: tuple[tuple[int, Literal["element", "FINAL"]], ...] = ()
+    """What its own text lists, each with its depth: without names, and without what is inherited."""
 
 
 @record()
@@ -94,6 +96,8 @@ class FormattedType(Type):
     structure: ClassDef | None = None
     temporal: Literal["date", "time", "datetime"] | None = None
     """Set for INTERLIS.XMLDate, XMLTime, XMLDateTime and what derives from them."""
+    fields: tuple[Definition, ...] = ()
+    """The attributes of `structure` that its own format names, in order."""
 
 
 @record()

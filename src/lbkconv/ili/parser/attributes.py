@@ -142,6 +142,7 @@ def _typed(
     p: Parser, owner: ClassDef, name: str, start: int, properties: set[str], base: Attribute | None
 ) -> Attribute:
     at = p.index
+    p.holder = owner
     usage = attribute_type(p, Usage(base.type, base.domain, base.cardinality, base.collection) if base else None)
     result = p.new(Attribute, name, start, properties, parent=owner, base=base, **usage._asdict())
     result.transient = "TRANSIENT" in properties

@@ -41,6 +41,8 @@ def inherit(p: Parser, cls: ClassDef, properties: set[str]) -> None:
             p.report(rules.EXTENSION, Text("Write either (EXTENDED) or EXTENDS, not both."), at)
         base = base or _namesake(p, cls)
         cls.extended = True
+    elif base:
+        _check_not_replaced(p, base, at)
     if base is None:
         return
     if base.kind != cls.kind and (base.kind, cls.kind) != ("structure", "class"):
@@ -54,6 +56,26 @@ def inherit(p: Parser, cls: ClassDef, properties: set[str]) -> None:
     cls.attributes, cls.roles, cls.parameters = dict(base.attributes), dict(base.roles), dict(base.parameters)
 
 
+def _replaced_by(cls: ClassDef) -> list[ClassDef]:
+    """The classes of base topics whose place it takes by being (EXTENDED)."""
+    replaced = []
+    while cls.extended and cls.base:
+        cls = cls.base
+        replaced.append(cls)
+    return replaced
+
+
+def _check_not_replaced(p: Parser, base: ClassDef, at: int) -> None:
+    own = p.topic.classes.get(base.name) if p.topic else None
+    if own and base in _replaced_by(own):
+        detail = Text(
+            "This topic has already EXTENDED {base}: write EXTENDS {name} instead.",
+            base=base.qualified_name,
+            name=own.name,
+        )
+        p.formality(rules.EXTENSION, detail, at)
+
+
 def _namesake(p: Parser, cls: ClassDef) -> ClassDef:
     at, topic = p.starts[cls], p.topic
     base = member(topic.base, TYPES, cls.name) if topic and topic.base else None
@@ -61,9 +83,10 @@ def _namesake(p: Parser, cls: ClassDef) -> ClassDef:
         detail = Text("{name} is marked EXTENDED, but nothing of that name is inherited.", name=cls.name)
         p.fail(rules.EXTENSION, detail, at)
     classes = topic.all_classes()
+    replaced = [base, *_replaced_by(base)]
     p.spend(len(classes))
     for other in classes.values():
-        if other.base is base and not other.extended:
+        if other.base in replaced and not other.extended:
             detail = Text(
                 "{name} cannot be EXTENDED, because {other} already extends it.", name=cls.name, other=other.name
             )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from lbkconv.ili import rules
 from lbkconv.ili.parser.constraints import domain_constraint
 from lbkconv.ili.parser.expressions import NAMED_NUMBERS
-from lbkconv.ili.parser.narrowing import axes_widening, concretion_widening, unit_fits, widening
+from lbkconv.ili.parser.narrowing import axes_outside, axes_widening, concretion_widening, unit_fits, widening
 from lbkconv.ili.parser.numerics import bracketed_unit, unit_reference
 from lbkconv.ili.parser.scope import Parser, derives
 from lbkconv.ili.parser.types import Usage, attribute_type, check_complete_type, plain_type, restrictions
@@ -136,7 +136,9 @@ def context(p: Parser) -> None:
         if reason := concretion_widening(choice.type, generic.type):
             p.report(rules.EXTENSION, reason, at)
             continue
-        if reason := axes_widening(choice.type, generic.type):
+        if reason := axes_outside(choice.type, generic.type):
+            p.formality(rules.EXTENSION, reason, at)
+        elif reason := axes_widening(choice.type, generic.type):
             p.warn(rules.EXTENSION, reason, at)
         if earlier and not any(derives(choice, old) for old in earlier):
             names = " | ".join(old.name for old in earlier)
@@ -173,7 +175,9 @@ def function(p: Parser) -> None:
 def _argument(p: Parser) -> tuple[str, Usage]:
     name = p.name()
     p.expect(":")
-    return name, _argument_type(p)
+    usage = _argument_type(p)
+    p.arguments.append(name)
+    return name, usage
 
 
 def _argument_type(p: Parser) -> Usage:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from lbkconv.ili import rules
 from lbkconv.ili.parser.cursor import MOST_NESTING
 from lbkconv.ili.parser.scope import Parser
@@ -17,6 +19,7 @@ class _Tree:
         self.children: dict[str, list[str]] = {"": []}
         self.closed = set(base.closed)
         self.meta = dict(base.value_meta)
+        self.outline: list[tuple[int, Literal["element", "FINAL"]]] = []
         for node in base.nodes:
             self.add(node)
         self.inherited = frozenset(base.nodes)
@@ -33,6 +36,10 @@ class _Tree:
         return tuple(found[1:])
 
 
+def _depth(node: str) -> int:
+    return node.count(".") + 1 if node else 0
+
+
 def enumeration(p: Parser, base: Type | None) -> EnumType:
     tree = _Tree(base if isinstance(base, EnumType) else EnumType())
     _elements(p, tree, "")
@@ -47,6 +54,7 @@ def enumeration(p: Parser, base: Type | None) -> EnumType:
         value_meta=tree.meta,
         closed=frozenset(tree.closed),
         base=base if isinstance(base, EnumType) else None,
+        outline=tuple(tree.outline),
     )
 
 
@@ -54,11 +62,15 @@ def _elements(p: Parser, tree: _Tree, parent: str) -> None:
     p.expect("(")
     if p.accept("FINAL"):
         tree.closed.add(parent)
+        tree.outline.append((_depth(parent) + 1, "FINAL"))
     else:
         p.several(lambda: _element(p, tree, parent))
         if p.accept(":"):
             p.expect("FINAL")
             tree.closed.add(parent)
+            # In a translation, ili2c overlooks a FINAL that ends an inner list.
+            if not parent:
+                tree.outline.append((1, "FINAL"))
     if not p.accept(")"):
         p.unexpected('"," | ")"')
 
@@ -79,6 +91,8 @@ def _element(p: Parser, tree: _Tree, parent: str) -> None:
             detail = Text("{name} cannot be added: the base closes this list with FINAL.", name=node)
             p.report(rules.EXTENSION, detail, start)
         tree.add(node)
+    # A dotted name, a.b, is short for a (b).
+    tree.outline += [(depth + 1, "element") for depth in range(_depth(parent), _depth(node))]
     if meta := p.tokens.meta(start):
         tree.meta[node] = meta
     if p.word == "(":

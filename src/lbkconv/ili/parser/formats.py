@@ -26,7 +26,7 @@ def formatted(p: Parser, base: Type | None) -> FormattedType:
         return _with_range(p, _formatted_domain(p))
     p.expect("ON")
     structure = p.structure()
-    result = FormattedType(_format(p, structure, inherited), structure=structure)
+    result = _format(p, structure, inherited)
     return _with_range(p, result) if p.at_string() else result
 
 
@@ -38,18 +38,24 @@ def _formatted_domain(p: Parser) -> FormattedType:
     return domain.type
 
 
-def _format(p: Parser, structure: ClassDef, base: FormattedType | None) -> tuple[str | FormatField, ...]:
+def _format(p: Parser, structure: ClassDef, base: FormattedType | None) -> FormattedType:
     p.expect("(")
     parts: list[str | FormatField] = []
+    fields = []
     if p.accept("INHERITANCE"):
         if base is None:
             p.fail(rules.EXTENSION, Text("INHERITANCE needs a formatted domain after EXTENDS."), p.index - 1)
         parts += base.parts
     while not p.accept(")"):
-        parts += [p.string()] if p.at_string() else _field(p, structure)
+        if p.at_string():
+            parts.append(p.string())
+        else:
+            name = p.word
+            parts += _field(p, structure)
+            fields.append(structure.attributes[name])
         if len(parts) > _MOST_PARTS:
             p.refuse(Text("a format has more than {limit} parts", limit=_MOST_PARTS))
-    return tuple(parts)
+    return FormattedType(tuple(parts), structure=structure, fields=tuple(fields))
 
 
 def _field(p: Parser, structure: ClassDef) -> tuple[str | FormatField, ...]:

@@ -11,6 +11,7 @@ from lbkconv.ili.parser.associations import association
 from lbkconv.ili.parser.classes import class_or_structure, oid_domain, oid_type
 from lbkconv.ili.parser.constraints import constraints_of
 from lbkconv.ili.parser.cursor import Abandon
+from lbkconv.ili.parser.generics import check_generics
 from lbkconv.ili.parser.metadata import basket
 from lbkconv.ili.parser.scope import Parser
 from lbkconv.ili.parser.topic_checks import check_topic
@@ -41,6 +42,8 @@ def model(p: Parser, predefined: Model | None, importer: Importer) -> Model:
         p.expect(";")
     _definitions(p)
     p.end(name, ".")
+    if p.is_24 and not p.findings:
+        check_generics(p)
     if result.translation_of and not p.findings:
         from lbkconv.ili.parser.translation import check_translation
 

@@ -57,15 +57,22 @@ def _text(new: t.TextType, base: t.TextType) -> Text | None:
 def _numeric(new: t.NumericType, base: t.NumericType) -> Text | None:
     if base.direction and new.direction != base.direction:
         return _changed(base.direction)
-    if base.min is not None and base.max is not None:
-        if new.min is None or new.max is None:
-            return _outside(base)
-        if round_to(new.min, base.decimals) < base.min or round_to(new.max, base.decimals) > base.max:
-            return _outside(base)
-        if new.unit and not base.unit:
-            return Text("The base has a range and no unit, so an extension cannot add one.")
+    if reason := _range(new, base):
+        return reason
+    if base.min is not None and new.unit and not base.unit:
+        return Text("The base has a range and no unit, so an extension cannot add one.")
     if base.unit and new.unit and not unit_fits(new.unit, base.unit):
         return Text("The unit {name} does not fit {base} in the base.", name=new.unit.name, base=base.unit.name)
+    return None
+
+
+def _range(new: t.NumericType, base: t.NumericType) -> Text | None:
+    if base.min is None or base.max is None:
+        return None
+    if new.min is None or new.max is None:
+        return _outside(base)
+    if round_to(new.min, base.decimals) < base.min or round_to(new.max, base.decimals) > base.max:
+        return _outside(base)
     return None
 
 
@@ -97,7 +104,15 @@ def concretion_widening(new: Type, base: Type) -> Text | None:
     return None
 
 
+def axes_outside(new: Type, base: Type) -> Text | None:
+    """Whether an axis reaches beyond the range of its base."""
+    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)):
+        return None
+    return next(filter(None, map(_range, new.axes, base.axes)), None)
+
+
 def axes_widening(new: Type, base: Type) -> Text | None:
+    """Whether an axis differs from its base in range, unit or direction."""
     if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)):
         return None
     return next(filter(None, map(_numeric, new.axes, base.axes)), None)

@@ -34,6 +34,10 @@ class Parser(Cursor):
         self.broken: set[str] = set()
         """Names whose definition was abandoned. Using one is not a further fault."""
         self.starts: dict[Definition, int] = {}
+        self.holder: ClassDef | None = None
+        """The class whose attribute or parameter the current statement defines."""
+        self.arguments: list[str] = []
+        """The arguments so far, if the current statement defines a function."""
         self.operators = 0
         """The arithmetic operators in the current statement, each of which deepens its tree."""
 
@@ -96,6 +100,8 @@ class Parser(Cursor):
             self.skip_statement(start)
             if self.word == END_OF_FILE:
                 raise
+        finally:
+            self.holder, self.arguments = None, []
 
     def end(self, name: str, closer: str = ";") -> None:
         self.expect("END")

@@ -25,6 +25,10 @@ _FREE = frozenset(
 _FREE_IN = {(e.Path, "type"), (e.EnumConstant, "value"), (t.EnumType, "base")}
 _UNCHECKED_BY_ILI2C = {
     (t.BlackboxType, "kind"),
+    # It compares enumerations by their outlines, and not what they come to with their bases.
+    (t.EnumType, "nodes"),
+    (t.EnumType, "values"),
+    (t.EnumType, "closed"),
     (t.EnumValueType, "tree"),
     (t.ObjectType, "many"),
     (UniqueConstraint, "per_basket"),
@@ -37,6 +41,13 @@ def check_translation(p: Parser) -> None:
     pairs: list[tuple[Definition, Definition]] = []
     _pair(p, p.model, p.model.translation_of, pairs)
     for new, original in pairs if not p.findings else ():
+        if isinstance(new.parent, Declaration) and new.name != original.name:
+            detail = Text(
+                "A metadata object keeps its name in a translation: write {original}, not {name}.",
+                original=original.name,
+                name=new.name,
+            )
+            p.formality(rules.TRANSLATION, detail, _start(p, new))
         if differing := set(_differing_fields(new, original)):
             detail = Text(
                 "{name} differs from its original {original}, line {line}, in more than names.",

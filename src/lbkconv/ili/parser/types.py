@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from lbkconv.ili import rules
 from lbkconv.ili.parser import enumerations, formats, numerics
+from lbkconv.ili.parser.attribute_paths import class_source
 from lbkconv.ili.parser.scope import TYPES, Parser, member
 from lbkconv.model import types as t
 from lbkconv.model.definitions import Attribute, ClassDef, Definition, Domain
@@ -83,8 +84,7 @@ def _class_type(p: Parser, base: Type | None) -> t.ClassType:
 def _attribute_path(p: Parser, base: Type | None) -> t.AttributePathType:
     p.take()
     if p.accept("OF"):
-        p.accept("@")
-        p.several(lambda: p.accept("THIS") or p.name(), "->")
+        class_source(p)
     if not p.accept("RESTRICTION"):
         return t.AttributePathType()
     p.expect("(")
