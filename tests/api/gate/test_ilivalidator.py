@@ -214,3 +214,12 @@ def test_logs_replace_older_ones_and_ilivalidator_accepts_the_xtf(validate):
     assert validate("far", *(part for pair in logs.items() for part in pair)).status == 1
     assert [name for name in logs.values() if "out of range" not in Path(name).read_text(encoding="utf-8")] == []
     assert oracle(Path("errors.xml").absolute()).valid
+
+
+def test_run_time_parameters(repository):
+    topic = "CLASS A = m: TEXT; MANDATORY CONSTRAINT m == PARAMETER M.Canton; END A;"
+    write_model(repository, topic, before="PARAMETER Canton: TEXT;")
+    data = write_transfer(repository, '<M.T.A TID="a"><m>BE</m></M.T.A>')
+    assert run_cli("validate", data, "--strict", "--runtimeParams", "Other.P=1;M.Canton=BE").status == 0
+    assert run_cli("validate", data, "--runtimeParams", "M.Canton=ZH").status == 1
+    assert "Did you mean M.Canton?" in run_cli("validate", data, "--runtimeParams", "M.Kanton=ZH").out
