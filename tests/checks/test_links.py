@@ -31,7 +31,7 @@ CASES = {
     "position": (ordered('ORDER_POS="1"'), [], True),
     "no position": (ordered(""), ["ref.order"], True),
     "position 0": (ordered('ORDER_POS="0"'), ["ref.order"], True),
-    "position that is no number": (ordered('ORDER_POS="x"'), ["ref.order"], True),
+    "position that is no number": (ordered('ORDER_POS="x"'), ["xtf.encoding"], False),
     "two links with an OID": ("".join(link("once", n, x="a", y="b") for n in "12"), ["ref.link-surplus"], True),
     "within CARDINALITY": ("".join(link("twice", n, v="a", w="b") for n in "12"), [], True),
     "beyond CARDINALITY": ("".join(link("twice", n, v="a", w="b") for n in "123"), ["ref.link-surplus"], True),

@@ -51,9 +51,9 @@ def test_a_packed_register_comes_out_as_xml(sample):
     assert content(sample.folder / "out.xtf") == content(plain)
 
 
-def test_stray_text_is_not_dropped_in_silence(sample):
+def test_a_stray_xml_attribute_is_not_dropped_in_silence(sample):
     path = sample.set("w", length_nb=7).write()
-    path.write_text(path.read_text(encoding="utf-8").replace("<GemN>", "stray<GemN>"), encoding="utf-8")
+    path.write_text(path.read_text(encoding="utf-8").replace("<GemN>", '<GemN stray="x">'), encoding="utf-8")
     assert "xtf.irregular" in lbkconv.recompute(path).left_alone[0]
 
 

@@ -54,7 +54,7 @@ ORDER = Rule(
     habit=(),
 )
 
-_INTEGER = re.compile("[+-]?[0-9]{1,18}")
+_INTEGER = re.compile("[+-]?[0-9]{1,30}")
 
 
 def check(context: Context) -> Iterator[Finding]:
@@ -120,19 +120,24 @@ def _positions(scope: Scope, role: Role) -> Iterator[Finding]:
     table, name = scope.table, role.name
     if not (role.ordered or name + ORDER_POS in table.columns):
         return
-    given, is_24 = table.text(name + ORDER_POS), table.cls.model.ili_version == "2.4"
+    given = table.text(name + ORDER_POS)
     # An embedded role has one target, so there is nothing to order.
     if role.ordered and not role.embedded and scope.dataset.baskets[table.parent[0]].source.format == "xtf":
         problem = Text("{name} is ORDERED, but this reference has no ORDER_POS.", name=name)
         rows = np.flatnonzero(table.defined(name) & ~given.defined)
         yield from ORDER.at_each(scope.places(rows, name), problem=problem)
-    rows = np.flatnonzero(given.map(lambda value: not _INTEGER.fullmatch(value) or int(value) < 1, False, bool))
+    rows = np.flatnonzero(given.map(lambda value: not _is_long(value) or int(value) < 1, False, bool))
     for code, place in zip(given.codes[rows].tolist(), scope.places(rows, name), strict=True):
         value = given.values[code]
         problem = Text(
             "The ORDER_POS of {name} is {value}; expected: 1, 2, 3 and so on.", name=name, value=quote(value)
         )
-        yield (ENCODING if is_24 and not _INTEGER.fullmatch(value) else ORDER).at(place, problem=problem, hint="")
+        yield (ORDER if _is_long(value) else ENCODING).at(place, problem=problem, hint="")
+
+
+def _is_long(value: str) -> bool:
+    """ilivalidator stops at an ORDER_POS that is no 64-bit integer."""
+    return _INTEGER.fullmatch(value) is not None and -(1 << 63) <= int(value) < 1 << 63
 
 
 def _parts_of_two_wholes(context: Context) -> Iterator[Finding]:

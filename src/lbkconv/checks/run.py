@@ -30,6 +30,7 @@ def check_dataset(dataset: Dataset, options: Options | None = None) -> Report:
     if not context.complete:
         context.skipped(Text("all that needs the whole delivery, because some of it could not be read"))
     findings = dataset.faults + with_attribute_lines(findings, dataset.sources)
+    findings += [fault for source in dataset.sources for fault in source.markup_faults]
     rank = {source.path: number for number, source in reversed(list(enumerate(dataset.sources)))}
     findings.sort(key=lambda f: (rank.get(f.file or "", -1), f.line or 0, f.tid or "", f.rule, f.attribute or ""))
     return Report(tuple(findings), checked_files(dataset), tuple(context.checked), tuple(context.not_checked))

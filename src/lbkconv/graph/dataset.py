@@ -41,6 +41,8 @@ class Source:
     """False if reading stopped early, so that a missing object proves nothing."""
     indented: bool = False
     """Some object spans several lines, so that an attribute's line is not its object's."""
+    markup_faults: list[Finding] = field(default_factory=list)
+    """What the receiver rejects in the file's XML. Unlike a Dataset's `faults`, these cost no value."""
     is_reference: bool = False
     """A catalogue that was given as reference data: others may refer to its objects, which are not judged."""
 

@@ -45,7 +45,7 @@ CASES = {
     "XML attribute on a structure": (a23('<s><M.T.S x="1"/></s>'), IRREGULAR, True),
     "XML attribute on an object": (("2.3", '<M.T.B TID="b" x="1"/>'), IRREGULAR, True),
     "schema instance attribute": (a23(f'<name {XSI} xsi:nil="true"/>'), [], True),
-    "text in a coordinate": (a23("<c><COORD><C1>1</C1>x<C2>1</C2></COORD></c>"), IRREGULAR, True),
+    "text in a coordinate": (a23("<c><COORD><C1>1</C1>x<C2>1</C2></COORD></c>"), ["xtf.encoding"], False),
     "text after a coordinate, 2.4": (a24(f"<c>{coord(1, 1)}x</c>"), ["xtf.structure"], False),
     "text before a structure, 2.4": (a24("<s>x<S/></s>"), IRREGULAR, True),
     "text in a role, 2.4": (a24('<b ili:ref="b">x</b>'), ["xtf.structure"], False),

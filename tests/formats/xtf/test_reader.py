@@ -126,10 +126,11 @@ def test_what_cannot_be_judged_does_not_run(validate, content, words):
         validate(content)
 
 
-@pytest.mark.parametrize("huge", ["x" * 9000, "<!--" + "x" * 9000, "<a/>" * 2000], ids=["text", "comment", "elements"])
+@pytest.mark.parametrize("huge", ["x" * 9000, "<a b='" + "x" * 9000, "<a/>" * 2000], ids=["text", "tag", "elements"])
 def test_limits_on_one_object(validate, monkeypatch, huge):
     monkeypatch.setattr(stream, "CHUNK", 1000)
     monkeypatch.setattr(nodes, "MOST_VALUE", 5000)
+    monkeypatch.setattr(nodes, "MOST_TAG", 5000)
     monkeypatch.setattr(nodes, "MOST_ELEMENTS", 1000)
     with pytest.raises(lbkconv.LbkconvError, match=r"line 5.*beyond"):
         validate(FAULTY.replace("Genève", huge))
@@ -173,7 +174,7 @@ def test_frame(validate, old, new, expected):
         ("<name>a</name><year>1</year>", "xtf.unknown-attribute", "Did you mean year_built?"),
         ("<year_built>1</year_built><name>a</name>", "xtf.order", "after year_built"),
         ("<name>a</name><other/>", "xtf.irregular", "empty"),
-        ("<name>a</name>oops", "xtf.irregular", '"oops"'),
+        ("<name>a</name>oops", "xtf.structure", '"oops"'),
         ("<name>a</name><l><M.T.S/></l><l><M.T.S/></l>", "xtf.irregular", "twice"),
         ("<name>a</name><name>b</name>", "xtf.encoding", "twice"),
         ("<name><b>a</b></name>", "xtf.encoding", "plain value"),

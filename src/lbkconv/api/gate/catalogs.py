@@ -85,9 +85,11 @@ def _configured(path: str, library: ModelLibrary, dataset: Dataset) -> Dataset |
         if any(entry.name in dataset.schema.models for entry in named_models(path)[1]):
             raise
         return None
-    topics = {topic for basket in catalog.baskets for topic in basket.topic.lineage()}
+    topics = {basket.topic for basket in catalog.baskets}
+    # An abstract base, such as CHBase's, is shared by catalogues that have nothing to do with each other.
+    topics |= {base for topic in topics for base in topic.lineage() if not base.abstract}
     used = set(dataset.schema.topics.values())
-    return catalog if not catalog.sources[0].complete or any(t in used and not t.abstract for t in topics) else None
+    return catalog if not catalog.sources[0].complete or topics & used else None
 
 
 def _is_there(catalog: Dataset, others: list[Dataset]) -> bool:

@@ -28,6 +28,9 @@ class Feeder:
 
     def feed(self, data: bytes, ahead: tuple[Planner, Scan] | None = None) -> None:
         """`ahead` is a scan of the data that was made earlier, with the plans of that time."""
+        if self._parser.is_all_quoted(data):
+            self._parser.feed(data)
+            return
         planner = self._transfer.planner
         found = ahead[1] if ahead and ahead[0] is planner else scan(data, planner.plans)
         if len(data) > SMALL_PIECE and 4 * sum(run.end - run.start for run in found.runs) < 3 * len(data):

@@ -12,7 +12,7 @@ from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import local, namespace
-from lbkconv.formats.xtf.nodes import BrokenXml, Node, NodeParser, Prefixes
+from lbkconv.formats.xtf.nodes import BrokenXml, Mark, Node, NodeParser, Prefixes
 from lbkconv.formats.xtf.stream import Damaged, chunks
 from lbkconv.graph.dataset import ModelEntry
 from lbkconv.model.xml_names import NS_23, NS_24
@@ -51,10 +51,26 @@ def version_of(root: Node, path: str) -> Version:
 
 def read_header(node: Node, version: Version, path: str) -> Header:
     header = Header(path)
-    if text := node.all_text().strip():
-        header.report(node, Text("The text {text} does not belong in the header.", text=quote(text)))
+    _check_texts(node, header, ("COMMENT",) if version == "2.3" else ("model", "sender", "comment"))
     (_read_23 if version == "2.3" else _read_24)(node, header)
     return header
+
+
+def _check_texts(node: Node, header: Header, with_text: tuple[str, ...]) -> None:
+    """The elements named in `with_text` hold only text, and all others none."""
+    name = local(node.name)
+    if name not in with_text:
+        if text := node.all_text().strip():
+            header.report(node, Text("The text {text} does not belong in the header.", text=quote(text)))
+        for child in node.children:
+            _check_texts(child, header, with_text)
+    elif node.children:
+        problem = Text(
+            "The header's <{name}> holds <{found}>, but takes only text: write < as &lt;.",
+            name=name,
+            found=local(node.children[0].name),
+        )
+        header.report(node.children[0], problem)
 
 
 def _sections(node: Node, header: Header, known: tuple[str, ...]) -> Iterator[tuple[str, Node]]:
@@ -98,6 +114,8 @@ def _read_23(node: Node, header: Header) -> None:
 
 
 def _read_model_23(node: Node, header: Header) -> None:
+    for child in node.children:
+        header.unexpected(child)
     name, version, uri = (node.attributes.get(key) for key in ("NAME", "VERSION", "URI"))
     if not name:
         header.report(node, Text("A model in the header has no name."))
@@ -127,6 +145,8 @@ def _read_24(node: Node, header: Header) -> None:
 class _Outline:
     """Collects the models of the header and of the baskets."""
 
+    home = ""
+
     def __init__(self, path: str) -> None:
         self.path = path
         self.version: Version = "2.3"
@@ -140,9 +160,12 @@ class _Outline:
             self.models.setdefault(name, ModelEntry(name))
         return depth < 3 and local(node.name).upper() != "HEADERSECTION"
 
-    def whole(self, node: Node, depth: int, offset: int) -> None:
+    def whole(self, node: Node, depth: int, offset: int, marks: list[Mark]) -> None:
         if depth == 1:
             self.models = {entry.name: entry for entry in read_header(node, self.version, self.path).models}
+
+    def outside(self, mark: Mark, depth: int) -> None:
+        pass
 
     def leave(self, depth: int) -> None:
         pass

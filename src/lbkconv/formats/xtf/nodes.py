@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+import re
+from typing import Literal, NamedTuple, Protocol
 from xml.parsers import expat
 
 from lbkconv.errors import LbkconvError
@@ -10,10 +11,17 @@ from lbkconv.text import Text
 
 MOST_DEPTH = 200
 MOST_VALUE = 64 << 20
-"""Characters in one value, and bytes in one tag or comment."""
+"""Characters in one value."""
+MOST_TAG = 4 << 20
+"""Bytes in one tag or processing instruction. The parser reads an unfinished one anew with each piece of input."""
 MOST_ELEMENTS = 5_000_000
 """In one object: a line of over a million vertices."""
+_LONG_COMMENT = 1 << 12
+_COMMENT_SEAM = b"--><!--"
+# Neither after a hyphen nor within a character.
+_PLACE_TO_CUT = re.compile(rb"[^-](?=[^\x80-\xbf])")
 
+MarkKind = Literal["comment", "instruction", "cdata", "doctype", "namespace"]
 Prefixes = list[tuple[str | None, str]]
 """The namespace declarations in force, outermost first."""
 
@@ -36,11 +44,28 @@ class Node:
         return self.text + "".join([child.tail for child in self.children])
 
 
+class Mark(NamedTuple):
+    """XML that leaves no trace in a tree's values. A "namespace" is an element that leaves the handler's `home`."""
+
+    kind: MarkKind
+    line: int
+    path: tuple[Node, ...] = ()
+    """The open elements of the tree, outermost first."""
+    after_text: bool = False
+    """A CDATA section is marked only after text."""
+
+
 class Handler(Protocol):
+    home: str
+    """The namespace of all elements in the tree that was entered last; empty if they may have any."""
+
     def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
         """An element starts. True: report its children one by one. False: hand it over whole when it ends."""
 
-    def whole(self, node: Node, depth: int, offset: int) -> None: ...
+    def whole(self, node: Node, depth: int, offset: int, marks: list[Mark]) -> None: ...
+
+    def outside(self, mark: Mark, depth: int) -> None:
+        """A mark stands between the trees."""
 
     def leave(self, depth: int) -> None: ...
 
@@ -60,6 +85,12 @@ class NodeParser:
         self._handler = handler
         self._stack: list[Node] = []
         self._pieces: list[str] = []
+        self._marks: list[Mark] = []
+        self._home = ""
+        self._rest = b""
+        """The unfinished tag or comment at the end of the input."""
+        self._comment_start: tuple[int, int] | None = None
+        """The line and column of a comment that has been cut."""
         self._tree_offset = self._elements = self._fed = 0
         self._skipped_bytes = self._skipped_lines = 0
         self._column_shift = (0, 0)
@@ -77,6 +108,8 @@ class NodeParser:
         parser.StartNamespaceDeclHandler = lambda prefix, uri: self._prefixes.append((prefix, uri))
         parser.EndNamespaceDeclHandler = self._end_prefix
         parser.StartCdataSectionHandler = parser.EndCdataSectionHandler = self._toggle_cdata
+        parser.CommentHandler = lambda _: self._mark("comment")
+        parser.ProcessingInstructionHandler = lambda *_: self._mark("instruction")
         parser.XmlDeclHandler = self._declaration
         parser.StartDoctypeDeclHandler = self._doctype
         if hasattr(parser, "SetReparseDeferralEnabled"):
@@ -106,18 +139,58 @@ class NodeParser:
         """The root of the tree that is being read."""
         return self._stack[0] if self._stack else None
 
+    def is_all_quoted(self, data: bytes) -> bool:
+        """Whether the next input lies within a comment or CDATA section that is open now."""
+        if self._in_cdata:
+            return b"]]>" not in data
+        return self._rest.startswith(b"<!--") and b"-->" not in data
+
     def feed(self, data: bytes, final: bool = False) -> None:
         if not (data or final):
             return
+        if len(self._rest) > _LONG_COMMENT and self._rest.startswith(b"<!--"):
+            data = self._cut_comment(data)
+        self._parse(data, final)
+        if len(self._rest) <= len(data):
+            self._comment_start = None
+        if len(self._rest) > MOST_TAG:
+            raise self._beyond(Text("a tag longer than {limit} MB", limit=MOST_TAG >> 20))
+        if sum(map(len, self._pieces)) > MOST_VALUE:
+            raise self._beyond(Text("a value longer than {limit} MB", limit=MOST_VALUE >> 20))
+
+    def _cut_comment(self, data: bytes) -> bytes:
+        """Ends the open comment early in `data` and starts another, so that the parser need not read it anew.
+
+        The result is what remains of `data`.
+        """
+        cut = _PLACE_TO_CUT.search(data)
+        if cut is None or b"--" in self._rest[4:] + data[: cut.end()]:
+            return data
+        if self._comment_start is None:
+            self._comment_start = self._place(self._expat.CurrentLineNumber, self._expat.CurrentColumnNumber)
+        self._parse(data[: cut.end()] + _COMMENT_SEAM, False)
+        line = self._expat.CurrentLineNumber
+        shift = self._column_shift[1] if line == self._column_shift[0] else 0
+        self._column_shift = (line, shift - len(_COMMENT_SEAM))
+        self._skipped_bytes -= len(_COMMENT_SEAM)
+        return data[cut.end() :]
+
+    def _place(self, line: int, column: int) -> tuple[int, int]:
+        """The file's line and column for those that the parser has counted."""
+        shift = self._column_shift[1] if line == self._column_shift[0] else 0
+        return line + self._skipped_lines, column + shift + 1
+
+    def _parse(self, data: bytes, final: bool) -> None:
         self._fed += len(data)
         try:
             self._expat.Parse(data, final)
         except expat.ExpatError as error:
-            shift = self._column_shift[1] if error.lineno == self._column_shift[0] else 0
-            offset = self.offset - self._unparsed
-            raise BrokenXml(error.code, error.lineno + self._skipped_lines, error.offset + shift + 1, offset) from None
-        if self._unparsed > MOST_VALUE or sum(map(len, self._pieces)) > MOST_VALUE:
-            raise self._beyond(Text("a value longer than {limit} MB", limit=MOST_VALUE >> 20))
+            line, column = self._place(error.lineno, error.offset)
+            if final and self._comment_start:
+                line, column = self._comment_start
+            raise BrokenXml(error.code, line, column, self.offset - self._unparsed) from None
+        unparsed = self._unparsed
+        self._rest = data[len(data) - unparsed :] if unparsed <= len(data) else self._rest + data
 
     def skip(self, size: int, lines: int, last_line: int) -> None:
         """Pass over `size` bytes with that many line feeds, and `last_line` characters after the last one."""
@@ -139,6 +212,8 @@ class NodeParser:
             stack[-1].children.append(node)
             stack.append(node)
             self._elements += 1
+            if not name.startswith(self._home):
+                self._mark_namespace()
             if len(stack) > MOST_DEPTH:
                 raise self._beyond(Text("elements nested more than {limit} deep", limit=MOST_DEPTH))
             if self._elements > MOST_ELEMENTS:
@@ -151,6 +226,22 @@ class NodeParser:
             self.depth += 1
         else:
             stack.append(node)
+            self._marks = []
+            self._home = self._handler.home and self._handler.home + " "
+
+    def _mark_namespace(self) -> None:
+        """Only the outermost of the elements in a foreign namespace is marked."""
+        parent, node = self._stack[-2:]
+        if node.name.rpartition(" ")[0] != parent.name.rpartition(" ")[0]:
+            self._marks.append(Mark("namespace", node.line, tuple(self._stack)))
+
+    def _mark(self, kind: MarkKind) -> None:
+        """Of a series of one kind in one element, only the first is marked."""
+        stack, marks = self._stack, self._marks
+        if not stack:
+            self._handler.outside(Mark(kind, self.line), self.depth)
+        elif not (marks and marks[-1].kind == kind and marks[-1].path[-1] is stack[-1]):
+            marks.append(Mark(kind, self.line, tuple(stack), bool(self._pieces)))
 
     def _end(self, _: str) -> None:
         stack = self._stack
@@ -164,7 +255,7 @@ class NodeParser:
             self._store_text(node)
         if not stack:
             self.spans_lines |= self.depth > 1 and self.line > node.line
-            self._handler.whole(node, self.depth, self._tree_offset)
+            self._handler.whole(node, self.depth, self._tree_offset, self._marks)
 
     def _store_text(self, parent: Node) -> None:
         if parent.children:
@@ -184,6 +275,8 @@ class NodeParser:
 
     def _toggle_cdata(self) -> None:
         self._in_cdata = not self._in_cdata
+        if self._in_cdata and self._pieces:
+            self._mark("cdata")
 
     def _end_prefix(self, _: str | None) -> None:
         self._prefixes.pop()
@@ -197,6 +290,7 @@ class NodeParser:
                     line=self.line,
                 )
             )
+        self._mark("doctype")
 
     def _beyond(self, what: Text) -> LbkconvError:
         return LbkconvError(

@@ -9,8 +9,9 @@ from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import Member, Names, local, namespace
-from lbkconv.formats.xtf.nodes import Node
+from lbkconv.formats.xtf.nodes import Mark, Node
 from lbkconv.formats.xtf.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
+from lbkconv.formats.xtf.strictness import blackbox_faults, markup_faults
 from lbkconv.graph.dataset import Basket
 from lbkconv.graph.geometry import kind_of
 from lbkconv.graph.index import fits
@@ -38,12 +39,15 @@ class ObjectReader:
         self._place = Place(basket.source.path)
         self._is_24 = names.version == "2.4"
         self._tid, self._ref = names.xml_attribute("TID"), names.xml_attribute("REF")
+        self._order_pos = names.xml_attribute("ORDER_POS")
         self._reference_parts = (self._ref, *(names.xml_attribute(suffix[1:]) for suffix in (BID, ORDER_POS)))
+        self._blackboxes: list[Node] = []
         self._hints: dict[tuple[ClassDef, str], Text | str] = {}
 
     def read(self, node: Node, cls: ClassDef) -> Cells:
         tid = node.attributes.get(self._tid)
         self._place = Place(self._place.file, node.line, tid or None, cls.qualified_name)
+        self._blackboxes = []
         cells = self._members(node, cls, "")
         cells[TID] = tid
         if tid == "" and not cls.identified:
@@ -52,6 +56,13 @@ class ObjectReader:
         if len(node.attributes) > (tid is not None):
             self._properties(node, cells)
         return cells
+
+    def markup_faults(self, marks: list[Mark]) -> Iterator[Finding]:
+        """What ilivalidator stops at in the object that was read last."""
+        if marks:
+            yield from markup_faults(marks, self._names.version, self._place, set(self._blackboxes))
+        if self._is_24 and self._blackboxes:
+            yield from blackbox_faults(self._blackboxes, self._place)
 
     def _report(self, rule: Rule, node: Node, path: str, **values: object) -> None:
         self._faults.append(rule.at(self._place._replace(line=node.line, attribute=path or None), **values))
@@ -63,10 +74,10 @@ class ObjectReader:
         for problem in foreign_attributes(node, known):
             self._irregular(node, path, problem)
 
-    def _stray(self, node: Node, path: str) -> None:
-        """Text beside the elements of a value. In 2.4, ilivalidator passes over it only before the first."""
+    def _stray(self, node: Node, path: str, *, is_role: bool = False) -> None:
+        """Text beside the elements of a value. ilivalidator passes over it only at the start of a 2.4 attribute."""
         if text := node.all_text().strip(" \t\n"):
-            tolerated = not self._is_24 or (node.children and text == node.text.strip(" \t\n"))
+            tolerated = self._is_24 and not is_role and text == node.text.strip(" \t\n")
             self._report(rules.LENIENCY if tolerated else rules.STRUCTURE, node, path, problem=_no_part(text, path))
 
     def _properties(self, node: Node, cells: Cells) -> None:
@@ -108,7 +119,7 @@ class ObjectReader:
                 cells[member.name + UNREADABLE] = inner_xml(child, namespace(child.name))
         if text := node.all_text().strip(" \t\n"):
             problem = Text("The text {text} stands between the attributes.", text=quote(text))
-            self._report(rules.STRUCTURE if self._is_24 else rules.LENIENCY, node, prefix[:-1], problem=problem)
+            self._report(rules.STRUCTURE, node, prefix[:-1], problem=problem)
         return cells
 
     def _unknown(self, node: Node, parent: Node, cls: ClassDef, prefix: str, cells: Cells) -> None:
@@ -170,7 +181,7 @@ class ObjectReader:
         elif isinstance(declared, OidType) and "OID" in node.attributes:
             value = node.attributes["OID"]
             if text := self._text(node, path).strip():
-                self._irregular(node, path, _no_part(text, path))
+                self._report(rules.STRUCTURE, node, path, problem=_no_part(text, path))
         else:
             value = self._text(node, path)
             if value and isinstance(declared, OidType) and not self._is_24:
@@ -199,10 +210,13 @@ class ObjectReader:
         if not self._is_24 and len(node.children) == 1 and local(node.children[0].name) == wrapper:
             self._stray(node, path)
             node = node.children[0]
+        elif not self._is_24 and any(local(child.name) == wrapper for child in node.children):
+            raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=wrapper))
         elif not self._is_24 and (node.text or node.children):
             self._irregular(node, path, Text("The value of {name} belongs in a <{tag}>.", name=path, tag=wrapper))
         if declared.kind == "BINARY":
             return self._text(node, path)
+        self._blackboxes.append(node)
         return inner_xml(node, None if self._is_24 else NS_23)
 
     def _geometry(self, node: Node, name: str, declared: CoordType | LineType, path: str, cells: Cells) -> object:
@@ -234,11 +248,14 @@ class ObjectReader:
         for suffix in (BID, ORDER_POS):
             if value := node.attributes.get(self._names.xml_attribute(suffix[1:])):
                 cells[member.name + suffix] = value
+        if isinstance(member, Role) and node.attributes.get(self._order_pos) == "":
+            problem = Text("The ORDER_POS of {name} is empty: fill it in or leave it out.", name=path)
+            self._report(rules.ENCODING, node, path, problem=problem, hint="")
         if node.children and isinstance(member, Role) and member.embedded:
             cells[member.name + LINK] = [self._link(node, member.association, path)]
         elif node.children:
             self._text(node, path)
-        self._stray(node, path)
+        self._stray(node, path, is_role=isinstance(member, Role))
 
     def _no_target(self, node: Node, member: Member, path: str) -> None:
         """An empty element is undefined. An empty REF passes in ilivalidator as a target outside the transfer."""
@@ -255,14 +272,17 @@ class ObjectReader:
             self._only(node, path)
 
     def _link(self, node: Node, association: ClassDef, path: str) -> Record:
-        """The attributes of an embedded link. The role says what they are, whatever their element is called."""
+        """The attributes of an embedded link. The role says what they are, whichever class their element names."""
         if len(node.children) > 1:
             raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=association.name))
         (child,) = node.children
         named = self._names.classes.get(self._names.key(child.name))
         if named is None or not fits(named, list(association.lineage())[-1]):
             expected = local(self._names.cls(association))
-            self._irregular(child, path, Text("The value of {name} belongs in a <{tag}>.", name=path, tag=expected))
+            problem = Text("The value of {name} belongs in a <{tag}>.", name=path, tag=expected)
+            if named is None:
+                raise Unreadable(child, problem)
+            self._irregular(child, path, problem)
             named = association
         self._only(child, path)
         return Record(named, self._members(child, named, path + "."))

@@ -18,8 +18,18 @@ STRUCTURE = Rule(
     title="The frame of the transfer is wrong",
     message="{problem}",
     explanation="A transfer has one header section, which names the sender, the INTERLIS version and the models, "
-    "and then one data section with the baskets.",
+    "and then one data section with the baskets. Text stands only in values.",
     fix="Export the file again with an INTERLIS tool, or mend the element that the message names.",
+)
+MARKUP = Rule(
+    "xtf.markup",
+    ERROR,
+    title="ilivalidator stops at this XML",
+    message="{problem}",
+    explanation="ilivalidator does not read all that XML allows. It stops at a comment within a value (in INTERLIS "
+    "2.4, within a coordinate), at a processing instruction, and at an element outside the namespace of its "
+    "transfer. lbkconv reads such a file without loss, but the receiver will reject it.",
+    fix="Remove the markup or mend the namespace. `lbkconv convert` writes the transfer without such markup.",
 )
 HEADER = Rule(
     "xtf.header",
@@ -72,7 +82,7 @@ LENIENCY = Rule(
     WARNING,
     title="The transfer is not written as the standard says, but can be read",
     message="{problem}",
-    explanation="ilivalidator passes over some faults of form: text between attributes, empty elements that the "
+    explanation="ilivalidator passes over some faults of form: empty elements that the "
     "class does not have, a list split over several elements, an object in the basket of another topic. "
     "Other programs may not. Text and XML attributes that belong to no value are left out of a conversion.",
     fix="Write it as the message says, or remove what belongs to no value.",

@@ -76,10 +76,7 @@ class ShapeReader:
 
     def _children(self, node: Node) -> list[Node]:
         if text := node.all_text().strip(" \t\n"):
-            problem = Text("The text {text} stands between the elements.", text=quote(text))
-            if self._is_24:
-                raise Unreadable(node, problem)
-            self.irregular.append((node, problem))
+            raise Unreadable(node, Text("The text {text} stands between the elements.", text=quote(text)))
         return node.children
 
     def _point(self, node: Node) -> list[list[list[Vertex]]]:

@@ -10,15 +10,16 @@ from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.collector import Collector
 from lbkconv.formats.xtf.header import read_header, version_of
 from lbkconv.formats.xtf.names import Names, local, names_for, namespace
-from lbkconv.formats.xtf.nodes import Node, Prefixes
+from lbkconv.formats.xtf.nodes import Mark, Node, Prefixes
 from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, foreign_attributes, not_one_of
 from lbkconv.formats.xtf.planner import Planner
+from lbkconv.formats.xtf.strictness import markup_faults, wrong_namespace
 from lbkconv.graph.dataset import Basket, Dataset, Source
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.model.definitions import ClassDef, Model, Topic
 from lbkconv.model.schema import Schema, is_embedded
 from lbkconv.model.translations import original
-from lbkconv.model.xml_names import NS_MODELS
+from lbkconv.model.xml_names import NS_23, NS_MODELS
 from lbkconv.text import Text, did_you_mean, quote
 
 BASKET_PROPERTIES = {
@@ -45,6 +46,9 @@ class Transfer:
         """What the open basket may hold, by the key of the element's name. Empty in a basket that is not read."""
         self.allowed: set[ClassDef] = set()
         self.planner = Planner(self.names, [])
+        self.home = ""
+        self._open_namespaces: list[str] = []
+        self._prolog: list[Mark] = []
         self._library = library
         self._named = models
         self._near = Path(source.path).parent
@@ -60,27 +64,41 @@ class Transfer:
     def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
         if depth == 0:
             self._enter_root(node)
-        elif depth == 1:
+        self._check_namespace(node, depth)
+        if depth == 1:
             return self._enter_section(node)
-        elif depth == 2:
+        if depth == 2:
             self._enter_basket(node)
             if self.planner.names is not self.names or self.planner.prefixes != prefixes:
                 self.planner = Planner(self.names, prefixes)
         return depth < OBJECT_DEPTH
 
-    def whole(self, node: Node, depth: int, offset: int) -> None:
+    def whole(self, node: Node, depth: int, offset: int, marks: list[Mark]) -> None:
         if depth == 1:
             if local(node.name).upper() == "HEADERSECTION":
                 self._read_header(node)
+                # An element that does not belong in the header is not blamed for its namespace too.
+                self._report_marks([] if self._has_errors() else marks)
         elif self._objects is None:
             return
         elif cls := self.classes.get(self.names.key(node.name)) or self._misplaced(node):
             known = len(self.faults)
             cells = self._objects.read(node, cls)
             self.collector.add_row(cls, len(self.baskets) - 1, offset, node.line, cells)
-            self.planner.observe(node, cls, cells, self.faults[known:])
+            self.source.markup_faults += self._objects.markup_faults(marks)
+            if not marks:
+                self.planner.observe(node, cls, cells, self.faults[known:])
         else:
             self._unknown_object(node)
+
+    def outside(self, mark: Mark, depth: int) -> None:
+        """ilivalidator passes over all markup within a basket, and after one up to the end of the data section."""
+        if mark.kind in ("comment", "cdata") or depth == OBJECT_DEPTH or (depth == 2 and self.baskets):
+            return
+        if self._open_namespaces:
+            self._report_marks([mark])
+        elif not self._prolog:
+            self._prolog.append(mark)  # the version is not known before the root
 
     def leave(self, depth: int) -> None:
         self.classes, self.allowed, self._objects = {}, set(), None
@@ -90,8 +108,23 @@ class Transfer:
 
     def stray(self, text: str, line: int) -> None:
         problem = Text("The text {text} stands between the elements.", text=quote(text))
-        rule = rules.LENIENCY if self._objects and self.names.version == "2.3" else rules.STRUCTURE
-        self.faults.append(rule.at(Place(self.source.path, line), problem=problem))
+        self._misbuilt(line, problem)
+
+    def _report_marks(self, marks: list[Mark]) -> None:
+        self.source.markup_faults += markup_faults(marks, self.names.version, Place(self.source.path))
+
+    def _check_namespace(self, node: Node, depth: int) -> None:
+        """In 2.4, baskets and objects are looked up with their namespace, so only the sections are checked here."""
+        if self.names.version == "2.3":
+            self.home = NS_23
+        else:
+            self.home = namespace(self.names.frame("TRANSFER")) if depth < 2 else ""
+        found = namespace(node.name)
+        self._open_namespaces[depth:] = [found]
+        if depth and self.home and found not in (self.home, self._open_namespaces[depth - 1]):
+            tid = node.attributes.get("TID")
+            place = Place(self.source.path, node.line, tid)
+            self.source.markup_faults.append(wrong_namespace(node, self.names.version, place))
 
     def _frame(self, name: str) -> str:
         return local(self.names.frame(name))
@@ -102,6 +135,7 @@ class Transfer:
     def _enter_root(self, node: Node) -> None:
         self.names = names_for(version_of(node, self.source.path))(Schema([]))
         self._root_line = node.line
+        self._report_marks(self._prolog)
         for name in self._named:
             self._load(name)
         expected = self.names.frame("TRANSFER")
@@ -159,12 +193,15 @@ class Transfer:
 
     def _enter_basket(self, node: Node) -> None:
         topic = self._topic(node)
-        if topic is None or topic.abstract:
+        if topic is None:
             problem = Text("The models have no topic {name} that a basket can have.", name=local(node.name))
             place = Place(self.source.path, node.line)
-            self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=self._topic_hint(node, topic)))
+            self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=self._topic_hint(node)))
             self.source.complete = False
             return
+        if topic.abstract:
+            problem = Text("The topic {name} is ABSTRACT, so it should have no baskets.", name=topic.qualified_name)
+            self.faults.append(rules.LENIENCY.at(Place(self.source.path, node.line), problem=problem))
         bid = node.attributes.get(self.names.xml_attribute("BID")) or None
         self.baskets.append(Basket(topic, bid, self.source, node.line, self._properties(node)))
         self.classes = {self.names.key(self.names.cls(cls)): cls for cls in transferred_classes(topic)}
@@ -172,9 +209,7 @@ class Transfer:
         self._objects = ObjectReader(self.names, self.baskets[-1], self.faults)
         self._unknown.clear()
 
-    def _topic_hint(self, node: Node, topic: Topic | None) -> Text | str:
-        if topic:
-            return Text("It is abstract: use a topic that extends it.")
+    def _topic_hint(self, node: Node) -> Text | str:
         spelt = {each: self.names.topic(each) for each in self.names.schema.topics.values() if not each.abstract}
         for each, name in spelt.items() if self.names.version == "2.4" else ():
             if local(node.name) in (each.name, local(name)):
