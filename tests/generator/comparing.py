@@ -26,6 +26,10 @@ def first_difference(expected, found, path=""):
             if difference := first_difference(one, other, path):
                 return difference
         path += f" ({len(expected)} against {len(found)} entries)"
+    if isinstance(expected, str) and isinstance(found, str):
+        unequal = (at for at, (one, other) in enumerate(zip(expected, found, strict=False)) if one != other)
+        start = max(0, next(unequal, 0) - 250)
+        expected, found = expected[start:], found[start:]
     return f"{path}: expected {expected!r:.400}, found {found!r:.400}"
 
 

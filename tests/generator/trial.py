@@ -6,6 +6,7 @@ from unittest import mock
 
 from lbkconv.api.writing import write
 from lbkconv.checks.run import check_dataset
+from lbkconv.formats.jsonfile.writer import write_json
 from lbkconv.formats.reading import read_paths
 from lbkconv.formats.xtf import feeder, planner, stream, workers
 from lbkconv.formats.xtf.nodes import NodeParser
@@ -118,7 +119,10 @@ def _compare_round_trips(path, dataset, library, outcome):
     expected = xml_content(path)
     for suffix in FORMATS:
         written, back = path.with_name(f"written.{suffix}"), path.with_name(f"back-from-{suffix}.xtf")
-        write(dataset, written, force=True)
+        if suffix == "json":
+            write_json(dataset, written)  # `write` gives rolling-stock sheets a form of their own, without a header
+        else:
+            write(dataset, written, force=True)
         if suffix == "xtf":
             back = written
         else:

@@ -43,10 +43,12 @@ class Scope:
         return prefix if name is None or is_element_class(self.table.cls) else f"{prefix}.{name}"
 
     def walk(self) -> Iterator[Scope]:
-        """This scope and all that are nested in it."""
+        """This scope and all that are nested in it, in an order that does not depend on how they were read."""
         yield self
-        for key, column in self.table.columns.items():
-            for child in column.tables if isinstance(column, NestedColumn) else ():
+        nested = {key: column for key, column in self.table.columns.items() if isinstance(column, NestedColumn)}
+        rank = {name: number for number, name in enumerate(self.table.cls.attributes)}
+        for key in sorted(nested, key=lambda key: (rank.get(key, len(rank)), key)):
+            for child in sorted(nested[key].tables, key=lambda table: table.cls.qualified_name):
                 yield from Scope(self.dataset, child, self, key).walk()
 
     @cached_property

@@ -15,6 +15,7 @@ from lbkconv.formats.xtf.transfer import BASKET_PROPERTIES
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Basket, Dataset
 from lbkconv.model.definitions import Model
+from lbkconv.model.translations import original
 from lbkconv.model.xml_names import NS_23
 from lbkconv.text import Text
 from lbkconv.version import __version__
@@ -55,9 +56,13 @@ def _pieces(dataset: Dataset) -> Iterator[str]:
 
 
 def _named_models(dataset: Dataset) -> list[Model]:
-    names = [entry.name for source in dataset.sources for entry in source.models]
-    names += [basket.topic.model.name for basket in dataset.baskets]
-    return [dataset.schema.models[name] for name in dict.fromkeys(names) if name in dataset.schema.models]
+    """Those that the inputs named, then any other that a basket needs."""
+    known = dataset.schema.models
+    named = [known[entry.name] for source in dataset.sources for entry in source.models if entry.name in known]
+    # In 2.4, the baskets of a translation are those of its original.
+    implied = {original(model) for model in named if model.ili_version == "2.4"}
+    needed = [basket.topic.model for basket in dataset.baskets if basket.topic.model not in implied]
+    return list(dict.fromkeys(named + needed))
 
 
 def _head_23(dataset: Dataset, models: list[Model], header: dict[str, str], _: Elements) -> str:
