@@ -15,6 +15,7 @@ from lbkconv.findings import ERROR, Finding, Place, Report
 from lbkconv.formats import sncf, tables
 from lbkconv.formats.crs import coordinate_type
 from lbkconv.formats.flat_rules import NOT_IN_XTF
+from lbkconv.formats.gis_surfaces import invalid_surfaces
 from lbkconv.formats.leftovers import earlier_export, superseded
 from lbkconv.formats.portable import implied_system, portable
 from lbkconv.formats.tables import standard
@@ -93,13 +94,18 @@ def _write(
         obsolete: list[str] = []
         with output_folder(path, force=force, inputs=inputs, obsolete=obsolete) as folder:
             findings = tables.write_tables(data, folder, to)
+            findings += invalid_surfaces(data, to)
             obsolete += superseded(Path(path), folder)
         return findings
     dataset = portable(dataset)
     if writer := _file_writer(data, to):
         with output_file(path, force=force, inputs=inputs) as scratch:
-            writer(dataset, scratch)
-        return [NOT_IN_XTF.at(Place(), what=what) for what in _beyond_the_model(portable(data))] if to == "xtf" else []
+            findings = writer(dataset, scratch) or []
+        if to == "xtf":
+            findings += [NOT_IN_XTF.at(Place(), what=what) for what in _beyond_the_model(portable(data))]
+        if to == "json":
+            findings += invalid_surfaces(data, to)
+        return findings
     from lbkconv.formats.flat_export import LEGEND, export
 
     assert to in ("csv", "shp", "tab", "mif")
@@ -110,7 +116,7 @@ def _write(
     return findings
 
 
-def _file_writer(data: Dataset, to: Format) -> Callable[[Dataset, Path], None] | None:
+def _file_writer(data: Dataset, to: Format) -> Callable[[Dataset, Path], list[Finding] | None] | None:
     """None where the format needs a folder."""
     if to in ("json", "csv") and sncf.holds_sheets(data) and len(data.tables) == 1:
         return sncf.write_sheets_json if to == "json" else sncf.write_sheets_csv

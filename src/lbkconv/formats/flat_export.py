@@ -19,6 +19,7 @@ from lbkconv.formats.csv_text import inert
 from lbkconv.formats.flat_labels import Labels
 from lbkconv.formats.flat_layers import BASKET, ID, PARENT, POSITION, Geometry, Layer, Names, basket_names, layers_of
 from lbkconv.formats.flat_values import Storage, storage_for
+from lbkconv.formats.gis_surfaces import for_gis
 from lbkconv.formats.tables import layers as gis
 from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH
 from lbkconv.formats.tables.parts import TableFormat
@@ -41,6 +42,10 @@ def export(dataset: Dataset, folder: Path, format: FlatFormat) -> list[Finding]:
     legend: list[tuple[str, str, str]] = []
     for layer in filter(len, layers_of(data)):
         columns = _columns(layer, labels, baskets)
+        if layer.geometry:
+            surfaces = for_gis(data, layer, format)
+            layer.geometry.column = surfaces.column
+            findings += surfaces.findings
         if layer.geometry and len(layer.geometry.column.arcs):
             findings.append(rules.ARCS.at(Place(), table=layer.name, count=len(layer.geometry.column.arcs)))
         if format == "csv":

@@ -17,7 +17,7 @@ from lbkconv.formats.crs import coordinate_type, declared_crs, swiss_frame_at
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.geometry import GeometryColumn, kind_of
-from lbkconv.graph.table import TID, Column, NestedColumn, Table, element_class
+from lbkconv.graph.table import TID, Column, NestedColumn, Table, element_class, is_element_class
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import Attribute, ClassDef, Role
 from lbkconv.model.schema import is_embedded
@@ -91,6 +91,23 @@ class Layer:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def objects(self, rows: Ints) -> tuple[Layer, Ints]:
+        """The layer of the objects to which these rows belong, and their rows in it."""
+        if self.owner is None or self.parents is None:
+            return self, rows
+        order = np.argsort(self.owner.ids)
+        return self.owner.objects(order[np.searchsorted(self.owner.ids[order], self.parents[rows])])
+
+    def geometry_attribute(self) -> str:
+        """The geometry's name as seen from the object, such as `parts.outline`."""
+        keys = self.geometry.path if self.geometry else ()
+        layer: Layer | None = self
+        while layer is not None:
+            # The elements of a list of plain values repeat the name of their attribute.
+            keys = layer.path if is_element_class(layer.cls) else layer.path + keys
+            layer = layer.owner
+        return ".".join(key.partition("@")[0] for key in keys)
 
 
 def basket_names(dataset: Dataset) -> list[str]:

@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from lbkconv.graph.arcs import line_starts, stroked
 from lbkconv.graph.arrays import Bools, Floats, Ints, offsets, owners
 from lbkconv.graph.geometry import FARTHEST, GeometryColumn, Kind, Shape
+from lbkconv.graph.rings import SAME_POINT
 
 Geometries = NDArray[np.object_]
 
-_SAME_POINT = 0.001
-"""Transfers may hold more digits than their domain, so ends that are meant to meet can differ by this much."""
 _DIMENSIONS = {"point": 0, "line": 1, "surface": 2}
 _FEWEST_VERTICES = {"point": 1, "line": 2, "surface": 4}
 _COLLECT: dict[str, Any] = {
@@ -63,7 +62,7 @@ def _joined(column: GeometryColumn) -> tuple[Floats, Ints, Ints]:
         return column.xyz, counts, counts[:0]
     rings = owners(counts)
     joints = np.flatnonzero(line_starts(column)[1:] & (rings[1:] == rings[:-1])) + 1
-    gaps = ~(np.abs(column.xyz[joints, :2] - column.xyz[joints - 1, :2]) < _SAME_POINT).all(axis=1)
+    gaps = ~(np.abs(column.xyz[joints, :2] - column.xyz[joints - 1, :2]) < SAME_POINT).all(axis=1)
     counts -= np.bincount(rings[joints], minlength=len(counts))
     return np.delete(column.xyz, joints, axis=0), counts, rings[joints[gaps]]
 
@@ -90,7 +89,7 @@ def _broken(kind: Kind, xyz: Floats, counts: Ints) -> Bools:
     broken[owners(counts)[~np.isfinite(xyz[:, :2]).all(axis=1)]] = True
     if kind == "surface":
         bounds, rings = offsets(counts), np.flatnonzero(~broken)
-        broken[rings] = (np.abs(xyz[bounds[rings], :2] - xyz[bounds[rings + 1] - 1, :2]) >= _SAME_POINT).any(axis=1)
+        broken[rings] = (np.abs(xyz[bounds[rings], :2] - xyz[bounds[rings + 1] - 1, :2]) >= SAME_POINT).any(axis=1)
     result: Bools = broken
     return result
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,6 +15,7 @@ from lbkconv.formats.tables.rules import GEOMETRY_TYPE, INVALID, KIND_EXPECTED, 
 from lbkconv.formats.tables.standard import GEOMETRY, TableSource
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.geometry import GeometryColumn
+from lbkconv.graph.validity import VALID, flaw_of
 from lbkconv.text import Text, printable
 
 NO_GEOMETRY = Rule(
@@ -53,17 +53,6 @@ EXTENT = Rule(
     "Assign the system in which the coordinates really are, then reproject the table.",
 )
 
-_CAUSES = {
-    "Self-intersection": Text("its boundary crosses or overlaps itself"),
-    "Ring Self-intersection": Text("a ring touches itself"),
-    "Hole lies outside shell": Text("a hole lies outside its surface"),
-    "Holes are nested": Text("a hole lies inside another"),
-    "Interior is disconnected": Text("its holes cut it in two"),
-    "Nested shells": Text("one of its parts lies inside another"),
-    "Duplicate Rings": Text("a ring is there twice"),
-    "Too few points in geometry component": Text("a part has too few distinct points"),
-}
-_REASON = re.compile(r"(.*?)(?:\[(\S+) (\S+?)(?: \S+)?\])?")
 _LARGEST_COORDINATE = 2e7
 _SLIVER = 0.1
 _MARGIN_DEGREES = 2
@@ -122,12 +111,10 @@ def _validity(rows: Rows, geometries: Any, ours: Bools) -> Iterator[Finding]:
     yield from _certain(rows.report(INVALID, np.flatnonzero(ours & missing), GEOMETRY, cause=UNBUILDABLE))
     judged = np.flatnonzero(ours & ~missing)
     reasons = np.asarray(shapely.is_valid_reason(geometries[judged]))
-    for at in np.flatnonzero(reasons != "Valid Geometry"):
-        found = _REASON.fullmatch(reasons[at])
-        assert found is not None
-        position = np.array([[float(found[2]), float(found[3])]]) if found[2] else None
-        cause = _CAUSES.get(found[1], found[1])
-        yield from _certain(rows.report(INVALID, judged[at : at + 1], GEOMETRY, position, cause=cause))
+    for at in np.flatnonzero(reasons != VALID):
+        flaw = flaw_of(reasons[at])
+        position = np.array([flaw.position]) if flaw.position else None
+        yield from _certain(rows.report(INVALID, judged[at : at + 1], GEOMETRY, position, cause=flaw.cause))
 
 
 def _single(rows: Rows, column: GeometryColumn, ours: Bools) -> Iterator[Finding]:

@@ -20,6 +20,7 @@ from lbkconv.formats.gpkg.container import identifier
 from lbkconv.formats.manifest import Json
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.geometry import GeometryColumn, Shape
+from lbkconv.graph.rings import regrouped
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.text import Text, printable, quote
 
@@ -115,8 +116,16 @@ class Cells:
                 original = [
                     [[[tuple(v) for v in line] for line in ring] for ring in part] for part in json.loads(stored)
                 ]
-                if wkb.same(wkb.decode(wkb.encode(original, form), form.kind), shape):
+                if _stands_for(shape, original, form):
                     shape = original
                 else:
                     self.reshaped.append(row)
             yield shape
+
+
+def _stands_for(shape: Shape | None, original: Shape, form: wkb.Form) -> bool:
+    """Whether the shape is what the writer made of the original: the same, or its rings regrouped for a GIS."""
+    if wkb.same(wkb.decode(wkb.encode(original, form), form.kind), shape):
+        return True
+    rings = regrouped(original) if form.kind == "surface" else None
+    return rings is not None and wkb.same(wkb.decode(wkb.encode(rings, form), form.kind), shape)

@@ -1,7 +1,8 @@
 """Write a Dataset as a GeoPackage.
 
-The layers hold the data. What a typed cell or a simple feature cannot show (`005` for 5, a ring made of several
-lines) goes to `lbkconv_originals`, and counts only as long as the cell or geometry still agrees with it.
+The layers hold the data. What a typed cell or a simple feature cannot show (`005` for 5, a ring that is made of
+several lines or touches itself) goes to `lbkconv_originals`, and counts only as long as the cell or geometry still
+agrees with it.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lbkconv.findings import Finding
 from lbkconv.formats import manifest
 from lbkconv.formats.flat_labels import Labels
 from lbkconv.formats.flat_layers import (
@@ -28,6 +30,7 @@ from lbkconv.formats.flat_layers import (
     layers_of,
 )
 from lbkconv.formats.flat_values import Storage, storage_for
+from lbkconv.formats.gis_surfaces import for_gis
 from lbkconv.formats.gpkg import wkb
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, Package, creating, identifier, literal
 from lbkconv.formats.gpkg.styles import styles_for
@@ -48,12 +51,15 @@ def write_gpkg(
     *,
     extras: Mapping[str, PlainTable] | None = None,
     metadata: Mapping[str, str] | None = None,
-) -> None:
-    """`extras` (tables by column) and `metadata` are stored out of sight, for `read_extra` and `read_metadata`."""
+) -> list[Finding]:
+    """The findings name the surfaces that a GIS will call invalid.
+
+    `extras` (tables by column) and `metadata` are stored out of sight, for `read_extra` and `read_metadata`.
+    """
     data = dataset.without_catalogs()
     description = manifest.describe(data)
     with creating(Path(path)) as package:
-        writer = _Writer(package, Labels(dataset), basket_names(data))
+        writer = _Writer(package, data, Labels(dataset), basket_names(data))
         description["layers"] = [writer.layer(layer) for layer in layers_of(data)]
         info = {"version": FORMAT_VERSION, "manifest": description, "metadata": dict(metadata or {})}
         package.insert("lbkconv_info", ("key", "value"), [(key, json.dumps(value)) for key, value in info.items()])
@@ -61,6 +67,7 @@ def write_gpkg(
             table = f"lbkconv_extra_{name}"
             package.connection.execute(f"CREATE TABLE {identifier(table)} ({', '.join(map(identifier, columns))})")
             package.insert(table, list(columns), zip(*columns.values(), strict=True))
+    return writer.findings
 
 
 @dataclass
@@ -78,8 +85,10 @@ class _Columns:
 @dataclass
 class _Writer:
     package: Package
+    data: Dataset
     labels: Labels
     baskets: list[str]
+    findings: list[Finding] = field(default_factory=list)
 
     def layer(self, layer: Layer) -> Json:
         columns = _Columns()
@@ -187,10 +196,14 @@ class _Writer:
         return {"name": geometry.name, "path": geometry.path, "form": form, "srs_id": srs_id}
 
     def blobs(self, layer: Layer, geometry: Geometry, form: wkb.Form, srs_id: int) -> Iterator[bytes | None]:
+        surfaces = for_gis(self.data, layer, "gpkg")
+        self.findings += surfaces.findings
         for start in range(0, len(layer), _BATCH):
             rows = np.arange(start, min(start + _BATCH, len(layer)))
-            for number, shape in zip(layer.ids[rows].tolist(), geometry.column.take(rows).to_list(), strict=True):
-                blob = wkb.encode(shape, form, srs_id) if shape else None
+            given = geometry.column.take(rows).to_list()
+            shown = given if surfaces.column is geometry.column else surfaces.column.take(rows).to_list()
+            for number, shape, shown_shape in zip(layer.ids[rows].tolist(), given, shown, strict=True):
+                blob = wkb.encode(shown_shape, form, srs_id) if shown_shape else None
                 if blob and not wkb.same(wkb.decode(blob, form.kind), shape):
                     original = (layer.name, geometry.name, number, json.dumps(shape))
                     self.package.insert("lbkconv_originals", _ORIGINALS, [original])
