@@ -48,6 +48,14 @@ def test_a_delivery_gives_back_its_transfer(tmp_path, version, name):
     assert run_cli("diff", DELIVERIES / version / "data.xtf", delivery).status == 0
 
 
+@pytest.mark.parametrize("name", ["data.gpkg", "data.json"])
+def test_a_delivery_gives_back_its_header(tmp_path, name):
+    lbkconv.convert_files(DELIVERIES / "2.3" / name, output=tmp_path / "back.xtf")
+    header = etree.parse(tmp_path / "back.xtf").getroot()[0]
+    assert header.get("SENDER") == "tests"
+    assert [dict(model.attrib) for model in header[0]] == [{"NAME": "M", "VERSION": "1", "URI": "https://example.org"}]
+
+
 def test_an_edit_of_a_geopackage_arrives(tmp_path):
     delivery = shutil.copy(DELIVERIES / "2.3" / "data.gpkg", tmp_path)
     with closing(sqlite3.connect(delivery)) as connection, connection:

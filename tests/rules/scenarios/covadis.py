@@ -86,6 +86,11 @@ def zones_against_their_maps(folder):
     )
 
 
+@fires("covadis.key")
+def key_of_another_name(folder):
+    return validate_edited(folder, (ZONES, 0, "IDEXT", "9"), only=[ZONES, CURVES])
+
+
 @fires("covadis.curve")
 def zones_against_their_curves(folder):
     edits = (ZONES, 0, "IDEXT", "3"), (ZONES, 0, "IDINT", "1"), (ZONES, 2, "IDEXT", "1")

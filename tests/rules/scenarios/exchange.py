@@ -22,6 +22,12 @@ def estimates_from_a_sparse_register(folder):
     return lbkconv.xtf_to_covadis(sample.write(), output=folder / "tables", estimate=True, ignore_errors=True)
 
 
+@fires("convert.not-derived")
+def kinds_of_point_that_no_list_explains(folder):
+    sample = Sample(folder).set("p0 p1", pointofdetermination_t="#3001").set("p1", EGID=None)
+    return lbkconv.xtf_to_covadis(sample.write(), output=folder / "tables")
+
+
 @fires("convert.without-companion")
 def tables_alone(folder):
     return lbkconv.convert_files(Converted(folder).folder, output=folder / "tables.json")
