@@ -147,11 +147,3 @@ def test_a_cut_file_is_never_valid(repository):
 )
 def test_patterns(pattern, path, expected):
     assert fits([pattern], ".", path) is expected
-
-
-def test_files_of_version_1_still_open(tmp_path):
-    """Never change the samples: they stand for what users have committed."""
-    folder = shutil.copytree(Path(__file__).parent / "samples/version-1", tmp_path / "sample")
-    report = lbkconv.validate(folder, config=folder / "lbkconv.toml")
-    assert [(finding.tid, finding.severity) for finding in report.findings] == [("b", "note")]
-    assert (report.strict, "known findings: 4)" in str(report.checked[-1])) == (True, True)

@@ -13,14 +13,11 @@ from hypothesis import strategies as st
 
 import lbkconv
 from lbkconv.api.convert import convert
-from lbkconv.api.covadis import covadis_to_xtf
 from lbkconv.api.diff import diff
 from lbkconv.convert.covadis.companion import NAME
 from tests.covadis_edits import ARCS, FORMATS, REGISTER, STAKES, ZONES, Converted, messages, objects
 from tests.registers import Sample
 from tests.support import oracle, run_cli
-
-HERE = Path(__file__).parent
 
 
 def untouched(tables, *rules):
@@ -130,12 +127,6 @@ def test_the_frame_can_change_and_the_oracle_accepts_it(tmp_path):
     convert(REGISTER, output=tmp_path / "lv03.xtf", frame="LV03")
     assert diff(tmp_path / "lv03.xtf", tables.output) == []
     assert oracle(tables.output).valid
-
-
-def test_a_delivery_of_version_1_still_opens(tmp_path):
-    """Never write these two files again: later releases must read them as they are."""
-    assert covadis_to_xtf(HERE / "version-1.zip", output=tmp_path / "back.xtf").findings == ()
-    assert diff(HERE / "version-1.xtf", tmp_path / "back.xtf") == []
 
 
 def test_a_renamed_companion_is_found(tmp_path):

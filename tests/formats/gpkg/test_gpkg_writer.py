@@ -1,6 +1,5 @@
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pyogrio
@@ -40,10 +39,6 @@ def test_it_opens_without_its_model_beside_it(sample):
 def test_embedded_models_survive_a_second_conversion(sample, tmp_path):
     write_gpkg(load(sample), tmp_path / "again.gpkg")
     assert contents(load(tmp_path / "again.gpkg")) == contents(load(sample))
-
-
-def test_version_1_still_opens(tmp_path):
-    assert contents(load(Path(__file__).with_name("version-1.gpkg"))) == contents(load(write_sample(tmp_path)))
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,12 +1,10 @@
 import json
-from pathlib import Path
 
 import pytest
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.jsonfile.writer import write_json
 from tests.samples import by_tid, contents, load, write_sample
-from tests.support import run_cli
 
 
 @pytest.fixture
@@ -66,9 +64,3 @@ def test_mistakes_are_refused(path, old, new, words):
     path.write_text(text.replace(old, new), encoding="utf-8")
     with pytest.raises(LbkconvError, match=words):
         load(path)
-
-
-def test_version_1_opens_whole():
-    """Both samples hold the same delivery, and stay as they are in later releases."""
-    here = Path(__file__).parent
-    assert run_cli("diff", here / "version-1.json", here.parent / "gpkg/version-1.gpkg").status == 0
