@@ -335,6 +335,19 @@ def drip(handler):
         time.sleep(0.02)
 
 
+def drip_headers(handler):
+    handler.wfile.write(b"HTTP/1.0 404 Not Found\r\nX: ")
+    for _ in range(40):
+        handler.wfile.write(b"x")
+        time.sleep(0.02)
+
+
+def test_the_body_of_a_redirect_is_not_read(server):
+    moved = {"Location": "/new/ilimodels.xml", "Content-Length": 1 << 60}
+    server.files = site("A") | site("A", under="new/") | {"ilimodels.xml": lambda handler: handler.start(302, moved)}
+    assert found(server.url) == ili("A")
+
+
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
@@ -348,8 +361,10 @@ def drip(handler):
         (lambda handler: handler.start(302, {"Location": "/ilimodels.xml"}), "HTTP 302"),
         (lambda handler: time.sleep(0.8), "no answer in time"),
         (drip, "no answer in time"),
+        (drip_headers, "no answer in time"),
+        (lambda handler: handler.wfile.write(b"HTTP/1.1 100 Continue\r\n\r\n" * 200), "larger than"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_faulty_server_gives_one_sentence(server, monkeypatch, answer, cause):
     monkeypatch.setattr(download, "MOST_BYTES", 2000)

@@ -119,7 +119,10 @@ def _needs_gate(request: Request) -> bool:
 
 def check_model(path: StrPath, *, modeldirs: Iterable[StrPath] = ()) -> Report:
     """Compile the models of an .ili file. A faulty model is a finding."""
+    from lbkconv.checks.used_models import described
     from lbkconv.ili.check import check_model_file
 
-    findings = check_model_file(path, ModelLibrary(as_list(modeldirs)))
-    return Report(tuple(findings), (CheckedFile(str(path), "ili"),), (Text("syntax, names and definitions"),))
+    library = ModelLibrary(as_list(modeldirs))
+    findings = check_model_file(path, library)
+    file = CheckedFile(str(path), "ili", used_models=tuple(map(described, library.compiled())))
+    return Report(tuple(findings), (file,), (Text("syntax, names and definitions"),))

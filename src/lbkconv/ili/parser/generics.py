@@ -41,13 +41,12 @@ def _check_topic(p: Parser, topic: Topic, schema: Schema, extensions: _Extension
             )
             p.report(rules.ABSTRACT, detail, at)
     # A basket may hold any extension of a structure in its place, and so the domains that the extension uses.
-    named_extensions = {base: found for base, found in extensions.items() if base}
-    for domain in _generics_in(p, classes, named_extensions):
+    for domain in _generics_in(p, classes, extensions):
         if len(schema.choices_for(domain)) > 1 and domain not in topic.deferred_generics:
             detail = Text("The context leaves a choice for {name}: list it under DEFERRED GENERICS.", name=domain.name)
             p.formality(rules.DEFINITION, detail, at)
     all_classes = [cls for level in topic.lineage() for cls in level.classes.values()]
-    possible = _generics_in(p, all_classes, extensions)
+    possible = _generics_in(p, all_classes, extensions, any_structure=True)
     inherited = topic.base.deferred_generics if topic.base else ()
     for domain in topic.deferred_generics:
         if domain not in possible and domain not in inherited:
@@ -55,8 +54,13 @@ def _check_topic(p: Parser, topic: Topic, schema: Schema, extensions: _Extension
             p.formality(rules.DEFINITION, detail, at)
 
 
-def _generics_in(p: Parser, classes: Iterable[ClassDef], extensions: _Extensions) -> list[Domain]:
-    """The generic domains of the attributes of these classes, of their structures, and of the given extensions."""
+def _generics_in(
+    p: Parser, classes: Iterable[ClassDef], extensions: _Extensions, *, any_structure: bool = False
+) -> list[Domain]:
+    """The generic domains of the attributes of these classes, of their structures, and of the given extensions.
+
+    With `any_structure`, ANYSTRUCTURE stands for every structure, and otherwise for none.
+    """
     found: dict[Domain, None] = {}
     waiting: list[ClassDef | None] = list(classes)
     seen = set(waiting)
@@ -73,7 +77,7 @@ def _generics_in(p: Parser, classes: Iterable[ClassDef], extensions: _Extensions
             elif isinstance(kind, t.StructureType):
                 reached += kind.restrictions or [kind.structure]
         for structure in reached:
-            if structure not in seen:
+            if structure not in seen and (structure or any_structure):
                 seen.add(structure)
                 waiting.append(structure)
     return list(found)

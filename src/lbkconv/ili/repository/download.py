@@ -14,7 +14,6 @@ from urllib.parse import quote
 from lbkconv.errors import LbkconvError
 from lbkconv.files import output_file
 from lbkconv.text import Text
-from lbkconv.version import __version__
 
 SILENCE_SECONDS = 15.0
 TOTAL_SECONDS = 120.0
@@ -47,32 +46,20 @@ def download(url: str) -> bytes | None:
 
 def download_into(write: Callable[[bytes], object], url: str, *, most_bytes: int, most_seconds: float) -> bool:
     """Hand the resource to `write` piece by piece. False if the server says that there is none."""
-    import urllib.request as web
     from http.client import HTTPException
     from urllib.error import HTTPError
 
-    # Put together by hand, because the default opener would follow a redirect to ftp: as well.
-    opener = web.OpenerDirector()
-    proxies = {scheme: proxy for scheme, proxy in web.getproxies().items() if scheme in ("http", "https")}
-    opener.add_handler(web.ProxyHandler(proxies))
-    for handler in (web.HTTPHandler, web.HTTPSHandler, web.HTTPRedirectHandler, web.UnknownHandler):
-        opener.add_handler(handler())
-    opener.add_handler(web.HTTPErrorProcessor())
-    opener.add_handler(web.HTTPDefaultErrorHandler())
-    opener.addheaders = [("User-Agent", f"lbkconv/{__version__}")]
-    deadline = time.monotonic() + most_seconds
-    size = 0
+    from lbkconv.ili.repository.opener import Allowance, TooLarge, opener
+
+    web = opener(Allowance(most_bytes, most_seconds))
     try:
-        with opener.open(quote(url, safe="%/:[]@!$&'()*+,;=?~"), timeout=SILENCE_SECONDS) as response:
+        with web.open(quote(url, safe="%/:[]@!$&'()*+,;=?~"), timeout=SILENCE_SECONDS) as response:
             while piece := response.read1(1 << 16):
                 write(piece)
-                size += len(piece)
-                if size > most_bytes:
-                    raise UnreachableError(url, Text("it is larger than {limit} MB", limit=most_bytes >> 20))
-                if time.monotonic() > deadline:
-                    raise TimeoutError
             if response.length:
                 raise UnreachableError(url, Text("the connection broke off"))
+    except TooLarge:
+        raise UnreachableError(url, Text("it is larger than {limit} MB", limit=most_bytes >> 20)) from None
     except HTTPError as error:
         error.close()
         if error.code in _ABSENT:
