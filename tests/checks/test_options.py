@@ -77,6 +77,13 @@ def test_runtime_parameters(tmp_path, condition, given, met):
     assert rules(report) == ([] if met else ["constraint.mandatory"])
 
 
+@pytest.mark.parametrize("level", ["off", "warning"])
+@pytest.mark.parametrize("other", ["5 5,15 5,15 15,5 5", OUT_OF_RANGE, DOUBLED_VERTEX, WITH_HEIGHTS])
+def test_relaxed_geometry_hides_no_overlap(tmp_path, level, other):
+    report = checked(tmp_path, topic(AREA), objects(AREA, [SQUARE, other]), geometry=level)
+    assert rules(report, "error") == ["area.overlap"]
+
+
 def test_an_area_without_an_outline_is_named_as_not_checked(tmp_path):
     report = checked(tmp_path, topic(AREA), objects(AREA, [SQUARE, BOW_TIE]), geometry="off")
     assert report.valid

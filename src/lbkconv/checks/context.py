@@ -40,7 +40,7 @@ class Options:
     rounding: bool = True
     """Whether numbers and coordinates are rounded to the decimals of their type before they are judged."""
     simple_boundary: bool = False
-    """Whether each boundary of a 2.3 surface must be one closed polyline, as it must in 2.4."""
+    """Whether each boundary of a 2.3 surface must be one ring that does not touch itself, as it must in 2.4."""
     runtime_parameters: Mapping[str, str] = field(default_factory=dict)
     """The values of the models' PARAMETER definitions, by qualified name."""
     mandatory_baskets: tuple[str, ...] = ()

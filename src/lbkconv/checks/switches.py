@@ -29,7 +29,7 @@ REQUIRED_BASKET = Rule(
     fix="Refer to an object of the required basket.",
 )
 
-# The setting that governs a rule or a family.
+# The setting that governs a rule or a family. "overlap" stands for an attribute's own `type`.
 _KEYS = {
     "value.mandatory": "multiplicity",
     "value.count": "multiplicity",
@@ -43,7 +43,7 @@ _KEYS = {
     "value": "type",
     "coord": "type",
     "geometry": "type",
-    "area": "type",
+    "area": "overlap",
 }
 _LEVELS = ("off", "warning", "on")
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
@@ -119,6 +119,9 @@ def _level(options: Options, member: _Member, key: str) -> str:
     definition = member.definition
     if key != "target" and any(options.setting(holder, "type") == "off" for holder in member.holders):
         return "off"
+    if key == "overlap":
+        # The default for all geometry does not reach the topology of an AREA.
+        return "off" if options.setting(definition, "type") == "off" else "on"
     value = options.setting(definition, key)
     if key == "type" and isinstance(definition, Attribute) and isinstance(definition.type, CoordType | LineType):
         # On a single geometry attribute, ilivalidator heeds only `off`.
