@@ -8,15 +8,17 @@ from hypothesis import strategies as st
 from lbkconv.convert.road import road_levels
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.csv_text import csv_text
-from lbkconv.formats.grid import read_grid
+from lbkconv.formats.grid_files import read_grid
+from lbkconv.text import Text
 
 KNOWN = ["name", "length_m"]
+PURPOSE = Text("a table of lengths")
 
 
 def read(folder, content, name="t.csv"):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_grid(path, KNOWN)
+    return read_grid(path, KNOWN, PURPOSE)
 
 
 def contents(grid):
@@ -60,7 +62,7 @@ def test_three_decimals_with_the_files_own_mark(tmp_path, content):
         ("name,length_m\na,1\nb", "middle of line 3"),
         ("name,length_m,Length M\na,1,2\n", "same column twice"),
         (" \n", "is empty"),
-        (b"PK\x03\x04\0\0\0x", "no text table"),
+        (b"PK\x03\x04\0\0\0x", "is a ZIP archive, but a table is expected"),
     ],
 )
 def test_what_is_ambiguous_or_broken_is_refused(tmp_path, content, said):
@@ -108,7 +110,7 @@ CELLS = {"B3": "Name", "C3": "Length_m", "B4": 12, "C4": 1.008, "B6": "b", "C6":
 
 
 def test_a_workbook(tmp_path):
-    grid = read_grid(workbook(tmp_path / "t.XLSX", {"A1": "Notes"}, CELLS), KNOWN)
+    grid = read_grid(workbook(tmp_path / "t.XLSX", {"A1": "Notes"}, CELLS), KNOWN, PURPOSE)
     assert (contents(grid), grid.lines.tolist()) == ((["12", "b"], [1.008, 2.5]), [4, 6])
 
 
@@ -117,7 +119,7 @@ def test_a_workbook(tmp_path):
 )
 def test_workbooks_that_are_refused(tmp_path, sheets, said):
     with pytest.raises(LbkconvError, match=said):
-        read_grid(workbook(tmp_path / "t.xlsx", *sheets), KNOWN)
+        read_grid(workbook(tmp_path / "t.xlsx", *sheets), KNOWN, PURPOSE)
 
 
 @pytest.mark.parametrize(
@@ -129,7 +131,7 @@ def test_workbooks_that_are_refused(tmp_path, sheets, said):
     ],
 )
 def test_a_formula_without_a_result_is_not_an_empty_cell(tmp_path, cell, read_as):
-    assert read_grid(workbook(tmp_path / "t.xlsx", CELLS | {"C4": cell}), KNOWN).text("length_m")[0] == read_as
+    assert read_grid(workbook(tmp_path / "t.xlsx", CELLS | {"C4": cell}), KNOWN, PURPOSE).text("length_m")[0] == read_as
 
 
 def ods(path, *rows):
@@ -160,7 +162,10 @@ def test_an_opendocument_workbook(tmp_path):
         [(TEXT, "a"), ('office:value-type="float" office:value="1.008"', "1,01")],
         [(TEXT, "b"), (f'{TEXT} office:string-value="" calcext:value-type="error"', "#DIV/0!")],
     ]
-    assert read_grid(ods(tmp_path / "t.ods", *rows), KNOWN).numeric("length_m").to_list() == ["1.008", "#DIV/0!"]
+    assert read_grid(ods(tmp_path / "t.ods", *rows), KNOWN, PURPOSE).numeric("length_m").to_list() == [
+        "1.008",
+        "#DIV/0!",
+    ]
 
 
 @pytest.mark.parametrize(("gradient", "warns"), [(0.04, True), (4, False), (0, False)])

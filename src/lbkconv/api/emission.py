@@ -14,6 +14,7 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Report
 from lbkconv.formats import grid_layer, traffic_sections
 from lbkconv.formats.csv_text import csv_text
+from lbkconv.formats.grid_files import passed_over
 from lbkconv.formats.leftovers import earlier_shapefile
 from lbkconv.text import Text
 
@@ -40,14 +41,15 @@ def emission(
         raise LbkconvError(Text("{path} should end in .gpkg, .shp or .csv.", path=output))
     inputs = [sections, traffic, *sheets]
     files.check_output(target, force=force, inputs=inputs)
-    features = grid_layer.read_features(source, traffic_sections.KNOWN, geometry=suffix != ".csv")
+    features = traffic_sections.read_network(source, geometry=suffix != ".csv")
     if suffix == ".shp" and features.geometry is None:
         raise LbkconvError(Text("{path} has no geometry for a shapefile: write .csv or .gpkg.", path=sections))
     grid, side_tables = traffic_sections.with_side_tables(features.grid, source)
     network = traffic_sections.read_sections(grid)
     flows = compute_flows(network, Path(traffic), sheets=sheets, per_hour=per_hour)
+    findings = [*flows.findings, *passed_over(*side_tables), *traffic_sections.lost_geometry(features)]
     columns = section_columns(network, flows, bands=bands)
-    inputs += side_tables
+    inputs += [table.path for table in side_tables]
     if suffix == ".shp":
         earlier = earlier_shapefile(target)
         with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
@@ -67,7 +69,7 @@ def emission(
         resolved=len(flows.trains),
         codes=len(flows.codes),
     )
-    joined = [Text("{path} was joined to the sections.", path=path) for path in side_tables]
+    joined = [Text("{path} was joined to the sections.", path=table.path) for table in side_tables]
     tunnels = int(network.tunnel.sum())
     in_tunnels = Text("{count} section(s) lie in tunnels: computed as in the open, and marked.", count=tunnels)
-    return Report(tuple(flows.findings), checked=(*flows.remarks, *joined, *[in_tunnels] * (tunnels > 0), summary))
+    return Report(tuple(findings), checked=(*flows.remarks, *joined, *[in_tunnels] * (tunnels > 0), summary))

@@ -14,6 +14,7 @@ from lbkconv.convert.emission_stock import load_stock
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import ERROR, WARNING, Finding, Rule
+from lbkconv.formats.grid_files import passed_over
 from lbkconv.formats.sncf.spectra import impact_roughness, spectra_of
 from lbkconv.formats.sncf.stock import Stock, Train
 from lbkconv.formats.traffic import ASSUMED, HAULED, SECTION, TRAIN, Traffic, groups, read_traffic
@@ -90,7 +91,7 @@ def sum_by(group: Ints, values: Floats, size: int) -> Floats:
 def compute_flows(sections: Sections, path: Path, *, sheets: Iterable[StrPath] = (), per_hour: bool = False) -> Flows:
     stock, findings = load_stock(sheets)
     traffic = read_traffic(path)
-    findings += [*sections.findings, *traffic.findings]
+    findings += [*passed_over(sections.grid, traffic.grid), *sections.findings, *traffic.findings]
     remarks = [_counting(per_hour), *sections.remarks]
     trains = _resolve(traffic, stock, findings, remarks)
     findings += _hauled_coaches(traffic, trains)

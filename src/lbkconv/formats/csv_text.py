@@ -10,7 +10,7 @@ from lbkconv.model.numbers import NUMBER
 
 
 def inert(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a text as a formula. `grid.read_grid` takes it off again.
+    """An apostrophe keeps a spreadsheet from running a text as a formula. `grid_rows` takes it off again.
 
     >>> inert("=1+1"), inert("-5.0")
     ("'=1+1", '-5.0')

@@ -1,33 +1,31 @@
-"""Tables as people save them: CSV in any dialect, workbooks, and the attributes of GIS files."""
+"""A table of any format as text cells, whose columns and numbers are understood as people write them.
+
+`grid_files` reads such tables.
+"""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
-from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Place
-from lbkconv.formats.workbook import WORKBOOKS, worksheets
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.text import Text, listing, quote
 
-LAYERS = (".dbf", ".shp", ".tab", ".mif", ".gpkg")
+if TYPE_CHECKING:
+    from lbkconv.formats.tables.fields import Rejected
+    from lbkconv.graph.geometry import GeometryColumn, Kind
+
 MOST_BYTES = 512 << 20
-_ROWS_ABOVE_HEADER = 50
-_MOST_COLUMNS = 2000
-_DELIMITERS = ",;\t|"
 _NO_VALUE = ("-", "–", "—")
 _ANSWERS = dict.fromkeys(("1", "x", "y", "yes", "true", "oui", "vrai", "ja", "wahr", "si", "vero"), True)
 _ANSWERS |= dict.fromkeys(("0", "n", "no", "false", "non", "faux", "nein", "falsch", "falso"), False)
@@ -35,8 +33,15 @@ _SIGNS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 
-Row = tuple[int, list[str]]
-"""A line number and the cells there."""
+
+class Number(str):
+    """A cell that its file stores as a number, not as a text. A point in it is a decimal point."""
+
+
+def stored_numbers(cells: Sequence[str]) -> frozenset[str]:
+    """The values of a column that are stored as numbers wherever they occur."""
+    numbers = {str(cell) for cell in cells if isinstance(cell, Number)}
+    return frozenset(numbers.difference(cell for cell in cells if not isinstance(cell, Number)))
 
 
 def fold(text: str) -> str:
@@ -60,6 +65,11 @@ def _keys(header: str) -> list[str]:
     return [key(header), key(re.sub(r"[(\[].*|,[CNFDL],[0-9,]+$", "", header))]
 
 
+def known_titles(header: Iterable[str], keys: set[str]) -> int:
+    """How many titles of a header are among these names, which `key` has made."""
+    return sum(not keys.isdisjoint(_keys(title)) for title in header if title)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Cells are trimmed text. A column is asked for by all the names that it may have, in any spelling."""
@@ -72,7 +82,15 @@ class Grid:
     decimal_hint: str | None = None
     """The decimal mark to expect where the cells themselves give no clue."""
     typed: bool = False
-    """The file holds numbers as numbers, so a point in one is a decimal point."""
+    """The format can hold numbers as numbers."""
+    numbers: Mapping[int, frozenset[str]] = field(default_factory=dict)
+    """By column, the values that are stored as numbers."""
+    purpose: Text = field(default_factory=lambda: Text("a table"))
+    """What the table was taken for."""
+    name_in_file: str | None = None
+    """Its worksheet or layer."""
+    passed_over: tuple[str, ...] = ()
+    """The other worksheets or layers of its file."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -102,7 +120,8 @@ class Grid:
         if self.find(*names) is None:
             raise LbkconvError(
                 Text(
-                    "{path} has no column {wanted}: add it, or rename one of {found}.",
+                    "{path} was taken for {purpose}, but has no column {wanted}: add it, or rename one of {found}.",
+                    purpose=self.purpose,
                     path=self.path,
                     wanted=" / ".join(names),
                     found=listing(map(quote, self.header), 30),
@@ -123,16 +142,24 @@ class Grid:
             return None
         cell = written.translate(_SIGNS)
         plain, grouped = _PLAIN.fullmatch(cell), _GROUPED.fullmatch(cell)
-        if plain and grouped and grouped[1] != self._decimal_mark and not (self.typed and grouped[1] == "."):
+        if plain and grouped and grouped[1] != self._decimal_mark and not self.is_number(written, name):
             raise self._ambiguous(written, name)
         if plain:
             return cell.replace(",", ".")
         return cell.replace(grouped[1], "").replace(",", ".") if grouped else written
 
+    def is_number(self, cell: str, name: str) -> bool:
+        """Whether the file stores this value of the column as a number."""
+        at = self.find(name)
+        return at is not None and cell in self.numbers.get(at, ())
+
     @cached_property
     def _decimal_mark(self) -> str | None:
-        """The mark of most numbers that can be read in only one way."""
-        cells = (cell for column in self.columns for cell in column.values if "." in cell or "," in cell)
+        """The mark of most texts that can be read as a number in only one way."""
+        cells: list[str] = []
+        for at, column in enumerate(self.columns):
+            stored = self.numbers.get(at, frozenset())
+            cells += (cell for cell in column.values if ("." in cell or "," in cell) and cell not in stored)
         clear = (cell for cell in cells if bool(_PLAIN.fullmatch(cell)) and not _GROUPED.fullmatch(cell))
         marks = Counter("." if "." in cell else "," for cell in clear)
         return (
@@ -157,100 +184,32 @@ class Grid:
         return Place(self.path, int(self.lines[row]), tid, attribute=attribute)
 
 
-def read_grid(path: Path, known: Collection[str]) -> Grid:
-    """Read the table whose header has most of the `known` column names."""
-    keys = {key(name) for name in known}
-    suffix = path.suffix.lower()
-    if suffix in WORKBOOKS:
-        return _from_workbook(path, keys)
-    if suffix in LAYERS:
-        from lbkconv.formats.grid_layer import read_features
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A table with its geometry, if it has one and that was asked for."""
 
-        return read_features(path, known).grid
-    text = files.decode(files.read_bytes(path, MOST_BYTES))
-    if "\0" in text.rstrip("\0"):
-        raise LbkconvError(Text("{path} is no text table: save it as CSV, XLSX or ODS.", path=path))
-    text = text.rstrip("\0\x1a")
-    delimiter = max(_DELIMITERS, key=lambda d: _header(_csv_rows(path, text[:1_000_000], d, strict=False), keys)[0])
-    rows = list(_csv_rows(path, text, delimiter, strict=True))
-    start = _header(rows, keys)[1]
-    if rows and len(rows[-1][1]) < len(rows[start][1]) and not text.endswith(("\n", "\r")):
-        raise LbkconvError(
-            Text("{path} ends in the middle of line {line}: save or copy it again.", path=path, line=rows[-1][0])
-        )
-    return _grid(path, rows[start:], hint={",": ".", ";": ","}.get(delimiter))
+    grid: Grid
+    geometry: GeometryColumn | None = None
+    crs: str | None = None
+    """"EPSG:2154" where the system is recognised, else WKT. None if the file names none."""
+    rejected: Mapping[int, Rejected] = field(default_factory=dict)
+    """By row, the geometries that are broken, or of another kind than the column's."""
 
 
-def _csv_rows(path: Path, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
-    # A sentinel row shows whether the text ends inside quotes. The csv module's own strictness would also refuse
-    # blanks after a closing quote.
-    reader = csv.reader(io.StringIO(text + "\n\x1a", newline=""), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if cells == ["\x1a"]:
-                return
-            if cells and cells[-1].endswith("\n\x1a"):
-                break
-            if any(cells := [cell.strip() for cell in cells]):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        pass
-    if strict:
-        raise LbkconvError(
-            Text("{path}, line {line}: a quotation mark is not closed, or a cell is too long.", path=path, line=line)
-        )
+class StoredTable(NamedTuple):
+    """A table of a file, of which only the header has been understood."""
+
+    format: str
+    """One of csv, workbook, shp, tab, mif, geojson and gpkg."""
+    name: str | None
+    """Its worksheet or layer; None in a format that holds one table."""
+    header: list[str]
+    read: Callable[[bool, Kind | None], Features]
+    """Takes whether the geometry is wanted, and its kind; without a kind, the most frequent one is taken."""
 
 
-def _header(rows: Iterable[Row], keys: set[str]) -> tuple[int, int]:
-    """How many known names the likeliest header has, and which row it is."""
-    first = islice(rows, _ROWS_ABOVE_HEADER)
-    scores = [sum(not keys.isdisjoint(_keys(cell)) for cell in cells[:_MOST_COLUMNS] if cell) for _, cells in first]
-    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
-
-
-def _from_workbook(path: Path, keys: set[str]) -> Grid:
-    found = [(*_header(rows, keys), name, rows) for name, rows in worksheets(path).items()]
-    score, start, _, rows = max(found, key=lambda sheet: sheet[0], default=(0, 0, "", []))
-    rivals = [quote(name) for other, _, name, _ in found if other == score]
-    if score and len(rivals) > 1:
-        raise LbkconvError(
-            Text("{path} has such a table on several worksheets ({names}): keep one.", path=path, names=listing(rivals))
-        )
-    return _grid(path, rows[start:], typed=True)
-
-
-def _grid(path: Path, rows: Sequence[Row], *, hint: str | None = None, typed: bool = False) -> Grid:
-    if not rows:
-        raise LbkconvError(Text("{path} is empty: a table needs a header and rows.", path=path))
-    header = rows[0][1]
-    body = [row for row in rows[1:] if row[1] != header]
-    width = max(at for at, title in enumerate(header, 1) if title)
-    if width > _MOST_COLUMNS:
-        raise LbkconvError(Text("{path} has more than {most} columns.", path=path, most=_MOST_COLUMNS))
-    for line, cells in body:
-        if len(cells) > width and any(cells[width:]):
-            raise LbkconvError(
-                Text(
-                    "{path}, line {line}: {value} lies beyond the last column; put quotes around a cell that holds "
-                    "the separator, or give the column a header.",
-                    path=path,
-                    line=line,
-                    value=quote(next(filter(None, cells[width:]))),
-                )
-            )
-    columns = [TextColumn.of([cells[at] if at < len(cells) else "" for _, cells in body]) for at in range(width)]
-    kept = [at for at in range(width) if header[at] or columns[at].values]
-    lines = np.array([line for line, _ in body], np.int64)
-    tidied = [columns[at].rewrite(_tidy) for at in kept]
-    return Grid(str(path), [header[at] for at in kept], tidied, lines, hint, typed)
-
-
-def _tidy(cell: str) -> str:
-    """Compose accents, and take off what only tells a spreadsheet that a cell is text."""
-    if cell.startswith(("'=", "'+", "'-", "'@")):
-        cell = cell[1:]
-    elif cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
-        cell = cell[2:-1]
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).strip("\u200b\ufeff ")
+def typed_grid(path: str, cells: Mapping[str, Sequence[str]], size: int) -> Grid:
+    """The grid of records, counted from 1. The cells that are stored as numbers are `Number`s."""
+    columns = [TextColumn.of(list(map(str, column))) for column in cells.values()]
+    numbers = dict(enumerate(map(stored_numbers, cells.values())))
+    return Grid(path, list(cells), columns, np.arange(1, size + 1), typed=True, numbers=numbers)

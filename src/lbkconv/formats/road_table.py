@@ -11,7 +11,8 @@ from pathlib import Path
 from lbkconv.acoustics import road, road_traffic
 from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS
 from lbkconv.findings import ERROR, WARNING, Finding, Rule
-from lbkconv.formats.grid import Grid, key, read_grid, yes_or_no
+from lbkconv.formats.grid import Grid, key, yes_or_no
+from lbkconv.formats.grid_files import passed_over, read_grid
 from lbkconv.model.numbers import NUMBER
 from lbkconv.text import Text, listing, quote
 
@@ -107,11 +108,11 @@ class _Fault(Exception):
 
 
 def read_road_table(path: Path) -> tuple[Grid, list[Case], list[Finding]]:
-    grid = read_grid(path, COLUMNS)
+    grid = read_grid(path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers"))
     grid.require("distance_m")
     columns = {name: grid.text(name).to_list() for name in COLUMNS if grid.find(name) is not None}
     cases: list[Case] = []
-    findings: list[Finding] = []
+    findings = list(passed_over(grid))
     for at in range(len(grid)):
         cells = {name: cell for name, column in columns.items() if (cell := column[at]) not in (None, "-", "–")}
         row = _Row(grid, at, {name: cell for name, cell in cells.items() if cell}, findings)

@@ -10,7 +10,8 @@ import numpy as np
 
 from lbkconv.acoustics.cnossos import FASTEST_KMH
 from lbkconv.findings import ERROR, WARNING, Finding, Rule
-from lbkconv.formats.grid import Grid, read_grid
+from lbkconv.formats.grid import Grid
+from lbkconv.formats.grid_files import read_grid
 from lbkconv.graph.arrays import Bools, Floats
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.text import Text, quote
@@ -65,7 +66,8 @@ class Traffic:
 
 
 def read_traffic(path: Path) -> Traffic:
-    grid = read_grid(path, [name for names in (SECTION, TRAIN, HAULED, _ID, _SPEED, *_COUNTS) for name in names])
+    known = [name for names in (SECTION, TRAIN, HAULED, _ID, _SPEED, *_COUNTS) for name in names]
+    grid = read_grid(path, known, Text("a table of railway traffic"))
     findings: list[Finding] = []
     for names in (SECTION, TRAIN, *_COUNTS):
         grid.require(*names)

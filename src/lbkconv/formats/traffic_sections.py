@@ -11,9 +11,11 @@ import numpy as np
 from lbkconv.acoustics.cnossos import FASTEST_KMH, ONE_JOINT
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding
-from lbkconv.formats.grid import Grid, key, read_grid
+from lbkconv.formats.grid import Features, Grid, key
+from lbkconv.formats.grid_files import read_features, read_grid
 from lbkconv.formats.sncf.spectra import DEFAULT_ROUGHNESS, DEFAULT_TRACK, titles_of
 from lbkconv.formats.traffic import ASSUMED, SECTION, duplicates, groups, named, numbers
+from lbkconv.formats.workbook import WORKBOOKS
 from lbkconv.graph.arrays import Bools, Floats, Ints
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.text import Text, listing, quote
@@ -33,7 +35,7 @@ _SIDE_TABLES = {
     "N_FERROVIAIRE_TUNNEL": (SECTION, _TUNNEL),
     "N_FERROVIAIRE_PONT_METALLIQUE": (SECTION, _BRIDGE_ID),
 }
-_SIDE_SUFFIXES = (".shp", ".tab", ".mif", ".gpkg", ".dbf", ".csv", ".xlsx", ".ods")
+_SIDE_SUFFIXES = (".shp", ".tab", ".mif", ".gpkg", ".geojson", ".dbf", ".csv", ".tsv", *WORKBOOKS)
 
 # Numbers are columns of tables G-3 and G-1, from 0. None says nothing, and leaves the choice to other columns.
 _SOFT, _MEDIUM, _HARD, _WOOD, _STEEL_BRIDGE = 3, 4, 5, 6, 7
@@ -66,8 +68,23 @@ class Sections:
     """Which defaults were taken."""
 
 
-def with_side_tables(grid: Grid, path: Path) -> tuple[Grid, list[Path]]:
-    """Add the speeds, line types, tunnels and bridges that lie beside the sections, and name the files read."""
+def read_network(path: Path, *, geometry: bool) -> Features:
+    return read_features(path, KNOWN, Text("the sections of a rail network"), geometry=geometry)
+
+
+def lost_geometry(features: Features) -> list[Finding]:
+    """A warning if some sections go into the output without their geometry."""
+    if not features.rejected:
+        return []
+    what = Text(
+        "The geometry of {count} section(s) is broken or of another kind than the rest, and was left out.",
+        count=len(features.rejected),
+    )
+    return [ASSUMED.at(features.grid.place(min(features.rejected)), what=what)]
+
+
+def with_side_tables(grid: Grid, path: Path) -> tuple[Grid, list[Grid]]:
+    """Add the speeds, line types, tunnels and bridges that lie beside the sections. Also gives the tables read."""
     beside = sorted(other for other in path.parent.iterdir() if other.suffix.lower() in _SIDE_SUFFIXES)
     beside.sort(key=lambda other: _SIDE_SUFFIXES.index(other.suffix.lower()))
     used = []
@@ -78,11 +95,14 @@ def with_side_tables(grid: Grid, path: Path) -> tuple[Grid, list[Path]]:
         tables = {p.stem.upper(): p for p in reversed(beside) if p.stem.upper().startswith(prefix) and p != path}
         values: dict[str, str | None] = {}
         for table in sorted(tables.values()):
-            _collect(read_grid(table, [*join, *added]), join, added, values)
-            used.append(table)
+            side = read_grid(table, [*join, *added], Text("the table {name}", name=prefix))
+            _collect(side, join, added, values)
+            used.append(side)
         if tables:
             column = grid.text(*join).rewrite(values.get)
-            grid = replace(grid, header=[*grid.header, added[0]], columns=[*grid.columns, column])
+            # `_collect` has settled how the speeds are to be read.
+            numbers = {**grid.numbers, len(grid.header): frozenset(column.values)}
+            grid = replace(grid, header=[*grid.header, added[0]], columns=[*grid.columns, column], numbers=numbers)
     return grid, used
 
 

@@ -6,13 +6,17 @@ import io
 import re
 import zipfile
 import zlib
+from datetime import datetime
 from pathlib import Path
 
 from lbkconv import files
 from lbkconv.errors import LbkconvError
+from lbkconv.formats import file_kinds
+from lbkconv.formats.grid import Number
 from lbkconv.text import Text
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_SIGNATURES = (b"PK", b"\xd0\xcf\x11\xe0")
 _MOST_BYTES = 512 << 20
 _MOST_CELLS = 50_000_000
 _CELL = re.compile(rb'<(?:\w+:)?c [^<>]{0,80}?r="([A-Z]{1,3})([0-9]{1,7})"[^<>]{0,200}(?<!/)>')
@@ -32,6 +36,14 @@ def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     data = files.read_bytes(path, _MOST_BYTES)
+    if data and not data.startswith(_SIGNATURES):
+        raise LbkconvError(
+            Text(
+                "{path} is named as a workbook, but is {kind}: give it the extension of its format.",
+                path=path,
+                kind=file_kinds.describe(data) or Text("plain text, perhaps CSV"),
+            )
+        )
     try:
         if _too_large(data):
             raise LbkconvError(Text("{path} is too large for a workbook: save the table alone, as CSV.", path=path))
@@ -77,4 +89,6 @@ def _with_failures_as_text(data: bytes) -> bytes:
 def _text(cell: object) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+    if isinstance(cell, int | float):
+        return Number(f"{cell:.15g}")
+    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell).strip()

@@ -62,7 +62,7 @@ class Sheet:
 
     @property
     def in_mapinfo(self) -> bool:
-        return any(source.format != "shp" for source in self.sources.values())
+        return any(source.format in ("tab", "mif") for source in self.sources.values())
 
     def __len__(self) -> int:
         return len(self.table)

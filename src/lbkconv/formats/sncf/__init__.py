@@ -23,10 +23,15 @@ _SIGNS = re.compile(
 
 
 def recognises(path: Path) -> bool:
-    """Any workbook, and text with the labels of a sheet."""
+    """A text or a workbook with the labels of a sheet."""
     suffix = path.suffix.lower()
+    if suffix in (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"):
+        from lbkconv.formats.workbook import worksheets
+
+        tops = (cells for rows in worksheets(path).values() for _, cells in rows[:50])
+        return any(_SIGNS.search("\n".join(cells)) for cells in tops)
     if suffix not in (".txt", ".md", ".csv", ".tsv", ".json"):
-        return suffix in (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+        return False
     try:
         with path.open("rb") as stream:
             start = stream.read(1 << 18)

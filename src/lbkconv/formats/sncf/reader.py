@@ -12,7 +12,8 @@ import numpy as np
 from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding, Place
-from lbkconv.formats.grid import fold, key, read_grid, yes_or_no
+from lbkconv.formats.grid import fold, key, yes_or_no
+from lbkconv.formats.grid_files import passed_over, read_grid
 from lbkconv.formats.sncf import MODEL, MOST_BYTES, SHEET
 from lbkconv.formats.sncf.document import DocumentReader
 from lbkconv.formats.sncf.entry import UNKNOWN_ROW, UNREADABLE, Entry
@@ -94,7 +95,7 @@ def _names(attribute: Attribute) -> tuple[str, str]:
 
 def _from_table(path: Path, sheet: ClassDef) -> Read:
     known = [name for attribute in sheet.attributes.values() for name in _names(attribute)]
-    grid = read_grid(path, known)
+    grid = read_grid(path, known, Text("a table of rolling-stock sheets"))
     grid.require(*_names(sheet.attributes["title"]))
     entries = [Entry(line) for line in grid.lines.tolist()]
     for attribute in sheet.attributes.values():
@@ -104,7 +105,8 @@ def _from_table(path: Path, sheet: ClassDef) -> Read:
                 entry.cells[attribute.name] = cell
     used = {grid.find(*_names(attribute)) for attribute in sheet.attributes.values()}
     unknown = (title for at, title in enumerate(grid.header) if at not in used)
-    return entries, [UNKNOWN_ROW.at(Place(str(path)), name=quote(t), hint=did_you_mean(t, known)) for t in unknown]
+    faults = [UNKNOWN_ROW.at(Place(str(path)), name=quote(t), hint=did_you_mean(t, known)) for t in unknown]
+    return entries, [*passed_over(grid), *faults]
 
 
 def _from_json(path: Path, sheet: ClassDef) -> Read:
