@@ -7,15 +7,22 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path, PurePosixPath
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import cannot_read, decode
-from lbkconv.formats.tables.delivery import TABLE_SUFFIXES, delivery_files, main_file
+from lbkconv.formats.tables.delivery import (
+    COMPANION,
+    TABLE_SUFFIXES,
+    UNREAD_SUFFIXES,
+    delivery_files,
+    is_named_table,
+    is_other_table,
+    main_file,
+    zip_holds_named_table,
+)
 from lbkconv.formats.tables.parts import FORMAT_OF
 from lbkconv.formats.xtf.stream import looks_like_transfer
-from lbkconv.ili.library import ModelLibrary
 
 Delivery = tuple[Path, ...]
 """The paths that are checked together."""
@@ -24,7 +31,6 @@ _START = 1 << 16
 _TOOL_FOLDERS = ("__MACOSX", "__pycache__", "node_modules", "site-packages")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
 _LFS_POINTER = b"version https://git-lfs."
-_COMPANION = "lbkconv-companion"
 # The first basket of a repository's index, or of a validator's log.
 _NO_DELIVERY = re.compile(
     r"<DATASECTION[^>]*>\s*(?><!--.*?-->\s*)*+<(?:IliRepository\d+|IliSite\d+|DatasetIdx\d+|IliVErrors)\.", re.S
@@ -43,7 +49,7 @@ _SHEET_LABELS = tuple(
 class Found:
     deliveries: list[Delivery] = field(default_factory=list)
     other_tables: list[Path] = field(default_factory=list)
-    """Shapefiles and MapInfo tables that belong to no delivery."""
+    """Tables that belong to no delivery."""
     excluded: list[Path] = field(default_factory=list)
     named: bool = True
     """False if the only delivery is a folder of tables with unknown names."""
@@ -53,17 +59,21 @@ def find_deliveries(folder: Path, excludes: Callable[[Path], bool]) -> Found:
     """A file that looks like a delivery but cannot be opened counts as one, so that the check says what is wrong."""
     found = Found()
     files = list(walk(folder, excludes, found.excluded))
-    found.deliveries = [(file,) for file in files if is_delivery(file)]
+    in_other_formats = [file for file in files if is_named_table(file)]
+    found.deliveries = [(file,) for file in files if file not in in_other_formats and is_delivery(file)]
     parts = [file for file in files if file.suffix.lower() in TABLE_SUFFIXES]
     # One entry for all parts of a table, and for its copies in other formats.
     tables = {(part.parent, part.stem.lower()): part for part in reversed(parts)}
-    named = [table for table in reversed(tables.values()) if _is_covadis(table.stem)]
-    groups = [_as_delivery(group, set(parts)) for group in _groups(named)]
-    if tables and not (groups or found.deliveries):
+    named = [table for table in reversed(tables.values()) if _is_covadis(table.stem)] + in_other_formats
+    others = [table for table in reversed(tables.values()) if not _is_covadis(table.stem)]
+    groups = [_as_delivery(group, set(files), set(in_other_formats)) for group in _groups(named)]
+    if groups:
+        taken = {*in_other_formats, *(delivery[0] for delivery in found.deliveries)}
+        others += [file for file in files if file not in taken and _may_be_table(file)]
+    elif tables and not found.deliveries:
         # The reader also knows tables by their columns, or says why these are none.
         groups, found.named = [(folder,)], False
     homes = {path for group in groups for path in group}
-    others = (table for table in reversed(tables.values()) if not _is_covadis(table.stem))
     found.other_tables = [table for table in others if homes.isdisjoint(table.parents)]
     found.deliveries = sorted(found.deliveries + groups, key=lambda delivery: delivery[0].parts)
     return found
@@ -107,7 +117,11 @@ def is_delivery(path: Path) -> bool:
 
 
 def is_table(path: Path) -> bool:
-    return path.suffix.lower() in FORMAT_OF
+    return path.suffix.lower() in FORMAT_OF or is_named_table(path)
+
+
+def _may_be_table(path: Path) -> bool:
+    return is_other_table(path) or path.suffix.lower() in UNREAD_SUFFIXES
 
 
 def transfer_start(path: Path) -> str:
@@ -159,15 +173,15 @@ def _zip(path: Path) -> bool:
                     with archive.open(member) as stream:
                         if _is_data(stream.read(_START)):
                             return True
-    except (EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
+        return zip_holds_named_table(path)
+    except (EOFError, ValueError, RuntimeError, LbkconvError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
         return True
-    return False
 
 
 def _geopackage(path: Path) -> bool:
     import sqlite3
 
-    if path.name.lower().startswith(_COMPANION):
+    if path.name.lower().startswith(COMPANION):
         return False
     try:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)) as connection:
@@ -224,17 +238,10 @@ _TESTS: dict[str, Callable[[Path], bool]] = {
 }
 
 
-@cache
-def _covadis_prefixes() -> tuple[str, ...]:
-    from lbkconv.formats.tables import standard
-
-    library = ModelLibrary()
-    models = (standard.load_model(library, layout) for layout in standard.MODELS)
-    return tuple(cls.meta.get("prefix", cls.name) for model in models for cls in model.all_classes())
-
-
 def _is_covadis(name: str) -> bool:
-    return name.upper().startswith(_covadis_prefixes())
+    from lbkconv.formats.tables.recognition import is_covadis_name
+
+    return is_covadis_name(name)
 
 
 def _common_folder(tables: Iterable[Path]) -> Path:
@@ -257,12 +264,17 @@ def _groups(tables: list[Path]) -> Iterator[list[Path]]:
         yield from _groups(branch)
 
 
-def _as_delivery(tables: list[Path], wanted: set[Path]) -> Delivery:
+def _as_delivery(tables: list[Path], wanted: set[Path], in_other_formats: set[Path]) -> Delivery:
     """Their folder, unless the reader would take from it what is excluded or belongs to another delivery."""
     folder, own = _common_folder(tables), {(table.parent, table.stem.lower()) for table in tables}
     try:
-        parts = [part for part in delivery_files(folder) if part.suffix.lower() in TABLE_SUFFIXES]
+        parts = [
+            part for part in delivery_files(folder) if part.suffix.lower() in TABLE_SUFFIXES or is_other_table(part)
+        ]
     except LbkconvError:
         return tuple(map(main_file, tables))
-    whole = all(p in wanted and ((p.parent, p.stem.lower()) in own or not _is_covadis(p.stem)) for p in parts)
-    return (folder,) if whole else tuple(map(main_file, tables))
+    for part in parts:
+        is_named = part in in_other_formats or (part.suffix.lower() in TABLE_SUFFIXES and _is_covadis(part.stem))
+        if part not in wanted or (is_named and (part.parent, part.stem.lower()) not in own):
+            return tuple(map(main_file, tables))
+    return (folder,)

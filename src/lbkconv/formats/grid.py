@@ -104,13 +104,16 @@ class Grid:
         for name in map(key, names):
             found = [at for at, keys in enumerate(self._header_keys) if name in keys]
             if len(found) > 1:
-                twice = listing(quote(self.header[at]) for at in found)
-                raise LbkconvError(
-                    Text("{path} has the same column twice ({names}): remove one.", path=self.path, names=twice)
-                )
+                raise self.twice(self.header[at] for at in found)
             if found:
                 return found[0]
         return None
+
+    def twice(self, titles: Iterable[str]) -> LbkconvError:
+        names = listing(map(quote, titles))
+        return LbkconvError(
+            Text("{path} has the same column twice ({names}): remove one.", path=self.path, names=names)
+        )
 
     def name(self, *names: str) -> str:
         """The column's header as the file spells it."""

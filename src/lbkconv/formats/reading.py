@@ -18,7 +18,7 @@ from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text
 
 # Each has `recognises(path)` and `read(path, library)`. What none of them takes is read as XTF.
-_FORMATS = ("gpkg", "jsonfile", "tables", "sncf")
+_FORMATS = ("jsonfile", "sncf", "tables", "gpkg")
 _XTF_SUFFIXES = (".xtf", ".xml", ".gz")
 
 

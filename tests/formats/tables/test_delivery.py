@@ -168,7 +168,7 @@ def test_the_geobase_tree_with_styles_and_a_companion(tmp_path):
         folder = tmp_path / ("TRANSPORT_INFRASTRUCTURE/N_FERROVIAIRE" if ARCS in part.name else "NUISANCE/N_BRUIT")
         folder.mkdir(parents=True, exist_ok=True)
         shutil.copy(part, folder)
-    for name in ("N_ZONE_BRUIT_S_069.qml", "companion.gpkg", "._N_ZONE_BRUIT_S_069.shp", "notes.dat"):
+    for name in ("N_ZONE_BRUIT_S_069.qml", "lbkconv-companion.gpkg", "._N_ZONE_BRUIT_S_069.shp", "notes.dat"):
         (tmp_path / name).write_bytes(b"clutter")
     assert tables.recognises(tmp_path)
     assert brief(validate(tmp_path)) == []

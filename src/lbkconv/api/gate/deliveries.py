@@ -106,6 +106,7 @@ def check_each(
             failures.append(error)
             reports.append(Report((NOT_CHECKED.at(Place(str(delivery[0])), cause=error.text),)))
             continue
+        report = _without_own_deliveries(report, own)
         catalogs = {source.path for source in dataset.sources if source.purpose == "catalog"}
         reports.append(_without_repeats(report, catalogs, {p for p in catalogs if os.path.realpath(p) in own}, said))
         datasets += [dataset.without_catalogs()] if keep_data else []
@@ -113,6 +114,17 @@ def check_each(
     if failures and len(failures) == len(reports):
         raise failures[0]
     return _merged(datasets), _joined(reports, found)
+
+
+def _without_own_deliveries(report: Report, own: set[str]) -> Report:
+    """A folder of tables names the files in it that it has not read. Those that get a check of their own are no gap."""
+    findings = []
+    for finding in report.findings:
+        is_gap = finding.rule in ("table.not-read", "covadis.unknown-table")
+        is_checked = is_gap and os.path.realpath(finding.file or "") in own
+        if not is_checked or any(file.path == finding.file for file in report.files):
+            findings.append(finding)
+    return replace(report, findings=tuple(findings))
 
 
 def _without_repeats(report: Report, catalogs: set[str], checked_alone: set[str], said: set[Finding]) -> Report:

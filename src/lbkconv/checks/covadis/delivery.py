@@ -87,6 +87,12 @@ class Rows:
         """A value per file, for grouping."""
         return TextColumn(self.table.parent, [str(number) for number in range(len(self.scope.dataset.baskets))])
 
+    def from_gis_tables(self) -> Bools:
+        """The rows that were read as tables, not from a format that holds a whole dataset."""
+        baskets = self.scope.dataset.baskets
+        result: Bools = np.array([basket.source.is_gis_table for basket in baskets])[self.table.parent]
+        return result
+
     def stored_as(self, *formats: str) -> Bools:
         baskets = self.scope.dataset.baskets
         result: Bools = np.array([basket.source.format in formats for basket in baskets])[self.table.parent]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lbkconv.checks.covadis.delivery import Delivery, graded
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Place, Rule
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.fields import Field
 from lbkconv.formats.tables.standard import TableSource
@@ -111,7 +111,7 @@ def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findi
             # The standard counts characters, and a .dbf bytes. The length of each value is checked apart.
             continue
         # The published layout has changed its types over the years.
-        elif standard.layout_of(cls) == "0.3" and not _same_type(found, wanted):
+        elif standard.layout_of(cls) == "0.3" and source.has_column_types and not _same_type(found, wanted):
             finding = COLUMN_TYPE.at(here, column=wanted.name, found=_type(found), expected=_type(wanted))
             yield finding._replace(severity=WARNING) if _serves(found, wanted) else finding
     for name in extra:
@@ -148,6 +148,8 @@ def _crs(source: Source, cls: ClassDef, place: Place, department: str | None) ->
     legal = standard.legal_systems(cls, department)
     if source.crs is None:
         yield NO_CRS.at(place, expected=describe(legal[0]))
+    elif isinstance(source, TableSource) and source.crs_assumed:
+        yield NO_CRS.at(place, expected=describe(legal[0]))._replace(severity=NOTE)
     elif source.crs not in legal and not any(same_projection(source.crs, code) for code in legal):
         known = department not in (None, standard.NATIONAL)
         finding = CRS.at(
@@ -156,4 +158,6 @@ def _crs(source: Source, cls: ClassDef, place: Place, department: str | None) ->
             department=Text("department {number}", number=department) if known else Text("mainland France"),
             expected=describe(legal[0]),
         )
-        yield finding if known else finding._replace(severity=WARNING)
+        # Today's GeoJSON allows WGS 84 only.
+        is_bound = source.format == "geojson" and source.crs == "EPSG:4326"
+        yield finding if known and not is_bound else finding._replace(severity=WARNING)

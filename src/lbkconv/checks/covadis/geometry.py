@@ -74,7 +74,7 @@ def check(delivery: Delivery, rows: Rows) -> Iterator[Finding]:
     geometries = to_shapely(column)
     geometries[column.vertex_rows()[(np.abs(column.xyz[:, :2]) > _LARGEST_COORDINATE).any(axis=1)]] = None
     # Other formats go through the INTERLIS geometry check.
-    ours = rows.stored_as("shp", "tab", "mif") & column.defined
+    ours = rows.from_gis_tables() & column.defined
     yield from _validity(rows, geometries, ours)
     if column.kind == "point" or rows.role == "curves":
         yield from _single(rows, column, ours)

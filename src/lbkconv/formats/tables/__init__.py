@@ -1,4 +1,4 @@
-"""COVADIS deliveries as shapefiles and MapInfo tables. `layers` reads and writes such files without a model."""
+"""COVADIS deliveries as tables. `layers` reads and writes shapefiles and MapInfo tables without a model."""
 
 from __future__ import annotations
 

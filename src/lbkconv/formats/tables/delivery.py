@@ -6,10 +6,11 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePath, PurePosixPath
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import cannot_read
+from lbkconv.formats.file_kinds import first_bytes, is_geojson
 from lbkconv.formats.tables.parts import FORMAT_OF, PARTS, TableFormat, parts_beside
 from lbkconv.text import Text, printable
 
@@ -21,13 +22,20 @@ MAX_FILES = 20_000
 MAX_DEPTH = 8
 # A file with one of these extensions is a table, or what is left of one. A stray .prj or .dat is not.
 TABLE_SUFFIXES = (".shp", ".dbf", ".shx", ".tab", ".mif", ".mid")
+OTHER_SUFFIXES = (".gpkg", ".geojson", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+"""Tables are read from these too, though the standard does not name them."""
+UNREAD_SUFFIXES = (".gml", ".kml", ".kmz", ".fgb", ".parquet", ".sqlite", ".mdb", ".accdb", ".gdbtable", ".dxf")
+"""These may hold a table as well, so a delivery says that it has not read them."""
+COMPANION = "lbkconv-companion"
+# In a folder these are deliveries of their own; in a ZIP of tables nothing would check them.
+_PACKED_DELIVERIES = (".xtf", ".itf", ".zip")
 
 
 class TableFile(NamedTuple):
     path: Path
     shown: str
     """The path for messages: inside the ZIP, if the file was unpacked."""
-    format: TableFormat
+    format: TableFormat | Literal["other", "unread"]
 
     @property
     def name(self) -> str:
@@ -35,24 +43,58 @@ class TableFile(NamedTuple):
 
 
 def recognises(path: Path) -> bool:
-    """Whether the path is a table, or a folder or ZIP that holds one."""
+    """Whether the path is a table, or a folder or ZIP that holds one. Our own GeoPackages are no tables."""
+    suffix = path.suffix.lower()
     if path.is_dir():
-        return any(_is_table(file) for file in _walk(path))
-    if path.suffix.lower() != ".zip":
-        return path.suffix.lower() in FORMAT_OF
+        files = list(_walk(path))
+        return any(map(_is_table, files)) or any(map(is_named_table, files))
+    if suffix == ".zip":
+        return any(map(_is_table, _names_in_zip(path))) or zip_holds_named_table(path)
+    if suffix == ".gpkg":
+        from lbkconv.formats.tables.recognition import is_own_geopackage
+
+        return not is_own_geopackage(path)
+    return suffix in FORMAT_OF or is_other_table(path)
+
+
+def is_other_table(path: Path) -> bool:
+    """Whether the file is in one of the formats that are read beside the standard's. Of JSON, only GeoJSON is."""
+    if path.suffix.lower() == ".json":
+        return is_geojson(first_bytes(path))
+    return path.suffix.lower() in OTHER_SUFFIXES and not path.name.lower().startswith(COMPANION)
+
+
+def is_named_table(path: Path, name: str | None = None) -> bool:
+    """Whether it is a file in another format, with the name of a COVADIS table on it or on a worksheet or layer."""
+    if not is_other_table(path):
+        return False
+    from lbkconv.formats.tables.recognition import holds_named_table
+
+    return holds_named_table(path, name or path.stem)
+
+
+def zip_holds_named_table(path: Path) -> bool:
+    """Whether `is_named_table` holds for a file in the ZIP."""
+    if not any(name.suffix.lower() in OTHER_SUFFIXES for name in _names_in_zip(path)):
+        return False
+    with table_files(path) as files:
+        return any(is_named_table(file.path, file.name) for file in files if file.format == "other")
+
+
+def _names_in_zip(path: Path) -> list[PurePosixPath]:
     import zipfile
 
     try:
         with zipfile.ZipFile(path) as archive:
-            return any(_is_table(name) for _, name in _members(archive))
+            return [name for _, name in _members(archive)]
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
-        return False
+        return []
 
 
 def delivery_files(path: Path) -> list[Path]:
     """The files that `read` takes the tables from: the ZIP itself, or every part of each table."""
     if path.is_dir():
-        return [file for file in _walk(path) if file.suffix.lower() in FORMAT_OF]
+        return [file for file in _walk(path) if file.suffix.lower() in FORMAT_OF or is_other_table(file)]
     format = FORMAT_OF.get(path.suffix.lower())
     return sorted(file for suffix, file in parts_beside(path).items() if FORMAT_OF[suffix] == format) or [path]
 
@@ -68,14 +110,32 @@ def main_file(path: Path) -> Path:
 @contextmanager
 def table_files(path: Path) -> Iterator[list[TableFile]]:
     """One entry per table. Those of a ZIP last as long as the block."""
-    if path.is_dir() or path.suffix.lower() != ".zip":
-        files = delivery_files(path)
-        yield _tables((file, str(file)) for file in files) or _tables([(path, str(path))], any_part=not path.is_dir())
+    if path.is_dir():
+        files = [(file, str(file)) for file in _walk(path)]
+        yield _tables(files) + _others(files, UNREAD_SUFFIXES)
+        return
+    if path.suffix.lower() in FORMAT_OF:
+        yield _tables((file, str(file)) for file in delivery_files(path)) or _tables([(path, str(path))], any_part=True)
+        return
+    if path.suffix.lower() != ".zip":
+        yield [TableFile(path, str(path), "other")]
         return
     import tempfile
 
     with tempfile.TemporaryDirectory(prefix="lbkconv-") as folder:
-        yield _tables(_unpack(path, Path(folder)))
+        files = _unpack(path, Path(folder))
+        yield _tables(files) + _others(files, UNREAD_SUFFIXES + _PACKED_DELIVERIES)
+
+
+def _others(files: list[tuple[Path, str]], unread: tuple[str, ...]) -> list[TableFile]:
+    """The files in other formats than the standard's that hold tables, or may."""
+    found = []
+    for path, shown in files:
+        if is_other_table(path) and not PurePath(shown).name.lower().startswith(COMPANION):
+            found.append(TableFile(path, shown, "other"))
+        elif path.suffix.lower() in unread:
+            found.append(TableFile(path, shown, "unread"))
+    return found
 
 
 def _is_table(path: PurePath) -> bool:
@@ -83,8 +143,8 @@ def _is_table(path: PurePath) -> bool:
 
 
 def _is_clutter(name: str) -> bool:
-    """Hidden files, and the copies that macOS adds to a ZIP."""
-    return (name.startswith(".") and name != "..") or name == "__MACOSX"
+    """Hidden files, the locks of open workbooks, and the copies that macOS adds to a ZIP."""
+    return (name.startswith((".", "~$")) and name != "..") or name == "__MACOSX"
 
 
 def _walk(root: Path) -> Iterator[Path]:
@@ -136,9 +196,10 @@ def _format(path: Path) -> TableFormat:
 
 
 def _members(archive: ZipFile) -> Iterator[tuple[ZipInfo, PurePosixPath]]:
+    suffixes = (*FORMAT_OF, *OTHER_SUFFIXES, *UNREAD_SUFFIXES, *_PACKED_DELIVERIES)
     for member in archive.infolist():
         name = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
-        if not member.is_dir() and name.suffix.lower() in FORMAT_OF and not any(map(_is_clutter, name.parts)):
+        if not member.is_dir() and name.suffix.lower() in suffixes and not any(map(_is_clutter, name.parts)):
             yield member, name
 
 
@@ -152,16 +213,18 @@ def _unpack(path: Path, folder: Path) -> list[tuple[Path, str]]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = list(_members(archive))
-            _check_size(path, [member.file_size for member, _ in members])
+            wanted = {member for member, name in members if name.suffix.lower() in (*FORMAT_OF, *OTHER_SUFFIXES)}
+            _check_size(path, [member.file_size for member in wanted])
             numbers: dict[str, int] = {}
             files = []
             for member, name in members:
                 number = numbers.setdefault(str(name.with_suffix("")).lower(), len(numbers))
                 target = folder / str(number) / f"table{name.suffix.lower()}"
                 target.parent.mkdir(exist_ok=True)
-                # zipfile gives no more bytes than the member declares.
-                with archive.open(member) as packed, open(target, "xb") as unpacked:
-                    shutil.copyfileobj(packed, unpacked)
+                if member in wanted:
+                    # zipfile gives no more bytes than the member declares.
+                    with archive.open(member) as packed, open(target, "xb") as unpacked:
+                        shutil.copyfileobj(packed, unpacked)
                 files.append((target, f"{path}/{printable(str(name))}"))
             return files
     except FileExistsError:

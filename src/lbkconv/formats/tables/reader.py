@@ -2,224 +2,169 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
-
-import numpy as np
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import WARNING, Finding, Place
-from lbkconv.formats.tables import rules, standard
-from lbkconv.formats.tables.cells import mislabelled
+from lbkconv.findings import NOTE, WARNING, Finding, Place, Severity
+from lbkconv.formats.grid_files import NOT_READ, tables_in
+from lbkconv.formats.tables import other_formats, rules, standard
 from lbkconv.formats.tables.delivery import TableFile, table_files
-from lbkconv.formats.tables.fields import DamagedTable, Field, FieldType, Layer, spell
+from lbkconv.formats.tables.fields import DamagedTable
 from lbkconv.formats.tables.layers import read_layer
 from lbkconv.formats.tables.mapinfo import grid_step
-from lbkconv.formats.tables.standard import ABSENT, GEOMETRY, TableSource
-from lbkconv.formats.tables.storage import stored_name
+from lbkconv.formats.tables.recognition import by_columns, by_name, is_own_geopackage, known_classes
+from lbkconv.formats.tables.rows import fill
+from lbkconv.formats.tables.standard import TableSource
 from lbkconv.graph.dataset import Basket, Dataset
-from lbkconv.graph.scope import Scope
-from lbkconv.graph.table import UNREADABLE, Column, Table
-from lbkconv.graph.text_column import TextColumn
 from lbkconv.ili.library import ModelLibrary
-from lbkconv.model.definitions import Attribute, ClassDef
+from lbkconv.model.definitions import ClassDef
 from lbkconv.model.schema import Schema
-from lbkconv.text import Text, did_you_mean, listing, printable, quote
-
-_EXPECTED = {
-    "integer": Text("a whole number such as 65"),
-    "decimal": Text("a number with a decimal point, such as 65.3"),
-    "date": Text("a day of the calendar, stored as YYYYMMDD"),
-    "logical": Text("a logical value, stored as T or F"),
-}
-_FRENCH_DATE = re.compile(r"([0-9]{2})/([0-9]{2})/([0-9]{4})")
+from lbkconv.text import Text, did_you_mean, listing, printable
 
 
 def read_delivery(path: Path, library: ModelLibrary) -> Dataset:
-    known = [cls for layout in standard.MODELS for cls in standard.load_model(library, layout).all_classes()]
-    parts: list[Dataset] = []
-    unknown: list[TableFile] = []
     with table_files(path) as files:
         if not files:
             raise LbkconvError(Text("{path} holds no shapefile and no MapInfo table.", path=path))
+        reader = _DeliveryReader(known_classes(library), alone=len(files) == 1)
         for file in files:
-            if cls := _by_name(file.name, known) or _by_columns(file, known, alone=len(files) == 1):
-                parts.append(_read(file, cls, {part.baskets[0].bid for part in parts}))
-            else:
-                unknown.append(file)
-    if not parts:
-        raise _no_layout(path, unknown, known)
-    dataset = Dataset.merge(parts)
-    dataset.faults += [
-        rules.UNKNOWN_TABLE.at(Place(file.shown), name=printable(file.name), hint=_hint(file, known))
-        for file in unknown
-    ]
+            reader.add(file)
+    if not reader.parts:
+        raise reader.no_layout(path, files)
+    dataset = Dataset.merge(reader.parts)
+    dataset.faults += reader.left_out
     return dataset
 
 
-def _no_layout(path: Path, files: list[TableFile], known: list[ClassDef]) -> LbkconvError:
-    return LbkconvError(
-        Text(
-            "{path} holds no COVADIS noise table: neither the name nor the columns of {names} are those of version "
-            "0.3 (such as N_ZONE_BRUIT_S_033) or of the published layout (such as N_BRUIT_ZBRD_…_S_033). {hint}",
-            path=path,
-            names=listing((printable(file.name) for file in files), 4),
-            hint=_hint(files[0], known),
+@dataclass
+class _DeliveryReader:
+    known: list[ClassDef]
+    alone: bool
+    """The delivery is one file, so there is nothing to go on with if that cannot be read."""
+    parts: list[Dataset] = field(default_factory=list)
+    left_out: list[Finding] = field(default_factory=list)
+    unknown_names: list[str] = field(default_factory=list)
+
+    def add(self, file: TableFile) -> None:
+        if file.format == "unread":
+            self._not_read(file, Text("tables are not read from {suffix} files here", suffix=file.path.suffix))
+        elif file.format != "other":
+            self._add_standard_format(file)
+        elif is_own_geopackage(file.path):
+            self._not_read(file, Text("it is a whole delivery, to be named by itself"))
+        else:
+            self._add_other_format(file)
+
+    def _add_standard_format(self, file: TableFile) -> None:
+        cls = by_name(file.name, self.known)
+        try:
+            cls = cls or by_columns(read_layer(file.path, geometry=False).columns, self.known)
+        except DamagedTable as error:
+            if self.alone:
+                raise LbkconvError(_shown(error, file)) from None
+        if cls is None:
+            self._unknown(file.shown, file.name, WARNING)
+            return
+        source = self._start(file.shown, file.format, file.name, cls)
+        try:
+            layer = read_layer(file.path, kind=standard.geometry_kind(cls))
+        except DamagedTable as error:
+            self._damaged(source, cls, _shown(error, file))
+            return
+        source.grid = grid_step(file.path) if file.format == "tab" and layer.geometry is not None else 0
+        fill(self.parts[-1], source, cls, layer)
+
+    def _add_other_format(self, file: TableFile) -> None:
+        try:
+            tables = tables_in(file.path, [name for cls in self.known for name in standard.columns_of(cls)])
+        except LbkconvError as error:
+            if cls := by_name(file.name, self.known):
+                source = self._start(file.shown, file.path.suffix.lower()[1:], file.name, cls)
+                self._damaged(source, cls, _shown(error, file))
+            elif self.alone:
+                raise LbkconvError(_shown(error, file)) from None
+            else:
+                self._unknown(file.shown, file.name, WARNING)
+            return
+        if not tables:
+            self._unknown(file.shown, file.name, WARNING)
+        for table in tables:
+            # A worksheet or a layer is shown as a file in a ZIP is.
+            shown = file.shown if len(tables) == 1 else f"{file.shown}/{printable(table.name or '')}"
+            name, cls = other_formats.identify(file.name, table, tables, self.known)
+            if cls is None:
+                # Notes, traffic and reports lie beside many deliveries, and are no fault of them.
+                self._unknown(shown, name, NOTE if table.format in ("csv", "workbook") else WARNING)
+                continue
+            try:
+                layer = other_formats.as_layer(table.read(True, standard.geometry_kind(cls)), name, cls)
+            except LbkconvError as error:
+                raise LbkconvError(_shown(error, file._replace(shown=shown))) from None
+            source = self._start(shown, table.format, name, cls)
+            if table.format in ("csv", "workbook") and layer.geometry is not None and layer.crs is None:
+                layer.crs = standard.legal_systems(cls, standard.department_in(name))[0]
+                source.crs_assumed = True
+            fill(self.parts[-1], source, cls, layer)
+
+    def _start(self, shown: str, format: str, name: str, cls: ClassDef) -> TableSource:
+        """Add an empty part for one table."""
+        assert cls.topic is not None
+        bid = standard.basket_id(name)
+        if any(part.baskets[0].bid == bid for part in self.parts):
+            bid = f"{bid}.{len(self.parts)}"
+        source = TableSource(shown, format, models=(standard.model_entry(cls),), table=cls, name=name)
+        self.parts.append(Dataset(Schema([cls.model]), [source], [Basket(cls.topic, bid, source)]))
+        return source
+
+    def _damaged(self, source: TableSource, cls: ClassDef, cause: Text) -> None:
+        source.complete = False
+        self.parts[-1].faults.append(rules.DAMAGED.at(Place(source.path, class_name=cls.qualified_name), cause=cause))
+
+    def _not_read(self, file: TableFile, cause: Text) -> None:
+        self.unknown_names.append(file.name)
+        self.left_out.append(NOT_READ.at(Place(file.shown), name=printable(PurePath(file.shown).name), cause=cause))
+
+    def _unknown(self, shown: str, name: str, severity: Severity) -> None:
+        self.unknown_names.append(name)
+        hint = self._hint(name)
+        finding = rules.UNKNOWN_TABLE.at(Place(shown), name=printable(name), hint=hint)
+        self.left_out.append(finding if hint else finding._replace(severity=severity))
+
+    def _hint(self, name: str) -> Text | str:
+        return did_you_mean(name, (cls.meta["file"] for cls in self.known))
+
+    def no_layout(self, path: Path, files: list[TableFile]) -> LbkconvError:
+        hint = self._hint(self.unknown_names[0])
+        if not hint and files[0].format == "other":
+            hint = _other_uses(files[0].path)
+        return LbkconvError(
+            Text(
+                "{path} holds no COVADIS noise table: neither the name nor the columns of {names} are those of version "
+                "0.3 (such as N_ZONE_BRUIT_S_033) or of the published layout (such as N_BRUIT_ZBRD_…_S_033). {hint}",
+                path=path,
+                names=listing(map(printable, self.unknown_names), 4),
+                hint=hint,
+            )
         )
+
+
+def _other_uses(path: Path) -> Text:
+    if path.suffix.lower() == ".gpkg":
+        return Text(
+            "It was not written by lbkconv either, so its layers belong to no model: make a GeoPackage with "
+            "lbkconv convert, and paste the features into its layers."
+        )
+    return Text(
+        "It has no rolling-stock sheets either. A table of roads is for `lbkconv road`, and one of railway sections "
+        "or traffic for `lbkconv emission`."
     )
 
 
-def _hint(file: TableFile, known: list[ClassDef]) -> Text | str:
-    return did_you_mean(file.name, (cls.meta["file"] for cls in known))
-
-
-def _by_name(name: str, known: list[ClassDef]) -> ClassDef | None:
-    return next((cls for cls in known if name.upper().startswith(cls.meta.get("prefix", cls.name))), None)
-
-
-def _by_columns(file: TableFile, known: list[ClassDef], *, alone: bool) -> ClassDef | None:
-    """A table under a wrong name: one that has every column of a class."""
-    try:
-        layer = read_layer(file.path, geometry=False)
-    except DamagedTable as error:
-        if alone:
-            raise LbkconvError(_shown(error, file)) from None
-        return None
-    fitting = [
-        cls
-        for cls in known
-        if cls.meta.get("role") != "codes" and standard.columns_of(cls).keys() <= _fields(layer, cls).keys()
-    ]
-    return max(fitting, key=lambda cls: len(cls.attributes), default=None)
-
-
-def _shown(error: DamagedTable, file: TableFile) -> Text:
+def _shown(error: LbkconvError, file: TableFile) -> Text:
     """The error with the path that the user knows, not that of an unpacked copy."""
     assert isinstance(error.text, Text)
-    suffix = Path(str(error.text.values["path"])).suffix
-    shown = file.shown[: len(file.shown) - len(file.path.suffix)] + suffix
+    shown = file.shown
+    if file.format != "other":
+        shown = shown[: len(shown) - len(file.path.suffix)] + Path(str(error.text.values["path"])).suffix
     return Text(error.text.template, **error.text.values | {"path": shown})
-
-
-def _read(file: TableFile, cls: ClassDef, taken: set[str | None]) -> Dataset:
-    assert cls.topic is not None
-    bid = standard.basket_id(file.name)
-    bid = f"{bid}.{len(taken)}" if bid in taken else bid
-    source = TableSource(file.shown, file.format, models=(standard.model_entry(cls),), table=cls, name=file.name)
-    dataset = Dataset(Schema([cls.model]), [source], [Basket(cls.topic, bid, source)])
-    try:
-        layer = read_layer(file.path, kind=standard.geometry_kind(cls))
-    except DamagedTable as error:
-        source.complete = False
-        dataset.faults.append(
-            rules.DAMAGED.at(Place(file.shown, class_name=cls.qualified_name), cause=_shown(error, file))
-        )
-        return dataset
-    assert layer.records is not None
-    source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
-    source.encoding, source.mislabelled = layer.encoding, mislabelled(layer)
-    source.widened = _widened(layer, source.fields)
-    source.grid = grid_step(file.path) if file.format == "tab" and source.spatial else 0
-    columns = _cells(layer, cls, source) | _geometry(layer, cls)
-    table = standard.identified(replace(Table.of(cls, columns, size=len(layer)), line=layer.records), bid)
-    if len(table):
-        dataset.tables[cls.qualified_name] = table
-        scope = Scope(dataset, table)
-        dataset.faults += [*_bad_cells(scope, source), *_bad_shapes(scope, layer)]
-    return dataset
-
-
-def _fields(layer: Layer, cls: ClassDef) -> dict[str, Field]:
-    """The stored columns by attribute name. Case does not matter, and ten characters of a name will do."""
-    stored = {field.name.upper(): field for field in layer.fields}
-    fields = {}
-    for name in standard.columns_of(cls):
-        if field := stored.pop(name.upper(), None) or stored.pop(stored_name(name.upper(), "shp"), None):
-            fields[name] = field
-    if cls.meta.get("role") == "codes":
-        # The standard does not name these columns, so their order decides.
-        fields |= {name: stored.pop(next(iter(stored))) for name in cls.attributes if name not in fields and stored}
-    return fields | {field.name + "_" * (field.name == GEOMETRY): field for field in stored.values()}
-
-
-def _widened(layer: Layer, fields: dict[str, Field]) -> frozenset[str]:
-    if layer.encoding != "utf-8":
-        return frozenset()
-    found = set()
-    for key, field in fields.items():
-        accented = (value for value in layer.columns[field.name].values if not value.isascii())
-        if any(len(value.encode()) == field.width for value in accented):
-            found.add(key)
-    return frozenset(found)
-
-
-def _cells(layer: Layer, cls: ClassDef, source: TableSource) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
-    for key, field in source.fields.items():
-        if key in cls.attributes:
-            cells = layer.columns[field.name]
-            if source.format != "shp" and field.type == "integer" and "stored" in standard.meta(cls.attributes[key]):
-                # An identifier that is kept as a number is never 0: that is MapInfo's empty cell.
-                cells = cells.rewrite(lambda cell: None if cell == "0" else cell)
-            columns |= _values(cells, field, cls.attributes[key])
-        else:
-            columns[key] = layer.values(field.name)
-    absent = [name for name in standard.columns_of(cls) if name not in source.fields]
-    return columns | {name + UNREADABLE: TextColumn.of([ABSENT] * len(layer)) for name in absent}
-
-
-def _values(cells: TextColumn, field: Field, attribute: Attribute) -> dict[str, Column]:
-    wanted = standard.value_type(attribute)
-    spelled = {cell: _value(cell, field.type, wanted) for cell in cells.values}
-    columns: dict[str, Column] = {attribute.name: cells.rewrite(spelled.__getitem__)}
-    if None in spelled.values():
-        columns[attribute.name + UNREADABLE] = cells.rewrite(lambda cell: cell if spelled[cell] is None else None)
-    return columns
-
-
-def _value(cell: str, stored: FieldType, wanted: FieldType) -> str | None:
-    if wanted == "text":
-        return cell if (value := spell(cell, stored)) is None else value
-    if (stored, wanted) == ("text", "date") and (found := _FRENCH_DATE.fullmatch(cell)):
-        cell = found[3] + found[2] + found[1]
-    return spell(cell, wanted)
-
-
-def _geometry(layer: Layer, cls: ClassDef) -> dict[str, Column]:
-    if not standard.geometry_kind(cls):
-        return {}
-    if layer.geometry is None:
-        return {GEOMETRY + UNREADABLE: TextColumn.of([ABSENT] * len(layer))}
-    columns: dict[str, Column] = {GEOMETRY: layer.geometry}
-    if layer.rejected:
-        found = (layer.rejected[row].found if row in layer.rejected else None for row in range(len(layer)))
-        columns[GEOMETRY + UNREADABLE] = TextColumn.of(found)
-    return columns
-
-
-def _bad_cells(scope: Scope, source: TableSource) -> Iterator[Finding]:
-    cls = scope.table.cls
-    for name, attribute in standard.columns_of(cls).items():
-        cells = scope.table.text(name + UNREADABLE)
-        rows = np.flatnonzero(cells.defined & (name in source.fields))
-        for row, place in zip(rows.tolist(), scope.places(rows, name.upper()), strict=True):
-            expected = _EXPECTED[standard.value_type(attribute)]
-            finding = rules.CELL.at(place, column=name.upper(), value=quote(cells[row] or ""), expected=expected)
-            yield finding if standard.layout_of(cls) == "0.3" else finding._replace(severity=WARNING)
-
-
-def _bad_shapes(scope: Scope, layer: Layer) -> Iterator[Finding]:
-    cls = scope.table.cls
-    if not (kind := standard.geometry_kind(cls)):
-        if layer.geometry is not None and (layer.rejected or layer.geometry.defined.any()):
-            yield rules.EXTRA_GEOMETRY.at(Place(scope.place(0).file, class_name=cls.qualified_name), table=cls.name)
-        return
-    places = scope.places(np.array(list(layer.rejected), int), GEOMETRY)
-    for place, (found, position) in zip(places, layer.rejected.values(), strict=True):
-        place = place._replace(position=position)
-        if found == "broken":
-            yield rules.INVALID.at(place, cause=rules.UNBUILDABLE)
-        else:
-            yield rules.GEOMETRY_TYPE.at(place, found=rules.KIND_FOUND[found], expected=rules.KIND_EXPECTED[kind])

@@ -46,9 +46,10 @@ def sorted_shapes(
     rejected = {row: Rejected("broken", position) for row, position in broken.items()}
     for row in np.flatnonzero(stored & ~column.defined).tolist():
         geometry = geometries[row]
-        mixed = shapely.get_type_id(geometry) == shapely.GeometryType.GEOMETRYCOLLECTION
-        found = "collection" if mixed else _KINDS[shapely.get_dimensions(geometry)]
-        rejected[row] = Rejected(found, _position(geometry))
+        if shapely.get_type_id(geometry) == shapely.GeometryType.GEOMETRYCOLLECTION:
+            rejected[row] = Rejected("collection", _position(geometry))
+        else:
+            rejected[row] = Rejected(_KINDS[shapely.get_dimensions(geometry)], _position(geometry))
     return column, dict(sorted(rejected.items()))
 
 

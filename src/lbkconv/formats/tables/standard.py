@@ -12,6 +12,7 @@ import numpy as np
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.tables.fields import Field, FieldType
+from lbkconv.formats.tables.parts import PARTS
 from lbkconv.graph.dataset import Basket, Dataset, ModelEntry, Source
 from lbkconv.graph.geometry import Kind, kind_of
 from lbkconv.graph.table import TID, Column, Table, merge_by_class
@@ -46,8 +47,19 @@ class TableSource(Source):
     """The step in which a TAB file stores coordinates."""
     encoding: str | None = None
     mislabelled: bool = False
+    crs_assumed: bool = False
+    """The format has no place for a reference system, so the legal one was taken."""
     widened: frozenset[str] = frozenset()
     """The text columns that are just as wide as the bytes of their accents need."""
+
+    @property
+    def is_gis_table(self) -> bool:
+        return True
+
+    @property
+    def has_column_types(self) -> bool:
+        """Whether the format is one of the standard's, for which it lays down types and widths."""
+        return self.format in PARTS
 
 
 def load_model(library: ModelLibrary, layout: Layout = "0.3") -> Model:

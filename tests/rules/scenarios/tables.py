@@ -1,0 +1,11 @@
+"""Reading tables of any format."""
+
+import lbkconv
+from tests.formats.test_grid import workbook
+from tests.rules.frame import fires
+
+
+@fires("table.not-read")
+def second_worksheet(folder):
+    roads = {"A1": "n1", "B1": "v1_kmh", "C1": "distance_m", "A2": 500, "B2": 50, "C2": 10}
+    return lbkconv.road(workbook(folder / "roads.xlsx", roads, {"A1": "Notes"}), folder / "levels.csv")
