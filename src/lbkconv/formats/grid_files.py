@@ -77,13 +77,14 @@ def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], pu
     scores = [known_titles(table.header, keys) for table in tables]
     best = max(scores)
     if not best:
+        titles = dict.fromkeys(title for table in tables for title in table.header if title)
         raise LbkconvError(
             Text(
                 "{path} was taken for {purpose}, but has no column of that, such as {wanted}. It has {found}.",
                 path=path,
                 purpose=purpose,
                 wanted=listing(dict.fromkeys(known), 6),
-                found=listing((quote(title) for table in tables for title in table.header if title), 8),
+                found=listing(map(quote, titles), 8),
             )
         )
     # With most of the same columns it is more of the same, and a result without its rows would be wrong.

@@ -1,6 +1,6 @@
 """Reading tables of any format."""
 
-import lbkconv
+from lbkconv.api.road import road
 from tests.formats.test_grid import workbook
 from tests.rules.frame import fires
 
@@ -8,4 +8,4 @@ from tests.rules.frame import fires
 @fires("table.not-read")
 def second_worksheet(folder):
     roads = {"A1": "n1", "B1": "v1_kmh", "C1": "distance_m", "A2": 500, "B2": 50, "C2": 10}
-    return lbkconv.road(workbook(folder / "roads.xlsx", roads, {"A1": "Notes"}), folder / "levels.csv")
+    return road(workbook(folder / "roads.xlsx", roads, {"A1": "Notes"}), folder / "levels.csv")
