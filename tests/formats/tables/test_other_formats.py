@@ -19,8 +19,8 @@ MAP_CELLS = {"A1": "IDCBS", "B1": "CODEDEPT", "C1": "CBSTYPE", "D1": "ETATDOC", 
 MAP_CELLS |= {"A2": "CBS2022054130018310", "B2": 54, "C2": "Z", "D2": 1, "E2": 22}
 
 
-def translate(table, target, **options):
-    shapes = DELIVERY / f"{table}.shp"
+def translate(table, target, folder=DELIVERY, **options):
+    shapes = folder / f"{table}.shp"
     if target.suffix == ".csv":
         options |= {"GEOMETRY": "AS_WKT", "CREATE_CSVT": "YES", "SEPARATOR": "SEMICOLON"}
     with fiona.open(shapes if shapes.exists() else shapes.with_suffix(".dbf")) as source:
@@ -100,3 +100,22 @@ def test_a_foreign_table_is_told_what_was_expected(tmp_path):
     path = workbook(tmp_path / "levels.xlsx", {"A1": "receiver", "A2": "a"})
     with pytest.raises(LbkconvError, match=r"no COVADIS noise table.* no rolling-stock sheets"):
         lbkconv.validate(path)
+
+
+def test_our_csv_export_is_no_delivery(tmp_path):
+    assert run_cli("convert", DELIVERY, "--to", "csv", "-o", tmp_path)[0] == 0
+    with pytest.raises(LbkconvError, match="No delivery was found"):
+        lbkconv.validate(tmp_path)
+
+
+@pytest.mark.parametrize("suffix", DRIVERS)
+def test_a_register_comes_back_from_tables_saved_in_another_format(tmp_path, suffix):
+    register, folder = FIXTURES / "register.xtf", tmp_path / "tables"
+    lbkconv.xtf_to_covadis(register, output=folder, department="069")
+    for shapes in list(folder.glob("*.shp")):
+        translate(shapes.stem, tmp_path / f"{shapes.stem}{suffix}", folder=folder)
+        for part in list(folder.glob(f"{shapes.stem}.*")):
+            part.unlink()
+        shutil.move(tmp_path / f"{shapes.stem}{suffix}", folder)
+    assert lbkconv.covadis_to_xtf(folder, output=tmp_path / "back.xtf").valid
+    assert run_cli("diff", register, tmp_path / "back.xtf")[0] == 0

@@ -13,7 +13,7 @@ from lbkconv.formats.tables.delivery import TableFile, table_files
 from lbkconv.formats.tables.fields import DamagedTable
 from lbkconv.formats.tables.layers import read_layer
 from lbkconv.formats.tables.mapinfo import grid_step
-from lbkconv.formats.tables.recognition import by_columns, by_name, is_own_geopackage, known_classes
+from lbkconv.formats.tables.recognition import by_columns, by_name, is_flat_export, is_own_geopackage, known_classes
 from lbkconv.formats.tables.rows import fill
 from lbkconv.formats.tables.standard import TableSource
 from lbkconv.graph.dataset import Basket, Dataset
@@ -53,6 +53,8 @@ class _DeliveryReader:
             self._add_standard_format(file)
         elif is_own_geopackage(file.path):
             self._not_read(file, Text("it is a whole delivery, to be named by itself"))
+        elif is_flat_export(file.path):
+            self._not_read(file, Text("it is an export of lbkconv, which is not read back"))
         else:
             self._add_other_format(file)
 
@@ -122,7 +124,6 @@ class _DeliveryReader:
         self.parts[-1].faults.append(rules.DAMAGED.at(Place(source.path, class_name=cls.qualified_name), cause=cause))
 
     def _not_read(self, file: TableFile, cause: Text) -> None:
-        self.unknown_names.append(file.name)
         self.left_out.append(NOT_READ.at(Place(file.shown), name=printable(PurePath(file.shown).name), cause=cause))
 
     def _unknown(self, shown: str, name: str, severity: Severity) -> None:
@@ -135,6 +136,8 @@ class _DeliveryReader:
         return did_you_mean(name, (cls.meta["file"] for cls in self.known))
 
     def no_layout(self, path: Path, files: list[TableFile]) -> LbkconvError:
+        if not self.unknown_names:
+            return LbkconvError(self.left_out[0].text)
         hint = self._hint(self.unknown_names[0])
         if not hint and files[0].format == "other":
             hint = _other_uses(files[0].path)

@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from lbkconv.errors import LbkconvError
+from lbkconv.files import decode
+from lbkconv.formats.file_kinds import first_bytes
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.storage import stored_name
 from lbkconv.formats.workbook import WORKBOOKS
@@ -45,7 +47,7 @@ def holds_named_table(path: Path, name: str) -> bool:
     """Whether a file that goes by `name`, or one of its worksheets or layers, is named as a COVADIS table."""
     from lbkconv.formats.grid_files import tables_in
 
-    if is_own_geopackage(path):
+    if is_own_geopackage(path) or is_flat_export(path):
         return False
     if is_covadis_name(name):
         return True
@@ -68,6 +70,14 @@ def is_own_geopackage(path: Path) -> bool:
             return "lbkconv_info" in container.table_names(connection)
     except LbkconvError:
         return False
+
+
+def is_flat_export(path: Path) -> bool:
+    """Whether it is a CSV file of `convert --to csv`, which is named after its class but is no delivery."""
+    from lbkconv.formats.flat_layers import ID
+
+    header = decode(first_bytes(path)).partition("\n")[0].strip().split(",") if path.suffix.lower() == ".csv" else []
+    return "TID" in header and ID in header
 
 
 @cache
