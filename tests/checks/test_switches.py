@@ -90,7 +90,8 @@ def test_ilivalidator_agrees_with_the_cases(tmp_path):
 
 def test_meta_attributes_apply_in_the_library_call(tmp_path):
     report = check(tmp_path, TOPIC, OBJECTS)
-    assert gravest((finding.tid, finding.severity) for finding in report.findings) == EXPECTED
+    assert gravest((finding.tid, finding.severity) for finding in report.findings if finding.tid) == EXPECTED
+    assert [finding.rule for finding in report.findings if not finding.tid] == ["config.unused"]  # for OFF
     left_out = " ".join(map(str, report.not_checked))
     assert [name for name in ("A.off", "A.sOff", "MOff.m", "AB.b") if name not in left_out] == []
 

@@ -46,3 +46,8 @@ def test_force_replaces_any_file_but_an_input():
     shutil.copy(GOOD, "a.xtf")
     assert run_cli("validate", GOOD, "--refdata", "a.xtf", "--xtflog", "a.xtf", "--force").status == 2
     assert Path("a.xtf").read_bytes() == GOOD.read_bytes()
+
+
+def test_a_log_with_ilivalidators_times_is_replaced():
+    Path("log.txt").write_text("2026-01-05 08:00:00.443Z: Info: ilivalidator-1.13.3\n", encoding="utf-8")
+    assert run_cli("validate", GOOD, "--log", "log.txt").status == 0

@@ -35,7 +35,7 @@ _CLASS = "IliVErrors.ErrorLog.Error"
 # How the three logs start, ours and ilivalidator's. In a transfer, the first basket decides.
 _LOG_START = re.compile(
     r"""
-    [\d\s:.,T-]*(?:Info|Warning|Error):\s
+    [\d\s:.,TZ+-]*(?:Info|Warning|Error):\s
     | "?Message"?[,;]"?Type"?[,;]
     | <.*?<DATASECTION>\s*<IliVErrors\.ErrorLog\s
     """,
