@@ -38,6 +38,7 @@ GROUPS = "AGGREGATION OF A EQUAL (A->key); ="
         (f"{JOIN} MANDATORY CONSTRAINT A->n < B->m;", ["mandatory a2?"]),
         (f"{JOIN} SET CONSTRAINT INTERLIS.objectCount(ALL) == 2;", []),
         ("JOIN OF A, B; WHERE A->n > B->m; = SET CONSTRAINT INTERLIS.objectCount(ALL) == 2;", []),
+        ("JOIN OF A, B; = MANDATORY CONSTRAINT A->n < B->m;", ["mandatory a2?", "mandatory a3?"]),
         ("JOIN OF A, B; = SET CONSTRAINT INTERLIS.objectCount(ALL) == 5;", ["set -?"]),
         ("JOIN OF A, B (OR NULL); WHERE A->key == B->key; = MANDATORY CONSTRAINT DEFINED(B);", ["mandatory a3?"]),
         (f"{UNION} UNIQUE size;", ["unique a3?", "unique p2?"]),

@@ -47,6 +47,7 @@ def each_subject(
         violated &= False if None in explained else ~np.isin(nodes, np.array(explained))
     for rows, own_rule, reason in [(np.flatnonzero(violated), rule, ""), *_faults(evaluator, outcome)]:
         if len(rows):
+            rows = rows[evaluator.graph.one_per_object(nodes[rows])]
             details = describe(evaluator, paths, subjects.take(rows))
             details = with_absent_targets(evaluator, paths, subjects.take(rows), details)
             details = [both(reason, detail) for detail in details] if reason else details

@@ -35,6 +35,7 @@ def existence(evaluator: Evaluator, constraint: ExistenceConstraint, nodes: Ints
     nodes = nodes[_missing(evaluator, constraint, nodes, allowed)]
     evaluator.careful = True
     nodes = nodes[_missing(evaluator, constraint, nodes, allowed)]
+    nodes = nodes[evaluator.graph.one_per_object(nodes)]
     details = [both(values, remark) for values in describe(evaluator, [constraint.path], Value.each("node", nodes))]
     places = evaluator.graph.places(nodes, attribute_of([constraint.path]))
     yield from findings(evaluator, rules.EXISTENCE, places, details, nodes)

@@ -169,6 +169,13 @@ class Graph:
                 result[at] = self.anchors(next(iter(self.bases[scope.table].values())).items[rows])
         return result
 
+    def one_per_object(self, nodes: Ints) -> Ints:
+        """The positions of the nodes to report: a join repeats an object in many rows, of which the first will do."""
+        anchors = self.anchors(nodes)
+        repeated = anchors != nodes
+        repeated[np.unique(anchors, return_index=True)[1]] = False
+        return np.flatnonzero(~repeated)
+
     def locate(self, nodes: Ints) -> tuple[Ints, Ints]:
         """Per node, the basket and the order within the file of the object that holds it."""
         baskets, positions = np.zeros(len(nodes), np.int64), np.zeros(len(nodes), np.int64)

@@ -22,7 +22,7 @@ from lbkconv.checks.constraints.unique import unique
 from lbkconv.checks.constraints.values import Unsupported, Value
 from lbkconv.checks.constraints.views import is_projection, population
 from lbkconv.checks.context import Context
-from lbkconv.checks.geometry.shared_arcs import gap_findings
+from lbkconv.checks.geometry.shared_arcs import gap_finding
 from lbkconv.findings import WARNING, Finding, Place
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.scope import Scope
@@ -129,7 +129,7 @@ def _run(graph: Graph, constraint: c.Constraint, job: Job) -> list[Finding]:
     """First as ilivalidator does it. If that left something out, once more by the manual, for warnings."""
     evaluator = Evaluator(graph, constraint, evaluate)
     found = _attempt(evaluator, job)
-    found += gap_findings(list(evaluator.arc_gaps))
+    found += map(gap_finding, evaluator.arc_gaps)
     reasons = evaluator.reasons
     if evaluator.diverged:
         known = {_spot(finding) for finding in found}

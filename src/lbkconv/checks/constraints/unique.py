@@ -44,6 +44,8 @@ def unique(evaluator: Evaluator, constraint: UniqueConstraint, nodes: Ints) -> I
         suspects = suspects[np.lexsort(graph.locate(nodes[suspects])[::-1])]
     nodes, realms, evaluator.careful = nodes[suspects], realms[suspects], True
     later, first = (nodes[at] for at in _repeats(evaluator, constraint, nodes, realms))
+    reported = graph.one_per_object(later)
+    later, first = later[reported], first[reported]
     places = graph.places(later, attribute_of(constraint.paths))
     details = [
         both(

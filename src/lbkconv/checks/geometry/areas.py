@@ -13,7 +13,7 @@ from lbkconv.checks.geometry.edges import Edges
 from lbkconv.checks.geometry.faults import spelled
 from lbkconv.checks.geometry.lines import INTERSECTION, tolerance_of
 from lbkconv.checks.geometry.manner import Manner
-from lbkconv.checks.geometry.shared_arcs import gap_findings, slivers
+from lbkconv.checks.geometry.shared_arcs import gap_finding, slivers
 from lbkconv.checks.geometry.surfaces import OPEN
 from lbkconv.checks.geometry.values import judge
 from lbkconv.findings import ERROR, Finding, Rule
@@ -98,9 +98,8 @@ def area_findings(attribute: Attribute, patches: list[Patch]) -> Iterator[Findin
     if not found and not gaps:
         return
     places = [place for patch in patches for place in patch.scope.places(patch.part_rows, attribute.name)]
-    yield from gap_findings(
-        [places[min(gap.one, gap.other)]._replace(position=(gap.position.real, gap.position.imag)) for gap in gaps]
-    )
+    for gap in gaps:
+        yield gap_finding(places[min(gap.one, gap.other)]._replace(position=(gap.position.real, gap.position.imag)))
     for one, other, position, problem in sorted(found, key=lambda clash: clash[:2]):
         place, partner = places[one], places[other]
         if partner[:3] == place[:3]:

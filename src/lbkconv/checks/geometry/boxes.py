@@ -23,6 +23,8 @@ _CROWDED = 30
 """Comparisons per edge, beyond which upright boxes are evidently a poor fit."""
 _MOST_PER_ITEM, _MOST_ANYWAY = 250, 20_000_000
 """The limit on comparisons. Real data need about 15 per edge."""
+_COST_OF_ARCS = 12
+"""Intersecting an arc with another edge takes as long as this many comparisons of boxes."""
 
 Strips = tuple[Points, Points, Floats, Floats]
 """Slanted boxes: the centre, the direction, and half the length and width."""
@@ -110,6 +112,8 @@ class EdgeTree(BoxTree):
                 one, other = 2 * one[:, None] + (0, 0, 1, 1), 2 * other[:, None] + (0, 1, 0, 1)
                 stack += _chunks(level - 1, one.ravel(), other.ravel())
             elif len(one):
+                curved = (self.edges.sweep[one] != 0) | (self.edges.sweep[other] != 0)
+                self._spend(_COST_OF_ARCS * int(curved.sum()), self.levels[0][:2, one[0]])
                 yield one, other
 
     def _close(self, level: int, one: Ints, other: Ints, same_owner: bool) -> tuple[Ints, Ints]:

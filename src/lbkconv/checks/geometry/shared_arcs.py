@@ -6,7 +6,6 @@ overlap by a sliver, which ilivalidator always rejects, or leave one open, which
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,17 +13,17 @@ import numpy as np
 from lbkconv.checks.geometry.edges import Edges, changes
 from lbkconv.checks.geometry.faults import spelled
 from lbkconv.findings import WARNING, Finding, Place, Rule
-from lbkconv.text import Text
 
 GAP = Rule(
     "area.shared-arc",
     WARNING,
     "Neighbours give their common arc through different mid points",
-    "The arc at {where} has another mid point than the same arc of the neighbour, which leaves a thin gap. {hint}",
+    "The arc at {where} has another mid point than the same arc of the neighbour, which leaves a thin gap.",
     "Two arcs with the same ends lie on different circles if their mid points were rounded separately. The standard "
     "allows the gap between them, but ilivalidator turns arcs into straights, and then usually finds an overlap "
-    "there. A file gets one finding per attribute or constraint, at the first of them.",
+    "there.",
     "Write the same mid point (A1, A2) in both surfaces.",
+    habit=(),
 )
 
 _WIDEST = 3
@@ -59,12 +58,5 @@ def slivers(outlines: Edges, unit: float) -> list[Sliver]:
     ]
 
 
-def gap_findings(places: Sequence[Place]) -> Iterator[Finding]:
-    """One finding per file, from the places of all gaps: this is a habit of the exporting tool."""
-    by_file: dict[str | None, list[Place]] = {}
-    for place in places:
-        by_file.setdefault(place.file, []).append(place)
-    for gaps in by_file.values():
-        first = min(gaps, key=lambda place: place.position or ())
-        hint = Text("Such arcs in this file: {count}.", count=len(gaps))
-        yield GAP.at(first, where=spelled(*first.position or ()), hint=hint)
+def gap_finding(place: Place) -> Finding:
+    return GAP.at(place, where=spelled(*place.position or ()))
