@@ -107,6 +107,7 @@ class _Generator:
                 spoil = self.may_spoil and self.random.random() < 0.15
                 self.to_spoil = item.tid if spoil else None
                 self._fill(item, 0)
+            basket.items = _without_repeated_links(basket.items)
         return self.result
 
     def _as_transferred(self, definition):
@@ -229,6 +230,17 @@ class _Generator:
         if external or mandatory:
             return Reference(self._identifier(targets[0] and targets[0].oid), "elsewhere" if self.odd else None)
         return None
+
+
+def _without_repeated_links(items):
+    """In 2.4, two links must not join the same objects."""
+    kept, seen = [], set()
+    for item in items:
+        ends = tuple(reference.tid for name in item.cls.roles for reference in item.members[name])
+        if item.tid or not ends or (item.cls, ends) not in seen:
+            kept.append(item)
+        seen.add((item.cls, ends))
+    return kept
 
 
 def _is_one_of(cls, bases):
