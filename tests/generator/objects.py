@@ -96,8 +96,9 @@ class _Generator:
         for topic in self.result.model.topics.values():
             topic = self._as_transferred(topic)
             if not topic.abstract and concrete_classes(topic):
-                self.result.baskets.append(self._empty_objects(topic, per_class - per_class // 4))
+                # The reader learns each class in the small basket, so the large one can take the fast route.
                 self.result.baskets.append(self._empty_objects(topic, per_class // 4))
+                self.result.baskets.append(self._empty_objects(topic, per_class - per_class // 4))
         for basket in self.result.baskets:
             self.basket = basket
             for item in basket.items:

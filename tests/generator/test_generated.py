@@ -58,7 +58,7 @@ def test_every_construct(tmp_path, worker, name, seed):
     assert outcome.worker_scans > 0 or outcome.size < 20_000
 
 
-def test_a_file_that_is_large_enough_for_the_real_thresholds(tmp_path, worker):
+def test_nested_texts_in_a_file_that_is_large_enough_for_the_real_thresholds(tmp_path, worker):
     outcome = try_model(*own_model("Texts24"), tmp_path, worker, per_class=1500, early=False)
     assert outcome.differences == []
     assert outcome.fast_bytes > outcome.size / 2
