@@ -50,6 +50,9 @@ CASES = {
     "text before a structure, 2.4": (a24("<s>x<S/></s>"), IRREGULAR, True),
     "text in a role, 2.4": (a24('<b ili:ref="b">x</b>'), ["xtf.structure"], False),
     "reference without its prefix, 2.4": (a24('<b ref="b"/>'), ["xtf.encoding"], False),
+    "link named REF": (a23('<b REF="b"><REF/></b>'), IRREGULAR, True),
+    "misnamed link": (a23('<b REF="b"><M.T.x/></b>'), ["xtf.encoding"], False),
+    "misnamed link, 2.4": (a24('<b ili:ref="b"><x/></b>'), ["xtf.encoding"], False),
     "hole first, 2.4": (a24(f"<area><geom:surface>{HOLE_FIRST}</geom:surface></area>"), IRREGULAR, True),
     "structure as an object, 2.4": (("2.4", "<S/>"), IRREGULAR, True),
     "BID on an object, 2.4": (("2.4", '<B ili:tid="b" ili:bid="x"/>'), ["xtf.structure"], False),
@@ -87,3 +90,13 @@ def test_only_the_first_basket_may_be_of_a_model_that_the_header_omits(tmp_path,
     path.write_text(transfer("").replace(place, f'<N.U BID="n"/>{place}'), encoding="utf-8")
     report = lbkconv.validate(path)
     assert (len(report.findings), report.valid) == (1, valid)
+
+
+@pytest.mark.parametrize(("own_version", "expected"), [("1", []), ("0", ["xtf.header"])])
+def test_another_version_is_told_only_of_a_model_that_has_baskets(tmp_path, own_version, expected):
+    write_model(tmp_path, "", before="IMPORTS Units;")
+    units = '<MODEL NAME="Units" VERSION="1999-01-01" URI="https://example.org"/></MODELS>'
+    text = transfer("", "").replace('VERSION="1"', f'VERSION="{own_version}"').replace("</MODELS>", units)
+    path = tmp_path / "data.xtf"
+    path.write_text(text, encoding="utf-8")
+    assert rules(lbkconv.validate(path)) == expected

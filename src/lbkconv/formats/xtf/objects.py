@@ -272,7 +272,7 @@ class ObjectReader:
             self._only(node, path)
 
     def _link(self, node: Node, association: ClassDef, path: str) -> Record:
-        """The attributes of an embedded link. The role says what they are, whichever class their element names."""
+        """The attributes of an embedded link. The role says what they are, even if their element is misnamed."""
         if len(node.children) > 1:
             raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=association.name))
         (child,) = node.children
@@ -280,7 +280,8 @@ class ObjectReader:
         if named is None or not fits(named, list(association.lineage())[-1]):
             expected = local(self._names.cls(association))
             problem = Text("The value of {name} belongs in a <{tag}>.", name=path, tag=expected)
-            if named is None:
+            # ilivalidator refuses an unknown name, but for the <REF> that its own library writes.
+            if named is None and (self._is_24 or local(child.name) != "REF"):
                 raise Unreadable(child, problem)
             self._irregular(child, path, problem)
             named = association

@@ -100,7 +100,6 @@ class Scan(NamedTuple):
     spans_lines: bool
 
 
-_TAG = re.compile(rb"<([^\s<>/]+)")
 _SPACE = re.compile(rb"[ \t\n]*")
 _FORBIDDEN = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ENTITY = re.compile("&(?:(amp|lt|gt|quot|apos);|#([0-9]{1,7});|#x([0-9a-fA-F]{1,6});)?")
@@ -110,12 +109,15 @@ NOTHING = Scan([], [], False)
 
 def scan(data: bytes, plans: Plans) -> Scan:
     """Whether a run really stands in a basket, and not in a comment, is for the caller to settle."""
+    if not plans:
+        return NOTHING
+    start_tag = re.compile(rb"<(%s)(?=[ />])" % b"|".join(map(re.escape, plans)))
     matched: dict[int, tuple[Plan, list[re.Match[bytes]]]] = {}
     edges: list[int] = []
     position = 0
-    while tag := _TAG.search(data, position):
+    while tag := start_tag.search(data, position):
         start, position = tag.span()
-        for plan in plans.get(tag[1], ()):
+        for plan in plans[tag[1]]:
             if matches := _series(data, start, plan.pattern):
                 matched.setdefault(plan.number, (plan, []))[1].extend(matches)
                 position = matches[-1].end()

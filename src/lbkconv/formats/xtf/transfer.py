@@ -49,6 +49,7 @@ class Transfer:
         self.home = ""
         self._open_namespaces: list[str] = []
         self._prolog: list[Mark] = []
+        self._other_versions: dict[Model, Finding] = {}
         self._library = library
         self._named = models
         self._near = Path(source.path).parent
@@ -179,7 +180,13 @@ class Transfer:
                     model=model.name,
                     used=quote(model.version),
                 )
-                self.faults.append(rules.HEADER.at(Place(self.source.path, line), problem=problem))
+                self._other_versions[model] = rules.HEADER.at(Place(self.source.path, line), problem=problem)
+
+    def _report_other_versions(self, topic: Topic) -> None:
+        """Only for the models that define a basket's topic. Those they import, such as CHBase, are revised often."""
+        for each in topic.lineage():
+            if (each is topic or not each.abstract) and each.model in self._other_versions:
+                self.faults.append(self._other_versions.pop(each.model))
 
     def _has(self, name: str) -> bool:
         return self._library.has(name, self.names.version, near=self._near)
@@ -202,6 +209,7 @@ class Transfer:
         if topic.abstract:
             problem = Text("The topic {name} is ABSTRACT, so it should have no baskets.", name=topic.qualified_name)
             self.faults.append(rules.LENIENCY.at(Place(self.source.path, node.line), problem=problem))
+        self._report_other_versions(topic)
         bid = node.attributes.get(self.names.xml_attribute("BID")) or None
         self.baskets.append(Basket(topic, bid, self.source, node.line, self._properties(node)))
         self.classes = {self.names.key(self.names.cls(cls)): cls for cls in transferred_classes(topic)}
