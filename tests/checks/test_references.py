@@ -103,7 +103,7 @@ def foreign(tmp_path):
 
 def test_foreign_codes_give_one_warning_per_list(foreign):
     report = lbkconv.validate(foreign[0])
-    assert (report.valid, rules(report)) == (True, ["code.not-checked"])
+    assert (report.valid, rules(report)) == (True, ["code.not-checked", "code.stand-in"])
     assert "--catalog" in report.findings[0].message
 
 
@@ -119,5 +119,50 @@ def test_a_catalogue_settles_them(foreign, tmp_path):
 def test_our_own_codes_need_no_catalogue(tmp_path, code, rule):
     wrong = edited(FIXTURES / "register.xtf", tmp_path / "wrong.xtf", '"lbk.es.II"', f'"{code}"')
     report = lbkconv.validate(wrong)
-    assert set(rules(report)) == {rule}
-    assert "lbk.es.III" in report.findings[0].message
+    assert set(rules(report, "error")) == {rule}
+    assert "lbk.es.III" in report.findings[-1].message
+
+
+REGISTER = FIXTURES / "register.xtf"
+
+
+def test_our_own_codes_get_one_note_that_fails_nothing():
+    report = lbkconv.validate(REGISTER, strict=True)
+    (note,) = report.findings
+    assert (report.valid, note.rule, note.severity) == (True, "code.stand-in", "note")
+    uses = REGISTER.read_text(encoding="utf-8").count('REF="lbk.')
+    assert f": {uses}. " in note.message
+
+
+@pytest.mark.parametrize("all_objects", [False, True])
+def test_a_given_list_is_the_only_truth(foreign, all_objects):
+    codes, options = foreign[1], {"all_objects_accessible": all_objects}
+    for report in (
+        lbkconv.validate(REGISTER, catalogs=[codes], **options),
+        lbkconv.validate(codes, REGISTER, **options),
+    ):
+        assert {(finding.rule, finding.attribute) for finding in report.findings} == {("code.unknown", "es")}
+        about_level_2 = next(finding for finding in report.findings if '"lbk.es.II"' in finding.message)
+        assert about_level_2.message.endswith('write "esII" instead.')
+
+
+def test_a_catalogue_says_nothing_about_the_lists_that_it_lacks(foreign, tmp_path):
+    register, codes = foreign
+    lines = codes.read_text(encoding="utf-8").splitlines()
+    codes.write_text("\n".join(line for line in lines if 'TID="lbk.' not in line), encoding="utf-8")
+    assert rules(lbkconv.validate(register, catalogs=[codes])) == ["code.stand-in"]
+
+
+def test_no_identifier_is_suggested_where_the_catalogue_lacks_the_meaning(foreign):
+    codes = foreign[1]
+    lines = codes.read_text(encoding="utf-8").splitlines()
+    codes.write_text("\n".join(line for line in lines if 'TID="esII"' not in line), encoding="utf-8")
+    messages = [f.message for f in lbkconv.validate(REGISTER, catalogs=[codes]).findings if '"lbk.es.II"' in f.message]
+    assert messages[0].endswith('choose the item that means "II".')
+
+
+def test_with_all_objects_accessible_our_lists_count_only_as_a_file():
+    report = lbkconv.validate(REGISTER, all_objects_accessible=True)
+    assert set(rules(report)) == {"ref.dangling"}
+    assert CODELISTS.name in report.findings[0].message
+    assert lbkconv.validate(REGISTER, catalogs=[CODELISTS], all_objects_accessible=True).findings == ()

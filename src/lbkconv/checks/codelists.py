@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -13,15 +13,16 @@ from lbkconv.formats.shipped_lists import OWN_PREFIX, ships_lists
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.model.definitions import ClassDef
-from lbkconv.text import listing, quote
+from lbkconv.text import Text, listing, quote
 
 UNKNOWN = Rule(
     "code.unknown",
     ERROR,
     title="A code is not in its list",
-    message="{name} refers to {value}, which is not in the list {list}. It has: {items}.",
-    explanation="The reference must name an item of the code list. The list is the one given with --catalog, "
-    "the one in the transfer, or for identifiers that start with lbk. the one that lbkconv ships.",
+    message="{name} refers to {value}, which is not in the list {list}. It has: {items}. {hint}",
+    explanation="The reference must name an item of the code list. The list is the one given with --catalog "
+    "or in the transfer. Only where there is none, identifiers that start with lbk. are looked up in the list that "
+    "lbkconv ships.",
     fix="Use the identifier of an item, or give the catalogue for which the data were exported.",
 )
 UNCHECKED = Rule(
@@ -48,13 +49,17 @@ class CodeLists:
 
     def judges(self, items: ClassDef) -> bool:
         """With --all-objects-accessible, a list that nobody gave is missing like any other target."""
-        return not self._context.options.all_objects_accessible or bool(
-            self._items(items, "catalog", "data", "shipped")
-        )
+        return not self._context.options.all_objects_accessible or bool(self._items(items, "catalog", "data"))
 
     def missing(
-        self, items: ClassDef, values: TextColumn, places: Callable[[Ints], list[Place]], rows: Ints
+        self,
+        items: ClassDef,
+        values: TextColumn,
+        places: Callable[[Ints], list[Place]],
+        rows: Ints,
+        advice: Mapping[str, Text],
     ) -> Iterator[Finding]:
+        """`values` are those of `rows`. `advice` has a hint for some of them."""
         ours = ships_lists(items.model)
         # For other models, ilivalidator's verdict stands: a list in the transfer may be one part of the whole.
         certain = ours or self._context.options.all_objects_accessible
@@ -63,9 +68,9 @@ class CodeLists:
         wrong |= bool(given) or self._context.options.all_objects_accessible
         known = listing(given or self._items(items, "shipped"))
         for code, place in zip(values.codes[wrong].tolist(), places(rows[wrong]), strict=True):
-            yield UNKNOWN.at(
-                place, name=place.attribute, value=quote(values.values[code]), list=items.name, items=known
-            )
+            value = values.values[code]
+            hint = advice.get(value, "")
+            yield UNKNOWN.at(place, name=place.attribute, value=quote(value), list=items.name, items=known, hint=hint)
         if not wrong.all():
             _, counts = self._unchecked.setdefault(items, (places(rows[~wrong][:1])[0], Counter()))
             uses = np.bincount(values.codes[~wrong], minlength=len(values.values)).tolist()

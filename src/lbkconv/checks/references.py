@@ -10,6 +10,7 @@ import numpy as np
 
 from lbkconv.checks.codelists import CodeLists, is_code_list
 from lbkconv.checks.context import Context
+from lbkconv.checks.stand_ins import StandIns
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.index import fits
@@ -24,7 +25,7 @@ DANGLING = Rule(
     "ref.dangling",
     ERROR,
     title="A reference names no object",
-    message="{name} refers to {value}, but no object has this TID. It must refer to an object of {expected}.",
+    message="{name} refers to {value}, but no object has this TID. It must refer to an object of {expected}. {hint}",
     explanation="The target of a reference must be in the same basket. The target of an EXTERNAL reference may be "
     "anywhere, and counts as missing only with --all-objects-accessible.",
     fix="Correct the reference, or export its target too.",
@@ -108,22 +109,31 @@ def _references(context: Context) -> Iterator[Reference]:
 
 
 def check(context: Context) -> Iterator[Finding]:
-    lists = CodeLists(context)
+    lists, stand_ins = CodeLists(context), StandIns(context)
     outside = 0
     for reference in _references(context):
         context.did(Text("code lists") if reference.code_list else Text("references"))
         targets = context.dataset.index.resolve(reference.column)
+        advice: dict[str, Text] = {}
+        if (items := reference.code_list) and (ours := stand_ins.among(targets)).any():
+            if stand_ins.is_given(items) or context.options.all_objects_accessible:
+                targets, advice = np.where(ours, -1, targets), stand_ins.advice(items)
+            else:
+                stand_ins.count(reference.scope.baskets(np.flatnonzero(ours)))
         yield from _found_targets(context, reference, targets)
         missing = np.flatnonzero(reference.column.defined & (targets < 0) & ~_names_unread(context, reference.column))
         if not len(missing) or not context.complete:
             continue
-        if reference.code_list and lists.judges(reference.code_list):
-            yield from lists.missing(reference.code_list, reference.column.take(missing), reference.places, missing)
+        values = reference.column.take(missing)
+        if items and lists.judges(items):
+            yield from lists.missing(items, values, reference.places, missing, advice)
         elif not reference.external or context.options.all_objects_accessible:
-            yield from reference.report(DANGLING, missing)
+            hints = [advice.get(value or "", "") for value in values.to_list()]
+            yield from reference.report(DANGLING, missing, hint=hints)
         else:
             outside += len(missing)
     yield from lists.unchecked()
+    yield from stand_ins.notes()
     if outside:
         context.skipped(
             Text("{count} references to objects outside the files (--all-objects-accessible)", count=outside)

@@ -99,10 +99,11 @@ def _pair(finding: Finding) -> list[str]:
     return sorted([quote(finding.tid or ""), *_values(finding, "other", "tid")])
 
 
-# For the rules whose place or values depend on the order of the objects.
+# For the rules whose place or values depend on the order or the number of the objects.
 _SUBJECTS: dict[str, Callable[[Finding], list[str]]] = {
     "area.overlap": lambda finding: [finding.attribute or "", *_pair(finding)],
     "code.not-checked": lambda finding: _values(finding, "list"),
+    "code.stand-in": lambda finding: [],
     "constraint.unique": _repeated_key,
     "covadis.extent": _values,
     "covadis.key-unchecked": _values,
