@@ -96,7 +96,7 @@ def test_the_semibel_coefficients_are_marked_as_unknown():
 
 
 def test_the_register_and_the_code_lists_give_no_finding():
-    assert lbkconv.validate(FIXTURES / "register.xtf").findings == ()
+    assert lbkconv.validate(FIXTURES / "register.xtf", catalogs=[CODELISTS]).findings == ()
     assert lbkconv.validate(CODELISTS).findings == ()
 
 

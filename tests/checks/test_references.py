@@ -120,7 +120,7 @@ def test_our_own_codes_need_no_catalogue(tmp_path, code, rule):
     wrong = edited(FIXTURES / "register.xtf", tmp_path / "wrong.xtf", '"lbk.es.II"', f'"{code}"')
     report = lbkconv.validate(wrong)
     assert set(rules(report, "error")) == {rule}
-    assert "lbk.es.III" in report.findings[-1].message
+    assert "lbk.es.III" in report.findings[0].message
 
 
 REGISTER = FIXTURES / "register.xtf"

@@ -38,7 +38,7 @@ def test_an_extension_of_the_model_is_a_register_too(tmp_path):
     text = re.sub(r'<[\w.]+( TID="w2".*)</[\w.]+>', r"<Own.T.wall\1</Own.T.wall>", text)
     path = tmp_path / "own.xtf"
     path.write_text(re.sub(rf"{base}\.immission_railway(?=[ >])", "Own.T", text), encoding="utf-8")
-    found = [(f.rule, f.tid, f.class_name) for f in lbkconv.validate(path).findings]
+    found = [(f.rule, f.tid, f.class_name) for f in lbkconv.validate(path, catalogs=[CODELISTS]).findings]
     assert found == [("rail.barrier-length", "w2", "Own.T.wall")]
     assert [(change.tid, change.new) for change in lbkconv.recompute(path).changes] == [("w2", "100.00")]
 

@@ -5,7 +5,7 @@ import pytest
 
 import lbkconv
 from tests.registers import Sample, track
-from tests.support import FIXTURES, oracle
+from tests.support import CODELISTS, FIXTURES, oracle
 
 
 @pytest.fixture
@@ -66,7 +66,7 @@ def test_everything_is_mended_at_once(sample):
         ("p0", "exposure_limit_value_d"): "lbk.exposure_limit_value.AW",
         ("w", "length_nb"): "100.00",
     }
-    assert lbkconv.validate(sample.folder / "out.xtf").findings == ()
+    assert lbkconv.validate(sample.folder / "out.xtf", catalogs=[CODELISTS]).findings == ()
     assert oracle(sample.folder / "out.xtf").valid
 
 

@@ -13,7 +13,7 @@ from lxml import etree
 import lbkconv
 from tests.covadis_delivery import patch_dbf
 from tests.released.release import DELIVERIES, REPOSITORY, RULES
-from tests.support import run_cli
+from tests.support import CODELISTS, run_cli
 
 AXES = ("C1", "C2", "C3", "A1", "A2", "R")
 
@@ -80,7 +80,10 @@ def test_an_edit_of_the_tables_arrives(tmp_path):
 
 @pytest.fixture
 def repository(tmp_path):
-    return shutil.copytree(REPOSITORY, tmp_path / "repository")
+    folder = shutil.copytree(REPOSITORY, tmp_path / "repository")
+    # With all-objects-accessible, the register's lbk.* codes count only where their lists are at hand as a file.
+    shutil.copy(CODELISTS, folder / "lists")
+    return folder
 
 
 def findings_of_released_rules(folder):

@@ -49,7 +49,7 @@ def test_geopackage_in_the_frame_of_the_data(tmp_path):
     with fiona.open(tmp_path / "r.gpkg", layer="findings") as layer:
         assert layer.crs.to_epsg() == 2056
         points = {feature.properties["tid"]: feature.geometry.coordinates for feature in layer}
-    assert list(points) == [each.tid for each in report.findings]
+    assert list(points) == [each.tid for each in report.findings if each.severity == "error"]
     assert points["section1"] == report.findings[0].position
     # An object without geometry lies at its section, and numbers in LV03 where they were meant to be.
     assert points["part2a"] != points["section1"]

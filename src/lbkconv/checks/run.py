@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 
 from lbkconv.checks.context import Context, Options
+from lbkconv.checks.stand_ins import STAND_IN
 from lbkconv.checks.used_models import used_models
 from lbkconv.findings import CheckedFile, Finding, Report
 from lbkconv.formats.xtf.lines import with_attribute_lines
@@ -33,6 +34,8 @@ def check_dataset(dataset: Dataset, options: Options | None = None) -> Report:
     findings += [fault for source in dataset.sources for fault in source.markup_faults]
     rank = {source.path: number for number, source in reversed(list(enumerate(dataset.sources)))}
     findings.sort(key=lambda f: (rank.get(f.file or "", -1), f.line or 0, f.tid or "", f.rule, f.attribute or ""))
+    # This note is about no fault, so it leaves the first place to those that are.
+    findings.sort(key=lambda finding: finding.rule == STAND_IN.id)
     return Report(tuple(findings), checked_files(dataset), tuple(context.checked), tuple(context.not_checked))
 
 

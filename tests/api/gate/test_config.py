@@ -118,7 +118,7 @@ def test_mistakes_get_one_sentence(repository, text, message):
 
 def test_a_misspelt_class_gets_a_suggestion(repository):
     configure('[[override]]\nclasses = ["noisebarier"]\nseverity = { value = "off" }')
-    (finding,) = lbkconv.validate(FIXTURES / "register.xtf", config="lbkconv.toml").findings
+    (finding,) = lbkconv.validate(FIXTURES / "register.xtf", catalogs=[CODELISTS], config="lbkconv.toml").findings
     assert (finding.rule, "Did you mean noisebarrier?" in finding.message) == ("config.unused", True)
 
 

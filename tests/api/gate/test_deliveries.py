@@ -48,7 +48,7 @@ def test_every_kind_of_delivery_is_found_and_nothing_else(repository):
     assert run_cli("validate", FIXTURES / "register-faulty.xtf", *(f"--report={name}" for name in names)).status == 1
 
     report = lbkconv.validate(".")
-    assert (files(report), rules(report)) == (expected, [])
+    assert (files(report), set(rules(report))) == (expected, {"code.stand-in"})
 
 
 def test_a_folder_without_deliveries_is_no_success(repository):
@@ -61,7 +61,7 @@ def test_named_files_are_checked_together_and_found_ones_are_not(repository):
     put("2023.xtf", REGISTER)
     put("2024.xtf", REGISTER)
     assert "id.duplicate" in rules(lbkconv.validate("2023.xtf", "2024.xtf"))
-    assert rules(lbkconv.validate(".")) == []
+    assert rules(lbkconv.validate(".")) == ["code.stand-in"] * 2
     assert run_cli("validate", "--separate", "2023.xtf", "2024.xtf").status == 0
 
 
@@ -134,7 +134,7 @@ def test_no_verdict_if_nothing_could_be_checked(repository):
 def test_a_cut_archive_does_not_pass(repository):
     put("good.xtf", REGISTER)
     put("cut.zip", b"PK\x03\x04" + bytes(50))
-    assert rules(lbkconv.validate(".")) == ["xml.syntax"]
+    assert rules(lbkconv.validate("."), "error") == ["xml.syntax"]
 
 
 def test_covadis_folders(repository):

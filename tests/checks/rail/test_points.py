@@ -1,6 +1,7 @@
 import pytest
 
 from tests.registers import Sample
+from tests.support import CODELISTS
 
 
 @pytest.fixture
@@ -59,7 +60,7 @@ def test_foreign_ids_are_judged_only_with_their_catalogue(sample):
         pointofdetermination={"3001": "Point de façade"},
         emodel_rail={"1": "sonRAIL"},
     )
-    assert sorted(sample.found(catalogs=[catalogue])) == [
+    assert sorted(sample.found(catalogs=[catalogue, CODELISTS])) == [
         ("address", "p0"),
         ("exposure-class", "p0"),
         ("model-inputs", "e0"),

@@ -7,7 +7,7 @@ import lbkconv
 from lbkconv.api.covadis import xtf_to_covadis
 from tests.covadis_edits import ARCS, FORMATS, REGISTER, SOURCES, STAKES, ZONES, Converted, lambert, messages, vertices
 from tests.registers import Sample, track
-from tests.support import FIXTURES, run_cli
+from tests.support import CODELISTS, FIXTURES, run_cli
 
 SPOTS, MAPS, SECTORS = "N_POINT_NOIR_BRUIT", "N_CARTE_BRUIT_STRATEGIQUE", "N_ZONE_BRUIT_S"
 
@@ -63,7 +63,7 @@ def test_opaque_codes_convert_and_a_catalogue_explains_them(tmp_path):
     assert len(guessed.rows(STAKES)) == 2
     assert "--catalog" in messages(guessed.report, "convert.not-derived")[0]
     codes = sample.write_catalogue(pointofdetermination={"1": "Point en façade", "2": "Point en champ libre"})
-    known = Converted(tmp_path / "b", register=sample.write(), catalogs=[codes])
+    known = Converted(tmp_path / "b", register=sample.write(), catalogs=[codes, CODELISTS])
     assert [row["REFEXT"] for row in known.rows(STAKES)] == ["1234"]
 
 
