@@ -41,7 +41,7 @@ DOUBTFUL_RINGS = Rule(
     WARNING,
     "Boundaries are wrongly nested",
     "The boundaries at {where} are wrongly nested. {problem}",
-    "Holes lie inside the outer boundary, not in each other, and leave the surface in one piece. The parts of a "
+    "Holes do not lie in each other, and they leave the surface in one piece. The parts of a "
     "multi-surface do not cover each other. ilivalidator accepts these cases, but the standard does not, and a GIS "
     "will call the polygon invalid.",
     "Repair the polygon in your GIS, and give each piece an object or a part of its own.",
