@@ -33,6 +33,8 @@ def shipped(folder: str) -> Path:
 
 
 def cannot_read(path: StrPath, error: OSError) -> LbkconvError:
+    if any(wildcard in os.fspath(path) for wildcard in "*?") and not os.path.lexists(path):
+        return LbkconvError(Text("{pattern} does not exist: no file matches this pattern.", pattern=path))
     if isinstance(error, FileNotFoundError):
         return LbkconvError(Text("{path} does not exist: check the spelling of the path.", path=path))
     return LbkconvError(Text("{path} cannot be read: {cause}.", path=path, cause=error.strerror or error))

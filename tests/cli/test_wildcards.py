@@ -55,3 +55,8 @@ def test_every_command_fills_in_patterns_and_names_one_without_a_match(tree, arg
 def test_where_one_file_is_wanted_several_matches_are_refused(tree):
     status, _, err = run_cli("diff", "a.xtf", "data/**/*.xtf")
     assert (status, "matches several files" in err) == (2, True)
+
+
+def test_a_pattern_without_a_match_fails_the_run_beside_good_files_and_is_logged(tree):
+    assert run_cli("validate", "a.xtf", "nowhere/**/*.xtf", "--log", "run.log").status == 2
+    assert "no file matches this pattern" in Path("run.log").read_text(encoding="utf-8")

@@ -30,9 +30,8 @@ def expanded(typed: str) -> list[str]:
     if is_address or not ("*" in typed or "?" in typed) or os.path.lexists(typed):
         return [typed]
     found = sorted(set(_matches("", typed.replace(os.sep, "/"))))
-    if not found:
-        raise LbkconvError(Text("{pattern} does not exist: no file matches this pattern.", pattern=typed))
-    return [path.replace("/", os.sep) for path in found]
+    # Without a match, the command itself names the pattern as a missing input, and so writes its logs too.
+    return [path.replace("/", os.sep) for path in found] or [typed]
 
 
 def _only_match(typed: str) -> str:
