@@ -6,12 +6,13 @@ from random import Random
 import pytest
 
 import lbkconv
+from lbkconv.api.diff import diff
 from lbkconv.formats.xtf.elements import Elements
 from lbkconv.formats.xtf.feeder import Feeder
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.ili.sources import VERSIONS, Source
 from tests.generator.__main__ import model_folders
-from tests.generator.objects import generate
+from tests.generator.objects import Item, generate
 from tests.generator.spelling import spell
 from tests.generator.trial import shared_worker, try_model
 from tests.support import MODELS, oracle
@@ -94,6 +95,40 @@ def test_ilivalidator_accepts_what_is_generated(tmp_path, name):
     verdict = oracle(path, modeldirs=[OWN])
     assert verdict.valid, verdict.log
     assert lbkconv.validate(path, modeldirs=[OWN]).valid
+
+
+@pytest.mark.parametrize("name", ["Extension23", "Extension24"])
+def test_diff_names_exactly_the_objects_that_lost_a_value(tmp_path, name):
+    delivery, random = generate(own_model(name)[0], 0), Random(0)
+    old, new = tmp_path / "old.xtf", tmp_path / "new.xtf"
+    old.write_bytes(spell(delivery, 0).encode())
+    objects = [item for basket in delivery.baskets for item in basket.items if item.tid and item.members]
+    changed = random.sample(objects, len(objects) // 2)
+    for item in changed:
+        drop_a_value(item, random)
+    new.write_bytes(spell(delivery, 1).encode())
+    found = diff(old, new, modeldirs=[OWN])
+    assert sorted(difference.id for difference in found) == sorted(item.tid for item in changed)
+
+
+def drop_a_value(item, random):
+    """From as deep in the object's structures as a random path leads."""
+    name = random.choice(list(item.members))
+    found = item.members[name]
+    if isinstance(found[-1], Item) and found[-1].members:
+        drop_a_value(found[-1], random)
+    elif len(found) > 1:
+        found.pop()
+    else:
+        del item.members[name]
+
+
+@pytest.mark.parametrize("to", ["tab", "mif"])
+def test_mapinfo_refuses_several_points_in_a_row_with_the_true_cause(tmp_path, to):
+    path = tmp_path / "data.xtf"
+    path.write_bytes(spell(generate(own_model("Base24")[0], 0), 0).encode())
+    with pytest.raises(lbkconv.LbkconvError, match="a row has several points"):
+        lbkconv.write(lbkconv.read(path, modeldirs=[OWN]), tmp_path / "out", to=to)
 
 
 def test_a_loss_on_the_fast_route_is_noticed(tmp_path, worker, monkeypatch):

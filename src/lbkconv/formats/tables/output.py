@@ -107,6 +107,9 @@ def _wkb(column: GeometryColumn, path: Path, format: TableFormat) -> tuple[list[
     if not np.array_equal(stored_geometry(column, format).xyz, column.xyz, equal_nan=True):
         raise _refuse(path, Text("the format cannot hold the arcs or the heights of its geometry"))
     several = column.kind == "point" and bool((column.parts > 1).any())
+    if several and format != "shp":
+        # GDAL would write a row for each point.
+        raise _refuse(path, Text("a row has several points; write a shapefile or a GeoPackage"))
     geometries = to_shapely(column, multi=several)
     if len(rows := np.flatnonzero(column.defined & shapely.is_missing(geometries))):
         raise _refuse(path, Text("the geometry in row {row} has an open ring or too few points", row=rows[0] + 1))
