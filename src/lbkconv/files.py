@@ -44,10 +44,12 @@ def read_bytes(path: StrPath, limit: int) -> bytes:
     """The whole file, refused if it has more than `limit` bytes."""
     try:
         with open(path, "rb") as stream:
-            data = stream.read(min(limit, os.fstat(stream.fileno()).st_size or limit) + 1)
+            size = os.fstat(stream.fileno()).st_size
+            # A pipe has no size, so only reading tells.
+            data = b"" if size > limit else stream.read((size or limit) + 1)
     except OSError as error:
         raise cannot_read(path, error) from None
-    if len(data) > limit:
+    if max(size, len(data)) > limit:
         raise LbkconvError(
             Text("{path} is larger than {limit} MB, the limit for this kind of file.", path=path, limit=limit >> 20)
         )

@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+import lbkconv
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.grid_files import passed_over, read_features, read_grid
 from lbkconv.formats.tables.layers import Field, Layer, write_layer
@@ -100,3 +101,10 @@ def test_the_message_says_what_the_file_is(tmp_path, name, content, said):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(LbkconvError, match=said):
         read_grid(tmp_path / name, KNOWN, PURPOSE)
+
+
+@pytest.mark.parametrize(("content", "kind"), [(b"%PDF-1.7", "a PDF document"), (b'{"a": 1}', "a JSON document")])
+def test_what_is_no_delivery_is_named_for_what_it_is(tmp_path, content, kind):
+    (tmp_path / "x.bin").write_bytes(content)
+    with pytest.raises(LbkconvError, match=f"is {kind}, but data are expected"):
+        lbkconv.validate(tmp_path / "x.bin")

@@ -32,6 +32,9 @@ def _checked_sheets(path: Path, findings: list[Finding]) -> list[Sheet]:
     library = ModelLibrary(())
     converted = path.suffix.lower() in (".xtf", ".xml", ".gpkg")
     dataset = read_paths([path], library) if converted else sncf.read(path, library)
+    if converted and not sncf.holds_sheets(dataset):
+        # The faults of another kind of delivery would only mislead.
+        raise LbkconvError(Text("{path} holds no rolling-stock sheets.", path=path))
     report = check_dataset(dataset)
     if errors := [finding for finding in report.findings if finding.severity == ERROR]:
         raise LbkconvError(

@@ -10,11 +10,13 @@ from lbkconv.text import Text
 
 SQLITE = b"SQLite format 3\x00"
 _START = 1 << 16
+_GZIP = b"\x1f\x8b"
+_JSON = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
 _GEOJSON = re.compile(r'"type"\s*:\s*"Feature(?:Collection)?"|"features"\s*:\s*\[')
 _SIGNATURES = (
     (b"%PDF", Text("a PDF document")),
     ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"), Text("an image")),
-    ((b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!"), Text("a compressed file")),
+    ((_GZIP, b"7z\xbc\xaf", b"Rar!"), Text("a compressed file")),
     (b"\xd0\xcf\x11\xe0", Text("an Office document in the old format")),
     (SQLITE, Text("a GeoPackage or another SQLite database")),
     (b"\0\0\x27\x0a", Text("the geometry file of a shapefile")),
@@ -23,7 +25,7 @@ _SIGNATURES = (
 _TEXTS = (
     (re.compile(r"<.*?<(?:\w+:)?HEADERSECTION", re.I | re.S), Text("an INTERLIS transfer")),
     (re.compile(r"<[?!]?[A-Za-z][\w:.-]*[\s>]"), Text("an XML or HTML document")),
-    (re.compile(r'\{\s*["}]|\[\s*[\[{\]]'), Text("a JSON document")),
+    (_JSON, Text("a JSON document")),
     (re.compile(r"(?:.*?\n)??INTERLIS\s+2\.[0-9]\s*;", re.S), Text("an INTERLIS model")),
     (re.compile(r"SCNT\s"), Text("an INTERLIS 1 transfer")),
 )
@@ -53,8 +55,7 @@ def describe(start: bytes) -> Text | None:
     """
     start = start[:_START]
     if start.startswith(b"PK\x03\x04"):
-        is_office = b"[Content_Types].xml" in start or b"opendocument" in start or b"_rels/" in start
-        return Text("an Office document") if is_office else Text("a ZIP archive")
+        return Text("an Office document") if _is_office(start) else Text("a ZIP archive")
     for signature, kind in _SIGNATURES:
         if start.startswith(signature):
             return kind
@@ -63,3 +64,16 @@ def describe(start: bytes) -> Text | None:
         if pattern.match(text):
             return kind
     return Text("a binary file") if "\0" in text.rstrip("\0") else None
+
+
+def foreign_kind(start: bytes) -> Text | None:
+    """What the file is, if it is sure to be no XML, packed or not."""
+    is_document = start.startswith(b"PK") and _is_office(start)
+    is_signed = any(start.startswith(signature) for signature, _ in _SIGNATURES) and not start.startswith(_GZIP)
+    is_json = _JSON.match(decode(start).lstrip())
+    return describe(start) if is_document or is_signed or is_json else None
+
+
+def _is_office(start: bytes) -> bool:
+    """By the names in the first entries of a ZIP archive."""
+    return any(mark in start for mark in (b"[Content_Types].xml", b"vnd.oasis.opendocument", b"_rels/.rels"))

@@ -140,13 +140,14 @@ def _write_table(
 ) -> Iterator[Finding]:
     table = gis.Layer(layer.name, [], {})
     as_text = 0
+    encoding = gis.encoding_for(names.values(), (column for column, _ in columns.values()), format)
     for name, (column, storage) in columns.items():
         field = _typed_field(names[name], column, storage, format)
         as_text += field is None and storage.kind != "text" and bool(column.values)
         if field is None:
             needed = max((len(value.encode("utf-8", "replace")) for value in column.values), default=1)
             field = gis.Field(names[name], "text", min(needed, MAX_TEXT_WIDTH))
-            stored = gis.stored_as(column, field, format)
+            stored = gis.stored_as(column, field, format, encoding)
             changed = [a for a, b in zip(column.to_list(), stored.to_list(), strict=True) if a and a != b]
             if changed:
                 yield rules.TEXTS.at(

@@ -10,6 +10,7 @@ from pathlib import Path
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
 from lbkconv.findings import WARNING
+from lbkconv.formats.file_kinds import first_bytes, foreign_kind
 from lbkconv.formats.shipped_lists import with_shipped_lists
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.formats.xtf.stream import Progress
@@ -83,4 +84,13 @@ def _read(
                 return dataset
     if path.is_dir():
         raise LbkconvError(Text("{path} is a folder without COVADIS tables: name the files in it.", path=path))
+    if suffix not in _XTF_SUFFIXES and (kind := foreign_kind(first_bytes(path))):
+        raise LbkconvError(
+            Text(
+                "{path} is {kind}, but data are expected: an INTERLIS transfer (.xtf), COVADIS tables, rolling-stock "
+                "sheets, or a GeoPackage or JSON file that lbkconv wrote.",
+                path=path,
+                kind=kind,
+            )
+        )
     return read_xtf(path, library, jobs=jobs, progress=progress, models=models)

@@ -3,10 +3,13 @@
 import pytest
 
 from lbkconv.errors import LbkconvError
+from lbkconv.formats.tables import write_tables
 from lbkconv.formats.tables.code_pages import CODE_PAGES
 from lbkconv.formats.tables.layers import Field, Layer, read_layer, write_layer
 from lbkconv.graph.geometry import GeometryColumn, point
 from lbkconv.graph.text_column import TextColumn
+from tests.covadis_delivery import brief, dataset, delivery, validate
+from tests.support import run_cli, write_model, write_transfer
 
 fiona = pytest.importorskip("fiona")
 FORMATS = ["shp", "tab", "mif"]
@@ -75,3 +78,19 @@ def test_language_bytes_mean_what_they_mean_to_gdal(tmp_path, byte):
     data[29] = byte
     (tmp_path / "T.dbf").write_bytes(data)
     assert read_layer(path).columns["NOM"][0] == by_gdal(path)["NOM"]
+
+
+def test_a_column_that_grew_for_its_accents_is_not_blamed(tmp_path):
+    name = "é" * 40
+    data = dataset(delivery(("N_ARC_FERROVIAIRE_AH_L", 0, "NOM", name)))
+    write_tables(data, tmp_path, "shp")
+    assert by_gdal(tmp_path / "N_ARC_FERROVIAIRE_AH_L_069.shp")["NOM"] == name
+    assert brief(validate(tmp_path)) == []
+
+
+def test_the_export_of_any_model_cuts_no_accents(tmp_path):
+    text = "é" * 200
+    write_model(tmp_path, "CLASS C = a : TEXT*200; END C;")
+    data = write_transfer(tmp_path, f'<M.T.C TID="1"><a>{text}</a></M.T.C>')
+    assert run_cli("convert", data, "--to", "shp", "-o", tmp_path / "out")[0] == 0
+    assert by_gdal(tmp_path / "out" / "C.dbf")["a"] == text

@@ -27,6 +27,7 @@ OTHER_SUFFIXES = (".gpkg", ".geojson", ".json", ".csv", ".tsv", ".xlsx", ".xlsm"
 UNREAD_SUFFIXES = (".gml", ".kml", ".kmz", ".fgb", ".parquet", ".sqlite", ".mdb", ".accdb", ".gdbtable", ".dxf")
 """These may hold a table as well, so a delivery says that it has not read them."""
 COMPANION = "lbkconv-companion"
+_TRANSFERS = (".xtf", ".xml", ".itf", ".gz")
 # In a folder these are deliveries of their own; in a ZIP of tables nothing would check them.
 _PACKED_DELIVERIES = (".xtf", ".itf", ".zip")
 
@@ -49,7 +50,10 @@ def recognises(path: Path) -> bool:
         files = list(_walk(path))
         return any(map(_is_table, files)) or any(map(is_named_table, files))
     if suffix == ".zip":
-        return any(map(_is_table, _names_in_zip(path))) or zip_holds_named_table(path)
+        suffixes = {name.suffix.lower() for name in _names_in_zip(path)}
+        if suffixes.isdisjoint(_TRANSFERS):
+            return not suffixes.isdisjoint(TABLE_SUFFIXES + OTHER_SUFFIXES)
+        return not suffixes.isdisjoint(TABLE_SUFFIXES) or zip_holds_named_table(path)
     if suffix == ".gpkg":
         from lbkconv.formats.tables.recognition import is_own_geopackage
 
@@ -196,7 +200,7 @@ def _format(path: Path) -> TableFormat:
 
 
 def _members(archive: ZipFile) -> Iterator[tuple[ZipInfo, PurePosixPath]]:
-    suffixes = (*FORMAT_OF, *OTHER_SUFFIXES, *UNREAD_SUFFIXES, *_PACKED_DELIVERIES)
+    suffixes = (*FORMAT_OF, *OTHER_SUFFIXES, *UNREAD_SUFFIXES, *_PACKED_DELIVERIES, *_TRANSFERS)
     for member in archive.infolist():
         name = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
         if not member.is_dir() and name.suffix.lower() in suffixes and not any(map(_is_clutter, name.parts)):
