@@ -56,8 +56,8 @@ def test_mapinfo_invents_no_zero(tmp_path, to):
 
 
 def test_cut_texts_are_reported(tmp_path):
-    folder, rules = exported(tmp_path, "shp", f'<M.T.Thing TID="t"><name>{"é" * 200}</name></M.T.Thing>')
-    assert features(folder / "Thing.shp")[0].properties["name"] == "é" * 127
+    folder, rules = exported(tmp_path, "shp", f'<M.T.Thing TID="t"><name>{"Ж" * 200}</name></M.T.Thing>')
+    assert features(folder / "Thing.shp")[0].properties["name"] == "Ж" * 127
     assert "convert.texts" in rules
 
 

@@ -20,7 +20,7 @@ TEXTS = Rule(
     "The format cannot hold a text",
     "Texts in {table}.{column} that were cut or changed to fit the format: {count}, such as {value}.",
     "A cell of a shapefile or a MapInfo table holds 254 bytes and no trailing spaces. MapInfo also has no line "
-    "breaks, and no characters outside Latin-1.",
+    "breaks, and no characters outside Windows-1252.",
     _LOSSLESS,
 )
 NAMES = Rule(

@@ -77,6 +77,7 @@ def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], pu
     scores = [known_titles(table.header, keys) for table in tables]
     best = max(scores)
     if not best:
+        is_searched = tables[0].format in ("csv", "workbook")
         titles = dict.fromkeys(title for table in tables for title in table.header if title)
         raise LbkconvError(
             Text(

@@ -15,6 +15,7 @@ from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.grid import Features, Grid
 from lbkconv.formats.tables.crs import identify
+from lbkconv.formats.tables.fields import Rejected
 from lbkconv.formats.tables.parts import parts_beside
 from lbkconv.formats.tables.shape_kinds import Position, sorted_shapes
 from lbkconv.graph.geometry import Kind
@@ -22,6 +23,8 @@ from lbkconv.graph.shapes import Geometries
 from lbkconv.text import Text, listing
 
 _SRID = re.compile(r"SRID=([0-9]{1,9});", re.IGNORECASE)
+# What is spelled as a geometry, whether or not its points make one.
+_GEOMETRY = re.compile(r"(?:SRID=[0-9]+;)?[a-z ]+\([-+0-9e.,()\s]+\)|\{.*\}|0[0-9a-f]+", re.IGNORECASE | re.DOTALL)
 _PRJ_BYTES = 1 << 20
 
 
@@ -31,6 +34,9 @@ def with_written_geometry(grid: Grid, at: int, kind: Kind | None) -> Features:
     if kind is None and shapely.is_missing(geometries).all():
         return Features(grid)
     column, rejected = sorted_shapes(geometries, broken, kind)
+    for row in broken:
+        if not _GEOMETRY.fullmatch(grid.columns[at][row] or ""):
+            rejected[row] = Rejected("text", None)
     kept = [other for other in range(len(grid.header)) if other != at]
     rest = replace(
         grid,

@@ -119,3 +119,11 @@ def test_a_register_comes_back_from_tables_saved_in_another_format(tmp_path, suf
         shutil.move(tmp_path / f"{shapes.stem}{suffix}", folder)
     assert lbkconv.covadis_to_xtf(folder, output=tmp_path / "back.xtf").valid
     assert run_cli("diff", register, tmp_path / "back.xtf")[0] == 0
+
+
+def test_a_cell_that_is_no_wkt_is_told_from_a_broken_geometry(tmp_path):
+    path = tmp_path / f"{ZONES}.csv"
+    path.write_text("IDZONE;WKT\n1;see the map\n2;POLYGON ((0 0, 1 0, 1 1, 0 1))\n", encoding="utf-8")
+    text, ring = found(lbkconv.validate(path), "covadis.geometry")
+    assert "holds no WKT" in text.message
+    assert "a ring is open" in ring.message

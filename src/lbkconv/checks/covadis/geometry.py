@@ -22,7 +22,7 @@ NO_GEOMETRY = Rule(
     "covadis.no-geometry",
     ERROR,
     "A table comes without its geometry",
-    "The table has cells but no geometry (a .shp or .map file), so its {expected} were not checked.",
+    "The table has cells but no geometry (a .shp or .map file, or a column WKT), so its {expected} were not checked.",
     "A .dbf alone holds only the attributes of a shapefile. In the published layout this is a warning.",
     "Put all the files of the table into one folder.",
     unchecked=True,

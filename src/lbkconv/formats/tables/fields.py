@@ -47,7 +47,7 @@ class Field(NamedTuple):
 class Rejected(NamedTuple):
     """A stored geometry that is not in the geometry column."""
 
-    found: Literal["point", "line", "surface", "collection", "broken"]
+    found: Literal["point", "line", "surface", "collection", "broken", "text"]
     position: tuple[float, float] | None
 
 

@@ -146,5 +146,7 @@ def _bad_shapes(scope: Scope, layer: Layer) -> Iterator[Finding]:
         place = place._replace(position=position)
         if found == "broken":
             yield rules.INVALID.at(place, cause=rules.UNBUILDABLE)
+        elif found == "text":
+            yield rules.INVALID.at(place, cause=Text("its cell holds no WKT, such as POINT (845200 6520015)"))
         else:
             yield rules.GEOMETRY_TYPE.at(place, found=rules.KIND_FOUND[found], expected=rules.KIND_EXPECTED[kind])
