@@ -82,9 +82,7 @@ def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], pu
         raise LbkconvError(
             Text(
                 "{path} was taken for {purpose}, but has no column of that, such as {wanted}. It has {found}. {hint}",
-                hint=Text("The header must be within the first 50 rows.")
-                if tables[0].format in ("csv", "workbook")
-                else "",
+                hint=Text("The header must be within the first 50 rows.") if is_searched else "",
                 path=path,
                 purpose=purpose,
                 wanted=listing(dict.fromkeys(known), 6),

@@ -127,3 +127,21 @@ def test_a_cell_that_is_no_wkt_is_told_from_a_broken_geometry(tmp_path):
     text, ring = found(lbkconv.validate(path), "covadis.geometry")
     assert "holds no WKT" in text.message
     assert "a ring is open" in ring.message
+
+
+@pytest.mark.parametrize(("dropped", "missing"), [("VALIDEFIN", []), ("IDENJEU", ["IDENJEU"]), (None, [])])
+def test_geojson_is_not_blamed_for_columns_without_values(tmp_path, dropped, missing):
+    path = translate(STAKES, tmp_path / f"{STAKES}.geojson")
+    document = json.loads(path.read_text(encoding="utf-8"))
+    if dropped is None:
+        document["features"] = []
+    for feature in document["features"]:
+        del feature["properties"][dropped]
+    path.write_text(json.dumps(document), encoding="utf-8")
+    assert [f.attribute for f in lbkconv.validate(path).findings if f.severity == "error"] == missing
+
+
+def test_a_csv_file_named_with_all_its_parts_is_read_once(tmp_path):
+    translate(STAKES, tmp_path / f"{STAKES}.csv")
+    report = lbkconv.validate(*tmp_path.iterdir())
+    assert (len(list(tmp_path.iterdir())), len(report.files), report.valid) == (3, 1, True)

@@ -105,6 +105,9 @@ def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findi
     for name, attribute in standard.columns_of(cls).items():
         wanted, found = standard.field_of(attribute), source.fields.get(name)
         here = place._replace(attribute=wanted.name)
+        # GeoJSON declares no columns, so one without any value may leave no trace.
+        if found is None and source.format == "geojson" and not (attribute.mandatory and source.fields):
+            continue
         if found is None:
             yield COLUMN.at(here, column=wanted.name, type=_type(wanted), hint=did_you_mean(name, extra))
         elif name in source.widened and wanted.type == "text" and found.width > wanted.width:

@@ -105,6 +105,10 @@ def delivery_files(path: Path) -> list[Path]:
 
 def main_file(path: Path) -> Path:
     """The file that names a table, given any of its parts, so that `*` in a shell does not read it five times."""
+    # GDAL writes these beside a CSV file.
+    is_sidecar = path.suffix.lower() == ".csvt" or (path.suffix.lower() == ".prj" and ".shp" not in parts_beside(path))
+    if is_sidecar and path.with_suffix(".csv").is_file():
+        return path.with_suffix(".csv")
     if path.is_dir() or path.suffix.lower() not in FORMAT_OF:
         return path
     parts = parts_beside(path)
