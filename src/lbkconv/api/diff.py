@@ -25,8 +25,13 @@ def diff(old: StrPath | Dataset, new: StrPath | Dataset, *, modeldirs: Sequence[
     >>> diff("fixtures/register.xtf", "fixtures/register.xtf")
     []
     """
-    # A library each, as the two may bring different versions of a model under one name.
-    sides = [side if isinstance(side, Dataset) else read_paths([side], ModelLibrary(modeldirs)) for side in (old, new)]
+    sides = [side if isinstance(side, Dataset) else read_side(side, modeldirs=modeldirs) for side in (old, new)]
     for side in sides:
         require_whole(side)
     return differences(*sides)
+
+
+@with_addresses("path")
+def read_side(path: StrPath, *, modeldirs: Sequence[StrPath]) -> Dataset:
+    """Each side has a library of its own, as the two may bring different versions of a model under one name."""
+    return read_paths([path], ModelLibrary(modeldirs))

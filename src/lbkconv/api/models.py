@@ -66,10 +66,14 @@ def _models_of(item: StrPath, library: ModelLibrary) -> list[Model]:
     if _MODEL_NAME.fullmatch(name) and not os.path.isfile(name):
         ili_version = next((version for version in ("2.3", "2.4") if library.has(name, version, near=".")), "2.3")
         return [library.load(name, ili_version, near=".")]
+    from lbkconv.formats.reading import packed_transfers
     from lbkconv.formats.xtf.header import named_models
 
-    ili_version, entries = named_models(Path(item))
-    return [library.load(entry.name, ili_version, near=Path(item).parent) for entry in entries]
+    models = []
+    for transfer in packed_transfers(item) or [name]:
+        ili_version, entries = named_models(transfer)
+        models += [library.load(entry.name, ili_version, near=Path(item).parent) for entry in entries]
+    return models
 
 
 def _with_dependencies(models: list[Model], library: ModelLibrary, near: Path) -> Iterator[Model]:

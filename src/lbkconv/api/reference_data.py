@@ -10,6 +10,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Finding, Report
 from lbkconv.formats.reading import read_paths
+from lbkconv.formats.xtf.stream import file_on_disk
 from lbkconv.graph.dataset import Dataset
 from lbkconv.ili.library import ModelLibrary
 from lbkconv.text import Text, listing
@@ -17,7 +18,7 @@ from lbkconv.text import Text, listing
 
 def read_reference_data(paths: Iterable[StrPath], library: ModelLibrary, delivery: Dataset) -> list[Dataset]:
     """Files of any format that lbkconv reads. One that is part of the delivery too stays that, and is judged."""
-    known = {os.path.realpath(source.path) for source in delivery.sources}
+    known = {os.path.realpath(file_on_disk(source.path)) for source in delivery.sources}
     parts = []
     for path in paths:
         if os.path.realpath(path) in known:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from lbkconv.cli.common import DATA_HAS_ERRORS, DONE, add_modeldir, language, show, show_data
+from lbkconv.cli.common import DATA_HAS_ERRORS, DONE, add_modeldir, language, show, show_data, tell
 from lbkconv.text import Text, printable
 
 if TYPE_CHECKING:
@@ -31,9 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lbkconv.api.diff import diff
+    from lbkconv.api.diff import diff, read_side
+    from lbkconv.formats.zipped import unused_members
 
-    found = diff(args.old, args.new, modeldirs=args.modeldirs)
+    sides = [read_side(path, modeldirs=args.modeldirs) for path in (args.old, args.new)]
+    for side in sides:
+        for note in unused_members(side):
+            tell(note.render(language(args)))
+    found = diff(*sides)
     if args.format == "json":
         entries = [item._asdict() | {"attributes": [change._asdict() for change in item.attributes]} for item in found]
         document = {"version": _JSON_VERSION, "equal": not found, "differences": entries}

@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from lbkconv.api.fetching import Copies
     from lbkconv.formats.reading import read_paths
+    from lbkconv.formats.zipped import unused_members
     from lbkconv.ili.library import ModelLibrary
     from lbkconv.reports import contents
 
@@ -27,4 +28,6 @@ def run(args: argparse.Namespace) -> int:
     with copies.named_errors():
         dataset = copies.named(read_paths(copies.of(args.paths), ModelLibrary(args.modeldirs)))
     common.show(contents.as_text(dataset, common.language(args)))
+    for note in unused_members(dataset):
+        common.say(args, note)
     return common.DATA_HAS_ERRORS if contents.unread(dataset) else common.DONE

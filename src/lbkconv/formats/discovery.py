@@ -22,7 +22,7 @@ from lbkconv.formats.tables.delivery import (
     zip_holds_named_table,
 )
 from lbkconv.formats.tables.parts import FORMAT_OF
-from lbkconv.formats.xtf.stream import looks_like_transfer
+from lbkconv.formats.xtf.sniffing import is_index_or_log, looks_like_transfer
 
 Delivery = tuple[Path, ...]
 """The paths that are checked together."""
@@ -31,10 +31,6 @@ _START = 1 << 16
 _TOOL_FOLDERS = ("__MACOSX", "__pycache__", "node_modules", "site-packages")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
 _LFS_POINTER = b"version https://git-lfs."
-# The first basket of a repository's index, or of a validator's log.
-_NO_DELIVERY = re.compile(
-    r"<DATASECTION[^>]*>\s*(?><!--.*?-->\s*)*+<(?:IliRepository\d+|IliSite\d+|DatasetIdx\d+|IliVErrors)\.", re.S
-)
 _SHEET_LABELS = tuple(
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
@@ -143,7 +139,7 @@ def _is_data(start: bytes) -> bool:
     text = decode(start)
     # Other XML has elements of these names too.
     is_interlis = "interlis" in text.lower() or "headersection" in text.lower()
-    return looks_like_transfer(start) and is_interlis and not _NO_DELIVERY.search(text)
+    return looks_like_transfer(start) and is_interlis and not is_index_or_log(start)
 
 
 def _gzip(path: Path) -> bool:
@@ -225,7 +221,7 @@ def _workbook(path: Path) -> bool:
 
 
 _TESTS: dict[str, Callable[[Path], bool]] = {
-    ".xtf": lambda path: not _NO_DELIVERY.search(decode(_start(path))),
+    ".xtf": lambda path: not is_index_or_log(_start(path)),
     ".itf": lambda path: True,
     ".xml": lambda path: _is_data(start := _start(path)) or start.startswith(_LFS_POINTER),
     ".gz": _gzip,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lbkconv.errors import LbkconvError
-from lbkconv.files import decode, read_bytes, shipped
+from lbkconv.files import shipped
 from lbkconv.graph.dataset import Basket, Dataset, ModelEntry, Source
 from lbkconv.graph.table import element_class
 from lbkconv.model.definitions import ClassDef, Model
@@ -21,19 +21,16 @@ if TYPE_CHECKING:
     from lbkconv.ili.library import ModelLibrary
 
 Json = dict[str, Any]
-_LARGEST_MODEL = 64 << 20
-_EMBEDDED: dict[str, str] = {}
-"""Model texts that came out of our own files, by the name that stands in `Model.file`: a writer needs them again."""
 
 
 def describe(dataset: Dataset) -> Json:
     """Models that lbkconv does not ship are included as text, so that the file can be read anywhere."""
     models = [model for model in dataset.schema.models.values() if model.name != "INTERLIS"]
     ours = shipped("models").resolve()
-    foreign = dict.fromkeys(m.file for m in models if m.file and not Path(m.file).resolve().is_relative_to(ours))
+    foreign = {m.file: m.file_text for m in models if m.file and not Path(m.file).resolve().is_relative_to(ours)}
     return {
         "models": [{"name": m.name, "interlis": m.ili_version, "version": m.version} for m in models],
-        "model_texts": [_EMBEDDED.get(file) or decode(read_bytes(file, _LARGEST_MODEL)) for file in foreign],
+        "model_texts": list(foreign.values()),
         "sources": [
             {"models": [list(entry) for entry in source.models], "header": source.header, "crs": source.crs}
             for source in dataset.sources
@@ -116,7 +113,6 @@ def _load(entry: Json, library: ModelLibrary, near: Path) -> Model:
 
 def _offer(text: str, library: ModelLibrary) -> None:
     name = f"embedded-{hashlib.sha256(text.encode()).hexdigest()[:16]}.ili"
-    _EMBEDDED[name] = text
     library.add_text(name, text)
 
 

@@ -43,14 +43,29 @@ def read_paths(
     parts = [_read(path, library, jobs, progress, models) for path in data.values()]
     for key, path in lists.items():
         if key not in data:
-            parts.append(catalog := _read(path, library, 1, progress))
-            for source in catalog.sources:
-                source.purpose = "catalog"
+            parts.append(read_catalog(path, library, progress))
     dataset = Dataset.merge(parts)
     dataset = with_shipped_lists(Dataset.merge([dataset, *further(dataset)]), library)
     # ilivalidator refuses such a model, but its meaning is clear and the data are not at fault.
     dataset.faults += [fault._replace(severity=WARNING) for fault in library.formalities]
     return dataset
+
+
+def read_catalog(path: StrPath, library: ModelLibrary, progress: Progress | None = None) -> Dataset:
+    """One file, whose objects are there to be referred to."""
+    catalog = _read(Path(path), library, 1, progress)
+    for source in catalog.sources:
+        source.purpose = "catalog"
+    return catalog
+
+
+def packed_transfers(path: StrPath) -> list[str]:
+    """The paths of the transfers in a ZIP; none for any other file."""
+    if Path(path).suffix.lower() != ".zip" or not os.path.isfile(path):
+        return []
+    from lbkconv.formats.zipped import transfers_in
+
+    return transfers_in(path)
 
 
 def _distinct(paths: Iterable[StrPath]) -> dict[str, Path]:
@@ -75,6 +90,10 @@ def _read(
     suffix = path.suffix.lower()
     if suffix == ".ili":
         raise LbkconvError(Text("{path} is a model, not data: check it with `lbkconv model check`.", path=path))
+    if packed_transfers(path):
+        from lbkconv.formats.zipped import read_zip
+
+        return read_zip(path, library, jobs=jobs, progress=progress, models=models)
     # Looking into a pipe would use up its start.
     if path.is_dir() or (path.is_file() and suffix not in _XTF_SUFFIXES):
         for name in _FORMATS:

@@ -46,7 +46,6 @@ class ModelLibrary:
         self.modeldirs = tuple(os.fspath(location) for location in modeldirs)
         self._search = ModelSearch(self.modeldirs)
         self._models: dict[tuple[str, str], Model] = {}
-        self._sources: dict[Model, Source] = {}
         self._depths: dict[Model, int] = {}
         self._compiling: list[str] = []
         self.formalities: list[Finding] = []
@@ -63,7 +62,7 @@ class ModelLibrary:
 
     def text_of(self, model: Model) -> str:
         """The whole text of `model.file`, also where that was never a file on disk."""
-        return self._sources[model].text
+        return model.file_text
 
     def has(self, name: str, ili_version: str = "2.3", *, near: StrPath | None = None) -> bool:
         if name == "INTERLIS" or (name, ili_version) in self._models:
@@ -115,7 +114,7 @@ class ModelLibrary:
         if findings:
             raise _faulty(entry.name, findings)
         self._models[entry.name, ili_version] = parser.model
-        self._sources[parser.model] = source
+        parser.model.file_text = source.text
         parser.model.origin = source.origin
         return parser.model
 

@@ -227,6 +227,8 @@ class Model(Container):
     version: str = ""
     xmlns: str | None = None
     file: str | None = None
+    file_text: str = ""
+    """The whole text of `file`, which may never have been on disk."""
     origin: Origin | None = None
     imports: tuple[Model, ...] = ()
     predefined: Model | None = None

@@ -63,7 +63,7 @@ SAVED = {
 @pytest.mark.parametrize("form", SAVED)
 def test_every_saved_form_gives_the_same_finding(validate, tmp_path, form):
     name = {"gzip": "data.xtf.gz", "zip": "data.zip", "bom": "Lärm kataster.XML"}.get(form, "data.xtf")
-    (finding,) = validate(SAVED[form](tmp_path), name).findings
+    (finding,) = [each for each in validate(SAVED[form](tmp_path), name).findings if each.severity != "note"]
     assert (finding.rule, finding.line, finding.tid) == ("value.text-length", 5, "b")
     assert '"Genève"' in finding.message
 
@@ -141,9 +141,7 @@ def test_an_archive_that_unpacks_without_end_is_refused(validate):
         validate(gzip.compress(transfer(" " * 40_000_000).encode(), 6), "data.xtf.gz")
 
 
-def test_a_zip_must_hold_one_transfer(validate, tmp_path):
-    with pytest.raises(lbkconv.LbkconvError, match="several"):
-        validate(zipped(tmp_path, a_xtf=FAULTY, b_xtf=FAULTY), "data.zip")
+def test_a_zip_must_hold_a_transfer(validate, tmp_path):
     with pytest.raises(lbkconv.LbkconvError, match="no transfer"):
         validate(zipped(tmp_path, a_txt="x"), "data.zip")
 

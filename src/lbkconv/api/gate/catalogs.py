@@ -11,8 +11,10 @@ from pathlib import Path
 from lbkconv.checks.codelists import is_code_list
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.discovery import transfer_start
+from lbkconv.formats.reading import packed_transfers, read_catalog
 from lbkconv.formats.xtf.header import named_models
 from lbkconv.formats.xtf.reader import read_xtf
+from lbkconv.formats.xtf.stream import file_on_disk
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.scope import Scope
 from lbkconv.ili.library import ModelLibrary, ModelNotFound
@@ -74,22 +76,24 @@ class Catalogs:
 
 
 def _is_among(path: str | Path, dataset: Dataset) -> bool:
-    return any(os.path.realpath(path) == os.path.realpath(source.path) for source in dataset.sources)
+    return os.path.realpath(path) in {os.path.realpath(file_on_disk(source.path)) for source in dataset.sources}
 
 
 def _configured(path: str, library: ModelLibrary, dataset: Dataset) -> Dataset | None:
     """The catalogue, if it has objects of a model that the delivery uses."""
     try:
-        catalog = read_xtf(path, library, purpose="catalog")
+        catalog = read_catalog(path, library)
     except ModelNotFound:
-        if any(entry.name in dataset.schema.models for entry in named_models(path)[1]):
+        entries = [entry for file in packed_transfers(path) or [path] for entry in named_models(file)[1]]
+        if any(entry.name in dataset.schema.models for entry in entries):
             raise
         return None
     topics = {basket.topic for basket in catalog.baskets}
     # An abstract base, such as CHBase's, is shared by catalogues that have nothing to do with each other.
     topics |= {base for topic in topics for base in topic.lineage() if not base.abstract}
     used = set(dataset.schema.topics.values())
-    return catalog if not catalog.sources[0].complete or topics & used else None
+    is_complete = all(source.complete for source in catalog.sources)
+    return catalog if not is_complete or topics & used else None
 
 
 def _is_there(catalog: Dataset, others: list[Dataset]) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from lbkconv.findings import Finding
-from lbkconv.formats.xtf.stream import Damaged, chunks
+from lbkconv.formats.xtf.stream import Damaged, chunks, file_on_disk
 from lbkconv.graph.dataset import Source
 from lbkconv.text import quote
 
@@ -27,7 +27,7 @@ _LOOKAHEAD = 1 << 19
 
 def with_attribute_lines(findings: list[Finding], sources: Iterable[Source]) -> list[Finding]:
     for source in sources:
-        if not (source.indented and os.path.isfile(source.path)):
+        if not (source.indented and os.path.isfile(file_on_disk(source.path))):
             continue
         wanted: dict[int, list[int]] = {}
         for number, finding in enumerate(findings):

@@ -91,7 +91,7 @@ class NodeParser:
         """The unfinished tag or comment at the end of the input."""
         self._comment_start: tuple[int, int] | None = None
         """The line and column of a comment that has been cut."""
-        self._tree_offset = self._elements = self._fed = 0
+        self._tree_offset = self._elements = self._fed = self._measured_at = 0
         self._skipped_bytes = self._skipped_lines = 0
         self._column_shift = (0, 0)
         self.depth = 0
@@ -155,8 +155,11 @@ class NodeParser:
             self._comment_start = None
         if len(self._rest) > MOST_TAG:
             raise self._beyond(Text("a tag longer than {limit} MB", limit=MOST_TAG >> 20))
-        if sum(map(len, self._pieces)) > MOST_VALUE:
-            raise self._beyond(Text("a value longer than {limit} MB", limit=MOST_VALUE >> 20))
+        # Measuring takes time where comments cut a value into millions of pieces, so it is done only now and then.
+        if self._fed - self._measured_at > MOST_VALUE // 64:
+            self._measured_at = self._fed
+            if sum(map(len, self._pieces)) > MOST_VALUE:
+                raise self._beyond(Text("a value longer than {limit} MB", limit=MOST_VALUE >> 20))
 
     def _cut_comment(self, data: bytes) -> bytes:
         """Ends the open comment early in `data` and starts another, so that the parser need not read it anew.
@@ -242,6 +245,8 @@ class NodeParser:
             self._handler.outside(Mark(kind, self.line), self.depth)
         elif not (marks and marks[-1].kind == kind and marks[-1].path[-1] is stack[-1]):
             marks.append(Mark(kind, self.line, tuple(stack), bool(self._pieces)))
+            if len(marks) > MOST_ELEMENTS:
+                raise self._beyond(Text("an object of more than {limit} elements", limit=MOST_ELEMENTS))
 
     def _end(self, _: str) -> None:
         stack = self._stack

@@ -13,7 +13,8 @@ from lbkconv.findings import Place
 from lbkconv.formats.xtf import rules, stream
 from lbkconv.formats.xtf.feeder import Feeder
 from lbkconv.formats.xtf.nodes import BrokenXml, NodeParser
-from lbkconv.formats.xtf.stream import Damaged, Progress, chunks, looks_like_transfer
+from lbkconv.formats.xtf.sniffing import looks_like_transfer
+from lbkconv.formats.xtf.stream import Damaged, Member, Progress, chunks
 from lbkconv.formats.xtf.transfer import Transfer
 from lbkconv.graph.dataset import Dataset, Source
 from lbkconv.ili.library import ModelLibrary
@@ -41,15 +42,17 @@ def read_xtf(
     progress: Progress | None = None,
     fast: bool = True,
     models: Sequence[str] = (),
+    member: Member | None = None,
 ) -> Dataset:
     """What cannot be read is in the Dataset's `faults`. Without `fast`, every object takes the plain route.
 
-    With `models`, those are used, and the header may name others that are not to be had.
+    With `models`, those are used, and the header may name others that are not to be had. A `member` saves
+    opening the ZIP again that the path leads into.
     """
     transfer = Transfer(Source(str(path), "xtf", purpose), library, models)
     parser = NodeParser(str(path), transfer)
     try:
-        content = _checked_start(path, chunks(path, progress))
+        content = _checked_start(path, chunks(path, progress, member))
         feeder = Feeder(parser, transfer)
         if fast and (workers := _workers(path, jobs)):
             from lbkconv.formats.xtf.workers import feed_in_parallel

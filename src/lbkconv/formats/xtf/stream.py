@@ -6,22 +6,24 @@ import codecs
 import os
 import re
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from typing import IO, cast
+from io import BufferedReader
+from typing import TYPE_CHECKING, cast
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, marked_encoding
-from lbkconv.text import Text, listing, quote
+from lbkconv.text import Text, quote
+
+if TYPE_CHECKING:
+    from lbkconv.formats.xtf.packing import Zip
 
 Progress = Callable[[int], None]
 """Told how many more bytes of a file have been read."""
+Member = tuple["Zip", str]
+"""A ZIP that is open already, and the name of a transfer in it."""
 
 CHUNK = 1 << 21
-SUFFIXES = (".xtf", ".xml")
-MOST_UNPACKED = 64 << 30
-MOST_RATIO = 250
-"""A transfer packs to about a twentieth. Beyond this ratio, the archive was made to exhaust us."""
-_RATIO_FROM = 32 << 20
+_GZIP = b"\x1f\x8b"
+_END_OF_ZIP_NAME = re.compile(r"\.zip/", re.IGNORECASE)
 _DECLARED = re.compile(rb"""<\?xml[^>]*?\sencoding\s*=\s*["']([A-Za-z][\w.:-]*)["']""")
 
 
@@ -29,10 +31,10 @@ class Damaged(Exception):
     """The archive breaks off or fails its checksum."""
 
 
-def chunks(path: StrPath, progress: Progress | None = None) -> Iterator[bytes]:
+def chunks(path: StrPath, progress: Progress | None = None, member: Member | None = None) -> Iterator[bytes]:
     """XML reads CR LF and CR as LF, so changing them here changes no value and no line number."""
     held = b""
-    for chunk in _as_utf8(path, _unpacked(path, progress)):
+    for chunk in _as_utf8(path, _unpacked(path, progress, member)):
         chunk = held + chunk
         held = b"\r" if chunk.endswith(b"\r") else b""
         if b"\r" in chunk:
@@ -70,71 +72,42 @@ def _as_utf8(path: StrPath, raw: Iterator[bytes]) -> Iterator[bytes]:
 codecs.register_error("lbkconv-forbidden", lambda error: ("\ufffe", cast(UnicodeDecodeError, error).end))
 
 
-def _unpacked(path: StrPath, progress: Progress | None) -> Iterator[bytes]:
-    with ExitStack() as stack:
-        try:
-            file = stack.enter_context(open(path, "rb"))
-            magic = file.peek(4)[:4]
-            if magic.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
-                yield from _archive(path, file, magic, progress)
+def _unpacked(path: StrPath, progress: Progress | None, member: Member | None) -> Iterator[bytes]:
+    try:
+        with open(file_on_disk(path), "rb") as file:
+            if member or file.peek(4).startswith((_GZIP, b"PK\x03\x04", b"PK\x05\x06")):
+                yield from _from_archive(os.fspath(path), file, progress, member)
                 return
             while chunk := file.read(CHUNK):
                 if progress:
                     progress(len(chunk))
                 yield chunk
-        except OSError as error:
-            raise cannot_read(path, error) from None
+    except OSError as error:
+        raise cannot_read(path, error) from None
 
 
-def _archive(path: StrPath, file: IO[bytes], magic: bytes, progress: Progress | None) -> Iterator[bytes]:
-    import gzip
-    import lzma
-    import zipfile
-    import zlib
+def _from_archive(path: str, file: BufferedReader, progress: Progress | None, member: Member | None) -> Iterator[bytes]:
+    # Most files are not packed, and start-up time counts.
+    from lbkconv.formats.xtf.packing import DAMAGE, Zip, gzip_chunks
 
-    total = told = 0
     try:
-        with gzip.GzipFile(fileobj=file) if magic.startswith(b"\x1f") else _zip_member(path, file) as stream:
-            while chunk := stream.read(CHUNK):
-                total += len(chunk)
-                if total > MOST_UNPACKED or total > max(_RATIO_FROM, MOST_RATIO * os.fstat(file.fileno()).st_size):
-                    raise LbkconvError(
-                        Text("{path} unpacks to far more than a transfer would: unpack it yourself first.", path=path)
-                    )
-                if progress:
-                    progress(max(0, file.tell() - told))
-                    told = file.tell()
-                yield chunk
-    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile, UnicodeError) as error:
+        if member is None and file.peek(2).startswith(_GZIP):
+            yield from gzip_chunks(path, file, CHUNK, progress)
+            return
+        if member is None:
+            archive = Zip(file_on_disk(path), file)
+            member = archive, path[len(archive.path) + 1 :] or archive.only_transfer()
+        archive, name = member
+        yield from archive.chunks(name, CHUNK, progress)
+    except DAMAGE as error:
         raise Damaged(str(error)) from None
 
 
-def _zip_member(path: StrPath, file: IO[bytes]) -> IO[bytes]:
-    import zipfile
-
-    try:
-        archive = zipfile.ZipFile(file)
-        names = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
-        # A catalogue or metadata file may lie beside the transfer, but taking one and ignoring the other would hide it.
-        members = [name for name in names if name.lower().endswith(SUFFIXES) and _is_transfer(archive.open(name))]
-        if len(members) == 1:
-            return archive.open(members[0])
-    except (RuntimeError, NotImplementedError):
-        raise LbkconvError(
-            Text("{path} is encrypted or packed in an unknown way: unpack it yourself first.", path=path)
-        ) from None
-    if not members:
-        raise LbkconvError(Text("{path} holds no transfer file (.xtf or .xml).", path=path))
-    raise LbkconvError(
-        Text("{path} holds several transfers ({names}): unpack it and name them.", path=path, names=listing(members))
-    )
-
-
-def _is_transfer(stream: IO[bytes]) -> bool:
-    with stream:
-        return looks_like_transfer(stream.read(1 << 16))
-
-
-def looks_like_transfer(start: bytes) -> bool:
-    text = start.decode(marked_encoding(start) or "latin-1", "replace")
-    return re.search(r"<(?:\w+:)?(?:transfers?[\s>]|headersection|datasection)", text, re.IGNORECASE) is not None
+def file_on_disk(path: StrPath) -> str:
+    """The path itself, or the ZIP that it leads into."""
+    name = os.fspath(path)
+    if not os.path.exists(name):
+        for end in _END_OF_ZIP_NAME.finditer(name):
+            if os.path.isfile(name[: end.start() + 4]):
+                return name[: end.start() + 4]
+    return name

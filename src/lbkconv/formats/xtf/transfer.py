@@ -13,6 +13,7 @@ from lbkconv.formats.xtf.names import Names, local, names_for, namespace
 from lbkconv.formats.xtf.nodes import Mark, Node, Prefixes
 from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, foreign_attributes, not_one_of
 from lbkconv.formats.xtf.planner import Planner
+from lbkconv.formats.xtf.stream import file_on_disk
 from lbkconv.formats.xtf.strictness import markup_faults, wrong_namespace
 from lbkconv.graph.dataset import Basket, Dataset, Source
 from lbkconv.ili.library import ModelLibrary
@@ -52,7 +53,7 @@ class Transfer:
         self._other_versions: dict[Model, Finding] = {}
         self._library = library
         self._named = models
-        self._near = Path(source.path).parent
+        self._near = Path(file_on_disk(source.path)).parent
         self._models: list[Model] = []
         self._sections: list[str] = []
         self._objects: ObjectReader | None = None

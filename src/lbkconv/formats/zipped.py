@@ -1,0 +1,108 @@
+"""A ZIP of transfers, read like the same files unpacked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, cannot_read, decode
+from lbkconv.findings import NOTE, Place, Rule
+from lbkconv.formats.xtf.packing import DAMAGE, Zip, check_size
+from lbkconv.formats.xtf.reader import read_xtf
+from lbkconv.formats.xtf.stream import Progress
+from lbkconv.graph.dataset import Dataset
+from lbkconv.ili.library import ModelLibrary
+from lbkconv.ili.sources import MOST_BYTES
+from lbkconv.text import Text, listing
+
+NOT_USED = Rule(
+    "zip.not-used",
+    NOTE,
+    title="A ZIP holds files that were not used",
+    message="These files in the ZIP were not used: {items}.",
+    explanation="Of a ZIP with transfers, lbkconv reads every transfer, and the models that they need unless "
+    "--modeldir has them. Nothing else in it is checked or converted.",
+    fix="If one of these files is part of the data, unpack it and name it.",
+    unchecked=True,
+)
+_MOST_NAMES = 50
+
+
+def transfers_in(path: StrPath) -> list[str]:
+    """The paths of the transfers in a ZIP. A damaged one and a COVADIS delivery are left to other readers."""
+    try:
+        with _opened(path) as archive:
+            names = [] if _has_covadis_tables(archive) else archive.transfers()
+    except DAMAGE:
+        return []
+    return _paths(path, names)
+
+
+def read_zip(
+    path: StrPath, library: ModelLibrary, *, progress: Progress | None = None, jobs: int = 1, models: Sequence[str] = ()
+) -> Dataset:
+    """Reads a ZIP for which `transfers_in` gives something."""
+    with _opened(path) as archive:
+        _offer_models(archive, library)
+        names = archive.transfers()
+        parts = []
+        for name, shown in zip(names, _paths(path, names), strict=True):
+            member = (archive, name)
+            parts.append(read_xtf(shown, library, jobs=jobs, progress=progress, models=models, member=member))
+    dataset = Dataset.merge(parts)
+    used = {f"{path}/{name}" for name in names} | {model.file for model in dataset.schema.models.values()}
+    if unused := [name for name in sorted(archive.members) if f"{path}/{name}" not in used]:
+        dataset.faults.append(NOT_USED.at(Place(str(path)), items=listing(unused, _MOST_NAMES)))
+    return dataset
+
+
+def unused_members(dataset: Dataset) -> list[Text]:
+    """For the commands that give no report: a line for each ZIP of which some files were not used."""
+    notes = [fault for fault in dataset.faults if fault.rule == NOT_USED.id]
+    return [Text("{path}: {message}", path=note.file, message=note.text) for note in notes]
+
+
+@contextmanager
+def _opened(path: StrPath) -> Iterator[Zip]:
+    try:
+        with open(path, "rb") as file:
+            yield Zip(path, file)
+    except OSError as error:
+        raise cannot_read(path, error) from None
+
+
+def _paths(path: StrPath, names: list[str]) -> list[str]:
+    """A single transfer goes by the name of its ZIP, which is what baselines know it by."""
+    return [str(path)] if len(names) == 1 else [f"{path}/{name}" for name in names]
+
+
+def _has_covadis_tables(archive: Zip) -> bool:
+    from lbkconv.formats.tables.delivery import OTHER_SUFFIXES, TABLE_SUFFIXES
+
+    suffixes = TABLE_SUFFIXES + OTHER_SUFFIXES
+    tables = [name for name in map(PurePosixPath, archive.members) if name.suffix.lower() in suffixes]
+    if not tables:
+        return False
+    from lbkconv.formats.tables.recognition import is_covadis_name
+
+    return any(is_covadis_name(table.stem) for table in tables)
+
+
+def _offer_models(archive: Zip, library: ModelLibrary) -> None:
+    """A file that is too large for a model is left out, as it is in a folder."""
+    sizes = {name: member.file_size for name, member in archive.members.items()}
+    names = [
+        name for name, size in sizes.items() if PurePosixPath(name).suffix.lower() == ".ili" and size <= MOST_BYTES
+    ]
+    check_size(archive.path, sum(sizes[name] for name in names))
+    for name in names:
+        try:
+            with archive.open(name) as stream:
+                library.add_text(f"{archive.path}/{name}", decode(stream.read()))
+        except DAMAGE as error:
+            text = Text(
+                "{path} cannot be unpacked: {cause}. Pack it again, without a password.", path=archive.path, cause=error
+            )
+            raise LbkconvError(text) from None
