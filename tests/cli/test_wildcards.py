@@ -45,7 +45,9 @@ def test_an_absolute_pattern_and_a_loop_of_links(tree, tmp_path):
     assert expanded(f"{tmp_path}/data/**/*.xtf") == [str(tmp_path / name) for name in BELOW_DATA]
 
 
-@pytest.mark.parametrize("arguments", [["validate"], ["info"], ["convert", "-o", "out.json"], ["diff", "a.xtf"]])
+@pytest.mark.parametrize(
+    "arguments", [["validate"], ["info"], ["convert", "-o", "out.json", "--force"], ["diff", "a.xtf"]]
+)
 def test_every_command_fills_in_patterns_and_names_one_without_a_match(tree, arguments):
     assert run_cli(*arguments, "**/d.xtf").status == 0
     status, _, err = run_cli(*arguments, "**/z.xtf")

@@ -11,7 +11,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.text import Text, listing
 
 # The arguments that name input files, in whichever command has them.
-_TAKE_SEVERAL = ("paths", "wanted", "catalogs", "sheets")
+_TAKE_SEVERAL = ("paths", "wanted", "catalogs", "refdata", "sheets")
 _TAKE_ONE = ("path", "old", "new", "table", "sections", "traffic", "model")
 
 
