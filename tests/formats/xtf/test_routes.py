@@ -4,13 +4,14 @@ import os
 import re
 from contextlib import closing
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbkconv.checks.run import check_dataset
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.xtf import feeder, planner, stream, workers
+from lbkconv.formats.xtf import feeder, pieces, planner, scan, scan_geometry, stream, workers
 from lbkconv.formats.xtf.nodes import NodeParser
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.ili.library import ModelLibrary
@@ -267,3 +268,18 @@ def test_structures_that_are_named_like_their_attribute_keep_every_value(tmp_pat
     dataset = read_xtf(path, ModelLibrary([tmp_path]))
     assert [sorted(texts_in(record)) for record in dataset.tables["M.T.A"].records()] == expected
     assert bool(skipped) == (depth < 7)
+
+
+def test_what_the_fast_route_matches_but_cannot_store_goes_to_the_parser(folders, skipped, monkeypatch):
+    """Both faults are planted: a structure's elements are looked for without their members, and arcs are overlooked."""
+    path, library = folders["2.3"]
+    line = f"<l><POLYLINE>{coord(1, 1)}{ARC.format('')}</POLYLINE></l>"
+    monkeypatch.setattr(scan_geometry, "_arcs", lambda *_: (np.empty(0, np.int64), np.empty((0, 3))))
+    monkeypatch.setattr(
+        pieces, "StructureSlot", lambda key, name, *_: scan.StructureSlot(key, name, re.compile(b"<M.T.S>"), ())
+    )
+    for body in ("<s><M.T.S><w>x</w></M.T.S></s>", line):
+        objects = (f'<M.T.A TID="a{n}"><t>a</t>{body}</M.T.A>' for n in range(100))
+        path.write_text(transfer("\n".join(objects)), encoding="utf-8")
+        assert outcome(path, library) == outcome(path, library, fast=False)
+    assert not skipped
