@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from string import Formatter
 from typing import Final, Literal, NamedTuple
 
 from lbkconv.text import Text
@@ -48,6 +49,50 @@ class Finding(NamedTuple):
         return self.text.render()
 
 
+REMARKED: Final = "remarked"
+"""The placeholder that holds a finding's own message, once a remark was added to it."""
+
+
+def with_remark(finding: Finding, remark: Text) -> Finding:
+    """The finding with a sentence after its message. Its identity stays."""
+    return finding._replace(text=Text("{remarked} {hint}", remarked=finding.text, hint=remark))
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What makes a rule's finding the same one in the next run, beside the rule and the file.
+
+    Make one with `by_object` or its siblings below. They name placeholders of the message, whose values are hashed in
+    that order; the names are not. Users' baselines hold the hashes, so a released identity keeps its values and their
+    order. The message may gain, rename and reorder placeholders. `reports.identity` says how nested Texts count.
+    """
+
+    kind: Literal["object", "values", "unordered values", "pair", "pair in attribute", "shared key"]
+    names: tuple[str, ...]
+    unshown: tuple[str, ...] = ()
+    """Those of `names` that are passed to `Rule.at`, but that the message does not show."""
+
+
+def by_object(*names: str, unshown: tuple[str, ...] = ()) -> Identity:
+    """The usual identity: the object, its class, the attribute, and the named values. Leave out lines and advice."""
+    return Identity("object", names, unshown)
+
+
+def by_values(*names: str, in_any_order: bool = False) -> Identity:
+    """Only the named values count, because the order of the objects decides which of them gets the finding."""
+    return Identity("unordered values" if in_any_order else "values", names)
+
+
+def by_pair(other: str, *, per_attribute: bool = False) -> Identity:
+    """Two objects count, whichever gets the finding. `other` holds the second's quoted TID, or a Text with `{tid}`."""
+    return Identity("pair in attribute" if per_attribute else "pair", (other,))
+
+
+def by_shared_key(details: str, *names: str) -> Identity:
+    """As `by_object`. But if a sentence in `details` names an `{other}` object, neither of the two objects counts."""
+    return Identity("shared key", (details, *names))
+
+
 @dataclass(frozen=True)
 class Rule:
     """A rule and all that users read about it. The id is a promise: never rename or reuse one.
@@ -61,6 +106,7 @@ class Rule:
     message: str
     explanation: str
     fix: str
+    identity: Identity = Identity("object", ())
     unchecked: bool = False
     """Its findings say that something was not checked, and reports list them as such."""
     habit: tuple[str, ...] | None = None
@@ -70,6 +116,10 @@ class Rule:
     """
 
     def __post_init__(self) -> None:
+        shown = {name for _, name, _, _ in Formatter().parse(self.message)}
+        for name in self.identity.names:
+            if name not in shown and name not in self.identity.unshown:
+                raise ValueError(f"the identity of the rule {self.id} names {{{name}}}, which its message lacks")
         if RULES.setdefault(self.id, self) != self:
             raise ValueError(f"the rule {self.id} is defined twice")
 

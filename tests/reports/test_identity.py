@@ -39,10 +39,10 @@ def test_moved_lines_and_reordered_objects_change_nothing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "change", [{"rule": "value.number"}, {"file": "b.xtf"}, {"tid": "o2"}, {"attribute": "b"}, {"message": "Other."}]
+    "change", [{"rule": "model.abstract"}, {"file": "b.xtf"}, {"tid": "o2"}, {"attribute": "b"}, {"message": "Other."}]
 )
 def test_what_tells_findings_apart(change):
-    usual = {"file": "a.xtf", "tid": "o1", "attribute": "a"}
+    usual = {"rule": "model.syntax", "file": "a.xtf", "tid": "o1", "attribute": "a"}
     assert fingerprint(finding(**usual)) != fingerprint(finding(**usual | change))
 
 

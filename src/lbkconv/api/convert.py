@@ -13,7 +13,7 @@ from lbkconv.convert.frames import reframe
 from lbkconv.convert.upgrade import is_outdated, upgrade
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output
-from lbkconv.findings import NOTE, WARNING, Finding, Place, Report, Rule
+from lbkconv.findings import NOTE, WARNING, Finding, Place, Report, Rule, by_object
 from lbkconv.formats import sncf
 from lbkconv.formats.portable import portable
 from lbkconv.formats.reading import read_paths
@@ -29,6 +29,7 @@ UPGRADED = Rule(
     "The data follow an earlier version of the railway model, and were written under V1_3.",
     "The versions V1, V1_1 and V1_2 of the railway model are superseded. Every object and value is carried over.",
     "Nothing needs to be done, unless findings of upgrade.gap name values that V1_3 demands.",
+    identity=by_object(),
 )
 WITHOUT_COMPANION = Rule(
     "convert.without-companion",
@@ -37,6 +38,7 @@ WITHOUT_COMPANION = Rule(
     "These tables were made from a register, whose levels and inputs are in {name} and not in the output.",
     "convert takes the tables alone. What COVADIS has no column for stays in the GeoPackage beside them.",
     "Copy that file beside the new tables, or restore the register with lbkconv covadis-to-xtf.",
+    identity=by_object("name"),
 )
 
 

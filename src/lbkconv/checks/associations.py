@@ -9,7 +9,7 @@ import numpy as np
 from lbkconv.checks import links as link_rules
 from lbkconv.checks.context import Context
 from lbkconv.checks.presence import in_words
-from lbkconv.findings import ERROR, Finding, Rule
+from lbkconv.findings import ERROR, Finding, Rule, by_object
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.index import plays
 from lbkconv.graph.scope import Scope
@@ -26,6 +26,7 @@ CARDINALITY = Rule(
     explanation="Each role of an association says how many objects may stand at that end. Both ends are counted, "
     "also the one at which the transfer writes nothing.",
     fix="Add or remove links. The message says in which objects they are written.",
+    identity=by_object("allowed", "cls", "count", "role"),
 )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lbkconv.checks.context import ANY_TOPIC, Context, Options
-from lbkconv.findings import ERROR, Finding, Place, Rule
+from lbkconv.findings import ERROR, Finding, Place, Rule, by_object
 from lbkconv.text import Text, printable, quote
 
 MISSING = Rule(
@@ -16,6 +16,7 @@ MISSING = Rule(
     explanation="The option or setting mandatoryBaskets lists the topics of which a delivery must have a basket. "
     "An empty basket counts. One in a catalogue or in reference data does not, nor one of a topic that extends it.",
     fix="Export that topic too, or check the file that holds it in the same call.",
+    identity=by_object("topic"),
 )
 BANNED = Rule(
     "basket.banned",
@@ -25,6 +26,7 @@ BANNED = Rule(
     explanation="The option or setting bannedBaskets lists the topics of which a delivery must have no basket. "
     "If only optionalBaskets is set, every topic is banned that is neither optional nor mandatory.",
     fix="Export the data without that topic.",
+    identity=by_object("bid", "topic"),
 )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from lbkconv.checks.context import Context
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values
 from lbkconv.formats.shipped_lists import OWN_PREFIX, ships_lists
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.text_column import TextColumn
@@ -24,6 +24,7 @@ UNKNOWN = Rule(
     "or in the transfer. Only where there is none, identifiers that start with lbk. are looked up in the list that "
     "lbkconv ships.",
     fix="Use the identifier of an item, or give the catalogue for which the data were exported.",
+    identity=by_object("list", "name", "value"),
 )
 UNCHECKED = Rule(
     "code.not-checked",
@@ -34,6 +35,7 @@ UNCHECKED = Rule(
     explanation="A delivery refers to code lists that are published as a separate file, under identifiers that "
     "only that file knows. ilivalidator lets such references pass, and so does lbkconv, with one warning per list.",
     fix="Download the model's code-list file and give it with --catalog.",
+    identity=by_values("list"),
     unchecked=True,
 )
 

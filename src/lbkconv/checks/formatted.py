@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from lbkconv.checks.scalars import Fault, Faults, misspelt, out_of_range
-from lbkconv.findings import WARNING, Rule
+from lbkconv.findings import WARNING, Rule, by_object
 from lbkconv.model.definitions import Domain
 from lbkconv.model.types import FormatField, FormattedType
 from lbkconv.text import Text
@@ -20,6 +20,7 @@ NO_SUCH_DAY = Rule(
     explanation="INTERLIS allows the days 1 to 31 in every month, so ilivalidator accepts 30 February. "
     "Databases and GIS programs do not.",
     fix="Correct the date.",
+    identity=by_object("name", "value"),
 )
 
 _DATE = "([0-9]{1,4})-([0-9]{1,2})-([0-9]{1,2})"

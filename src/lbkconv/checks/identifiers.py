@@ -9,7 +9,7 @@ import numpy as np
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.scalars import Fault, Faults, misspelt
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, Severity
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, Severity, by_object, by_values
 from lbkconv.graph.dataset import Basket, Source
 from lbkconv.graph.index import canonical_id
 from lbkconv.graph.scope import Scope
@@ -26,6 +26,7 @@ MISSING = Rule(
     explanation="Every object has a TID and every basket a BID. Only the links of an association without (OID) "
     "have none.",
     fix="Let the export generate the identifiers.",
+    identity=by_object("kind", "name"),
 )
 SURPLUS = Rule(
     "id.surplus",
@@ -34,6 +35,7 @@ SURPLUS = Rule(
     message="This {name} has the TID {value}, but only objects and the links of an association with (OID) have one.",
     explanation="A link is identified by the objects that it joins, unless its association asks for an OID.",
     fix="Remove the TID.",
+    identity=by_object("name", "value"),
 )
 FORMAT = Rule(
     "id.format",
@@ -43,6 +45,7 @@ FORMAT = Rule(
     explanation="An identifier consists of ASCII letters, digits, _, . and -, and does not start with . or -. "
     "Where the model names an OID domain, such as UUIDOID, it must have that form.",
     fix="Change the identifier, and every reference to it.",
+    identity=by_object("expected", "kind", "value"),
 )
 DOMAIN = Rule(
     "id.domain",
@@ -52,6 +55,7 @@ DOMAIN = Rule(
     explanation="ilivalidator checks neither numeric OID domains, nor extensions of UUIDOID and STANDARDOID, "
     "nor attributes of a model's own OID domain, nor a domain that a topic only inherits. An import may.",
     fix="Use an identifier of the form that the message shows.",
+    identity=by_object("expected", "name", "value"),
     habit=("expected",),
 )
 DUPLICATE = Rule(
@@ -64,6 +68,7 @@ DUPLICATE = Rule(
     "The BID of a topic with BASKET OID AS is stable, and must be unique in all the files. "
     "UUIDs are compared without regard to case.",
     fix="Renumber one of the two, with the references to it.",
+    identity=by_values("kind", "value"),
 )
 
 _PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")

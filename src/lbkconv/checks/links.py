@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.checks.context import Context
-from lbkconv.findings import ERROR, WARNING, Finding, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.formats.xtf.rules import ENCODING
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.scope import Scope
@@ -24,6 +24,7 @@ INCOMPLETE_LINK = Rule(
     message="This link of {association} has no {role}: add the reference, or remove the link.",
     explanation="A link object names one object for each role of its association.",
     fix="Add the reference, or remove the link.",
+    identity=by_object("association", "role"),
 )
 DUPLICATE_LINK = Rule(
     "ref.link-duplicate",
@@ -32,6 +33,7 @@ DUPLICATE_LINK = Rule(
     message="The link of {association} at line {line} joins the same objects: remove one of the two.",
     explanation="Unless its association has (OID), a link is identified by the objects that it joins.",
     fix="Remove one of the two links.",
+    identity=by_object("association"),
 )
 SURPLUS_LINK = Rule(
     "ref.link-surplus",
@@ -42,6 +44,7 @@ SURPLUS_LINK = Rule(
     "objects only as often as the association's CARDINALITY says. With three or more roles, a role's maximum holds "
     "for each combination of the others. ilivalidator checks none of these.",
     fix="Remove the links that are too many.",
+    identity=by_object("problem"),
 )
 ORDER = Rule(
     "ref.order",
@@ -51,6 +54,7 @@ ORDER = Rule(
     explanation="Each reference of an ORDERED role gives its place in the list as ORDER_POS, a whole number from 1. "
     "ilivalidator does not insist on it, but without it an import loses the order.",
     fix="Number the references 1, 2, 3 and so on.",
+    identity=by_object("problem"),
     habit=(),
 )
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.checks.context import Context
-from lbkconv.findings import WARNING, Finding, Place, Rule
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
 from lbkconv.graph.dataset import Basket, Dataset
 from lbkconv.graph.index import canonical_id
 from lbkconv.text import quote
@@ -20,6 +20,7 @@ CLASH = Rule(
     explanation="Within one delivery, no two objects or baskets may have the same identifier. convert writes them "
     "as they stand. A reference to a TID that occurs twice no longer tells which object it means.",
     fix="Convert the files one by one, or give one of the two another identifier, with the references to it.",
+    identity=by_object("kind", "other", "value"),
 )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lbkconv.checks.scalars import Fault, Faults
-from lbkconv.findings import WARNING, Rule
+from lbkconv.findings import WARNING, Rule, by_object
 from lbkconv.graph.index import fits
 from lbkconv.model.schema import Schema
 from lbkconv.model.types import AttributePathType, ClassType
@@ -17,6 +17,7 @@ MODEL_NAME = Rule(
     explanation="A CLASS or STRUCTURE value is a full name such as Model.Topic.Class, and an ATTRIBUTE value adds "
     "the attribute's name to that. It is looked up in the models of the transfer. ilivalidator accepts any text.",
     fix="Correct the name, or list its model in the transfer's header.",
+    identity=by_object("expected", "name", "value"),
 )
 
 

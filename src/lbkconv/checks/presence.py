@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.checks.context import Context
-from lbkconv.findings import ERROR, Finding, Rule
+from lbkconv.findings import ERROR, Finding, Rule, by_object
 from lbkconv.graph.scope import Scope
 from lbkconv.graph.table import LINK, UNREADABLE
 from lbkconv.model.definitions import Attribute, Role
@@ -22,6 +22,7 @@ MANDATORY = Rule(
     explanation="The model declares the attribute MANDATORY. An empty element counts as missing; "
     "a single blank is a value.",
     fix="Fill in the value.",
+    identity=by_object("cls", "name"),
 )
 COUNT = Rule(
     "value.count",
@@ -31,6 +32,7 @@ COUNT = Rule(
     explanation="A BAG or LIST has as many elements as its cardinality allows, and a plain structure attribute "
     "at most one.",
     fix="Add or remove elements.",
+    identity=by_object("allowed", "count", "name"),
 )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from lbkconv.checks.codelists import CodeLists, is_code_list
 from lbkconv.checks.context import Context
 from lbkconv.checks.stand_ins import StandIns
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.graph.index import fits
 from lbkconv.graph.scope import Scope
@@ -29,6 +29,7 @@ DANGLING = Rule(
     explanation="The target of a reference must be in the same basket. The target of an EXTERNAL reference may be "
     "anywhere, and counts as missing only with --all-objects-accessible.",
     fix="Correct the reference, or export its target too.",
+    identity=by_object("expected", "name", "value"),
 )
 WRONG_CLASS = Rule(
     "ref.class",
@@ -38,6 +39,7 @@ WRONG_CLASS = Rule(
     explanation="The target must be of the class that the model names, or of one that extends it. "
     "For a code, that is an item of the right list.",
     fix="Refer to an object of the expected class.",
+    identity=by_object("expected", "found", "name", "value"),
 )
 OTHER_BASKET = Rule(
     "ref.basket",
@@ -46,6 +48,7 @@ OTHER_BASKET = Rule(
     message="{name} refers to {value} in the basket {bid}, but its target must be in the same basket.",
     explanation="Only a reference or role that the model declares EXTERNAL may point into another basket.",
     fix="Put both objects into one basket.",
+    identity=by_object("bid", "expected", "name", "value", unshown=("expected",)),
 )
 TARGET_BID = Rule(
     "ref.bid",
@@ -55,6 +58,7 @@ TARGET_BID = Rule(
     explanation="In INTERLIS 2.3, a role that points into another basket should name that basket, and a BID that "
     "is given should be right. ilivalidator does not check either.",
     fix="Give the BID of the basket in which the target lies.",
+    identity=by_object("bid", "expected", "name", "value", unshown=("expected",)),
     habit=(),
 )
 

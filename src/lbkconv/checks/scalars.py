@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.ili.parser.cursor import RESERVED
 from lbkconv.model.hints import number_hint
 from lbkconv.model.numbers import NUMBER, round_to
@@ -22,6 +22,7 @@ NOT_A_NUMBER = Rule(
     explanation="A number has digits, a decimal point and perhaps an exponent: 5, 005, 0.4 and 1e1 are numbers. "
     "A decimal comma, thousands separators, a unit and blanks around it are not allowed.",
     fix="Export with a decimal point and without formatting.",
+    identity=by_object("name", "value"),
 )
 RANGE = Rule(
     "value.range",
@@ -31,6 +32,7 @@ RANGE = Rule(
     explanation="Numbers, dates and formatted values must lie within the range of their domain. A number is first "
     "rounded to the decimals of that range, ties upward: 120.04 fits 0.0 .. 120.0, and 120.05 does not.",
     fix="Check the value and its unit. To say that there is no value, leave the attribute out.",
+    identity=by_object("high", "low", "name", "unit", "value"),
 )
 LEADING_ZEROS = Rule(
     "value.leading-zeros",
@@ -40,6 +42,7 @@ LEADING_ZEROS = Rule(
     explanation="ilivalidator accepts leading zeros, though the INTERLIS test suite does not. They often show that "
     "a code was put into a numeric attribute, where its zeros are lost.",
     fix="Write the number without them.",
+    identity=by_object("name", "plain", "value"),
     habit=(),
 )
 TEXT_LENGTH = Rule(
@@ -50,6 +53,7 @@ TEXT_LENGTH = Rule(
     explanation="A text may have as many characters as its type says. They are counted in UTF-16 units, so an "
     "umlaut counts once and an emoji twice. Blanks count too.",
     fix="Shorten the text.",
+    identity=by_object("length", "most", "name", "value"),
 )
 CONTROL_CHARACTER = Rule(
     "value.control-character",
@@ -58,6 +62,7 @@ CONTROL_CHARACTER = Rule(
     message="{name} is {value}, but it is one-line text: replace the line break or tab with a blank.",
     explanation="Only MTEXT may hold line breaks and tabs. An XML formatter that indents values causes this too.",
     fix="Replace them with blanks.",
+    identity=by_object("name", "value"),
 )
 ENUMERATION = Rule(
     "value.enumeration",
@@ -67,6 +72,7 @@ ENUMERATION = Rule(
     explanation="The value must be one of those that the model lists, spelt exactly. In a nested enumeration it is "
     "the whole path with dots, down to a leaf unless the type is ALL OF.",
     fix="Use one of the listed values.",
+    identity=by_object("allowed", "name", "value"),
 )
 BOOLEAN = Rule(
     "value.boolean",
@@ -75,6 +81,7 @@ BOOLEAN = Rule(
     message="{name} is {value}; allowed: true, false. {hint}",
     explanation="A BOOLEAN is written true or false, in lower case.",
     fix="Write true or false in place of 1, 0, yes or no.",
+    identity=by_object("name", "value"),
 )
 FORMAT = Rule(
     "value.format",
@@ -84,6 +91,7 @@ FORMAT = Rule(
     explanation="Dates, times, formatted values, names, URIs, identifiers and binary data each have one spelling. "
     "A date is YYYY-MM-DD, whatever the country.",
     fix="Write the value in the form that the message shows.",
+    identity=by_object("expected", "name", "value"),
 )
 
 _NAME = re.compile("[A-Za-z][A-Za-z0-9_]*")

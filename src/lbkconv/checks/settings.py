@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from lbkconv.checks.context import ANY_TOPIC, Options
-from lbkconv.findings import WARNING, Finding, Place, Rule
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
 from lbkconv.model.constraints import Constraint
 from lbkconv.model.definitions import ClassDef, Definition, Domain, Model
 from lbkconv.model.schema import Schema
@@ -20,6 +20,7 @@ UNUSED = Rule(
     'passes over it, and so does lbkconv: "OFF" switches nothing off, only "off" does. An inherited attribute goes by '
     "the class that defines it.",
     fix="Correct the name, or remove the setting.",
+    identity=by_object("problem"),
 )
 
 LEVELS = ("on", "error", "warning", "off")

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.checks.context import Context
-from lbkconv.findings import NOTE, Finding, Place, Rule
+from lbkconv.findings import NOTE, Finding, Place, Rule, by_values
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.model.definitions import ClassDef
 from lbkconv.text import Text, quote
@@ -25,6 +25,7 @@ STAND_IN = Rule(
     explanation="The published code lists have identifiers that lbkconv does not have, so it ships lists with "
     "identifiers of its own. They serve for trying and converting. The receiver's check rejects them.",
     fix="Give the published code lists with --catalog. Each finding then names the identifier to use.",
+    identity=by_values(),
 )
 
 

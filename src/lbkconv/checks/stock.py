@@ -8,7 +8,7 @@ import numpy as np
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.values import faulty
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.sncf import SHEET
 from lbkconv.formats.sncf.spectra import titles_of
 from lbkconv.graph.arrays import Floats
@@ -23,6 +23,7 @@ REFERENCE = Rule(
     explanation="Wheel roughness, contact filter, wheel transfer and traction are columns of tables G-1, G-2, G-3 "
     "and G-5. Without them no emission can be computed.",
     fix="Write the title of one of the table's columns.",
+    identity=by_object("name", "table", "titles", "value"),
 )
 LAYOUT = Rule(
     "stock.layout",
@@ -32,6 +33,7 @@ LAYOUT = Rule(
     explanation="The sources sit in the middle of equal cars, so the spacing is the length over the number of cars "
     "(0 for a single car) and the first source lies at half of that. The number of cars decides the emission.",
     fix="Check the number of cars first, then the length and the positions.",
+    identity=by_object("cars", "expected", "length", "name", "value"),
 )
 _TOLERANCE_M = 0.05
 """Per car: enough for figures rounded to a decimetre."""

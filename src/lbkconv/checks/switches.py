@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbkconv.checks.context import Context, Options
-from lbkconv.findings import ERROR, WARNING, Finding, Report, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Report, Rule, by_object
 from lbkconv.graph.dataset import Dataset
 from lbkconv.graph.index import plays
 from lbkconv.graph.scope import Scope
@@ -27,6 +27,7 @@ REQUIRED_BASKET = Rule(
     explanation="The setting ilivalid.requiredIn, in the model or in a configuration file, names the basket in which "
     "the targets of a reference must lie. ilivalidator 1.13 does not enforce it, so it is a warning.",
     fix="Refer to an object of the required basket.",
+    identity=by_object("bid", "name", "required", "value"),
 )
 
 # The setting that governs a rule or a family. "overlap" stands for an attribute's own `type`.

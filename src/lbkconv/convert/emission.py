@@ -13,7 +13,7 @@ from lbkconv.acoustics.levels import A_WEIGHTS, BANDS_HZ, energy
 from lbkconv.convert.emission_stock import load_stock
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
-from lbkconv.findings import ERROR, WARNING, Finding, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.formats.grid_files import passed_over
 from lbkconv.formats.sncf.spectra import impact_roughness, spectra_of
 from lbkconv.formats.sncf.stock import Stock, Train
@@ -31,6 +31,7 @@ UNKNOWN_TRAIN = Rule(
     explanation="The code fits no sheet, or several that sound different. Sections with such trains are marked as "
     "incomplete: their levels are too low.",
     fix="Write the code as SERIES-<cars>U<units>, or describe the train in a sheet of your own and pass --sheets.",
+    identity=by_object("count", "why"),
 )
 ORPHAN = Rule(
     "traffic.orphan",
@@ -40,6 +41,7 @@ ORPHAN = Rule(
     explanation="The traffic table may cover more than the network does, or the two may spell an identifier "
     "differently.",
     fix="Correct the identifier, or add the section.",
+    identity=by_object("count", "section"),
 )
 IDLE = Rule(
     "traffic.none",
@@ -48,6 +50,7 @@ IDLE = Rule(
     message="No traffic row names the section {section}, so it has no level.",
     explanation="The section may be disused, or its traffic may be filed under another identifier.",
     fix="Add its traffic, or leave the section out.",
+    identity=by_object("section"),
 )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lbkconv.checks.covadis.delivery import Delivery, Rows
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import WARNING, Finding, Place, Rule
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.standard import GEOMETRY
 from lbkconv.graph.dataset import Dataset
@@ -25,6 +25,7 @@ NO_PLACE = Rule(
     "{what} has no place in the other layout and is left out (rows: {count}).",
     "Only maps and zones are converted, and each layout has columns that the other lacks.",
     "Keep the original files beside the converted ones.",
+    identity=by_object("count", "what"),
 )
 NO_EQUIVALENT = Rule(
     "layout.no-equivalent",
@@ -33,6 +34,7 @@ NO_EQUIVALENT = Rule(
     "{column} is {value}, which has no equivalent in the other layout and is left empty.",
     "The value is faulty, does not fit its map, or is one that the other layout cannot express.",
     "Correct the input, or fill in the converted table.",
+    identity=by_object("column", "value"),
 )
 ASSUMED = Rule(
     "layout.assumed",
@@ -41,6 +43,7 @@ ASSUMED = Rule(
     "The input does not give {column}, so {consequence} (rows: {count}).",
     "Version 0.3 needs the state of each map. The published identifiers hold a year and the producer's SIREN number.",
     "Enter the true value in the converted table, or add a column of that name to the input.",
+    identity=by_object("column", "consequence", "count"),
 )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lbkconv.checks.values import faulty
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.graph.dataset import Dataset, ModelEntry, Source
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.scope import Scope
@@ -33,6 +33,7 @@ GAP = Rule(
     "municipality, heights on decreed sections, a number for BFSNr, and a target in every code-list reference. "
     "The upgrade keeps what is there and invents nothing.",
     fix="Supply the values in the upgraded file, then validate it.",
+    identity=by_object("what"),
 )
 
 

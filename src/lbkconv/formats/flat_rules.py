@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule
+from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule, by_object
 
 _LOSSLESS = "Write a GeoPackage or JSON to keep them."
 
@@ -13,6 +13,7 @@ ARCS = Rule(
     "Arcs in {table} that became short straights, within 1 mm of the curve: {count}.",
     "Shapefiles, MapInfo tables and the WKT in CSV files are written with straight segments only.",
     _LOSSLESS,
+    identity=by_object("count", "table"),
 )
 TEXTS = Rule(
     "convert.texts",
@@ -22,6 +23,7 @@ TEXTS = Rule(
     "A cell of a shapefile or a MapInfo table holds 254 bytes and no trailing spaces. MapInfo also has no line "
     "breaks, and no characters outside Windows-1252.",
     _LOSSLESS,
+    identity=by_object("column", "count", "table", "value"),
 )
 NAMES = Rule(
     "convert.names",
@@ -30,6 +32,7 @@ NAMES = Rule(
     "Column names shortened to {most} characters: {count}. The file {file} lists their full names.",
     "A shapefile allows 10 characters in a column's name, and MapInfo 31.",
     _LOSSLESS,
+    identity=by_object("count", "file", "most"),
 )
 AS_TEXT = Rule(
     "convert.as-text",
@@ -39,6 +42,7 @@ AS_TEXT = Rule(
     "MapInfo turns an empty number into 0 and an empty logical into false, and both it and the shapefile limit a "
     "number's digits. Such a column is written as text.",
     "Write a GeoPackage to get typed columns with empty cells.",
+    identity=by_object("count", "table"),
 )
 FORMULAS = Rule(
     "convert.formulas",
@@ -47,6 +51,7 @@ FORMULAS = Rule(
     "Cells of {table}.{column} that got a leading apostrophe, so that no spreadsheet runs them: {count}.",
     "A spreadsheet takes a cell that starts with =, +, - or @ for a formula. Plain numbers are left alone.",
     "Remove the apostrophe when you read the file with a program.",
+    identity=by_object("column", "count", "table"),
 )
 ONE_WAY = Rule(
     "convert.one-way",
@@ -56,6 +61,7 @@ ONE_WAY = Rule(
     "convert it back, write a GeoPackage.",
     "CSV files, and shapefiles and MapInfo tables other than those of COVADIS, are for use in other programs.",
     "Keep the original, or write a GeoPackage or JSON.",
+    identity=by_object(),
 )
 NOT_IN_XTF = Rule(
     "convert.not-in-xtf",
@@ -65,6 +71,7 @@ NOT_IN_XTF = Rule(
     "A transfer holds only what its model declares: no extra columns, no heights in a flat geometry, no cells that "
     "are no value of their type, and no reference system of its own.",
     _LOSSLESS,
+    identity=by_object("what"),
 )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.findings import WARNING, Finding, Place, Rule
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.flat_layers import Layer
 from lbkconv.formats.tables.rules import UNBUILDABLE
 from lbkconv.graph.arcs import stroked
@@ -30,6 +30,7 @@ INVALID_SURFACE = Rule(
     "for one. Rounding to the millimetres of a TAB file can also make rings meet.",
     fix="Validate the input. If it is valid, move the vertices near that position apart, or repair the surface in "
     "the GIS.",
+    identity=by_object("cause", "name", "object", "position"),
 )
 _BATCH = 2000
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import WARNING, Finding, Place, Rule
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats import file_kinds, grid_rows
 from lbkconv.formats.grid import Features, Grid, StoredTable, key, known_titles
 from lbkconv.formats.tables.parts import FORMAT_OF
@@ -26,6 +26,7 @@ NOT_READ = Rule(
     explanation="A command takes one table from a file, the one with most of its columns, and a delivery only the "
     "formats that lbkconv reads. Nothing in the rest is checked, computed or converted.",
     fix="If its rows belong to the data, add them to the table that was read, or save them in a format that is read.",
+    identity=by_object("cause", "name"),
     unchecked=True,
 )
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lbkconv.acoustics import road, road_traffic
 from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS
-from lbkconv.findings import ERROR, WARNING, Finding, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.formats.grid import Grid, key, yes_or_no
 from lbkconv.formats.grid_files import passed_over, read_grid
 from lbkconv.model.numbers import NUMBER
@@ -23,6 +23,7 @@ VALUE = Rule(
     message="{problem}",
     explanation="A value is missing, impossible, or given in two ways. The row gets no level, nor does its receiver.",
     fix="Correct the cell. `lbkconv road --help` lists the columns.",
+    identity=by_object("problem"),
 )
 RANGE = Rule(
     "road.range",
@@ -32,6 +33,7 @@ RANGE = Rule(
     explanation="The model of 1988 holds for 45 to 130 km/h (heavy vehicles 90), weighted gradients to 10 % and "
     "distances to 150 m, and asks for measurements where trams matter.",
     fix="Take the level as an estimate, or measure.",
+    identity=by_object("problem"),
 )
 COLUMN = Rule(
     "road.column",
@@ -40,6 +42,7 @@ COLUMN = Rule(
     message="{problem}",
     explanation="Other columns are copied to the output, so a misspelt one would leave its default in force.",
     fix="Correct the header.",
+    identity=by_object("problem"),
 )
 RECEIVER = Rule(
     "road.receiver",
@@ -48,6 +51,7 @@ RECEIVER = Rule(
     message="{problem}",
     explanation="Rows with the same receiver and period are added, and the sum is set against that period's limits.",
     fix="Give every road of the receiver for each period.",
+    identity=by_object("problem"),
 )
 
 _FLOW, _DAILY, _SHARE = (0, 50_000), (0, 500_000), (0, 1)

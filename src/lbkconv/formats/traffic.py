@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lbkconv.acoustics.cnossos import FASTEST_KMH
-from lbkconv.findings import ERROR, WARNING, Finding, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.formats.grid import Grid
 from lbkconv.formats.grid_files import read_grid
 from lbkconv.graph.arrays import Bools, Floats
@@ -32,6 +32,7 @@ VALUE = Rule(
     explanation="A traffic row with such a value is left out, and a section's speed or radius is disregarded. "
     "The section is marked as incomplete.",
     fix="Correct the value.",
+    identity=by_object("allowed", "name", "value"),
 )
 ASSUMED = Rule(
     "traffic.assumed",
@@ -40,6 +41,7 @@ ASSUMED = Rule(
     message="{what}",
     explanation="The value is missing, or is a code for which SNCF gives no spectrum. The levels rest on the default.",
     fix="Give the value, or accept the default.",
+    identity=by_object("what"),
 )
 DUPLICATE = Rule(
     "traffic.duplicate",
@@ -49,6 +51,7 @@ DUPLICATE = Rule(
     explanation="Traffic rows with one identifier are all counted, and sections with one identifier each get the "
     "whole traffic. If the rows are copies, levels are too high.",
     fix="Remove the copies, or give each row its own identifier.",
+    identity=by_object("count", "name", "value"),
 )
 
 

@@ -1,4 +1,9 @@
-"""What makes a finding the same one in the next run."""
+"""What makes a finding the same one in the next run.
+
+Each rule names the values that identify its findings (`findings.Identity`). Such a value may be a Text, as `{problem}`
+often is. It stands for its own values, sorted by the names of their placeholders, apart from advice and line numbers.
+So in a nested Text the names matter, and `tests/rules/test_placeholders.py` pins them.
+"""
 
 from __future__ import annotations
 
@@ -6,30 +11,37 @@ import hashlib
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from lbkconv.addresses import is_address
 from lbkconv.checks.habits import is_summary, kind_of
-from lbkconv.findings import Finding
+from lbkconv.checks.registry import all_rules
+from lbkconv.findings import REMARKED, RULES, Finding
 from lbkconv.text import Text, quote
 
 VERSION = 1
 """Baselines store fingerprints: raise this when the same finding would get another one."""
 
-_ADVICE = frozenset({"hint", "items", "message"})
+ADVICE = frozenset({"hint", "items", "message"})
+"""Placeholders of a nested Text that never count."""
+NAMING_FILES = frozenset({"file", "path", "where", "other"})
+"""Placeholders that may hold the path of a checked file, which a baseline makes relative to its own folder."""
+_LINE_NUMBERS = frozenset({"line", "first"})
+"""Placeholders of a nested Text that do not count if they hold a number."""
+_OTHER = "other"
 _RECORD_SUFFIX = re.compile(r"(\.row\d+)+$")
 
 
 def fingerprint(finding: Finding) -> str:
-    """32 hexadecimal digits from the rule, the file, the object, the attribute and the values that the message quotes.
+    """32 hexadecimal digits from the rule, the file, and what the rule's identity names.
 
     Lines, the order of objects, wording, language and severity do not count. Two findings may share a fingerprint,
     such as the second and third use of one key.
     """
     if is_summary(finding):
         return habit_fingerprint(finding)
-    return _digest(finding, _SUBJECTS.get(finding.rule, _own)(finding))
+    return _digest(finding, _subject(finding))
 
 
 def habit_fingerprint(finding: Finding) -> str:
@@ -65,49 +77,61 @@ def _portable(path: str, folder: str) -> str:
     return path.replace(os.sep, "/")
 
 
-def _facts(text: Text, without: frozenset[str] = _ADVICE) -> Iterator[tuple[str, str]]:
-    """The values in a message, but no line or record numbers."""
-    for name, value in sorted(text.values.items()):
-        if name in without or (name in ("line", "first") and not isinstance(value, Text | str)):
-            continue
-        if isinstance(value, Text):
-            yield from _facts(value, without)
-        elif value != "" and value is not None:
-            yield name, str(value)
+def _subject(finding: Finding) -> list[str]:
+    """What the finding is about, as its rule's identity says."""
+    # The module of the rule need not be loaded: the finding may come from another process.
+    rule = RULES.get(finding.rule) or all_rules().get(finding.rule)
+    if rule is None:
+        return [*_object(finding), *_facts([finding.text])]
+    kind, names = rule.identity.kind, rule.identity.names
+    message = finding.text.values.get(REMARKED)
+    message = message if isinstance(message, Text) else finding.text
+    values = [message.values.get(name) for name in names]
+    match kind:
+        case "values":
+            return _facts(values)
+        case "unordered values":
+            return sorted(_facts(values))
+        case "pair":
+            return _pair(finding, values[0])
+        case "pair in attribute":
+            return [finding.attribute or "", *_pair(finding, values[0])]
+        # Released baselines know a finding with a remark by its object.
+        case "shared key" if message is finding.text and _names_other_object(values[0]):
+            return _facts(values, without=ADVICE | {_OTHER})
+        case _:
+            return [*_object(finding), *_facts(values)]
 
 
-def _values(finding: Finding, *names: str) -> list[str]:
-    return [value for name, value in _facts(finding.text) if not names or name in names]
-
-
-def _own(finding: Finding) -> list[str]:
+def _object(finding: Finding) -> list[str]:
     # A table's row without a key of its own is told apart by its record number.
     tid = _RECORD_SUFFIX.sub("", finding.tid or "")
-    return [finding.class_name or "", tid, finding.attribute or "", *_values(finding)]
+    return [finding.class_name or "", tid, finding.attribute or ""]
 
 
-def _repeated_key(finding: Finding) -> list[str]:
-    """Which of two objects gets the blame depends on their order, so the key stands for both."""
-    shared = [value for _, value in _facts(finding.text, _ADVICE | {"other"})]
-    details = finding.text.values.get("details")
-    parts = details.values.values() if isinstance(details, Text) else ()
-    between_objects = any(isinstance(part, Text) and "other" in part.values for part in parts)
-    return shared if between_objects else _own(finding)
+def _pair(finding: Finding, other: object) -> list[str]:
+    other_tid = other.values.get("tid") if isinstance(other, Text) else other
+    return sorted([quote(finding.tid or ""), *_facts([other_tid])])
 
 
-def _pair(finding: Finding) -> list[str]:
-    return sorted([quote(finding.tid or ""), *_values(finding, "other", "tid")])
+def _names_other_object(details: object) -> bool:
+    sentences = details.values.values() if isinstance(details, Text) else ()
+    return any(isinstance(sentence, Text) and _OTHER in sentence.values for sentence in sentences)
 
 
-# For the rules whose place or values depend on the order or the number of the objects.
-_SUBJECTS: dict[str, Callable[[Finding], list[str]]] = {
-    "area.overlap": lambda finding: [finding.attribute or "", *_pair(finding)],
-    "code.not-checked": lambda finding: _values(finding, "list"),
-    "code.stand-in": lambda finding: [],
-    "constraint.unique": _repeated_key,
-    "covadis.extent": _values,
-    "covadis.key-unchecked": _values,
-    "covadis.overlap": lambda finding: sorted(_values(finding, "legend", "other_legend", "area")),
-    "id.duplicate": lambda finding: _values(finding, "kind", "value"),
-    "rail.km-overlap": _pair,
-}
+def _facts(values: Iterable[object], without: frozenset[str] = ADVICE) -> list[str]:
+    """The values as they are hashed: empty ones are dropped, and a Text stands for the values in it."""
+    facts = []
+    for value in values:
+        if isinstance(value, Text):
+            facts += _facts(_nested_values(value, without), without)
+        elif value != "" and value is not None:
+            facts.append(str(value))
+    return facts
+
+
+def _nested_values(text: Text, without: frozenset[str]) -> Iterator[object]:
+    for name, value in sorted(text.values.items()):
+        is_line_number = name in _LINE_NUMBERS and not isinstance(value, Text | str)
+        if name not in without and not is_line_number:
+            yield value

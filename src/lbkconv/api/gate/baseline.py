@@ -17,7 +17,7 @@ from lbkconv.checks.selection import ALWAYS
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, decode, output_file, read_bytes
 from lbkconv.findings import Finding, Report
-from lbkconv.reports.identity import fingerprint, habit_fingerprint
+from lbkconv.reports.identity import NAMING_FILES, fingerprint, habit_fingerprint
 from lbkconv.reports.summary import is_unchecked
 from lbkconv.text import Text
 
@@ -25,7 +25,6 @@ FORMAT = "lbkconv-baseline"
 VERSION = 1
 """It covers the fingerprints too: see `reports.identity.VERSION`."""
 _MOST_BYTES = 1 << 30
-_NAMING_FILES = ("file", "path", "where", "other")
 
 
 class Entry(NamedTuple):
@@ -132,7 +131,7 @@ class Baseline:
         for name, value in text.values.items():
             if isinstance(value, Text):
                 values[name] = self._relocated(value, paths)
-            elif name in _NAMING_FILES:
+            elif name in NAMING_FILES:
                 path = next((path for path in (str(value), str(value).rpartition(":")[0]) if path in paths), None)
                 values[name] = self._name(path) if path else value
         return Text(text.template, **values)

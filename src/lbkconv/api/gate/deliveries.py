@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
-from lbkconv.findings import ERROR, Finding, Place, Report, Rule
+from lbkconv.findings import ERROR, Finding, Place, Report, Rule, by_object
 from lbkconv.formats.discovery import Delivery, Found, find_deliveries, is_delivery, is_table, walk
 from lbkconv.graph.dataset import Dataset
 from lbkconv.text import Text, listing
@@ -23,6 +23,7 @@ NOT_CHECKED = Rule(
     explanation="One of several deliveries could not be opened, or its model was not found. The others were checked, "
     "and the exit status is 2.",
     fix="Do what the message says. If the file is no delivery, list it under exclude in lbkconv.toml.",
+    identity=by_object("cause"),
     unchecked=True,
 )
 

@@ -1,6 +1,6 @@
 """The rules that constraints report under."""
 
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object, by_shared_key
 
 MANDATORY = Rule(
     "constraint.mandatory",
@@ -10,6 +10,7 @@ MANDATORY = Rule(
     explanation="A MANDATORY CONSTRAINT must hold for every object of its class, and a domain's constraint for every "
     "value. It is read from left to right, and counts as met as soon as it has to compare an undefined value.",
     fix="Change the values that the message lists, or add the missing ones, until the condition holds.",
+    identity=by_object("details", "name", "source"),
 )
 UNIQUE = Rule(
     "constraint.unique",
@@ -20,6 +21,7 @@ UNIQUE = Rule(
     "(BASKET), or within one object with (LOCAL). Numbers and coordinates are rounded to their domain first. "
     "A combination with an undefined part does not count.",
     fix="Delete the object if it is a copy. Otherwise correct the value in one of the two.",
+    identity=by_shared_key("details", "name", "source"),
 )
 EXISTENCE = Rule(
     "constraint.existence",
@@ -29,6 +31,7 @@ EXISTENCE = Rule(
     explanation="An EXISTENCE CONSTRAINT requires each value to occur in an attribute of another class. That class "
     "may be in another file, so this is an error only with --all-objects-accessible.",
     fix="Correct the value, add the object that lists it, or validate its file together with this one.",
+    identity=by_object("details", "name", "source"),
 )
 SET = Rule(
     "constraint.set",
@@ -38,6 +41,7 @@ SET = Rule(
     explanation="A SET CONSTRAINT concerns the objects of a class together, or those that its WHERE selects: how many "
     "there are, or that their surfaces do not overlap.",
     fix="Add or remove objects, or mend the surfaces at the position given.",
+    identity=by_object("details", "name", "source"),
 )
 PLAUSIBILITY = Rule(
     "constraint.plausibility",
@@ -47,6 +51,7 @@ PLAUSIBILITY = Rule(
     explanation="A plausibility constraint sets the share of a class's objects for which a condition holds. Objects "
     "for which it cannot be computed count as meeting it.",
     fix="Look for a systematic fault, such as swapped attributes or a wrong unit.",
+    identity=by_object("details", "name", "source"),
 )
 NOT_COMPUTABLE = Rule(
     "constraint.not-computable",
@@ -56,6 +61,7 @@ NOT_COMPUTABLE = Rule(
     explanation="The constraint needs one value where the object leads to several, or a function is given a value "
     "that it cannot work with, such as a word for a number.",
     fix="Correct the values that the message lists. If they are right, tell the model's publisher.",
+    identity=by_object("details", "name", "source"),
 )
 NOT_CHECKED = Rule(
     "constraint.not-checked",
@@ -65,5 +71,6 @@ NOT_CHECKED = Rule(
     explanation="The constraint uses something that lbkconv cannot evaluate, usually a function that a plug-in of "
     "another validator provides. The data may or may not meet it.",
     fix="Check this constraint with the tool that the model's publisher names.",
+    identity=by_object("details", "name", "source"),
     unchecked=True,
 )

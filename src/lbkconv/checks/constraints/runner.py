@@ -14,7 +14,7 @@ from lbkconv.checks.constraints.conditions import each_subject, mandatory, plaus
 from lbkconv.checks.constraints.evaluator import Evaluator
 from lbkconv.checks.constraints.existence import existence
 from lbkconv.checks.constraints.expressions import evaluate
-from lbkconv.checks.constraints.findings import both, findings
+from lbkconv.checks.constraints.findings import findings
 from lbkconv.checks.constraints.nodes import Graph
 from lbkconv.checks.constraints.paths import read
 from lbkconv.checks.constraints.settings import display_name, level
@@ -23,7 +23,7 @@ from lbkconv.checks.constraints.values import Unsupported, Value
 from lbkconv.checks.constraints.views import is_projection, population
 from lbkconv.checks.context import Context
 from lbkconv.checks.geometry.shared_arcs import gap_finding
-from lbkconv.findings import WARNING, Finding, Place
+from lbkconv.findings import WARNING, Finding, Place, with_remark
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.scope import Scope
 from lbkconv.model import constraints as c
@@ -137,7 +137,7 @@ def _run(graph: Graph, constraint: c.Constraint, job: Job) -> list[Finding]:
         remark = Text("ilivalidator does not report this.")
         for finding in _attempt(evaluator, job):
             if _spot(finding) not in known:
-                found.append(finding._replace(severity=WARNING, text=both(finding.text, remark)))
+                found.append(with_remark(finding._replace(severity=WARNING), remark))
         reasons = reasons + evaluator.reasons
     unchecked = [reason for rule, reason in reasons if rule is rules.NOT_CHECKED]
     if unchecked:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.checks.covadis.delivery import Rows, combinations
-from lbkconv.findings import ERROR, WARNING, Finding, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.formats.tables import standard
 from lbkconv.graph.arrays import Ints
 from lbkconv.graph.text_column import TextColumn
@@ -22,6 +22,7 @@ CODE = Rule(
     "{column} is {value}, but the codes are {codes}. {hint}",
     "Codes are texts: their leading zeros and their case count.",
     "Use one of the listed codes.",
+    identity=by_object("codes", "column", "value"),
 )
 FORMAT = Rule(
     "covadis.format",
@@ -32,6 +33,7 @@ FORMAT = Rule(
     "authority, four capitals for an airport, and LD or LN with a level for an isophone. A reference point is "
     "number+metres, and a year has four digits.",
     "Write the value as in the example.",
+    identity=by_object("column", "example", "value"),
 )
 EMPTY = Rule(
     "covadis.empty",
@@ -41,6 +43,7 @@ EMPTY = Rule(
     "The standard marks mandatory columns in bold type, which is not certain for every table. Where a value is "
     "certainly mandatory, an empty cell is an error.",
     "Fill in the value if you know it.",
+    identity=by_object("column"),
 )
 DECREE_DATE = Rule(
     "covadis.decree-date",
@@ -49,6 +52,7 @@ DECREE_DATE = Rule(
     "DATEARRETE is empty, but ETATDOC is {state} (adopted).",
     "A map or a plan that is adopted needs the date of the order that adopted it (sections B.3.7 and B.3.13).",
     "Enter the date, or set ETATDOC to 01 for a draft.",
+    identity=by_object("state"),
 )
 PERIOD = Rule(
     "covadis.period",
@@ -57,6 +61,7 @@ PERIOD = Rule(
     "{end} is {last}, which is before {start} ({first}).",
     "VALIDEFIN cannot precede VALIDEDEB. A black spot that is cleared before it was found gets a warning.",
     "Correct one of the two, or leave the end empty.",
+    identity=by_object("end", "first", "last", "start"),
 )
 ISOPHONE = Rule(
     "covadis.isophone",
@@ -65,6 +70,7 @@ ISOPHONE = Rule(
     "ISOPHONE is {code}, but {column} is {value}.",
     "The code's two letters give the index (LD for Lden, LN for Ln), and the rest gives the level.",
     "Correct the code, or the column that disagrees with it.",
+    identity=by_object("code", "column", "value"),
 )
 _PERIODS = (("VALIDEDEB", "VALIDEFIN", ERROR), ("IDENTIFIE", "RESORBE", WARNING))
 

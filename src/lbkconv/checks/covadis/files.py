@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lbkconv.checks.covadis.delivery import Delivery, graded
-from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.fields import Field
 from lbkconv.formats.tables.standard import TableSource
@@ -21,6 +21,7 @@ NAME = Rule(
     "such as 033, or 000 for a national file.",
     "Section C.1.2 fixes the name of each table. A name that differs only in case gets a warning.",
     "Rename all the files of the table.",
+    identity=by_object("expected", "name"),
 )
 COLUMN = Rule(
     "covadis.column",
@@ -30,6 +31,7 @@ COLUMN = Rule(
     "A table has all the columns of section C.1.3, even those that stay empty. Shapefiles keep ten characters of a "
     "name, so REFERENTIE stands for REFERENTIEL.",
     "Add the column, or rename the one that was meant.",
+    identity=by_object("column", "type"),
 )
 EXTRA_COLUMN = Rule(
     "covadis.extra-column",
@@ -38,6 +40,7 @@ EXTRA_COLUMN = Rule(
     "The column {column} is not part of the standard, and its values were not checked.",
     "Whoever loads the table into a database of the standard's layout will lose this column.",
     "Remove it before delivery, unless the receiver expects it.",
+    identity=by_object("column"),
     unchecked=True,
 )
 COLUMN_TYPE = Rule(
@@ -47,6 +50,7 @@ COLUMN_TYPE = Rule(
     "{column} is stored as {found}, but the standard has {expected}.",
     "Section C.1.3 gives each column a type and a width. Another width, or another kind of number, is a warning.",
     "Change the column's type in a GIS, or write the table again with lbkconv convert.",
+    identity=by_object("column", "expected", "found"),
 )
 ENCODING = Rule(
     "covadis.encoding",
@@ -56,6 +60,7 @@ ENCODING = Rule(
     "A shapefile names its encoding in a .cpg file, and a MapInfo table in its Charset clause. The standard "
     "recommends UTF-8 for shapefiles and Latin-1 for MapInfo.",
     "Put the name of the encoding into the .cpg file, or write the table again with lbkconv convert.",
+    identity=by_object("encoding"),
 )
 CRS = Rule(
     "covadis.crs",
@@ -65,6 +70,7 @@ CRS = Rule(
     "Section B.1.5 prescribes Lambert-93 on the mainland and a UTM zone in each overseas department. For a national "
     "file (000), or a name without a department, this is a warning.",
     "Reproject the table, or correct the department in its name.",
+    identity=by_object("department", "expected", "found"),
 )
 NO_CRS = Rule(
     "covadis.no-crs",
@@ -73,6 +79,7 @@ NO_CRS = Rule(
     "The table names no reference system, so that was not checked; it should be {expected}.",
     "A shapefile names its system in a .prj file, and a MapInfo table in its CoordSys clause.",
     "Add the missing .prj file, or assign the system in a GIS and save the table.",
+    identity=by_object("expected"),
     unchecked=True,
 )
 

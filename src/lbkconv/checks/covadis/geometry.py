@@ -9,7 +9,7 @@ import numpy as np
 
 from lbkconv.checks.covadis.delivery import Delivery, Rows, combinations
 from lbkconv.checks.covadis.maps import map_of
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.rules import GEOMETRY_TYPE, INVALID, KIND_EXPECTED, UNBUILDABLE
 from lbkconv.formats.tables.standard import GEOMETRY, TableSource
@@ -25,6 +25,7 @@ NO_GEOMETRY = Rule(
     "The table has cells but no geometry (a .shp or .map file, or a column WKT), so its {expected} were not checked.",
     "A .dbf alone holds only the attributes of a shapefile. In the published layout this is a warning.",
     "Put all the files of the table into one folder.",
+    identity=by_object("expected"),
     unchecked=True,
 )
 OPEN_CURVE = Rule(
@@ -34,6 +35,7 @@ OPEN_CURVE = Rule(
     "The curve is not closed: {cause}.",
     "Noise curves bound zones, so each must end where it starts (section B.3.9).",
     "Snap the last vertex to the first.",
+    identity=by_object("cause"),
 )
 OVERLAP = Rule(
     "covadis.overlap",
@@ -43,6 +45,7 @@ OVERLAP = Rule(
     "On maps of type A and D each place lies in one band: the louder bands are cut out of the quieter ones. Slivers "
     "under 10 cm wide are ignored. In the published layout only the bands of one infrastructure are compared.",
     "Subtract the louder zone from the quieter one.",
+    identity=by_values("area", "legend", "other_legend", in_any_order=True),
 )
 EXTENT = Rule(
     "covadis.extent",
@@ -51,6 +54,7 @@ EXTENT = Rule(
     "{count} geometries lie far outside the area of {system}: the table probably names the wrong system.",
     "Assigning a reference system does not change the coordinates; reprojecting does.",
     "Assign the system in which the coordinates really are, then reproject the table.",
+    identity=by_values("count", "system"),
 )
 
 _LARGEST_COORDINATE = 2e7

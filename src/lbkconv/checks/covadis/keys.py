@@ -8,7 +8,7 @@ import numpy as np
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.covadis.delivery import Delivery, Rows, combinations
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values
 from lbkconv.formats.tables import standard
 from lbkconv.graph.arrays import Bools
 from lbkconv.text import Text, quote
@@ -22,6 +22,7 @@ KEY = Rule(
     "column, 0 counts as empty, as MapInfo stores it. IDANCIEN may name a document of an earlier delivery, so it "
     "only gets a warning.",
     "Correct the key, or add the missing row.",
+    identity=by_object("column", "key", "table", "value"),
 )
 KEY_UNCHECKED = Rule(
     "covadis.key-unchecked",
@@ -30,6 +31,7 @@ KEY_UNCHECKED = Rule(
     "{column} was not checked in {count} rows, because the table {table} was not given or could not be read.",
     "Keys, and the rules that follow them, can only be checked against the table that they point to.",
     "Validate the folder that holds the whole delivery.",
+    identity=by_values("column", "count", "table"),
     unchecked=True,
 )
 DUPLICATE = Rule(
@@ -39,6 +41,7 @@ DUPLICATE = Rule(
     "{column} is {value}, as in record {first}.",
     "In the published files that have been seen, each row has an identifier of its own.",
     "Give the row another identifier, or delete it if it is a copy.",
+    identity=by_object("column", "value"),
 )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lbkconv.checks.covadis.cells import well_formed
 from lbkconv.checks.covadis.delivery import NO_INDEX, Delivery, Rows, combinations
-from lbkconv.findings import ERROR, WARNING, Finding, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.formats.tables import standard
 from lbkconv.graph.text_column import TextColumn
 from lbkconv.text import Text, listing, quote
@@ -21,6 +21,7 @@ INDEX = Rule(
     "INDICETYPE is {value}, but {demand}.",
     "Maps of type A, C and D have an index, and maps of type B have none. A zone has the index of its map.",
     "Correct INDICETYPE, or the type of the map.",
+    identity=by_object("demand", "value"),
 )
 ZONE_DEFINITION = Rule(
     "covadis.zone-definition",
@@ -29,6 +30,7 @@ ZONE_DEFINITION = Rule(
     "ZONEDEF is {value}, but on {map} it must be {codes}.",
     "00 goes with maps of type B. For Lden and Ln, type A takes 01 and 02, type C 03 and 04, and type D 05 and 06.",
     "Correct ZONEDEF, or assign the zone to the right map.",
+    identity=by_object("codes", "map", "value"),
 )
 LEGEND = Rule(
     "covadis.legend",
@@ -38,6 +40,7 @@ LEGEND = Rule(
     "Each legend code belongs to one type of map, and some to one index. Without the table of maps, ZONEDEF gives "
     "the type.",
     "Correct LEGENDE, or assign the zone to the right map.",
+    identity=by_object("codes", "map", "value"),
 )
 SHORT_LEGEND = Rule(
     "covadis.short-legend",
@@ -47,6 +50,7 @@ SHORT_LEGEND = Rule(
     "The standard has two lists of legend codes, which differ from 09 on. Its tables use the longer one, of section "
     "B.3.14, so a receiver will probably read this code as something else.",
     "Recode the zones of this map by the list that runs from 00 to 18.",
+    identity=by_object("codes", "map", "value"),
 )
 CURVE = Rule(
     "covadis.curve",
@@ -56,6 +60,7 @@ CURVE = Rule(
     "Zones of type B have no curves, and those of type C and the loudest band have no inner one. A curve has the "
     "index of its zone, and a level that bounds the zone's legend.",
     "Correct the key, or leave it empty.",
+    identity=by_object("cause", "column", "value"),
 )
 MAP_TYPE = Rule(
     "covadis.map-type",
@@ -65,6 +70,7 @@ MAP_TYPE = Rule(
     "Each of a plan's seven keys names one kind of map. In the published layout, a zone repeats the type of its map, "
     "and so does the name of its file.",
     "Correct the key, the file's name or the type of the map.",
+    identity=by_object("column", "expected", "found"),
 )
 _CURVES = {"IDINT": "inner", "IDEXT": "outer"}
 _DEFINED_INDICES = ("Lden", "Ln")

@@ -16,7 +16,7 @@ from lbkconv.checks.geometry.manner import Manner
 from lbkconv.checks.geometry.shared_arcs import gap_finding, slivers
 from lbkconv.checks.geometry.surfaces import OPEN
 from lbkconv.checks.geometry.values import judge
-from lbkconv.findings import ERROR, Finding, Rule
+from lbkconv.findings import ERROR, Finding, Rule, by_pair
 from lbkconv.graph.arrays import Ints, offsets, owners
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.graph.scope import Scope
@@ -33,6 +33,7 @@ OVERLAP = Rule(
     "and arcs along their border. Gaps are allowed. As in ilivalidator, this holds across all baskets and files of "
     "a run. A surface with an error of its own is left out until that is mended.",
     "Snap the two surfaces to each other, and add the vertices that only one of them has on the border.",
+    identity=by_pair("other", per_attribute=True),
 )
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbkconv.checks.geometry.faults import Fault, firsts, spelled
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.graph.arrays import Bools, Floats
 from lbkconv.graph.geometry import GeometryColumn, round_coordinates
 from lbkconv.model.types import CoordType, NumericType
@@ -22,6 +22,7 @@ DIMENSION = Rule(
     "Every point and every vertex has exactly the axes of its coordinate domain. A height is neither optional where "
     "the domain has one, nor allowed where it has none.",
     "Export the geometry in 2D or in 3D, as the model asks.",
+    identity=by_object("found", "value", "wanted"),
 )
 SURPLUS_AXES = Rule(
     "coord.surplus-axes",
@@ -30,6 +31,7 @@ SURPLUS_AXES = Rule(
     "The coordinate {value} has {found} axes, but the model has only one.",
     "A coordinate domain with one axis takes C1 alone. ilivalidator passes over further axes, and so may the receiver.",
     "Remove C2 and C3, or use a model with the axes that you need.",
+    identity=by_object("found", "value", "wanted", unshown=("wanted",)),
     habit=(),
 )
 RANGE = Rule(
@@ -40,6 +42,7 @@ RANGE = Rule(
     "After rounding to the decimals of the domain, each axis must lie in its range. That holds for every vertex, and "
     "for the points that give arcs their shape. A line or surface is reported once, at its first such point.",
     "Check the reference frame (LV03 or LV95) and the order of the axes, east first. Otherwise move the point.",
+    identity=by_object("axis", "max", "min", "value"),
 )
 
 _LV95_OFFSET = np.array([2_000_000, 1_000_000])

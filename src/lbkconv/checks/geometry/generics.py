@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from lbkconv.findings import ERROR, Finding, Place, Rule
+from lbkconv.findings import ERROR, Finding, Place, Rule, by_object
 from lbkconv.graph.dataset import Basket
 from lbkconv.model.definitions import Domain
 from lbkconv.model.schema import Schema
@@ -19,6 +19,7 @@ GENERIC = Rule(
     "Where a topic has DEFERRED GENERICS, each basket says which of the coordinate domains that the model's context "
     "allows it uses. Until it does, the ranges of its coordinates cannot be checked.",
     'Give the basket an attribute such as ili:domains="Model.Coord=Model.Coord_LV95".',
+    identity=by_object("bid", "problem"),
 )
 
 

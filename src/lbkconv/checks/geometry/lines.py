@@ -9,7 +9,7 @@ import numpy as np
 from lbkconv.checks.geometry.contacts import contacts
 from lbkconv.checks.geometry.edges import Edges, batches, changes
 from lbkconv.checks.geometry.faults import Fault
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.graph.arcs import cross, dot
 from lbkconv.graph.arrays import Bools, Ints
 from lbkconv.model.types import LineType
@@ -23,6 +23,7 @@ INTERSECTION = Rule(
     "An arc may overlap the segment next to it in its line by the height that the model gives after WITHOUT OVERLAPS. "
     "Coordinates are rounded to the decimals of the domain first, which can make close lines meet.",
     "Move the vertices at the position given. Where two boundaries are meant to touch, give both a vertex there.",
+    identity=by_object("problem", "where"),
 )
 SELF_CROSSING = Rule(
     "geometry.self-crossing",
@@ -32,6 +33,7 @@ SELF_CROSSING = Rule(
     "The model allows this line to cross itself or to run back on itself. That is right for a loop, but more often "
     "the vertices are out of order.",
     "Look at the line at the position given. If it is drawn as meant, ignore this rule.",
+    identity=by_object("problem", "where"),
 )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.checks.geometry.faults import Fault, once_per_row
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.graph.arcs import as_points, cross, line_starts, sweeps
 from lbkconv.graph.arrays import Bools, owners
 from lbkconv.graph.geometry import GeometryColumn
@@ -21,6 +21,7 @@ TOO_SHORT = Rule(
     "{problem}",
     "A line has at least two vertices, and a surface has at least one boundary with at least one line.",
     "Complete the geometry, or leave the attribute out.",
+    identity=by_object("problem"),
 )
 DUPLICATE = Rule(
     "geometry.duplicate-vertex",
@@ -30,6 +31,7 @@ DUPLICATE = Rule(
     "Two points that follow each other must differ in the plane, after rounding to the decimals of the domain. "
     "Different heights do not help. The point that gives an arc its shape must differ from both ends.",
     "Snap the geometry to the model's precision, then remove duplicate vertices.",
+    identity=by_object("where"),
 )
 SEGMENT = Rule(
     "geometry.segment",
@@ -39,6 +41,7 @@ SEGMENT = Rule(
     "The model says whether a line may have straights, arcs or both. A line starts with a plain point, and an arc "
     "needs a start, an end and a point between them.",
     "Replace arcs by straights when you export, or correct the segment named.",
+    identity=by_object("problem", "where"),
 )
 DOUBTFUL_ARC = Rule(
     "geometry.arc",
@@ -48,6 +51,7 @@ DOUBTFUL_ARC = Rule(
     "An arc is a part of the circle through three different points, and a radius, if given, must fit them. "
     "ilivalidator accepts these arcs, but programs differ in what they make of them.",
     "Draw the arc again, or replace it by a straight.",
+    identity=by_object("problem", "where"),
 )
 
 

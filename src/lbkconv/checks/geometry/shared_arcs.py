@@ -12,7 +12,7 @@ import numpy as np
 
 from lbkconv.checks.geometry.edges import Edges, changes
 from lbkconv.checks.geometry.faults import spelled
-from lbkconv.findings import WARNING, Finding, Place, Rule
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
 
 GAP = Rule(
     "area.shared-arc",
@@ -23,6 +23,7 @@ GAP = Rule(
     "allows the gap between them, but ilivalidator turns arcs into straights, and then usually finds an overlap "
     "there.",
     "Write the same mid point (A1, A2) in both surfaces.",
+    identity=by_object("where"),
     habit=(),
 )
 

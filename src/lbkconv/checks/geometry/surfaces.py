@@ -12,7 +12,7 @@ from lbkconv.checks.geometry.edges import Edges, batches, changes
 from lbkconv.checks.geometry.faces import Faces, faces_of
 from lbkconv.checks.geometry.faults import Fault, firsts, once_per_row
 from lbkconv.checks.geometry.lines import INTERSECTION
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.graph.arrays import Bools, Ints, owners
 from lbkconv.graph.geometry import GeometryColumn
 from lbkconv.text import Text
@@ -25,6 +25,7 @@ OPEN = Rule(
     "The lines of a surface must join to closed rings, after rounding to the decimals of the domain. No line may "
     "stick out, or link two rings.",
     "Let the last vertex repeat the first, and remove loose lines.",
+    identity=by_object("where"),
 )
 RINGS = Rule(
     "geometry.rings",
@@ -35,6 +36,7 @@ RINGS = Rule(
     "boundary is one ring that does not touch itself.",
     "Give each piece an object of its own, or a part of its own in a multi-surface. Write each hole as a boundary "
     "of its own, after the outer one.",
+    identity=by_object("problem", "where"),
 )
 DOUBTFUL_RINGS = Rule(
     "geometry.nesting",
@@ -45,6 +47,7 @@ DOUBTFUL_RINGS = Rule(
     "multi-surface do not cover each other. ilivalidator accepts these cases, but the standard does not, and a GIS "
     "will call the polygon invalid.",
     "Repair the polygon in your GIS, and give each piece an object or a part of its own.",
+    identity=by_object("problem", "where"),
 )
 
 _HOLE_OUTSIDE = Text("A hole lies outside the outer boundary.")

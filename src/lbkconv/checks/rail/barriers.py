@@ -9,7 +9,7 @@ import numpy as np
 from lbkconv.checks.context import Context
 from lbkconv.checks.rail.lines import Lines
 from lbkconv.checks.register import Register
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object
 
 LENGTH = Rule(
     "rail.barrier-length",
@@ -18,6 +18,7 @@ LENGTH = Rule(
     "length_nb is {found} m, but geometry_nb is {expected} m long.",
     "The length must be that of the line, in plan or along its slope, within 1 m or 2 %, whichever is more.",
     "Correct the geometry, or run lbkconv recompute to rewrite the length.",
+    identity=by_object("expected", "found"),
 )
 
 

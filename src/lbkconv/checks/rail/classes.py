@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from lbkconv.checks.context import Context
 from lbkconv.checks.register import Register
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object
 from lbkconv.text import listing
 
 MISSING = Rule(
@@ -18,6 +18,7 @@ MISSING = Rule(
     "decreed points, the noise barriers and the analysis of people affected as the minimal model. A delivery may leave "
     "out a whole topic, and its baskets may be spread over several files.",
     "Export the class too. If the area has no such object, no barrier for example, ignore this rule.",
+    identity=by_object("names", "topic"),
 )
 
 # Each class, and the class whose objects cannot be valid without it: its absence is then an error already.

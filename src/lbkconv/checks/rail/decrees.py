@@ -11,7 +11,7 @@ from lbkconv.checks.context import Context
 from lbkconv.checks.rail.periods import EPSILON, PERIODS
 from lbkconv.checks.rail.stretches import LINE_SPACING, SLACK, Stretches, km
 from lbkconv.checks.register import Objects, Register
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.graph.arrays import Bools, Floats, Ints, owners, ranges
 from lbkconv.text import Text, quote
 
@@ -23,6 +23,7 @@ EMISSION = Rule(
     "A section is compared with the decreed sections that it is linked to or, without links, with those that share its "
     "kilometres. A decreed level of 0.0 counts as none. An excess may be lawful, but marks a stretch to examine.",
     "Check both levels and the link. If they are right, the finding is about the railway, not about the file.",
+    identity=by_object("excess", "found", "limit", "name", "other"),
 )
 LEVEL = Rule(
     "rail.level-exceeded",
@@ -32,6 +33,7 @@ LEVEL = Rule(
     "A point is compared with the decreed point that it refers to (art. 37a LSV). A level that rounds to a decree in "
     "whole decibels is within it, and a decreed level of 0.0 counts as none.",
     "Check both levels and the reference. If they are right, the finding is about the railway, not about the file.",
+    identity=by_object("excess", "found", "limit", "name", "other"),
 )
 COVER = Rule(
     "rail.decree-cover",
@@ -42,6 +44,7 @@ COVER = Rule(
     "kilometres on the same line of the same owner, and requires three points of each section to lie within 20 m of "
     "those decreed sections, or of the linked ones.",
     "Add the missing railwayemission_legal, or correct its line number, kilometres or geometry.",
+    identity=by_object("problem"),
 )
 
 _FURTHEST = 20

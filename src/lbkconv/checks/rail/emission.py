@@ -13,7 +13,7 @@ from lbkconv.checks.context import Context
 from lbkconv.checks.rail.periods import EPSILON, PERIODS, Period
 from lbkconv.checks.rail.traffic import Correction, correction
 from lbkconv.checks.register import Register
-from lbkconv.findings import NOTE, WARNING, Finding, Rule
+from lbkconv.findings import NOTE, WARNING, Finding, Rule, by_object
 from lbkconv.graph.arrays import Bools, Floats, Ints
 from lbkconv.text import Text
 
@@ -27,6 +27,7 @@ SUM = Rule(
     "it lets Lr,e include a model correction: the message says if one of these fits.",
     'Run lbkconv recompute, or add the missing parts. If Lr,e includes a model correction, write "Modellkorrektur" or '
     '"model correction" in lrE_remark.',
+    identity=by_object("expected", "found", "inputs", "name"),
 )
 READING = Rule(
     "rail.emission-reading",
@@ -37,6 +38,7 @@ READING = Rule(
     "equals the sum alone in most sections, and in three at least, the parts are taken to include K1. If lrE_remark "
     "names a model correction, Lr,e may differ by the same amount day and night.",
     "Nothing needs to change if this is intended. lbkconv recompute keeps to the same reading.",
+    identity=by_object("reading"),
 )
 
 # A part, K1 and Lr,e itself are each rounded to 0.1 dB.

@@ -10,7 +10,7 @@ from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS, exposure_band, limit_val
 from lbkconv.checks.context import Context
 from lbkconv.checks.rail.periods import EPSILON, PERIODS, Period
 from lbkconv.checks.register import Objects, Register, among
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.graph.arrays import Bools, Floats, Ints
 from lbkconv.text import Text, quote
 
@@ -24,6 +24,7 @@ CLASS = Rule(
     "higher (art. 42). Within 0.5 dB of a limit both neighbouring classes fit, and YES and NO both fit their band. If "
     "es is not given, the class must fit one of the four levels. The rule needs the code lists.",
     "Correct es or operation_status, or run lbkconv recompute to rewrite the class.",
+    identity=by_object("found", "name", "reason"),
 )
 
 UNKNOWN, NO_LEVEL = -1, 4

@@ -9,7 +9,7 @@ import numpy as np
 from lbkconv.checks.context import Context
 from lbkconv.checks.rail.periods import PERIODS
 from lbkconv.checks.register import Register, among
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.graph.arrays import Ints
 from lbkconv.text import Text, listing, quote
 
@@ -20,6 +20,7 @@ HEIGHT = Rule(
     "height is {found} m, but sonRAIL's sources are at 0, 0.5, 2, 3 and 4 m.",
     "The model accepts any height from 0 to 4 m, but BAFU's documentation defines only five.",
     "Give the height of the source that the spectrum belongs to.",
+    identity=by_object("found"),
 )
 SPECTRA = Rule(
     "rail.spectra",
@@ -29,6 +30,7 @@ SPECTRA = Rule(
     "A section with sonRAIL spectra has one for each of the five source heights by day, and one for each by night. A "
     "period without trains or without emission needs none.",
     "Check height and is_day of the section's input_noise_sonrail objects. Enter 0 in bands that were not computed.",
+    identity=by_object("problem"),
 )
 MODEL = Rule(
     "rail.model-inputs",
@@ -38,6 +40,7 @@ MODEL = Rule(
     "A section computed with sonRAIL takes the sonRAIL classes of input, and one computed with SEMIBEL the SEMIBEL "
     'classes. "Semibel (sonRAIL)" and "andere" may have either. The rule needs the code lists.',
     "Correct emodel_railway, or remove the inputs that were not used.",
+    identity=by_object("classes", "found", "model"),
 )
 
 HEIGHTS = np.array([0, 0.5, 2, 3, 4])

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.checks.rail.stretches import LINE_SPACING, SLACK, Stretches, km
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object, by_pair
 from lbkconv.text import quote
 
 ORDER = Rule(
@@ -17,6 +17,7 @@ ORDER = Rule(
     "km_from is {start}, beyond km_to, which is {end}.",
     "A section runs from its lower kilometre to its higher one.",
     "Swap km_from and km_to.",
+    identity=by_object("end", "start"),
 )
 OVERLAP = Rule(
     "rail.km-overlap",
@@ -27,6 +28,7 @@ OVERLAP = Rule(
     "data_owner, kml_number, kml_oid and year or date are the same, and may overlap by 2 m.",
     "Correct the kilometres, or remove the section that is there twice. If the line's kilometres really repeat, "
     "ignore this rule.",
+    identity=by_pair("other"),
 )
 LENGTH = Rule(
     "rail.km-length",
@@ -36,6 +38,7 @@ LENGTH = Rule(
     "The difference of the kilometres must be the length of the line in plan, within 10 m plus 5 %. A larger jump in "
     "the kilometres inside a section gives this warning too.",
     "Correct the kilometres or the geometry. Where the kilometres jump, split the section.",
+    identity=by_object("end", "length", "span", "start"),
 )
 
 

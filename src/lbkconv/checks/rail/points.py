@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lbkconv.checks.context import Context
 from lbkconv.checks.rail.periods import EPSILON, PERIODS
 from lbkconv.checks.register import Objects, Register, among
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.text import Text, quote
 
 LEVEL = Rule(
@@ -17,6 +17,7 @@ LEVEL = Rule(
     "The point has neither Lr_day nor Lr_night.",
     "Each level is optional in the model, but BAFU's documentation demands at least one of the two.",
     "Enter the day level, the night level or both, or remove the point.",
+    identity=by_object(),
 )
 ADDRESS = Rule(
     "rail.address",
@@ -26,6 +27,7 @@ ADDRESS = Rule(
     "Except in the open field, BAFU's documentation demands the building's federal identifier (EGID) or an address. "
     "The rule needs the code lists.",
     "Enter EGID or address_pod, or mark the point as lying in the open field in pointofdetermination_t.",
+    identity=by_object("kind"),
 )
 PEOPLE = Rule(
     "rail.people",
@@ -35,6 +37,7 @@ PEOPLE = Rule(
     "The people above the alarm value (AV) are among those above the impact threshold (ALV), and these among those "
     "above the planning value (PV). No count exceeds the population, sum_people.",
     "Count everyone above each limit, not only those between it and the next.",
+    identity=by_object("found", "name", "outer", "outer_name"),
 )
 
 

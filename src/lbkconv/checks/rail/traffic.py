@@ -11,7 +11,7 @@ from lbkconv.acoustics.swiss import k1
 from lbkconv.checks.context import Context
 from lbkconv.checks.rail.periods import EPSILON, PERIODS, Period
 from lbkconv.checks.register import Objects, Register
-from lbkconv.findings import WARNING, Finding, Rule
+from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.graph.arrays import Bools, Floats
 
 K1 = Rule(
@@ -22,6 +22,7 @@ K1 = Rule(
     "Annex 4 of the LSV sets K1 = 10 lg(N/250) for N trains in the period, kept within -15 to -5 dB. The rule allows "
     "0.1 dB and the rounding of N. Where lines run side by side, K1 may rightly come from their trains together.",
     "Correct the number of trains, or run lbkconv recompute to rewrite K1 and Lr,e.",
+    identity=by_object("expected", "found", "name", "trains"),
 )
 FREIGHT = Rule(
     "rail.freight",
@@ -30,6 +31,7 @@ FREIGHT = Rule(
     "{name} is {found}, but {total_name}, which includes the freight trains, is only {total}.",
     "The number of trains of a period counts passenger and freight trains together.",
     "Add the freight trains to the total, or check whether day and night were swapped.",
+    identity=by_object("found", "name", "total", "total_name"),
 )
 SPEED = Rule(
     "rail.speed",
@@ -39,6 +41,7 @@ SPEED = Rule(
     "trainspeed is the speed that the brakes allow, and trainspeed_eff the speed really driven. Without better data, "
     "BAFU recommends 90 % of the maximum for passenger trains and 80 % for freight trains. A maximum of 0 is ignored.",
     "Check whether the two speeds were swapped.",
+    identity=by_object("found", "maximum"),
 )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lbkconv.findings import ERROR, NOTE, WARNING, Rule
+from lbkconv.findings import ERROR, NOTE, WARNING, Rule, by_object
 
 ASSUMED = Rule(
     "convert.assumed",
@@ -11,6 +11,7 @@ ASSUMED = Rule(
     "{what}",
     "The target demands a value that the source does not have, so a documented constant or rule supplied it.",
     "Check that it suits your data, and edit the result if it does not.",
+    identity=by_object("what"),
 )
 NOT_DERIVED = Rule(
     "convert.not-derived",
@@ -20,6 +21,7 @@ NOT_DERIVED = Rule(
     "The conversion lacks a geometry, a value or the meaning of a code, and does not guess it. On the way to COVADIS "
     "the objects still go into the companion.",
     "Supply what the message names, and convert again.",
+    identity=by_object("what"),
 )
 APPLIED = Rule(
     "convert.edit",
@@ -28,6 +30,7 @@ APPLIED = Rule(
     "{what}",
     "Where a table differs from what lbkconv wrote, the table wins over the companion.",
     "Nothing needs to be done if the edit was meant.",
+    identity=by_object("what"),
 )
 REMOVED = Rule(
     "convert.removed",
@@ -37,6 +40,7 @@ REMOVED = Rule(
     "A row or table that was deleted takes its objects out of the register, with all that cannot exist without them. "
     "Levels computed from traffic replace the parts and inputs of the earlier calculation.",
     "If that was not meant, put the rows or the table back and convert again.",
+    identity=by_object("what"),
 )
 NO_PLACE = Rule(
     "convert.no-place",
@@ -45,6 +49,7 @@ NO_PLACE = Rule(
     "{what}",
     "The Swiss model has no attribute for it, so it is not in the XTF file.",
     "Keep the tables if you need the value.",
+    identity=by_object("what"),
 )
 CHANGED_COMPANION = Rule(
     "convert.companion",
@@ -53,6 +58,7 @@ CHANGED_COMPANION = Rule(
     "The register in the companion is no longer as lbkconv wrote it. Its present values were used.",
     "Someone has edited a level or another value in the GeoPackage, or the file was damaged.",
     "If nobody has edited it, compare the result with the original register: lbkconv diff.",
+    identity=by_object(),
 )
 MISSING = Rule(
     "convert.missing",
@@ -62,6 +68,7 @@ MISSING = Rule(
     "The register demands values for which COVADIS has no column. They come from the companion, from an extra column "
     "or from --set. They are never made up.",
     "Put the companion back beside the tables, or give the value.",
+    identity=by_object("count", "name", "table"),
 )
 MISFIT = Rule(
     "convert.misfit",
@@ -70,4 +77,5 @@ MISFIT = Rule(
     "{what}",
     "The row's key is not unique, or the Swiss model cannot hold one of its values or its geometry.",
     "Correct the row, or delete it.",
+    identity=by_object("what"),
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lbkconv.findings import NOTE, WARNING, Rule
+from lbkconv.findings import NOTE, WARNING, Rule, by_object
 
 FOREIGN = Rule(
     "gpkg.foreign",
@@ -12,6 +12,7 @@ FOREIGN = Rule(
     "A GeoPackage is read by the layers and columns that lbkconv gave it. Anything else belongs to no class or "
     "attribute, and is neither checked nor converted.",
     "If it was renamed, give it its old name back. If it is your own addition, nothing needs to be done.",
+    identity=by_object("name"),
 )
 MISSING = Rule(
     "gpkg.missing",
@@ -20,6 +21,7 @@ MISSING = Rule(
     "The layer or column {name} is no longer in the GeoPackage, so its values count as deleted.",
     "A layer or column that lbkconv wrote was deleted or renamed afterwards.",
     "If it was renamed, give it its old name back.",
+    identity=by_object("name"),
 )
 ORPHANS = Rule(
     "gpkg.orphans",
@@ -29,6 +31,7 @@ ORPHANS = Rule(
     "The elements of a list, and an object's further geometries, lie in layers of their own. They go with the row "
     "that their column _parent names, so they are dropped when that row is deleted.",
     "If the owner was deleted on purpose, delete these rows too. Otherwise correct their _parent.",
+    identity=by_object("count", "layer", "owner"),
 )
 STALE_LABEL = Rule(
     "gpkg.stale-label",
@@ -38,6 +41,7 @@ STALE_LABEL = Rule(
     "Label columns follow their identifier by themselves, until a tool rewrites the whole layer and turns them into "
     "plain text. Only the identifier is read.",
     "Check that the identifier is the one you mean, then delete the label column.",
+    identity=by_object("label", "layer", "name", "value"),
 )
 NEW_TID = Rule(
     "gpkg.new-tid",
@@ -46,4 +50,5 @@ NEW_TID = Rule(
     "A new row of the layer {layer} has no TID, and was given {tid}.",
     "Every object of a transfer needs an identifier. A row that was added without one gets a UUID.",
     "To choose the identifier, or to refer to the object from others, fill in its column TID.",
+    identity=by_object("layer", "tid"),
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 
 UNREADABLE = Rule(
     "stock.unreadable",
@@ -13,6 +13,7 @@ UNREADABLE = Rule(
     message="{problem}",
     explanation="The file is cut short, or does not have the layout of a sheet, a table of sheets or their JSON form.",
     fix="Compare it with the output of `lbkconv stock show NAME --format json`, or copy the text again.",
+    identity=by_object("problem"),
 )
 UNKNOWN_ROW = Rule(
     "stock.unknown-row",
@@ -21,6 +22,7 @@ UNKNOWN_ROW = Rule(
     message="{name} is not part of a sheet and was left out. {hint}",
     explanation="A sheet has fixed rows. Anything else is neither checked nor converted, and may be a misspelt label.",
     fix="Correct the label, or remove the row or column.",
+    identity=by_object("name"),
 )
 MISSING_ROW = Rule(
     "stock.missing-row",
@@ -30,6 +32,7 @@ MISSING_ROW = Rule(
     explanation="Every sheet of SNCF's document has the rows on brakes and wheels. The emission does not depend on "
     "them, but a row that is lost suggests that the text was not copied whole.",
     fix="Add the row. Write a dash if it does not apply.",
+    identity=by_object("label"),
 )
 
 

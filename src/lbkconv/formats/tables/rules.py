@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.text import Text
 
 DAMAGED = Rule(
@@ -13,6 +13,7 @@ DAMAGED = Rule(
     "A table consists of several files. One of them is missing, cut off or not what its name says, so nothing in the "
     "table was checked.",
     "Copy all the files of the table again, or export it anew.",
+    identity=by_object("cause"),
 )
 UNKNOWN_TABLE = Rule(
     "covadis.unknown-table",
@@ -21,6 +22,7 @@ UNKNOWN_TABLE = Rule(
     "{name} was not checked: neither its name nor its columns are those of a COVADIS noise table. {hint}",
     "Tables are recognised by the beginning of their name, or else by their columns.",
     "If it belongs to the delivery, give it the name that the standard prescribes.",
+    identity=by_object("name"),
     unchecked=True,
 )
 CELL = Rule(
@@ -31,6 +33,7 @@ CELL = Rule(
     "Cells are judged as they are stored. A GIS may hide the fault: it shows 65,3 as 65 and a faulty logical as "
     "false. In the published layout this is a warning.",
     "Enter the value again in a GIS, or export the table with the standard's column types.",
+    identity=by_object("column", "expected", "value"),
 )
 GEOMETRY_TYPE = Rule(
     "covadis.geometry-type",
@@ -40,6 +43,7 @@ GEOMETRY_TYPE = Rule(
     "The letter P, L or S in a table's name stands for points, lines or surfaces. A stake is one point, and a noise "
     "curve one line.",
     "Convert the geometry, split it into single parts, or move the row to the right table.",
+    identity=by_object("expected", "found"),
 )
 INVALID = Rule(
     "covadis.geometry",
@@ -49,6 +53,7 @@ INVALID = Rule(
     "Geometry must be valid as a simple feature, or areas and overlays will fail or be wrong. The position is that "
     "of the first fault in the row.",
     "Repair it at the given position, for instance with Fix geometries in QGIS.",
+    identity=by_object("cause"),
 )
 EXTRA_GEOMETRY = Rule(
     "covadis.extra-geometry",
@@ -57,6 +62,7 @@ EXTRA_GEOMETRY = Rule(
     "{table} has no geometry in the standard, so that of this file is neither checked nor converted.",
     "Maps, plans, sources, black spots and code tables are plain tables. A black spot lies where its stake lies.",
     "Save the table without geometry.",
+    identity=by_object("table"),
     unchecked=True,
 )
 

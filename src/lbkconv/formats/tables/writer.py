@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule
+from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.tables import standard
 from lbkconv.formats.tables.fields import MAX_TEXT_WIDTH, Field, Layer
 from lbkconv.formats.tables.layers import write_layer
@@ -28,6 +28,7 @@ HEIGHTS = Rule(
     "The heights of {table} are not kept as they were: MapInfo has none, and a shapefile needs them on every vertex.",
     "MapInfo tables are flat. In a shapefile all vertices have a height or none has, so a missing one becomes 0.",
     "Write a shapefile or a GeoPackage if you need the heights.",
+    identity=by_object("table"),
 )
 EMPTY_CELLS = Rule(
     "convert.empty-cells",
@@ -36,6 +37,7 @@ EMPTY_CELLS = Rule(
     "{count} empty cells of {column} are stored as {stored}, because MapInfo cannot leave them empty.",
     "A MapInfo table holds 0 for a number without a value, and false for a logical.",
     "Write a shapefile or a GeoPackage to keep empty cells apart from 0.",
+    identity=by_object("column", "count", "stored"),
 )
 
 

@@ -1,6 +1,6 @@
 """What the XTF reader reports: only that something cannot be read, or is not written as the standard says."""
 
-from lbkconv.findings import ERROR, WARNING, Rule
+from lbkconv.findings import ERROR, WARNING, Rule, by_object
 
 SYNTAX = Rule(
     "xml.syntax",
@@ -11,6 +11,7 @@ SYNTAX = Rule(
     "The usual causes are a copy that stopped early, an & or < in a text, and a file saved in another encoding "
     "than the one it declares.",
     fix="Export or copy the file again, or mend the place at the given line and column.",
+    identity=by_object("problem"),
 )
 STRUCTURE = Rule(
     "xtf.structure",
@@ -20,6 +21,7 @@ STRUCTURE = Rule(
     explanation="A transfer has one header section, which names the sender, the INTERLIS version and the models, "
     "and then one data section with the baskets. Text stands only in values.",
     fix="Export the file again with an INTERLIS tool, or mend the element that the message names.",
+    identity=by_object("problem"),
 )
 MARKUP = Rule(
     "xtf.markup",
@@ -30,6 +32,7 @@ MARKUP = Rule(
     "2.4, within a coordinate), at a processing instruction, and at an element outside the namespace of its "
     "transfer. lbkconv reads such a file without loss, but the receiver will reject it.",
     fix="Remove the markup or mend the namespace. `lbkconv convert` writes the transfer without such markup.",
+    identity=by_object("problem"),
 )
 HEADER = Rule(
     "xtf.header",
@@ -39,6 +42,7 @@ HEADER = Rule(
     explanation="The header should name each model with its VERSION and URI. ilivalidator does not insist on it, "
     "but data exported for another version of a model may mean something else.",
     fix="Export with the current model, or give the folder of the model that was used with --modeldir.",
+    identity=by_object("problem"),
 )
 UNKNOWN_CLASS = Rule(
     "xtf.unknown-class",
@@ -49,6 +53,7 @@ UNKNOWN_CLASS = Rule(
     "and each structure element to the structure that its attribute declares. Names are case-sensitive. "
     "The content of an unknown element is not checked.",
     fix="Correct the name, or move the object to the basket of its topic.",
+    identity=by_object("problem"),
 )
 UNKNOWN_ATTRIBUTE = Rule(
     "xtf.unknown-attribute",
@@ -57,6 +62,7 @@ UNKNOWN_ATTRIBUTE = Rule(
     message="{cls} has no attribute {name}. {hint}",
     explanation="An object may hold only the attributes and embedded roles of its class. Names are case-sensitive.",
     fix="Correct the name, or leave the attribute out of the export.",
+    identity=by_object("cls", "name"),
 )
 ENCODING = Rule(
     "xtf.encoding",
@@ -66,6 +72,7 @@ ENCODING = Rule(
     explanation="Each type has one form in a transfer: plain text, a structure element, a geometry element with "
     "numeric coordinates, or a reference in an XML attribute. A single-valued attribute stands once.",
     fix="Write the value in the form that the message names.",
+    identity=by_object("problem"),
 )
 ORDER = Rule(
     "xtf.order",
@@ -75,6 +82,7 @@ ORDER = Rule(
     explanation="The standard wants attributes in the order of the model. ilivalidator accepts any order; "
     "a check against the model's XML Schema does not.",
     fix="Export in the model's order. `lbkconv convert` writes it too.",
+    identity=by_object("after", "name"),
     habit=(),
 )
 LENIENCY = Rule(
@@ -86,6 +94,7 @@ LENIENCY = Rule(
     "class does not have, a list split over several elements, an object in the basket of another topic. "
     "Other programs may not. Text and XML attributes that belong to no value are left out of a conversion.",
     fix="Write it as the message says, or remove what belongs to no value.",
+    identity=by_object("problem"),
     habit=("name",),
 )
 NOT_READ = Rule(
@@ -95,5 +104,6 @@ NOT_READ = Rule(
     message="{name} was not checked: {what} cannot be read.",
     explanation="Custom line forms are valid INTERLIS, but lbkconv neither checks nor converts them.",
     fix="Check this attribute with another tool, or export it with straights and arcs only.",
+    identity=by_object("name", "what"),
     unchecked=True,
 )
