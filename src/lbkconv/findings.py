@@ -106,7 +106,7 @@ class Rule:
     message: str
     explanation: str
     fix: str
-    identity: Identity = Identity("object", ())
+    identity: Identity
     unchecked: bool = False
     """Its findings say that something was not checked, and reports list them as such."""
     habit: tuple[str, ...] | None = None

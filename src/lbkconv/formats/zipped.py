@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, decode
-from lbkconv.findings import NOTE, Place, Rule
+from lbkconv.findings import NOTE, Place, Rule, by_object
 from lbkconv.formats.xtf.packing import DAMAGE, Zip, check_size
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.formats.xtf.stream import Progress
@@ -25,6 +25,7 @@ NOT_USED = Rule(
     explanation="Of a ZIP with transfers, lbkconv reads every transfer, and the models that they need unless "
     "--modeldir has them. Nothing else in it is checked or converted.",
     fix="If one of these files is part of the data, unpack it and name it.",
+    identity=by_object(),
     unchecked=True,
 )
 _MOST_NAMES = 50
