@@ -32,10 +32,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from lbkconv.api.diff import diff, read_side
+    from lbkconv.cli.notices import tell_findings
+    from lbkconv.formats.reading_gaps import gaps
     from lbkconv.formats.zipped import unused_members
 
     sides = [read_side(path, modeldirs=args.modeldirs) for path in (args.old, args.new)]
     for side in sides:
+        tell_findings(gaps(side), language(args))
         for note in unused_members(side):
             tell(note.render(language(args)))
     found = diff(*sides)

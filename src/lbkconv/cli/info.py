@@ -19,7 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from lbkconv.api.fetching import Copies
+    from lbkconv.cli.notices import tell_findings
     from lbkconv.formats.reading import read_paths
+    from lbkconv.formats.reading_gaps import gaps
     from lbkconv.formats.zipped import unused_members
     from lbkconv.ili.library import ModelLibrary
     from lbkconv.reports import contents
@@ -28,6 +30,7 @@ def run(args: argparse.Namespace) -> int:
     with copies.named_errors():
         dataset = copies.named(read_paths(copies.of(args.paths), ModelLibrary(args.modeldirs)))
     common.show(contents.as_text(dataset, common.language(args)))
+    tell_findings(gaps(dataset), common.language(args))
     for note in unused_members(dataset):
         common.say(args, note)
     return common.DATA_HAS_ERRORS if contents.unread(dataset) else common.DONE

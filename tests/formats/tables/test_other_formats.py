@@ -145,3 +145,16 @@ def test_a_csv_file_named_with_all_its_parts_is_read_once(tmp_path):
     translate(STAKES, tmp_path / f"{STAKES}.csv")
     report = lbkconv.validate(*tmp_path.iterdir())
     assert (len(list(tmp_path.iterdir())), len(report.files), report.valid) == (3, 1, True)
+
+
+@pytest.mark.parametrize("command", ["info", "diff", "convert"])
+def test_every_command_names_what_it_left_in_the_folder(tmp_path, command):
+    folder = tmp_path / "in"
+    folder.mkdir()
+    translate(STAKES, folder / f"{STAKES}.geojson")
+    workbook(folder / "notes.xlsx", {"A1": "Lisez-moi"})
+    shutil.copy(FIXTURES / "register.xtf", folder)
+    rest = {"info": [], "diff": [folder], "convert": ["-o", tmp_path / "out.json"]}[command]
+    status, _, said = run_cli(command, folder, *rest)
+    assert (status, "notes was not checked" in said, "register.xtf was not read" in said) == (0, True, True)
+    assert not found(lbkconv.validate(folder), "table.not-read")

@@ -12,6 +12,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
 from lbkconv.findings import ERROR, Finding, Place, Report, Rule, by_object
 from lbkconv.formats.discovery import Delivery, Found, find_deliveries, is_delivery, is_table, walk
+from lbkconv.formats.reading_gaps import GAP_RULES
 from lbkconv.graph.dataset import Dataset
 from lbkconv.text import Text, listing
 
@@ -119,12 +120,16 @@ def check_each(
 
 def _without_own_deliveries(report: Report, own: set[str]) -> Report:
     """A folder of tables names the files in it that it has not read. Those that get a check of their own are no gap."""
+    read = {file.path for file in report.files}
     findings = []
     for finding in report.findings:
-        is_gap = finding.rule in ("table.not-read", "covadis.unknown-table")
-        is_checked = is_gap and os.path.realpath(finding.file or "") in own
-        if not is_checked or any(file.path == finding.file for file in report.files):
-            findings.append(finding)
+        path = finding.file or ""
+        if finding.rule in GAP_RULES and path not in read:
+            # The search has seen every transfer in the folder: it is a delivery, a log, or excluded.
+            is_transfer = path.lower().endswith(".xtf") and os.path.isfile(path)
+            if is_transfer or os.path.realpath(path) in own:
+                continue
+        findings.append(finding)
     return replace(report, findings=tuple(findings))
 
 

@@ -120,7 +120,7 @@ def table_files(path: Path) -> Iterator[list[TableFile]]:
     """One entry per table. Those of a ZIP last as long as the block."""
     if path.is_dir():
         files = [(file, str(file)) for file in _walk(path)]
-        yield _tables(files) + _others(files, UNREAD_SUFFIXES)
+        yield _tables(files) + _others(files, (*UNREAD_SUFFIXES, ".xtf"))
         return
     if path.suffix.lower() in FORMAT_OF:
         yield _tables((file, str(file)) for file in delivery_files(path)) or _tables([(path, str(path))], any_part=True)

@@ -47,12 +47,12 @@ class _DeliveryReader:
     unknown_names: list[str] = field(default_factory=list)
 
     def add(self, file: TableFile) -> None:
-        if file.format == "unread":
+        if file.path.suffix.lower() in (".xtf", ".itf") or is_own_geopackage(file.path):
+            self._not_read(file, Text("it is a whole delivery, to be named by itself"))
+        elif file.format == "unread":
             self._not_read(file, Text("tables are not read from {suffix} files here", suffix=file.path.suffix))
         elif file.format != "other":
             self._add_standard_format(file)
-        elif is_own_geopackage(file.path):
-            self._not_read(file, Text("it is a whole delivery, to be named by itself"))
         elif is_flat_export(file.path):
             self._not_read(file, Text("it is an export of lbkconv, which is not read back"))
         else:
@@ -139,7 +139,7 @@ class _DeliveryReader:
         if not self.unknown_names:
             return LbkconvError(self.left_out[0].text)
         hint = self._hint(self.unknown_names[0])
-        if not hint and files[0].format == "other":
+        if not hint and files[0].format == "other" and files[0].path == path:
             hint = _other_uses(files[0].path)
         return LbkconvError(
             Text(
