@@ -19,7 +19,7 @@ from lbkconv.text import Text
 _FREE = frozenset(
     """name short_name parent owner line meta translation_of source language uri version xmlns file origin predefined
     contexts classes domains units functions topics definitions attributes roles parameters members holder value_meta
-    oid basket_oid states_oid states_basket_oid vertex extends""".split()  # noqa: SIM905
+    oid basket_oid states_oid states_basket_oid vertex extends file_text""".split()  # noqa: SIM905
 )
 
 _FREE_IN = {(e.Path, "type"), (e.EnumConstant, "value"), (t.EnumType, "base")}
