@@ -12,9 +12,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from lbkconv.formats.tables.layers import Field, Layer, write_layer
-from lbkconv.graph.geometry import GeometryColumn, line
-from lbkconv.graph.text_column import TextColumn
+from lbkconv.formats.gis.layers import Field, Layer, write_layer
+from lbkconv.interlis.dataset.geometry import GeometryColumn, line
+from lbkconv.interlis.dataset.text_column import TextColumn
 
 TRAINS = ["FRET", "CORAIL", "V2N", "BB27000", "TGV-D-10U2", "TGVSE-10U1", "Z24500-3U2", "B82500-4U1", "X73500-1U3"]
 RUNS = 3

@@ -3,12 +3,11 @@
 import copy
 import struct
 
-from lbkconv.checks.run import check_dataset
-from lbkconv.formats import tables
-from lbkconv.formats.tables import standard
-from lbkconv.graph.geometry import line, point, surface
-from lbkconv.graph.table import Table
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.checks.run import check_dataset
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.geometry import line, point, surface
+from lbkconv.interlis.dataset.table import Table
+from lbkconv.standards.covadis import definitions, tables
 from tests.support import FIXTURES
 
 LIBRARY = ModelLibrary()
@@ -134,12 +133,15 @@ def delivery(*edits, only=None):
 
 
 def dataset(rows=None, *, department="069", crs="EPSG:2154"):
-    classes = standard.classes(standard.load_model(LIBRARY))
+    classes = definitions.classes(definitions.load_model(LIBRARY))
     files = {
-        standard.file_name(classes[name], department): (classes[name], Table.from_cells(classes[name], table).columns)
+        definitions.file_name(classes[name], department): (
+            classes[name],
+            Table.from_cells(classes[name], table).columns,
+        )
         for name, table in (delivery() if rows is None else rows).items()
     }
-    return standard.assemble(files, crs=crs)
+    return definitions.assemble(files, crs=crs)
 
 
 def published(*edits, name="N_BRUIT_ZBRD_INFRA_F_A_LD_S_069", maps=()):
@@ -157,9 +159,9 @@ def published(*edits, name="N_BRUIT_ZBRD_INFRA_F_A_LD_S_069", maps=()):
     zones = [shared | zone for zone in zones]
     for row, column, value in edits:
         zones[row][column] = value
-    classes = standard.classes(standard.load_model(LIBRARY, "published"))
+    classes = definitions.classes(definitions.load_model(LIBRARY, "published"))
     files = {name: ("N_BRUIT_ZBR", zones), "N_BRUIT_CBS_069": ("N_BRUIT_CBS", [shared | row for row in maps])}
-    return standard.assemble(
+    return definitions.assemble(
         {n: (classes[c], Table.from_cells(classes[c], rows).columns) for n, (c, rows) in files.items() if rows},
         crs="EPSG:2154",
     )

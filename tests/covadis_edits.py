@@ -8,12 +8,12 @@ import pyproj
 
 from lbkconv.api.covadis import covadis_to_xtf, xtf_to_covadis
 from lbkconv.api.diff import diff
-from lbkconv.convert.covadis.companion import NAME
-from lbkconv.formats.tables.layers import Field, Layer, read_layer, stored_as, stored_name, write_layer
+from lbkconv.formats.gis.layers import Field, Layer, read_layer, stored_as, stored_name, write_layer
 from lbkconv.formats.xtf.reader import read_xtf
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.text_column import TextColumn
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.tasks.exchange.companion import NAME
 from tests.support import FIXTURES
 
 REGISTER = FIXTURES / "register.xtf"

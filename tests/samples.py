@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import strategies as st
 
-from lbkconv.formats.reading import read_paths
-from lbkconv.graph.dataset import Basket, Dataset, ModelEntry, Source
-from lbkconv.graph.table import Record, Table
-from lbkconv.ili.library import ModelLibrary
-from lbkconv.model.schema import Schema
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
+from lbkconv.interlis.dataset.table import Record, Table
+from lbkconv.interlis.model.schema import Schema
+from lbkconv.tasks.reading import read_paths
 from tests.support import write_model, write_transfer
 
 DOMAINS = """

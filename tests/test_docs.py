@@ -9,8 +9,8 @@ from importlib import import_module
 import pytest
 
 import lbkconv
-from lbkconv.checks.registry import all_rules
 from lbkconv.reports.rules import reference_page
+from lbkconv.tasks.registry import all_rules
 from tests.support import FIXTURES, MODELS, ROOT, run_cli
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -8,8 +8,8 @@ import pytest
 from lxml import etree
 
 import lbkconv
-from lbkconv.ili.library import ModelLibrary
-from lbkconv.model.definitions import Definition
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.model.definitions import Definition
 from tests.support import CODELISTS, FIXTURES, MODELS, oracle
 
 RAILWAY = "NoisePollutionRegisterForRailwayInfrastructure"

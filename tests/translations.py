@@ -7,7 +7,7 @@ from pathlib import Path
 from string import Formatter
 
 import lbkconv
-from lbkconv.checks.registry import all_rules
+from lbkconv.tasks.registry import all_rules
 from lbkconv.text import translations
 
 PACKAGE = Path(lbkconv.__file__).parent

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from lbkconv.api.validation import check_model, read, validate
     from lbkconv.api.writing import write
     from lbkconv.findings import Finding, Report
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 __all__ = [
     "Dataset",
@@ -35,11 +35,11 @@ __all__ = [
 
 # Imported at first use, so that `lbkconv --help` does not wait for numpy.
 _HOMES = {
-    "Dataset": "graph.dataset.Dataset",
+    "Dataset": "interlis.dataset.dataset.Dataset",
     "Finding": "findings.Finding",
     "Report": "findings.Report",
     "check_model": "api.validation.check_model",
-    "convert_files": "api.convert.convert",  # `lbkconv.convert` is the subpackage
+    "convert_files": "api.convert.convert",
     "covadis_to_xtf": "api.covadis.covadis_to_xtf",
     "emission": "api.emission.emission",
     "read": "api.validation.read",

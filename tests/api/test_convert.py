@@ -8,8 +8,8 @@ from lbkconv.api.convert import convert
 from lbkconv.api.diff import diff
 from lbkconv.api.writing import write
 from lbkconv.errors import LbkconvError
-from lbkconv.graph.text_column import TextColumn
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.text_column import TextColumn
 from tests.samples import FIRST_BASKET, contents, datasets, load, objects, write_sample
 from tests.support import FIXTURES, oracle, run_cli, write_model, write_transfer
 

@@ -1,4 +1,4 @@
-from lbkconv.checks.registry import all_rules
+from lbkconv.tasks.registry import all_rules
 from tests.support import run_cli
 
 

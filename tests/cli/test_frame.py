@@ -58,7 +58,10 @@ def test_a_slip_gets_one_line_of_advice(arguments, message):
     ("arguments", "unwanted"),
     [
         (["validate", "--help"], ["numpy", "pyogrio", "rich", "shtab"]),
-        (["validate", str(FAULTY)], ["lbkconv.api.gate", "lbkconv.checks.switches", "jsonschema", "pyogrio", "rich"]),
+        (
+            ["validate", str(FAULTY)],
+            ["lbkconv.project", "lbkconv.interlis.checks.switches", "jsonschema", "pyogrio", "rich"],
+        ),
     ],
 )
 def test_only_what_is_used_is_imported(tmp_path, arguments, unwanted):

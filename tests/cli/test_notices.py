@@ -1,6 +1,6 @@
 from lbkconv.cli.notices import tell_findings
-from lbkconv.convert.covadis.rules import NO_PLACE
 from lbkconv.findings import Place
+from lbkconv.tasks.exchange.rules import NO_PLACE
 
 
 def test_a_frequent_message_does_not_hide_a_rare_one(capsys):

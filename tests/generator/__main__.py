@@ -8,8 +8,8 @@ from collections import Counter
 from pathlib import Path
 
 from lbkconv.errors import LbkconvError
-from lbkconv.ili.library import ModelLibrary
-from lbkconv.ili.sources import VERSIONS, Source
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.compiler.sources import VERSIONS, Source
 from tests.generator.trial import shared_worker, try_model
 
 

@@ -4,7 +4,7 @@ from math import isnan
 
 from lxml import etree
 
-from lbkconv.graph.table import Record, is_element_class
+from lbkconv.interlis.dataset.table import Record, is_element_class
 from tests.generator.objects import Geometry, Item, Reference
 
 _AXES = {"c1", "c2", "c3", "a1", "a2", "r"}

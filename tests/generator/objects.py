@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from random import Random
 
-from lbkconv.model import types
-from lbkconv.model.definitions import ClassDef, Model, Role, Topic
-from lbkconv.model.schema import Schema, is_embedded
-from lbkconv.model.translations import original
+from lbkconv.interlis.model import types
+from lbkconv.interlis.model.definitions import ClassDef, Model, Role, Topic
+from lbkconv.interlis.model.schema import Schema, is_embedded
+from lbkconv.interlis.model.translations import original
 from tests.generator import values
 from tests.generator.shapes import Draughtsman
 

@@ -7,7 +7,7 @@ on a grid over the domain, so that no two overlap.
 from decimal import Decimal
 from typing import NamedTuple
 
-from lbkconv.model.types import CoordType
+from lbkconv.interlis.model.types import CoordType
 from tests.generator.values import number_within
 
 CELL = 40

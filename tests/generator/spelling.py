@@ -3,9 +3,9 @@
 from random import Random
 from xml.sax.saxutils import escape, quoteattr
 
-from lbkconv.model import types
-from lbkconv.model.translations import original
-from lbkconv.model.xml_names import element_uses, model_namespace, unique_name
+from lbkconv.interlis.model import types
+from lbkconv.interlis.model.translations import original
+from lbkconv.interlis.model.xml_names import element_uses, model_namespace, unique_name
 from tests.generator.objects import Geometry, Item, Reference
 
 LAYOUTS = ("object per line", "indented", "one line")

@@ -9,8 +9,8 @@ import lbkconv
 from lbkconv.api.diff import diff
 from lbkconv.formats.xtf.elements import Elements
 from lbkconv.formats.xtf.feeder import Feeder
-from lbkconv.ili.library import ModelLibrary
-from lbkconv.ili.sources import VERSIONS, Source
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.compiler.sources import VERSIONS, Source
 from tests.generator.__main__ import model_folders
 from tests.generator.objects import Item, generate
 from tests.generator.spelling import spell

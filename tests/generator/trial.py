@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from unittest import mock
 
 from lbkconv.api.writing import write
-from lbkconv.checks.run import check_dataset
-from lbkconv.formats.jsonfile.writer import write_json
-from lbkconv.formats.reading import read_paths
+from lbkconv.formats.json.writer import write_json
 from lbkconv.formats.xtf import feeder, planner, stream, workers
 from lbkconv.formats.xtf.nodes import NodeParser
 from lbkconv.formats.xtf.reader import read_xtf
+from lbkconv.interlis.checks.run import check_dataset
+from lbkconv.tasks.reading import read_paths
 from tests.generator.comparing import first_difference, generated_objects, read_objects, xml_content
 from tests.generator.objects import generate
 from tests.generator.spelling import spell

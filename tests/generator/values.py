@@ -4,7 +4,7 @@ import base64
 import uuid
 from decimal import Decimal
 
-from lbkconv.model import types
+from lbkconv.interlis.model import types
 
 WORDS = ["a", "Zug", "rue du Lac", "7", "007", "1.50", "true", "Zürich", "œuf", "x y", "NULL", "2020-01-01"]
 AWKWARD = ["&", "<b>", "]]>", '"', "'", "&amp;", " ", "  ", "\\", "€", "😀", "\u00a0", "\u2028", "\x85", "%s", "=1+1"]

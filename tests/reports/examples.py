@@ -2,11 +2,11 @@
 
 from functools import cache
 
-from lbkconv.checks.run import check_dataset
 from lbkconv.findings import CheckedFile, Finding, Report
-from lbkconv.formats.reading import read_paths
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.checks.run import check_dataset
+from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.reports import formats
+from lbkconv.tasks.reading import read_paths
 from lbkconv.text import Text
 from tests.support import FIXTURES
 

@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 import lbkconv.text
-from lbkconv.graph.scope import Scope
+from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.reports import formats
 from lbkconv.reports.html import payload
 from lbkconv.text import printable

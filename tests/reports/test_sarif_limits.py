@@ -4,9 +4,9 @@ import gzip
 import json
 import random
 
-from lbkconv.checks.registry import all_rules
 from lbkconv.findings import ERROR, WARNING, Finding, Report
 from lbkconv.reports import formats, sarif
+from lbkconv.tasks.registry import all_rules
 from lbkconv.text import LANGUAGES, Text
 
 

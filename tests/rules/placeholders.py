@@ -14,8 +14,8 @@ from pathlib import Path
 from string import Formatter
 from typing import NamedTuple
 
-from lbkconv.checks.registry import all_rules
 from lbkconv.reports.identity import ADVICE
+from lbkconv.tasks.registry import all_rules
 from tests.translations import PACKAGE
 
 PINNED = Path(__file__).with_suffix(".tsv")

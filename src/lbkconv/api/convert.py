@@ -5,21 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
-from lbkconv.api.fetching import with_addresses
 from lbkconv.api.writing import format_for, require_whole, write_as
-from lbkconv.checks.habits import folded
-from lbkconv.convert.covadis import mapping
-from lbkconv.convert.frames import reframe
-from lbkconv.convert.upgrade import is_outdated, upgrade
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output
 from lbkconv.findings import NOTE, WARNING, Finding, Place, Report, Rule, by_object
-from lbkconv.formats import sncf
 from lbkconv.formats.portable import portable
-from lbkconv.formats.reading import read_paths
-from lbkconv.formats.tables import standard
-from lbkconv.graph.dataset import Dataset
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.geo.frames import reframe
+from lbkconv.interlis.checks.habits import folded
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.standards import stock
+from lbkconv.standards.covadis import definitions
+from lbkconv.standards.railway.upgrade import is_outdated, upgrade
+from lbkconv.tasks.exchange import mapping
+from lbkconv.tasks.fetching import with_addresses
+from lbkconv.tasks.reading import read_paths
 from lbkconv.text import Text, quote
 
 UPGRADED = Rule(
@@ -87,23 +87,23 @@ def convert(
 
 
 def _from_a_register(dataset: Dataset) -> bool:
-    tables = (table for table in dataset.tables.values() if standard.layout_of(table.cls))
+    tables = (table for table in dataset.tables.values() if definitions.layout_of(table.cls))
     return any(mapping.is_mark(cell) for table in tables for cell in table.text("REFERENTIEL").values)
 
 
 def _in_layout(dataset: Dataset, library: ModelLibrary, layout: str) -> tuple[Dataset, list[Finding]]:
-    from lbkconv.convert.layout import convert_layout
+    from lbkconv.standards.covadis.layout.conversion import convert_layout
 
-    for known in standard.MODELS:
+    for known in definitions.MODELS:
         if known == layout:
             return convert_layout(dataset, library, known)
     raise LbkconvError(Text("{value} is no layout: choose 0.3 or published.", value=quote(layout)))
 
 
 def _as_series(dataset: Dataset, library: ModelLibrary) -> Dataset:
-    from lbkconv.convert.series import to_series_catalogue
+    from lbkconv.tasks.series import to_series_catalogue
 
     data = dataset.without_catalogs()
-    if not sncf.holds_sheets(data) or len(data.tables) > 1:
+    if not stock.holds_sheets(data) or len(data.tables) > 1:
         raise LbkconvError(Text("--series-catalog applies to rolling-stock sheets only."))
     return to_series_catalogue(data, library)

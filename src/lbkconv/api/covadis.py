@@ -8,26 +8,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lbkconv.api.fetching import Copies, as_list, with_addresses
-from lbkconv.checks.habits import with_habits_folded
-from lbkconv.checks.register import Register, registers
-from lbkconv.checks.run import check_dataset
-from lbkconv.convert.covadis import companion, delivery, forward, mapping
-from lbkconv.convert.frames import check_frame, reframe
-from lbkconv.convert.projection import normalised
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, check_output, output_file, output_folder
 from lbkconv.findings import ERROR, Report
-from lbkconv.formats import tables
-from lbkconv.formats.leftovers import superseded
-from lbkconv.formats.reading import read_paths
-from lbkconv.formats.shipped_lists import with_shipped_lists
-from lbkconv.formats.tables import standard
-from lbkconv.formats.tables.parts import PARTS, TableFormat
+from lbkconv.formats.gis.leftovers import superseded
+from lbkconv.formats.gis.parts import PARTS, TableFormat
 from lbkconv.formats.xtf.stream import Progress
 from lbkconv.formats.xtf.writer import write_xtf
-from lbkconv.graph.dataset import Dataset
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.geo.frames import check_frame, reframe
+from lbkconv.geo.projection import normalised
+from lbkconv.interlis.checks.habits import with_habits_folded
+from lbkconv.interlis.checks.run import check_dataset
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.standards.covadis import definitions, tables
+from lbkconv.standards.railway.register import Register, registers
+from lbkconv.standards.railway.shipped_lists import with_shipped_lists
+from lbkconv.tasks.exchange import companion, delivery, forward, mapping
+from lbkconv.tasks.fetching import Copies, as_list, with_addresses
+from lbkconv.tasks.reading import read_paths
 from lbkconv.text import Text, listing, printable, quote
 
 
@@ -49,7 +48,7 @@ def xtf_to_covadis(
     *paths: StrPath,
     output: StrPath,
     to: str = "shp",
-    department: str = standard.NATIONAL,
+    department: str = definitions.NATIONAL,
     crs: str | None = None,
     estimate: bool = False,
     ignore_errors: bool = False,
@@ -80,8 +79,8 @@ def _convert_local_register(paths: Sequence[StrPath], request: Request, progress
     output, force = request.output, request.force
     table_format, department = _table_format(request.to), _department(request.department)
     library = ModelLibrary(as_list(request.modeldirs))
-    arcs = standard.classes(standard.load_model(library))[mapping.ARCS]
-    system = normalised(request.crs) if request.crs else standard.legal_systems(arcs, department)[0]
+    arcs = definitions.classes(definitions.load_model(library))[mapping.ARCS]
+    system = normalised(request.crs) if request.crs else definitions.legal_systems(arcs, department)[0]
     inputs = [*paths, *(catalogs := as_list(request.catalogs))]
     check_output(Path(output, companion.NAME), force=force, inputs=inputs)
     dataset = read_paths(paths, library, catalogs=catalogs, progress=progress)
@@ -92,7 +91,7 @@ def _convert_local_register(paths: Sequence[StrPath], request: Request, progress
     if any(fault.severity == ERROR for fault in dataset.faults):
         draft.lack(Text("What could not be read from the input is neither in the tables nor in the companion."))
     if request.estimate:
-        from lbkconv.convert.covadis.estimates import add_estimates
+        from lbkconv.tasks.exchange.estimates import add_estimates
 
         add_estimates(draft)
     obsolete = companion.earlier_files(Path(output))
@@ -103,7 +102,7 @@ def _convert_local_register(paths: Sequence[StrPath], request: Request, progress
         "Wrote the folder {path}: department {department}, {crs}, with the code tables and QGIS styles.",
         path=output,
         department=Text("000 (national; --department names another)")
-        if department == standard.NATIONAL
+        if department == definitions.NATIONAL
         else department,
         crs=system[:60],
     )
@@ -132,7 +131,7 @@ def covadis_to_xtf(
     Raises LbkconvError for a companion that is damaged, too new or of another delivery, and if the output exists
     and `force` is not set.
     """
-    from lbkconv.convert.covadis import backward
+    from lbkconv.tasks.exchange import backward
 
     if frame is not None:
         check_frame(frame)
@@ -203,7 +202,7 @@ def _table_format(to: str) -> TableFormat:
 
 def _department(given: str) -> str:
     department = str(given).strip().upper().zfill(3)
-    if not re.fullmatch(standard.DEPARTMENT, department):
+    if not re.fullmatch(definitions.DEPARTMENT, department):
         raise LbkconvError(
             Text("{value} is no department: give three characters, such as 033, 02A or 974.", value=quote(str(given)))
         )

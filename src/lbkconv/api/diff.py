@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from lbkconv.api.fetching import with_addresses
 from lbkconv.api.writing import require_whole
-from lbkconv.convert.diff import Difference, differences
 from lbkconv.files import StrPath
-from lbkconv.formats.reading import read_paths
-from lbkconv.graph.dataset import Dataset
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.tasks.diff.comparison import Difference, differences
+from lbkconv.tasks.fetching import with_addresses
+from lbkconv.tasks.reading import read_paths
 
 
 @with_addresses("old", "new")

@@ -6,16 +6,17 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lbkconv import files
-from lbkconv.api.fetching import with_addresses
-from lbkconv.convert.emission import compute_flows
-from lbkconv.convert.emission_network import section_columns
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Report
-from lbkconv.formats import grid_layer, traffic_sections
-from lbkconv.formats.csv_text import csv_text
-from lbkconv.formats.grid_files import passed_over
-from lbkconv.formats.leftovers import earlier_shapefile
+from lbkconv.formats.gis.leftovers import earlier_shapefile
+from lbkconv.formats.spreadsheet.csv_text import csv_text
+from lbkconv.formats.tabular import writing
+from lbkconv.formats.tabular.reading import passed_over
+from lbkconv.tasks.emission import sections as traffic_sections
+from lbkconv.tasks.emission.by_section import section_columns
+from lbkconv.tasks.emission.power import compute_flows
+from lbkconv.tasks.fetching import with_addresses
 from lbkconv.text import Text
 
 
@@ -53,13 +54,13 @@ def emission(
     if suffix == ".shp":
         earlier = earlier_shapefile(target)
         with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
-            grid_layer.write_shapefile(columns, features, folder, target.stem)
+            writing.write_shapefile(columns, features, folder, target.stem)
     else:
         with files.output_file(target, force=force, inputs=inputs) as scratch:
             if suffix == ".gpkg":
-                grid_layer.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
+                writing.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
             else:
-                cells = (grid_layer.spelled(column).to_list() for column in columns.values())
+                cells = (writing.spelled(column).to_list() for column in columns.values())
                 scratch.write_text(csv_text(columns, zip(*cells, strict=True)), encoding="utf-8", newline="")
     summary = Text(
         "{path}: {sections} section(s), {incomplete} incomplete; {resolved} of {codes} train codes resolved.",

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, output_folder, read_bytes
-from lbkconv.ili.library import FaultyModel, ModelLibrary, ModelNotFound
-from lbkconv.ili.sources import MOST_BYTES, Source
-from lbkconv.model.definitions import Model
+from lbkconv.interlis.compiler.library import FaultyModel, ModelLibrary, ModelNotFound
+from lbkconv.interlis.compiler.sources import MOST_BYTES, Source
+from lbkconv.interlis.model.definitions import Model
 from lbkconv.text import Text
 
 _MODEL_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -53,7 +53,7 @@ def write_xsd(model: StrPath, output: StrPath, *, modeldirs: Sequence[StrPath] =
 
 def xsd_files(model: StrPath, *, modeldirs: Sequence[StrPath] = (), file_name: str | None = None) -> dict[str, bytes]:
     """The schema, then those that it imports, by file name."""
-    from lbkconv.ili.xsd import schema_files
+    from lbkconv.interlis.compiler.xsd import schema_files
 
     models = _models_of(model, ModelLibrary(modeldirs))
     return schema_files(models, file_name or f"{models[-1].name}.xsd")
@@ -66,8 +66,8 @@ def _models_of(item: StrPath, library: ModelLibrary) -> list[Model]:
     if _MODEL_NAME.fullmatch(name) and not os.path.isfile(name):
         ili_version = next((version for version in ("2.3", "2.4") if library.has(name, version, near=".")), "2.3")
         return [library.load(name, ili_version, near=".")]
-    from lbkconv.formats.reading import packed_transfers
     from lbkconv.formats.xtf.header import named_models
+    from lbkconv.tasks.reading import packed_transfers
 
     models = []
     for transfer in packed_transfers(item) or [name]:

@@ -7,17 +7,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from lbkconv.api.fetching import as_list, with_addresses
 from lbkconv.api.writing import require_whole
-from lbkconv.checks.register import registers
-from lbkconv.convert.recompute import Recomputation, recompute_dataset
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output, output_file
-from lbkconv.formats.reading import read_paths
 from lbkconv.formats.xtf.rules import LENIENCY
 from lbkconv.formats.xtf.writer import write_xtf
-from lbkconv.graph.dataset import Dataset
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.standards.railway.recompute.derived import Recomputation, recompute_dataset
+from lbkconv.standards.railway.register import registers
+from lbkconv.tasks.fetching import as_list, with_addresses
+from lbkconv.tasks.reading import read_paths
 from lbkconv.text import Text
 
 

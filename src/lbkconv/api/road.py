@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 
 from lbkconv import files
-from lbkconv.api.fetching import with_addresses
-from lbkconv.convert.road import road_levels
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Report
-from lbkconv.reports.road import FORMATS
+from lbkconv.tasks.fetching import with_addresses
+from lbkconv.tasks.road.assessment import road_levels
+from lbkconv.tasks.road.results import FORMATS
 from lbkconv.text import Text, quote
 
 

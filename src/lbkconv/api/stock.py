@@ -10,12 +10,12 @@ import numpy as np
 
 from lbkconv.acoustics.cnossos import FASTEST_KMH, ONE_JOINT, SOURCES, Running
 from lbkconv.acoustics.levels import BANDS_HZ, Floats, a_weighted, level
-from lbkconv.api.fetching import with_addresses
-from lbkconv.convert.emission_stock import load_stock
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
-from lbkconv.formats.sncf import spectra
-from lbkconv.formats.sncf.stock import Train
+from lbkconv.standards.stock import spectra
+from lbkconv.standards.stock.fleet import Train
+from lbkconv.tasks.emission.rolling_stock import load_stock
+from lbkconv.tasks.fetching import with_addresses
 from lbkconv.text import Text
 
 _VERSION = 1

@@ -8,22 +8,22 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from lbkconv.addresses import is_address
-from lbkconv.api.checking import Request, check_together
-from lbkconv.api.fetching import as_list, with_addresses
-from lbkconv.checks.context import Options
-from lbkconv.checks.habits import with_habits_folded
-from lbkconv.checks.selection import rules_for, selected
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import CheckedFile, Report
-from lbkconv.formats.reading import read_paths
 from lbkconv.formats.xtf.stream import Progress
-from lbkconv.graph.dataset import Dataset
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.checks.context import Options
+from lbkconv.interlis.checks.habits import with_habits_folded
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.tasks.checking import Request, check_together
+from lbkconv.tasks.fetching import as_list, with_addresses
+from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.selection import rules_for, selected
 from lbkconv.text import Text
 
 if TYPE_CHECKING:
-    from lbkconv.api.gate.run import Gate
+    from lbkconv.project.run import Gate
 
 
 @with_addresses("paths", "catalogs")
@@ -102,7 +102,7 @@ def prepare(request: Request) -> _Plain | Gate:
         rules_for(selector)
     if not request.paths or not _needs_gate(request):
         return _Plain(request)
-    from lbkconv.api.gate.run import Gate
+    from lbkconv.project.run import Gate
 
     return Gate(request)
 
@@ -119,8 +119,8 @@ def _needs_gate(request: Request) -> bool:
 
 def check_model(path: StrPath, *, modeldirs: Iterable[StrPath] = ()) -> Report:
     """Compile the models of an .ili file. A faulty model is a finding."""
-    from lbkconv.checks.used_models import described
-    from lbkconv.ili.check import check_model_file
+    from lbkconv.interlis.checks.used_models import described
+    from lbkconv.interlis.compiler.check import check_model_file
 
     library = ModelLibrary(as_list(modeldirs))
     findings = check_model_file(path, library)

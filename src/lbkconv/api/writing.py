@@ -8,20 +8,20 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from lbkconv.checks.merging import clashes
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, output_file, output_folder
 from lbkconv.findings import ERROR, Finding, Place, Report
-from lbkconv.formats import sncf, tables
-from lbkconv.formats.crs import coordinate_type
-from lbkconv.formats.flat_rules import NOT_IN_XTF
-from lbkconv.formats.gis_surfaces import invalid_surfaces
-from lbkconv.formats.leftovers import earlier_export, superseded
+from lbkconv.formats.flat.rules import NOT_IN_XTF
+from lbkconv.formats.flat.surfaces import invalid_surfaces
+from lbkconv.formats.gis.leftovers import earlier_export, superseded
 from lbkconv.formats.portable import implied_system, portable
-from lbkconv.formats.tables import standard
-from lbkconv.graph.dataset import Dataset
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.table import UNREADABLE
+from lbkconv.geo.crs import coordinate_type
+from lbkconv.interlis.checks.merging import clashes
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.table import UNREADABLE
+from lbkconv.standards import stock
+from lbkconv.standards.covadis import definitions, tables
 from lbkconv.text import Text, listing, printable
 
 Format = Literal["xtf", "gpkg", "shp", "tab", "mif", "json", "csv"]
@@ -89,7 +89,7 @@ def _write(
     if (
         to in ("shp", "tab", "mif")
         and data.baskets
-        and all(b.topic.model.name in standard.MODELS.values() for b in data.baskets)
+        and all(b.topic.model.name in definitions.MODELS.values() for b in data.baskets)
     ):
         obsolete: list[str] = []
         with output_folder(path, force=force, inputs=inputs, obsolete=obsolete) as folder:
@@ -106,7 +106,7 @@ def _write(
         if to == "json":
             findings += invalid_surfaces(data, to)
         return findings
-    from lbkconv.formats.flat_export import LEGEND, export
+    from lbkconv.formats.flat.export import LEGEND, export
 
     assert to in ("csv", "shp", "tab", "mif")
     obsolete = earlier_export(Path(path, LEGEND), to)
@@ -118,8 +118,8 @@ def _write(
 
 def _file_writer(data: Dataset, to: Format) -> Callable[[Dataset, Path], list[Finding] | None] | None:
     """None where the format needs a folder."""
-    if to in ("json", "csv") and sncf.holds_sheets(data) and len(data.tables) == 1:
-        return sncf.write_sheets_json if to == "json" else sncf.write_sheets_csv
+    if to in ("json", "csv") and stock.holds_sheets(data) and len(data.tables) == 1:
+        return stock.write_sheets_json if to == "json" else stock.write_sheets_csv
     if to == "xtf":
         from lbkconv.formats.xtf.writer import write_xtf
 
@@ -129,7 +129,7 @@ def _file_writer(data: Dataset, to: Format) -> Callable[[Dataset, Path], list[Fi
 
         return write_gpkg
     if to == "json":
-        from lbkconv.formats.jsonfile.writer import write_json
+        from lbkconv.formats.json.writer import write_json
 
         return write_json
     return None

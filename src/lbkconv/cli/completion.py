@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import shtab
 
-    from lbkconv.checks.registry import all_rules
+    from lbkconv.tasks.registry import all_rules
 
     parser = argparse.ArgumentParser(prog="lbkconv")
     parser.add_argument("--version", action="store_true", help="show the version")

@@ -12,7 +12,7 @@ from lbkconv.cli.common import DATA_HAS_ERRORS, DONE, add_modeldir, language, sh
 from lbkconv.text import Text, printable
 
 if TYPE_CHECKING:
-    from lbkconv.convert.diff import Difference
+    from lbkconv.tasks.diff.comparison import Difference
 
 EXAMPLES = """\
 lbkconv diff register-2025.xtf register-2026.xtf

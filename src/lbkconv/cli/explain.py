@@ -18,9 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lbkconv.checks.registry import all_rules
-    from lbkconv.checks.selection import rules_for
     from lbkconv.reports.rules import explanation, overview
+    from lbkconv.tasks.registry import all_rules
+    from lbkconv.tasks.selection import rules_for
 
     lang, rules = common.language(args), all_rules()
     if args.rule:

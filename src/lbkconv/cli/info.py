@@ -18,13 +18,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lbkconv.api.fetching import Copies
     from lbkconv.cli.notices import tell_findings
-    from lbkconv.formats.reading import read_paths
     from lbkconv.formats.reading_gaps import gaps
     from lbkconv.formats.zipped import unused_members
-    from lbkconv.ili.library import ModelLibrary
+    from lbkconv.interlis.compiler.library import ModelLibrary
     from lbkconv.reports import contents
+    from lbkconv.tasks.fetching import Copies
+    from lbkconv.tasks.reading import read_paths
 
     copies = Copies(args.modeldirs)
     with copies.named_errors():

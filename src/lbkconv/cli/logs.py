@@ -29,7 +29,7 @@ def failure_logged(args: argparse.Namespace, inputs: Sequence[StrPath]) -> Itera
 
 def _write_logs(args: argparse.Namespace, inputs: Sequence[StrPath], cause: Text | str) -> None:
     for log in logs(args):
-        from lbkconv.api.gate.deliveries import NOT_CHECKED
+        from lbkconv.project.deliveries import NOT_CHECKED
 
         report = Report((NOT_CHECKED.at(Place(), cause=cause),))
         # The user is about to read the first error, which may well be about this very file.

@@ -16,7 +16,7 @@ from lbkconv.text import Text, did_you_mean, listing, quote
 
 if TYPE_CHECKING:
     from lbkconv.findings import Report
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 LOGS = {"log": "ililog", "xtflog": "xtflog", "csvlog": "csvlog"}
 """ilivalidator's options, and the formats that they write."""
@@ -127,7 +127,7 @@ def _parts_of_tables(path: str, inputs: Sequence[StrPath]) -> list[str]:
     """Inputs that nobody names: a model, or a file that belongs to a table."""
     if not os.path.exists(path):
         return []
-    from lbkconv.formats.tables.parts import FORMAT_OF
+    from lbkconv.formats.gis.parts import FORMAT_OF
 
     return [path] if inputs and os.path.splitext(path)[1].lower() in (".ili", *FORMAT_OF) else []
 

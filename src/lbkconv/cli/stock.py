@@ -11,7 +11,7 @@ from lbkconv.cli import common
 from lbkconv.cli.notices import tell_findings
 
 if TYPE_CHECKING:
-    from lbkconv.formats.sncf.stock import Stock, Train
+    from lbkconv.standards.stock.fleet import Stock, Train
 
 EXAMPLES = """
 lbkconv stock list Regio
@@ -63,8 +63,8 @@ def _show_json(document: object) -> None:
 
 
 def _stock(args: argparse.Namespace, lang: str) -> Stock:
-    from lbkconv.api.fetching import with_addresses
-    from lbkconv.convert.emission_stock import load_stock
+    from lbkconv.tasks.emission.rolling_stock import load_stock
+    from lbkconv.tasks.fetching import with_addresses
 
     stock, findings = with_addresses("paths")(load_stock)(args.sheets)
     tell_findings(findings, lang)
@@ -79,8 +79,8 @@ def _train(stock: Stock, name: str, lang: str) -> Train:
 
 
 def _list(args: argparse.Namespace, name: str, lang: str) -> None:
-    from lbkconv.formats.sncf.writer import sheets_document
-    from lbkconv.reports.stock import sheet_list
+    from lbkconv.standards.stock.display import sheet_list
+    from lbkconv.standards.stock.writer import sheets_document
 
     stock = _stock(args, lang)
     sheets = stock.search(name) if name else stock.sheets
@@ -92,7 +92,7 @@ def _list(args: argparse.Namespace, name: str, lang: str) -> None:
 
 
 def _show(args: argparse.Namespace, name: str, lang: str) -> None:
-    from lbkconv.reports.stock import train_document, train_sheets
+    from lbkconv.standards.stock.display import train_document, train_sheets
 
     train = _train(_stock(args, lang), name, lang)
     if args.format == "json":
@@ -103,7 +103,7 @@ def _show(args: argparse.Namespace, name: str, lang: str) -> None:
 
 def _emission(args: argparse.Namespace, name: str, lang: str) -> None:
     from lbkconv.api.stock import train_emission
-    from lbkconv.reports.stock import spectrum
+    from lbkconv.standards.stock.display import spectrum
 
     chosen = {option: value for option in ("track", "roughness") if (value := getattr(args, option)) is not None}
     result = train_emission(

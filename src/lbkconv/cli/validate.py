@@ -18,8 +18,8 @@ from lbkconv.files import StrPath
 from lbkconv.text import Text, quote
 
 if TYPE_CHECKING:
-    from lbkconv.api.checking import Request
-    from lbkconv.checks.context import Options
+    from lbkconv.interlis.checks.context import Options
+    from lbkconv.tasks.checking import Request
 
 EXAMPLES = """\
 lbkconv validate register.xtf --catalog codes.xml
@@ -167,13 +167,13 @@ def _answer_other_options(args: argparse.Namespace) -> None:
 def _proxy(args: argparse.Namespace) -> AbstractContextManager[None]:
     if not (args.proxy or args.proxyPort):
         return nullcontext()
-    from lbkconv.ili.repository.proxy import through_proxy
+    from lbkconv.interlis.compiler.repository.proxy import through_proxy
 
     return through_proxy(args.proxy, args.proxyPort)
 
 
 def _request(args: argparse.Namespace) -> Request:
-    from lbkconv.api.checking import Request
+    from lbkconv.tasks.checking import Request
 
     return Request(
         paths=args.paths,
@@ -196,7 +196,7 @@ def _request(args: argparse.Namespace) -> Request:
 
 
 def _options(args: argparse.Namespace) -> Options:
-    from lbkconv.checks.context import Options
+    from lbkconv.interlis.checks.context import Options
 
     return Options(
         all_objects_accessible=args.all_objects_accessible,

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import shipped
-from lbkconv.graph.dataset import Basket, Dataset, ModelEntry, Source
-from lbkconv.graph.table import element_class
-from lbkconv.model.definitions import ClassDef, Model
-from lbkconv.model.schema import Schema
-from lbkconv.model.types import StructureType
+from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
+from lbkconv.interlis.dataset.table import element_class
+from lbkconv.interlis.model.definitions import ClassDef, Model
+from lbkconv.interlis.model.schema import Schema
+from lbkconv.interlis.model.types import StructureType
 from lbkconv.text import Text, quote
 
 if TYPE_CHECKING:
-    from lbkconv.ili.library import ModelLibrary
+    from lbkconv.interlis.compiler.library import ModelLibrary
 
 Json = dict[str, Any]
 

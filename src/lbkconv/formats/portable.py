@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbkconv.formats.tables import standard
-from lbkconv.graph.dataset import Dataset, Source
-from lbkconv.graph.table import UNREADABLE, Column, Table
-from lbkconv.graph.text_column import TextColumn
+from lbkconv.interlis.dataset.dataset import Dataset, Source
+from lbkconv.interlis.dataset.table import UNREADABLE, Column, Table
+from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.standards.covadis import definitions
 
 
 def portable(dataset: Dataset) -> Dataset:
@@ -22,11 +22,11 @@ def portable(dataset: Dataset) -> Dataset:
 
 def implied_system(dataset: Dataset, basket: int) -> str | None:
     """XTF names no system, so COVADIS geometry in it is taken to be in the legal one of its department."""
-    if dataset.baskets[basket].topic.model.name not in standard.MODELS.values():
+    if dataset.baskets[basket].topic.model.name not in definitions.MODELS.values():
         return None
-    department = standard.department_in(standard.basket_name(dataset.baskets[basket]))
-    spatial = (cls for cls in standard.classes_in(dataset, basket) if standard.geometry_kind(cls))
-    return next((standard.legal_systems(cls, department)[0] for cls in spatial), None)
+    department = definitions.department_in(definitions.basket_name(dataset.baskets[basket]))
+    spatial = (cls for cls in definitions.classes_in(dataset, basket) if definitions.geometry_kind(cls))
+    return next((definitions.legal_systems(cls, department)[0] for cls in spatial), None)
 
 
 def _stated(dataset: Dataset, source: Source) -> Source:
@@ -51,7 +51,7 @@ def _table(table: Table) -> Table:
     columns: dict[str, Column] = {}
     for key, column in table.columns.items():
         if key.endswith(UNREADABLE) and isinstance(column, TextColumn):
-            column = column.rewrite(lambda value: None if value == standard.ABSENT else value)
+            column = column.rewrite(lambda value: None if value == definitions.ABSENT else value)
             if not column.values:
                 continue
         columns[key] = column

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lbkconv.findings import Finding
-from lbkconv.graph.dataset import Dataset
+from lbkconv.interlis.dataset.dataset import Dataset
 
 GAP_RULES = ("table.not-read", "covadis.unknown-table")
 

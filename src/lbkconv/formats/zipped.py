@@ -12,9 +12,9 @@ from lbkconv.findings import NOTE, Place, Rule, by_object
 from lbkconv.formats.xtf.packing import DAMAGE, Zip, check_size
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.formats.xtf.stream import Progress
-from lbkconv.graph.dataset import Dataset
-from lbkconv.ili.library import ModelLibrary
-from lbkconv.ili.sources import MOST_BYTES
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.compiler.sources import MOST_BYTES
+from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.text import Text, listing
 
 NOT_USED = Rule(
@@ -80,13 +80,13 @@ def _paths(path: StrPath, names: list[str]) -> list[str]:
 
 
 def _has_covadis_tables(archive: Zip) -> bool:
-    from lbkconv.formats.tables.delivery import OTHER_SUFFIXES, TABLE_SUFFIXES
+    from lbkconv.standards.covadis.tables.delivery import OTHER_SUFFIXES, TABLE_SUFFIXES
 
     suffixes = TABLE_SUFFIXES + OTHER_SUFFIXES
     tables = [name for name in map(PurePosixPath, archive.members) if name.suffix.lower() in suffixes]
     if not tables:
         return False
-    from lbkconv.formats.tables.recognition import is_covadis_name
+    from lbkconv.standards.covadis.tables.recognition import is_covadis_name
 
     return any(is_covadis_name(table.stem) for table in tables)
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.findings import ERROR
-from lbkconv.graph.dataset import Dataset
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.scope import Scope
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.text import Text, printable
 
 

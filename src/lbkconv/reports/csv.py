@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from lbkconv.findings import Finding, Report
-from lbkconv.formats.csv_text import inert
+from lbkconv.formats.spreadsheet.csv_text import inert
 from lbkconv.reports.json import position_of
 from lbkconv.reports.summary import with_messages
 from lbkconv.text import printable
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 Cell = str | int | float | None
 COLUMNS = ("rule", "severity", "message", "file", "line", "column", "tid", "class_name", "attribute", "east", "north")

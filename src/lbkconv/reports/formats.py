@@ -13,7 +13,7 @@ from lbkconv.text import Text
 if TYPE_CHECKING:
     from lbkconv.files import StrPath
     from lbkconv.findings import Report
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 # Name to module and function. All take the report, the dataset or None, and the language.
 _RENDERERS = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lbkconv.findings import Report
-from lbkconv.graph.dataset import Dataset
+from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.reports import summary
 from lbkconv.reports.csv import COLUMNS, cells
 from lbkconv.reports.json import TOOL, VERSION, array, encode, members

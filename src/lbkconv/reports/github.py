@@ -13,7 +13,7 @@ from lbkconv.reports.identity import portable_path
 from lbkconv.text import Text, printable
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 MOST_PER_SEVERITY = 50
 """GitHub annotates the first 10 of a step; the others show in the log."""

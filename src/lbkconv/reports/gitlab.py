@@ -11,7 +11,7 @@ from lbkconv.reports.identity import portable_path, unique_fingerprints
 from lbkconv.reports.json import array, encode
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 
 def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:

@@ -11,8 +11,8 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Report
 from lbkconv.formats.gpkg import wkb
 from lbkconv.formats.gpkg.container import Package, creating, identifier
-from lbkconv.graph.dataset import Dataset
-from lbkconv.graph.geometry import point
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import point
 from lbkconv.reports import models, summary
 from lbkconv.reports.csv import COLUMNS, cells
 from lbkconv.reports.json import VERSION

@@ -15,9 +15,9 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from lbkconv.addresses import is_address
-from lbkconv.checks.habits import is_summary, kind_of
-from lbkconv.checks.registry import all_rules
 from lbkconv.findings import REMARKED, RULES, Finding
+from lbkconv.interlis.checks.habits import is_summary, kind_of
+from lbkconv.tasks.registry import all_rules
 from lbkconv.text import Text, quote
 
 VERSION = 1

@@ -16,7 +16,7 @@ from lbkconv.text import printable
 from lbkconv.version import __version__
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 _TOOL = f"lbkconv-{__version__}"
 _TYPES = {ERROR: "Error", WARNING: "Warning", NOTE: "Info"}
@@ -92,7 +92,7 @@ def render_csv(report: Report, dataset: Dataset | None, lang: str) -> Iterator[s
 
 
 def render_xtf(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
-    from lbkconv.formats.crs import LV03, LV95
+    from lbkconv.geo.crs import LV03, LV95
     from lbkconv.reports.located import locate
 
     located = locate(report, dataset)

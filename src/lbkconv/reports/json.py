@@ -13,7 +13,7 @@ from lbkconv.reports.summary import outcome, with_messages
 from lbkconv.version import __version__
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 VERSION = 1
 TOOL = {"name": "lbkconv", "version": __version__}

@@ -12,7 +12,7 @@ from lbkconv.reports.escaping import in_xml
 from lbkconv.text import Text
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 _RUN = "lbkconv"
 Result = Literal["failure", "skipped", "passed"]

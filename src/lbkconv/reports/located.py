@@ -10,12 +10,12 @@ import numpy as np
 
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding, Report
-from lbkconv.formats.crs import LV03, LV95, declared_crs, swiss_frame_at
-from lbkconv.graph.arrays import Floats
-from lbkconv.graph.dataset import Dataset
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.scope import Scope
-from lbkconv.model.definitions import Role
+from lbkconv.geo.crs import LV03, LV95, declared_crs, swiss_frame_at
+from lbkconv.interlis.dataset.arrays import Floats
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.scope import Scope
+from lbkconv.interlis.model.definitions import Role
 from lbkconv.reports.json import position_of
 
 _MOST_HOPS = 3
@@ -55,7 +55,7 @@ def moved(points: Floats, source: str | None, target: str | None) -> Floats:
         return points
     if source is None or target is None:
         return np.full_like(points, np.nan)
-    from lbkconv.convert.projection import project
+    from lbkconv.geo.projection import project
 
     try:
         result = project(points, source, target)

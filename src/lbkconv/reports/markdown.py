@@ -12,7 +12,7 @@ from lbkconv.reports.github import more
 from lbkconv.text import Text, printable
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 SHOWN_PER_RULE = 10
 MOST_BYTES = 500_000

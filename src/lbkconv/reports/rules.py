@@ -55,6 +55,6 @@ def _cell(words: Text) -> str:
 if __name__ == "__main__":
     import sys
 
-    from lbkconv.checks.registry import all_rules
+    from lbkconv.tasks.registry import all_rules
 
     sys.stdout.buffer.write(reference_page(all_rules().values()).encode())

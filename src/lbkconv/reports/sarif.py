@@ -20,7 +20,7 @@ from lbkconv.reports.markdown import escaped
 from lbkconv.text import Text
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 Json = dict[str, object]
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

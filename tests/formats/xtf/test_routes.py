@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lbkconv.checks.run import check_dataset
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.xtf import feeder, pieces, planner, scan, scan_geometry, stream, workers
 from lbkconv.formats.xtf.nodes import NodeParser
 from lbkconv.formats.xtf.reader import read_xtf
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.checks.run import check_dataset
+from lbkconv.interlis.compiler.library import ModelLibrary
 from tests.support import transfer, write_model
 
 BEFORE = "DOMAIN P = COORD 0.0 .. 99.0, 0.0 .. 99.0;"

@@ -1,5 +1,5 @@
-from lbkconv.api.checking import Request, check_together
-from lbkconv.checks.context import Options
+from lbkconv.interlis.checks.context import Options
+from lbkconv.tasks.checking import Request, check_together
 from tests.rules.frame import fires
 from tests.support import write_model, write_transfer
 

@@ -1,7 +1,7 @@
 """The constraints of a model."""
 
 import lbkconv
-from tests.checks.constraints.building import GEOMETRY, square, x, x24
+from tests.interlis.constraints.building import GEOMETRY, square, x, x24
 from tests.rules.frame import fires, fires_in_each
 from tests.support import check, write_model, write_transfer
 

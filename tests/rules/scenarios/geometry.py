@@ -1,7 +1,7 @@
 """Coordinates, lines, surfaces and areas."""
 
 import lbkconv
-from tests.checks.geometry.drawing import AREA, DOMAINS, LINE, SQUARE, SURFACE, judged, objects, topic
+from tests.interlis.checks.geometry.drawing import AREA, DOMAINS, LINE, SQUARE, SURFACE, judged, objects, topic
 from tests.rules.frame import fires, fires_in_each
 from tests.support import transfer, write_model, write_transfer
 

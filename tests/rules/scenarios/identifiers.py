@@ -1,7 +1,7 @@
 """TIDs and BIDs."""
 
 import lbkconv
-from tests.checks.constraints.building import x
+from tests.interlis.constraints.building import x
 from tests.rules.frame import fires, fires_in_each
 from tests.support import check, transfer, write_model, write_transfer
 

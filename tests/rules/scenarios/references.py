@@ -1,7 +1,7 @@
 """References, links and code lists."""
 
 import lbkconv
-from tests.checks.constraints.building import x
+from tests.interlis.constraints.building import x
 from tests.registers import Sample
 from tests.rules.frame import fires, fires_in_each
 from tests.support import check

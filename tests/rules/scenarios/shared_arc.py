@@ -1,4 +1,4 @@
-from tests.checks.geometry.drawing import AREA, judged
+from tests.interlis.checks.geometry.drawing import AREA, judged
 from tests.rules.frame import fires
 
 

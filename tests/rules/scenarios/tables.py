@@ -1,7 +1,7 @@
 """Reading tables of any format."""
 
 from lbkconv.api.road import road
-from tests.formats.test_grid import workbook
+from tests.formats.tabular.test_text_table import workbook
 from tests.rules.frame import fires
 
 

@@ -1,7 +1,7 @@
 """The XML of a transfer: its syntax, its frame, and how objects and values are spelt."""
 
 import lbkconv
-from tests.checks.constraints.building import GEOMETRY, line, point, x, x24
+from tests.interlis.constraints.building import GEOMETRY, line, point, x, x24
 from tests.rules.frame import fires, fires_in_each
 from tests.support import check, transfer, write_model
 

@@ -1,6 +1,6 @@
 """Plain values that do not fit their type."""
 
-from tests.checks.constraints.building import x
+from tests.interlis.constraints.building import x
 from tests.rules.frame import fires, fires_in_each
 from tests.support import check
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from lbkconv.graph.dataset import Dataset
-    from lbkconv.ili.library import ModelLibrary
+    from lbkconv.interlis.compiler.library import ModelLibrary
+    from lbkconv.interlis.dataset.dataset import Dataset
 
 
 def recognises(path: Path) -> bool:

@@ -13,15 +13,15 @@ import numpy as np
 
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Place
-from lbkconv.formats.flat_layers import ID
-from lbkconv.formats.flat_values import Storage
+from lbkconv.formats.flat.layers import ID
+from lbkconv.formats.flat.values import Storage
 from lbkconv.formats.gpkg import wkb
 from lbkconv.formats.gpkg.container import identifier
 from lbkconv.formats.manifest import Json
-from lbkconv.graph.arrays import Ints
-from lbkconv.graph.geometry import GeometryColumn, Shape
-from lbkconv.graph.rings import regrouped
-from lbkconv.graph.text_column import TextColumn
+from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.geometry import GeometryColumn, Shape
+from lbkconv.interlis.dataset.rings import regrouped
+from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.text import Text, printable, quote
 
 NO_NUMBER = np.iinfo(np.int64).max

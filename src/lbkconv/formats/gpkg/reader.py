@@ -15,22 +15,22 @@ import numpy as np
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Place
 from lbkconv.formats import manifest
-from lbkconv.formats.flat_layers import BASKET, ID, PARENT, POSITION, KeyPath, basket_names
-from lbkconv.formats.flat_values import Storage
+from lbkconv.formats.flat.layers import BASKET, ID, PARENT, POSITION, KeyPath, basket_names
+from lbkconv.formats.flat.values import Storage
 from lbkconv.formats.gpkg import rules
 from lbkconv.formats.gpkg.cells import NO_NUMBER, Cells
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, identifier, reading, table_names
 from lbkconv.formats.manifest import Json
 from lbkconv.formats.portable import without_mended
-from lbkconv.graph.arrays import Ints, matches
-from lbkconv.graph.dataset import Dataset
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.table import LINE_ATTRIBUTES, TID, Column, NestedColumn, Table, merge_by_class
-from lbkconv.model.definitions import ClassDef
+from lbkconv.interlis.dataset.arrays import Ints, matches
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.table import LINE_ATTRIBUTES, TID, Column, NestedColumn, Table, merge_by_class
+from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.text import Text, listing, printable, quote
 
 if TYPE_CHECKING:
-    from lbkconv.ili.library import ModelLibrary
+    from lbkconv.interlis.compiler.library import ModelLibrary
 
 
 def read_gpkg(path: Path, library: ModelLibrary) -> Dataset:

@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from math import isfinite, nan
 from typing import NamedTuple
 
-from lbkconv.graph.geometry import Kind, Shape, Vertex
+from lbkconv.interlis.dataset.geometry import Kind, Shape, Vertex
 
 POINT, LINESTRING, POLYGON, MULTIPOINT, MULTILINESTRING, MULTIPOLYGON = range(1, 7)
 CIRCULARSTRING, COMPOUNDCURVE, CURVEPOLYGON, MULTICURVE, MULTISURFACE = range(8, 13)

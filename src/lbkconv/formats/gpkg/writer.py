@@ -16,8 +16,8 @@ import numpy as np
 
 from lbkconv.findings import Finding
 from lbkconv.formats import manifest
-from lbkconv.formats.flat_labels import Labels
-from lbkconv.formats.flat_layers import (
+from lbkconv.formats.flat.labels import Labels
+from lbkconv.formats.flat.layers import (
     BASKET,
     ID,
     PARENT,
@@ -29,14 +29,14 @@ from lbkconv.formats.flat_layers import (
     basket_names,
     layers_of,
 )
-from lbkconv.formats.flat_values import Storage, storage_for
-from lbkconv.formats.gis_surfaces import for_gis
+from lbkconv.formats.flat.surfaces import for_gis
+from lbkconv.formats.flat.values import Storage, storage_for
 from lbkconv.formats.gpkg import wkb
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, Package, creating, identifier, literal
-from lbkconv.formats.gpkg.styles import styles_for
 from lbkconv.formats.manifest import Json
-from lbkconv.graph.dataset import Dataset
-from lbkconv.model.types import EnumType, TextType
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.model.types import EnumType, TextType
+from lbkconv.standards.railway.styles import styles_for
 
 PlainTable = Mapping[str, Sequence[str | int | float | bytes | None]]
 _SQL_TYPES = {"text": "TEXT", "integer": "INTEGER", "real": "REAL", "boolean": "BOOLEAN", "date": "DATE"}

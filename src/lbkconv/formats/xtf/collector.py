@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from lbkconv.formats.xtf.objects import Cells
-from lbkconv.graph.table import Table
-from lbkconv.model.definitions import ClassDef
+from lbkconv.interlis.dataset.table import Table
+from lbkconv.interlis.model.definitions import ClassDef
 
 _PENDING_BYTES = 1 << 20
 

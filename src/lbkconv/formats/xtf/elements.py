@@ -14,13 +14,13 @@ from lbkconv.formats.xtf.markup import escape, escape_attribute
 from lbkconv.formats.xtf.names import Member, Names, local, namespace
 from lbkconv.formats.xtf.objects import OBJECT_PROPERTIES
 from lbkconv.formats.xtf.shapes import ELEMENTS
-from lbkconv.graph.arrays import Floats, Ints
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, UNREADABLE, NestedColumn, Table
-from lbkconv.graph.text_column import TextColumn
-from lbkconv.model.definitions import Attribute, Role
-from lbkconv.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
-from lbkconv.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_namespace
+from lbkconv.interlis.dataset.arrays import Floats, Ints
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, UNREADABLE, NestedColumn, Table
+from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.interlis.model.definitions import Attribute, Role
+from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
+from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_namespace
 from lbkconv.text import Text, quote
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

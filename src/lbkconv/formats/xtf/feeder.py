@@ -14,9 +14,9 @@ from lbkconv.formats.xtf.planner import Planner, Sort
 from lbkconv.formats.xtf.scan import Batch, Columns, Misspelt, Run, Scan, Structures, scan
 from lbkconv.formats.xtf.shapes import no_coordinate
 from lbkconv.formats.xtf.transfer import OBJECT_DEPTH, Transfer
-from lbkconv.graph.arrays import Ints, owners, ranges
-from lbkconv.graph.table import UNREADABLE, Column, NestedColumn, Table
-from lbkconv.graph.text_column import TextColumn
+from lbkconv.interlis.dataset.arrays import Ints, owners, ranges
+from lbkconv.interlis.dataset.table import UNREADABLE, Column, NestedColumn, Table
+from lbkconv.interlis.dataset.text_column import TextColumn
 
 SMALL_PIECE = 1 << 16
 

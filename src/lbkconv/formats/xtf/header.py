@@ -14,8 +14,8 @@ from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import local, namespace
 from lbkconv.formats.xtf.nodes import BrokenXml, Mark, Node, NodeParser, Prefixes
 from lbkconv.formats.xtf.stream import Damaged, chunks
-from lbkconv.graph.dataset import ModelEntry
-from lbkconv.model.xml_names import NS_23, NS_24
+from lbkconv.interlis.dataset.dataset import ModelEntry
+from lbkconv.interlis.model.xml_names import NS_23, NS_24
 from lbkconv.text import Text, quote
 
 Version = Literal["2.3", "2.4"]

@@ -13,7 +13,7 @@ import numpy as np
 
 from lbkconv.findings import Finding
 from lbkconv.formats.xtf.stream import Damaged, chunks, file_on_disk
-from lbkconv.graph.dataset import Source
+from lbkconv.interlis.dataset.dataset import Source
 from lbkconv.text import quote
 
 _TAG = re.compile(

@@ -8,10 +8,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import ClassVar, Literal
 
-from lbkconv.model.definitions import Attribute, ClassDef, Role, Topic
-from lbkconv.model.schema import Schema
-from lbkconv.model.translations import original
-from lbkconv.model.xml_names import NS_23, NS_24, NS_GEOMETRY, Uses, element_uses, model_namespace, unique_name
+from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role, Topic
+from lbkconv.interlis.model.schema import Schema
+from lbkconv.interlis.model.translations import original
+from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY, Uses, element_uses, model_namespace, unique_name
 
 Member = Attribute | Role
 

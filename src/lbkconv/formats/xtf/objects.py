@@ -12,14 +12,14 @@ from lbkconv.formats.xtf.names import Member, Names, local, namespace
 from lbkconv.formats.xtf.nodes import Mark, Node
 from lbkconv.formats.xtf.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
 from lbkconv.formats.xtf.strictness import blackbox_faults, markup_faults
-from lbkconv.graph.dataset import Basket
-from lbkconv.graph.geometry import kind_of
-from lbkconv.graph.index import fits
-from lbkconv.graph.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, TID, UNREADABLE, Record, element_class
-from lbkconv.model.definitions import Attribute, ClassDef, Role
-from lbkconv.model.schema import Schema
-from lbkconv.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
-from lbkconv.model.xml_names import NS_23
+from lbkconv.interlis.dataset.dataset import Basket
+from lbkconv.interlis.dataset.geometry import kind_of
+from lbkconv.interlis.dataset.index import fits
+from lbkconv.interlis.dataset.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, TID, UNREADABLE, Record, element_class
+from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
+from lbkconv.interlis.model.schema import Schema
+from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
+from lbkconv.interlis.model.xml_names import NS_23
 from lbkconv.text import Text, did_you_mean, quote
 
 Cells = dict[str, Any]

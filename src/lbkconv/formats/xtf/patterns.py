@@ -11,10 +11,10 @@ from lbkconv.formats.xtf.pieces import Piece, captured, optional, sequence, stru
 from lbkconv.formats.xtf.scan import MarkSlot, Plan, TextSlot
 from lbkconv.formats.xtf.scan_geometry import GeometrySlot
 from lbkconv.formats.xtf.shapes import ELEMENTS
-from lbkconv.graph.geometry import kind_of
-from lbkconv.graph.table import BID, ORDER_POS, TID
-from lbkconv.model.definitions import Attribute, ClassDef, Role
-from lbkconv.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
+from lbkconv.interlis.dataset.geometry import kind_of
+from lbkconv.interlis.dataset.table import BID, ORDER_POS, TID
+from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
+from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
 
 _SPACE = r"[ \t\n]*"
 _XML_VALUE = r'[^"<&\t\n]+'

@@ -12,8 +12,8 @@ from lbkconv.formats.xtf.nodes import Node, Prefixes
 from lbkconv.formats.xtf.objects import Cells
 from lbkconv.formats.xtf.patterns import NoPattern, Patterns
 from lbkconv.formats.xtf.scan import Plans
-from lbkconv.graph.table import UNREADABLE
-from lbkconv.model.definitions import ClassDef
+from lbkconv.interlis.dataset.table import UNREADABLE
+from lbkconv.interlis.model.definitions import ClassDef
 
 WORTH_A_PLAN = 40
 """Compiling a pattern costs about as much as reading this many objects by the plain route."""

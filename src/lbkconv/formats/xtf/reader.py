@@ -16,8 +16,8 @@ from lbkconv.formats.xtf.nodes import BrokenXml, NodeParser
 from lbkconv.formats.xtf.sniffing import looks_like_transfer
 from lbkconv.formats.xtf.stream import Damaged, Member, Progress, chunks
 from lbkconv.formats.xtf.transfer import Transfer
-from lbkconv.graph.dataset import Dataset, Source
-from lbkconv.ili.library import ModelLibrary
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset, Source
 from lbkconv.text import Text, quote
 
 _BYTES_PER_WORKER = 64 << 20

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lbkconv.formats.xtf.scan_geometry import GeometrySlot, NotPlain, first_misspelt, geometries
-from lbkconv.graph.arrays import Ints
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.text_column import TextColumn, distinct
+from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.text_column import TextColumn, distinct
 
 
 class TextSlot(NamedTuple):

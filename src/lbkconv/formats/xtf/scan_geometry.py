@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.graph.arrays import Floats, Ints
-from lbkconv.graph.geometry import GeometryColumn, Kind
-from lbkconv.model.numbers import NUMBER
+from lbkconv.interlis.dataset.arrays import Floats, Ints
+from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
+from lbkconv.interlis.model.numbers import NUMBER
 
 _MISSPELT = re.compile(rb">(?!%s<)([^<\s]+)<" % NUMBER.pattern.encode())
 _MAY_OVERFLOW = re.compile(rb"[0-9.][eE]|[0-9]{300}")

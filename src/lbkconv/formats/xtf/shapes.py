@@ -6,10 +6,10 @@ from math import isfinite, nan
 
 from lbkconv.formats.xtf.names import Names, local
 from lbkconv.formats.xtf.nodes import Node
-from lbkconv.graph.geometry import Shape, Vertex, kind_of
-from lbkconv.model.hints import number_hint
-from lbkconv.model.numbers import NUMBER
-from lbkconv.model.types import CoordType, LineType
+from lbkconv.interlis.dataset.geometry import Shape, Vertex, kind_of
+from lbkconv.interlis.model.hints import number_hint
+from lbkconv.interlis.model.numbers import NUMBER
+from lbkconv.interlis.model.types import CoordType, LineType
 from lbkconv.text import Text, quote
 
 ELEMENTS = {"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}

@@ -15,12 +15,12 @@ from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, foreign_att
 from lbkconv.formats.xtf.planner import Planner
 from lbkconv.formats.xtf.stream import file_on_disk
 from lbkconv.formats.xtf.strictness import markup_faults, wrong_namespace
-from lbkconv.graph.dataset import Basket, Dataset, Source
-from lbkconv.ili.library import ModelLibrary
-from lbkconv.model.definitions import ClassDef, Model, Topic
-from lbkconv.model.schema import Schema, is_embedded
-from lbkconv.model.translations import original
-from lbkconv.model.xml_names import NS_23, NS_MODELS
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Basket, Dataset, Source
+from lbkconv.interlis.model.definitions import ClassDef, Model, Topic
+from lbkconv.interlis.model.schema import Schema, is_embedded
+from lbkconv.interlis.model.translations import original
+from lbkconv.interlis.model.xml_names import NS_23, NS_MODELS
 from lbkconv.text import Text, did_you_mean, quote
 
 BASKET_PROPERTIES = {

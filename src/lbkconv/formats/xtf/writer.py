@@ -12,11 +12,11 @@ from lbkconv.formats.xtf.elements import Elements, check_characters
 from lbkconv.formats.xtf.markup import escape, escape_attribute
 from lbkconv.formats.xtf.names import names_for
 from lbkconv.formats.xtf.transfer import BASKET_PROPERTIES
-from lbkconv.graph.arrays import Ints
-from lbkconv.graph.dataset import Basket, Dataset
-from lbkconv.model.definitions import Model
-from lbkconv.model.translations import original
-from lbkconv.model.xml_names import NS_23
+from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.dataset import Basket, Dataset
+from lbkconv.interlis.model.definitions import Model
+from lbkconv.interlis.model.translations import original
+from lbkconv.interlis.model.xml_names import NS_23
 from lbkconv.text import Text
 from lbkconv.version import __version__
 

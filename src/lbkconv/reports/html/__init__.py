@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lbkconv.findings import Report
-from lbkconv.graph.dataset import Dataset
+from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.reports import summary
 from lbkconv.reports.escaping import in_xml
 from lbkconv.reports.html.payload import page_data

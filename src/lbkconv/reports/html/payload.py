@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from lbkconv.findings import Finding, Report
-from lbkconv.formats.crs import LV03, LV95, declared_crs
-from lbkconv.graph.arcs import stroked
-from lbkconv.graph.arrays import Bools, Floats, Ints, owners
-from lbkconv.graph.dataset import Dataset
-from lbkconv.graph.geometry import GeometryColumn
-from lbkconv.graph.scope import Scope
+from lbkconv.geo.crs import LV03, LV95, declared_crs
+from lbkconv.interlis.dataset.arcs import stroked
+from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints, owners
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.reports import summary
 from lbkconv.reports.html.portrayal import Portrayal
 from lbkconv.reports.located import Located, locate, moved, system_at

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.flat_labels import Labels
-from lbkconv.formats.gpkg.styles import limit_ranks, portrayal
-from lbkconv.formats.tables import standard
-from lbkconv.graph.arrays import Ints
-from lbkconv.graph.dataset import Dataset
-from lbkconv.graph.geometry import Kind
-from lbkconv.graph.table import Table
-from lbkconv.model.types import StructureType
+from lbkconv.formats.flat.labels import Labels
+from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import Kind
+from lbkconv.interlis.dataset.table import Table
+from lbkconv.interlis.model.types import StructureType
+from lbkconv.standards.covadis import definitions as standard
+from lbkconv.standards.railway.styles import limit_ranks, portrayal
 from lbkconv.text import Text, printable
 
 Style = dict[str, Any]

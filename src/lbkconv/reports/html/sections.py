@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import ERROR, NOTE, WARNING, CheckedFile, Finding, Report
-from lbkconv.formats.tables.parts import FORMAT_OF, parts_beside
+from lbkconv.formats.gis.parts import FORMAT_OF, parts_beside
 from lbkconv.reports import summary
 from lbkconv.reports.escaping import in_xml
 from lbkconv.reports.models import users_by_model, whereabouts

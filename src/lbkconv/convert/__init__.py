@@ -1,1 +1,0 @@
-"""Dataset to Dataset: between standards, between frames, and recomputation."""

@@ -1,0 +1,1 @@
+"""A Dataset as flat layers: plain columns and at most one geometry."""

@@ -1,0 +1,145 @@
+"""Surfaces on their way into a GIS format: regrouped where that makes them valid, and reported where it does not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
+from lbkconv.formats.flat.layers import Layer
+from lbkconv.interlis.dataset.arcs import stroked
+from lbkconv.interlis.dataset.arrays import Ints, owners
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.dataset.geometry import GeometryColumn, round_coordinates
+from lbkconv.interlis.dataset.rings import regrouped
+from lbkconv.interlis.dataset.scope import Scope
+from lbkconv.interlis.dataset.validity import Flaw, flaw_of
+from lbkconv.standards.covadis.tables.rules import UNBUILDABLE
+from lbkconv.text import printable
+
+INVALID_SURFACE = Rule(
+    "convert.invalid-surface",
+    WARNING,
+    title="A GIS will call a surface invalid",
+    message="A GIS will call {name} of {object} invalid near ({position}): {cause}. It was written as it is.",
+    explanation="A GIS wants closed rings that neither cross nor touch themselves, around one connected area. It may "
+    "compute wrong areas and overlays for other surfaces. INTERLIS is more lenient: it lets arcs overlap a little, "
+    "for one. Rounding to the millimetres of a TAB file can also make rings meet.",
+    fix="Validate the input. If it is valid, move the vertices near that position apart, or repair the surface in "
+    "the GIS.",
+    identity=by_object("cause", "name", "object", "position"),
+)
+_BATCH = 2000
+
+
+class Surfaces(NamedTuple):
+    column: GeometryColumn
+    findings: list[Finding]
+
+
+def for_gis(dataset: Dataset, layer: Layer, format: str) -> Surfaces:
+    """The geometry of a layer, as it is to be written. Only rings are regrouped: no segment is added or lost."""
+    assert layer.geometry is not None
+    column = layer.geometry.column
+    if column.kind != "surface":
+        return Surfaces(column, [])
+    decimals = _stored_decimals(format, layer.geometry.crs)
+    flaws = _flaws(column, decimals)
+    doubtful = np.union1d(np.array(list(flaws), np.int64), _rows_with_gaps(column))
+    if not len(doubtful):
+        return Surfaces(column, [])
+
+    shapes = column.take(doubtful).to_list()
+    candidates = GeometryColumn.of("surface", [shape and regrouped(shape) for shape in shapes])
+    remaining = _flaws(candidates, decimals)
+    chosen = np.arange(len(column))
+    unmended = {}
+    for number, row in enumerate(doubtful.tolist()):
+        if not candidates.parts[number]:
+            unmended[row] = Flaw(UNBUILDABLE, None)
+        elif number in remaining:
+            unmended[row] = flaws.get(row, remaining[number])
+        else:
+            chosen[row] = len(column) + number
+
+    root, object_rows = layer.objects(np.array(list(unmended), np.int64))
+    places = Scope(dataset, dataset.tables[root.cls.qualified_name]).places(object_rows, layer.geometry_attribute())
+    findings = list(_findings(column, unmended, places))
+    return Surfaces(GeometryColumn.concat([column, candidates]).take(chosen), findings)
+
+
+def invalid_surfaces(dataset: Dataset, format: str) -> Iterator[Finding]:
+    """The findings for a format that is read back as it was written, so that its rings must stay as they are."""
+    for table in dataset.tables.values():
+        decimals = _stored_decimals(format, dataset.baskets[table.parent[0]].source.crs) if len(table) else None
+        for scope in Scope(dataset, table).walk():
+            for name, column in scope.table.columns.items():
+                if isinstance(column, GeometryColumn) and column.kind == "surface":
+                    flaws = _flaws(column, decimals)
+                    yield from _findings(column, flaws, scope.places(np.array(list(flaws), np.int64), name))
+
+
+def _stored_decimals(format: str, crs: str | None) -> int | None:
+    """Only TAB rounds coordinates."""
+    if format != "tab":
+        return None
+    from lbkconv.geo.spellings import in_degrees
+
+    return 8 if crs and in_degrees(crs) else 3
+
+
+def _flaws(column: GeometryColumn, decimals: int | None) -> dict[int, Flaw]:
+    """What is wrong with each invalid row, once its arcs are stroked and its coordinates rounded."""
+    flaws: dict[int, Flaw] = {}
+    defined = np.flatnonzero(column.defined)
+    if not len(defined):
+        return flaws
+    # Data without surfaces do not pay for these imports.
+    import shapely
+
+    from lbkconv.interlis.dataset.shapes import to_shapely
+
+    for start in range(0, len(defined), _BATCH):
+        rows = defined[start : start + _BATCH]
+        batch = stroked(column.take(rows))
+        if decimals is not None:
+            batch = replace(batch, xyz=round_coordinates(batch.xyz.ravel(), decimals).reshape(-1, 3))
+        with np.errstate(all="ignore"):
+            polygons = to_shapely(batch)
+            invalid = ~shapely.is_valid(polygons)
+            for row, polygon in zip(rows[invalid].tolist(), polygons[invalid], strict=True):
+                flaws[row] = Flaw(UNBUILDABLE, None) if polygon is None else flaw_of(shapely.is_valid_reason(polygon))
+    return flaws
+
+
+def _rows_with_gaps(column: GeometryColumn) -> Ints:
+    """The rows in which a line does not end exactly where the next of its ring starts, or the last at the first."""
+    _, _, first_lines, first_vertices = column.offsets
+    rings = owners(column.lines)
+    following = np.arange(1, len(rings) + 1)
+    is_last = following == first_lines[rings + 1]
+    following[is_last] = first_lines[rings[is_last]]
+    gaps = np.ones(len(rings), bool)
+    filled = np.flatnonzero((column.vertices > 0) & (column.vertices[following] > 0))
+    ends = column.xyz[first_vertices[filled + 1] - 1, :2]
+    starts = column.xyz[first_vertices[following[filled]], :2]
+    gaps[filled] = (ends != starts).any(axis=1)
+    rows: Ints = column.line_rows()[gaps]
+    return rows
+
+
+def _findings(column: GeometryColumn, flaws: dict[int, Flaw], places: list[Place]) -> Iterator[Finding]:
+    starts = column.first_vertices()
+    for (row, flaw), place in zip(flaws.items(), places, strict=True):
+        east, north = flaw.position or starts[row, :2].tolist()
+        class_name = (place.class_name or "").rpartition(".")[2]
+        yield INVALID_SURFACE.at(
+            place._replace(position=(east, north)) if np.isfinite(east + north) else place,
+            name=place.attribute,
+            object=printable(f"{class_name} {place.tid or place.line or ''}".strip()),
+            position=f"{east:.12g}, {north:.12g}",
+            cause=flaw.cause,
+        )

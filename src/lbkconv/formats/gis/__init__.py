@@ -1,0 +1,1 @@
+"""Shapefiles and MapInfo tables, without any model."""

@@ -1,0 +1,94 @@
+"""The cells of Excel and OpenDocument workbooks, as text."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+import zlib
+from datetime import datetime
+from pathlib import Path
+
+from lbkconv import files
+from lbkconv.errors import LbkconvError
+from lbkconv.formats import file_kinds
+from lbkconv.formats.tabular.text_table import Number
+from lbkconv.text import Text
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_SIGNATURES = (b"PK", b"\xd0\xcf\x11\xe0")
+_MOST_BYTES = 512 << 20
+_MOST_CELLS = 50_000_000
+_CELL = re.compile(rb'<(?:\w+:)?c [^<>]{0,80}?r="([A-Z]{1,3})([0-9]{1,7})"[^<>]{0,200}(?<!/)>')
+# The reader gives an empty cell for #DIV/0! and for a formula that was never calculated, and a default would hold.
+_FAILURES = (
+    (re.compile(rb'(<(?:\w+:)?c [^<>]{0,200}?)\bt="e"'), rb'\1t="str"'),
+    (
+        re.compile(rb'<c (r="\w+"(?: s="\d+")?)(?: t="n")?><f>([^<]{0,9000})</f>(?:<v ?/>|<v></v>)?</c>'),
+        rb'<c \1 t="str"><v>=\2</v></c>',
+    ),
+    (re.compile(rb'(?: office:string-value="")? calcext:value-type="error"'), b""),
+)
+
+
+def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
+    """By worksheet: the number and the cells of each row that is not empty."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    data = files.read_bytes(path, _MOST_BYTES)
+    if data and not data.startswith(_SIGNATURES):
+        raise LbkconvError(
+            Text(
+                "{path} is named as a workbook, but is {kind}: give it the extension of its format.",
+                path=path,
+                kind=file_kinds.describe(data) or Text("plain text, perhaps CSV"),
+            )
+        )
+    try:
+        if _too_large(data):
+            raise LbkconvError(Text("{path} is too large for a workbook: save the table alone, as CSV.", path=path))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_with_failures_as_text(data)))
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        raise LbkconvError(
+            Text("{path} cannot be read as a workbook ({cause}): save it again, or as CSV.", path=path, cause=error)
+        ) from None
+    numbered = {name: enumerate(([_text(cell) for cell in row] for row in rows), 1) for name, rows in sheets.items()}
+    return {name: [(line, cells) for line, cells in rows if any(cells)] for name, rows in numbered.items()}
+
+
+def _too_large(data: bytes) -> bool:
+    """The reader lays out the whole rectangle of a worksheet, so one stray value far out can fill the memory."""
+    if not data.startswith(b"PK"):
+        return False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+            return True
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/") and (cells := _CELL.findall(archive.read(name))):
+                letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
+                width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+                if width * max(int(row) for _, row in cells) > _MOST_CELLS:
+                    return True
+    return False
+
+
+def _with_failures_as_text(data: bytes) -> bytes:
+    if not data.startswith(b"PK"):
+        return data
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as changed:
+        for name in dict.fromkeys(archive.namelist()):
+            content = archive.read(name)
+            for pattern, replacement in _FAILURES if name.endswith(".xml") else ():
+                content = pattern.sub(replacement, content)
+            changed.writestr(name, content)
+    return copy.getvalue()
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, int | float):
+        return Number(f"{cell:.15g}")
+    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell).strip()

@@ -1,0 +1,118 @@
+"""The one way to read a table, with its geometry and reference system, from a file of any format.
+
+`tables_in` lists what a file holds: one table, or one for each worksheet or layer. `read_features` and `read_grid`
+choose among these by the names of the columns, and remember which others there were.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from lbkconv.errors import LbkconvError
+from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
+from lbkconv.formats import file_kinds
+from lbkconv.formats.gis.parts import FORMAT_OF
+from lbkconv.formats.spreadsheet.workbook import WORKBOOKS
+from lbkconv.formats.tabular import rows
+from lbkconv.formats.tabular.text_table import Features, Grid, StoredTable, key, known_titles
+from lbkconv.text import Text, listing, quote
+
+NOT_READ = Rule(
+    "table.not-read",
+    WARNING,
+    title="A worksheet, layer or file was not read",
+    message="{name} was not read: {cause}.",
+    explanation="A command takes one table from a file, the one with most of its columns, and a delivery only the "
+    "formats that lbkconv reads. Nothing in the rest is checked, computed or converted.",
+    fix="If its rows belong to the data, add them to the table that was read, or save them in a format that is read.",
+    identity=by_object("cause", "name"),
+    unchecked=True,
+)
+
+
+def tables_in(path: Path, known: Collection[str]) -> list[StoredTable]:
+    """The tables of a CSV file, workbook, shapefile, MapInfo table, GeoJSON file or GeoPackage.
+
+    The `known` column names help to find a header below title rows. Empty worksheets are left out.
+    """
+    keys = {key(name) for name in known}
+    suffix, start = path.suffix.lower(), file_kinds.first_bytes(path)
+    if path.is_dir():
+        raise rows.no_table(path, Text("a folder"))
+    if suffix in WORKBOOKS:
+        return rows.worksheet_tables(path, keys)
+    if suffix in FORMAT_OF:
+        from lbkconv.formats.tabular.gis_table import layer_table
+
+        return [layer_table(path)]
+    if suffix == ".gpkg" or start.startswith(file_kinds.SQLITE):
+        from lbkconv.formats.tabular.geopackage import gpkg_tables
+
+        return gpkg_tables(path, keys)
+    if suffix == ".geojson" or file_kinds.is_geojson(start):
+        from lbkconv.formats.tabular.geojson import geojson_table
+
+        return [geojson_table(path, keys)]
+    return [rows.csv_table(path, keys)]
+
+
+def read_grid(path: Path, known: Collection[str], purpose: Text) -> Grid:
+    """The cells of the table that has most of the `known` columns. `purpose` says in messages what it should be."""
+    return read_features(path, known, purpose, geometry=False).grid
+
+
+def read_features(path: Path, known: Collection[str], purpose: Text, *, geometry: bool = True) -> Features:
+    """The table that has most of the `known` columns, with its geometry if it has some."""
+    tables = tables_in(path, known)
+    chosen = _likeliest(path, tables, known, purpose)
+    features = chosen.read(geometry, None)
+    others = tuple(table.name or "" for table in tables if table is not chosen)
+    return replace(features, grid=replace(features.grid, purpose=purpose, name_in_file=chosen.name, passed_over=others))
+
+
+def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], purpose: Text) -> StoredTable:
+    if not any(table.header for table in tables):
+        raise LbkconvError(Text("{path} is empty: a table needs a header and rows.", path=path))
+    keys = {key(name) for name in known}
+    scores = [known_titles(table.header, keys) for table in tables]
+    best = max(scores)
+    if not best:
+        is_searched = tables[0].format in ("csv", "workbook")
+        titles = dict.fromkeys(title for table in tables for title in table.header if title)
+        raise LbkconvError(
+            Text(
+                "{path} was taken for {purpose}, but has no column of that, such as {wanted}. It has {found}. {hint}",
+                hint=Text("The header must be within the first 50 rows.") if is_searched else "",
+                path=path,
+                purpose=purpose,
+                wanted=listing(dict.fromkeys(known), 6),
+                found=listing(map(quote, titles), 8),
+            )
+        )
+    # With most of the same columns it is more of the same, and a result without its rows would be wrong.
+    rivals = [quote(table.name or "") for table, score in zip(tables, scores, strict=True) if 2 * score > best]
+    if len(rivals) > 1:
+        raise LbkconvError(
+            Text(
+                "{path} has such a table on several worksheets or layers ({names}): put all rows on one, or save "
+                "each as a file.",
+                path=path,
+                names=listing(rivals),
+            )
+        )
+    return tables[scores.index(best)]
+
+
+def passed_over(*grids: Grid) -> Iterator[Finding]:
+    """A finding for each worksheet or layer beside these grids that is none of them."""
+    named = {(grid.path, grid.name_in_file) for grid in grids}
+    for grid in grids:
+        for name in grid.passed_over:
+            if (grid.path, name) not in named:
+                named.add((grid.path, name))
+                cause = Text(
+                    "{name} was taken for {purpose}", name=quote(grid.name_in_file or ""), purpose=grid.purpose
+                )
+                yield NOT_READ.at(Place(grid.path), name=quote(name), cause=cause)

@@ -1,0 +1,218 @@
+"""A table of any format as text cells, whose columns and numbers are understood as people write them.
+
+`grid_files` reads such tables.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lbkconv.errors import LbkconvError
+from lbkconv.findings import Place
+from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.text import Text, listing, quote
+
+if TYPE_CHECKING:
+    from lbkconv.formats.gis.fields import Rejected
+    from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
+
+MOST_BYTES = 512 << 20
+_NO_VALUE = ("-", "–", "—")
+_ANSWERS = dict.fromkeys(("1", "x", "y", "yes", "true", "oui", "vrai", "ja", "wahr", "si", "vero"), True)
+_ANSWERS |= dict.fromkeys(("0", "n", "no", "false", "non", "faux", "nein", "falsch", "falso"), False)
+_SIGNS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+
+
+class Number(str):
+    """A cell that its file stores as a number, not as a text. A point in it is a decimal point."""
+
+
+def stored_numbers(cells: Sequence[str]) -> frozenset[str]:
+    """The values of a column that are stored as numbers wherever they occur."""
+    numbers = {str(cell) for cell in cells if isinstance(cell, Number)}
+    return frozenset(numbers.difference(cell for cell in cells if not isinstance(cell, Number)))
+
+
+def fold(text: str) -> str:
+    """Lower case without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
+
+
+def key(text: str) -> str:
+    """What is left of a name once case, accents, blanks and punctuation are set aside."""
+    return "".join(filter(str.isalnum, fold(text)))
+
+
+def yes_or_no(cell: str) -> bool | None:
+    """A truth value as people and their spreadsheets write it in English, French, German or Italian."""
+    return _ANSWERS.get(fold(cell))
+
+
+def _keys(header: str) -> list[str]:
+    """A header also answers to its name without a unit in brackets, or without the ",N,10,2" of a saved DBF."""
+    header = header[:200]
+    return [key(header), key(re.sub(r"[(\[].*|,[CNFDL],[0-9,]+$", "", header))]
+
+
+def known_titles(header: Iterable[str], keys: set[str]) -> int:
+    """How many titles of a header are among these names, which `key` has made."""
+    return sum(not keys.isdisjoint(_keys(title)) for title in header if title)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells are trimmed text. A column is asked for by all the names that it may have, in any spelling."""
+
+    path: str
+    header: list[str]
+    columns: list[TextColumn]
+    lines: Ints
+    """Each row's line, or record number."""
+    decimal_hint: str | None = None
+    """The decimal mark to expect where the cells themselves give no clue."""
+    typed: bool = False
+    """The format can hold numbers as numbers."""
+    numbers: Mapping[int, frozenset[str]] = field(default_factory=dict)
+    """By column, the values that are stored as numbers."""
+    purpose: Text = field(default_factory=lambda: Text("a table"))
+    """What the table was taken for."""
+    name_in_file: str | None = None
+    """Its worksheet or layer."""
+    passed_over: tuple[str, ...] = ()
+    """The other worksheets or layers of its file."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def _header_keys(self) -> list[list[str]]:
+        return [_keys(title) for title in self.header]
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these names that the table has."""
+        for name in map(key, names):
+            found = [at for at, keys in enumerate(self._header_keys) if name in keys]
+            if len(found) > 1:
+                raise self.twice(self.header[at] for at in found)
+            if found:
+                return found[0]
+        return None
+
+    def twice(self, titles: Iterable[str]) -> LbkconvError:
+        names = listing(map(quote, titles))
+        return LbkconvError(
+            Text("{path} has the same column twice ({names}): remove one.", path=self.path, names=names)
+        )
+
+    def name(self, *names: str) -> str:
+        """The column's header as the file spells it."""
+        return names[0] if (at := self.find(*names)) is None else self.header[at]
+
+    def require(self, *names: str) -> None:
+        if self.find(*names) is None:
+            raise LbkconvError(
+                Text(
+                    "{path} was taken for {purpose}, but has no column {wanted}: add it, or rename one of {found}.",
+                    purpose=self.purpose,
+                    path=self.path,
+                    wanted=" / ".join(names),
+                    found=listing(map(quote, self.header), 30),
+                )
+            )
+
+    def text(self, *names: str) -> TextColumn:
+        return TextColumn.undefined(len(self)) if (at := self.find(*names)) is None else self.columns[at]
+
+    def numeric(self, *names: str) -> TextColumn:
+        """The column with its numbers spelled as INTERLIS does. What is no number stays; a lone dash is no value."""
+        name = self.name(*names)
+        return self.text(*names).rewrite(lambda cell: self.number(cell, name))
+
+    def number(self, written: str, name: str) -> str | None:
+        """One number, which is a cell of the column or part of one."""
+        if written in _NO_VALUE:
+            return None
+        cell = written.translate(_SIGNS)
+        plain, grouped = _PLAIN.fullmatch(cell), _GROUPED.fullmatch(cell)
+        if plain and grouped and grouped[1] != self._decimal_mark and not self.is_number(written, name):
+            raise self._ambiguous(written, name)
+        if plain:
+            return cell.replace(",", ".")
+        return cell.replace(grouped[1], "").replace(",", ".") if grouped else written
+
+    def is_number(self, cell: str, name: str) -> bool:
+        """Whether the file stores this value of the column as a number."""
+        at = self.find(name)
+        return at is not None and cell in self.numbers.get(at, ())
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """The mark of most texts that can be read as a number in only one way."""
+        cells: list[str] = []
+        for at, column in enumerate(self.columns):
+            stored = self.numbers.get(at, frozenset())
+            cells += (cell for cell in column.values if ("." in cell or "," in cell) and cell not in stored)
+        clear = (cell for cell in cells if bool(_PLAIN.fullmatch(cell)) and not _GROUPED.fullmatch(cell))
+        marks = Counter("." if "." in cell else "," for cell in clear)
+        return (
+            None if marks and marks["."] == marks[","] else max(marks, key=marks.__getitem__, default=self.decimal_hint)
+        )
+
+    def _ambiguous(self, written: str, name: str) -> LbkconvError:
+        row = next(row for row, cell in enumerate(self.text(name).to_list()) if cell and written in cell)
+        return LbkconvError(
+            Text(
+                "{path}, line {line}: {value} in {column} can be read in two ways: write {whole} or {fraction}.",
+                path=self.path,
+                line=int(self.lines[row]),
+                value=quote(written),
+                column=quote(name),
+                whole=re.sub("[.,]", "", written),
+                fraction=written + "0",
+            )
+        )
+
+    def place(self, row: int | np.integer, attribute: str | None = None, tid: str | None = None) -> Place:
+        return Place(self.path, int(self.lines[row]), tid, attribute=attribute)
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A table with its geometry, if it has one and that was asked for."""
+
+    grid: Grid
+    geometry: GeometryColumn | None = None
+    crs: str | None = None
+    """"EPSG:2154" where the system is recognised, else WKT. None if the file names none."""
+    rejected: Mapping[int, Rejected] = field(default_factory=dict)
+    """By row, the geometries that are broken, or of another kind than the column's."""
+
+
+class StoredTable(NamedTuple):
+    """A table of a file, of which only the header has been understood."""
+
+    format: str
+    """One of csv, workbook, shp, tab, mif, geojson and gpkg."""
+    name: str | None
+    """Its worksheet or layer; None in a format that holds one table."""
+    header: list[str]
+    read: Callable[[bool, Kind | None], Features]
+    """Takes whether the geometry is wanted, and its kind; without a kind, the most frequent one is taken."""
+
+
+def typed_grid(path: str, cells: Mapping[str, Sequence[str]], size: int) -> Grid:
+    """The grid of records, counted from 1. The cells that are stored as numbers are `Number`s."""
+    columns = [TextColumn.of(list(map(str, column))) for column in cells.values()]
+    numbers = dict(enumerate(map(stored_numbers, cells.values())))
+    return Grid(path, list(cells), columns, np.arange(1, size + 1), typed=True, numbers=numbers)

@@ -1,0 +1,85 @@
+"""Geometry that is written into a cell: WKT, with or without PostGIS's SRID, hexadecimal WKB, or GeoJSON."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from lbkconv import files
+from lbkconv.errors import LbkconvError
+from lbkconv.formats.gis.fields import Rejected
+from lbkconv.formats.gis.parts import parts_beside
+from lbkconv.formats.gis.shape_kinds import Position, sorted_shapes
+from lbkconv.formats.tabular.text_table import Features, Grid
+from lbkconv.geo.spellings import identify
+from lbkconv.interlis.dataset.geometry import Kind
+from lbkconv.interlis.dataset.shapes import Geometries
+from lbkconv.text import Text, listing
+
+_SRID = re.compile(r"SRID=([0-9]{1,9});", re.IGNORECASE)
+# What is spelled as a geometry, whether or not its points make one.
+_GEOMETRY = re.compile(r"(?:SRID=[0-9]+;)?[a-z ]+\([-+0-9e.,()\s]+\)|\{.*\}|0[0-9a-f]+", re.IGNORECASE | re.DOTALL)
+_PRJ_BYTES = 1 << 20
+
+
+def with_written_geometry(grid: Grid, at: int, kind: Kind | None) -> Features:
+    """The grid with this column as its geometry. If no cell is a geometry, and none is expected, it stays a column."""
+    geometries, broken = parsed_texts(grid.columns[at].to_list())
+    if kind is None and shapely.is_missing(geometries).all():
+        return Features(grid)
+    column, rejected = sorted_shapes(geometries, broken, kind)
+    for row in broken:
+        if not _GEOMETRY.fullmatch(grid.columns[at][row] or ""):
+            rejected[row] = Rejected("text", None)
+    kept = [other for other in range(len(grid.header)) if other != at]
+    rest = replace(
+        grid,
+        header=[grid.header[other] for other in kept],
+        columns=[grid.columns[other] for other in kept],
+        numbers={new: grid.numbers[old] for new, old in enumerate(kept) if old in grid.numbers},
+    )
+    return Features(rest, column, _system(Path(grid.path), geometries), rejected)
+
+
+def parsed_texts(cells: Sequence[str | None]) -> tuple[Geometries, dict[int, Position]]:
+    """The geometries, and the rows whose text is none."""
+    geometries = np.full(len(cells), None, object)
+    broken: dict[int, Position] = {}
+    with np.errstate(invalid="ignore", over="ignore"):
+        for row, cell in enumerate(cells):
+            if cell:
+                geometries[row] = _parsed(cell)
+                if geometries[row] is None:
+                    broken[row] = None
+    return geometries, broken
+
+
+def _parsed(cell: str) -> Any:
+    try:
+        if cell.startswith("{"):
+            return shapely.from_geojson(cell)
+        if cell.startswith("0"):
+            return shapely.from_wkb(cell)
+        if found := _SRID.match(cell):
+            return shapely.set_srid(shapely.from_wkt(cell[found.end() :]), int(found[1]))
+        return shapely.from_wkt(cell)
+    except (shapely.errors.ShapelyError, NotImplementedError, ValueError):
+        return None
+
+
+def _system(path: Path, geometries: Geometries) -> str | None:
+    """The SRID in the cells, or else that of a .prj file of the same name, as GDAL writes it."""
+    codes = [f"EPSG:{code}" for code in np.unique(shapely.get_srid(geometries)).tolist() if code > 0]
+    if len(codes) > 1:
+        raise LbkconvError(Text("{path} mixes reference systems ({names}): use one.", path=path, names=listing(codes)))
+    if codes:
+        return identify(codes[0])
+    prj = parts_beside(path).get(".prj")
+    stated = files.decode(files.read_bytes(prj, _PRJ_BYTES)).strip() if prj else ""
+    return identify(stated) if stated else None

@@ -1,0 +1,1 @@
+"""Reference systems, the two Swiss frames, and the grid between them."""

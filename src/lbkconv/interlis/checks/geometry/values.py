@@ -1,0 +1,77 @@
+"""All that can be said of each geometry by itself."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lbkconv.findings import ERROR
+from lbkconv.interlis.checks.geometry.boxes import TooEntangledError
+from lbkconv.interlis.checks.geometry.coordinates import coordinate_faults, rounded, unit_of
+from lbkconv.interlis.checks.geometry.coverage import covered, telling
+from lbkconv.interlis.checks.geometry.edges import Edges
+from lbkconv.interlis.checks.geometry.faults import Fault
+from lbkconv.interlis.checks.geometry.lines import line_faults, tolerance_of
+from lbkconv.interlis.checks.geometry.manner import Manner
+from lbkconv.interlis.checks.geometry.segments import DUPLICATE, segment_faults
+from lbkconv.interlis.checks.geometry.surfaces import DOUBTFUL_RINGS, judge_surfaces
+from lbkconv.interlis.dataset.arrays import owners
+from lbkconv.interlis.dataset.geometry import FARTHEST, GeometryColumn
+from lbkconv.interlis.model.types import CoordType, LineType
+from lbkconv.text import Text
+
+
+class Judged(NamedTuple):
+    faults: list[Fault]
+    outlines: Edges | None = None
+    """For surfaces: those without an error, owned by their parts, with the surface to their left."""
+    complete: bool = True
+    """False if the search for lines that cross themselves, where that is allowed, was given up."""
+
+
+def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordType, manner: Manner) -> Judged:
+    """The topology of a value is looked at only if its coordinates and segments have no error."""
+    if manner.rounding:
+        column = rounded(column, vertex)
+    unit = unit_of(vertex)
+    faults = list(coordinate_faults(column, vertex))
+    if isinstance(declared, CoordType):
+        return Judged(faults)
+    faults += segment_faults(column, declared, unit)
+    sound = np.ones(len(column), bool)
+    obstacles = _malformed(column, declared, unit) if manner.relaxed else faults
+    sound[[fault.row for fault in obstacles if fault.rule.severity == ERROR]] = False
+    sound[column.vertex_rows()[~(np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < FARTHEST)]] = False
+    edges = Edges.of(column, sound, unit)
+
+    if declared.kind == "POLYLINE":
+        try:
+            faults += line_faults(edges, column.line_rows(), declared, unit)
+        except TooEntangledError:
+            if declared.without_overlaps:
+                raise
+            return Judged(faults, complete=False)
+        return Judged(faults)
+
+    surfaces = judge_surfaces(column, edges, tolerance_of(declared, unit), simple_rings=manner.simple_rings)
+    faults += surfaces.faults
+    if declared.kind == "SURFACE" and (column.parts > 1).any():
+        faults += _nested_parts(column, surfaces.outlines, {fault.row for fault in surfaces.faults})
+    return Judged(faults, surfaces.outlines)
+
+
+def _malformed(column: GeometryColumn, declared: LineType, unit: float) -> list[Fault]:
+    """The faults that leave a line without a course, unlike a vertex that is out of range or given twice."""
+    any_form = replace(declared, forms=())
+    return [fault for fault in segment_faults(column, any_form, unit) if fault.rule is not DUPLICATE]
+
+
+def _nested_parts(column: GeometryColumn, outlines: Edges, reported: set[int]) -> list[Fault]:
+    part_rows = owners(column.parts)
+    outlines = outlines[column.parts[part_rows[outlines.owner]] > 1]
+    values: dict[str, object] = {"problem": Text("One part covers another.")}
+    clashes = covered(outlines[telling(outlines)], outlines, part_rows)
+    positions = {int(part_rows[clash.one]): clash.position for clash in clashes}
+    return [Fault(DOUBTFUL_RINGS, row, position, values) for row, position in positions.items() if row not in reported]

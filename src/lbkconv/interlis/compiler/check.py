@@ -1,0 +1,51 @@
+"""Checks a model file."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+from lbkconv.files import StrPath
+from lbkconv.findings import Finding
+from lbkconv.interlis.compiler import rules
+from lbkconv.interlis.compiler.library import FaultyModel, ModelLibrary, unsupported
+from lbkconv.interlis.compiler.parser.cursor import MOST_FAULTS, Abandon, Cursor, TooManyFaults
+from lbkconv.interlis.compiler.sources import VERSIONS, Source
+from lbkconv.text import Text
+
+
+def check_model_file(path: StrPath, library: ModelLibrary) -> list[Finding]:
+    """The faults of the models in the file, and of those they import. A missing import is an LbkconvError."""
+    source = Source.read(path)
+    if source.ili_version in ("1", "2.1", "2.2"):
+        raise unsupported(source.file, source.ili_version)
+    findings: list[Finding] = []
+    earlier = len(library.formalities)
+    with suppress(Abandon, TooManyFaults):
+        _check(source, library, Path(path).parent, findings)
+    findings += library.formalities[earlier:]
+    return sorted(dict.fromkeys(findings), key=lambda found: (found.file or "", found.line or 0, found.column or 0))
+
+
+def _check(source: Source, library: ModelLibrary, near: Path, findings: list[Finding]) -> None:
+    cursor = Cursor(source.tokens, 0, "2.3", findings)
+    cursor.expect("INTERLIS")
+    cursor.one_of(*VERSIONS)
+    cursor.expect(";")
+    if cursor.word and not (source.entries and source.entries[0].start == cursor.index):
+        cursor.unexpected('"MODEL"')
+    names = set()
+    for entry in source.entries:
+        if source.tokens.words[entry.start - 1] != "." and entry.start != cursor.index and findings:
+            continue  # the word MODEL astray inside a model that is already reported
+        if entry.name in names:
+            cursor.report(
+                rules.DUPLICATE_NAME, Text("The file has two models called {name}.", name=entry.name), entry.start
+            )
+        names.add(entry.name)
+        try:
+            library.compile(entry, near)
+        except FaultyModel as error:
+            findings += error.findings
+        if len(findings) >= MOST_FAULTS:
+            return

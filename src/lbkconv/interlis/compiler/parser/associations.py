@@ -1,0 +1,174 @@
+"""Associations and their roles."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from lbkconv.interlis.compiler import rules
+from lbkconv.interlis.compiler.parser.attributes import attributes
+from lbkconv.interlis.compiler.parser.classes import check_complete, identification, inherit
+from lbkconv.interlis.compiler.parser.constraints import constraints
+from lbkconv.interlis.compiler.parser.expressions import factor
+from lbkconv.interlis.compiler.parser.formations import renamed
+from lbkconv.interlis.compiler.parser.narrowing import cardinality_widening, class_widening
+from lbkconv.interlis.compiler.parser.paths import has_role
+from lbkconv.interlis.compiler.parser.scope import Parser
+from lbkconv.interlis.compiler.parser.types import link_target
+from lbkconv.interlis.model.definitions import ClassDef, Role, RoleTarget
+from lbkconv.interlis.model.types import Cardinality
+from lbkconv.text import Text
+
+_KINDS: dict[str, Literal["association", "aggregation", "composition"]] = {
+    "--": "association",
+    "-<>": "aggregation",
+    "-<#>": "composition",
+}
+_STRENGTH = list(_KINDS.values())
+_MOST_ROLES = 50
+
+
+def association(p: Parser) -> None:
+    start = p.index
+    p.take()
+    name = p.name() if p.at_name() else ""
+    properties = p.properties("ABSTRACT", "EXTENDED", "FINAL", "OID")
+    cls = p.new(ClassDef, name or _implicit_name(p), start, properties, kind="association")
+    inherit(p, cls, properties)
+    cls.identified = "OID" in properties or bool(cls.base and cls.base.identified)
+    if p.accept("DERIVED"):
+        p.expect("FROM")
+        cls.derived_from = renamed(p)
+    p.expect("=")
+    identification(p, cls)
+    _roles(p, cls)
+    p.declare(cls, extended=cls.extended)
+    attributes(p, cls)
+    if p.accept("CARDINALITY"):
+        p.expect("=")
+        cls.link_cardinality = p.cardinality() or p.unexpected('"{"')
+        p.expect(";")
+    constraints(p, cls)
+    if name or (cls.name and p.peek() == cls.name):
+        p.end(cls.name)
+    else:
+        p.expect("END", ";")
+    check_complete(p, cls)
+
+
+def _roles(p: Parser, cls: ClassDef) -> None:
+    written = 0
+    while _at_role(p):
+        p.statement(_role, cls)
+        written += 1
+        if written > _MOST_ROLES:
+            p.refuse(Text("an association has more than {limit} roles", limit=_MOST_ROLES))
+    if not cls.base and written < 2:
+        p.report(rules.DEFINITION, Text("An association needs at least two roles."), p.starts[cls])
+    if sum(role.kind != "association" for role in cls.roles.values()) > 1:
+        p.report(
+            rules.DEFINITION, Text("Only one role of an association can be the whole (-<> or -<#>)."), p.starts[cls]
+        )
+    if not cls.base:
+        _embed(cls)
+        for role in cls.roles.values():
+            _check_access(p, cls, role)
+    p.add_roles(cls)
+
+
+def _implicit_name(p: Parser) -> str:
+    """The names of the roles ahead, joined."""
+    names, ahead = [], 0
+    while p.peek(ahead) not in ("END", "ASSOCIATION", ""):
+        if p.peek(ahead) in ("=", ";") and _at_role(p, ahead + 1):
+            names.append(p.peek(ahead + 1))
+        ahead += 1
+    return "".join(names)
+
+
+def _at_role(p: Parser, offset: int = 0) -> bool:
+    ahead = offset + 1
+    if p.peek(ahead) == "(":
+        ahead += 1
+        while p.peek(ahead - 1) not in (")", ";", "=", ""):
+            ahead += 1
+    return p.peek(ahead) in _KINDS
+
+
+def _role(p: Parser, cls: ClassDef) -> None:
+    start = p.index
+    name = p.name()
+    properties = p.properties("ABSTRACT", "EXTENDED", "FINAL", "HIDING", "ORDERED", "EXTERNAL")
+    base = _base_role(p, cls, name, properties, start)
+    role = p.new(Role, name, start, properties, parent=cls, base=base, kind=_KINDS[p.one_of(*_KINDS)])
+    role.hiding = "HIDING" in properties
+    role.ordered = "ORDERED" in properties or bool(base and base.ordered)
+    role.external = "EXTERNAL" in properties or bool(base and base.external)
+    default = Cardinality(0, 1) if role.kind == "composition" else Cardinality(0, None)
+    written = p.cardinality()
+    role.cardinality = written or (base.cardinality if base else default)
+    role.targets = p.several(lambda: _target(p, role), "OR")
+    if p.accept(":="):
+        role.derivation = factor(p, cls)
+    p.expect(";")
+    if role.kind == "composition" and written and written.many:
+        p.report(rules.DEFINITION, Text("A part has at most one whole: -<#> takes {{0..1}} or {{1}}."), start)
+    if base:
+        role.embedded = base.embedded
+        if base.ordered and "ORDERED" not in properties:
+            p.formality(rules.EXTENSION, Text("An extension cannot change {what}.", what="ORDERED"), start)
+        if reason := _widening(role, base):
+            p.report(rules.EXTENSION, reason, start)
+    cls.roles[name] = role
+
+
+def _target(p: Parser, role: Role) -> RoleTarget:
+    cls, restrictions = link_target(p, external=role.external)
+    return RoleTarget(cls=cls, restrictions=restrictions)
+
+
+def _base_role(p: Parser, cls: ClassDef, name: str, properties: set[str], at: int) -> Role | None:
+    base = cls.roles.get(name)
+    if base and base.parent is cls:
+        p.fail(rules.DUPLICATE_NAME, Text("{name} is already a role of this association.", name=name), at)
+    if base is None and cls.base:
+        p.fail(rules.EXTENSION, Text("An extended association cannot add the role {name}.", name=name), at)
+
+    if base and "EXTENDED" not in properties:
+        detail = Text("{name} is inherited: write (EXTENDED) to refine it, or choose another name.", name=name)
+        p.report(rules.DUPLICATE_NAME, detail, at)
+    if base:
+        p.check_base(base, at)
+    return base
+
+
+def _widening(role: Role, base: Role) -> Text | None:
+    if _STRENGTH.index(role.kind) < _STRENGTH.index(base.kind):
+        return Text("A role can only grow stronger in an extension: from -- to -<> to -<#>.")
+    return cardinality_widening(role.cardinality, base.cardinality) or class_widening(
+        (role.targets[0].cls,), tuple(target.cls for target in base.targets)
+    )
+
+
+def _embed(cls: ClassDef) -> None:
+    """Choose the role that a transfer writes inside the objects at the other end, if there is one."""
+    if len(cls.roles) != 2 or cls.identified:
+        return
+    first, second = cls.roles.values()
+    role, host = (second, first) if first.cardinality.many else (first, second)
+    # Where a 1:1 association's second class lies in another topic, the manual embeds in the first; ili2c does not.
+    target = host.targets[0].cls
+    role.embedded = not role.cardinality.many and target is not None and target.parent is cls.parent
+
+
+def _check_access(p: Parser, cls: ClassDef, role: Role) -> None:
+    """A role is a member of the classes at the other ends, so its name must be free there."""
+    for source in [target.cls for other in cls.roles.values() if other is not role for target in other.targets]:
+        if (
+            source
+            and source.parent is cls.parent
+            and (role.name in source.attributes or has_role(p, source, role.name))
+        ):
+            detail = Text(
+                "{owner} already has an attribute or a role called {name}.", owner=source.name, name=role.name
+            )
+            p.report(rules.DUPLICATE_NAME, detail, p.starts[role])

@@ -1,0 +1,110 @@
+"""Enumeration trees and their extension."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from lbkconv.interlis.compiler import rules
+from lbkconv.interlis.compiler.parser.cursor import MOST_NESTING
+from lbkconv.interlis.compiler.parser.scope import Parser
+from lbkconv.interlis.model.types import EnumType, Type
+from lbkconv.text import Text
+
+
+class _Tree:
+    """An enumeration under construction, starting from its base."""
+
+    def __init__(self, base: EnumType) -> None:
+        self.base = base
+        self.children: dict[str, list[str]] = {"": []}
+        self.closed = set(base.closed)
+        self.meta = dict(base.value_meta)
+        self.outline: list[tuple[int, Literal["element", "FINAL"]]] = []
+        for node in base.nodes:
+            self.add(node)
+        self.inherited = frozenset(base.nodes)
+
+    def add(self, node: str) -> None:
+        self.children[node.rpartition(".")[0]].append(node)
+        self.children[node] = []
+
+    def nodes(self) -> tuple[str, ...]:
+        found, waiting = [], [""]
+        while waiting:
+            found.append(waiting.pop())
+            waiting += reversed(self.children[found[-1]])
+        return tuple(found[1:])
+
+
+def _depth(node: str) -> int:
+    return node.count(".") + 1 if node else 0
+
+
+def enumeration(p: Parser, base: Type | None) -> EnumType:
+    tree = _Tree(base if isinstance(base, EnumType) else EnumType())
+    _elements(p, tree, "")
+    order = p.accept_any("ORDERED", "CIRCULAR")
+    nodes = tree.nodes()
+    p.spend(len(tree.base.nodes))
+    return EnumType(
+        nodes=nodes,
+        values=tuple(node for node in nodes if not tree.children[node]),
+        ordered=bool(order) or tree.base.ordered,
+        circular=order == "CIRCULAR" or tree.base.circular,
+        value_meta=tree.meta,
+        closed=frozenset(tree.closed),
+        base=base if isinstance(base, EnumType) else None,
+        outline=tuple(tree.outline),
+    )
+
+
+def _elements(p: Parser, tree: _Tree, parent: str) -> None:
+    p.expect("(")
+    if p.accept("FINAL"):
+        tree.closed.add(parent)
+        tree.outline.append((_depth(parent) + 1, "FINAL"))
+    else:
+        p.several(lambda: _element(p, tree, parent))
+        if p.accept(":"):
+            p.expect("FINAL")
+            tree.closed.add(parent)
+            # In a translation, ili2c overlooks a FINAL that ends an inner list.
+            if not parent:
+                tree.outline.append((1, "FINAL"))
+    if not p.accept(")"):
+        p.unexpected('"," | ")"')
+
+
+def _element(p: Parser, tree: _Tree, parent: str) -> None:
+    start = p.index
+    node = ".".join([*filter(None, [parent]), *p.several(p.name, ".")])
+    above = node.rpartition(".")[0]
+    if node.count(".") >= MOST_NESTING:
+        p.refuse(Text("brackets nest more than {limit} deep", limit=MOST_NESTING))
+    if above != parent and node not in tree.inherited:
+        detail = Text("A dotted name must name an inherited element, and {name} is none.", name=node)
+        p.fail(rules.UNKNOWN_NAME, detail, start)
+    if node in tree.children and not (node in tree.inherited and p.word == "("):
+        p.report(rules.DUPLICATE_NAME, Text("The enumeration already has the element {name}.", name=node), start)
+    elif node not in tree.children:
+        if above in tree.base.closed:
+            detail = Text("{name} cannot be added: the base closes this list with FINAL.", name=node)
+            p.report(rules.EXTENSION, detail, start)
+        tree.add(node)
+    # A dotted name, a.b, is short for a (b).
+    tree.outline += [(depth + 1, "element") for depth in range(_depth(parent), _depth(node))]
+    if meta := p.tokens.meta(start):
+        tree.meta[node] = meta
+    if p.word == "(":
+        with p.nested():
+            _elements(p, tree, node)
+
+
+def all_of(p: Parser, base: Type | None) -> EnumType:
+    p.expect("ALL", "OF")
+    at = p.index
+    domain = p.domain()
+    tree = domain.type
+    if not isinstance(tree, EnumType):
+        p.fail(rules.DEFINITION, Text("ALL OF needs an enumeration, and {name} is none.", name=domain.name), at)
+    return EnumType(tree.nodes, tree.nodes, tree.ordered, tree.circular, tree.value_meta, tree.closed, domain, tree)

@@ -1,0 +1,159 @@
+"""Whether a type only narrows the type that it extends. Each function gives the reason why not, or None."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from lbkconv.interlis.compiler.parser.scope import derives
+from lbkconv.interlis.model import types as t
+from lbkconv.interlis.model.definitions import ClassDef, Unit
+from lbkconv.interlis.model.numbers import round_to
+from lbkconv.interlis.model.types import Cardinality, Type
+from lbkconv.text import Text
+
+
+def widening(new: Type, base: Type) -> Text | None:
+    if new is base:
+        return None
+    if not isinstance(base, type(new)):
+        return Text("An extension must keep the kind of type that its base has.")
+    check = _CHECKS.get(type(new))
+    return check(new, base) if check else None
+
+
+def cardinality_widening(new: Cardinality, base: Cardinality) -> Text | None:
+    if new.min < base.min or (base.max is not None and (new.max is None or new.max > base.max)):
+        return Text("The cardinality {new} allows more than {base} in the base.", new=new, base=base)
+    return None
+
+
+def class_widening(new: tuple[ClassDef | None, ...], base: tuple[ClassDef | None, ...]) -> Text | None:
+    """None among the classes stands for any class."""
+    allowed = [cls for cls in base if cls]
+    for cls in new if len(allowed) == len(base) else ():
+        if cls is None or not any(map(cls.extends, allowed)):
+            names = " | ".join(other.name for other in allowed)
+            return Text("{name} must extend {base}.", name=cls.name if cls else "ANYCLASS", base=names)
+    return None
+
+
+def unit_fits(new: Unit, base: Unit) -> bool:
+    return base.qualified_name == "INTERLIS.ANYUNIT" or derives(new, base)
+
+
+def _changed(what: str) -> Text:
+    return Text("An extension cannot change {what}.", what=what)
+
+
+def _text(new: t.TextType, base: t.TextType) -> Text | None:
+    if (new.kind == "MTEXT") != (base.kind == "MTEXT"):
+        return _changed("TEXT | MTEXT")
+    if base.max_length is not None and (new.max_length is None or new.max_length > base.max_length):
+        return Text("The base allows {count} characters, and an extension cannot allow more.", count=base.max_length)
+    return None
+
+
+def _numeric(new: t.NumericType, base: t.NumericType) -> Text | None:
+    if base.direction and new.direction != base.direction:
+        return _changed(base.direction)
+    if reason := _range(new, base):
+        return reason
+    if base.min is not None and new.unit and not base.unit:
+        return Text("The base has a range and no unit, so an extension cannot add one.")
+    if base.unit and new.unit and not unit_fits(new.unit, base.unit):
+        return Text("The unit {name} does not fit {base} in the base.", name=new.unit.name, base=base.unit.name)
+    return None
+
+
+def _range(new: t.NumericType, base: t.NumericType) -> Text | None:
+    if base.min is None or base.max is None:
+        return None
+    if new.min is None or new.max is None:
+        return _outside(base)
+    if round_to(new.min, base.decimals) < base.min or round_to(new.max, base.decimals) > base.max:
+        return _outside(base)
+    return None
+
+
+def _outside(base: t.NumericType | t.FormattedType) -> Text:
+    return Text("The range must lie within that of the base, {low} .. {high}.", low=base.min, high=base.max)
+
+
+def _enumeration(new: t.EnumType, base: t.EnumType) -> Text | None:
+    if not set(base.nodes) <= set(new.nodes):
+        return Text("This enumeration does not extend that of the base.")
+    return None
+
+
+def _formatted(new: t.FormattedType, base: t.FormattedType) -> Text | None:
+    return class_widening((new.structure,), (base.structure,))
+
+
+def _coordinate(new: t.CoordType, base: t.CoordType) -> Text | None:
+    # The manual also asks for narrower axes, but published models rely on ili2c not checking that.
+    return _changed("COORD | MULTICOORD") if new.multi != base.multi else None
+
+
+def concretion_widening(new: Type, base: Type) -> Text | None:
+    """The same for a domain that a context puts in the place of a generic one."""
+    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)) or new.multi != base.multi:
+        return widening(new, base)
+    if len(new.axes) != len(base.axes):
+        return Text("The generic domain has {count} axes, and so must each of its choices.", count=len(base.axes))
+    return None
+
+
+def axes_outside(new: Type, base: Type) -> Text | None:
+    """Whether an axis reaches beyond the range of its base."""
+    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)):
+        return None
+    return next(filter(None, map(_range, new.axes, base.axes)), None)
+
+
+def axes_widening(new: Type, base: Type) -> Text | None:
+    """Whether an axis differs from its base in range, unit or direction."""
+    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)):
+        return None
+    return next(filter(None, map(_numeric, new.axes, base.axes)), None)
+
+
+def _line(new: t.LineType, base: t.LineType) -> Text | None:
+    if new.multi != base.multi or (new.kind != base.kind and (base.kind, new.kind) != ("SURFACE", "AREA")):
+        return _changed("MULTI" * base.multi + base.kind)
+    if base.directed and not new.directed:
+        return _changed("DIRECTED")
+    if base.forms and (added := [form for form in new.forms if form not in base.forms]):
+        return Text("The base does not allow the line form {name}.", name=added[0])
+    if base.max_overlap is not None and new.max_overlap is not None and new.max_overlap > base.max_overlap:
+        return _changed("WITHOUT OVERLAPS")
+    if new.vertex_domain and base.vertex_domain and not derives(new.vertex_domain, base.vertex_domain):
+        return Text("{name} must extend {base}.", name=new.vertex_domain.name, base=base.vertex_domain.name)
+    return None
+
+
+def _oid(new: t.OidType, base: t.OidType) -> Text | None:
+    if base.value and type(new.value) is not type(base.value):
+        return Text("An extension must keep the kind of type that its base has.")
+    return None
+
+
+def _structure(new: t.StructureType, base: t.StructureType) -> Text | None:
+    return class_widening((new.structure,), (base.structure,))
+
+
+def _reference(new: t.ReferenceType, base: t.ReferenceType) -> Text | None:
+    return class_widening((new.target,), (base.target,))
+
+
+_CHECKS: dict[type, Callable[[Any, Any], Text | None]] = {
+    t.TextType: _text,
+    t.NumericType: _numeric,
+    t.EnumType: _enumeration,
+    t.FormattedType: _formatted,
+    t.CoordType: _coordinate,
+    t.LineType: _line,
+    t.OidType: _oid,
+    t.StructureType: _structure,
+    t.ReferenceType: _reference,
+}

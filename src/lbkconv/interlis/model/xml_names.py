@@ -1,0 +1,35 @@
+"""The XML names that follow from a model, on which transfers and their schemas must agree."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from lbkconv.interlis.model.definitions import Definition, Model, Topic
+from lbkconv.interlis.model.schema import Schema
+from lbkconv.interlis.model.translations import original
+
+NS_23 = "http://www.interlis.ch/INTERLIS2.3"
+NS_MODELS = "http://www.interlis.ch/xtf/2.4/"
+NS_24 = NS_MODELS + "INTERLIS"
+NS_GEOMETRY = "http://www.interlis.ch/geometry/1.0"
+
+Uses = Counter[tuple[Model, str]]
+"""How many definitions of a model have each name."""
+
+
+def model_namespace(model: Model) -> str:
+    model = original(model)
+    return model.xmlns or NS_MODELS + model.name
+
+
+def element_uses(schema: Schema) -> Uses:
+    """The manual counts only classes and their like as namesakes; ilivalidator counts every definition."""
+    containers = [*schema.models.values(), *schema.topics.values()]
+    return Counter((owner.model, each.name) for owner in containers for each in owner.definitions.values())
+
+
+def unique_name(definition: Definition, uses: Uses) -> str:
+    """In 2.4, a name takes its topic's before it only if it has a namesake in the model."""
+    if isinstance(definition.parent, Topic) and uses[definition.model, definition.name] > 1:
+        return f"{definition.parent.name}.{definition.name}"
+    return definition.name

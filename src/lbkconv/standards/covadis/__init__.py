@@ -1,0 +1,1 @@
+"""The French COVADIS standard "Bruit dans l'Environnement"."""

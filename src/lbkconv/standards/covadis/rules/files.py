@@ -1,0 +1,173 @@
+"""The names, columns, encodings and reference systems of the files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Place, Rule, by_object
+from lbkconv.formats.gis.fields import Field
+from lbkconv.interlis.dataset.dataset import Source
+from lbkconv.interlis.model.definitions import ClassDef
+from lbkconv.standards.covadis import definitions
+from lbkconv.standards.covadis.definitions import TableSource
+from lbkconv.standards.covadis.rules.delivery import Delivery, graded
+from lbkconv.text import Text, did_you_mean, printable, quote
+
+NAME = Rule(
+    "covadis.name",
+    ERROR,
+    "A file is not named as the standard prescribes",
+    "The table {name} should be named {expected}, where ddd is the department or region in three characters, "
+    "such as 033, or 000 for a national file.",
+    "Section C.1.2 fixes the name of each table. A name that differs only in case gets a warning.",
+    "Rename all the files of the table.",
+    identity=by_object("expected", "name"),
+)
+COLUMN = Rule(
+    "covadis.column",
+    ERROR,
+    "A column is missing",
+    "The column {column}, of type {type}, is missing. {hint}",
+    "A table has all the columns of section C.1.3, even those that stay empty. Shapefiles keep ten characters of a "
+    "name, so REFERENTIE stands for REFERENTIEL.",
+    "Add the column, or rename the one that was meant.",
+    identity=by_object("column", "type"),
+)
+EXTRA_COLUMN = Rule(
+    "covadis.extra-column",
+    WARNING,
+    "A column is not part of the standard",
+    "The column {column} is not part of the standard, and its values were not checked.",
+    "Whoever loads the table into a database of the standard's layout will lose this column.",
+    "Remove it before delivery, unless the receiver expects it.",
+    identity=by_object("column"),
+    unchecked=True,
+)
+COLUMN_TYPE = Rule(
+    "covadis.column-type",
+    ERROR,
+    "A column has the wrong type",
+    "{column} is stored as {found}, but the standard has {expected}.",
+    "Section C.1.3 gives each column a type and a width. Another width, or another kind of number, is a warning.",
+    "Change the column's type in a GIS, or write the table again with lbkconv convert.",
+    identity=by_object("column", "expected", "found"),
+)
+ENCODING = Rule(
+    "covadis.encoding",
+    WARNING,
+    "The encoding is not declared, or wrongly",
+    "The texts are in {encoding} and were read so, but the table does not say that: a GIS may garble the accents.",
+    "A shapefile names its encoding in a .cpg file, and a MapInfo table in its Charset clause. The standard "
+    "recommends UTF-8 for shapefiles and Latin-1 for MapInfo.",
+    "Put the name of the encoding into the .cpg file, or write the table again with lbkconv convert.",
+    identity=by_object("encoding"),
+)
+CRS = Rule(
+    "covadis.crs",
+    ERROR,
+    "The reference system is not the legal one",
+    "The table is in {found}, but the legal system for {department} is {expected}.",
+    "Section B.1.5 prescribes Lambert-93 on the mainland and a UTM zone in each overseas department. For a national "
+    "file (000), or a name without a department, this is a warning.",
+    "Reproject the table, or correct the department in its name.",
+    identity=by_object("department", "expected", "found"),
+)
+NO_CRS = Rule(
+    "covadis.no-crs",
+    WARNING,
+    "The reference system is not stated",
+    "The table names no reference system, so that was not checked; it should be {expected}.",
+    "A shapefile names its system in a .prj file, and a MapInfo table in its CoordSys clause.",
+    "Add the missing .prj file, or assign the system in a GIS and save the table.",
+    identity=by_object("expected"),
+    unchecked=True,
+)
+
+
+def check(delivery: Delivery) -> Iterator[Finding]:
+    for cls, numbers in delivery.baskets.items():
+        for number in numbers:
+            source = delivery.dataset.baskets[number].source
+            place = Place(source.path, class_name=cls.qualified_name)
+            if isinstance(source, TableSource):
+                yield from (graded(finding, cls) for finding in _stored(source, cls, place))
+            # The reference systems are set by decree, so they bind the published layout too.
+            yield from _crs(source, cls, place, delivery.department(number))
+
+
+def _stored(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Finding]:
+    if source.mislabelled:
+        yield ENCODING.at(place, encoding={"cp1252": "Windows-1252"}.get(source.encoding or "", "UTF-8"))
+    if cls.meta.get("role") == "codes":
+        return
+    if not definitions.is_file_name(cls, source.name):
+        finding = NAME.at(place, name=quote(source.name), expected=cls.meta["file"])
+        yield finding._replace(severity=WARNING) if definitions.is_file_name(cls, source.name.upper()) else finding
+    if source.complete:
+        yield from _columns(source, cls, place)
+
+
+def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Finding]:
+    extra = [printable(field.name) for key, field in source.fields.items() if key not in cls.attributes]
+    for name, attribute in definitions.columns_of(cls).items():
+        wanted, found = definitions.field_of(attribute), source.fields.get(name)
+        here = place._replace(attribute=wanted.name)
+        # GeoJSON declares no columns, so one without any value may leave no trace.
+        if found is None and source.format == "geojson" and not (attribute.mandatory and source.fields):
+            continue
+        if found is None:
+            yield COLUMN.at(here, column=wanted.name, type=_type(wanted), hint=did_you_mean(name, extra))
+        elif name in source.widened and wanted.type == "text" and found.width > wanted.width:
+            # The standard counts characters, and a .dbf bytes. The length of each value is checked apart.
+            continue
+        # The published layout has changed its types over the years.
+        elif definitions.layout_of(cls) == "0.3" and source.has_column_types and not _same_type(found, wanted):
+            finding = COLUMN_TYPE.at(here, column=wanted.name, found=_type(found), expected=_type(wanted))
+            yield finding._replace(severity=WARNING) if _serves(found, wanted) else finding
+    for name in extra:
+        yield EXTRA_COLUMN.at(place._replace(attribute=name), column=name)
+
+
+def _same_type(found: Field, wanted: Field) -> bool:
+    return found.type == wanted.type and (not wanted.width or found[2:] == wanted[2:])
+
+
+def _serves(found: Field, wanted: Field) -> bool:
+    """Whether the column holds the same values. Several tools cannot write a logical column."""
+    numbers = {found.type, wanted.type} == {"integer", "decimal"}
+    return found.type == wanted.type or numbers or (wanted.type == "logical" and found.type in ("integer", "text"))
+
+
+def _type(field: Field) -> Text:
+    if field.type == "decimal" and field.width:
+        return Text("decimal ({width},{decimals})", width=field.width, decimals=field.decimals)
+    return {
+        "text": Text("text ({width})", width=field.width),
+        "integer": Text("integer"),
+        "decimal": Text("floating-point number"),
+        "date": Text("date"),
+        "logical": Text("logical"),
+    }[field.type]
+
+
+def _crs(source: Source, cls: ClassDef, place: Place, department: str | None) -> Iterator[Finding]:
+    if not definitions.geometry_kind(cls) or not (source.spatial if isinstance(source, TableSource) else source.crs):
+        return
+    from lbkconv.geo.spellings import describe, same_projection
+
+    legal = definitions.legal_systems(cls, department)
+    if source.crs is None:
+        yield NO_CRS.at(place, expected=describe(legal[0]))
+    elif isinstance(source, TableSource) and source.crs_assumed:
+        yield NO_CRS.at(place, expected=describe(legal[0]))._replace(severity=NOTE)
+    elif source.crs not in legal and not any(same_projection(source.crs, code) for code in legal):
+        known = department not in (None, definitions.NATIONAL)
+        finding = CRS.at(
+            place,
+            found=printable(describe(source.crs)),
+            department=Text("department {number}", number=department) if known else Text("mainland France"),
+            expected=describe(legal[0]),
+        )
+        # Today's GeoJSON allows WGS 84 only.
+        is_bound = source.format == "geojson" and source.crs == "EPSG:4326"
+        yield finding if known and not is_bound else finding._replace(severity=WARNING)

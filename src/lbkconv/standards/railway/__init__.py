@@ -1,0 +1,1 @@
+"""The Swiss railway noise register."""

@@ -1,0 +1,1 @@
+"""Rewrites a register's derived values from their inputs."""

@@ -1,0 +1,151 @@
+"""Rewrite the derived values of a railway register from their inputs.
+
+A value stays if rounding explains its difference, because its author had more digits than the file does.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from lbkconv.interlis.dataset.arrays import Bools, Floats
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.standards.railway.recompute.edits import Change, Editor
+from lbkconv.standards.railway.recompute.semibel import rewrite_parts
+from lbkconv.standards.railway.register import Item, Objects, registers
+from lbkconv.standards.railway.rules.emission import Reading, balance, reading, sum_inputs
+from lbkconv.standards.railway.rules.exposure import NO_LEVEL, UNKNOWN, Exposure
+from lbkconv.standards.railway.rules.lines import Lines
+from lbkconv.standards.railway.rules.periods import PERIODS, Period
+from lbkconv.standards.railway.rules.traffic import correction
+from lbkconv.text import Text
+
+_EXPOSURE_LIST = "exposure_limit_value"
+_MEANINGS = {0: "below", 1: "planning_no", 2: "impact", 3: "alarm", NO_LEVEL: "none"}
+
+
+@dataclass(frozen=True)
+class Recomputation:
+    """What `recompute` did. `changes` and `left_alone` are the public attributes."""
+
+    changes: tuple[Change, ...]
+    """In the order of the file."""
+    notes: tuple[Text, ...]
+
+    @property
+    def left_alone(self) -> tuple[str, ...]:
+        """Sentences on what could not be recomputed, and why."""
+        return tuple(note.render() for note in self.notes)
+
+
+def recompute_dataset(dataset: Dataset, *, semibel: bool = False) -> tuple[Dataset, Recomputation]:
+    """The data, without catalogues, with every register in them recomputed."""
+    data = dataset.without_catalogs()
+    changes: list[Change] = []
+    notes: list[Text] = []
+    for register in registers(dataset):
+        editor = Editor(register.with_data(data))
+        _emissions(editor, semibel)
+        for period in PERIODS:
+            _classes(editor, period)
+        _barriers(editor)
+        data = editor.register.data
+        changes += editor.changes
+        notes += editor.notes
+    return data, Recomputation(tuple(sorted(changes, key=lambda change: change.line or 0)), tuple(notes))
+
+
+def _emissions(editor: Editor, semibel: bool) -> None:
+    # Judged before anything changes, while the values are still their author's.
+    read = reading(editor.register, *(balance(editor.register, period) for period in PERIODS))
+    for period in PERIODS:
+        touched = _k1(editor, period)
+        if semibel:
+            touched |= rewrite_parts(editor, period, include_k1=read.parts_include_k1)
+        _lre(editor, period, read, touched)
+
+
+def _k1(editor: Editor, period: Period) -> Bools:
+    sections = editor.register["railwayemission"]
+    name, trains, _, expected, fits = correction(sections, period)
+    editor.leave(sections, np.isnan(trains), name, Text("where the number of trains is missing or faulty."))
+    return editor.set_numbers(
+        sections, name, ~fits, expected, lambda row: Text("K1 for {trains} trains.", trains=f"{trains[row]:.10g}")
+    )
+
+
+def _lre(editor: Editor, period: Period, read: Reading, touched: Bools) -> None:
+    sections, sums = editor.register["railwayemission"], balance(editor.register, period)
+    addend = read.addend(sums.k1.found)
+    expected = np.maximum(sums.total + addend, 0)
+    stale = touched | ~sums.fits(addend)
+    # Parts that are all 0.0 may be there only to carry the inputs, so they silence a section only if it has no trains.
+    placeholders = stale & np.isneginf(sums.total) & (sums.k1.trains != 0) & (sums.found != 0)
+    short = stale & sums.lacks_stray_part(addend)
+    for chosen, why in (
+        (sums.parts == 0, Text("where the section has no parts (output_Erailway).")),
+        ((sums.parts > 0) & np.isnan(expected), Text("where a part or K1 is missing or faulty.")),
+        (placeholders, Text("where all parts are 0.0 dB although trains run.")),
+        (short, Text("where a part that names no section may belong to the section.")),
+    ):
+        editor.leave(sections, chosen, sums.name, why)
+    editor.set_numbers(sections, sums.name, stale & ~placeholders & ~short, expected, partial(sum_inputs, sums, read))
+
+
+def _classes(editor: Editor, period: Period) -> None:
+    points = editor.register["pointofdetermination"]
+    exposure = Exposure(points, period)
+    name, expected = exposure.name, exposure.expected()
+    named = points.references(name).defined
+    unexplained = (named & (exposure.found == UNKNOWN)) | exposure.unexplained
+    editor.leave(points, unexplained, name, Text("where no catalogue (--catalog) explains the ids."))
+    stale = ~unexplained & (~named | ~exposure.fits())
+    why = Text("where the level, the sensitivity level or the use is not known.")
+    assessed = ~unexplained & points.given(exposure.level_name) & (exposure.found != NO_LEVEL)
+    editor.leave(points, (stale | assessed) & (expected == UNKNOWN), name, why)
+    rows = np.flatnonzero(stale & (expected != UNKNOWN))
+    if not len(rows):
+        return
+    # Whether the planning value applies is a matter of law, so the other period is the only clue.
+    other = points.meanings(f"exposure_limit_value_{PERIODS[not period.night].letter}")
+    meanings = [
+        "planning_yes" if expected[r] == 1 and other[r] == "planning_yes" else _MEANINGS[expected[r]] for r in rows
+    ]
+    items = _items_in_use(points, name, rows.tolist(), meanings)
+    lacking = np.zeros(len(points), bool)
+    lacking[rows] = [item is None for item in items]
+    editor.leave(points, lacking, name, Text("where the file's catalogue has no item for the right class."))
+    editor.set_items(points, name, rows[~lacking[rows]], [item for item in items if item], exposure.reason)
+
+
+def _items_in_use(points: Objects, name: str, rows: list[int], meanings: list[str]) -> list[Item | None]:
+    """Each meaning's item in the catalogue of the row's present class, or else in the one that the file uses most."""
+    register, present = points.register, points.references(name)
+    known = register.items(_EXPOSURE_LIST)
+    used = [tid for period in PERIODS for tid in points.references(f"exposure_limit_value_{period.letter}").to_list()]
+    counts = Counter(known[tid].basket if tid in known else None for tid in used if tid)
+    zones = register.items("es")
+    counts = counts or Counter(zones[tid].basket for tid in points.references("es").values if tid in zones)
+    usual = next((basket for basket, _ in counts.most_common(1)), None)
+    catalogues = [known[tid].basket if (tid := present[row]) else usual for row in rows]
+    return [
+        register.item_for(_EXPOSURE_LIST, meaning, catalogue) if catalogue else None
+        for meaning, catalogue in zip(meanings, catalogues, strict=True)
+    ]
+
+
+def _barriers(editor: Editor) -> None:
+    barriers, name = editor.register["noisebarrier"], "length_nb"
+    found, lines = barriers.numbers(name), Lines(barriers, "geometry_nb")
+    # The length is optional: one that is not given stays so.
+    given = barriers.given(name)
+    editor.leave(barriers, given & ~lines.sound, name, Text("where the geometry is missing or faulty."))
+    # The length is rounded to centimetres, and each vertex to millimetres.
+    slack: Floats = 0.005 + 0.0015 * lines.vertices
+    fits = np.minimum(np.abs(found - lines.length), np.abs(found - lines.slope_length)) <= slack
+    editor.set_numbers(
+        barriers, name, given & ~fits, lines.length, lambda _: Text("the length of geometry_nb in plan.")
+    )

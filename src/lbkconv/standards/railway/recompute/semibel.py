@@ -1,0 +1,87 @@
+"""The parts of an emission by SEMIBEL, from the coefficients A and B in the user's catalogue."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lbkconv.acoustics.swiss import semibel
+from lbkconv.errors import LbkconvError
+from lbkconv.interlis.checks.values import faulty
+from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
+from lbkconv.standards.railway.recompute.edits import Editor
+from lbkconv.standards.railway.register import Item, Objects, among
+from lbkconv.standards.railway.rules.periods import Period
+from lbkconv.text import Text
+
+_NO_DATA = -99.9
+"""What our own code lists hold, where the model demands a number that we do not have."""
+
+
+def rewrite_parts(editor: Editor, period: Period, *, include_k1: bool) -> Bools:
+    """Rewrite the parts that have SEMIBEL inputs. Gives the sections in which one changed."""
+    register = editor.register
+    sections, parts = register["railwayemission"], register["output_Erailway"]
+    trains, tracks = register["input_train_semibel"], register["input_trassee_semibel"]
+    train, track, section = _input_rows(trains, parts), _input_rows(tracks, parts), parts.targets("segment", sections)
+    a, b = (_pick(_coefficients(trains, name), train) for name in ("a_param", "b_param"))
+    if len(trains) and np.isnan(a + b)[train >= 0].all() and (train >= 0).any():
+        raise LbkconvError(
+            Text("--semibel needs A and B of the brake types, which lbkconv does not have: give them with --catalog.")
+        )
+    speed = _pick(trains.numbers("trainspeed_eff"), train)
+    flow = (
+        _pick(trains.numbers(f"vehicule_number_{period.name}") * trains.numbers("vehicule_length"), train)
+        / period.hours
+    )
+    bridge = np.where(tracks.given("track_bridge"), tracks.numbers("track_bridge"), 0)
+    surcharge = _pick(tracks.numbers("railsurface_correction") + tracks.numbers("track_superstructure") + bridge, track)
+    levels = semibel(a, b, speed, flow, surcharge)
+    if include_k1:
+        levels += _pick(sections.numbers(f"level_correction_{period.name}"), section)
+
+    name = f"leq_part_{period.name}"
+    foreign = np.append(among(sections.meanings("emodel_railway"), "sonrail", "other"), False)[section]
+    concerned = np.isin(np.arange(len(parts)), trains.targets("output", parts))
+    editor.leave(parts, concerned & foreign, name, Text("where the section's emission model is not SEMIBEL."))
+    why = Text("where A, B, the speed or another SEMIBEL input is missing or faulty.")
+    editor.leave(parts, concerned & ~foreign & np.isnan(levels), name, why)
+
+    def inputs(row: int) -> Text:
+        return Text(
+            "SEMIBEL with A = {a}, B = {b}, {speed} km/h, {flow} m of train an hour and {track} dB for the track.",
+            a=f"{a[row]:g}",
+            b=f"{b[row]:g}",
+            speed=f"{speed[row]:g}",
+            flow=f"{flow[row]:.1f}",
+            track=f"{surcharge[row]:.1f}",
+        )
+
+    changed = editor.set_numbers(parts, name, (train >= 0) & ~foreign, np.maximum(levels, 0), inputs)
+    return np.isin(np.arange(len(sections)), section[changed])
+
+
+def _input_rows(inputs: Objects, parts: Objects) -> Ints:
+    """Per part, the row of its one input; -1 if it has none, or several."""
+    targets, rows = inputs.targets("output", parts), np.full(len(parts), -1)
+    linked = np.flatnonzero(targets >= 0)
+    rows[targets[linked]] = linked
+    rows[np.bincount(targets[linked], minlength=len(parts)) > 1] = -1
+    return rows
+
+
+def _pick(values: Floats, rows: Ints) -> Floats:
+    return np.append(values, np.nan)[rows]
+
+
+def _coefficients(trains: Objects, name: str) -> Floats:
+    items = trains.register.items("brake_type")
+    values: Floats = trains.references("brake_type").map(lambda tid: _coefficient(items.get(tid), name), np.nan, float)
+    return values
+
+
+def _coefficient(item: Item | None, name: str) -> float:
+    if item is None:
+        return np.nan
+    cell = item.table.text(name).take(np.array([item.row]))
+    value = float(cell.numbers()[0])
+    return np.nan if value == _NO_DATA or faulty(cell, item.table.cls.attributes[name].type)[0] else value

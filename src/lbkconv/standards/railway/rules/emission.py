@@ -1,0 +1,176 @@
+"""The rated emission Lr,e of a section, against the energetic sum of its parts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lbkconv.acoustics.levels import energetic_sum_by, energy, level
+from lbkconv.findings import NOTE, WARNING, Finding, Rule, by_object
+from lbkconv.interlis.checks.context import Context
+from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
+from lbkconv.standards.railway.register import Register
+from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS, Period
+from lbkconv.standards.railway.rules.traffic import Correction, correction
+from lbkconv.text import Text
+
+SUM = Rule(
+    "rail.emission-sum",
+    WARNING,
+    "Lr,e does not fit its parts",
+    "{name} is {found} dB, but {expected} dB is expected: {inputs} {hint}",
+    "Lr,e is the energetic sum of the section's output_Erailway levels, plus K1. The rule allows 0.2 dB for rounding, "
+    "and a part of 0.0 dB counts as no traffic. BAFU's documentation can also be read as if the parts included K1, and "
+    "it lets Lr,e include a model correction: the message says if one of these fits.",
+    'Run lbkconv recompute, or add the missing parts. If Lr,e includes a model correction, write "Modellkorrektur" or '
+    '"model correction" in lrE_remark.',
+    identity=by_object("expected", "found", "inputs", "name"),
+)
+READING = Rule(
+    "rail.emission-reading",
+    NOTE,
+    "Lr,e follows another reading of the documentation",
+    "{reading}",
+    "Lr,e is normally the energetic sum of the section's parts plus K1. Two other readings are accepted. If Lr,e "
+    "equals the sum alone in most sections, and in three at least, the parts are taken to include K1. If lrE_remark "
+    "names a model correction, Lr,e may differ by the same amount day and night.",
+    "Nothing needs to change if this is intended. lbkconv recompute keeps to the same reading.",
+    identity=by_object("reading"),
+)
+
+# A part, K1 and Lr,e itself are each rounded to 0.1 dB.
+TOLERANCE = 0.2 + EPSILON
+_FEWEST_FOR_A_HABIT = 3
+_MODEL_CORRECTION = r"(?i)modell?[ -]?(korr|corr)|corre[cz]t?ione? (du |de |del |di )?mod|[kc]alibr(ier|at|age|az)"
+
+
+class Balance(NamedTuple):
+    """Lr,e of every section in one period, and what it is made of."""
+
+    name: str
+    found: Floats
+    parts: Ints
+    total: Floats
+    """The energetic sum: -inf if all parts are silent; NaN without parts, or with a faulty one."""
+    k1: Correction
+    stray: float
+    """The energy of the parts that name no section, or none that is there."""
+
+    def fits(self, addend: Floats | float) -> Bools:
+        # The model has no level below 0.0.
+        return np.asarray(np.abs(self.found - np.maximum(self.total + addend, 0)) <= TOLERANCE)
+
+    def lacks_stray_part(self, addend: Floats) -> Bools:
+        """Whether Lr,e is too high by no more than the stray parts would add."""
+        ceiling = level(energy(self.total) + self.stray) + addend + TOLERANCE
+        return (self.found > self.total + addend + TOLERANCE) & (self.found <= ceiling)
+
+
+class Reading(NamedTuple):
+    """How a register's author has read the documentation."""
+
+    parts_include_k1: bool
+    offset: Floats
+    """Per section, by how much Lr,e is off both day and night; 0 if it is not, or not by the same."""
+    declared: Bools
+    """The remark calls that offset a model correction."""
+
+    def addend(self, k1: Floats) -> Floats:
+        """What Lr,e has beyond the sum of its parts."""
+        return np.where(self.declared, self.offset, 0) + (0 if self.parts_include_k1 else k1)
+
+
+def balance(register: Register, period: Period) -> Balance:
+    sections, parts = register["railwayemission"], register["output_Erailway"]
+    owner, levels = parts.targets("segment", sections), parts.numbers(f"leq_part_{period.name}")
+    levels = np.where(levels == 0, -np.inf, levels)
+    owned = owner >= 0
+    count = np.bincount(owner[owned], minlength=len(sections))
+    total = np.where(count > 0, energetic_sum_by(owner[owned], levels[owned], len(sections)), np.nan)
+    name, stray = f"lrE_{period.name}", float(np.nansum(energy(levels[~owned])))
+    return Balance(name, sections.numbers(name), count, total, correction(sections, period), stray)
+
+
+def reading(register: Register, day: Balance, night: Balance) -> Reading:
+    audible = [np.isfinite(b.total) & (b.found > 0) for b in (day, night)]
+    judged = audible[0] | audible[1]
+    plain = judged & (day.fits(0) | ~audible[0]) & (night.fits(0) | ~audible[1])
+    include_k1 = bool(plain.sum() >= _FEWEST_FOR_A_HABIT and 2 * plain.sum() > judged.sum())
+    remarks = register["railwayemission"].written("lrE_remark")
+    declared = remarks.map(lambda remark: bool(re.search(_MODEL_CORRECTION, remark)), False, bool)
+    offset = np.full(len(judged), np.nan)
+    # Lr,e may have been made with the K1 beside it or, if that is wrong, with the right one.
+    for k1s in ((day.k1.found, night.k1.found), (day.k1.expected, night.k1.expected)):
+        by_day, by_night = (
+            np.where(heard, b.found - b.total - (0 if include_k1 else k1), np.nan)
+            for b, heard, k1 in zip((day, night), audible, k1s, strict=True)
+        )
+        low, high = np.fmin(by_day, by_night), np.fmax(by_day, by_night)
+        # One period alone is always "off by the same": only the remark makes that a correction.
+        alike = (high - low <= TOLERANCE) & (declared | (audible[0] & audible[1])) & np.isnan(offset)
+        offset[alike] = np.where(np.maximum(-low, high) > TOLERANCE, np.round((low + high) / 2, 1), 0)[alike]
+    offset = np.nan_to_num(offset)
+    return Reading(include_k1, offset, declared & (offset != 0))
+
+
+def check(register: Register, context: Context) -> Iterator[Finding]:
+    sections = register["railwayemission"]
+    if not register.whole or not len(sections):
+        return
+    day, night = (balance(register, period) for period in PERIODS)
+    if not day.parts.all():
+        context.skipped(Text("Lr,e of sections without output_Erailway, because they have no parts to add up"))
+    read = reading(register, day, night)
+    for sums in (day, night):
+        addend = read.addend(sums.k1.found)
+        # A wrong K1 has its own finding.
+        fits = sums.fits(addend) | (~sums.k1.fits & sums.fits(read.addend(sums.k1.expected)))
+        wrong = ~fits & ~np.isnan(sums.found + sums.total + addend) & ~sums.lacks_stray_part(addend)
+        without_k1, with_k1 = sums.fits(0), sums.fits(sums.k1.found)
+        for row, place in sections.where(wrong, sums.name):
+            yield SUM.at(
+                place,
+                name=sums.name,
+                found=f"{sums.found[row]:g}",
+                expected=f"{max(sums.total[row] + addend[row], 0):.1f}",
+                inputs=sum_inputs(sums, read, row),
+                hint=_hint(without_k1[row], with_k1[row], 0 if read.declared[row] else read.offset[row]),
+            )
+    if read.parts_include_k1:
+        text = Text("In most sections Lr,e is the sum of its parts without K1, so the parts are taken to include K1.")
+        yield READING.at(sections.places(np.flatnonzero(day.fits(0) | night.fits(0))[:1])[0], reading=text)
+    if len(rows := np.flatnonzero(read.declared)):
+        text = Text(
+            "Lr,e includes a model correction, as lrE_remark says: {offset} dB here. Sections of this kind: {count}.",
+            offset=f"{read.offset[rows[0]]:+.1f}",
+            count=len(rows),
+        )
+        yield READING.at(sections.places(rows[:1])[0], reading=text)
+
+
+def sum_inputs(sums: Balance, read: Reading, row: int) -> Text:
+    if np.isneginf(sums.total[row]):
+        return Text("all its parts are 0.0 dB.")
+    total, k1 = f"{sums.total[row]:.1f}", f"{sums.k1.found[row]:g}"
+    if read.parts_include_k1:
+        text = Text("its parts, which include K1 in this register, add up to {total} dB.", total=total)
+    else:
+        text = Text("its parts add up to {total} dB, and K1 is {k1} dB.", total=total, k1=k1)
+    if read.declared[row]:
+        return Text("{inputs} The model correction is {offset} dB.", inputs=text, offset=f"{read.offset[row]:+.1f}")
+    return text
+
+
+def _hint(without_k1: bool, with_k1: bool, offset: float) -> Text | str:
+    if without_k1:
+        return Text("It fits the sum without K1.")
+    if with_k1:
+        return Text("It fits the sum plus K1.")
+    if offset:
+        return Text(
+            "Day and night are both off by {offset} dB, which fits a model correction.", offset=f"{offset:+.1f}"
+        )
+    return ""

@@ -1,0 +1,120 @@
+"""The exposure class of a point, against its level, its sensitivity level and its use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS, exposure_band, limit_values
+from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.interlis.checks.context import Context
+from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
+from lbkconv.standards.railway.register import Objects, Register, among
+from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS, Period
+from lbkconv.text import Text, quote
+
+CLASS = Rule(
+    "rail.exposure-class",
+    WARNING,
+    "Exposure class does not fit the level",
+    "{name} is {found}, but {reason} {hint}",
+    "The class compares the level with the planning value (PW), impact threshold (IGW) and alarm value (AW) of the "
+    "point's sensitivity level, from annex 4 of the LSV. For business rooms in levels I to III, PW and IGW are 5 dB "
+    "higher (art. 42). Within 0.5 dB of a limit both neighbouring classes fit, and YES and NO both fit their band. If "
+    "es is not given, the class must fit one of the four levels. The rule needs the code lists.",
+    "Correct es or operation_status, or run lbkconv recompute to rewrite the class.",
+    identity=by_object("found", "name", "reason"),
+)
+
+UNKNOWN, NO_LEVEL = -1, 4
+"""Beside the bands 0 to 3 of `exposure_band`, and beside the indexes of the four sensitivity levels."""
+BANDS = {"below": 0, "planning_no": 1, "planning_yes": 1, "impact": 2, "alarm": 3, "none": NO_LEVEL}
+_BAND_NAMES = ("<PW", "≥PW, <IGW", "≥IGW, <AW", "≥AW")
+_SENSITIVITY = {name: index for index, name in enumerate((*SENSITIVITY_LEVELS, "none"))}
+# Levels are compared in whole decibels in practice, and BAFU's documentation has both "≥" and ">".
+_TOLERANCE = 0.5 + EPSILON
+
+
+class Exposure:
+    """The class of every point in one period, and the class that it should have."""
+
+    def __init__(self, points: Objects, period: Period) -> None:
+        self.name, self.level_name = f"exposure_limit_value_{period.letter}", f"Lr_{period.name}"
+        self.night = period.night
+        self.level = points.numbers(self.level_name)
+        self.found: Ints = points.meanings(self.name).map(BANDS.__getitem__, UNKNOWN, np.int8)
+        self.sensitivity: Ints = points.meanings("es").map(_SENSITIVITY.__getitem__, UNKNOWN, np.int8)
+        use = points.meanings("operation_status")
+        self.business = among(use, "business")
+        # The points whose sensitivity level or use is an id without a meaning.
+        self.unexplained: Bools = points.references("es").defined & (self.sensitivity == UNKNOWN)
+        self._maybe_business = self.business | (points.references("operation_status").defined & ~use.defined)
+        self._zone = np.clip(self.sensitivity, 0, len(SENSITIVITY_LEVELS) - 1)
+
+    def _limits(self, zone: Ints, business: Bools) -> Floats:
+        return limit_values(zone, night=self.night, business=business)
+
+    def fits(self) -> Bools:
+        """Whether the class is right, or may be right for all that is known."""
+        anywhere = self.sensitivity == UNKNOWN
+        lenient = self._limits(np.where(anywhere, len(SENSITIVITY_LEVELS) - 1, self._zone), self._maybe_business)
+        strict = self._limits(np.where(anywhere, 0, self._zone), self.business)
+        lowest, highest = (
+            exposure_band(self.level - _TOLERANCE, lenient),
+            exposure_band(self.level + _TOLERANCE, strict),
+        )
+        in_band = (self.found >= lowest) & (self.found <= highest) & (self.sensitivity != NO_LEVEL)
+        # A level of 0.0 stands for a period that was not assessed.
+        unclassed = (self.found == NO_LEVEL) & (anywhere | (self.sensitivity == NO_LEVEL) | (self.level == 0))
+        return np.asarray(in_band | unclassed | np.isnan(self.level))
+
+    def expected(self) -> Ints:
+        """UNKNOWN where it depends on something that is not known."""
+        band = exposure_band(self.level, self._limits(self._zone, self.business))
+        certain = band == exposure_band(self.level, self._limits(self._zone, self._maybe_business))
+        band = np.where(certain & (self.sensitivity != UNKNOWN), band, UNKNOWN)
+        return np.where(self.sensitivity == NO_LEVEL, NO_LEVEL, band).astype(np.int8)
+
+    def reason(self, row: int) -> Text:
+        level = Text("{name} = {level} dB", name=self.level_name, level=f"{self.level[row]:g}")
+        if self.sensitivity[row] == NO_LEVEL:
+            return Text("es says that the point has no sensitivity level.")
+        if self.sensitivity[row] == UNKNOWN:
+            return Text("{level} has that class in no sensitivity level.", level=level)
+        zone: Text | str = SENSITIVITY_LEVELS[self.sensitivity[row]]
+        limits = limit_values(self.sensitivity[row], night=self.night, business=self.business[row])
+        return Text(
+            '{level} is "{band}" in sensitivity level {zone} (PW {planning}, IGW {impact}, AW {alarm} dB).',
+            level=level,
+            band=_BAND_NAMES[int(exposure_band(self.level[row], limits))],
+            zone=Text("{zone} for a business room", zone=zone) if self.business[row] else zone,
+            **{name: f"{value:g}" for name, value in zip(("planning", "impact", "alarm"), limits, strict=True)},
+        )
+
+    def fits_other_use(self) -> Bools:
+        band = exposure_band(self.level, self._limits(self._zone, ~self.business))
+        return np.asarray((self.found == band) & (self.sensitivity == self._zone))
+
+
+def check(register: Register, context: Context) -> Iterator[Finding]:
+    points = register["pointofdetermination"]
+    for period in PERIODS:
+        exposure = Exposure(points, period)
+        unknown = (points.references(exposure.name).defined & (exposure.found == UNKNOWN)) | exposure.unexplained
+        if unknown.any():
+            context.skipped(Text("exposure classes, where no catalogue (--catalog) explains their ids"))
+        wrong = ~exposure.fits() & (exposure.found != UNKNOWN) & ~unknown
+        if not wrong.any():
+            continue
+        labels, other_use = points.labels(exposure.name), exposure.fits_other_use()
+        for row, place in points.where(wrong, exposure.name):
+            hint = _use_hint(exposure.business[row]) if other_use[row] else ""
+            found = quote(labels[row] or "")
+            yield CLASS.at(place, name=exposure.name, found=found, reason=exposure.reason(row), hint=hint)
+
+
+def _use_hint(business: bool) -> Text:
+    if business:
+        return Text("The class fits without the bonus for business rooms: check operation_status.")
+    return Text("The class would fit a business room: check operation_status.")

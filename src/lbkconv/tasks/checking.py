@@ -1,0 +1,103 @@
+"""One check of files that belong together."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from lbkconv.files import StrPath
+from lbkconv.findings import Report
+from lbkconv.formats.xtf.stream import Progress
+from lbkconv.interlis.checks.context import Options
+from lbkconv.interlis.checks.run import check_dataset
+from lbkconv.interlis.checks.settings import misspelt_in_models, unknown_in_options
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.model.schema import Schema
+from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.reference_data import read_reference_data, without_reference_data
+
+_DATA_FOLDER = re.compile("%(?:ITF|XTF)_DIR")
+
+
+@dataclass(frozen=True)
+class Request:
+    paths: Sequence[StrPath]
+    modeldirs: Sequence[StrPath] = ()
+    catalogs: Sequence[StrPath] = ()
+    options: Options = field(default_factory=Options)
+    strict: bool = False
+    select: Sequence[str] = ()
+    ignore: Sequence[str] = ()
+    jobs: int = 1
+    models: Sequence[str] = ()
+    """In place of those that a transfer's header names."""
+    configs: Sequence[StrPath] = ()
+    nearest_config: str | None = None
+    """An lbkconv.toml that applies unless one is among `configs`."""
+    meta_config: StrPath | None = None
+    refdata: Sequence[StrPath] = ()
+    """Files whose objects may be referred to, and are not judged."""
+    baseline: StrPath | None = None
+    update_baseline: bool = False
+    separate: bool = False
+    """Named files are treated like those that a search finds."""
+
+
+def check_together(
+    paths: Sequence[StrPath],
+    request: Request,
+    progress: Progress | None = None,
+    catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]] = lambda library, dataset: (),
+) -> tuple[Dataset, Report]:
+    """With a library of its own, because two deliveries may mean different models by one name."""
+    library = ModelLibrary(list(model_folders(request.modeldirs, paths)))
+
+    def further(delivery: Dataset) -> list[Dataset]:
+        references = read_reference_data(request.refdata, library, delivery)
+        return [*references, *catalogs_for(library, Dataset.merge([delivery, *references]))]
+
+    dataset = read_paths(
+        paths,
+        library,
+        catalogs=request.catalogs,
+        jobs=request.jobs,
+        progress=progress,
+        models=request.models,
+        further=further,
+    )
+    options = replace(request.options, additional_models=(*request.options.additional_models, *request.models))
+    if request.options.additional_models and (models := list(dataset.schema.models.values())):
+        near = Path(paths[0]).parent
+        models += [library.load(name, models[0].ili_version, near=near) for name in request.options.additional_models]
+        dataset = replace(dataset, schema=Schema(models))
+    report = check_dataset(dataset, options)
+    if _has_switches(dataset.schema, options):
+        from lbkconv.interlis.checks.switches import with_switches
+
+        report = with_switches(report, dataset, options)
+    unused = (*misspelt_in_models(dataset.schema), *unknown_in_options(options, dataset.schema))
+    report = replace(report, findings=(*report.findings, *unused))
+    return dataset, without_reference_data(report, dataset)
+
+
+def model_folders(modeldirs: Iterable[StrPath], paths: Sequence[StrPath]) -> Iterator[str]:
+    """With ilivalidator's placeholders. The models that lbkconv ships stand in for those beside its program."""
+    homes = dict.fromkeys(os.path.dirname(path) or "." for path in paths)
+    for entry in (os.fspath(folder) for folder in modeldirs):
+        if found := _DATA_FOLDER.match(entry):
+            yield from filter(os.path.isdir, (home + entry[found.end() :] for home in homes))
+        elif not entry.startswith("%JAR_DIR"):
+            yield entry
+
+
+def _has_switches(schema: Schema, options: Options) -> bool:
+    if options.settings or options.multiplicity != "on" or options.geometry != "on":
+        return True
+    definitions = (
+        each for cls in schema.classes.values() for each in (cls, *cls.attributes.values(), *cls.roles.values())
+    )
+    return any(key.startswith("ilivalid.") for definition in definitions for key in definition.meta)

@@ -1,0 +1,1 @@
+"""The emission of a rail network, from its traffic and its tracks."""

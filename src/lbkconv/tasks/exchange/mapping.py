@@ -1,0 +1,141 @@
+"""Which table stands for which class, and how a value is spelt on either side."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from lbkconv.interlis.dataset.geometry import GeometryColumn
+from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.interlis.model.numbers import parse_number, round_to
+
+ARCS = "N_ARC_FERROVIAIRE_AH_L"
+SOURCES = "N_SOURCES_BRUIT_ENV"
+STAKES = "N_BRUIT_ENJEU_P"
+STAKE_ZONES = "N_BRUIT_ZONE_ENJEUX_S"
+BLACK_SPOTS = "N_POINT_NOIR_BRUIT"
+MAPS = "N_CARTE_BRUIT_STRATEGIQUE"
+NOISE_ZONES = "N_ZONE_BRUIT_S"
+
+COMPANION = "lbkconv-companion.gpkg"
+RAIL = "02"
+NAME_JOINT = " - "
+ESTIMATED_SPOT = "Estimation PNB"
+_MARK = "Cadastre bruit CH "
+_REFERENCE_POINT = re.compile(r"(-?)([0-9]{1,6}) ?(?:\+ ?(-?[0-9]{1,7})|(-[0-9]{1,7}))")
+
+
+@dataclass
+class Rows:
+    """A COVADIS table as lbkconv writes it."""
+
+    columns: dict[str, TextColumn]
+    geometry: GeometryColumn | None = None
+    objects: list[list[str]] = field(default_factory=list)
+    """Per row, the TIDs that it stands for; the first gave the geometry. Empty for a table that is only derived."""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+
+def mark(fingerprint: str) -> str:
+    """What REFERENTIEL holds. It ties the rows to their companion."""
+    return _MARK + fingerprint
+
+
+def is_mark(cell: str) -> bool:
+    return bool(re.fullmatch(f"{_MARK}[0-9a-f]{{12}}", cell))
+
+
+def reference_point(kilometres: str) -> str:
+    """Before the origin of a line, the metres count back from 0.
+
+    >>> reference_point("12.04"), reference_point("-1.25")
+    ('12+040', '0-1250')
+    """
+    metres = int(round_to(Decimal(kilometres), 3).scaleb(3))
+    return f"0-{-metres:03d}" if metres < 0 else f"{metres // 1000}+{metres % 1000:03d}"
+
+
+def kilometres(cell: str) -> str | None:
+    """
+    >>> kilometres("12+40"), kilometres("12+1040"), kilometres("0-250"), kilometres("12.4")
+    ('12.040', '13.040', '-0.250', None)
+    """
+    if not (found := _REFERENCE_POINT.fullmatch(cell.strip())):
+        return None
+    post, metres = int(found[1] + found[2]), int(found[3] or found[4])
+    # The sign of "-0+250" can only be meant for the metres.
+    return f"{Decimal(post * 1000 + (-metres if found[1] and not post else metres)).scaleb(-3):.3f}"
+
+
+def whole(number: str) -> str | None:
+    value = parse_number(number)
+    return None if value is None else f"{round_to(value, 0):f}"
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _digits(cell: str) -> str | None:
+    return str(int(cell)) if re.fullmatch("[0-9]{1,18}", cell.strip()) else None
+
+
+def _address(cell: str) -> str:
+    return cell.removeprefix(ESTIMATED_SPOT).removeprefix(" : ")
+
+
+class Way(NamedTuple):
+    """How a cell leads back to an attribute. `read` gives None for a cell that is no such value."""
+
+    attribute: str
+    read: Callable[[str], str | None] = str
+    ours_only: bool = False
+    """The column has this meaning only in tables that lbkconv wrote."""
+    lenient: bool = False
+    """The column may hold other things too, which have no place in the register."""
+
+
+class Counterpart(NamedTuple):
+    swiss: str
+    geometry: str
+    identity: tuple[str, ...]
+    """The columns by which a person would know a row again."""
+    ways: dict[str, Way]
+
+
+_YEAR = 4
+COUNTERPARTS = {
+    ARCS: Counterpart(
+        "railwayemission",
+        "geometry_E",
+        ("CODELIGNE", "PRDEB", "PRFIN"),
+        {
+            "CODELIGNE": Way("kml_number", _digits),
+            "PRDEB": Way("km_from", kilometres),
+            "PRFIN": Way("km_to", kilometres),
+            "REFEXT": Way("kml_oid", ours_only=True),
+            "VALIDEDEB": Way("year_evaluation", lambda day: day[:_YEAR], ours_only=True),
+        },
+    ),
+    STAKES: Counterpart(
+        "pointofdetermination",
+        "geometry_pod",
+        ("REFEXT",),
+        {"REFEXT": Way("EGID", _digits, ours_only=True, lenient=True), "DESCRIPTION": Way("address_pod", _address)},
+    ),
+    STAKE_ZONES: Counterpart(
+        "affected_analysis",
+        "gemarea",
+        ("NOM",),
+        {
+            "NOM": Way("GemN"),
+            "POPULATION": Way("sum_people"),
+            "VALIDEDEB": Way("analysis_year", lambda day: day[:_YEAR], ours_only=True),
+        },
+    ),
+}

@@ -1,0 +1,124 @@
+"""Swiss emission values from French traffic, by CNOSSOS-EU."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lbkconv.acoustics import swiss
+from lbkconv.acoustics.levels import energetic_sum_by, level_at_one_metre
+from lbkconv.findings import Place
+from lbkconv.interlis.model.numbers import format_number
+from lbkconv.tasks.emission.by_train import train_emissions
+from lbkconv.tasks.emission.sections import KNOWN
+from lbkconv.tasks.emission.traffic import SECTION, read_traffic
+from lbkconv.tasks.exchange.job import Job
+from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS
+from lbkconv.tasks.exchange.rules import REMOVED
+from lbkconv.tasks.exchange.sheets import Sheet
+from lbkconv.tasks.exchange.values import Unfit
+from lbkconv.text import Text, printable
+
+_REMARK = "CNOSSOS-EU from French traffic (lbkconv); level at 1 m = sound power per metre - 6.02 dB. Parts: "
+_LONGEST_REMARK = 256
+_PARTS, _SPECTRA = "output_Erailway", "input_noise_sonrail"
+_NOT_IN_IDS = re.compile(r"[^0-9A-Za-z_.-]+")
+
+
+def track_columns(arcs: Sheet) -> list[str]:
+    """The extra columns that describe the track, or name the section."""
+    known = {name.upper()[:width] for name in KNOWN for width in (10, None)}
+    return [column for column in arcs.extra if column.upper() in known]
+
+
+class Traffic:
+    def __init__(self, job: Job, arcs: Sheet, path: Path) -> None:
+        self.job, self.arcs = job, arcs
+        key = _joining_column(arcs, path)
+        properties = {column: arcs.table.text(column).to_list() for column in track_columns(arcs)}
+        file = next((source.path for source in arcs.sources.values()), "")
+        self.trains = train_emissions(path, arcs.table.text(key).to_list(), properties=properties, sections_path=file)
+        job.findings += self.trains.findings
+        job.summary += [Text("Traffic rows were matched to the arcs by {column}.", column=printable(key))]
+        job.summary += self.trains.remarks
+        power = np.column_stack([self.trains.lwa_day_and_evening, self.trains.lwa[:, 2]])
+        # The model demands a level from 0 dB up, even for a period without trains.
+        self.parts = np.maximum(level_at_one_metre(power), 0).round(1)
+        self.values = self._values()
+        """The attributes of each arc that has traffic, by row."""
+
+    def _values(self) -> dict[int, dict[str, str]]:
+        trains, size = self.trains, len(self.arcs)
+        counts = np.column_stack([trains.counts[:, :2].sum(axis=1), trains.counts[:, 2]])
+        columns: dict[str, NDArray[Any]] = {}
+        for at, period in enumerate(("day", "night")):
+            total = np.bincount(trains.section, counts[:, at], size).round(1)
+            freight = np.bincount(trains.section, counts[:, at] * trains.freight, size).round(1)
+            k1 = swiss.k1(total).round(1)
+            columns[f"train_number_{period}"], columns[f"train_number_freight_{period[0]}"] = total, freight
+            columns[f"level_correction_{period}"] = k1
+            columns[f"lrE_{period}"] = np.maximum(energetic_sum_by(trains.section, self.parts[:, at], size) + k1, 0)
+        codes: dict[int, list[str]] = {}
+        for row, code in zip(trains.section.tolist(), trains.train.to_list(), strict=True):
+            codes.setdefault(row, []).append(printable(code or ""))
+        return {
+            row: {name: format_number(column[row], 1) for name, column in columns.items()}
+            | {"emodel_railway": "other", "lrE_remark": _remark(names)}
+            for row, names in codes.items()
+        }
+
+    def apply(self, new: Mapping[int, str]) -> None:
+        """`new` has the TIDs of the added arcs, which have their values already."""
+        written = self.arcs.written.objects if self.arcs.written else []
+        old = {row: written[self.arcs.before[row]][0] for row in self.values if row not in new}
+        for row, tid in old.items():
+            try:
+                self.job.editor.set(tid, {name: self.job.values.cell(name, v) for name, v in self.values[row].items()})
+            except Unfit as error:
+                self.job.misfit(self.arcs.place(row), error.text)
+        self._remove_earlier(set(old.values()))
+        cls, sections = self.job.register[_PARTS].cls, {**old, **new}
+        assert cls is not None
+        parts = zip(self.trains.section.tolist(), self.trains.train.to_list(), self.parts.tolist(), strict=True)
+        for row, code, (day, night) in parts:
+            cells = {"leq_part_day": f"{day:.1f}", "leq_part_night": f"{night:.1f}", "segment": sections[row]}
+            wanted = f"{sections[row]}.{_NOT_IN_IDS.sub('_', code or '')[:60]}"
+            self.job.editor.add(cls, wanted, cells, beside=sections[row])
+        text = Text(
+            "{count} section(s) got their levels from the traffic, in {parts} output_Erailway.",
+            count=len(sections),
+            parts=len(self.parts),
+        )
+        self.job.summary.append(text)
+
+    def _remove_earlier(self, sections: set[str]) -> None:
+        for name in (_PARTS, _SPECTRA):
+            objects = self.job.register[name]
+            replaced = objects.written("segment").map(sections.__contains__, False, bool)
+            self.job.editor.remove(filter(None, objects.tids.take(np.flatnonzero(replaced)).to_list()))
+        if sections:
+            text = Text(
+                "The traffic replaces the levels, the remark, the parts and the inputs of {count} {swiss}.",
+                count=len(sections),
+                swiss=COUNTERPARTS[ARCS].swiss,
+            )
+            self.job.findings.append(REMOVED.at(Place(), what=text))
+
+
+def _joining_column(arcs: Sheet, path: Path) -> str:
+    """Of the columns that can name a section, the first that fits most of the traffic's names."""
+    named = {name.upper() for name in read_traffic(path).section.values}
+    own = [column for column in arcs.extra if column.upper() in map(str.upper, SECTION)]
+    # In our tables REFEXT names a whole line, and traffic on it would land on each of its arcs.
+    unique = ["REFEXT"] if len(arcs.table.text("REFEXT").values) == arcs.table.defined("REFEXT").sum() else []
+    return max([*own, "IDMAP", *unique], key=lambda key: len(named & {v.upper() for v in arcs.table.text(key).values}))
+
+
+def _remark(codes: list[str]) -> str:
+    remark = _REMARK + ", ".join(codes)
+    return remark if len(remark) <= _LONGEST_REMARK else remark[: _LONGEST_REMARK - 1] + "…"

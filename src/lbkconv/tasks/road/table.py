@@ -1,0 +1,289 @@
+"""The table of the road model: one row for each road that a receiver hears."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lbkconv.acoustics import road, road_traffic
+from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS
+from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
+from lbkconv.formats.tabular.reading import passed_over, read_grid
+from lbkconv.formats.tabular.text_table import Grid, key, yes_or_no
+from lbkconv.interlis.model.numbers import NUMBER
+from lbkconv.text import Text, listing, quote
+
+VALUE = Rule(
+    "road.value",
+    ERROR,
+    title="A row of the road table cannot be computed",
+    message="{problem}",
+    explanation="A value is missing, impossible, or given in two ways. The row gets no level, nor does its receiver.",
+    fix="Correct the cell. `lbkconv road --help` lists the columns.",
+    identity=by_object("problem"),
+)
+RANGE = Rule(
+    "road.range",
+    WARNING,
+    title="Outside what the road model was made for",
+    message="{problem}",
+    explanation="The model of 1988 holds for 45 to 130 km/h (heavy vehicles 90), weighted gradients to 10 % and "
+    "distances to 150 m, and asks for measurements where trams matter.",
+    fix="Take the level as an estimate, or measure.",
+    identity=by_object("problem"),
+)
+COLUMN = Rule(
+    "road.column",
+    WARNING,
+    title="A column of the road table is not used",
+    message="{problem}",
+    explanation="Other columns are copied to the output, so a misspelt one would leave its default in force.",
+    fix="Correct the header.",
+    identity=by_object("problem"),
+)
+RECEIVER = Rule(
+    "road.receiver",
+    WARNING,
+    title="A receiver's rows do not give a full verdict",
+    message="{problem}",
+    explanation="Rows with the same receiver and period are added, and the sum is set against that period's limits.",
+    fix="Give every road of the receiver for each period.",
+    identity=by_object("problem"),
+)
+
+_FLOW, _DAILY, _SHARE = (0, 50_000), (0, 500_000), (0, 1)
+_COUNTS = [f"count_{hour}" for hour in road_traffic.COUNTED_HOURS]
+_RANGES: dict[str, tuple[float, float]] = {
+    **dict.fromkeys(("n1_up", "n1_down", "n2_up", "n2_down", "n1", "n2", "n_tram", "n_tram_night", *_COUNTS), _FLOW),
+    **dict.fromkeys(("tjm", "count_daily"), _DAILY),
+    **dict.fromkeys(("b0", "b1", "b2", "tram_b0", "tram_b1"), _SHARE),
+    **dict.fromkeys(("v1_kmh", "v2_kmh"), (0, 300)),
+    **dict.fromkeys(("distance_m", "tram_distance_m", "street_width_m"), (0.1, 10_000)),
+    "count_days": (1, 31),
+    "month": (1, 12),
+    "e_tram": (20, 90),
+    "tram_leq": (0, 150),
+    "k2": (-5, 0),
+    "gradient_pct": (-100, 100),
+    "surface_db": (-10, 10),
+    "do_closed_db": (0, 40),
+    "angle_deg": (0.1, 360),
+    "building_height_m": (0, 500),
+    "height_m": (-1000, 1000),
+}
+_DEFAULTS = {"k2": -5, "angle_deg": 180} | dict.fromkeys(
+    ("gradient_pct", "surface_db", "b0", "b1", "b2", "do_closed_db"), 0
+)
+_WORDS = {
+    "period": {"day": "day", "night": "night", "jour": "day", "nuit": "night", "Tag": "day", "Nacht": "night"},
+    "road_type": {name: name for name in road_traffic.ROAD_TYPES} | {"RD": "RC"},
+    "setting": {"town": "town", "regional": "regional", "ville": "town", "Stadt": "town"},
+    "sensitivity": {
+        f"{prefix}{word}": name
+        for prefix in ("", "ES", "DS")
+        for number, name in enumerate(SENSITIVITY_LEVELS, 1)
+        for word in (name, number)
+    },
+}
+COLUMNS = [*_RANGES, *_WORDS, "receiver", "add_mopeds", "business"]
+_TRAMS = ("n_tram", "n_tram_night")
+_HOURLY = ("n1_up", "n1_down", "n2_up", "n2_down", "n1", "n2")
+
+
+@dataclass
+class Case:
+    """One row in one period. A row with daily traffic and no period gives two."""
+
+    row: int
+    receiver: str | None
+    period: str | None = None
+    inputs: dict[str, float] = field(default_factory=dict)
+    """The fields of `road.Roads`, and `tjm` if it was used. Empty if the row has an error."""
+    sensitivity: str | None = None
+    business: bool = False
+
+
+class _Fault(Exception):
+    def __init__(self, name: str, problem: Text) -> None:
+        self.name, self.problem = name, problem
+
+
+def read_road_table(path: Path) -> tuple[Grid, list[Case], list[Finding]]:
+    grid = read_grid(path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers"))
+    grid.require("distance_m")
+    columns = {name: grid.text(name).to_list() for name in COLUMNS if grid.find(name) is not None}
+    cases: list[Case] = []
+    findings = list(passed_over(grid))
+    for at in range(len(grid)):
+        cells = {name: cell for name, column in columns.items() if (cell := column[at]) not in (None, "-", "–")}
+        row = _Row(grid, at, {name: cell for name, cell in cells.items() if cell}, findings)
+        try:
+            cases += list(row.cases())
+        except _Fault as fault:
+            findings.append(VALUE.at(grid.place(at, fault.name, cells.get("receiver")), problem=fault.problem))
+            cases.append(Case(at, cells.get("receiver")))
+    return grid, cases, findings
+
+
+@dataclass
+class _Row:
+    grid: Grid
+    at: int
+    cells: dict[str, str]
+    findings: list[Finding]
+
+    def cases(self) -> Iterator[Case]:
+        period, tjm = self.word("period"), self.daily_traffic()
+        shared = self.path() | {name: self.number(name, default) for name, default in _DEFAULTS.items()}
+        shared["e_tram"] = self.tram_emission()
+        if "building_height_m" in self.cells or "street_width_m" in self.cells:
+            shared["b0"] *= road.reflects(self.number("building_height_m"), self.number("street_width_m"))
+        both = tjm is not None and period is None
+        if "n_tram_night" in self.cells and not (both or period):
+            raise _Fault("period", Text("{name} is missing.", name="period"))
+        for when in ("day", "night") if both else (period,):
+            flows = self.hourly_flows() if tjm is None else self.flows_from(tjm, night=when == "night")
+            trams = self.number("n_tram", 0)
+            if when == "night":
+                trams = self.number("n_tram_night", None if both and trams else trams)
+            inputs = shared | flows | self.speeds(flows) | {"n_tram": trams}
+            self.doubt_trams(trams, flows)
+            yield Case(
+                self.at, self.cells.get("receiver"), when, inputs, self.word("sensitivity"), self.flag("business")
+            )
+
+    def path(self) -> dict[str, float]:
+        return {"distance_m": road.path_length(self.number("distance_m"), self.number("height_m", 0))}
+
+    def speeds(self, flows: dict[str, float]) -> dict[str, float]:
+        light = self.number("v1_kmh", None if flows["n1_up"] + flows["n1_down"] else self.number("v2_kmh", 0))
+        needed = flows["n2_up"] + flows["n2_down"] and "v1_kmh" not in self.cells
+        heavy = self.number("v2_kmh", None if needed else light)
+        return {"v1_kmh": light, "v2_kmh": heavy}
+
+    def hourly_flows(self) -> dict[str, float]:
+        flows: dict[str, float] = {}
+        for both in ("n1", "n2"):
+            up, down = f"{both}_up", f"{both}_down"
+            self.one_of((both,), (up, down))
+            half = self.number(both, 0) / 2
+            flows |= {up: self.number(up, half), down: self.number(down, half)}
+        return flows
+
+    def flows_from(self, tjm: float, *, night: bool) -> dict[str, float]:
+        mopeds = self.flag("add_mopeds")
+        light, heavy = road_traffic.hourly_flows(tjm, self.word("road_type"), night=night, add_mopeds=mopeds)
+        return {"tjm": tjm, "n1_up": light / 2, "n1_down": light / 2, "n2_up": heavy / 2, "n2_down": heavy / 2}
+
+    def daily_traffic(self) -> float | None:
+        motor = self.one_of(_HOURLY, ("tjm",), ("count_daily",), tuple(_COUNTS))
+        if not motor and self.cells.keys().isdisjoint(_TRAMS):
+            raise _Fault("n1_up", Text("The row has no traffic: give hourly flows, tjm or counts."))
+        if "tjm" in self.cells:
+            return self.number("tjm")
+        if self.cells.keys().isdisjoint(("count_daily", *_COUNTS)):
+            return None
+        kind = self.needed_word("road_type")
+        daily = self.numbers("count_daily") if "count_daily" in self.cells else [self.from_short_counts(kind)]
+        days = self.numbers("count_days") if len(daily) > 1 else [1.0]
+        months = self.numbers("month")
+        if not len(daily) == len(days) == len(months) or any(month % 1 for month in months):
+            raise _Fault("month", Text("Each daily count needs one whole month and one number of days."))
+        setting = kind if kind == "RGD" else self.needed_word("setting")
+        return road_traffic.annual_mean(daily, days, [int(month) for month in months], setting)
+
+    def from_short_counts(self, kind: str) -> float:
+        hours = [hour for hour in road_traffic.COUNTED_HOURS if f"count_{hour}" in self.cells]
+        daily = {hour: road_traffic.daily_from_hour(self.numbers(f"count_{hour}"), hour, kind) for hour in hours}
+        night = daily.pop("22_23", None)
+        day = sum(daily.values()) / len(daily) if daily else None
+        if day is None or night is None:
+            self.doubt(f"count_{hours[0]}", Text("Short counts should be made both by day and by night."))
+            return day or night or 0.0
+        if abs(day - night) > road_traffic.COUNTS_AGREE * (day + night) / 2:
+            problem = Text(
+                "The counts give {day} vehicles a day by day and {night} by night, over 20 % apart: "
+                "count for two weeks.",
+                day=round(day),
+                night=round(night),
+            )
+            self.doubt("count_22_23", problem)
+        return (day + night) / 2
+
+    def tram_emission(self) -> float:
+        if not self.one_of(("e_tram",), ("tram_leq",)) or "e_tram" in self.cells:
+            return self.number("e_tram", road.TRAM_EMISSION)
+        passes = [self.tram_pass(part) for part in self.parts("tram_leq")]
+        if len(passes) < road.TRAM_PASSES:
+            self.doubt("tram_leq", Text("Only {count} tram passes were measured; 5 are asked for.", count=len(passes)))
+        surroundings = self.number("tram_distance_m"), self.number("tram_b0", 0), self.number("tram_b1", 0)
+        return road.measured_tram_emission(passes, *surroundings)
+
+    def tram_pass(self, written: str) -> float:
+        """A Leq, or the seconds spent at each level: 4@70+6@75."""
+        if "@" not in written:
+            return self.parse("tram_leq", written)
+        classes = [part.partition("@") for part in written.split("+")]
+        seconds = [self.parse("tram_leq", time, (0.01, 3600)) for time, _, _ in classes]
+        return road.pass_level(seconds, [self.parse("tram_leq", level) for _, _, level in classes])
+
+    def doubt_trams(self, trams: float, flows: dict[str, float]) -> None:
+        total = trams + sum(flow for name, flow in flows.items() if name != "tjm")
+        if trams > road.TRAM_SHARE * total and self.cells.keys().isdisjoint(("e_tram", "tram_leq")):
+            self.doubt("n_tram", Text("Trams are over 10 % of the traffic: measure them, and give e_tram or tram_leq."))
+
+    def doubt(self, name: str, problem: Text) -> None:
+        self.findings.append(RANGE.at(self.grid.place(self.at, name, self.cells.get("receiver")), problem=problem))
+
+    def one_of(self, *ways: tuple[str, ...]) -> bool:
+        given = [next(name for name in way if name in self.cells) for way in ways if self.cells.keys() & way]
+        if len(given) > 1:
+            raise _Fault(given[0], Text("{one} and {other} say the same: give one.", one=given[0], other=given[1]))
+        return bool(given)
+
+    def cell(self, name: str) -> str:
+        if name not in self.cells:
+            raise _Fault(name, Text("{name} is missing.", name=name))
+        return self.cells[name]
+
+    def number(self, name: str, default: float | None = None) -> float:
+        return default if default is not None and name not in self.cells else self.parse(name, self.cell(name))
+
+    def parts(self, name: str) -> list[str]:
+        return re.split("[/;|]", self.cell(name))
+
+    def numbers(self, name: str) -> list[float]:
+        return [self.parse(name, part) for part in self.parts(name)]
+
+    def parse(self, name: str, written: str, limits: tuple[float, float] | None = None) -> float:
+        written = written.removesuffix("%" if name == "gradient_pct" else "").strip()
+        spelled = self.grid.number(written, name) or ""
+        value = float(spelled) if NUMBER.fullmatch(spelled) else math.nan
+        least, most = limits or _RANGES[name]
+        if not least <= value <= most:
+            allowed = Text("a number from {least} to {most}", least=least, most=most)
+            raise _wrong(name, written, allowed)
+        return value
+
+    def word(self, name: str) -> str | None:
+        return self.needed_word(name) if name in self.cells else None
+
+    def needed_word(self, name: str) -> str:
+        meanings = {key(word): meaning for word, meaning in _WORDS[name].items()}
+        if (written := key(self.cell(name))) not in meanings:
+            raise _wrong(name, self.cell(name), Text("one of {words}", words=listing(dict.fromkeys(meanings.values()))))
+        return meanings[written]
+
+    def flag(self, name: str) -> bool:
+        if (answer := yes_or_no(self.cells.get(name, "no"))) is None:
+            raise _wrong(name, self.cells[name], Text("one of {words}", words="yes, no"))
+        return answer
+
+
+def _wrong(name: str, value: str, allowed: Text) -> _Fault:
+    return _Fault(
+        name, Text("{name} is {value}, but should be {allowed}.", name=name, value=quote(value), allowed=allowed)
+    )
