@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from string import Formatter
-from typing import Final, Literal, NamedTuple
+from typing import Any, Final, Literal, NamedTuple
 
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 Severity = Literal["error", "warning", "note"]
 ERROR: Final = "error"
@@ -107,6 +107,8 @@ class Rule:
     explanation: str
     fix: str
     identity: Identity
+    plural: str = ""
+    """The message for a `count` above one, where it differs."""
     unchecked: bool = False
     """Its findings say that something was not checked, and reports list them as such."""
     habit: tuple[str, ...] | None = None
@@ -123,12 +125,18 @@ class Rule:
         if RULES.setdefault(self.id, self) != self:
             raise ValueError(f"the rule {self.id} is defined twice")
 
+    def text(self, /, **values: Any) -> Text:
+        """The message with its values."""
+        if self.plural:
+            return Plural(self.message, self.plural, **values)
+        return Text(self.message, **values)
+
     def at(self, place: Place, /, **values: object) -> Finding:
-        return Finding(self.id, self.severity, Text(self.message, **values), *place)
+        return Finding(self.id, self.severity, self.text(**values), *place)
 
     def at_each(self, places: Iterable[Place], /, **values: object) -> list[Finding]:
         """The same message at many places."""
-        text = Text(self.message, **values)
+        text = self.text(**values)
         return [Finding(self.id, self.severity, text, *place) for place in places]
 
 

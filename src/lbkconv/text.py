@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import copy
+import operator
 import re
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
+from typing import Self, SupportsIndex
 
-LANGUAGES = ("en", "de", "fr")
-_LOCALES = Path(__file__).parent / "locales"
+from lbkconv.locales import TRANSLATED, catalogue
+
+LANGUAGES = ("en", *TRANSLATED)
 _SHOWN_CHARACTERS = 80
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -29,9 +31,18 @@ class Text:
         self.values = values
 
     def render(self, lang: str = "en") -> str:
-        template = self.template if lang == "en" else translations(lang).get(self.template, self.template)
         values = {name: v.render(lang) if isinstance(v, Text) else v for name, v in self.values.items()}
-        return template.format_map(values).strip()
+        return self._template_in(lang).format_map(values).strip()
+
+    def with_values(self, **values: object) -> Self:
+        """The same sentence with some of its values replaced."""
+        changed = copy.copy(self)
+        changed.values = self.values | values
+        return changed
+
+    def _template_in(self, lang: str) -> str:
+        # To gettext, the empty text stands for the catalogue's header.
+        return catalogue(lang).gettext(self.template) if self.template else ""
 
     def __str__(self) -> str:
         return self.render()
@@ -46,15 +57,22 @@ class Text:
         return hash(self.render())
 
 
-@cache
-def translations(lang: str) -> dict[str, str]:
-    """English template to translated template."""
-    import tomllib
+class Plural(Text):
+    """A Text whose wording depends on its value `count`, by the rule of each language.
 
-    merged: dict[str, str] = {}
-    for path in sorted((_LOCALES / lang).glob("*.toml")):
-        merged.update(tomllib.loads(path.read_text(encoding="utf-8")))
-    return merged
+    >>> str(Plural("{count} object", "{count} objects", count=2))
+    '2 objects'
+    """
+
+    __slots__ = ("count", "plural")
+
+    def __init__(self, singular: str, plural: str, /, *, count: SupportsIndex, **values: object) -> None:
+        super().__init__(singular, count=count, **values)
+        self.plural = plural
+        self.count = operator.index(count)
+
+    def _template_in(self, lang: str) -> str:
+        return catalogue(lang).ngettext(self.template, self.plural, self.count)
 
 
 def printable(value: str) -> str:

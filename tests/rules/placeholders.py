@@ -35,9 +35,9 @@ def _sentence(templates, keywords=()):
 
 
 def sentences_in(source):
-    """One for each call of Text."""
+    """One for each call of Text or Plural."""
     for call in ast.walk(ast.parse(source)):
-        if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "Text":
+        if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("Text", "Plural"):
             templates = [template for argument in call.args for template in _literals(argument)]
             keywords = [keyword.arg for keyword in call.keywords if keyword.arg]
             yield _sentence(templates, keywords)

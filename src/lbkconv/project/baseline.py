@@ -134,7 +134,7 @@ class Baseline:
             elif name in NAMING_FILES:
                 path = next((path for path in (str(value), str(value).rpartition(":")[0]) if path in paths), None)
                 values[name] = self._name(path) if path else value
-        return Text(text.template, **values)
+        return text.with_values(**values)
 
 
 def _read(path: StrPath) -> Counter[Entry]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from lbkconv.findings import ERROR, NOTE, RULES, WARNING, Finding, Report
 from lbkconv.reports import models as used_models
-from lbkconv.text import Text, listing
+from lbkconv.text import Plural, Text, listing
 
 SEVERITY_NAMES = {ERROR: Text("error"), WARNING: Text("warning"), NOTE: Text("note")}
 _BATCH = 1000
@@ -102,8 +102,8 @@ def counts(report: Report) -> dict[str, int]:
 def verdict(report: Report) -> Text:
     errors, warnings, _ = counts(report).values()
     numbers = {
-        "errors": Text("1 error") if errors == 1 else Text("{count} errors", count=errors),
-        "warnings": Text("1 warning") if warnings == 1 else Text("{count} warnings", count=warnings),
+        "errors": Plural("{count} error", "{count} errors", count=errors),
+        "warnings": Plural("{count} warning", "{count} warnings", count=warnings),
     }
     if report.valid:
         return Text("Valid: {errors}, {warnings}.", **numbers)

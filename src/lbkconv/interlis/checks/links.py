@@ -95,7 +95,7 @@ def _link_objects(scope: Scope) -> Iterator[Finding]:
     most = declared.max if declared and cls.identified else 1
     repeats, firsts = _beyond(list(ends.values()), len(rows) if most is None else most)
     for line, place in zip(table.line[rows[firsts]].tolist(), scope.places(rows[repeats]), strict=True):
-        problem = Text(DUPLICATE_LINK.message, association=cls.name, line=line)
+        problem = DUPLICATE_LINK.text(association=cls.name, line=line)
         if cls.identified:
             yield SURPLUS_LINK.at(place, problem=problem)
         else:

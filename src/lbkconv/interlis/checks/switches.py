@@ -59,14 +59,15 @@ class _Member(NamedTuple):
 class _WithKey(Text):
     """A message after the model's own name for the object. Its values stay, so that a baseline still knows it."""
 
-    __slots__ = ("keys",)
+    __slots__ = ("keys", "plain")
 
     def __init__(self, plain: Text, keys: dict[str, str]) -> None:
         super().__init__(plain.template, **plain.values)
         self.keys = keys
+        self.plain = plain
 
     def render(self, lang: str = "en") -> str:
-        return f"{self.keys[lang]}: {super().render(lang)}"
+        return f"{self.keys[lang]}: {self.plain.render(lang)}"
 
 
 def with_switches(report: Report, dataset: Dataset, options: Options) -> Report:

@@ -70,7 +70,7 @@ def _report(scope: Scope, name: str, column: TextColumn, faults: dict[int, Fault
         return
     path = scope.path(name)
     texts = {
-        code: Text(fault.rule.message, name=path, value=quote(column.values[code]), **fault.values)
+        code: fault.rule.text(name=path, value=quote(column.values[code]), **fault.values)
         for code, fault in faults.items()
     }
     rows = np.flatnonzero(np.isin(column.codes, list(faults)))

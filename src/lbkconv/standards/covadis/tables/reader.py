@@ -177,4 +177,4 @@ def _shown(error: LbkconvError, file: TableFile) -> Text:
     shown = file.shown
     if file.format != "other":
         shown = shown[: len(shown) - len(file.path.suffix)] + Path(str(error.text.values["path"])).suffix
-    return Text(error.text.template, **error.text.values | {"path": shown})
+    return error.text.with_values(path=shown)
