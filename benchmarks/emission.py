@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from lbkconv.formats.gis.layers import Field, Layer, write_layer
+from lbkconv.formats.gis.layers import GisField, GisLayer, write_layer
 from lbkconv.interlis.dataset.geometry import GeometryColumn, line
 from lbkconv.interlis.dataset.text_column import TextColumn
 
@@ -22,20 +22,25 @@ RUNS = 3
 
 def write(folder, name, fields, rows, geometry=None):
     columns = {field.name: TextColumn.of([str(row[at]) for row in rows]) for at, field in enumerate(fields)}
-    write_layer(Layer(name, fields, columns, geometry, "EPSG:2154"), folder, "shp")
+    write_layer(GisLayer(name, fields, columns, geometry, "EPSG:2154"), folder, "shp")
 
 
 def generate(folder, size):
     """Speeds vary more than in real networks, so that few rows share a computation."""
     pick = random.Random(size)
-    identifier = Field("IDTRONCON", "text", 32)
-    fields = [identifier, Field("VMAXINFRA", "integer", 3), Field("BASEVOIE", "text", 1), Field("JOINTRAIL", "text", 1)]
+    identifier = GisField("IDTRONCON", "text", 32)
+    fields = [
+        identifier,
+        GisField("VMAXINFRA", "integer", 3),
+        GisField("BASEVOIE", "text", 1),
+        GisField("JOINTRAIL", "text", 1),
+    ]
     rows = [(f"s{n}", pick.randint(30, 320), pick.choice("CCWN"), pick.choice("NNS")) for n in range(size)]
     tracks = [line((700_000 + 10 * n + k, 6_600_000 + 30 * k, 200) for k in range(8)) for n in range(size)]
     write(folder, "sections", fields, rows, GeometryColumn.of("line", tracks))
-    counts = [Field(name, "decimal", 6, 1) for name in ("TDIURNE", "TSOIR", "TNUIT")]
+    counts = [GisField(name, "decimal", 6, 1) for name in ("TDIURNE", "TSOIR", "TNUIT")]
     rows = [(f"s{n}", train, *(pick.randint(0, 400) / 10 for _ in counts)) for n in range(size) for train in TRAINS]
-    write(folder, "traffic", [identifier, Field("ENGMOTEUR", "text", 20), *counts], rows)
+    write(folder, "traffic", [identifier, GisField("ENGMOTEUR", "text", 20), *counts], rows)
     return folder / "sections.shp", folder / "traffic.dbf"
 
 

@@ -8,7 +8,7 @@ import pyproj
 
 from lbkconv.api.covadis import covadis_to_xtf, xtf_to_covadis
 from lbkconv.api.diff import diff
-from lbkconv.formats.gis.layers import Field, Layer, read_layer, stored_as, stored_name, write_layer
+from lbkconv.formats.gis.layers import GisField, GisLayer, read_layer, stored_as, stored_name, write_layer
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.geometry import GeometryColumn
@@ -96,13 +96,13 @@ class Converted:
 
     def save(self, table, rows, *, extra=(), without=()):
         old = read_layer(self.path(table))
-        fields = [field for field in old.fields if field.name not in without] + [Field(*each) for each in extra]
+        fields = [field for field in old.fields if field.name not in without] + [GisField(*each) for each in extra]
         cells = {f.name: stored_as(TextColumn.of([row.get(f.name) for row in rows]), f, self.to) for f in fields}
         shapes = old.geometry and GeometryColumn.of(old.geometry.kind, [row["geometry"] for row in rows])
         if shapes is not None and not np.isnan(shapes.xyz[:, 2]).all():
             shapes.xyz[:, 2] = np.nan_to_num(shapes.xyz[:, 2])  # as QGIS does
         self.delete(table)
-        write_layer(Layer(old.name, fields, cells, shapes, old.crs), self.folder, self.to)
+        write_layer(GisLayer(old.name, fields, cells, shapes, old.crs), self.folder, self.to)
 
     def edit(self, table, row, **cells):
         rows = self.rows(table)

@@ -1,5 +1,6 @@
 """The HTML report, as a reader uses it in a browser."""
 
+import gettext
 import hashlib
 import math
 import shutil
@@ -65,11 +66,11 @@ def test_each_part_of_a_table_is_hashed(tmp_path):
 
 
 def test_every_word_is_translated(monkeypatch):
-    class Marks(dict):
-        def get(self, template, default):
+    class Marks(gettext.NullTranslations):
+        def gettext(self, template):
             return f"«{template}»"
 
-    monkeypatch.setattr(lbkconv.text, "translations", lambda lang: Marks())
+    monkeypatch.setattr(lbkconv.text, "catalogue", lambda lang: Marks())
     text = rendered("html", mixed(), lang="de")
     assert '<html lang="de">' in text
     assert all(f"«{word}»" in text for word in ("Findings", "Night", "Zoom in", "Show more", "Not checked", "Fix"))

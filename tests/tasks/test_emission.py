@@ -7,7 +7,7 @@ import pytest
 from lbkconv.api.emission import emission
 from lbkconv.api.stock import train_emission
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.gis.layers import Field, Layer, write_layer
+from lbkconv.formats.gis.layers import GisField, GisLayer, write_layer
 from lbkconv.interlis.dataset.geometry import GeometryColumn, line
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.tasks.emission.by_train import train_emissions
@@ -147,8 +147,10 @@ def test_gis_files_by_an_independent_reader(tmp_path, suffix):
     fiona = pytest.importorskip("fiona")
     track = [(700000.0, 6600000.0, 5.0), (700100.5, 6600000.0, 6.0)]
     columns = {"IDTRONCON": TextColumn.of(["a", "é"]), "VMAXINFRA": TextColumn.of(["80", "80"])}
-    fields = [Field("IDTRONCON", "text", 8), Field("VMAXINFRA", "integer", 3)]
-    write_layer(Layer("s", fields, columns, GeometryColumn.of("line", [line(track)] * 2), "EPSG:2154"), tmp_path, "shp")
+    fields = [GisField("IDTRONCON", "text", 8), GisField("VMAXINFRA", "integer", 3)]
+    write_layer(
+        GisLayer("s", fields, columns, GeometryColumn.of("line", [line(track)] * 2), "EPSG:2154"), tmp_path, "shp"
+    )
     (tmp_path / "t.csv").write_text(HEADER + HOURLY_CORAIL, encoding="utf-8")
     arguments = ["emission", tmp_path / "s.shp", "--traffic", tmp_path / "t.csv", "-o", tmp_path / f"out.{suffix}"]
     assert [run_cli(*arguments, *force).status for force in ([], [], ["--force"])] == [0, 2, 0]
@@ -203,9 +205,9 @@ def test_words_of_a_spectrum_may_be_singular_or_plural():
 
 
 def test_an_identifier_in_a_decimal_column_meets_its_traffic(tmp_path):
-    fields = [Field("IDTRONCON", "decimal", 10, 2), Field("VMAXINFRA", "integer", 3)]
+    fields = [GisField("IDTRONCON", "decimal", 10, 2), GisField("VMAXINFRA", "integer", 3)]
     columns = {"IDTRONCON": TextColumn.of(["10"]), "VMAXINFRA": TextColumn.of(["80"])}
-    write_layer(Layer("s", fields, columns, None, None), tmp_path, "shp")
+    write_layer(GisLayer("s", fields, columns, None, None), tmp_path, "shp")
     (tmp_path / "t.csv").write_text(HEADER + "10,CORAIL,160,12,4,8\n", encoding="utf-8")
     assert emission(tmp_path / "s.dbf", tmp_path / "t.csv", tmp_path / "out.csv").findings == ()
     assert float(rows_of(tmp_path / "out.csv")[0]["LWA_D"]) == near(CORAIL_AT_80)

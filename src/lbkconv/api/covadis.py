@@ -30,7 +30,7 @@ from lbkconv.tasks.reading import read_paths
 from lbkconv.text import Text, listing, printable, quote
 
 
-class Request(NamedTuple):
+class ExchangeOptions(NamedTuple):
     """The options of `xtf_to_covadis`."""
 
     output: StrPath
@@ -63,11 +63,11 @@ def xtf_to_covadis(
 
     Raises LbkconvError if an input is no register, or if the output exists and `force` is not set.
     """
-    request = Request(output, to, department, crs, estimate, ignore_errors, modeldirs, catalogs, force)
+    request = ExchangeOptions(output, to, department, crs, estimate, ignore_errors, modeldirs, catalogs, force)
     return convert_register(paths, request)
 
 
-def convert_register(paths: Sequence[StrPath], request: Request, progress: Progress | None = None) -> Report:
+def convert_register(paths: Sequence[StrPath], request: ExchangeOptions, progress: Progress | None = None) -> Report:
     modeldirs = as_list(request.modeldirs)
     copies = Copies(modeldirs)
     request = request._replace(modeldirs=modeldirs, catalogs=copies.of(as_list(request.catalogs)))
@@ -75,7 +75,7 @@ def convert_register(paths: Sequence[StrPath], request: Request, progress: Progr
         return copies.named(_convert_local_register(copies.of(paths), request, progress))
 
 
-def _convert_local_register(paths: Sequence[StrPath], request: Request, progress: Progress | None) -> Report:
+def _convert_local_register(paths: Sequence[StrPath], request: ExchangeOptions, progress: Progress | None) -> Report:
     output, force = request.output, request.force
     table_format, department = _table_format(request.to), _department(request.department)
     library = ModelLibrary(as_list(request.modeldirs))

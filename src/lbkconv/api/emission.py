@@ -45,8 +45,8 @@ def emission(
     features = traffic_sections.read_network(source, geometry=suffix != ".csv")
     if suffix == ".shp" and features.geometry is None:
         raise LbkconvError(Text("{path} has no geometry for a shapefile: write .csv or .gpkg.", path=sections))
-    grid, side_tables = traffic_sections.with_side_tables(features.grid, source)
-    network = traffic_sections.read_sections(grid)
+    text_table, side_tables = traffic_sections.with_side_tables(features.text_table, source)
+    network = traffic_sections.read_sections(text_table)
     flows = compute_flows(network, Path(traffic), sheets=sheets, per_hour=per_hour)
     findings = [*flows.findings, *passed_over(*side_tables), *traffic_sections.lost_geometry(features)]
     columns = section_columns(network, flows, bands=bands)
@@ -65,7 +65,7 @@ def emission(
     summary = Text(
         "{path}: {sections} section(s), {incomplete} incomplete; {resolved} of {codes} train codes resolved.",
         path=output,
-        sections=len(grid),
+        sections=len(text_table),
         incomplete=int((~flows.complete).sum()),
         resolved=len(flows.trains),
         codes=len(flows.codes),

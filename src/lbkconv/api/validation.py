@@ -16,7 +16,7 @@ from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.habits import with_habits_folded
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.tasks.checking import Request, check_together
+from lbkconv.tasks.checking import CheckRequest, check_together
 from lbkconv.tasks.fetching import as_list, with_addresses
 from lbkconv.tasks.reading import read_paths
 from lbkconv.tasks.selection import rules_for, selected
@@ -66,7 +66,7 @@ def validate(
     (False, 'km_to')
     """
     only, but = ([str(rule) for rule in as_list(given)] for given in (select, ignore))
-    request = Request(
+    request = CheckRequest(
         paths,
         as_list(modeldirs),
         as_list(catalogs),
@@ -84,7 +84,7 @@ def validate(
 class _Plain:
     """Named files and no more: the usual case does not pay for the imports of a Gate."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: CheckRequest) -> None:
         self.request = request
         self.files = request.paths
         self.inputs = [*request.paths, *request.refdata]
@@ -96,7 +96,7 @@ class _Plain:
         return dataset, replace(report, strict=request.strict)
 
 
-def prepare(request: Request) -> _Plain | Gate:
+def prepare(request: CheckRequest) -> _Plain | Gate:
     """Do all that may fail quickly. The result knows its `files` and `inputs`, and can `run`."""
     for selector in (*request.select, *request.ignore):
         rules_for(selector)
@@ -107,7 +107,7 @@ def prepare(request: Request) -> _Plain | Gate:
     return Gate(request)
 
 
-def _needs_gate(request: Request) -> bool:
+def _needs_gate(request: CheckRequest) -> bool:
     if request.configs or request.nearest_config or request.meta_config is not None:
         return True
     if request.baseline is not None or request.update_baseline or request.separate:

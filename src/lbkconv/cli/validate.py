@@ -19,7 +19,7 @@ from lbkconv.text import Text, quote
 
 if TYPE_CHECKING:
     from lbkconv.interlis.checks.context import Options
-    from lbkconv.tasks.checking import Request
+    from lbkconv.tasks.checking import CheckRequest
 
 EXAMPLES = """\
 lbkconv validate register.xtf --catalog codes.xml
@@ -172,10 +172,10 @@ def _proxy(args: argparse.Namespace) -> AbstractContextManager[None]:
     return through_proxy(args.proxy, args.proxyPort)
 
 
-def _request(args: argparse.Namespace) -> Request:
-    from lbkconv.tasks.checking import Request
+def _request(args: argparse.Namespace) -> CheckRequest:
+    from lbkconv.tasks.checking import CheckRequest
 
-    return Request(
+    return CheckRequest(
         paths=args.paths,
         modeldirs=args.modeldirs,
         catalogs=args.catalogs,

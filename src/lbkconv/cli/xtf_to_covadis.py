@@ -32,9 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from lbkconv.api.covadis import Request, convert_register
+    from lbkconv.api.covadis import ExchangeOptions, convert_register
 
-    request = Request(*(getattr(args, name) for name in Request._fields))
+    request = ExchangeOptions(*(getattr(args, name) for name in ExchangeOptions._fields))
     with reading_progress(args.paths, common.language(args)) as progress:
         report = convert_register(args.paths, request, progress)
     if args.ignore_errors:

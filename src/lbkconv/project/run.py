@@ -19,7 +19,7 @@ from lbkconv.project.catalogs import TRANSFERS, Catalogs
 from lbkconv.project.deliveries import check_each, files_near, plan
 from lbkconv.project.discovery import Delivery
 from lbkconv.project.setup import Setup
-from lbkconv.tasks.checking import Request, check_together
+from lbkconv.tasks.checking import CheckRequest, check_together
 from lbkconv.tasks.selection import ALWAYS, is_class, kept_rules, overridden, selected
 from lbkconv.text import Text, did_you_mean, listing, quote
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 class Gate:
     """Reads the configuration and finds the deliveries at once, so that a mistake does not wait for a long run."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: CheckRequest) -> None:
         self._setup = Setup(request)
         self._copies = self._setup.copies
         self._classes: set[str] = set()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from lbkconv.addresses import is_address
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding
-from lbkconv.tasks.checking import Request, model_folders
+from lbkconv.tasks.checking import CheckRequest, model_folders
 from lbkconv.tasks.fetching import Copies
 from lbkconv.text import Text
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Setup:
     """Reads every configuration and fetches every address. The files of its `request` are all local."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: CheckRequest) -> None:
         self.request = request
         self.config: Config | None = None
         """From lbkconv.toml."""

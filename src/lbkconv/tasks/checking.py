@@ -24,7 +24,7 @@ _DATA_FOLDER = re.compile("%(?:ITF|XTF)_DIR")
 
 
 @dataclass(frozen=True)
-class Request:
+class CheckRequest:
     paths: Sequence[StrPath]
     modeldirs: Sequence[StrPath] = ()
     catalogs: Sequence[StrPath] = ()
@@ -49,7 +49,7 @@ class Request:
 
 def check_together(
     paths: Sequence[StrPath],
-    request: Request,
+    request: CheckRequest,
     progress: Progress | None = None,
     catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]] = lambda library, dataset: (),
 ) -> tuple[Dataset, Report]:

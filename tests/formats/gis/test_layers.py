@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis.layers import (
     DamagedTable,
-    Field,
-    Layer,
+    GisField,
+    GisLayer,
     read_layer,
     spell,
     stored_as,
@@ -22,11 +22,11 @@ from tests.covadis_delivery import patch_dbf
 
 FORMATS = ["shp", "tab", "mif"]
 FIELDS = [
-    Field("NAME", "text", 12),
-    Field("COUNT", "integer"),
-    Field("AREA", "decimal", 10, 1),
-    Field("DAY", "date"),
-    Field("FLAG", "logical"),
+    GisField("NAME", "text", 12),
+    GisField("COUNT", "integer"),
+    GisField("AREA", "decimal", 10, 1),
+    GisField("DAY", "date"),
+    GisField("FLAG", "logical"),
 ]
 CELLS = {
     "NAME": ['Été, "x"', "b", None],
@@ -40,7 +40,7 @@ POINTS = [point(700000.123, 6600000.457), None, point(1200000.001, 6100000.999)]
 
 def example(**changes):
     columns = {name: TextColumn.of(changes.get(name, cells)) for name, cells in CELLS.items()}
-    return Layer("T", FIELDS, columns, GeometryColumn.of("point", changes.get("points", POINTS)), "EPSG:2154")
+    return GisLayer("T", FIELDS, columns, GeometryColumn.of("point", changes.get("points", POINTS)), "EPSG:2154")
 
 
 def written(folder, format, layer=None):
@@ -191,7 +191,7 @@ def test_garbled_files_give_a_layer_or_a_message(tmp_path, format):
             outcomes.add(type(read_layer(folder / f"T.{format}", geometry=False)))
         except LbkconvError as error:
             outcomes.add(type(error))
-    assert outcomes == {Layer, DamagedTable}
+    assert outcomes == {GisLayer, DamagedTable}
 
 
 @pytest.mark.parametrize(
@@ -216,7 +216,7 @@ def test_writing_refuses_to_change_a_value(tmp_path, format, changes, words):
 
 
 def test_writing_refuses_to_cut_a_name(tmp_path):
-    layer = Layer("T", [Field("REFERENTIEL", "text", 5)], {"REFERENTIEL": TextColumn.of(["a"])})
+    layer = GisLayer("T", [GisField("REFERENTIEL", "text", 5)], {"REFERENTIEL": TextColumn.of(["a"])})
     with pytest.raises(LbkconvError, match="at most 10"):
         write_layer(layer, tmp_path, "shp")
 
@@ -245,10 +245,10 @@ def test_heights_stay_in_a_shapefile_only(tmp_path):
     )
 )
 def test_stored_as_foretells_what_is_read_back(tmp_path_factory, format, rows):
-    fields = [*FIELDS, Field("REAL", "decimal")]
+    fields = [*FIELDS, GisField("REAL", "decimal")]
     columns = {f.name: stored_as(TextColumn.of([row[at] for row in rows]), f, format) for at, f in enumerate(fields)}
     folder = tmp_path_factory.mktemp("layer")
-    write_layer(Layer("T", fields, columns), folder, format)
+    write_layer(GisLayer("T", fields, columns), folder, format)
     layer = read_layer(folder / ("T.dbf" if format == "shp" else f"T.{format}"))
     assert {name: layer.values(name).to_list() for name in columns} == {n: c.to_list() for n, c in columns.items()}
 

@@ -9,8 +9,8 @@ import pytest
 
 import lbkconv
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.gis.layers import Field, Layer, write_layer
-from lbkconv.formats.tabular.reading import passed_over, read_features, read_grid
+from lbkconv.formats.gis.layers import GisField, GisLayer, write_layer
+from lbkconv.formats.tabular.reading import passed_over, read_features, read_text_table
 from lbkconv.interlis.dataset.text_column import TextColumn
 from tests.formats.tabular.test_text_table import CELLS, KNOWN, PURPOSE, workbook
 
@@ -28,8 +28,8 @@ def layer(path, columns=("name", "length_m"), **options):
 
 
 def summary(features):
-    grid = features.grid
-    return grid.header, grid.numeric("length_m").numbers()[0], features.geometry[0], features.crs
+    text_table = features.text_table
+    return text_table.header, text_table.numeric("length_m").numbers()[0], features.geometry[0], features.crs
 
 
 @pytest.mark.parametrize("suffix", DRIVERS)
@@ -58,9 +58,9 @@ def test_an_arc_in_a_geopackage_stays_an_arc(tmp_path):
 
 
 def test_other_worksheets_and_layers_are_named(tmp_path):
-    book = read_grid(workbook(tmp_path / "t.xlsx", {"A1": "Notes"}, CELLS, {}), KNOWN, PURPOSE)
+    book = read_text_table(workbook(tmp_path / "t.xlsx", {"A1": "Notes"}, CELLS, {}), KNOWN, PURPOSE)
     layer(tmp_path / "t.gpkg", ("x", "y"), layer="other")
-    package = read_grid(layer(tmp_path / "t.gpkg", layer="lengths"), KNOWN, PURPOSE)
+    package = read_text_table(layer(tmp_path / "t.gpkg", layer="lengths"), KNOWN, PURPOSE)
     assert [finding.message for finding in passed_over(book, package)] == [
         '"S1" was not read: "S2" was taken for a table of lengths.',
         '"other" was not read: "lengths" was taken for a table of lengths.',
@@ -70,17 +70,19 @@ def test_other_worksheets_and_layers_are_named(tmp_path):
 def test_a_worksheet_with_most_of_the_columns_is_more_of_the_table(tmp_path):
     path = workbook(tmp_path / "t.xlsx", CELLS | {"D3": "width_m"}, CELLS)
     with pytest.raises(LbkconvError, match='"S1", "S2"'):
-        read_grid(path, [*KNOWN, "width_m"], PURPOSE)
+        read_text_table(path, [*KNOWN, "width_m"], PURPOSE)
 
 
 def test_a_text_cell_is_not_trusted_as_a_number(tmp_path):
     book = workbook(tmp_path / "t.xlsx", CELLS | {"C4": "9.500", "C6": 2.5})
-    write_layer(Layer("t", [Field("length_m", "text", 9)], {"length_m": TextColumn.of(["9.500"])}), tmp_path, "shp")
+    write_layer(
+        GisLayer("t", [GisField("length_m", "text", 9)], {"length_m": TextColumn.of(["9.500"])}), tmp_path, "shp"
+    )
     feature = {"type": "Feature", "properties": {"length_m": "9.500"}, "geometry": None}
     (tmp_path / "t.geojson").write_text(json.dumps(feature), encoding="utf-8")
     for path in (book, tmp_path / "t.dbf", tmp_path / "t.geojson"):
         with pytest.raises(LbkconvError, match=r"write 9500 or 9\.5000"):
-            read_grid(path, KNOWN, PURPOSE).numeric("length_m")
+            read_text_table(path, KNOWN, PURPOSE).numeric("length_m")
 
 
 @pytest.mark.parametrize(
@@ -100,7 +102,7 @@ def test_a_text_cell_is_not_trusted_as_a_number(tmp_path):
 def test_the_message_says_what_the_file_is(tmp_path, name, content, said):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(LbkconvError, match=said):
-        read_grid(tmp_path / name, KNOWN, PURPOSE)
+        read_text_table(tmp_path / name, KNOWN, PURPOSE)
 
 
 @pytest.mark.parametrize(("content", "kind"), [(b"%PDF-1.7", "a PDF document"), (b'{"a": 1}', "a JSON document")])

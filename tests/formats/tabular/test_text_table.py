@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.spreadsheet.csv_text import csv_text
-from lbkconv.formats.tabular.reading import read_grid
+from lbkconv.formats.tabular.reading import read_text_table
 from lbkconv.tasks.road.assessment import road_levels
 from lbkconv.text import Text
 
@@ -18,11 +18,11 @@ PURPOSE = Text("a table of lengths")
 def read(folder, content, name="t.csv"):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_grid(path, KNOWN, PURPOSE)
+    return read_text_table(path, KNOWN, PURPOSE)
 
 
-def contents(grid):
-    return grid.text("name").to_list(), grid.numeric("length_m").numbers().tolist()
+def contents(text_table):
+    return text_table.text("name").to_list(), text_table.numeric("length_m").numbers().tolist()
 
 
 @pytest.mark.parametrize(
@@ -110,8 +110,8 @@ CELLS = {"B3": "Name", "C3": "Length_m", "B4": 12, "C4": 1.008, "B6": "b", "C6":
 
 
 def test_a_workbook(tmp_path):
-    grid = read_grid(workbook(tmp_path / "t.XLSX", {"A1": "Notes"}, CELLS), KNOWN, PURPOSE)
-    assert (contents(grid), grid.lines.tolist()) == ((["12", "b"], [1.008, 2.5]), [4, 6])
+    text_table = read_text_table(workbook(tmp_path / "t.XLSX", {"A1": "Notes"}, CELLS), KNOWN, PURPOSE)
+    assert (contents(text_table), text_table.lines.tolist()) == ((["12", "b"], [1.008, 2.5]), [4, 6])
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_a_workbook(tmp_path):
 )
 def test_workbooks_that_are_refused(tmp_path, sheets, said):
     with pytest.raises(LbkconvError, match=said):
-        read_grid(workbook(tmp_path / "t.xlsx", *sheets), KNOWN, PURPOSE)
+        read_text_table(workbook(tmp_path / "t.xlsx", *sheets), KNOWN, PURPOSE)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,10 @@ def test_workbooks_that_are_refused(tmp_path, sheets, said):
     ],
 )
 def test_a_formula_without_a_result_is_not_an_empty_cell(tmp_path, cell, read_as):
-    assert read_grid(workbook(tmp_path / "t.xlsx", CELLS | {"C4": cell}), KNOWN, PURPOSE).text("length_m")[0] == read_as
+    assert (
+        read_text_table(workbook(tmp_path / "t.xlsx", CELLS | {"C4": cell}), KNOWN, PURPOSE).text("length_m")[0]
+        == read_as
+    )
 
 
 def ods(path, *rows):
@@ -162,7 +165,7 @@ def test_an_opendocument_workbook(tmp_path):
         [(TEXT, "a"), ('office:value-type="float" office:value="1.008"', "1,01")],
         [(TEXT, "b"), (f'{TEXT} office:string-value="" calcext:value-type="error"', "#DIV/0!")],
     ]
-    assert read_grid(ods(tmp_path / "t.ods", *rows), KNOWN, PURPOSE).numeric("length_m").to_list() == [
+    assert read_text_table(ods(tmp_path / "t.ods", *rows), KNOWN, PURPOSE).numeric("length_m").to_list() == [
         "1.008",
         "#DIV/0!",
     ]

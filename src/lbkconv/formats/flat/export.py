@@ -16,7 +16,17 @@ from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.flat import rules
 from lbkconv.formats.flat.labels import Labels
-from lbkconv.formats.flat.layers import BASKET, ID, PARENT, POSITION, Geometry, Layer, Names, basket_names, layers_of
+from lbkconv.formats.flat.layers import (
+    BASKET,
+    ID,
+    PARENT,
+    POSITION,
+    FlatLayer,
+    Geometry,
+    Names,
+    basket_names,
+    layers_of,
+)
 from lbkconv.formats.flat.surfaces import for_gis
 from lbkconv.formats.flat.values import Storage, storage_for
 from lbkconv.formats.gis import layers as gis
@@ -61,7 +71,7 @@ def export(dataset: Dataset, folder: Path, format: FlatFormat) -> list[Finding]:
     return [*findings, rules.ONE_WAY.at(Place())]
 
 
-def _columns(layer: Layer, labels: Labels, baskets: TextColumn) -> _Columns:
+def _columns(layer: FlatLayer, labels: Labels, baskets: TextColumn) -> _Columns:
     columns: _Columns = {}
     names = Names(*(item.name for item in layer.fields))
     for item in layer.fields:
@@ -83,7 +93,7 @@ def _write_rows(path: Path, rows: Iterable[Sequence[str | None]]) -> None:
         csv.writer(stream).writerows(rows)
 
 
-def _write_csv(layer: Layer, columns: _Columns, folder: Path) -> Iterator[Finding]:
+def _write_csv(layer: FlatLayer, columns: _Columns, folder: Path) -> Iterator[Finding]:
     cells = {}
     for name, (column, _) in columns.items():
         if guarded := int(column.map(lambda value: inert(value) != value, False, bool).sum()):
@@ -96,7 +106,7 @@ def _write_csv(layer: Layer, columns: _Columns, folder: Path) -> Iterator[Findin
     _write_rows(folder / f"{layer.name}.csv", [list(cells), *zip(*cells.values(), strict=True)])
 
 
-def _wkt(layer: Layer, geometry: Geometry) -> list[str | None]:
+def _wkt(layer: FlatLayer, geometry: Geometry) -> list[str | None]:
     shapes, column = to_shapely(geometry.column), geometry.column
     raised = np.zeros(len(column), bool)
     raised[column.vertex_rows()[~np.isnan(column.xyz[:, 2])]] = True
@@ -136,9 +146,9 @@ def _is_plain(name: str) -> bool:
 
 
 def _write_table(
-    layer: Layer, columns: _Columns, names: dict[str, str], folder: Path, format: TableFormat
+    layer: FlatLayer, columns: _Columns, names: dict[str, str], folder: Path, format: TableFormat
 ) -> Iterator[Finding]:
-    table = gis.Layer(layer.name, [], {})
+    table = gis.GisLayer(layer.name, [], {})
     as_text = 0
     encoding = gis.encoding_for(names.values(), (column for column, _ in columns.values()), format)
     for name, (column, storage) in columns.items():
@@ -146,7 +156,7 @@ def _write_table(
         as_text += field is None and storage.kind != "text" and bool(column.values)
         if field is None:
             needed = max((len(value.encode("utf-8", "replace")) for value in column.values), default=1)
-            field = gis.Field(names[name], "text", min(needed, MAX_TEXT_WIDTH))
+            field = gis.GisField(names[name], "text", min(needed, MAX_TEXT_WIDTH))
             stored = gis.stored_as(column, field, format, encoding)
             changed = [a for a, b in zip(column.to_list(), stored.to_list(), strict=True) if a and a != b]
             if changed:
@@ -167,7 +177,7 @@ def _write_table(
     gis.write_layer(table, folder, format)
 
 
-def _typed_field(name: str, column: TextColumn, storage: Storage, format: TableFormat) -> gis.Field | None:
+def _typed_field(name: str, column: TextColumn, storage: Storage, format: TableFormat) -> gis.GisField | None:
     """None where only text keeps the values: MapInfo would make 0 dB of an empty level."""
     if storage.kind == "text" or (format != "shp" and storage.kind != "date" and not column.defined.all()):
         return None
@@ -175,12 +185,12 @@ def _typed_field(name: str, column: TextColumn, storage: Storage, format: TableF
         numbers = list(map(Decimal, column.values))
         decimals = max([storage.decimals, *(-int(number.as_tuple().exponent) for number in numbers)])
         whole = max((max(number.adjusted(), 0) for number in numbers), default=0)
-        field = gis.Field(name, "decimal", whole + decimals + 3, decimals)
+        field = gis.GisField(name, "decimal", whole + decimals + 3, decimals)
         if field.floating or decimals > 15:
             return None
     elif storage.kind == "integer":
-        field = gis.Field(name, "integer", max([9, *map(len, column.values)]))
+        field = gis.GisField(name, "integer", max([9, *map(len, column.values)]))
     else:
-        field = gis.Field(name, "date" if storage.kind == "date" else "logical")
+        field = gis.GisField(name, "date" if storage.kind == "date" else "logical")
     stored = gis.stored_as(TextColumn.of(column.values), field, format).to_list()
     return field if all(gis.same_value(a, b, field) for a, b in zip(column.values, stored, strict=True)) else None

@@ -46,7 +46,7 @@ class Names:
 
 
 @dataclass
-class Field:
+class FlatField:
     name: str
     path: KeyPath
     column: TextColumn
@@ -73,26 +73,26 @@ class Geometry:
 
 
 @dataclass(eq=False)
-class Layer:
+class FlatLayer:
     name: str
     cls: ClassDef
     ids: Ints
     """From 1. For objects, their place in the whole transfer."""
     baskets: Ints
-    owner: Layer | None = None
+    owner: FlatLayer | None = None
     path: KeyPath = ()
     """Where it hangs in a row of `owner`."""
     parents: Ints | None = None
     positions: Ints | None = None
     """From 1; None for objects and for a layer that only holds a further geometry."""
-    fields: list[Field] = field(default_factory=list)
+    fields: list[FlatField] = field(default_factory=list)
     geometry: Geometry | None = None
     structures: dict[KeyPath, ClassDef] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    def objects(self, rows: Ints) -> tuple[Layer, Ints]:
+    def objects(self, rows: Ints) -> tuple[FlatLayer, Ints]:
         """The layer of the objects to which these rows belong, and their rows in it."""
         if self.owner is None or self.parents is None:
             return self, rows
@@ -102,7 +102,7 @@ class Layer:
     def geometry_attribute(self) -> str:
         """The geometry's name as seen from the object, such as `parts.outline`."""
         keys = self.geometry.path if self.geometry else ()
-        layer: Layer | None = self
+        layer: FlatLayer | None = self
         while layer is not None:
             # The elements of a list of plain values repeat the name of their attribute.
             keys = layer.path if is_element_class(layer.cls) else layer.path + keys
@@ -116,7 +116,7 @@ def basket_names(dataset: Dataset) -> list[str]:
     return [names.claim(basket.bid or basket.topic.name) for basket in dataset.baskets]
 
 
-def layers_of(dataset: Dataset) -> list[Layer]:
+def layers_of(dataset: Dataset) -> list[FlatLayer]:
     """Every layer before those that hang in it. Classes and lists without rows get empty layers."""
     tables = dict(dataset.tables)
     for topic in dict.fromkeys(basket.topic for basket in dataset.baskets):
@@ -128,12 +128,12 @@ def layers_of(dataset: Dataset) -> list[Layer]:
     ids[np.lexsort((index.gather(lambda table: table.position), index.baskets))] = np.arange(1, len(index) + 1)
     flattener = _Flattener(dataset)
     homonyms = Counter(table.cls.name.lower() for table in tables.values())
-    layers: list[Layer] = []
+    layers: list[FlatLayer] = []
     for table in tables.values():
         cls = table.cls
         name = cls.name if homonyms[cls.name.lower()] == 1 or not cls.parent else f"{cls.parent.name}_{cls.name}"
         own_ids = ids[index.numbers(table)] if len(table) else ids[:0]
-        layers += flattener.fill(Layer(flattener.layer_name(name), cls, own_ids, table.parent), table, ())
+        layers += flattener.fill(FlatLayer(flattener.layer_name(name), cls, own_ids, table.parent), table, ())
     return layers
 
 
@@ -141,7 +141,7 @@ def layers_of(dataset: Dataset) -> list[Layer]:
 class _Parts:
     """What the columns of one table turn into."""
 
-    fields: list[Field] = field(default_factory=list)
+    fields: list[FlatField] = field(default_factory=list)
     geometries: list[Geometry] = field(default_factory=list)
     lists: list[tuple[str, KeyPath, NestedColumn]] = field(default_factory=list)
     structures: dict[KeyPath, ClassDef] = field(default_factory=dict)
@@ -157,7 +157,7 @@ class _Flattener:
         reserved = re.match(r"(gpkg|sqlite_|rtree_|lbkconv_|(con|prn|aux|nul|com\d|lpt\d)$)", wanted, re.IGNORECASE)
         return self.names.claim(f"t_{wanted[:120]}" if reserved else wanted[:120])
 
-    def fill(self, layer: Layer, table: Table, above: tuple[ClassDef, ...]) -> Iterator[Layer]:
+    def fill(self, layer: FlatLayer, table: Table, above: tuple[ClassDef, ...]) -> Iterator[FlatLayer]:
         parts = _Parts()
         columns = {key: column for key, column in table.columns.items() if key != TID}
         if table.tid.values or (layer.owner is None and table.cls.identified and self.has_tids):
@@ -179,14 +179,14 @@ class _Flattener:
             for child in column.tables:
                 title = f"{layer.name}_{name}" + (f"_{child.cls.name}" if len(column.tables) > 1 else "")
                 ids, baskets = np.arange(1, len(child) + 1), layer.baskets[child.parent]
-                below = Layer(self.layer_name(title), child.cls, ids, baskets, layer, path)
+                below = FlatLayer(self.layer_name(title), child.cls, ids, baskets, layer, path)
                 below.parents, below.positions = layer.ids[child.parent], child.position.astype(np.int64) + 1
                 yield from self.fill(below, child, (*above, table.cls))
 
-    def further_geometry(self, owner: Layer, geometry: Geometry) -> Layer:
+    def further_geometry(self, owner: FlatLayer, geometry: Geometry) -> FlatLayer:
         rows = np.flatnonzero(geometry.column.defined)
         name = self.layer_name(f"{owner.name}_{geometry.name}")
-        layer = Layer(name, owner.cls, np.arange(1, len(rows) + 1), owner.baskets[rows], owner, geometry.path)
+        layer = FlatLayer(name, owner.cls, np.arange(1, len(rows) + 1), owner.baskets[rows], owner, geometry.path)
         layer.parents = owner.ids[rows]
         layer.geometry = Geometry(geometry.name, (), geometry.column.take(rows), geometry.declared, geometry.crs)
         return layer
@@ -220,7 +220,7 @@ class _Flattener:
             name = re.sub(r"\W", "_", f"{prefix}_{short.lstrip('@')}".strip("_")) or "value"
             declared = member.type if isinstance(member, Attribute) else None
             if isinstance(column, TextColumn):
-                parts.fields.append(Field(name, (*path, key), column, declared))
+                parts.fields.append(FlatField(name, (*path, key), column, declared))
             elif isinstance(column, GeometryColumn):
                 parts.geometries.append(Geometry(name, (*path, key), column, declared))
             elif column is not None and _melts(member, key, column):

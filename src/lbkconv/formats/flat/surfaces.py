@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
-from lbkconv.formats.flat.layers import Layer
+from lbkconv.formats.flat.layers import FlatLayer
 from lbkconv.interlis.dataset.arcs import stroked
 from lbkconv.interlis.dataset.arrays import Ints, owners
 from lbkconv.interlis.dataset.dataset import Dataset
@@ -40,7 +40,7 @@ class Surfaces(NamedTuple):
     findings: list[Finding]
 
 
-def for_gis(dataset: Dataset, layer: Layer, format: str) -> Surfaces:
+def for_gis(dataset: Dataset, layer: FlatLayer, format: str) -> Surfaces:
     """The geometry of a layer, as it is to be written. Only rings are regrouped: no segment is added or lost."""
     assert layer.geometry is not None
     column = layer.geometry.column

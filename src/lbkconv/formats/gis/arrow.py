@@ -9,7 +9,7 @@ from typing import Any
 import nanoarrow as na
 import numpy as np
 
-from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, Field
+from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, GisField
 from lbkconv.formats.gis.parts import TableFormat
 from lbkconv.interlis.dataset.arrays import Bools, offsets
 from lbkconv.interlis.dataset.text_column import TextColumn
@@ -19,7 +19,7 @@ _INT32 = range(-(2**31), 2**31)
 
 
 def batch(
-    fields: list[Field], columns: list[TextColumn], wkb: Sequence[bytes | None] | None, format: TableFormat
+    fields: list[GisField], columns: list[TextColumn], wkb: Sequence[bytes | None] | None, format: TableFormat
 ) -> Any:
     """A stream of one batch. The cells must be in INTERLIS spelling and fit their fields."""
     built = [_BUILDERS[field.type](field, column, format) for field, column in zip(fields, columns, strict=True)]
@@ -30,7 +30,7 @@ def batch(
     return na.c_array_stream(na.c_array_from_buffers(struct, len(built[0]), [None], children=built))
 
 
-def _schema(field: Field, type: Any, width: int = 0) -> Any:
+def _schema(field: GisField, type: Any, width: int = 0) -> Any:
     return na.Schema(type, name=field.name, metadata={"GDAL:OGR:width": str(width)} if width else None)
 
 
@@ -48,11 +48,11 @@ def _variable(schema: Any, cells: Sequence[bytes | None]) -> Any:
     return na.c_array_from_buffers(schema, len(cells), buffers)
 
 
-def _text(field: Field, column: TextColumn, format: TableFormat) -> Any:
+def _text(field: GisField, column: TextColumn, format: TableFormat) -> Any:
     return _variable(_schema(field, na.string(), field.width or MAX_TEXT_WIDTH), column.map(str.encode).tolist())
 
 
-def _integer(field: Field, column: TextColumn, format: TableFormat) -> Any:
+def _integer(field: GisField, column: TextColumn, format: TableFormat) -> Any:
     small = all(int(value) in _INT32 for value in column.values)
     if not small and format != "shp":
         # Older MapInfo versions have no large integers.
@@ -63,7 +63,7 @@ def _integer(field: Field, column: TextColumn, format: TableFormat) -> Any:
     return _fixed(_schema(field, type, width), column, column.map(int, 0, dtype))
 
 
-def _decimal(field: Field, column: TextColumn, format: TableFormat) -> Any:
+def _decimal(field: GisField, column: TextColumn, format: TableFormat) -> Any:
     if field.floating:
         return _fixed(_schema(field, na.float64()), column, column.map(float, 0.0, np.float64))
     # GDAL adds a place for the sign, and one for the point.
@@ -72,12 +72,12 @@ def _decimal(field: Field, column: TextColumn, format: TableFormat) -> Any:
     return _fixed(_schema(field, type), column, np.column_stack([low, low >> 63]).tobytes())
 
 
-def _date(field: Field, column: TextColumn, format: TableFormat) -> Any:
+def _date(field: GisField, column: TextColumn, format: TableFormat) -> Any:
     days = np.array(column.values, "datetime64[D]").astype(np.int64).tolist()
     return _fixed(_schema(field, na.date32()), column, column.spread(days, 0, np.int32))
 
 
-def _logical(field: Field, column: TextColumn, format: TableFormat) -> Any:
+def _logical(field: GisField, column: TextColumn, format: TableFormat) -> Any:
     return _fixed(_schema(field, na.bool_()), column, _bits(column.map("true".__eq__, False, bool)))
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.gis.fields import Field, Layer, damaged
+from lbkconv.formats.gis.fields import GisField, GisLayer, damaged
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.text import Text, quote
@@ -97,7 +97,9 @@ def codec(label: str) -> str | None:
         return None
 
 
-def decoded(path: Path, fields: list[Field], columns: list[RawColumn], records: Ints, declared: str | None) -> Layer:
+def decoded(
+    path: Path, fields: list[GisField], columns: list[RawColumn], records: Ints, declared: str | None
+) -> GisLayer:
     """The layer of these cells, read in the encoding that they really have."""
     seen = set()
     for field in fields:
@@ -109,7 +111,7 @@ def decoded(path: Path, fields: list[Field], columns: list[RawColumn], records: 
     for field, column in zip(fields, columns, strict=True):
         distinct = TextColumn.of([decode(cell, encoding) for cell in column.cells])
         texts[field.name] = TextColumn(distinct.codes[column.codes], distinct.values)
-    return Layer(path.stem, fields, texts, records=records, encoding=encoding, declared_encoding=declared)
+    return GisLayer(path.stem, fields, texts, records=records, encoding=encoding, declared_encoding=declared)
 
 
 def decode(cell: bytes, encoding: str | None) -> str:
@@ -149,7 +151,7 @@ def _utf8_start(cell: bytes) -> str | None:
         return None
 
 
-def mislabelled(layer: Layer) -> bool:
+def mislabelled(layer: GisLayer) -> bool:
     """Whether a GIS that trusts the label, or lacks one, will garble the layer's texts."""
     labels = _WESTERN if layer.encoding == "cp1252" else (layer.encoding,)
     return layer.encoding is not None and layer.declared_encoding not in labels

@@ -30,7 +30,7 @@ class DamagedTable(LbkconvError):
     """The files of a table are there, but incomplete or not what their names say."""
 
 
-class Field(NamedTuple):
+class GisField(NamedTuple):
     """A column. A text's width counts bytes as read, and characters as written. An integer may go without one."""
 
     name: str
@@ -52,11 +52,11 @@ class Rejected(NamedTuple):
 
 
 @dataclass(eq=False)
-class Layer:
+class GisLayer:
     """One table. `name` is the file's name without its extension, and `columns` go by the names of `fields`."""
 
     name: str
-    fields: list[Field]
+    fields: list[GisField]
     columns: dict[str, TextColumn]
     geometry: GeometryColumn | None = None
     crs: str | None = None

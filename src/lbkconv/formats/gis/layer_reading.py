@@ -6,17 +6,17 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis import mapinfo, shapefile
-from lbkconv.formats.gis.fields import Layer, damaged
+from lbkconv.formats.gis.fields import GisLayer, damaged
 from lbkconv.formats.gis.parts import FORMAT_OF, PARTS, parts_beside
 from lbkconv.interlis.dataset.geometry import Kind
 from lbkconv.text import Text
 
 
-def read_layer(path: Path, *, kind: Kind | None = None, geometry: bool = True) -> Layer:
+def read_layer(path: Path, *, kind: Kind | None = None, geometry: bool = True) -> GisLayer:
     """Read a table, named by any of its files. Cells come as stored, less their padding: `20240131`, `T`, `65,3`.
 
-    `Layer.values` gives them in INTERLIS spelling. The geometry column is of the given `kind`, else of the most
-    frequent one; what does not fit is in `Layer.rejected`. With `geometry=False`, GDAL is not even loaded.
+    `GisLayer.values` gives them in INTERLIS spelling. The geometry column is of the given `kind`, else of the most
+    frequent one; what does not fit is in `GisLayer.rejected`. With `geometry=False`, GDAL is not even loaded.
     Raises DamagedTable, a LbkconvError, for missing parts and cut files.
     """
     format = FORMAT_OF.get(path.suffix.lower())

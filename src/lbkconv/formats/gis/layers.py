@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from lbkconv.formats.gis.fields import DamagedTable, Field, Layer, spell
+from lbkconv.formats.gis.fields import DamagedTable, GisField, GisLayer, spell
 from lbkconv.formats.gis.layer_reading import read_layer
 from lbkconv.formats.gis.parts import TableFormat
 from lbkconv.formats.gis.storage import encoding_for, same_value, stored_as, stored_geometry, stored_name
 
 __all__ = [
     "DamagedTable",
-    "Field",
-    "Layer",
+    "GisField",
+    "GisLayer",
     "TableFormat",
     "encoding_for",
     "read_layer",
@@ -29,7 +29,7 @@ __all__ = [
 ]
 
 
-def write_layer(layer: Layer, folder: Path, format: TableFormat) -> None:
+def write_layer(layer: GisLayer, folder: Path, format: TableFormat) -> None:
     """Write `layer.name` into an existing folder, in the encoding that `encoding_for` gives.
 
     Cells may be in INTERLIS spelling or as `read_layer` gives them. A layer without geometry gives a lone .dbf.

@@ -15,7 +15,7 @@ import numpy as np
 from lbkconv.files import marked_encoding, read_bytes
 from lbkconv.formats.gis import shapefile
 from lbkconv.formats.gis.cells import RawColumn, codec, decode_name, decoded, split_records, unpadded
-from lbkconv.formats.gis.fields import MAX_FILE_BYTES, Field, FieldType, Layer, damaged
+from lbkconv.formats.gis.fields import MAX_FILE_BYTES, FieldType, GisField, GisLayer, damaged
 from lbkconv.formats.gis.parts import parts_beside
 from lbkconv.text import Text, quote
 
@@ -50,7 +50,7 @@ def _charset(header: bytes) -> str | None:
     return _CHARSETS.get(label) or codec(label.removeprefix("codepage"))
 
 
-def _columns(path: Path, header: bytes, keyword: bytes) -> tuple[list[Field], list[str]]:
+def _columns(path: Path, header: bytes, keyword: bytes) -> tuple[list[GisField], list[str]]:
     """The fields, and MapInfo's own names of their types."""
     start = _keyword(header, keyword + rb"[ \t]+([0-9]{1,4})\s")
     if not start:
@@ -64,7 +64,7 @@ def _columns(path: Path, header: bytes, keyword: bytes) -> tuple[list[Field], li
             raise damaged(path, Text("{line} is no definition of a column", line=shown))
         width, decimals = int(found[3] or 0), int(found[4] or 0)
         kind = "integer" if stored == "decimal" and not decimals else _TYPES[stored]
-        fields.append(Field(decode_name(found[1], charset), kind, width, decimals))
+        fields.append(GisField(decode_name(found[1], charset), kind, width, decimals))
         types.append(stored)
     if len(lines) < int(start[1]):
         raise damaged(path, Text("it is empty or cut off in its header"))
@@ -78,7 +78,7 @@ def _lines(path: Path, limit: int) -> bytes:
     return data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def read_tab_cells(path: Path, parts: dict[str, Path]) -> Layer:
+def read_tab_cells(path: Path, parts: dict[str, Path]) -> GisLayer:
     header = _lines(path, _HEADER_BYTES)
     kind = _keyword(header, rb'type[ \t]+"?(native|linked|dbf)\b')
     # Views and seamless tables would send GDAL to other files.
@@ -135,7 +135,7 @@ _BINARY: dict[str, tuple[int, Callable[[bytes], str]]] = {
 }
 
 
-def read_mif_cells(path: Path, parts: dict[str, Path]) -> tuple[Layer, bool]:
+def read_mif_cells(path: Path, parts: dict[str, Path]) -> tuple[GisLayer, bool]:
     """The cells, and whether the table is one with geometry."""
     text = _lines(path, MAX_FILE_BYTES)
     data = _keyword(text[:_HEADER_BYTES], rb"data[ \t]*$")

@@ -10,7 +10,7 @@ import shapely
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis import arrow, gdal
-from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, DamagedTable, Field, Layer
+from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, DamagedTable, GisField, GisLayer
 from lbkconv.formats.gis.layer_reading import read_layer
 from lbkconv.formats.gis.parts import TableFormat
 from lbkconv.formats.gis.storage import (
@@ -38,7 +38,7 @@ _HALF_SPAN_METRES = 1_000_000
 _HALF_SPAN_DEGREES = 10
 
 
-def write(layer: Layer, folder: Path, format: TableFormat) -> None:
+def write(layer: GisLayer, folder: Path, format: TableFormat) -> None:
     path = folder / f"{layer.name}.{'dbf' if format == 'shp' and layer.geometry is None else format}"
     encoding = encoding_for((field.name for field in layer.fields), layer.columns.values(), format)
     _check_fields(layer, path, format, encoding)
@@ -60,7 +60,7 @@ def _refuse(path: Path, cause: Text) -> LbkconvError:
     return LbkconvError(Text("{path} cannot be written: {cause}.", path=path.name, cause=cause))
 
 
-def _in_bytes(field: Field, column: TextColumn, encoding: Encoding) -> Field:
+def _in_bytes(field: GisField, column: TextColumn, encoding: Encoding) -> GisField:
     """The field with room for the bytes of its longest text."""
     if field.type != "text" or not field.width:
         return field
@@ -68,7 +68,7 @@ def _in_bytes(field: Field, column: TextColumn, encoding: Encoding) -> Field:
     return field._replace(width=max(field.width, longest))
 
 
-def _check_fields(layer: Layer, path: Path, format: TableFormat, encoding: Encoding) -> None:
+def _check_fields(layer: GisLayer, path: Path, format: TableFormat, encoding: Encoding) -> None:
     if not 0 < len(layer.fields) <= _MOST_FIELDS[format]:
         raise _refuse(path, Text("a table needs from 1 to {most} columns", most=_MOST_FIELDS[format]))
     seen = set()
@@ -88,7 +88,7 @@ def _check_fields(layer: Layer, path: Path, format: TableFormat, encoding: Encod
         seen.add(field.name.upper())
 
 
-def _fitting(column: TextColumn, field: Field, path: Path, format: TableFormat, encoding: Encoding) -> TextColumn:
+def _fitting(column: TextColumn, field: GisField, path: Path, format: TableFormat, encoding: Encoding) -> TextColumn:
     distinct = [*column.values, None]
     stored = stored_as(TextColumn.of(distinct), field, format, encoding)
     changed = np.array([not same_value(a, b, field) for a, b in zip(distinct, stored.to_list(), strict=True)])
@@ -131,7 +131,7 @@ def _bounds(column: GeometryColumn, system: str | None, path: Path) -> str:
     return ",".join(f"{bound:.0f}" for bound in (*(centre - half), *(centre + half)))
 
 
-def _verify(layer: Layer, path: Path) -> None:
+def _verify(layer: GisLayer, path: Path) -> None:
     """GDAL does not notice a full disk in every file."""
     try:
         complete = len(read_layer(path, geometry=False)) == len(layer)

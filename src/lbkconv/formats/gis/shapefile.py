@@ -8,7 +8,7 @@ from pathlib import Path
 from lbkconv.files import cannot_read, decode, read_bytes
 from lbkconv.formats.gis.cells import Descriptor, codec, decode_name, decoded, split_records, unpadded
 from lbkconv.formats.gis.code_pages import CODE_PAGES
-from lbkconv.formats.gis.fields import MAX_FILE_BYTES, Field, FieldType, Layer, damaged
+from lbkconv.formats.gis.fields import MAX_FILE_BYTES, FieldType, GisField, GisLayer, damaged
 from lbkconv.text import Text, quote
 
 _TYPES: dict[str, FieldType] = {"C": "text", "N": "decimal", "F": "decimal", "D": "date", "L": "logical"}
@@ -17,7 +17,7 @@ _SHP_HEADER = 100
 _SHX_ENTRY = 8
 
 
-def read_cells(path: Path, parts: dict[str, Path]) -> Layer:
+def read_cells(path: Path, parts: dict[str, Path]) -> GisLayer:
     if ".dbf" not in parts:
         raise damaged(path, Text("its {part} file is missing", part=".dbf"))
     table = split_records(read_bytes(parts[".dbf"], MAX_FILE_BYTES), parts[".dbf"])
@@ -33,7 +33,7 @@ def read_cells(path: Path, parts: dict[str, Path]) -> Layer:
     return decoded(path, fields, columns, table.records, declared)
 
 
-def _field(path: Path, descriptor: Descriptor, declared: str | None) -> Field:
+def _field(path: Path, descriptor: Descriptor, declared: str | None) -> GisField:
     name, kind = decode_name(descriptor.name, declared), _TYPES.get(descriptor.type.upper())
     if kind is None:
         cause = Text(
@@ -43,8 +43,8 @@ def _field(path: Path, descriptor: Descriptor, declared: str | None) -> Field:
         )
         raise damaged(path, cause)
     if kind == "decimal":
-        return Field(name, "decimal" if descriptor.decimals else "integer", descriptor.width, descriptor.decimals)
-    return Field(name, kind, descriptor.width if kind == "text" else 0)
+        return GisField(name, "decimal" if descriptor.decimals else "integer", descriptor.width, descriptor.decimals)
+    return GisField(name, kind, descriptor.width if kind == "text" else 0)
 
 
 def _check_shapes(parts: dict[str, Path], records: int) -> None:

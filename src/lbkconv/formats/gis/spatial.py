@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lbkconv.formats.gis import gdal
-from lbkconv.formats.gis.fields import Layer, damaged
+from lbkconv.formats.gis.fields import GisLayer, damaged
 from lbkconv.formats.gis.parts import TableFormat
 from lbkconv.formats.gis.shape_kinds import parsed_wkb, sorted_shapes
 from lbkconv.geo.spellings import identify
@@ -17,7 +17,7 @@ from lbkconv.interlis.dataset.geometry import Kind, round_coordinates
 from lbkconv.text import Text
 
 
-def add_geometry(layer: Layer, path: Path, parts: Iterable[Path], format: TableFormat, kind: Kind | None) -> None:
+def add_geometry(layer: GisLayer, path: Path, parts: Iterable[Path], format: TableFormat, kind: Kind | None) -> None:
     shapes = gdal.read_shapes(path, parts, format)
     if shapes.wkb is None:
         return

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from lbkconv.formats.gis.cells import looks_like_utf8
-from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, Field, spell
+from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, GisField, spell
 from lbkconv.formats.gis.parts import TableFormat
 from lbkconv.interlis.dataset.arcs import stroked
 from lbkconv.interlis.dataset.geometry import GeometryColumn
@@ -53,7 +53,7 @@ def _suits_windows(text: str) -> bool:
         return False
 
 
-def stored_as(column: TextColumn, field: Field, format: TableFormat, encoding: Encoding = "utf-8") -> TextColumn:
+def stored_as(column: TextColumn, field: GisField, format: TableFormat, encoding: Encoding = "utf-8") -> TextColumn:
     """What `Layer.values` will give after writing the column; `write_layer` takes only columns that this leaves alone.
 
     Texts lose trailing spaces and are cut to the width in characters; in a shapefile also to 254 bytes of the
@@ -62,7 +62,7 @@ def stored_as(column: TextColumn, field: Field, format: TableFormat, encoding: E
     (MIF keeps an empty number, but a GIS shows and saves it as 0.)
     What is no value of the field's type, or too wide a number, becomes empty.
 
-    >>> stored_as(TextColumn.of(["Vandœuvres"]), Field("NOM", "text", 8), "tab").values
+    >>> stored_as(TextColumn.of(["Vandœuvres"]), GisField("NOM", "text", 8), "tab").values
     ['Vandœuvr']
     """
     if field.type == "text":
@@ -75,7 +75,7 @@ def stored_as(column: TextColumn, field: Field, format: TableFormat, encoding: E
     return stored.replace(empty, [_stored(null, field, format)] * len(empty))
 
 
-def _stored(value: str, field: Field, format: TableFormat) -> str | None:
+def _stored(value: str, field: GisField, format: TableFormat) -> str | None:
     spelled = spell(value, field.type)
     if not spelled or field.type == "logical":
         return spelled
@@ -115,7 +115,7 @@ def _lookalike(found: re.Match[str]) -> str:
     return _LOOKALIKES.get(found[0]) or bare or "?"
 
 
-def same_value(given: str | None, stored: str | None, field: Field) -> bool:
+def same_value(given: str | None, stored: str | None, field: GisField) -> bool:
     """Whether two cells differ in spelling at most."""
     if given is None or stored is None:
         return stored is None and (given is None or spell(given, field.type) == "")

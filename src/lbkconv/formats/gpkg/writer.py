@@ -22,9 +22,9 @@ from lbkconv.formats.flat.layers import (
     ID,
     PARENT,
     POSITION,
-    Field,
+    FlatField,
+    FlatLayer,
     Geometry,
-    Layer,
     Names,
     basket_names,
     layers_of,
@@ -90,7 +90,7 @@ class _Writer:
     baskets: list[str]
     findings: list[Finding] = field(default_factory=list)
 
-    def layer(self, layer: Layer) -> Json:
+    def layer(self, layer: FlatLayer) -> Json:
         columns = _Columns()
         self.package.add(
             "gpkg_contents",
@@ -126,7 +126,7 @@ class _Writer:
             )
         return entry
 
-    def bookkeeping(self, layer: Layer, columns: _Columns) -> None:
+    def bookkeeping(self, layer: FlatLayer, columns: _Columns) -> None:
         # Not the fid: a tool that rewrites a layer numbers it afresh, and lists would go to the wrong rows.
         columns.add(ID, "INTEGER", layer.ids.tolist())
         if layer.parents is None:
@@ -136,7 +136,7 @@ class _Writer:
         if layer.positions is not None:
             columns.add(POSITION, "INTEGER", layer.positions.tolist())
 
-    def field(self, layer: Layer, item: Field, columns: _Columns, names: Names) -> Json:
+    def field(self, layer: FlatLayer, item: FlatField, columns: _Columns, names: Names) -> Json:
         values = item.column.values
         storage = storage_for(item.declared, values)
         cells = [storage.store(value) for value in values]
@@ -157,7 +157,7 @@ class _Writer:
             self.choices(layer, item, {value: value for value in item.declared.values})
         return entry
 
-    def choices(self, layer: Layer, item: Field, labels: dict[str, str]) -> None:
+    def choices(self, layer: FlatLayer, item: FlatField, labels: dict[str, str]) -> None:
         """QGIS shows these labels in place of the values, and offers them in a list when editing."""
         name = f"{layer.name}.{item.name}".lower()
         self.package.add("gpkg_data_columns", table_name=layer.name, column_name=item.name, constraint_name=name)
@@ -168,7 +168,7 @@ class _Writer:
             ((name, "enum", value, label) for value, label in every.items()),
         )
 
-    def geometry(self, layer: Layer, geometry: Geometry, columns: _Columns) -> Json:
+    def geometry(self, layer: FlatLayer, geometry: Geometry, columns: _Columns) -> Json:
         column = geometry.column
         form = wkb.Form(column.kind, bool(len(column.arcs)), geometry.multi)
         srs_id = self.package.srs_id(geometry.crs)
@@ -195,7 +195,7 @@ class _Writer:
         )
         return {"name": geometry.name, "path": geometry.path, "form": form, "srs_id": srs_id}
 
-    def blobs(self, layer: Layer, geometry: Geometry, form: wkb.Form, srs_id: int) -> Iterator[bytes | None]:
+    def blobs(self, layer: FlatLayer, geometry: Geometry, form: wkb.Form, srs_id: int) -> Iterator[bytes | None]:
         surfaces = for_gis(self.data, layer, "gpkg")
         self.findings += surfaces.findings
         for start in range(0, len(layer), _BATCH):
@@ -210,7 +210,7 @@ class _Writer:
                 yield blob
 
 
-def _sql_type(item: Field, storage: Storage) -> str:
+def _sql_type(item: FlatField, storage: Storage) -> str:
     limit = item.declared.max_length if isinstance(item.declared, TextType) else None
     if limit and max(map(len, item.column.values), default=0) <= limit:
         return f"TEXT({limit})"

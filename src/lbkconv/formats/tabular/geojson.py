@@ -1,4 +1,4 @@
-"""The features of a GeoJSON file as a grid."""
+"""The features of a GeoJSON file as a text table."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from lbkconv import files
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.tabular.text_table import MOST_BYTES, Features, Number, StoredTable, key, typed_grid
+from lbkconv.formats.tabular.text_table import MOST_BYTES, Features, Number, StoredTable, key, typed_table
 from lbkconv.interlis.dataset.geometry import Kind
 from lbkconv.text import Text, quote
 
@@ -28,10 +28,10 @@ def geojson_table(path: Path, keys: set[str]) -> StoredTable:
         cells["id"] = [_text(feature.get("id")) for feature in features]
 
     def read(geometry: bool, kind: Kind | None) -> Features:
-        grid = typed_grid(str(path), cells, len(features))
+        text_table = typed_table(str(path), cells, len(features))
         shapes = [feature.get("geometry") for feature in features]
         if not geometry or (shapes and not any(shapes)):
-            return Features(grid)
+            return Features(text_table)
         from lbkconv.formats.gis.shape_kinds import sorted_shapes
         from lbkconv.formats.tabular.wkt import parsed_texts
 
@@ -41,7 +41,7 @@ def geojson_table(path: Path, keys: set[str]) -> StoredTable:
         crs = _stated_system(document)
         if crs is None and column is not None and (np.abs(column.xyz[:, :2]) <= (180, 90)).all():
             crs = WGS84
-        return Features(grid, column, crs, rejected)
+        return Features(text_table, column, crs, rejected)
 
     return StoredTable("geojson", None, list(cells), read)
 

@@ -1,4 +1,4 @@
-"""The layers of any GeoPackage as grids."""
+"""The layers of any GeoPackage as text tables."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import decode
 from lbkconv.formats import file_kinds
 from lbkconv.formats.gpkg import container, wkb
-from lbkconv.formats.tabular.text_table import Features, Grid, Number, StoredTable, key, typed_grid
+from lbkconv.formats.tabular.text_table import Features, Number, StoredTable, TextTable, key, typed_table
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
 from lbkconv.text import Text, quote
 
@@ -78,12 +78,12 @@ def _read(path: Path, name: str, header: list[str], geometry: bool, kind: Kind |
         spatial = _geometry_column(connection, name) if geometry else None
         selected = ", ".join(map(container.identifier, header + ([spatial[0]] if spatial else []))) or "NULL"
         rows = connection.execute(f"SELECT {selected} FROM {container.identifier(name)}").fetchall()
-    grid = typed_grid(
+    text_table = typed_table(
         str(path), {title: [_text(row[at]) for row in rows] for at, title in enumerate(header)}, len(rows)
     )
     if spatial is None:
-        return Features(grid)
-    return _with_geometry(grid, [row[-1] for row in rows], kind, spatial[1], spatial[2])
+        return Features(text_table)
+    return _with_geometry(text_table, [row[-1] for row in rows], kind, spatial[1], spatial[2])
 
 
 def _text(cell: object) -> str:
@@ -94,7 +94,9 @@ def _text(cell: object) -> str:
     return cell.hex() if isinstance(cell, bytes) else str(cell or "").strip()
 
 
-def _with_geometry(grid: Grid, blobs: Sequence[object], kind: Kind | None, declared: str, crs: str | None) -> Features:
+def _with_geometry(
+    text_table: TextTable, blobs: Sequence[object], kind: Kind | None, declared: str, crs: str | None
+) -> Features:
     from lbkconv.formats.gis.shape_kinds import parsed_wkb, sorted_shapes
     from lbkconv.geo.spellings import identify
     from lbkconv.interlis.dataset.shapes import to_shapely
@@ -113,7 +115,7 @@ def _with_geometry(grid: Grid, blobs: Sequence[object], kind: Kind | None, decla
         order = np.arange(len(column))
         order[list(exact)] = len(column) + np.arange(len(exact))
         column = GeometryColumn.concat([column, *exact.values()]).take(order)
-    return Features(grid, column, identify(crs) if crs else None, rejected)
+    return Features(text_table, column, identify(crs) if crs else None, rejected)
 
 
 def _body(blob: object) -> bytes | None:

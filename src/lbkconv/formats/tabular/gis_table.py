@@ -1,4 +1,4 @@
-"""A shapefile or a MapInfo table as a grid."""
+"""A shapefile or a MapInfo table as a text table."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from lbkconv.formats.gis.fields import Layer
+from lbkconv.formats.gis.fields import GisLayer
 from lbkconv.formats.gis.layer_reading import read_layer
 from lbkconv.formats.gis.parts import FORMAT_OF
-from lbkconv.formats.tabular.text_table import Features, Grid, StoredTable
+from lbkconv.formats.tabular.text_table import Features, StoredTable, TextTable
 from lbkconv.interlis.dataset.geometry import Kind
 
 
@@ -24,14 +24,14 @@ def layer_table(path: Path) -> StoredTable:
     return StoredTable(FORMAT_OF[path.suffix.lower()], None, [field.name for field in cells.fields], read)
 
 
-def _grid(layer: Layer, path: Path) -> Grid:
+def _grid(layer: GisLayer, path: Path) -> TextTable:
     columns, numbers = [], {}
     for at, field in enumerate(layer.fields):
         columns.append(layer.values(field.name).rewrite(_shortest if field.type == "decimal" else str.strip))
         if field.type in ("integer", "decimal"):
             numbers[at] = frozenset(value for value in columns[at].values if "," not in value)
     records = np.arange(1, len(layer) + 1) if layer.records is None else layer.records
-    return Grid(str(path), [field.name for field in layer.fields], columns, records, typed=True, numbers=numbers)
+    return TextTable(str(path), [field.name for field in layer.fields], columns, records, typed=True, numbers=numbers)
 
 
 def _shortest(number: str) -> str:

@@ -1,7 +1,7 @@
 """The one way to read a table, with its geometry and reference system, from a file of any format.
 
-`tables_in` lists what a file holds: one table, or one for each worksheet or layer. `read_features` and `read_grid`
-choose among these by the names of the columns, and remember which others there were.
+`tables_in` lists what a file holds: one table, or one for each worksheet or layer. `read_features` and
+`read_text_table` choose among these by the names of the columns, and remember which others there were.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from lbkconv.formats import file_kinds
 from lbkconv.formats.gis.parts import FORMAT_OF
 from lbkconv.formats.spreadsheet.workbook import WORKBOOKS
 from lbkconv.formats.tabular import rows
-from lbkconv.formats.tabular.text_table import Features, Grid, StoredTable, key, known_titles
+from lbkconv.formats.tabular.text_table import Features, StoredTable, TextTable, key, known_titles
 from lbkconv.text import Text, listing, quote
 
 NOT_READ = Rule(
@@ -58,9 +58,9 @@ def tables_in(path: Path, known: Collection[str]) -> list[StoredTable]:
     return [rows.csv_table(path, keys)]
 
 
-def read_grid(path: Path, known: Collection[str], purpose: Text) -> Grid:
+def read_text_table(path: Path, known: Collection[str], purpose: Text) -> TextTable:
     """The cells of the table that has most of the `known` columns. `purpose` says in messages what it should be."""
-    return read_features(path, known, purpose, geometry=False).grid
+    return read_features(path, known, purpose, geometry=False).text_table
 
 
 def read_features(path: Path, known: Collection[str], purpose: Text, *, geometry: bool = True) -> Features:
@@ -69,7 +69,9 @@ def read_features(path: Path, known: Collection[str], purpose: Text, *, geometry
     chosen = _likeliest(path, tables, known, purpose)
     features = chosen.read(geometry, None)
     others = tuple(table.name or "" for table in tables if table is not chosen)
-    return replace(features, grid=replace(features.grid, purpose=purpose, name_in_file=chosen.name, passed_over=others))
+    return replace(
+        features, text_table=replace(features.text_table, purpose=purpose, name_in_file=chosen.name, passed_over=others)
+    )
 
 
 def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], purpose: Text) -> StoredTable:
@@ -105,14 +107,16 @@ def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], pu
     return tables[scores.index(best)]
 
 
-def passed_over(*grids: Grid) -> Iterator[Finding]:
+def passed_over(*grids: TextTable) -> Iterator[Finding]:
     """A finding for each worksheet or layer beside these grids that is none of them."""
-    named = {(grid.path, grid.name_in_file) for grid in grids}
-    for grid in grids:
-        for name in grid.passed_over:
-            if (grid.path, name) not in named:
-                named.add((grid.path, name))
+    named = {(text_table.path, text_table.name_in_file) for text_table in grids}
+    for text_table in grids:
+        for name in text_table.passed_over:
+            if (text_table.path, name) not in named:
+                named.add((text_table.path, name))
                 cause = Text(
-                    "{name} was taken for {purpose}", name=quote(grid.name_in_file or ""), purpose=grid.purpose
+                    "{name} was taken for {purpose}",
+                    name=quote(text_table.name_in_file or ""),
+                    purpose=text_table.purpose,
                 )
-                yield NOT_READ.at(Place(grid.path), name=quote(name), cause=cause)
+                yield NOT_READ.at(Place(text_table.path), name=quote(name), cause=cause)

@@ -17,7 +17,14 @@ from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.formats import file_kinds
 from lbkconv.formats.spreadsheet.workbook import worksheets
-from lbkconv.formats.tabular.text_table import MOST_BYTES, Features, Grid, StoredTable, known_titles, stored_numbers
+from lbkconv.formats.tabular.text_table import (
+    MOST_BYTES,
+    Features,
+    StoredTable,
+    TextTable,
+    known_titles,
+    stored_numbers,
+)
 from lbkconv.interlis.dataset.geometry import Kind
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.text import Text, quote
@@ -64,8 +71,8 @@ def csv_table(path: Path, keys: set[str]) -> StoredTable:
             raise LbkconvError(
                 Text("{path} ends in the middle of line {line}: save or copy it again.", path=path, line=rows[-1][0])
             )
-        grid = _grid(path, rows[start:], hint={",": ".", ";": ","}.get(delimiter))
-        return _with_geometry(grid, kind) if geometry else Features(grid)
+        text_table = _grid(path, rows[start:], hint={",": ".", ";": ","}.get(delimiter))
+        return _with_geometry(text_table, kind) if geometry else Features(text_table)
 
     top = tops[delimiter]
     return StoredTable("csv", None, top[_header_row(top, keys)][1] if top else [], read)
@@ -73,8 +80,8 @@ def csv_table(path: Path, keys: set[str]) -> StoredTable:
 
 def worksheet_tables(path: Path, keys: set[str]) -> list[StoredTable]:
     def read(rows: list[Row], geometry: bool, kind: Kind | None) -> Features:
-        grid = _grid(path, rows, typed=True)
-        return _with_geometry(grid, kind) if geometry else Features(grid)
+        text_table = _grid(path, rows, typed=True)
+        return _with_geometry(text_table, kind) if geometry else Features(text_table)
 
     tables = []
     for name, rows in worksheets(path).items():
@@ -84,14 +91,14 @@ def worksheet_tables(path: Path, keys: set[str]) -> list[StoredTable]:
     return tables
 
 
-def _with_geometry(grid: Grid, kind: Kind | None) -> Features:
+def _with_geometry(text_table: TextTable, kind: Kind | None) -> Features:
     """A column such as WKT or the_geom is the geometry."""
-    at = next((at for at, title in enumerate(grid.header) if _GEOMETRY_TITLE.fullmatch(title)), None)
+    at = next((at for at, title in enumerate(text_table.header) if _GEOMETRY_TITLE.fullmatch(title)), None)
     if at is None:
-        return Features(grid)
+        return Features(text_table)
     from lbkconv.formats.tabular.wkt import with_written_geometry
 
-    return with_written_geometry(grid, at, kind)
+    return with_written_geometry(text_table, at, kind)
 
 
 def _csv_rows(path: Path, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
@@ -128,7 +135,7 @@ def _header_row(rows: Iterable[Row], keys: set[str]) -> int:
     return scores.index(max(scores)) if scores else 0
 
 
-def _grid(path: Path, rows: Sequence[Row], *, hint: str | None = None, typed: bool = False) -> Grid:
+def _grid(path: Path, rows: Sequence[Row], *, hint: str | None = None, typed: bool = False) -> TextTable:
     if not rows:
         raise LbkconvError(Text("{path} is empty: a table needs a header and rows.", path=path))
     header = rows[0][1]
@@ -153,7 +160,7 @@ def _grid(path: Path, rows: Sequence[Row], *, hint: str | None = None, typed: bo
     lines = np.array([line for line, _ in body], np.int64)
     tidied = [columns[at].rewrite(_tidy) for at in kept]
     numbers = {at: stored_numbers(written[column]) for at, column in enumerate(kept)} if typed else {}
-    return Grid(str(path), [str(header[at]) for at in kept], tidied, lines, hint, typed, numbers)
+    return TextTable(str(path), [str(header[at]) for at in kept], tidied, lines, hint, typed, numbers)
 
 
 def _tidy(cell: str) -> str:

@@ -71,7 +71,7 @@ def known_titles(header: Iterable[str], keys: set[str]) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TextTable:
     """Cells are trimmed text. A column is asked for by all the names that it may have, in any spelling."""
 
     path: str
@@ -191,7 +191,7 @@ class Grid:
 class Features:
     """A table with its geometry, if it has one and that was asked for."""
 
-    grid: Grid
+    text_table: TextTable
     geometry: GeometryColumn | None = None
     crs: str | None = None
     """"EPSG:2154" where the system is recognised, else WKT. None if the file names none."""
@@ -211,8 +211,8 @@ class StoredTable(NamedTuple):
     """Takes whether the geometry is wanted, and its kind; without a kind, the most frequent one is taken."""
 
 
-def typed_grid(path: str, cells: Mapping[str, Sequence[str]], size: int) -> Grid:
-    """The grid of records, counted from 1. The cells that are stored as numbers are `Number`s."""
+def typed_table(path: str, cells: Mapping[str, Sequence[str]], size: int) -> TextTable:
+    """The text table of records, counted from 1. The cells that are stored as numbers are `Number`s."""
     columns = [TextColumn.of(list(map(str, column))) for column in cells.values()]
     numbers = dict(enumerate(map(stored_numbers, cells.values())))
-    return Grid(path, list(cells), columns, np.arange(1, size + 1), typed=True, numbers=numbers)
+    return TextTable(path, list(cells), columns, np.arange(1, size + 1), typed=True, numbers=numbers)

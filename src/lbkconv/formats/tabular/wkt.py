@@ -16,7 +16,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis.fields import Rejected
 from lbkconv.formats.gis.parts import parts_beside
 from lbkconv.formats.gis.shape_kinds import Position, sorted_shapes
-from lbkconv.formats.tabular.text_table import Features, Grid
+from lbkconv.formats.tabular.text_table import Features, TextTable
 from lbkconv.geo.spellings import identify
 from lbkconv.interlis.dataset.geometry import Kind
 from lbkconv.interlis.dataset.shapes import Geometries
@@ -28,23 +28,23 @@ _GEOMETRY = re.compile(r"(?:SRID=[0-9]+;)?[a-z ]+\([-+0-9e.,()\s]+\)|\{.*\}|0[0-
 _PRJ_BYTES = 1 << 20
 
 
-def with_written_geometry(grid: Grid, at: int, kind: Kind | None) -> Features:
-    """The grid with this column as its geometry. If no cell is a geometry, and none is expected, it stays a column."""
-    geometries, broken = parsed_texts(grid.columns[at].to_list())
+def with_written_geometry(text_table: TextTable, at: int, kind: Kind | None) -> Features:
+    """The table with this column as its geometry. If no cell is a geometry, and none is expected, it stays a column."""
+    geometries, broken = parsed_texts(text_table.columns[at].to_list())
     if kind is None and shapely.is_missing(geometries).all():
-        return Features(grid)
+        return Features(text_table)
     column, rejected = sorted_shapes(geometries, broken, kind)
     for row in broken:
-        if not _GEOMETRY.fullmatch(grid.columns[at][row] or ""):
+        if not _GEOMETRY.fullmatch(text_table.columns[at][row] or ""):
             rejected[row] = Rejected("text", None)
-    kept = [other for other in range(len(grid.header)) if other != at]
+    kept = [other for other in range(len(text_table.header)) if other != at]
     rest = replace(
-        grid,
-        header=[grid.header[other] for other in kept],
-        columns=[grid.columns[other] for other in kept],
-        numbers={new: grid.numbers[old] for new, old in enumerate(kept) if old in grid.numbers},
+        text_table,
+        header=[text_table.header[other] for other in kept],
+        columns=[text_table.columns[other] for other in kept],
+        numbers={new: text_table.numbers[old] for new, old in enumerate(kept) if old in text_table.numbers},
     )
-    return Features(rest, column, _system(Path(grid.path), geometries), rejected)
+    return Features(rest, column, _system(Path(text_table.path), geometries), rejected)
 
 
 def parsed_texts(cells: Sequence[str | None]) -> tuple[Geometries, dict[int, Position]]:

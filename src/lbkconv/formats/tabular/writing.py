@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lbkconv.formats.gis.layers import Field, Layer, stored_geometry, write_layer
+from lbkconv.formats.gis.layers import GisField, GisLayer, stored_geometry, write_layer
 from lbkconv.formats.gpkg import container
 from lbkconv.formats.tabular.text_table import Features
 from lbkconv.interlis.dataset.arrays import Floats
@@ -29,13 +29,13 @@ def spelled(column: TextColumn | Floats) -> TextColumn:
 
 def write_shapefile(columns: Columns, like: Features, folder: Path, name: str) -> None:
     fields = [
-        Field(title, "text", max(map(len, column.values), default=1))
+        GisField(title, "text", max(map(len, column.values), default=1))
         if isinstance(column, TextColumn)
-        else Field(title, "decimal", 12, _DECIMALS)
+        else GisField(title, "decimal", 12, _DECIMALS)
         for title, column in columns.items()
     ]
     geometry = None if like.geometry is None else stored_geometry(like.geometry, "shp")
-    write_layer(Layer(name, fields, {t: spelled(c) for t, c in columns.items()}, geometry, like.crs), folder, "shp")
+    write_layer(GisLayer(name, fields, {t: spelled(c) for t, c in columns.items()}, geometry, like.crs), folder, "shp")
 
 
 def write_geopackage(columns: Columns, like: Features, path: Path, name: str, description: str) -> None:

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.gis.fields import Field, FieldType
+from lbkconv.formats.gis.fields import FieldType, GisField
 from lbkconv.formats.gis.parts import PARTS
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
@@ -48,10 +48,10 @@ class TableSource(Source):
 
     table: ClassDef | None = None
     name: str = ""
-    fields: dict[str, Field] = field(default_factory=dict)
+    fields: dict[str, GisField] = field(default_factory=dict)
     """By the key of the column in the Table: an attribute's name, or the stored name of an extra column."""
     spatial: bool = False
-    grid: float = 0
+    resolution: float = 0
     """The step in which a TAB file stores coordinates."""
     encoding: str | None = None
     mislabelled: bool = False
@@ -113,13 +113,13 @@ def value_type(attribute: Attribute) -> FieldType:
     return "logical" if isinstance(declared, BooleanType) else "date" if isinstance(declared, FormattedType) else "text"
 
 
-def field_of(attribute: Attribute) -> Field:
+def field_of(attribute: Attribute) -> GisField:
     """The column as the standard defines it. A shapefile keeps ten characters of the name."""
     declared, about = attribute.type, meta(attribute)
     stored: dict[str, FieldType] = {"text": "text", "integer": "integer"}
     width = int(about.get("width", 0)) or (declared.max_length or 0 if isinstance(declared, TextType) else 0)
     decimals = declared.decimals if isinstance(declared, NumericType) else 0
-    return Field(attribute.name.upper(), stored.get(about.get("stored", ""), value_type(attribute)), width, decimals)
+    return GisField(attribute.name.upper(), stored.get(about.get("stored", ""), value_type(attribute)), width, decimals)
 
 
 def key_of(cls: ClassDef) -> tuple[str, ...]:

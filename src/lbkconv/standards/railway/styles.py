@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lbkconv.formats.flat.labels import Labels
-from lbkconv.formats.flat.layers import Layer
+from lbkconv.formats.flat.layers import FlatLayer
 from lbkconv.formats.qgis.qml import Renderer, Stroke
 from lbkconv.interlis.model.types import Type
 from lbkconv.standards.railway.meanings import meaning_of
@@ -25,7 +25,7 @@ def portrayal() -> Style:
     return tomllib.loads(Path(__file__).with_name("styles.toml").read_text(encoding="utf-8"))
 
 
-def styles_for(layer: Layer, labels: Labels) -> Iterator[tuple[str, str]]:
+def styles_for(layer: FlatLayer, labels: Labels) -> Iterator[tuple[str, str]]:
     """Name and QML of each style, the default first."""
     if layer.owner is not None or not layer.cls.model.name.startswith(portrayal()["model"]):
         return
@@ -43,13 +43,13 @@ def limit_ranks(labels: Labels, declared: Type | None) -> dict[str, int]:
     return ranks
 
 
-def _single(style: Style, layer: Layer, labels: Labels) -> Renderer:
+def _single(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
     renderer = Renderer("singleSymbol")
     renderer.symbol(*_symbol(style, style.get("colour")))
     return renderer
 
 
-def _levels(style: Style, layer: Layer, labels: Labels) -> Renderer:
+def _levels(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
     renderer, ranges = Renderer("graduatedSymbol", style["field"], graduatedMethod="GraduatedColor"), []
     lower = "0.0"
     for level in portrayal()["levels"]:
@@ -60,7 +60,7 @@ def _levels(style: Style, layer: Layer, labels: Labels) -> Renderer:
     return renderer
 
 
-def _limits(style: Style, layer: Layer, labels: Labels) -> Renderer:
+def _limits(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
     """Identifiers whose meaning no catalogue gives are grey."""
     renderer, limits = Renderer("categorizedSymbol", style["field"], symbollevels="1"), portrayal()["limits"]
     declared = next((field.declared for field in layer.fields if field.name == style["field"]), None)
@@ -73,7 +73,7 @@ def _limits(style: Style, layer: Layer, labels: Labels) -> Renderer:
     return renderer
 
 
-_RENDERERS: dict[str | None, Callable[[Style, Layer, Labels], Renderer]] = {
+_RENDERERS: dict[str | None, Callable[[Style, FlatLayer, Labels], Renderer]] = {
     None: _single,
     "levels": _levels,
     "limits": _limits,

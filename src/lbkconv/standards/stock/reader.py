@@ -12,7 +12,7 @@ import numpy as np
 from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding, Place
-from lbkconv.formats.tabular.reading import passed_over, read_grid
+from lbkconv.formats.tabular.reading import passed_over, read_text_table
 from lbkconv.formats.tabular.text_table import fold, key, yes_or_no
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
@@ -95,18 +95,20 @@ def _names(attribute: Attribute) -> tuple[str, str]:
 
 def _from_table(path: Path, sheet: ClassDef) -> Read:
     known = [name for attribute in sheet.attributes.values() for name in _names(attribute)]
-    grid = read_grid(path, known, Text("a table of rolling-stock sheets"))
-    grid.require(*_names(sheet.attributes["title"]))
-    entries = [Entry(line) for line in grid.lines.tolist()]
+    text_table = read_text_table(path, known, Text("a table of rolling-stock sheets"))
+    text_table.require(*_names(sheet.attributes["title"]))
+    entries = [Entry(line) for line in text_table.lines.tolist()]
     for attribute in sheet.attributes.values():
-        column = (grid.numeric if isinstance(attribute.type, NumericType) else grid.text)(*_names(attribute))
+        column = (text_table.numeric if isinstance(attribute.type, NumericType) else text_table.text)(
+            *_names(attribute)
+        )
         for entry, cell in zip(entries, column.to_list(), strict=True):
             if cell:
                 entry.cells[attribute.name] = cell
-    used = {grid.find(*_names(attribute)) for attribute in sheet.attributes.values()}
-    unknown = (title for at, title in enumerate(grid.header) if at not in used)
+    used = {text_table.find(*_names(attribute)) for attribute in sheet.attributes.values()}
+    unknown = (title for at, title in enumerate(text_table.header) if at not in used)
     faults = [UNKNOWN_ROW.at(Place(str(path)), name=quote(t), hint=did_you_mean(t, known)) for t in unknown]
-    return entries, [*passed_over(grid), *faults]
+    return entries, [*passed_over(text_table), *faults]
 
 
 def _from_json(path: Path, sheet: ClassDef) -> Read:

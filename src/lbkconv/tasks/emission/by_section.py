@@ -17,7 +17,7 @@ _PERIODS = ("D", "E", "N")
 
 def section_columns(sections: Sections, flows: Flows, *, bands: bool) -> dict[str, TextColumn | Floats]:
     """Names have at most 10 letters, for shapefiles."""
-    name = next(name for name in SECTION if sections.grid.find(name) is not None)
+    name = next(name for name in SECTION if sections.text_table.find(name) is not None)
     columns: dict[str, TextColumn | Floats] = {name: sections.id}
     power = flows.section_power(flows.a_weighted_power())
     columns |= _by_period("LWA_{}", level(power.sum(axis=2)))

@@ -12,7 +12,7 @@ from lbkconv.acoustics.cnossos import PERIOD_HOURS
 from lbkconv.acoustics.levels import energy, level
 from lbkconv.files import StrPath
 from lbkconv.findings import Finding
-from lbkconv.formats.tabular.text_table import Grid
+from lbkconv.formats.tabular.text_table import TextTable
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.tasks.emission.power import compute_flows, sum_by
@@ -68,8 +68,10 @@ def train_emissions(
     """
     columns = {SECTION[0]: section_ids} | {n: c for n, c in (properties or {}).items() if n.upper() not in SECTION}
     records = np.arange(1, len(section_ids) + 1)
-    grid = Grid(sections_path, list(columns), [TextColumn.of(c) for c in columns.values()], records, typed=True)
-    flows = compute_flows(read_sections(grid), Path(traffic), sheets=sheets, per_hour=per_hour)
+    text_table = TextTable(
+        sections_path, list(columns), [TextColumn.of(c) for c in columns.values()], records, typed=True
+    )
+    flows = compute_flows(read_sections(text_table), Path(traffic), sheets=sheets, per_hour=per_hour)
     kinds = max(len(flows.codes), 1)
     pairs, pair = np.unique(flows.section * kinds + flows.train, return_inverse=True)
     section, train = np.divmod(pairs, kinds)

@@ -94,7 +94,7 @@ def sum_by(group: Ints, values: Floats, size: int) -> Floats:
 def compute_flows(sections: Sections, path: Path, *, sheets: Iterable[StrPath] = (), per_hour: bool = False) -> Flows:
     stock, findings = load_stock(sheets)
     traffic = read_traffic(path)
-    findings += [*passed_over(sections.grid, traffic.grid), *sections.findings, *traffic.findings]
+    findings += [*passed_over(sections.text_table, traffic.text_table), *sections.findings, *traffic.findings]
     remarks = [_counting(per_hour), *sections.remarks]
     trains = _resolve(traffic, stock, findings, remarks)
     findings += _hauled_coaches(traffic, trains)
@@ -146,14 +146,14 @@ def _resolve(traffic: Traffic, stock: Stock, findings: list[Finding], remarks: l
             trains[int(traffic.train.codes[row])] = train = stock.train(code)
             remarks += train.remarks
         except LbkconvError as error:
-            place = traffic.grid.place(row, traffic.grid.name(*TRAIN))
+            place = traffic.text_table.place(row, traffic.text_table.name(*TRAIN))
             findings.append(UNKNOWN_TRAIN.at(place, count=count, why=error.text))
     return trains
 
 
 def _hauled_coaches(traffic: Traffic, trains: dict[int, Train]) -> Iterator[Finding]:
     alone = [code for code, train in trains.items() if train.cars == 1]
-    hauling = np.isin(traffic.train.codes, alone) & (traffic.grid.numeric(*HAULED).numbers() > 1)
+    hauling = np.isin(traffic.train.codes, alone) & (traffic.text_table.numeric(*HAULED).numbers() > 1)
     for code, row, count in groups(traffic.train, hauling):
         what = Text(
             "{code} has coaches in {count} row(s), but was computed alone: name the whole train, as in CORAIL or "
@@ -161,15 +161,15 @@ def _hauled_coaches(traffic: Traffic, trains: dict[int, Train]) -> Iterator[Find
             code=quote(code),
             count=count,
         )
-        yield ASSUMED.at(traffic.grid.place(row, HAULED[0]), what=what)
+        yield ASSUMED.at(traffic.text_table.place(row, HAULED[0]), what=what)
 
 
 def _unmatched(sections: Sections, traffic: Traffic, wanted: Ints, served: Ints) -> Iterator[Finding]:
-    column = traffic.grid.name(*SECTION)
+    column = traffic.text_table.name(*SECTION)
     for name, row, count in groups(traffic.section, wanted < 0):
-        yield ORPHAN.at(traffic.grid.place(row, column), section=quote(name), count=count)
+        yield ORPHAN.at(traffic.text_table.place(row, column), section=quote(name), count=count)
     for name, row, _ in groups(sections.id, np.bincount(served, minlength=len(sections.id)) == 0):
-        yield IDLE.at(sections.grid.place(row, tid=name), section=quote(name))
+        yield IDLE.at(sections.text_table.place(row, tid=name), section=quote(name))
 
 
 def _cases(s: Sections, section: Ints, train: Ints, speed: Floats, trains: dict[int, Train]) -> tuple[Ints, Floats]:

@@ -12,8 +12,8 @@ from lbkconv.acoustics.cnossos import FASTEST_KMH, ONE_JOINT
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding
 from lbkconv.formats.spreadsheet.workbook import WORKBOOKS
-from lbkconv.formats.tabular.reading import read_features, read_grid
-from lbkconv.formats.tabular.text_table import Features, Grid, key
+from lbkconv.formats.tabular.reading import read_features, read_text_table
+from lbkconv.formats.tabular.text_table import Features, TextTable, key
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.stock.spectra import DEFAULT_ROUGHNESS, DEFAULT_TRACK, titles_of
@@ -52,7 +52,7 @@ _RADII = {"N": np.inf, "L": 1000, "M": 500, "H": 300, "0": np.inf}
 
 @dataclass(frozen=True, eq=False)
 class Sections:
-    grid: Grid
+    text_table: TextTable
     id: TextColumn
     speed_kmh: Floats
     """NaN where none is given."""
@@ -80,33 +80,38 @@ def lost_geometry(features: Features) -> list[Finding]:
         "The geometry of {count} section(s) is broken or of another kind than the rest, and was left out.",
         count=len(features.rejected),
     )
-    return [ASSUMED.at(features.grid.place(min(features.rejected)), what=what)]
+    return [ASSUMED.at(features.text_table.place(min(features.rejected)), what=what)]
 
 
-def with_side_tables(grid: Grid, path: Path) -> tuple[Grid, list[Grid]]:
+def with_side_tables(text_table: TextTable, path: Path) -> tuple[TextTable, list[TextTable]]:
     """Add the speeds, line types, tunnels and bridges that lie beside the sections. Also gives the tables read."""
     beside = sorted(other for other in path.parent.iterdir() if other.suffix.lower() in _SIDE_SUFFIXES)
     beside.sort(key=lambda other: _SIDE_SUFFIXES.index(other.suffix.lower()))
     used = []
     for prefix, (join, added) in _SIDE_TABLES.items():
-        if grid.find(*added) is not None or grid.find(*join) is None:
+        if text_table.find(*added) is not None or text_table.find(*join) is None:
             continue
         # A folder may hold several departments, and one table in several files.
         tables = {p.stem.upper(): p for p in reversed(beside) if p.stem.upper().startswith(prefix) and p != path}
         values: dict[str, str | None] = {}
         for table in sorted(tables.values()):
-            side = read_grid(table, [*join, *added], Text("the table {name}", name=prefix))
+            side = read_text_table(table, [*join, *added], Text("the table {name}", name=prefix))
             _collect(side, join, added, values)
             used.append(side)
         if tables:
-            column = grid.text(*join).rewrite(values.get)
+            column = text_table.text(*join).rewrite(values.get)
             # `_collect` has settled how the speeds are to be read.
-            numbers = {**grid.numbers, len(grid.header): frozenset(column.values)}
-            grid = replace(grid, header=[*grid.header, added[0]], columns=[*grid.columns, column], numbers=numbers)
-    return grid, used
+            numbers = {**text_table.numbers, len(text_table.header): frozenset(column.values)}
+            text_table = replace(
+                text_table,
+                header=[*text_table.header, added[0]],
+                columns=[*text_table.columns, column],
+                numbers=numbers,
+            )
+    return text_table, used
 
 
-def _collect(side: Grid, join: tuple[str, ...], added: tuple[str, ...], values: dict[str, str | None]) -> None:
+def _collect(side: TextTable, join: tuple[str, ...], added: tuple[str, ...], values: dict[str, str | None]) -> None:
     side.require(*join)
     side.require(*added)
     cells = (side.numeric if added in _SPEEDS else side.text)(*added).to_list()
@@ -125,13 +130,13 @@ def _collect(side: Grid, join: tuple[str, ...], added: tuple[str, ...], values: 
 
 @dataclass
 class _Reader:
-    grid: Grid
+    text_table: TextTable
     findings: list[Finding] = field(default_factory=list)
     remarks: list[Text] = field(default_factory=list)
 
     def coded(self, names: tuple[str, ...], meanings: Mapping[str, float | None]) -> Floats:
         """NaN where the column has nothing to say."""
-        column, name = self.grid.text(*names), self.grid.name(*names)
+        column, name = self.text_table.text(*names), self.text_table.name(*names)
         known = {_code(code): meaning for code, meaning in meanings.items()}
         for value, row, count in groups(column, ~column.map(lambda cell: _code(cell) in known, True, bool)):
             what = Text(
@@ -141,7 +146,7 @@ class _Reader:
                 count=count,
                 known=listing(meanings, 10),
             )
-            self.findings.append(ASSUMED.at(self.grid.place(row, name), what=what))
+            self.findings.append(ASSUMED.at(self.text_table.place(row, name), what=what))
         return column.map(lambda cell: np.nan if (m := known.get(_code(cell))) is None else m, np.nan, np.float64)
 
     def titled(self, names: tuple[str, ...], table: str) -> Floats:
@@ -152,7 +157,9 @@ class _Reader:
     def transfer(self) -> Ints:
         bridge = np.where(self.identified(_BRIDGE_ID), _STEEL_BRIDGE, self.coded(_BRIDGE, _BRIDGES))
         given = self.titled(_TRANSFER, "track_transfer")
-        unsaid = np.isnan(bridge) & ~np.any([self.grid.text(*names).defined for names in (_TRANSFER, _BASE, _PAD)], 0)
+        unsaid = np.isnan(bridge) & ~np.any(
+            [self.text_table.text(*names).defined for names in (_TRANSFER, _BASE, _PAD)], 0
+        )
         if count := int(unsaid.sum()):
             title = quote(DEFAULT_TRACK)
             self.remarks.append(Text("{count} section(s) name no track: {title} was taken.", count=count, title=title))
@@ -167,24 +174,26 @@ class _Reader:
                 Text("{count} section(s) name no line type: {title} was taken.", count=count, title=title)
             )
         if len(differing := np.flatnonzero(np.abs(given - line) > 0)):
-            name = self.grid.name(*_ROUGHNESS, *_UPKEEP)
+            name = self.text_table.name(*_ROUGHNESS, *_UPKEEP)
             what = Text(
                 "In {count} section(s) {name} is not the rail roughness that goes with {line}; {name} was followed.",
                 count=len(differing),
                 name=name,
-                line=self.grid.name(*_LINE_TYPE),
+                line=self.text_table.name(*_LINE_TYPE),
             )
-            self.findings.append(ASSUMED.at(self.grid.place(differing[0], name), what=what))
+            self.findings.append(ASSUMED.at(self.text_table.place(differing[0], name), what=what))
         return _first(given, line, _CLASSIC).astype(np.intp)
 
     def identified(self, names: tuple[str, ...]) -> Bools:
         """The sections that name a bridge or a tunnel. Exports fill the others with 0, a dash or NULL."""
-        named: Bools = self.grid.text(*names).map(lambda cell: key(cell).strip("0") not in _NO_IDENTIFIER, False, bool)
+        named: Bools = self.text_table.text(*names).map(
+            lambda cell: key(cell).strip("0") not in _NO_IDENTIFIER, False, bool
+        )
         return named
 
     def positive(self, names: tuple[str, ...], most: int) -> tuple[Floats, Bools]:
         """A GIS writes 0 for "not given"."""
-        values, wrong = numbers(self.grid, names, most, self.findings)
+        values, wrong = numbers(self.text_table, names, most, self.findings)
         return np.where(values > 0, values, np.nan), wrong
 
 
@@ -199,26 +208,26 @@ def _first(*choices: Floats | float) -> Floats:
     return result
 
 
-def read_sections(grid: Grid) -> Sections:
+def read_sections(text_table: TextTable) -> Sections:
     """What a table does not say takes the defaults of SNCF's annex 2."""
-    grid.require(*SECTION)
-    reader = _Reader(grid)
-    faulty = ~named(grid, SECTION, reader.findings)
-    reader.findings += duplicates(grid, SECTION)
+    text_table.require(*SECTION)
+    reader = _Reader(text_table)
+    faulty = ~named(text_table, SECTION, reader.findings)
+    reader.findings += duplicates(text_table, SECTION)
     (line_speed, wrong_line), (run_speed, wrong_run) = (reader.positive(names, FASTEST_KMH) for names in _SPEEDS)
     radius, wrong_radius = reader.positive(_RADIUS, 1_000_000)
     speed = np.fmin(line_speed, run_speed)
     if count := int(np.isnan(speed).sum()):
         reader.remarks.append(Text("{count} section(s) have no speed limit: trains run at full speed.", count=count))
     return Sections(
-        grid,
-        grid.text(*SECTION),
+        text_table,
+        text_table.text(*SECTION),
         speed,
         reader.transfer(),
         reader.roughness(),
         _first(reader.coded(_JOINTS, _JOINTS_PER_100_M), 0) * ONE_JOINT,
         _first(radius, reader.coded(_CURVE, _RADII), np.inf),
-        reader.identified(_TUNNEL) | (grid.numeric(*_DEPTH).numbers() < 0),
+        reader.identified(_TUNNEL) | (text_table.numeric(*_DEPTH).numbers() < 0),
         faulty | wrong_line | wrong_run | wrong_radius,
         reader.findings,
         reader.remarks,

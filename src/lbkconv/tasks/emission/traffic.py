@@ -10,8 +10,8 @@ import numpy as np
 
 from lbkconv.acoustics.cnossos import FASTEST_KMH
 from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
-from lbkconv.formats.tabular.reading import read_grid
-from lbkconv.formats.tabular.text_table import Grid
+from lbkconv.formats.tabular.reading import read_text_table
+from lbkconv.formats.tabular.text_table import TextTable
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.text import Text, quote
@@ -57,7 +57,7 @@ DUPLICATE = Rule(
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    grid: Grid
+    text_table: TextTable
     section: TextColumn
     train: TextColumn
     speed_kmh: Floats
@@ -70,44 +70,54 @@ class Traffic:
 
 def read_traffic(path: Path) -> Traffic:
     known = [name for names in (SECTION, TRAIN, HAULED, _ID, _SPEED, *_COUNTS) for name in names]
-    grid = read_grid(path, known, Text("a table of railway traffic"))
+    text_table = read_text_table(path, known, Text("a table of railway traffic"))
     findings: list[Finding] = []
     for names in (SECTION, TRAIN, *_COUNTS):
-        grid.require(*names)
-    usable = named(grid, SECTION, findings) & named(grid, TRAIN, findings)
-    speed, wrong = numbers(grid, _SPEED, FASTEST_KMH, findings)
+        text_table.require(*names)
+    usable = named(text_table, SECTION, findings) & named(text_table, TRAIN, findings)
+    speed, wrong = numbers(text_table, _SPEED, FASTEST_KMH, findings)
     usable &= ~wrong
     counts = []
     for names in _COUNTS:
-        count, wrong = numbers(grid, names, _MOST_TRAINS, findings, least=0)
+        count, wrong = numbers(text_table, names, _MOST_TRAINS, findings, least=0)
         if len(empty := np.flatnonzero(np.isnan(count) & ~wrong)):
-            what = Text("{name} is empty in {count} row(s): no trains.", name=grid.name(*names), count=len(empty))
-            findings.append(ASSUMED.at(grid.place(empty[0], grid.name(*names)), what=what))
+            what = Text("{name} is empty in {count} row(s): no trains.", name=text_table.name(*names), count=len(empty))
+            findings.append(ASSUMED.at(text_table.place(empty[0], text_table.name(*names)), what=what))
         usable &= ~wrong
         counts.append(np.nan_to_num(count))
-    findings += duplicates(grid, _ID)
+    findings += duplicates(text_table, _ID)
     speed[speed == 0] = np.nan
-    return Traffic(grid, grid.text(*SECTION), grid.text(*TRAIN), speed, np.stack(counts, axis=1), usable, findings)
+    return Traffic(
+        text_table,
+        text_table.text(*SECTION),
+        text_table.text(*TRAIN),
+        speed,
+        np.stack(counts, axis=1),
+        usable,
+        findings,
+    )
 
 
-def named(grid: Grid, names: tuple[str, ...], findings: list[Finding]) -> Bools:
+def named(text_table: TextTable, names: tuple[str, ...], findings: list[Finding]) -> Bools:
     """The rows that have a value; the others are reported."""
-    defined, name = grid.text(*names).defined, grid.name(*names)
-    places = (grid.place(row, name) for row in np.flatnonzero(~defined))
+    defined, name = text_table.text(*names).defined, text_table.name(*names)
+    places = (text_table.place(row, name) for row in np.flatnonzero(~defined))
     findings += VALUE.at_each(places, name=name, value=Text("empty"), allowed=Text("filled in"))
     return defined
 
 
 def numbers(
-    grid: Grid, names: tuple[str, ...], most: float, findings: list[Finding], least: float = 1
+    text_table: TextTable, names: tuple[str, ...], most: float, findings: list[Finding], least: float = 1
 ) -> tuple[Floats, Bools]:
     """Zeros and the values from `least` to `most`, NaN for all others, and the rows that were reported."""
-    column, name = grid.numeric(*names), grid.name(*names)
+    column, name = text_table.numeric(*names), text_table.name(*names)
     values = column.numbers()
     wrong = column.defined & (values != 0) & ~((values >= least) & (values <= most))
     allowed = Text("a number from {least} to {most}", least=least, most=most)
     for row in np.flatnonzero(wrong):
-        findings.append(VALUE.at(grid.place(row, name), name=name, value=quote(column[row] or ""), allowed=allowed))
+        findings.append(
+            VALUE.at(text_table.place(row, name), name=name, value=quote(column[row] or ""), allowed=allowed)
+        )
     return np.where(wrong, np.nan, values), wrong
 
 
@@ -118,8 +128,8 @@ def groups(column: TextColumn, rows: Bools) -> Iterator[tuple[str, int, int]]:
     return zip((column.values[code] for code in codes), at[firsts].tolist(), counts.tolist(), strict=True)
 
 
-def duplicates(grid: Grid, names: tuple[str, ...]) -> Iterator[Finding]:
-    column, name = grid.text(*names), grid.name(*names)
+def duplicates(text_table: TextTable, names: tuple[str, ...]) -> Iterator[Finding]:
+    column, name = text_table.text(*names), text_table.name(*names)
     repeated = column.spread(np.bincount(column.codes[column.defined], minlength=len(column.values)) > 1, False, bool)
     for value, row, count in groups(column, repeated):
-        yield DUPLICATE.at(grid.place(row, name), name=name, value=quote(value), count=count)
+        yield DUPLICATE.at(text_table.place(row, name), name=name, value=quote(value), count=count)

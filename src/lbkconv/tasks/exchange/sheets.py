@@ -192,11 +192,15 @@ class Sheet:
     @cached_property
     def tolerance(self) -> float:
         """How far saving alone can have moved a vertex, in metres."""
-        # A GIS that writes a TAB file afresh chooses a coarser grid than we do.
-        grids = (s.grid * (_DEGREE_M if in_degrees(self.system_of(s)) else 1) for s in self.sources.values() if s.grid)
+        # A GIS that writes a TAB file afresh chooses a coarser resolution than we do.
+        resolutions = (
+            s.resolution * (_DEGREE_M if in_degrees(self.system_of(s)) else 1)
+            for s in self.sources.values()
+            if s.resolution
+        )
         highest = float(np.nan_to_num(self.geometry.xyz[:, 2]).clip(0, 5000).max(initial=0))
         least = _REPROJECTED_M + _SHIFT_PER_HEIGHT * highest if self.reprojected else SAME_M
-        return max([least, *(0.75 * step for step in grids)])
+        return max([least, *(0.75 * step for step in resolutions)])
 
     @cached_property
     def reshaped(self) -> Ints:

@@ -14,7 +14,7 @@ import numpy as np
 from lbkconv.acoustics import road, swiss
 from lbkconv.acoustics.levels import energetic_sum
 from lbkconv.findings import Finding, Place
-from lbkconv.formats.tabular.text_table import Grid, key
+from lbkconv.formats.tabular.text_table import TextTable, key
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.tasks.road.table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, read_road_table
 from lbkconv.text import Text, quote
@@ -30,7 +30,7 @@ RESULTS = (*_USED, *road.Terms._fields, "lr_receiver", *LIMITS, "verdict")
 
 @dataclass(frozen=True, eq=False)
 class RoadLevels:
-    grid: Grid
+    text_table: TextTable
     cases: list[Case]
     results: list[dict[str, Cell]]
     """Per case, the `RESULTS`; None where there is no such term."""
@@ -40,7 +40,7 @@ class RoadLevels:
 
 
 def road_levels(path: Path) -> RoadLevels:
-    grid, cases, findings = read_road_table(path)
+    text_table, cases, findings = read_road_table(path)
     inputs = {
         name: np.array([case.inputs.get(name, np.nan) for case in cases]) for name in (*road.Roads._fields, "tjm")
     }
@@ -55,16 +55,20 @@ def road_levels(path: Path) -> RoadLevels:
     )
     rows = zip(*(_cells(column) for column in (*used, *shown)), strict=True)
     results = [dict.fromkeys(RESULTS) | dict(zip(RESULTS, row, strict=False)) for row in rows]
-    findings += [*_misspelt(grid), *_gradients_as_shares(grid, roads), *_out_of_range(grid, cases, roads, terms)]
+    findings += [
+        *_misspelt(text_table),
+        *_gradients_as_shares(text_table, roads),
+        *_out_of_range(text_table, cases, roads, terms),
+    ]
     receivers = _receivers(cases)
     spoilt = {case.receiver for case in cases if case.receiver and not case.inputs}
     for members in receivers:
         if cases[members[0]].receiver not in spoilt:
-            total = _judge(grid, [cases[at] for at in members], terms.lr[members], findings)
+            total = _judge(text_table, [cases[at] for at in members], terms.lr[members], findings)
             for at in members:
                 results[at] |= total
-    findings += _mixed_periods(grid, cases)
-    return RoadLevels(grid, cases, results, receivers, sorted(dict.fromkeys(findings), key=lambda f: f.line or 0))
+    findings += _mixed_periods(text_table, cases)
+    return RoadLevels(text_table, cases, results, receivers, sorted(dict.fromkeys(findings), key=lambda f: f.line or 0))
 
 
 def _cells(values: Floats) -> list[Cell]:
@@ -78,11 +82,11 @@ def _receivers(cases: list[Case]) -> list[list[int]]:
     return list(members.values())
 
 
-def _judge(grid: Grid, cases: list[Case], levels: Floats, findings: list[Finding]) -> dict[str, Cell]:
+def _judge(text_table: TextTable, cases: list[Case], levels: Floats, findings: list[Finding]) -> dict[str, Cell]:
     first, total = cases[0], energetic_sum(levels)
     result: dict[str, Cell] = {"lr_receiver": _cells(total.reshape(1))[0]}
     zones = {(case.sensitivity, case.business) for case in cases if case.sensitivity}
-    place = grid.place(first.row, "sensitivity", first.receiver)
+    place = text_table.place(first.row, "sensitivity", first.receiver)
     if len(zones) > 1:
         findings.append(VALUE.at(place, problem=Text("The rows of this receiver differ in sensitivity or business.")))
     elif zones and first.period is None:
@@ -96,46 +100,46 @@ def _judge(grid: Grid, cases: list[Case], levels: Floats, findings: list[Finding
     return result
 
 
-def _mixed_periods(grid: Grid, cases: list[Case]) -> Iterator[Finding]:
+def _mixed_periods(text_table: TextTable, cases: list[Case]) -> Iterator[Finding]:
     timed = {case.receiver for case in cases if case.period}
     problem = Text("Other rows of this receiver have a period, so this one was not added to them: give its period.")
     for case in cases:
         if case.receiver and case.receiver in timed and case.inputs and case.period is None:
-            yield VALUE.at(grid.place(case.row, "period", case.receiver), problem=problem)
+            yield VALUE.at(text_table.place(case.row, "period", case.receiver), problem=problem)
     roads = Counter((case.receiver, case.period) for case in cases)
     for receiver, row in {case.receiver: case.row for case in reversed(cases) if case.receiver}.items():
         day, night = roads[receiver, "day"], roads[receiver, "night"]
         if day and night and day != night:
             problem = Text("This receiver has {day} road(s) by day and {night} by night.", day=day, night=night)
-            yield RECEIVER.at(grid.place(row, "period", receiver), problem=problem)
+            yield RECEIVER.at(text_table.place(row, "period", receiver), problem=problem)
 
 
-def _misspelt(grid: Grid) -> Iterator[Finding]:
+def _misspelt(text_table: TextTable) -> Iterator[Finding]:
     """A header near that of a column which the table lacks."""
-    used, results = {grid.find(name) for name in COLUMNS}, set(map(key, RESULTS))
-    absent = {key(name): name for name in COLUMNS if grid.find(name) is None}
-    for at, title in enumerate(grid.header):
+    used, results = {text_table.find(name) for name in COLUMNS}, set(map(key, RESULTS))
+    absent = {key(name): name for name in COLUMNS if text_table.find(name) is None}
+    for at, title in enumerate(text_table.header):
         typed = key(title)[:100]
         if at in used or typed in results:
             continue
         close = get_close_matches(typed, absent, 1, 0.8) or [k for k, n in absent.items() if n.startswith(typed + "_")]
         if close and typed not in ("road", "street", "building", "tram"):
             problem = Text("{title} was not used. Did you mean {name}?", title=quote(title), name=absent[close[0]])
-            yield COLUMN.at(Place(grid.path, attribute=title), problem=problem)
+            yield COLUMN.at(Place(text_table.path, attribute=title), problem=problem)
 
 
-def _gradients_as_shares(grid: Grid, roads: road.Roads) -> Iterator[Finding]:
+def _gradients_as_shares(text_table: TextTable, roads: road.Roads) -> Iterator[Finding]:
     """A workbook holds 0.04 in a cell that shows 4 %."""
     steepest = np.abs(np.nan_to_num(roads.gradient_pct)).max(initial=0)
-    if grid.typed and 0 < steepest < _SHARE_AS_GRADIENT:
+    if text_table.typed and 0 < steepest < _SHARE_AS_GRADIENT:
         problem = Text(
             "No gradient is above {most} %. If the cells are formatted as per cent, enter plain numbers: 4 for 4 %.",
             most=f"{steepest:g}",
         )
-        yield RANGE.at(Place(grid.path, attribute="gradient_pct"), problem=problem)
+        yield RANGE.at(Place(text_table.path, attribute="gradient_pct"), problem=problem)
 
 
-def _out_of_range(grid: Grid, cases: list[Case], roads: road.Roads, terms: road.Terms) -> Iterator[Finding]:
+def _out_of_range(text_table: TextTable, cases: list[Case], roads: road.Roads, terms: road.Terms) -> Iterator[Finding]:
     everywhere = np.ones(len(cases), bool)
     limits: list[tuple[str, Floats, Bools, tuple[float, float], bool]] = [
         ("v1_kmh", roads.v1_kmh, np.isfinite(terms.le1), road.LIGHT_SPEEDS_KMH, True),
@@ -155,4 +159,4 @@ def _out_of_range(grid: Grid, cases: list[Case], roads: road.Roads, terms: road.
                 most=most,
                 used=f"{np.clip(values[at], least, most) if clamped else values[at]:.4g}",
             )
-            yield RANGE.at(grid.place(cases[at].row, name, cases[at].receiver), problem=problem)
+            yield RANGE.at(text_table.place(cases[at].row, name, cases[at].receiver), problem=problem)

@@ -47,16 +47,20 @@ _SENTENCES = (
 
 def rows(levels: RoadLevels) -> tuple[list[str], list[list[Cell]]]:
     """The input columns, then the results. Results of an earlier run give way, so that output can be read again."""
-    grid = levels.grid
-    names = {at: name for name in COLUMNS if (at := grid.find(name)) is not None}
+    text_table = levels.text_table
+    names = {at: name for name in COLUMNS if (at := text_table.find(name)) is not None}
     replaced = {*map(key, RESULTS), "period"}
-    kept = [at for at, title in enumerate(grid.header) if key(names.get(at, title)) not in replaced]
+    kept = [at for at, title in enumerate(text_table.header) if key(names.get(at, title)) not in replaced]
     columns = [_input_cells(levels, at, names.get(at)) for at in kept]
     body = [
-        [*(column[case.row] for column in columns), case.period or grid.text("period")[case.row], *_rounded(result)]
+        [
+            *(column[case.row] for column in columns),
+            case.period or text_table.text("period")[case.row],
+            *_rounded(result),
+        ]
         for case, result in zip(levels.cases, levels.results, strict=True)
     ]
-    return [*(names.get(at, grid.header[at]) for at in kept), "period", *RESULTS], body
+    return [*(names.get(at, text_table.header[at]) for at in kept), "period", *RESULTS], body
 
 
 def _rounded(result: dict[str, Cell]) -> list[Cell]:
@@ -65,7 +69,9 @@ def _rounded(result: dict[str, Cell]) -> list[Cell]:
 
 def _input_cells(levels: RoadLevels, at: int, name: str | None) -> list[str | None]:
     """Numbers get a decimal point, as the results beside them have."""
-    return (levels.grid.columns[at] if name in (None, "receiver") else levels.grid.numeric(name or "")).to_list()
+    return (
+        levels.text_table.columns[at] if name in (None, "receiver") else levels.text_table.numeric(name or "")
+    ).to_list()
 
 
 def records(levels: RoadLevels) -> list[dict[str, Cell]]:
@@ -100,13 +106,13 @@ def as_json(levels: RoadLevels, lang: str) -> str:
 
 
 def as_text(levels: RoadLevels, lang: str) -> str:
-    named = (levels.grid.find(name) for name in ("receiver", "place", "road"))
-    labels = [levels.grid.columns[at] for at in named if at is not None]
+    named = (levels.text_table.find(name) for name in ("receiver", "place", "road"))
+    labels = [levels.text_table.columns[at] for at in named if at is not None]
     lines = []
     for members in levels.receivers:
         for at in members:
             case = levels.cases[at]
-            where = [Text("Line {line}", line=int(levels.grid.lines[case.row])).render(lang)]
+            where = [Text("Line {line}", line=int(levels.text_table.lines[case.row])).render(lang)]
             where += filter(None, (label[case.row] for label in labels))
             where += [_PERIODS[case.period].render(lang)] if case.period else []
             lines += [printable(" - ".join(where)), *_form(levels.results[at], case.inputs, lang)]

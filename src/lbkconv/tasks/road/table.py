@@ -11,8 +11,8 @@ from pathlib import Path
 from lbkconv.acoustics import road, road_traffic
 from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS
 from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
-from lbkconv.formats.tabular.reading import passed_over, read_grid
-from lbkconv.formats.tabular.text_table import Grid, key, yes_or_no
+from lbkconv.formats.tabular.reading import passed_over, read_text_table
+from lbkconv.formats.tabular.text_table import TextTable, key, yes_or_no
 from lbkconv.interlis.model.numbers import NUMBER
 from lbkconv.text import Text, listing, quote
 
@@ -111,26 +111,28 @@ class _Fault(Exception):
         self.name, self.problem = name, problem
 
 
-def read_road_table(path: Path) -> tuple[Grid, list[Case], list[Finding]]:
-    grid = read_grid(path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers"))
-    grid.require("distance_m")
-    columns = {name: grid.text(name).to_list() for name in COLUMNS if grid.find(name) is not None}
+def read_road_table(path: Path) -> tuple[TextTable, list[Case], list[Finding]]:
+    text_table = read_text_table(
+        path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers")
+    )
+    text_table.require("distance_m")
+    columns = {name: text_table.text(name).to_list() for name in COLUMNS if text_table.find(name) is not None}
     cases: list[Case] = []
-    findings = list(passed_over(grid))
-    for at in range(len(grid)):
+    findings = list(passed_over(text_table))
+    for at in range(len(text_table)):
         cells = {name: cell for name, column in columns.items() if (cell := column[at]) not in (None, "-", "–")}
-        row = _Row(grid, at, {name: cell for name, cell in cells.items() if cell}, findings)
+        row = _Row(text_table, at, {name: cell for name, cell in cells.items() if cell}, findings)
         try:
             cases += list(row.cases())
         except _Fault as fault:
-            findings.append(VALUE.at(grid.place(at, fault.name, cells.get("receiver")), problem=fault.problem))
+            findings.append(VALUE.at(text_table.place(at, fault.name, cells.get("receiver")), problem=fault.problem))
             cases.append(Case(at, cells.get("receiver")))
-    return grid, cases, findings
+    return text_table, cases, findings
 
 
 @dataclass
 class _Row:
-    grid: Grid
+    text_table: TextTable
     at: int
     cells: dict[str, str]
     findings: list[Finding]
@@ -236,7 +238,9 @@ class _Row:
             self.doubt("n_tram", Text("Trams are over 10 % of the traffic: measure them, and give e_tram or tram_leq."))
 
     def doubt(self, name: str, problem: Text) -> None:
-        self.findings.append(RANGE.at(self.grid.place(self.at, name, self.cells.get("receiver")), problem=problem))
+        self.findings.append(
+            RANGE.at(self.text_table.place(self.at, name, self.cells.get("receiver")), problem=problem)
+        )
 
     def one_of(self, *ways: tuple[str, ...]) -> bool:
         given = [next(name for name in way if name in self.cells) for way in ways if self.cells.keys() & way]
@@ -260,7 +264,7 @@ class _Row:
 
     def parse(self, name: str, written: str, limits: tuple[float, float] | None = None) -> float:
         written = written.removesuffix("%" if name == "gradient_pct" else "").strip()
-        spelled = self.grid.number(written, name) or ""
+        spelled = self.text_table.number(written, name) or ""
         value = float(spelled) if NUMBER.fullmatch(spelled) else math.nan
         least, most = limits or _RANGES[name]
         if not least <= value <= most:

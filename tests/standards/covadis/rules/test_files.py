@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.gis.layers import Field, read_layer, write_layer
+from lbkconv.formats.gis.layers import GisField, read_layer, write_layer
 from lbkconv.interlis.dataset.geometry import GeometryColumn, line, point
 from lbkconv.interlis.dataset.text_column import TextColumn
 from tests.covadis_delivery import FIXTURE, X, Y, at, brief, patch_dbf, validate, write
@@ -64,11 +64,15 @@ def test_names(folder, name, severity):
     [
         ("REFEXT", None, [("covadis.column", "error", None, "REFEXT")]),
         ("POPULATION", None, [("covadis.column", "error", None, "POPULATION")]),
-        ("REFEXT", Field("refext", "text", 32), []),
-        ("REFEXT", Field("REFEXT", "text", 80), [("covadis.column-type", "warning", None, "REFEXT")]),
-        ("POPULATION", Field("POPULATION", "decimal", 12, 2), [("covadis.column-type", "warning", None, "POPULATION")]),
-        ("IDENJEU", Field("IDENJEU", "text", 9), [("covadis.column-type", "error", None, "IDENJEU")]),
-        ("VALIDEDEB", Field("VALIDEDEB", "text", 10), [("covadis.column-type", "error", None, "VALIDEDEB")]),
+        ("REFEXT", GisField("refext", "text", 32), []),
+        ("REFEXT", GisField("REFEXT", "text", 80), [("covadis.column-type", "warning", None, "REFEXT")]),
+        (
+            "POPULATION",
+            GisField("POPULATION", "decimal", 12, 2),
+            [("covadis.column-type", "warning", None, "POPULATION")],
+        ),
+        ("IDENJEU", GisField("IDENJEU", "text", 9), [("covadis.column-type", "error", None, "IDENJEU")]),
+        ("VALIDEDEB", GisField("VALIDEDEB", "text", 10), [("covadis.column-type", "error", None, "VALIDEDEB")]),
     ],
 )
 def test_columns(folder, old, new, expected):
@@ -77,7 +81,7 @@ def test_columns(folder, old, new, expected):
 
 
 def test_a_misspelt_column_is_named(folder):
-    rewrite(folder, STAKES, with_field("REFEXT", Field("REF_EXT", "text", 32)))
+    rewrite(folder, STAKES, with_field("REFEXT", GisField("REF_EXT", "text", 32)))
     missing, extra = sorted(validate(folder).findings, key=lambda finding: finding.rule)
     assert "Did you mean REF_EXT?" in missing.message
     assert (extra.rule, extra.severity) == ("covadis.extra-column", "warning")
@@ -156,7 +160,7 @@ def test_a_ring_that_is_stored_open(folder):
 
 def test_code_tables_may_name_their_columns_freely(folder):
     def change(layer):
-        layer.fields = [Field("VALEUR", "text", 2), Field("NOM", "text", 10)]
+        layer.fields = [GisField("VALEUR", "text", 2), GisField("NOM", "text", 10)]
         layer.columns = {"VALEUR": TextColumn.of(["01", "77"]), "NOM": TextColumn.of(["a", "b"])}
 
     rewrite(folder, "BRUIT_PPBE_TYPE", change)

@@ -4,7 +4,7 @@ import pytest
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis.code_pages import CODE_PAGES
-from lbkconv.formats.gis.layers import Field, Layer, read_layer, write_layer
+from lbkconv.formats.gis.layers import GisField, GisLayer, read_layer, write_layer
 from lbkconv.interlis.dataset.geometry import GeometryColumn, point
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.covadis.tables import write_tables
@@ -17,7 +17,7 @@ FORMATS = ["shp", "tab", "mif"]
 
 def write(folder, format, name, value, width):
     geometry = GeometryColumn.of("point", [point(840000, 6520000)])
-    layer = Layer("T", [Field(name, "text", width)], {name: TextColumn.of([value])}, geometry, "EPSG:2154")
+    layer = GisLayer("T", [GisField(name, "text", width)], {name: TextColumn.of([value])}, geometry, "EPSG:2154")
     write_layer(layer, folder, format)
     return folder / f"T.{format}"
 

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.gis.layers import Field, read_layer, write_layer
+from lbkconv.formats.gis.layers import GisField, read_layer, write_layer
 from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import line
@@ -155,7 +155,7 @@ def test_a_faulty_cell_is_not_dropped_on_writing(tmp_path):
 
 def test_extra_columns_are_kept_with_their_type(tmp_path):
     layer = read_layer(FIXTURE / f"{STAKES}_069.shp")
-    layer.fields.append(Field("Lr_day", "decimal", 5, 1))
+    layer.fields.append(GisField("Lr_day", "decimal", 5, 1))
     layer.columns["Lr_day"] = TextColumn.of(["65.3", None])
     write_layer(layer, tmp_path, "shp")
     data = tables.read(tmp_path, LIBRARY)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Place, Rule, by_object
-from lbkconv.formats.gis.fields import Field
+from lbkconv.formats.gis.fields import GisField
 from lbkconv.interlis.dataset.dataset import Source
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.standards.covadis import definitions
@@ -128,17 +128,17 @@ def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findi
         yield EXTRA_COLUMN.at(place._replace(attribute=name), column=name)
 
 
-def _same_type(found: Field, wanted: Field) -> bool:
+def _same_type(found: GisField, wanted: GisField) -> bool:
     return found.type == wanted.type and (not wanted.width or found[2:] == wanted[2:])
 
 
-def _serves(found: Field, wanted: Field) -> bool:
+def _serves(found: GisField, wanted: GisField) -> bool:
     """Whether the column holds the same values. Several tools cannot write a logical column."""
     numbers = {found.type, wanted.type} == {"integer", "decimal"}
     return found.type == wanted.type or numbers or (wanted.type == "logical" and found.type in ("integer", "text"))
 
 
-def _type(field: Field) -> Text:
+def _type(field: GisField) -> Text:
     if field.type == "decimal" and field.width:
         return Text("decimal ({width},{decimals})", width=field.width, decimals=field.decimals)
     return {

@@ -1,6 +1,6 @@
 """COVADIS tables in formats that the standard does not name: GeoPackage, GeoJSON, workbooks and CSV.
 
-These formats have no column types and widths that could be held against the standard's. So each becomes a Layer of
+These formats have no column types and widths that could be held against the standard's. So each becomes a GisLayer of
 texts, spelled as a shapefile would store them, and is read on from there as one.
 """
 
@@ -9,9 +9,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from lbkconv.formats.gis.fields import Field, Layer
+from lbkconv.formats.gis.fields import GisField, GisLayer
 from lbkconv.formats.gis.storage import stored_name
-from lbkconv.formats.tabular.text_table import Features, Grid, StoredTable, yes_or_no
+from lbkconv.formats.tabular.text_table import Features, StoredTable, TextTable, yes_or_no
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import Attribute, ClassDef
 from lbkconv.standards.covadis import definitions
@@ -38,37 +38,37 @@ def identify(
     return (file_name if len(siblings) == 1 else own), by_columns(table.header, known)
 
 
-def as_layer(features: Features, name: str, cls: ClassDef) -> Layer:
+def as_layer(features: Features, name: str, cls: ClassDef) -> GisLayer:
     """Raises LbkconvError for a column that is there twice, and for a number that can be read in two ways."""
-    grid = features.grid
+    text_table = features.text_table
     attributes = {}
     for attribute in definitions.columns_of(cls).values():
         attributes[attribute.name.upper()] = attributes[stored_name(attribute.name.upper(), "shp")] = attribute
-    layer = Layer(name, [], {}, features.geometry, features.crs, grid.lines, dict(features.rejected))
+    layer = GisLayer(name, [], {}, features.geometry, features.crs, text_table.lines, dict(features.rejected))
     taken = set()
-    for at, title in enumerate(grid.header):
+    for at, title in enumerate(text_table.header):
         # A spreadsheet saves the header of a .dbf as NOM,C,40.
         title = re.sub(r",[CNFDL](,[0-9]+)*$", "", title) or f"column_{at + 1}"
         if title.upper() in taken:
-            raise grid.twice([title, title])
+            raise text_table.twice([title, title])
         taken.add(title.upper())
         if found := attributes.get(title.upper()):
-            layer.fields.append(Field(title, "text"))
-            layer.columns[title] = grid.columns[at].rewrite(_speller(grid, at, found))
+            layer.fields.append(GisField(title, "text"))
+            layer.columns[title] = text_table.columns[at].rewrite(_speller(text_table, at, found))
         else:
-            layer.fields.append(_extra_field(title, grid.columns[at], grid.numbers.get(at, frozenset())))
-            layer.columns[title] = grid.columns[at]
+            layer.fields.append(_extra_field(title, text_table.columns[at], text_table.numbers.get(at, frozenset())))
+            layer.columns[title] = text_table.columns[at]
     return layer
 
 
-def _extra_field(title: str, column: TextColumn, numbers: frozenset[str]) -> Field:
+def _extra_field(title: str, column: TextColumn, numbers: frozenset[str]) -> GisField:
     """Only whole numbers are sure to come through a shapefile as they are."""
     if column.values and all(value in numbers and _WHOLE.fullmatch(value) for value in column.values):
-        return Field(title, "integer")
-    return Field(title, "text", 1)
+        return GisField(title, "integer")
+    return GisField(title, "text", 1)
 
 
-def _speller(grid: Grid, at: int, attribute: Attribute) -> Callable[[str], str | None]:
+def _speller(text_table: TextTable, at: int, attribute: Attribute) -> Callable[[str], str | None]:
     """What turns a cell into the spelling of a shapefile. A faulty one stays as written, for the checks to quote."""
     wanted = definitions.value_type(attribute)
     if wanted == "logical":
@@ -76,8 +76,8 @@ def _speller(grid: Grid, at: int, attribute: Attribute) -> Callable[[str], str |
     if wanted == "date":
         return lambda cell: _MIDNIGHT.sub("", cell)
     if wanted != "text":
-        return lambda cell: grid.number(cell, grid.header[at])
-    numbers = grid.numbers.get(at, frozenset())
+        return lambda cell: text_table.number(cell, text_table.header[at])
+    numbers = text_table.numbers.get(at, frozenset())
     return lambda cell: _with_leading_zeros(cell, attribute) if cell in numbers else cell
 
 

@@ -81,7 +81,7 @@ class _DeliveryReader:
         except DamagedTable as error:
             self._damaged(source, cls, _shown(error, file))
             return
-        source.grid = grid_step(file.path) if file.format == "tab" and layer.geometry is not None else 0
+        source.resolution = grid_step(file.path) if file.format == "tab" and layer.geometry is not None else 0
         fill(self.parts[-1], source, cls, layer)
 
     def _add_other_format(self, file: TableFile) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from lbkconv.findings import WARNING, Finding, Place
 from lbkconv.formats.gis.cells import mislabelled
-from lbkconv.formats.gis.fields import Field, FieldType, Layer, spell
+from lbkconv.formats.gis.fields import FieldType, GisField, GisLayer, spell
 from lbkconv.formats.gis.storage import stored_name
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.scope import Scope
@@ -36,7 +36,7 @@ _EXPECTED_AS_TEXT = {
 _FRENCH_DATE = re.compile(r"([0-9]{2})/([0-9]{2})/([0-9]{4})")
 
 
-def fill(dataset: Dataset, source: TableSource, cls: ClassDef, layer: Layer) -> None:
+def fill(dataset: Dataset, source: TableSource, cls: ClassDef, layer: GisLayer) -> None:
     """Put the layer's rows, and the faults of its cells and shapes, into the part that was started for it."""
     assert layer.records is not None
     source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
@@ -51,7 +51,7 @@ def fill(dataset: Dataset, source: TableSource, cls: ClassDef, layer: Layer) -> 
         dataset.faults += [*_bad_cells(scope, source), *_bad_shapes(scope, layer)]
 
 
-def _fields(layer: Layer, cls: ClassDef) -> dict[str, Field]:
+def _fields(layer: GisLayer, cls: ClassDef) -> dict[str, GisField]:
     """The stored columns by attribute name. Case does not matter, and ten characters of a name will do."""
     stored = {field.name.upper(): field for field in layer.fields}
     fields = {}
@@ -64,7 +64,7 @@ def _fields(layer: Layer, cls: ClassDef) -> dict[str, Field]:
     return fields | {field.name + "_" * (field.name == GEOMETRY): field for field in stored.values()}
 
 
-def _widened(layer: Layer, fields: dict[str, Field]) -> frozenset[str]:
+def _widened(layer: GisLayer, fields: dict[str, GisField]) -> frozenset[str]:
     if layer.encoding != "utf-8":
         return frozenset()
     found = set()
@@ -75,7 +75,7 @@ def _widened(layer: Layer, fields: dict[str, Field]) -> frozenset[str]:
     return frozenset(found)
 
 
-def _cells(layer: Layer, cls: ClassDef, source: TableSource) -> dict[str, Column]:
+def _cells(layer: GisLayer, cls: ClassDef, source: TableSource) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     for key, field in source.fields.items():
         if key in cls.attributes:
@@ -94,7 +94,7 @@ def _cells(layer: Layer, cls: ClassDef, source: TableSource) -> dict[str, Column
     return columns | {name + UNREADABLE: TextColumn.of([ABSENT] * len(layer)) for name in absent}
 
 
-def _values(cells: TextColumn, field: Field, attribute: Attribute) -> dict[str, Column]:
+def _values(cells: TextColumn, field: GisField, attribute: Attribute) -> dict[str, Column]:
     wanted = definitions.value_type(attribute)
     spelled = {cell: _value(cell, field.type, wanted) for cell in cells.values}
     columns: dict[str, Column] = {attribute.name: cells.rewrite(spelled.__getitem__)}
@@ -111,7 +111,7 @@ def _value(cell: str, stored: FieldType, wanted: FieldType) -> str | None:
     return spell(cell, wanted)
 
 
-def _geometry(layer: Layer, cls: ClassDef) -> dict[str, Column]:
+def _geometry(layer: GisLayer, cls: ClassDef) -> dict[str, Column]:
     if not definitions.geometry_kind(cls):
         return {}
     if layer.geometry is None:
@@ -136,7 +136,7 @@ def _bad_cells(scope: Scope, source: TableSource) -> Iterator[Finding]:
             yield finding if definitions.layout_of(cls) == "0.3" else finding._replace(severity=WARNING)
 
 
-def _bad_shapes(scope: Scope, layer: Layer) -> Iterator[Finding]:
+def _bad_shapes(scope: Scope, layer: GisLayer) -> Iterator[Finding]:
     cls = scope.table.cls
     if not (kind := definitions.geometry_kind(cls)):
         if layer.geometry is not None and (layer.rejected or layer.geometry.defined.any()):

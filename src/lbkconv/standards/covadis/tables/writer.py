@@ -9,7 +9,7 @@ import numpy as np
 
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule, by_object
-from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, Field, Layer
+from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, GisField, GisLayer
 from lbkconv.formats.gis.layers import write_layer
 from lbkconv.formats.gis.parts import TableFormat
 from lbkconv.formats.gis.storage import encoding_for, stored_as, stored_geometry, stored_name
@@ -91,9 +91,9 @@ def _crs(name: str, cls: ClassDef, sources: list[Source]) -> str | None:
     return definitions.legal_systems(cls, definitions.department_in(name))[0]
 
 
-def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, findings: list[Finding]) -> Layer:
+def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, findings: list[Finding]) -> GisLayer:
     _refuse_unreadable(name, table)
-    layer = Layer(name, [], {})
+    layer = GisLayer(name, [], {})
     fields = _fields(table, sources)
     encoding = encoding_for((field.name for field in fields.values()), map(table.text, fields), format)
     for key, field in fields.items():
@@ -132,7 +132,7 @@ def _refuse_unreadable(name: str, table: Table) -> None:
             )
 
 
-def _fields(table: Table, sources: list[Source]) -> dict[str, Field]:
+def _fields(table: Table, sources: list[Source]) -> dict[str, GisField]:
     """The standard's columns, then the extra ones as they were stored."""
     fields = {name: definitions.field_of(attribute) for name, attribute in definitions.columns_of(table.cls).items()}
     for key, field in fields.items():
@@ -145,7 +145,7 @@ def _fields(table: Table, sources: list[Source]) -> dict[str, Field]:
         fields = fields | {k: f for k, f in getattr(source, "fields", {}).items() if k not in fields}
     for key, column in table.columns.items():
         if key not in fields and "@" not in key and isinstance(column, TextColumn) and column.values:
-            fields[key] = Field(key, "text", 1)
+            fields[key] = GisField(key, "text", 1)
     return fields
 
 
@@ -154,7 +154,7 @@ def _may_widen(cls: ClassDef, key: str) -> bool:
     return key not in cls.attributes or definitions.layout_of(cls) != "0.3" or cls.meta.get("role") == "codes"
 
 
-def _widened(field: Field, column: TextColumn) -> Field:
+def _widened(field: GisField, column: TextColumn) -> GisField:
     if field.type != "text":
         return field
     needed = max(map(len, column.values), default=1)
