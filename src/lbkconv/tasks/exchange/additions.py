@@ -11,13 +11,13 @@ from lbkconv.acoustics import swiss
 from lbkconv.findings import Place
 from lbkconv.interlis.model.numbers import format_number
 from lbkconv.standards.covadis import definitions
+from lbkconv.tasks.exchange.drafts import Sheet
 from lbkconv.tasks.exchange.editor import Cells
 from lbkconv.tasks.exchange.edits import unreadable
-from lbkconv.tasks.exchange.job import Extras, Job
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, STAKES
 from lbkconv.tasks.exchange.reshaping import as_new
+from lbkconv.tasks.exchange.restoration import Extras, Job
 from lbkconv.tasks.exchange.rules import ASSUMED, MISSING, NOT_DERIVED
-from lbkconv.tasks.exchange.sheets import Sheet
 from lbkconv.tasks.exchange.values import CALCULATION, HEIGHT, Unfit
 from lbkconv.text import Text, listing
 

@@ -21,13 +21,13 @@ from lbkconv.standards.railway.register import Register, registers
 from lbkconv.standards.railway.shipped_lists import OWN_PREFIX, ships_lists
 from lbkconv.tasks.exchange.additions import Additions
 from lbkconv.tasks.exchange.companion import Companion, fingerprint
-from lbkconv.tasks.exchange.dead_ends import report_code_tables, report_derived
+from lbkconv.tasks.exchange.drafts import Sheet
 from lbkconv.tasks.exchange.editor import Editor
 from lbkconv.tasks.exchange.edits import Edits
-from lbkconv.tasks.exchange.job import Extras, Job
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, mark
+from lbkconv.tasks.exchange.restoration import Extras, Job
 from lbkconv.tasks.exchange.rules import ASSUMED, CHANGED_COMPANION, NOT_DERIVED, REMOVED
-from lbkconv.tasks.exchange.sheets import Sheet
+from lbkconv.tasks.exchange.unapplied_edits import report_code_tables, report_derived
 from lbkconv.tasks.exchange.values import Values
 from lbkconv.text import Text, listing, printable, quote
 

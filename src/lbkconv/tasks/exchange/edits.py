@@ -10,13 +10,13 @@ from lbkconv.findings import Place
 from lbkconv.interlis.dataset.shapes import to_shapely
 from lbkconv.standards.covadis import definitions
 from lbkconv.tasks.exchange import mapping
-from lbkconv.tasks.exchange.dead_ends import lost_edit
+from lbkconv.tasks.exchange.drafts import Sheet
 from lbkconv.tasks.exchange.editor import Cells
-from lbkconv.tasks.exchange.job import Extras, Job
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, NAME_JOINT, Way
 from lbkconv.tasks.exchange.reshaping import ROUNDING_M, restored
+from lbkconv.tasks.exchange.restoration import Extras, Job
 from lbkconv.tasks.exchange.rules import APPLIED, ASSUMED, REMOVED
-from lbkconv.tasks.exchange.sheets import Sheet
+from lbkconv.tasks.exchange.unapplied_edits import lost_edit
 from lbkconv.tasks.exchange.values import CALCULATION, HEIGHT, Unfit
 from lbkconv.text import Text, listing, printable, quote
 

@@ -18,7 +18,7 @@ from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.railway.register import Objects, Register, among
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, SOURCES, STAKE_ZONES, STAKES, Rows
-from lbkconv.tasks.exchange.placing import placed
+from lbkconv.tasks.exchange.reprojection import placed
 from lbkconv.tasks.exchange.rules import ASSUMED, NOT_DERIVED
 from lbkconv.text import Text
 

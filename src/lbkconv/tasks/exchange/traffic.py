@@ -17,10 +17,10 @@ from lbkconv.interlis.model.numbers import format_number
 from lbkconv.tasks.emission.by_train import train_emissions
 from lbkconv.tasks.emission.sections import KNOWN
 from lbkconv.tasks.emission.traffic import SECTION, read_traffic
-from lbkconv.tasks.exchange.job import Job
+from lbkconv.tasks.exchange.drafts import Sheet
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS
+from lbkconv.tasks.exchange.restoration import Job
 from lbkconv.tasks.exchange.rules import REMOVED
-from lbkconv.tasks.exchange.sheets import Sheet
 from lbkconv.tasks.exchange.values import Unfit
 from lbkconv.text import Text, printable
 

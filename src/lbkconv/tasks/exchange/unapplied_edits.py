@@ -9,9 +9,9 @@ from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.standards.covadis import definitions
 from lbkconv.tasks.exchange import mapping
-from lbkconv.tasks.exchange.job import Job
+from lbkconv.tasks.exchange.drafts import Sheet
 from lbkconv.tasks.exchange.mapping import SOURCES
-from lbkconv.tasks.exchange.sheets import Sheet
+from lbkconv.tasks.exchange.restoration import Job
 from lbkconv.text import Text, listing, printable, quote
 
 

@@ -24,7 +24,7 @@ from lbkconv.standards.covadis.definitions import ABSENT, GEOMETRY, TableSource
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.companion import Companion
 from lbkconv.tasks.exchange.mapping import Rows
-from lbkconv.tasks.exchange.placing import moved
+from lbkconv.tasks.exchange.reprojection import moved
 from lbkconv.tasks.exchange.reshaping import SAME_M, differing
 
 _REPROJECTED_M = 0.003

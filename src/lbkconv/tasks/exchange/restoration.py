@@ -16,11 +16,11 @@ from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.covadis.definitions import GEOMETRY
 from lbkconv.standards.railway.register import Register
 from lbkconv.tasks.exchange import mapping
+from lbkconv.tasks.exchange.drafts import MAPINFO_NULLS, Sheet
 from lbkconv.tasks.exchange.editor import Editor
 from lbkconv.tasks.exchange.mapping import COUNTERPARTS
 from lbkconv.tasks.exchange.reshaping import single
 from lbkconv.tasks.exchange.rules import ASSUMED, MISFIT, NO_PLACE
-from lbkconv.tasks.exchange.sheets import MAPINFO_NULLS, Sheet
 from lbkconv.tasks.exchange.values import CALCULATION, HEIGHT, Values, match_columns
 from lbkconv.text import Text, listing, printable
 
