@@ -8,7 +8,7 @@ import pytest
 import lbkconv
 from lbkconv.api.diff import diff
 from lbkconv.formats.xtf.elements import Elements
-from lbkconv.formats.xtf.feeder import Feeder
+from lbkconv.formats.xtf.fast.feeder import Feeder
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.compiler.sources import VERSIONS, Source
 from tests.generator.__main__ import model_folders

@@ -6,8 +6,9 @@ from unittest import mock
 
 from lbkconv.api.writing import write
 from lbkconv.formats.json.writer import write_json
-from lbkconv.formats.xtf import feeder, planner, stream, workers
-from lbkconv.formats.xtf.nodes import NodeParser
+from lbkconv.formats.xtf import stream
+from lbkconv.formats.xtf.fast import feeder, planner, workers
+from lbkconv.formats.xtf.plain.nodes import NodeParser
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.tasks.reading import read_paths

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from lbkconv.formats.xtf.pool import Pool
+from lbkconv.formats.xtf.fast.pool import Pool
 
 # The worker announces a result of 1000 bytes, sends four, and dies.
 DIE_WHILE_SENDING = r"""

@@ -7,8 +7,9 @@ import zipfile
 import pytest
 
 import lbkconv
-from lbkconv.formats.xtf import nodes, stream
+from lbkconv.formats.xtf import stream
 from lbkconv.formats.xtf.header import named_models
+from lbkconv.formats.xtf.plain import nodes
 from tests.support import check, rules, transfer, write_model
 
 TOPIC = """

@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.xtf import feeder, pieces, planner, scan, scan_geometry, stream, workers
-from lbkconv.formats.xtf.nodes import NodeParser
+from lbkconv.formats.xtf import stream
+from lbkconv.formats.xtf.fast import feeder, geometry, pieces, planner, scan, workers
+from lbkconv.formats.xtf.plain.nodes import NodeParser
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.compiler.library import ModelLibrary
@@ -274,7 +275,7 @@ def test_what_the_fast_route_matches_but_cannot_store_goes_to_the_parser(folders
     """Both faults are planted: a structure's elements are looked for without their members, and arcs are overlooked."""
     path, library = folders["2.3"]
     line = f"<l><POLYLINE>{coord(1, 1)}{ARC.format('')}</POLYLINE></l>"
-    monkeypatch.setattr(scan_geometry, "_arcs", lambda *_: (np.empty(0, np.int64), np.empty((0, 3))))
+    monkeypatch.setattr(geometry, "_arcs", lambda *_: (np.empty(0, np.int64), np.empty((0, 3))))
     monkeypatch.setattr(
         pieces, "StructureSlot", lambda key, name, *_: scan.StructureSlot(key, name, re.compile(b"<M.T.S>"), ())
     )

@@ -7,7 +7,9 @@ follow recorded runs of 1.15.1 on one file of each kind.
 import pytest
 
 import lbkconv
-from lbkconv.formats.xtf import feeder, nodes, planner, stream
+from lbkconv.formats.xtf import stream
+from lbkconv.formats.xtf.fast import feeder, planner
+from lbkconv.formats.xtf.plain import nodes
 from tests.support import oracle, rules, run_cli, transfer, write_model
 
 BEFORE = "DOMAIN P = COORD 0 .. 99, 0 .. 99;"

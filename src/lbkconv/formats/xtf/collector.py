@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbkconv.formats.xtf.objects import Cells
+from lbkconv.formats.xtf.plain.objects import Cells
 from lbkconv.interlis.dataset.table import Table
 from lbkconv.interlis.model.definitions import ClassDef
 

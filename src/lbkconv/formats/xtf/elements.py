@@ -12,8 +12,8 @@ import numpy as np
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.xtf.markup import escape, escape_attribute
 from lbkconv.formats.xtf.names import Member, Names, local, namespace
-from lbkconv.formats.xtf.objects import OBJECT_PROPERTIES
-from lbkconv.formats.xtf.shapes import ELEMENTS
+from lbkconv.formats.xtf.plain.objects import OBJECT_PROPERTIES
+from lbkconv.formats.xtf.plain.shapes import ELEMENTS
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, UNREADABLE, NestedColumn, Table

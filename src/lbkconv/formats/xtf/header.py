@@ -12,7 +12,7 @@ from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import local, namespace
-from lbkconv.formats.xtf.nodes import BrokenXml, Mark, Node, NodeParser, Prefixes
+from lbkconv.formats.xtf.plain.nodes import BrokenXml, Mark, Node, NodeParser, Prefixes
 from lbkconv.formats.xtf.stream import Damaged, chunks
 from lbkconv.interlis.dataset.dataset import ModelEntry
 from lbkconv.interlis.model.xml_names import NS_23, NS_24

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lbkconv.formats.xtf.names import local, namespace
-from lbkconv.formats.xtf.nodes import Node
+from lbkconv.formats.xtf.plain.nodes import Node
 
 _NS_XML = "http://www.w3.org/XML/1998/namespace"
 

@@ -11,8 +11,8 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Place
 from lbkconv.formats.xtf import rules, stream
-from lbkconv.formats.xtf.feeder import Feeder
-from lbkconv.formats.xtf.nodes import BrokenXml, NodeParser
+from lbkconv.formats.xtf.fast.feeder import Feeder
+from lbkconv.formats.xtf.plain.nodes import BrokenXml, NodeParser
 from lbkconv.formats.xtf.sniffing import looks_like_transfer
 from lbkconv.formats.xtf.stream import Damaged, Member, Progress, chunks
 from lbkconv.formats.xtf.transfer import Transfer
@@ -55,7 +55,7 @@ def read_xtf(
         content = _checked_start(path, chunks(path, progress, member))
         feeder = Feeder(parser, transfer)
         if fast and (workers := _workers(path, jobs)):
-            from lbkconv.formats.xtf.workers import feed_in_parallel
+            from lbkconv.formats.xtf.fast.workers import feed_in_parallel
 
             feed_in_parallel(content, feeder, transfer, workers)
         for chunk in content:

@@ -8,13 +8,13 @@ from pathlib import Path
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.collector import Collector
+from lbkconv.formats.xtf.fast.planner import Planner
 from lbkconv.formats.xtf.header import read_header, version_of
 from lbkconv.formats.xtf.names import Names, local, names_for, namespace
-from lbkconv.formats.xtf.nodes import Mark, Node, Prefixes
-from lbkconv.formats.xtf.objects import CONSISTENCIES, ObjectReader, foreign_attributes, not_one_of
-from lbkconv.formats.xtf.planner import Planner
+from lbkconv.formats.xtf.plain.nodes import Mark, Node, Prefixes
+from lbkconv.formats.xtf.plain.objects import CONSISTENCIES, ObjectReader, foreign_attributes, not_one_of
+from lbkconv.formats.xtf.plain.strictness import markup_faults, wrong_namespace
 from lbkconv.formats.xtf.stream import file_on_disk
-from lbkconv.formats.xtf.strictness import markup_faults, wrong_namespace
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Basket, Dataset, Source
 from lbkconv.interlis.model.definitions import ClassDef, Model, Topic

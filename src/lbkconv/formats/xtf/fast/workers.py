@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import NamedTuple
 
-from lbkconv.formats.xtf.feeder import Feeder
-from lbkconv.formats.xtf.planner import Planner
-from lbkconv.formats.xtf.pool import Pool
-from lbkconv.formats.xtf.scan import Scan, scan
+from lbkconv.formats.xtf.fast.feeder import Feeder
+from lbkconv.formats.xtf.fast.planner import Planner
+from lbkconv.formats.xtf.fast.pool import Pool
+from lbkconv.formats.xtf.fast.scan import Scan, scan
 from lbkconv.formats.xtf.stream import Damaged
 from lbkconv.formats.xtf.transfer import Transfer
 

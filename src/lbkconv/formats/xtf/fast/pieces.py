@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from lbkconv.formats.xtf.scan import Slot, StructureSlot
+from lbkconv.formats.xtf.fast.scan import Slot, StructureSlot
 
 # No XML name has a bracket, so each one in a piece belongs to a group.
 _CAPTURING = re.compile(r"\((?!\?)")

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from lbkconv.formats.xtf.fast.geometry import GeometrySlot
+from lbkconv.formats.xtf.fast.pieces import Piece, captured, optional, sequence, structures
+from lbkconv.formats.xtf.fast.scan import MarkSlot, Plan, TextSlot
 from lbkconv.formats.xtf.names import Member, Names, local, namespace
-from lbkconv.formats.xtf.nodes import Prefixes
-from lbkconv.formats.xtf.pieces import Piece, captured, optional, sequence, structures
-from lbkconv.formats.xtf.scan import MarkSlot, Plan, TextSlot
-from lbkconv.formats.xtf.scan_geometry import GeometrySlot
-from lbkconv.formats.xtf.shapes import ELEMENTS
+from lbkconv.formats.xtf.plain.nodes import Prefixes
+from lbkconv.formats.xtf.plain.shapes import ELEMENTS
 from lbkconv.interlis.dataset.geometry import kind_of
 from lbkconv.interlis.dataset.table import BID, ORDER_POS, TID
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role

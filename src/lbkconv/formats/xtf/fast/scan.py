@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.xtf.scan_geometry import GeometrySlot, NotPlain, first_misspelt, geometries
+from lbkconv.formats.xtf.fast.geometry import GeometrySlot, NotPlain, first_misspelt, geometries
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.text_column import TextColumn, distinct

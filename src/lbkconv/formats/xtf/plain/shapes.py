@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import isfinite, nan
 
 from lbkconv.formats.xtf.names import Names, local
-from lbkconv.formats.xtf.nodes import Node
+from lbkconv.formats.xtf.plain.nodes import Node
 from lbkconv.interlis.dataset.geometry import Shape, Vertex, kind_of
 from lbkconv.interlis.model.hints import number_hint
 from lbkconv.interlis.model.numbers import NUMBER

@@ -9,10 +9,10 @@ import numpy as np
 
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.xtf import rules
-from lbkconv.formats.xtf.nodes import NodeParser
-from lbkconv.formats.xtf.planner import Planner, Sort
-from lbkconv.formats.xtf.scan import Batch, Columns, Misspelt, Run, Scan, Structures, scan
-from lbkconv.formats.xtf.shapes import no_coordinate
+from lbkconv.formats.xtf.fast.planner import Planner, Sort
+from lbkconv.formats.xtf.fast.scan import Batch, Columns, Misspelt, Run, Scan, Structures, scan
+from lbkconv.formats.xtf.plain.nodes import NodeParser
+from lbkconv.formats.xtf.plain.shapes import no_coordinate
 from lbkconv.formats.xtf.transfer import OBJECT_DEPTH, Transfer
 from lbkconv.interlis.dataset.arrays import Ints, owners, ranges
 from lbkconv.interlis.dataset.table import UNREADABLE, Column, NestedColumn, Table

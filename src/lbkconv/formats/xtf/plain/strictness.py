@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.names import local, namespace
-from lbkconv.formats.xtf.nodes import Mark, Node
+from lbkconv.formats.xtf.plain.nodes import Mark, Node
 from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY
 from lbkconv.text import Text, quote
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from lbkconv.findings import Finding
 from lbkconv.formats.xtf import rules
+from lbkconv.formats.xtf.fast.patterns import NoPattern, Patterns
+from lbkconv.formats.xtf.fast.scan import Plans
 from lbkconv.formats.xtf.names import Names, local
-from lbkconv.formats.xtf.nodes import Node, Prefixes
-from lbkconv.formats.xtf.objects import Cells
-from lbkconv.formats.xtf.patterns import NoPattern, Patterns
-from lbkconv.formats.xtf.scan import Plans
+from lbkconv.formats.xtf.plain.nodes import Node, Prefixes
+from lbkconv.formats.xtf.plain.objects import Cells
 from lbkconv.interlis.dataset.table import UNREADABLE
 from lbkconv.interlis.model.definitions import ClassDef
 

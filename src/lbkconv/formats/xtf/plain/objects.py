@@ -9,9 +9,9 @@ from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import Member, Names, local, namespace
-from lbkconv.formats.xtf.nodes import Mark, Node
-from lbkconv.formats.xtf.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
-from lbkconv.formats.xtf.strictness import blackbox_faults, markup_faults
+from lbkconv.formats.xtf.plain.nodes import Mark, Node
+from lbkconv.formats.xtf.plain.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
+from lbkconv.formats.xtf.plain.strictness import blackbox_faults, markup_faults
 from lbkconv.interlis.dataset.dataset import Basket
 from lbkconv.interlis.dataset.geometry import kind_of
 from lbkconv.interlis.dataset.index import fits

@@ -1,0 +1,1 @@
+"""The fast route: regular expressions read the objects that are spelt plainly. Start with `feeder`."""
