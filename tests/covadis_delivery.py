@@ -3,11 +3,11 @@
 import copy
 import struct
 
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.geometry import line, point, surface
 from lbkconv.interlis.dataset.table import Table
 from lbkconv.standards.covadis import definitions, tables
+from lbkconv.tasks.verdict import check_dataset
 from tests.support import FIXTURES
 
 LIBRARY = ModelLibrary()

@@ -6,9 +6,9 @@ Every section has two parts of 70 dB by day and two of 60 dB by night (sums 73.0
 
 from xml.sax.saxutils import escape
 
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.verdict import check_dataset
 
 PREFIX = "NoisePollutionRegisterForRailwayInfrastructure"
 BANDS = (100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 4000, 5000, 6300, 8000)

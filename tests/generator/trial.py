@@ -10,8 +10,8 @@ from lbkconv.formats.xtf import stream
 from lbkconv.formats.xtf.fast import feeder, planner, workers
 from lbkconv.formats.xtf.plain.nodes import NodeParser
 from lbkconv.formats.xtf.reader import read_xtf
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.verdict import check_dataset
 from tests.generator.comparing import first_difference, generated_objects, read_objects, xml_content
 from tests.generator.objects import generate
 from tests.generator.spelling import spell

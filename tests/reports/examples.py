@@ -3,10 +3,10 @@
 from functools import cache
 
 from lbkconv.findings import CheckedFile, Finding, Report
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.reports import formats
 from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Text
 from tests.support import FIXTURES
 

@@ -9,7 +9,6 @@ from lbkconv.api.writing import format_for, require_whole, write_as
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output
 from lbkconv.findings import NOTE, WARNING, Finding, Place, Report, Rule, by_object
-from lbkconv.formats.portable import portable
 from lbkconv.geo.frames import reframe
 from lbkconv.interlis.checks.habits import folded
 from lbkconv.interlis.compiler.library import ModelLibrary
@@ -19,6 +18,7 @@ from lbkconv.standards.covadis import definitions
 from lbkconv.standards.railway.upgrade import is_outdated, upgrade
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.fetching import with_addresses
+from lbkconv.tasks.portable import portable
 from lbkconv.tasks.reading import read_paths
 from lbkconv.text import Text, quote
 

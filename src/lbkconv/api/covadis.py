@@ -18,7 +18,6 @@ from lbkconv.formats.xtf.writer import write_xtf
 from lbkconv.geo.frames import check_frame, reframe
 from lbkconv.geo.projection import normalised
 from lbkconv.interlis.checks.habits import with_habits_folded
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.standards.covadis import definitions, tables
@@ -27,6 +26,7 @@ from lbkconv.standards.railway.shipped_lists import with_shipped_lists
 from lbkconv.tasks.exchange import companion, delivery, forward, mapping
 from lbkconv.tasks.fetching import Copies, as_list, with_addresses
 from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Text, listing, printable, quote
 
 

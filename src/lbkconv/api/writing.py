@@ -14,7 +14,6 @@ from lbkconv.findings import ERROR, Finding, Place, Report
 from lbkconv.formats.flat.rules import NOT_IN_XTF
 from lbkconv.formats.flat.surfaces import invalid_surfaces
 from lbkconv.formats.gis.leftovers import earlier_export, superseded
-from lbkconv.formats.portable import implied_system, portable
 from lbkconv.geo.crs import coordinate_type
 from lbkconv.interlis.checks.merging import clashes
 from lbkconv.interlis.dataset.dataset import Dataset
@@ -22,6 +21,7 @@ from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.table import UNREADABLE
 from lbkconv.standards import stock
 from lbkconv.standards.covadis import definitions, tables
+from lbkconv.tasks.portable import implied_system, portable
 from lbkconv.text import Text, listing, printable
 
 Format = Literal["xtf", "gpkg", "shp", "tab", "mif", "json", "csv"]

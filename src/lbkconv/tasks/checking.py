@@ -12,13 +12,13 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Report
 from lbkconv.formats.xtf.stream import Progress
 from lbkconv.interlis.checks.context import Options
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.checks.settings import misspelt_in_models, unknown_in_options
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.tasks.reading import read_paths
 from lbkconv.tasks.reference_data import read_reference_data, without_reference_data
+from lbkconv.tasks.verdict import check_dataset
 
 _DATA_FOLDER = re.compile("%(?:ITF|XTF)_DIR")
 

@@ -14,8 +14,8 @@ from lbkconv.formats.xtf import stream
 from lbkconv.formats.xtf.fast import feeder, geometry, pieces, planner, scan, workers
 from lbkconv.formats.xtf.plain.nodes import NodeParser
 from lbkconv.formats.xtf.reader import read_xtf
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.tasks.verdict import check_dataset
 from tests.support import transfer, write_model
 
 BEFORE = "DOMAIN P = COORD 0.0 .. 99.0, 0.0 .. 99.0;"

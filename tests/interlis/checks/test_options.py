@@ -4,8 +4,8 @@ import pytest
 
 import lbkconv
 from lbkconv.interlis.checks.context import Options
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.checks.switches import with_switches
+from lbkconv.tasks.verdict import check_dataset
 from tests.interlis.checks.geometry.drawing import AREA, DOMAINS, LINE, SQUARE, SURFACE, objects, topic
 from tests.interlis.constraints.building import x
 from tests.support import rules, write_model, write_transfer

@@ -5,7 +5,7 @@ import pytest
 
 import lbkconv
 from lbkconv.interlis.checks.context import Options
-from lbkconv.interlis.checks.run import check_dataset
+from lbkconv.tasks.verdict import check_dataset
 from tests.interlis.constraints.building import GEOMETRY, found, line, point, square, x, x24
 from tests.support import check, transfer, write_model, write_transfer
 

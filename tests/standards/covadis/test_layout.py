@@ -1,10 +1,10 @@
 import pytest
 
 from lbkconv.errors import LbkconvError
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.standards.covadis import tables
 from lbkconv.standards.covadis.layout.conversion import convert_layout
+from lbkconv.tasks.verdict import check_dataset
 from tests.covadis_delivery import (
     ARCS,
     CURVES,

@@ -16,7 +16,6 @@ from lbkconv.files import marked_encoding, read_bytes
 from lbkconv.formats import manifest
 from lbkconv.formats.json import CLASS, FORMAT, FORMAT_VERSION, GEOJSON_TYPES
 from lbkconv.formats.manifest import Json
-from lbkconv.formats.portable import without_mended
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind, Shape, Vertex, kind_of
 from lbkconv.interlis.dataset.index import fits
@@ -37,6 +36,7 @@ from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.types import CoordType, LineType, StructureType
 from lbkconv.standards.covadis import definitions
+from lbkconv.tasks.portable import without_mended
 from lbkconv.text import Text, did_you_mean, quote
 
 if TYPE_CHECKING:

@@ -11,6 +11,7 @@ import numpy as np
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object
 from lbkconv.interlis.checks.codelists import CodeLists, is_code_list
 from lbkconv.interlis.checks.context import Context
+from lbkconv.interlis.checks.stand_ins import StandIns
 from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.interlis.dataset.index import fits
 from lbkconv.interlis.dataset.scope import Scope
@@ -18,7 +19,6 @@ from lbkconv.interlis.dataset.table import BID
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role, RoleTarget
 from lbkconv.interlis.model.types import ReferenceType
-from lbkconv.standards.railway.stand_ins import StandIns
 from lbkconv.text import Text, quote
 
 DANGLING = Rule(

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.portable import portable
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Shape
@@ -19,6 +18,7 @@ from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.standards import stock
 from lbkconv.standards.covadis import definitions
 from lbkconv.tasks.diff.canonical import Canon
+from lbkconv.tasks.portable import portable
 
 BASKET = "@basket"
 _DEFAULT_PROPERTIES = {"KIND": "FULL", "CONSISTENCY": "COMPLETE"}

@@ -23,11 +23,11 @@ def load_stock(paths: Iterable[StrPath] = ()) -> tuple[Stock, list[Finding]]:
 
 
 def _checked_sheets(path: Path, findings: list[Finding]) -> list[Sheet]:
-    from lbkconv.interlis.checks.run import check_dataset
     from lbkconv.interlis.compiler.library import ModelLibrary
     from lbkconv.standards import stock
     from lbkconv.standards.stock.writer import plain_sheets
     from lbkconv.tasks.reading import read_paths
+    from lbkconv.tasks.verdict import check_dataset
 
     library = ModelLibrary(())
     converted = path.suffix.lower() in (".xtf", ".xml", ".gpkg")

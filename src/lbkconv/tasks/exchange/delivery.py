@@ -8,7 +8,6 @@ from pathlib import Path
 
 from lbkconv.findings import NOTE, WARNING, Finding
 from lbkconv.formats.gis.layers import TableFormat, stored_as, stored_geometry
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.table import Column
@@ -20,6 +19,7 @@ from lbkconv.tasks.exchange import companion
 from lbkconv.tasks.exchange.forward import Draft
 from lbkconv.tasks.exchange.mapping import ARCS, BLACK_SPOTS, MAPS, NOISE_ZONES, SOURCES, STAKE_ZONES, STAKES, Rows
 from lbkconv.tasks.exchange.styles import style_for
+from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Text
 
 

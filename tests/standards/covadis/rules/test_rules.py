@@ -2,9 +2,9 @@
 
 import pytest
 
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import line, point, surface
+from lbkconv.tasks.verdict import check_dataset
 from tests.covadis_delivery import (
     AIRPORTS,
     ARCS,

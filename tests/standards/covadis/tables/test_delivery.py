@@ -5,12 +5,12 @@ import pytest
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis.layers import GisField, read_layer, write_layer
-from lbkconv.interlis.checks.run import check_dataset
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import line
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.covadis import tables
 from lbkconv.standards.covadis.tables import delivery as finding
+from lbkconv.tasks.verdict import check_dataset
 from tests.covadis_delivery import (
     ARCS,
     FIXTURE,

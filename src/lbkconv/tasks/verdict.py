@@ -10,9 +10,9 @@ import numpy as np
 from lbkconv.findings import CheckedFile, Finding, Report
 from lbkconv.formats.xtf.lines import with_attribute_lines
 from lbkconv.interlis.checks.context import Context, Options
+from lbkconv.interlis.checks.stand_ins import STAND_IN
 from lbkconv.interlis.checks.used_models import used_models
 from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.standards.railway.stand_ins import STAND_IN
 from lbkconv.text import Text
 
 # Each has `check(context)`.
