@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.interlis.compiler.library import ModelLibrary
-from lbkconv.interlis.compiler.sources import VERSIONS, Source
+from lbkconv.interlis.compiler.sources import VERSIONS, ModelFile
 from tests.generator.trial import shared_worker, try_model
 
 
@@ -26,7 +26,7 @@ def main():
         folder = arguments.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         for path in sorted(path for each in arguments.folders for path in each.rglob("*.ili")):
-            source = Source.read(path)
+            source = ModelFile.read(path)
             if source.ili_version not in VERSIONS:
                 tally["files of INTERLIS 1 or 2.2"] += 1
                 continue

@@ -10,7 +10,7 @@ from lbkconv.api.diff import diff
 from lbkconv.formats.xtf.elements import Elements
 from lbkconv.formats.xtf.fast.feeder import Feeder
 from lbkconv.interlis.compiler.library import ModelLibrary
-from lbkconv.interlis.compiler.sources import VERSIONS, Source
+from lbkconv.interlis.compiler.sources import VERSIONS, ModelFile
 from tests.generator.__main__ import model_folders
 from tests.generator.objects import Item, generate
 from tests.generator.spelling import spell
@@ -21,7 +21,7 @@ OWN = Path(__file__).with_name("models")
 
 
 def models_in(path, folders):
-    source = Source.read(path)
+    source = ModelFile.read(path)
     for entry in source.entries if source.ili_version in VERSIONS else ():
         library = ModelLibrary(folders)
         yield library.compile(entry, path.parent), library

@@ -11,7 +11,7 @@ from pathlib import Path
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, output_folder, read_bytes
 from lbkconv.interlis.compiler.library import FaultyModel, ModelLibrary, ModelNotFound
-from lbkconv.interlis.compiler.sources import MOST_BYTES, Source
+from lbkconv.interlis.compiler.sources import MOST_BYTES, ModelFile
 from lbkconv.interlis.model.definitions import Model
 from lbkconv.text import Text
 
@@ -88,7 +88,7 @@ def _with_dependencies(models: list[Model], library: ModelLibrary, near: Path) -
         if isinstance(model.translation_of, Model):
             models.append(model.translation_of)
         # Other tools compile a file as a whole, so they need the imports of its other models too.
-        for entry in Source(str(model.file), library.text_of(model)).entries:
+        for entry in ModelFile(str(model.file), library.text_of(model)).entries:
             with suppress(ModelNotFound, FaultyModel):
                 models.append(library.load(entry.name, model.ili_version, near=near))
 

@@ -10,13 +10,13 @@ from lbkconv.findings import Finding
 from lbkconv.interlis.compiler import rules
 from lbkconv.interlis.compiler.library import FaultyModel, ModelLibrary, unsupported
 from lbkconv.interlis.compiler.parser.cursor import MOST_FAULTS, Abandon, Cursor, TooManyFaults
-from lbkconv.interlis.compiler.sources import VERSIONS, Source
+from lbkconv.interlis.compiler.sources import VERSIONS, ModelFile
 from lbkconv.text import Text
 
 
 def check_model_file(path: StrPath, library: ModelLibrary) -> list[Finding]:
     """The faults of the models in the file, and of those they import. A missing import is an LbkconvError."""
-    source = Source.read(path)
+    source = ModelFile.read(path)
     if source.ili_version in ("1", "2.1", "2.2"):
         raise unsupported(source.file, source.ili_version)
     findings: list[Finding] = []
@@ -27,7 +27,7 @@ def check_model_file(path: StrPath, library: ModelLibrary) -> list[Finding]:
     return sorted(dict.fromkeys(findings), key=lambda found: (found.file or "", found.line or 0, found.column or 0))
 
 
-def _check(source: Source, library: ModelLibrary, near: Path, findings: list[Finding]) -> None:
+def _check(source: ModelFile, library: ModelLibrary, near: Path, findings: list[Finding]) -> None:
     cursor = Cursor(source.tokens, 0, "2.3", findings)
     cursor.expect("INTERLIS")
     cursor.one_of(*VERSIONS)

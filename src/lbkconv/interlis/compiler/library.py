@@ -15,7 +15,7 @@ from lbkconv.interlis.compiler.parser.cursor import Abandon, TooManyFaults
 from lbkconv.interlis.compiler.parser.scope import Parser
 from lbkconv.interlis.compiler.predefined import predefined_model
 from lbkconv.interlis.compiler.search import ModelSearch
-from lbkconv.interlis.compiler.sources import MOST_BYTES, VERSIONS, Entry, Source
+from lbkconv.interlis.compiler.sources import MOST_BYTES, VERSIONS, ModelFile, ModelInFile
 from lbkconv.interlis.model.definitions import Model, Origin
 from lbkconv.text import Text, did_you_mean, listing, printable
 
@@ -58,7 +58,7 @@ class ModelLibrary:
             raise LbkconvError(
                 Text("{path} is larger than {limit} MB, the limit for this kind of file.", path=file_name, limit=limit)
             )
-        self._search.texts.append(Source(file_name, text.lstrip("\ufeff"), Origin("embedded", file_name)))
+        self._search.texts.append(ModelFile(file_name, text.lstrip("\ufeff"), Origin("embedded", file_name)))
 
     def text_of(self, model: Model) -> str:
         """The whole text of `model.file`, also where that was never a file on disk."""
@@ -88,14 +88,14 @@ class ModelLibrary:
 
     def load_file(self, path: StrPath) -> list[Model]:
         """The models that an .ili file defines."""
-        source = Source.read(path)
+        source = ModelFile.read(path)
         if source.ili_version and source.ili_version not in VERSIONS:
             raise unsupported(source.file, source.ili_version)
         if not (source.ili_version and source.entries):
             raise LbkconvError(Text("{path} holds no INTERLIS model.", path=path))
         return [self.compile(entry, Path(path).parent) for entry in source.entries]
 
-    def compile(self, entry: Entry, near: StrPath | None = None) -> Model:
+    def compile(self, entry: ModelInFile, near: StrPath | None = None) -> Model:
         """Compile this very model; from now on its name stands for it."""
         source, ili_version = entry.source, entry.source.ili_version
         assert ili_version in VERSIONS
@@ -103,7 +103,9 @@ class ModelLibrary:
         parser = Parser(source.tokens, entry.start, ili_version, findings)
         self._compiling.append(entry.name)
         try:
-            models.model(parser, predefined_model(ili_version), lambda p, name: self._import(p, name, entry, near))
+            models.model(
+                parser, predefined_model(ili_version), lambda parser, name: self._import(parser, name, entry, near)
+            )
             if parser.word not in ("", "MODEL", "CONTRACTED", *models.MODEL_KINDS):
                 parser.unexpected(Text("another MODEL or the end of the file"))
         except (Abandon, TooManyFaults):
@@ -118,24 +120,26 @@ class ModelLibrary:
         parser.model.origin = source.origin
         return parser.model
 
-    def _import(self, p: Parser, name: str, importer: Entry, near: StrPath | None) -> Model:
+    def _import(self, parser: Parser, name: str, importer: ModelInFile, near: StrPath | None) -> Model:
         if name in self._compiling:
             circle = " -> ".join([*self._compiling[self._compiling.index(name) :], name])
-            p.fail(rules.DEPENDENCY, Text("Models cannot import in a circle: {circle}.", circle=circle), p.index - 1)
+            parser.fail(
+                rules.DEPENDENCY, Text("Models cannot import in a circle: {circle}.", circle=circle), parser.index - 1
+            )
         if len(self._compiling) >= MOST_IMPORT_DEPTH:
-            p.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
-        imported = self._beside_or_elsewhere(p, name, importer, near)
-        depth = self._depths[p.model] = max(self._depths.get(p.model, 0), self._depths.get(imported, 0) + 1)
+            parser.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
+        imported = self._beside_or_elsewhere(parser, name, importer, near)
+        depth = self._depths[parser.model] = max(self._depths.get(parser.model, 0), self._depths.get(imported, 0) + 1)
         if depth > MOST_IMPORT_DEPTH:
-            p.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
+            parser.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
         return imported
 
-    def _beside_or_elsewhere(self, p: Parser, name: str, importer: Entry, near: StrPath | None) -> Model:
-        ili_version = p.model.ili_version
+    def _beside_or_elsewhere(self, parser: Parser, name: str, importer: ModelInFile, near: StrPath | None) -> Model:
+        ili_version = parser.model.ili_version
         beside = importer.source.find(name)
         if beside and beside[0].start > importer.start:
-            p.formality(
-                rules.UNKNOWN_NAME, Text("The model {name} must come first in this file.", name=name), p.index - 1
+            parser.formality(
+                rules.UNKNOWN_NAME, Text("The model {name} must come first in this file.", name=name), parser.index - 1
             )
         if beside and (name, ili_version) not in self._models:
             return self.compile(beside[0], near)

@@ -9,8 +9,8 @@ from lbkconv.findings import Finding
 from lbkconv.interlis.compiler.lexer import Tokens
 from lbkconv.interlis.compiler.parser import models
 from lbkconv.interlis.compiler.parser.scope import TYPES, Parser
-from lbkconv.interlis.model import types as t
 from lbkconv.interlis.model.definitions import Definition, Domain, Model
+from lbkconv.interlis.model.types import BooleanType, Type
 
 _SOURCE = """
 TYPE MODEL INTERLIS (en) AT "http://www.interlis.ch/" VERSION "2014-07-09" =
@@ -118,10 +118,10 @@ class _OwnParser(Parser):
         self.expect("END", name, closer)
 
 
-def _marked(name: str, kind: t.Type) -> t.Type:
+def _marked(name: str, kind: Type) -> Type:
     """Add what the language knows about a predefined domain and its text cannot say."""
     if name == "BOOLEAN":
-        return t.BooleanType()
+        return BooleanType()
     if name in _MARKS:
         setattr(kind, *_MARKS[name])
     return kind

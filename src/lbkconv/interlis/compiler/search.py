@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
-from lbkconv.interlis.compiler.sources import Entry, Folder, Source
+from lbkconv.interlis.compiler.sources import Folder, ModelFile, ModelInFile
 from lbkconv.interlis.model.definitions import Origin
 from lbkconv.text import Text
 
@@ -31,14 +31,14 @@ class ModelSearch:
         for location in modeldirs:
             if not _is_url(location) and not os.path.isdir(location):
                 raise LbkconvError(Text("The model folder {path} does not exist: check --modeldir.", path=location))
-        self.texts: list[Source] = []
+        self.texts: list[ModelFile] = []
         self._modeldirs = modeldirs
         self._sites = [location for location in modeldirs if _is_repository(location)]
         self._folders: dict[str, Folder] = {}
         self._shipped = Folder(files.shipped("models"), shipped=True)
-        self._from_sites: dict[tuple[Site, str, str], list[Source]] = {}
+        self._from_sites: dict[tuple[Site, str, str], list[ModelFile]] = {}
 
-    def find(self, name: str, ili_version: str, near: StrPath | None) -> Entry | None:
+    def find(self, name: str, ili_version: str, near: StrPath | None) -> ModelInFile | None:
         for sources in self._candidates(name, ili_version, near):
             entries = [entry for source in sources for entry in source.find(name) if source.ili_version == ili_version]
             if entries:
@@ -46,7 +46,7 @@ class ModelSearch:
                 return max(entries, key=lambda entry: entry.version)
         return None
 
-    def local_sources(self, near: StrPath | None) -> list[Source]:
+    def local_sources(self, near: StrPath | None) -> list[ModelFile]:
         """All the files at hand, for a hint about a name that was not found."""
         folders = [location for location in self._modeldirs if not _is_url(location)]
         if near is not None:
@@ -58,7 +58,7 @@ class ModelSearch:
         """The repositories that could not be searched."""
         return [site.location for site in self._repositories.skipped] if self._sites else []
 
-    def _candidates(self, name: str, ili_version: str, near: StrPath | None) -> Iterator[list[Source]]:
+    def _candidates(self, name: str, ili_version: str, near: StrPath | None) -> Iterator[list[ModelFile]]:
         """For each place in turn, the files that may hold the model."""
         for location in self._modeldirs:
             if _has_index(location):
@@ -76,22 +76,22 @@ class ModelSearch:
             yield self._beside_data(os.fspath(near))
         yield self._shipped.named(name)
 
-    def _listed(self, site: Site, name: str, ili_version: str) -> list[Source]:
+    def _listed(self, site: Site, name: str, ili_version: str) -> list[ModelFile]:
         """The file that the site's index gives for the model. It is asked once, so that no warning is repeated."""
         key = site, name, ili_version
         if key not in self._from_sites:
             self._from_sites[key] = []
             if found := self._repositories.find(site, name, ili_version):
                 origin = Origin("web", found.url) if found.url else None
-                self._from_sites[key].append(Source.read(found.path, origin))
+                self._from_sites[key].append(ModelFile.read(found.path, origin))
         return self._from_sites[key]
 
-    def _unlisted(self, location: str) -> list[Source]:
+    def _unlisted(self, location: str) -> list[ModelFile]:
         """The files that were put into a repository's folder without an entry in its index."""
         listed = {Path(location, entry.file) for entry in self._repositories.named[location].entries}
         return [source for source in self._folder(location).sources if Path(source.file) not in listed]
 
-    def _beside_data(self, near: str) -> list[Source]:
+    def _beside_data(self, near: str) -> list[ModelFile]:
         """Where the data lie in a named repository, its index has spoken: what it replaces or hides stays out."""
         for location in self._sites:
             if not _is_url(location) and os.path.realpath(location) == os.path.realpath(near):

@@ -20,24 +20,24 @@ MOST_MODELS = 500
 VERSIONS = ("2.3", "2.4")
 
 
-class Entry(NamedTuple):
+class ModelInFile(NamedTuple):
     """A model in a file."""
 
-    source: Source
+    source: ModelFile
     name: str
     version: str
     start: int
     """Its first token."""
 
 
-class Source:
+class ModelFile:
     def __init__(self, file: str, text: str, origin: Origin | None = None) -> None:
         self.file = file
         self.text = text
         self.origin = origin or Origin("file", file)
 
     @classmethod
-    def read(cls, path: files.StrPath, origin: Origin | None = None) -> Source:
+    def read(cls, path: files.StrPath, origin: Origin | None = None) -> ModelFile:
         return cls(os.fspath(path), files.decode(files.read_bytes(path, MOST_BYTES)), origin)
 
     @cached_property
@@ -50,7 +50,7 @@ class Source:
         return "1" if first == "TRANSFER" else second if first == "INTERLIS" else None
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[ModelInFile]:
         words = self.tokens.words
         found = []
         indexes = [index for index, word in enumerate(words) if word == "MODEL"]
@@ -63,10 +63,10 @@ class Source:
             start -= words[start - 1] == "CONTRACTED"
             head = words[index : index + 12]
             version = unquote(head[head.index("VERSION") + 1]) if "VERSION" in head[:-1] else ""
-            found.append(Entry(self, words[index + 1], version, start))
+            found.append(ModelInFile(self, words[index + 1], version, start))
         return found
 
-    def find(self, name: str) -> list[Entry]:
+    def find(self, name: str) -> list[ModelInFile]:
         # Most files are ruled out without being cut into tokens.
         if name not in self.mentioned and not ("" in self.mentioned and name in self.text):
             return []
@@ -84,7 +84,7 @@ class Folder:
     def __init__(self, path: Path, *, shipped: bool = False) -> None:
         self.path = path
         self._shipped = shipped
-        self._read: dict[str, Source | None] = {}
+        self._read: dict[str, ModelFile | None] = {}
 
     @cached_property
     def _files(self) -> list[str]:
@@ -95,19 +95,19 @@ class Folder:
         return found
 
     @cached_property
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[ModelFile]:
         return list(filter(None, map(self._source, self._files)))
 
-    def named(self, name: str) -> list[Source]:
+    def named(self, name: str) -> list[ModelFile]:
         """Where each file is named after its model, the others need not be read."""
         paths = [path for path in self._files if path.endswith(f"{os.sep}{name}.ili")]
         return list(filter(None, map(self._source, paths)))
 
-    def _source(self, path: str) -> Source | None:
+    def _source(self, path: str) -> ModelFile | None:
         if path not in self._read:
             origin = Origin("shipped", Path(path).relative_to(self.path).as_posix()) if self._shipped else None
             try:
-                self._read[path] = Source.read(path, origin) if os.path.isfile(path) else None
+                self._read[path] = ModelFile.read(path, origin) if os.path.isfile(path) else None
             except LbkconvError:
                 self._read[path] = None
         return self._read[path]

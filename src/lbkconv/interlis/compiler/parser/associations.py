@@ -27,117 +27,119 @@ _STRENGTH = list(_KINDS.values())
 _MOST_ROLES = 50
 
 
-def association(p: Parser) -> None:
-    start = p.index
-    p.take()
-    name = p.name() if p.at_name() else ""
-    properties = p.properties("ABSTRACT", "EXTENDED", "FINAL", "OID")
-    cls = p.new(ClassDef, name or _implicit_name(p), start, properties, kind="association")
-    inherit(p, cls, properties)
+def association(parser: Parser) -> None:
+    start = parser.index
+    parser.take()
+    name = parser.name() if parser.at_name() else ""
+    properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL", "OID")
+    cls = parser.new(ClassDef, name or _implicit_name(parser), start, properties, kind="association")
+    inherit(parser, cls, properties)
     cls.identified = "OID" in properties or bool(cls.base and cls.base.identified)
-    if p.accept("DERIVED"):
-        p.expect("FROM")
-        cls.derived_from = renamed(p)
-    p.expect("=")
-    identification(p, cls)
-    _roles(p, cls)
-    p.declare(cls, extended=cls.extended)
-    attributes(p, cls)
-    if p.accept("CARDINALITY"):
-        p.expect("=")
-        cls.link_cardinality = p.cardinality() or p.unexpected('"{"')
-        p.expect(";")
-    constraints(p, cls)
-    if name or (cls.name and p.peek() == cls.name):
-        p.end(cls.name)
+    if parser.accept("DERIVED"):
+        parser.expect("FROM")
+        cls.derived_from = renamed(parser)
+    parser.expect("=")
+    identification(parser, cls)
+    _roles(parser, cls)
+    parser.declare(cls, extended=cls.extended)
+    attributes(parser, cls)
+    if parser.accept("CARDINALITY"):
+        parser.expect("=")
+        cls.link_cardinality = parser.cardinality() or parser.unexpected('"{"')
+        parser.expect(";")
+    constraints(parser, cls)
+    if name or (cls.name and parser.peek() == cls.name):
+        parser.end(cls.name)
     else:
-        p.expect("END", ";")
-    check_complete(p, cls)
+        parser.expect("END", ";")
+    check_complete(parser, cls)
 
 
-def _roles(p: Parser, cls: ClassDef) -> None:
+def _roles(parser: Parser, cls: ClassDef) -> None:
     written = 0
-    while _at_role(p):
-        p.statement(_role, cls)
+    while _at_role(parser):
+        parser.statement(_role, cls)
         written += 1
         if written > _MOST_ROLES:
-            p.refuse(Text("an association has more than {limit} roles", limit=_MOST_ROLES))
+            parser.refuse(Text("an association has more than {limit} roles", limit=_MOST_ROLES))
     if not cls.base and written < 2:
-        p.report(rules.DEFINITION, Text("An association needs at least two roles."), p.starts[cls])
+        parser.report(rules.DEFINITION, Text("An association needs at least two roles."), parser.starts[cls])
     if sum(role.kind != "association" for role in cls.roles.values()) > 1:
-        p.report(
-            rules.DEFINITION, Text("Only one role of an association can be the whole (-<> or -<#>)."), p.starts[cls]
+        parser.report(
+            rules.DEFINITION,
+            Text("Only one role of an association can be the whole (-<> or -<#>)."),
+            parser.starts[cls],
         )
     if not cls.base:
         _embed(cls)
         for role in cls.roles.values():
-            _check_access(p, cls, role)
-    p.add_roles(cls)
+            _check_access(parser, cls, role)
+    parser.add_roles(cls)
 
 
-def _implicit_name(p: Parser) -> str:
+def _implicit_name(parser: Parser) -> str:
     """The names of the roles ahead, joined."""
     names, ahead = [], 0
-    while p.peek(ahead) not in ("END", "ASSOCIATION", ""):
-        if p.peek(ahead) in ("=", ";") and _at_role(p, ahead + 1):
-            names.append(p.peek(ahead + 1))
+    while parser.peek(ahead) not in ("END", "ASSOCIATION", ""):
+        if parser.peek(ahead) in ("=", ";") and _at_role(parser, ahead + 1):
+            names.append(parser.peek(ahead + 1))
         ahead += 1
     return "".join(names)
 
 
-def _at_role(p: Parser, offset: int = 0) -> bool:
+def _at_role(parser: Parser, offset: int = 0) -> bool:
     ahead = offset + 1
-    if p.peek(ahead) == "(":
+    if parser.peek(ahead) == "(":
         ahead += 1
-        while p.peek(ahead - 1) not in (")", ";", "=", ""):
+        while parser.peek(ahead - 1) not in (")", ";", "=", ""):
             ahead += 1
-    return p.peek(ahead) in _KINDS
+    return parser.peek(ahead) in _KINDS
 
 
-def _role(p: Parser, cls: ClassDef) -> None:
-    start = p.index
-    name = p.name()
-    properties = p.properties("ABSTRACT", "EXTENDED", "FINAL", "HIDING", "ORDERED", "EXTERNAL")
-    base = _base_role(p, cls, name, properties, start)
-    role = p.new(Role, name, start, properties, parent=cls, base=base, kind=_KINDS[p.one_of(*_KINDS)])
+def _role(parser: Parser, cls: ClassDef) -> None:
+    start = parser.index
+    name = parser.name()
+    properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL", "HIDING", "ORDERED", "EXTERNAL")
+    base = _base_role(parser, cls, name, properties, start)
+    role = parser.new(Role, name, start, properties, parent=cls, base=base, kind=_KINDS[parser.one_of(*_KINDS)])
     role.hiding = "HIDING" in properties
     role.ordered = "ORDERED" in properties or bool(base and base.ordered)
     role.external = "EXTERNAL" in properties or bool(base and base.external)
     default = Cardinality(0, 1) if role.kind == "composition" else Cardinality(0, None)
-    written = p.cardinality()
+    written = parser.cardinality()
     role.cardinality = written or (base.cardinality if base else default)
-    role.targets = p.several(lambda: _target(p, role), "OR")
-    if p.accept(":="):
-        role.derivation = factor(p, cls)
-    p.expect(";")
+    role.targets = parser.several(lambda: _target(parser, role), "OR")
+    if parser.accept(":="):
+        role.derivation = factor(parser, cls)
+    parser.expect(";")
     if role.kind == "composition" and written and written.many:
-        p.report(rules.DEFINITION, Text("A part has at most one whole: -<#> takes {{0..1}} or {{1}}."), start)
+        parser.report(rules.DEFINITION, Text("A part has at most one whole: -<#> takes {{0..1}} or {{1}}."), start)
     if base:
         role.embedded = base.embedded
         if base.ordered and "ORDERED" not in properties:
-            p.formality(rules.EXTENSION, Text("An extension cannot change {what}.", what="ORDERED"), start)
+            parser.formality(rules.EXTENSION, Text("An extension cannot change {what}.", what="ORDERED"), start)
         if reason := _widening(role, base):
-            p.report(rules.EXTENSION, reason, start)
+            parser.report(rules.EXTENSION, reason, start)
     cls.roles[name] = role
 
 
-def _target(p: Parser, role: Role) -> RoleTarget:
-    cls, restrictions = link_target(p, external=role.external)
+def _target(parser: Parser, role: Role) -> RoleTarget:
+    cls, restrictions = link_target(parser, external=role.external)
     return RoleTarget(cls=cls, restrictions=restrictions)
 
 
-def _base_role(p: Parser, cls: ClassDef, name: str, properties: set[str], at: int) -> Role | None:
+def _base_role(parser: Parser, cls: ClassDef, name: str, properties: set[str], at: int) -> Role | None:
     base = cls.roles.get(name)
     if base and base.parent is cls:
-        p.fail(rules.DUPLICATE_NAME, Text("{name} is already a role of this association.", name=name), at)
+        parser.fail(rules.DUPLICATE_NAME, Text("{name} is already a role of this association.", name=name), at)
     if base is None and cls.base:
-        p.fail(rules.EXTENSION, Text("An extended association cannot add the role {name}.", name=name), at)
+        parser.fail(rules.EXTENSION, Text("An extended association cannot add the role {name}.", name=name), at)
 
     if base and "EXTENDED" not in properties:
         detail = Text("{name} is inherited: write (EXTENDED) to refine it, or choose another name.", name=name)
-        p.report(rules.DUPLICATE_NAME, detail, at)
+        parser.report(rules.DUPLICATE_NAME, detail, at)
     if base:
-        p.check_base(base, at)
+        parser.check_base(base, at)
     return base
 
 
@@ -160,15 +162,15 @@ def _embed(cls: ClassDef) -> None:
     role.embedded = not role.cardinality.many and target is not None and target.parent is cls.parent
 
 
-def _check_access(p: Parser, cls: ClassDef, role: Role) -> None:
+def _check_access(parser: Parser, cls: ClassDef, role: Role) -> None:
     """A role is a member of the classes at the other ends, so its name must be free there."""
     for source in [target.cls for other in cls.roles.values() if other is not role for target in other.targets]:
         if (
             source
             and source.parent is cls.parent
-            and (role.name in source.attributes or has_role(p, source, role.name))
+            and (role.name in source.attributes or has_role(parser, source, role.name))
         ):
             detail = Text(
                 "{owner} already has an attribute or a role called {name}.", owner=source.name, name=role.name
             )
-            p.report(rules.DUPLICATE_NAME, detail, p.starts[role])
+            parser.report(rules.DUPLICATE_NAME, detail, parser.starts[role])

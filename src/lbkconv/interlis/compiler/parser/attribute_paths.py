@@ -11,41 +11,41 @@ from lbkconv.interlis.model.types import ClassType
 from lbkconv.text import Text
 
 
-def class_source(p: Parser) -> None:
+def class_source(parser: Parser) -> None:
     """Read `@ argument` or a path to an attribute. No transfer depends on it, so each fault is a formality."""
-    at = p.index
-    if p.accept("@"):
-        name = p.name()
-        if name not in p.arguments:
+    at = parser.index
+    if parser.accept("@"):
+        name = parser.name()
+        if name not in parser.arguments:
             detail = Text("ATTRIBUTE OF @ needs an earlier argument of a function, and {name} is none.", name=name)
-            p.formality(rules.UNKNOWN_NAME, detail, at)
-    elif p.holder is None:
-        _skip_path(p)
+            parser.formality(rules.UNKNOWN_NAME, detail, at)
+    elif parser.holder is None:
+        _skip_path(parser)
         detail = Text("Outside a class or structure, ATTRIBUTE OF can only name a function's argument, with @.")
-        p.formality(rules.SYNTAX, detail, at)
+        parser.formality(rules.SYNTAX, detail, at)
     else:
-        _class_attribute(p, p.holder)
+        _class_attribute(parser, parser.holder)
 
 
-def _class_attribute(p: Parser, holder: ClassDef) -> None:
-    at, earlier = p.index, len(p.findings)
+def _class_attribute(parser: Parser, holder: ClassDef) -> None:
+    at, earlier = parser.index, len(parser.findings)
     try:
-        found = path(p, holder)
+        found = path(parser, holder)
     except Abandon:
-        p.formalities += p.findings[earlier:]
-        del p.findings[earlier:]
-        p.index = at
-        _skip_path(p)
+        parser.formalities += parser.findings[earlier:]
+        del parser.findings[earlier:]
+        parser.index = at
+        _skip_path(parser)
         return
     attribute = found.steps[-1].attribute
     # ili2c does not look through a domain here.
     if attribute is None or attribute.domain or not isinstance(attribute.type, ClassType):
         detail = Text(
             "ATTRIBUTE OF needs an attribute whose type is written as CLASS or STRUCTURE, and {name} is none.",
-            name="".join(p.words[at : p.index]),
+            name="".join(parser.words[at : parser.index]),
         )
-        p.formality(rules.DEFINITION, detail, at)
+        parser.formality(rules.DEFINITION, detail, at)
 
 
-def _skip_path(p: Parser) -> None:
-    p.several(lambda: p.accept("THIS") or p.name(), "->")
+def _skip_path(parser: Parser) -> None:
+    parser.several(lambda: parser.accept("THIS") or parser.name(), "->")

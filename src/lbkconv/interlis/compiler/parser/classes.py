@@ -11,47 +11,49 @@ from lbkconv.interlis.model.types import OidType
 from lbkconv.text import Text
 
 
-def class_or_structure(p: Parser) -> None:
-    start = p.index
-    is_class = p.take() == "CLASS"
-    name = p.take() if p.model.predefined is None else p.name()
-    properties = p.properties("ABSTRACT", "EXTENDED", "FINAL")
-    cls = p.new(ClassDef, name, start, properties, kind="class" if is_class else "structure", identified=is_class)
-    inherit(p, cls, properties)
-    p.declare(cls, extended="EXTENDED" in properties)
-    p.expect("=")
-    identification(p, cls)
-    if is_class and not cls.abstract and (not p.topic or p.topic.is_view) and p.model.predefined:
-        p.formality(rules.ABSTRACT, Text("A class outside a topic, or in a VIEW TOPIC, must be (ABSTRACT)."), start)
-    attributes(p, cls)
-    constraints(p, cls)
-    if p.accept("PARAMETER"):
-        while p.at_name():
-            p.statement(parameter, cls)
-    p.end(name)
-    check_complete(p, cls)
+def class_or_structure(parser: Parser) -> None:
+    start = parser.index
+    is_class = parser.take() == "CLASS"
+    name = parser.take() if parser.model.predefined is None else parser.name()
+    properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL")
+    cls = parser.new(ClassDef, name, start, properties, kind="class" if is_class else "structure", identified=is_class)
+    inherit(parser, cls, properties)
+    parser.declare(cls, extended="EXTENDED" in properties)
+    parser.expect("=")
+    identification(parser, cls)
+    if is_class and not cls.abstract and (not parser.topic or parser.topic.is_view) and parser.model.predefined:
+        parser.formality(
+            rules.ABSTRACT, Text("A class outside a topic, or in a VIEW TOPIC, must be (ABSTRACT)."), start
+        )
+    attributes(parser, cls)
+    constraints(parser, cls)
+    if parser.accept("PARAMETER"):
+        while parser.at_name():
+            parser.statement(parameter, cls)
+    parser.end(name)
+    check_complete(parser, cls)
 
 
-def inherit(p: Parser, cls: ClassDef, properties: set[str]) -> None:
+def inherit(parser: Parser, cls: ClassDef, properties: set[str]) -> None:
     """Read EXTENDS, or follow (EXTENDED), and take over what the base has."""
-    at = p.index
-    base = p.viewable() if p.accept("EXTENDS") else None
+    at = parser.index
+    base = parser.viewable() if parser.accept("EXTENDS") else None
     if "EXTENDED" in properties:
         if base:
-            p.report(rules.EXTENSION, Text("Write either (EXTENDED) or EXTENDS, not both."), at)
-        base = base or _namesake(p, cls)
+            parser.report(rules.EXTENSION, Text("Write either (EXTENDED) or EXTENDS, not both."), at)
+        base = base or _namesake(parser, cls)
         cls.extended = True
     elif base:
-        _check_not_replaced(p, base, at)
+        _check_not_replaced(parser, base, at)
     if base is None:
         return
     if base.kind != cls.kind and (base.kind, cls.kind) != ("structure", "class"):
         detail = Text(
             "{name} is of another kind and cannot be the base of this {kind}.", name=base.name, kind=cls.kind.upper()
         )
-        p.fail(rules.EXTENSION, detail, at)
-    p.check_base(base, at)
-    p.spend(len(base.attributes) + len(base.parameters))
+        parser.fail(rules.EXTENSION, detail, at)
+    parser.check_base(base, at)
+    parser.spend(len(base.attributes) + len(base.parameters))
     cls.base, cls.oid_domain = base, base.oid_domain
     cls.attributes, cls.roles, cls.parameters = dict(base.attributes), dict(base.roles), dict(base.parameters)
 
@@ -65,43 +67,43 @@ def _replaced_by(cls: ClassDef) -> list[ClassDef]:
     return replaced
 
 
-def _check_not_replaced(p: Parser, base: ClassDef, at: int) -> None:
-    own = p.topic.classes.get(base.name) if p.topic else None
+def _check_not_replaced(parser: Parser, base: ClassDef, at: int) -> None:
+    own = parser.topic.classes.get(base.name) if parser.topic else None
     if own and base in _replaced_by(own):
         detail = Text(
             "This topic has already EXTENDED {base}: write EXTENDS {name} instead.",
             base=base.qualified_name,
             name=own.name,
         )
-        p.formality(rules.EXTENSION, detail, at)
+        parser.formality(rules.EXTENSION, detail, at)
 
 
-def _namesake(p: Parser, cls: ClassDef) -> ClassDef:
-    at, topic = p.starts[cls], p.topic
+def _namesake(parser: Parser, cls: ClassDef) -> ClassDef:
+    at, topic = parser.starts[cls], parser.topic
     base = member(topic.base, TYPES, cls.name) if topic and topic.base else None
     if not (topic and isinstance(base, ClassDef)):
         detail = Text("{name} is marked EXTENDED, but nothing of that name is inherited.", name=cls.name)
-        p.fail(rules.EXTENSION, detail, at)
+        parser.fail(rules.EXTENSION, detail, at)
     classes = topic.all_classes()
     replaced = [base, *_replaced_by(base)]
-    p.spend(len(classes))
+    parser.spend(len(classes))
     for other in classes.values():
         if other.base in replaced and not other.extended:
             detail = Text(
                 "{name} cannot be EXTENDED, because {other} already extends it.", name=cls.name, other=other.name
             )
-            p.formality(rules.EXTENSION, detail, at)
+            parser.formality(rules.EXTENSION, detail, at)
     return base
 
 
-def oid_domain(p: Parser) -> Domain:
+def oid_domain(parser: Parser) -> Domain:
     """Read `OID AS domain;`."""
-    p.expect("OID", "AS")
-    at = p.index
-    domain = p.domain()
+    parser.expect("OID", "AS")
+    at = parser.index
+    domain = parser.domain()
     if not isinstance(domain.type, OidType):
-        p.report(rules.DEFINITION, Text("An OID domain is needed here, and {name} is none.", name=domain.name), at)
-    p.expect(";")
+        parser.report(rules.DEFINITION, Text("An OID domain is needed here, and {name} is none.", name=domain.name), at)
+    parser.expect(";")
     return domain
 
 
@@ -111,25 +113,25 @@ def oid_type(domain: Domain | None) -> OidType | None:
     return None
 
 
-def identification(p: Parser, cls: ClassDef) -> None:
-    if p.word == "OID" and p.peek() != ":":
-        cls.oid_domain = oid_domain(p)
+def identification(parser: Parser, cls: ClassDef) -> None:
+    if parser.word == "OID" and parser.peek() != ":":
+        cls.oid_domain = oid_domain(parser)
         cls.identified = cls.kind != "structure"
-    elif p.word == "NO" and p.peek() != ":":
-        p.expect("NO", "OID", ";")
-        cls.oid_domain = p.predefined(Domain, "NOOID")
+    elif parser.word == "NO" and parser.peek() != ":":
+        parser.expect("NO", "OID", ";")
+        cls.oid_domain = parser.predefined(Domain, "NOOID")
     if cls.oid_domain:
         cls.oid = oid_type(cls.oid_domain)
     elif cls.identified:
-        cls.oid = (p.topic.oid if p.topic else None) or (cls.base.oid if cls.base else None)
+        cls.oid = (parser.topic.oid if parser.topic else None) or (cls.base.oid if cls.base else None)
 
 
-def check_complete(p: Parser, cls: ClassDef) -> None:
+def check_complete(parser: Parser, cls: ClassDef) -> None:
     if cls.abstract:
         return
     for part in (*cls.attributes.values(), *cls.roles.values()):
-        if part.abstract and part.name not in p.broken:
+        if part.abstract and part.name not in parser.broken:
             detail = Text(
                 "{name} must be marked (ABSTRACT), because {part} is abstract.", name=cls.name, part=part.name
             )
-            p.report(rules.ABSTRACT, detail, p.starts[cls])
+            parser.report(rules.ABSTRACT, detail, parser.starts[cls])

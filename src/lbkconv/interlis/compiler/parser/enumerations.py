@@ -40,12 +40,12 @@ def _depth(node: str) -> int:
     return node.count(".") + 1 if node else 0
 
 
-def enumeration(p: Parser, base: Type | None) -> EnumType:
+def enumeration(parser: Parser, base: Type | None) -> EnumType:
     tree = _Tree(base if isinstance(base, EnumType) else EnumType())
-    _elements(p, tree, "")
-    order = p.accept_any("ORDERED", "CIRCULAR")
+    _elements(parser, tree, "")
+    order = parser.accept_any("ORDERED", "CIRCULAR")
     nodes = tree.nodes()
-    p.spend(len(tree.base.nodes))
+    parser.spend(len(tree.base.nodes))
     return EnumType(
         nodes=nodes,
         values=tuple(node for node in nodes if not tree.children[node]),
@@ -58,53 +58,53 @@ def enumeration(p: Parser, base: Type | None) -> EnumType:
     )
 
 
-def _elements(p: Parser, tree: _Tree, parent: str) -> None:
-    p.expect("(")
-    if p.accept("FINAL"):
+def _elements(parser: Parser, tree: _Tree, parent: str) -> None:
+    parser.expect("(")
+    if parser.accept("FINAL"):
         tree.closed.add(parent)
         tree.outline.append((_depth(parent) + 1, "FINAL"))
     else:
-        p.several(lambda: _element(p, tree, parent))
-        if p.accept(":"):
-            p.expect("FINAL")
+        parser.several(lambda: _element(parser, tree, parent))
+        if parser.accept(":"):
+            parser.expect("FINAL")
             tree.closed.add(parent)
             # In a translation, ili2c overlooks a FINAL that ends an inner list.
             if not parent:
                 tree.outline.append((1, "FINAL"))
-    if not p.accept(")"):
-        p.unexpected('"," | ")"')
+    if not parser.accept(")"):
+        parser.unexpected('"," | ")"')
 
 
-def _element(p: Parser, tree: _Tree, parent: str) -> None:
-    start = p.index
-    node = ".".join([*filter(None, [parent]), *p.several(p.name, ".")])
+def _element(parser: Parser, tree: _Tree, parent: str) -> None:
+    start = parser.index
+    node = ".".join([*filter(None, [parent]), *parser.several(parser.name, ".")])
     above = node.rpartition(".")[0]
     if node.count(".") >= MOST_NESTING:
-        p.refuse(Text("brackets nest more than {limit} deep", limit=MOST_NESTING))
+        parser.refuse(Text("brackets nest more than {limit} deep", limit=MOST_NESTING))
     if above != parent and node not in tree.inherited:
         detail = Text("A dotted name must name an inherited element, and {name} is none.", name=node)
-        p.fail(rules.UNKNOWN_NAME, detail, start)
-    if node in tree.children and not (node in tree.inherited and p.word == "("):
-        p.report(rules.DUPLICATE_NAME, Text("The enumeration already has the element {name}.", name=node), start)
+        parser.fail(rules.UNKNOWN_NAME, detail, start)
+    if node in tree.children and not (node in tree.inherited and parser.word == "("):
+        parser.report(rules.DUPLICATE_NAME, Text("The enumeration already has the element {name}.", name=node), start)
     elif node not in tree.children:
         if above in tree.base.closed:
             detail = Text("{name} cannot be added: the base closes this list with FINAL.", name=node)
-            p.report(rules.EXTENSION, detail, start)
+            parser.report(rules.EXTENSION, detail, start)
         tree.add(node)
     # A dotted name, a.b, is short for a (b).
     tree.outline += [(depth + 1, "element") for depth in range(_depth(parent), _depth(node))]
-    if meta := p.tokens.meta(start):
+    if meta := parser.tokens.meta(start):
         tree.meta[node] = meta
-    if p.word == "(":
-        with p.nested():
-            _elements(p, tree, node)
+    if parser.word == "(":
+        with parser.nested():
+            _elements(parser, tree, node)
 
 
-def all_of(p: Parser, base: Type | None) -> EnumType:
-    p.expect("ALL", "OF")
-    at = p.index
-    domain = p.domain()
+def all_of(parser: Parser, base: Type | None) -> EnumType:
+    parser.expect("ALL", "OF")
+    at = parser.index
+    domain = parser.domain()
     tree = domain.type
     if not isinstance(tree, EnumType):
-        p.fail(rules.DEFINITION, Text("ALL OF needs an enumeration, and {name} is none.", name=domain.name), at)
+        parser.fail(rules.DEFINITION, Text("ALL OF needs an enumeration, and {name} is none.", name=domain.name), at)
     return EnumType(tree.nodes, tree.nodes, tree.ordered, tree.circular, tree.value_meta, tree.closed, domain, tree)

@@ -13,8 +13,23 @@ from lbkconv.interlis.compiler.parser.numerics import bracketed_unit
 from lbkconv.interlis.compiler.parser.paths import Subject
 from lbkconv.interlis.compiler.parser.scope import Parser
 from lbkconv.interlis.compiler.parser.types import restrictions
-from lbkconv.interlis.model import expressions as e
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Function
+from lbkconv.interlis.model.expressions import (
+    AllObjects,
+    Arithmetic,
+    AttributeConstant,
+    Call,
+    ClassConstant,
+    Comparison,
+    Constant,
+    Defined,
+    EnumConstant,
+    Expression,
+    Inspection,
+    Logical,
+    Not,
+    Parameter,
+)
 from lbkconv.interlis.model.types import BooleanType, NumericType
 from lbkconv.text import Text
 
@@ -23,157 +38,159 @@ _RELATIONS = ("==", "!=", "<>", "<=", ">=", "<", ">")
 _MOST_OPERATORS = 100
 
 
-def condition(p: Parser, subject: Subject) -> e.Expression:
-    at = p.index
-    result = expression(p, subject)
-    operands.require(p, result, BooleanType, at)
+def condition(parser: Parser, subject: Subject) -> Expression:
+    at = parser.index
+    result = expression(parser, subject)
+    operands.require(parser, result, BooleanType, at)
     return result
 
 
-def expression(p: Parser, subject: Subject) -> e.Expression:
-    at = p.index
-    left = _sum(p, subject)
-    if p.word != "=>":
+def expression(parser: Parser, subject: Subject) -> Expression:
+    at = parser.index
+    left = _sum(parser, subject)
+    if parser.word != "=>":
         return left
-    p.needs_24("=>")
-    operands.require(p, left, BooleanType, at)
-    p.take()
-    at = p.index
-    right = _sum(p, subject)
-    operands.require(p, right, BooleanType, at)
-    return e.Logical("=>", (left, right))
+    parser.needs_24("=>")
+    operands.require(parser, left, BooleanType, at)
+    parser.take()
+    at = parser.index
+    right = _sum(parser, subject)
+    operands.require(parser, right, BooleanType, at)
+    return Logical("=>", (left, right))
 
 
-def _sum(p: Parser, subject: Subject) -> e.Expression:
-    return _chain(p, subject, _product, ("OR", "+", "-"))
+def _sum(parser: Parser, subject: Subject) -> Expression:
+    return _chain(parser, subject, _product, ("OR", "+", "-"))
 
 
-def _product(p: Parser, subject: Subject) -> e.Expression:
-    return _chain(p, subject, _relation, ("AND", "*", "/"))
+def _product(parser: Parser, subject: Subject) -> Expression:
+    return _chain(parser, subject, _relation, ("AND", "*", "/"))
 
 
 def _chain(
-    p: Parser, subject: Subject, read: Callable[[Parser, Subject], e.Expression], operators: tuple[str, ...]
-) -> e.Expression:
-    at = p.index
-    items = [(at, read(p, subject))]
+    parser: Parser, subject: Subject, read: Callable[[Parser, Subject], Expression], operators: tuple[str, ...]
+) -> Expression:
+    at = parser.index
+    items = [(at, read(parser, subject))]
     signs: list[Any] = []
-    while sign := p.accept_any(*operators):
+    while sign := parser.accept_any(*operators):
         signs.append(sign)
-        items.append((p.index, read(p, subject)))
+        items.append((parser.index, read(parser, subject)))
     if not signs:
         return items[0][1]
     if len({sign.isalpha() for sign in signs}) > 1:
-        p.fail(rules.EXPRESSION, Text("Comparisons bind more tightly than arithmetic: put brackets round the sum."), at)
+        parser.fail(
+            rules.EXPRESSION, Text("Comparisons bind more tightly than arithmetic: put brackets round the sum."), at
+        )
     for start, item in items:
-        operands.require(p, item, BooleanType if signs[0].isalpha() else NumericType, start)
+        operands.require(parser, item, BooleanType if signs[0].isalpha() else NumericType, start)
     if signs[0].isalpha():
-        return e.Logical(signs[0], tuple(item for _, item in items))
-    p.needs_24(signs[0], at)
-    p.operators += len(signs)
-    if p.operators > _MOST_OPERATORS:
-        p.refuse(Text("a calculation has more than {limit} operators", limit=_MOST_OPERATORS))
+        return Logical(signs[0], tuple(item for _, item in items))
+    parser.needs_24(signs[0], at)
+    parser.operators += len(signs)
+    if parser.operators > _MOST_OPERATORS:
+        parser.refuse(Text("a calculation has more than {limit} operators", limit=_MOST_OPERATORS))
     result = items[0][1]
     for sign, (_, item) in zip(signs, items[1:], strict=True):
-        result = e.Arithmetic(sign, result, item)
+        result = Arithmetic(sign, result, item)
     return result
 
 
-def _relation(p: Parser, subject: Subject) -> e.Expression:
-    left = _predicate(p, subject)
-    at = p.index
-    sign: Any = p.accept_any(*_RELATIONS)
+def _relation(parser: Parser, subject: Subject) -> Expression:
+    left = _predicate(parser, subject)
+    at = parser.index
+    sign: Any = parser.accept_any(*_RELATIONS)
     if not sign:
         return left
-    result = e.Comparison("!=" if sign == "<>" else sign, left, _predicate(p, subject))
-    operands.check_comparison(p, result, at)
+    result = Comparison("!=" if sign == "<>" else sign, left, _predicate(parser, subject))
+    operands.check_comparison(parser, result, at)
     return result
 
 
-def _predicate(p: Parser, subject: Subject) -> e.Expression:
-    word = p.accept_any("NOT", "DEFINED")
-    if not word and p.word != "(":
-        return factor(p, subject)
-    p.expect("(")
-    with p.nested():
-        inner = (condition if word == "NOT" else factor if word else expression)(p, subject)
-    p.expect(")")
-    return e.Not(inner) if word == "NOT" else e.Defined(inner) if word else inner
+def _predicate(parser: Parser, subject: Subject) -> Expression:
+    word = parser.accept_any("NOT", "DEFINED")
+    if not word and parser.word != "(":
+        return factor(parser, subject)
+    parser.expect("(")
+    with parser.nested():
+        inner = (condition if word == "NOT" else factor if word else expression)(parser, subject)
+    parser.expect(")")
+    return Not(inner) if word == "NOT" else Defined(inner) if word else inner
 
 
-def factor(p: Parser, subject: Subject) -> e.Expression:
-    if found := constant(p, subject):
+def factor(parser: Parser, subject: Subject) -> Expression:
+    if found := constant(parser, subject):
         return found
-    if p.accept("PARAMETER"):
-        parameter = p.reference(Attribute, Text("run-time parameter"), "parameter")
-        return e.Parameter(parameter.qualified_name, parameter)
-    if p.word in ("AREA", "INSPECTION"):
-        return _inspection(p, subject)
-    if p.at_reference() and p.peek() in (".", "("):
-        return _call(p, subject)
-    if not (p.at_name() or p.word in paths.KEYWORDS or p.word == "\\"):
-        p.unexpected(Text("an attribute, a constant or a function"))
-    return paths.path(p, subject)
+    if parser.accept("PARAMETER"):
+        parameter = parser.reference(Attribute, Text("run-time parameter"), "parameter")
+        return Parameter(parameter.qualified_name, parameter)
+    if parser.word in ("AREA", "INSPECTION"):
+        return _inspection(parser, subject)
+    if parser.at_reference() and parser.peek() in (".", "("):
+        return _call(parser, subject)
+    if not (parser.at_name() or parser.word in paths.KEYWORDS or parser.word == "\\"):
+        parser.unexpected(Text("an attribute, a constant or a function"))
+    return paths.path(parser, subject)
 
 
-def constant(p: Parser, subject: Subject) -> e.Expression | None:
-    if p.accept("UNDEFINED"):
-        return e.Constant(None)
-    if p.at_string():
-        return e.Constant(p.string())
-    if p.at_number() or p.word in NAMED_NUMBERS:
-        value = p.number() if p.at_number() else NAMED_NUMBERS[p.take()]
-        return e.Constant(value, bracketed_unit(p) if p.word == "[" else None)
-    if p.accept("#"):
-        return e.EnumConstant(".".join(p.several(lambda: p.accept_any("OTHERS") or p.name(), ".")))
-    if p.accept(">"):
-        return e.ClassConstant(p.viewable())
-    return _attribute_constant(p, subject) if p.accept(">>") else None
+def constant(parser: Parser, subject: Subject) -> Expression | None:
+    if parser.accept("UNDEFINED"):
+        return Constant(None)
+    if parser.at_string():
+        return Constant(parser.string())
+    if parser.at_number() or parser.word in NAMED_NUMBERS:
+        value = parser.number() if parser.at_number() else NAMED_NUMBERS[parser.take()]
+        return Constant(value, bracketed_unit(parser) if parser.word == "[" else None)
+    if parser.accept("#"):
+        return EnumConstant(".".join(parser.several(lambda: parser.accept_any("OTHERS") or parser.name(), ".")))
+    if parser.accept(">"):
+        return ClassConstant(parser.viewable())
+    return _attribute_constant(parser, subject) if parser.accept(">>") else None
 
 
-def _attribute_constant(p: Parser, subject: Subject) -> e.AttributeConstant:
+def _attribute_constant(parser: Parser, subject: Subject) -> AttributeConstant:
     owner = subject
-    if p.peek() in (".", "->"):
-        owner = p.viewable()
-        p.expect("->")
-    at = p.index
-    name = p.name()
+    if parser.peek() in (".", "->"):
+        owner = parser.viewable()
+        parser.expect("->")
+    at = parser.index
+    name = parser.name()
     classes = [owner, *paths.bases_of(owner).values()] if isinstance(owner, ClassDef) else []
     for cls in classes:
         if name in cls.attributes:
-            return e.AttributeConstant(cls.attributes[name])
-    return p.unknown(Text("attribute"), name, [name for cls in classes for name in cls.attributes], at)
+            return AttributeConstant(cls.attributes[name])
+    return parser.unknown(Text("attribute"), name, [name for cls in classes for name in cls.attributes], at)
 
 
-def _inspection(p: Parser, subject: Subject) -> e.Inspection:
-    at = p.index
-    if p.word == "INSPECTION" and p.peek() != "OF":
-        p.take()
-        view = p.viewable()
+def _inspection(parser: Parser, subject: Subject) -> Inspection:
+    at = parser.index
+    if parser.word == "INSPECTION" and parser.peek() != "OF":
+        parser.take()
+        view = parser.viewable()
         if view.view is None or view.view.element is None:
-            p.report(rules.EXPRESSION, Text("{name} is not a view formed by INSPECTION.", name=view.name), at)
+            parser.report(rules.EXPRESSION, Text("{name} is not a view formed by INSPECTION.", name=view.name), at)
     else:
-        view = p.new(ClassDef, "INSPECTION", at, kind="view", view=inspection(p))
-    return e.Inspection(view, paths.path(p, subject) if p.accept("OF") else None)
+        view = parser.new(ClassDef, "INSPECTION", at, kind="view", view=inspection(parser))
+    return Inspection(view, paths.path(parser, subject) if parser.accept("OF") else None)
 
 
-def _call(p: Parser, subject: Subject) -> e.Call:
-    at = p.index
-    function = p.reference(Function, Text("function"), "function")
-    p.expect("(")
-    with p.nested():
-        result = e.Call(function, () if p.word == ")" else p.several(lambda: _argument(p, subject)))
-    p.expect(")")
-    operands.check_call(p, result, at)
+def _call(parser: Parser, subject: Subject) -> Call:
+    at = parser.index
+    function = parser.reference(Function, Text("function"), "function")
+    parser.expect("(")
+    with parser.nested():
+        result = Call(function, () if parser.word == ")" else parser.several(lambda: _argument(parser, subject)))
+    parser.expect(")")
+    operands.check_call(parser, result, at)
     return result
 
 
-def _argument(p: Parser, subject: Subject) -> e.Expression:
-    if not p.accept("ALL"):
-        return expression(p, subject)
-    if not p.accept("("):
-        return e.AllObjects()
-    cls = None if p.accept("ANYCLASS") else p.viewable()
-    result = e.AllObjects(cls, restrictions(p, cls))
-    p.expect(")")
+def _argument(parser: Parser, subject: Subject) -> Expression:
+    if not parser.accept("ALL"):
+        return expression(parser, subject)
+    if not parser.accept("("):
+        return AllObjects()
+    cls = None if parser.accept("ANYCLASS") else parser.viewable()
+    result = AllObjects(cls, restrictions(parser, cls))
+    parser.expect(")")
     return result

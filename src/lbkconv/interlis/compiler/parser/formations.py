@@ -11,71 +11,71 @@ from lbkconv.interlis.model.types import LineType, StructureType
 from lbkconv.text import Text
 
 
-def renamed(p: Parser) -> ViewBase:
+def renamed(parser: Parser) -> ViewBase:
     name = None
-    if p.peek() == "~":
-        name = p.name()
-        p.take()
-    at = p.index
-    cls = p.viewable()
-    p.check_dependency(cls, at)
+    if parser.peek() == "~":
+        name = parser.name()
+        parser.take()
+    at = parser.index
+    cls = parser.viewable()
+    parser.check_dependency(cls, at)
     return ViewBase(name or cls.name, cls)
 
 
-def formation(p: Parser) -> ViewDefinition:
+def formation(parser: Parser) -> ViewDefinition:
     """All but the grouping of an aggregation, which needs the view itself."""
-    if p.word in ("AREA", "INSPECTION"):
-        return inspection(p)
-    word = p.one_of("PROJECTION", "JOIN", "UNION", "AGGREGATION", "INSPECTION", "EXTENDS")
-    p.expect("OF")
-    bases = [renamed(p)]
+    if parser.word in ("AREA", "INSPECTION"):
+        return inspection(parser)
+    word = parser.one_of("PROJECTION", "JOIN", "UNION", "AGGREGATION", "INSPECTION", "EXTENDS")
+    parser.expect("OF")
+    bases = [renamed(parser)]
     if word in ("PROJECTION", "AGGREGATION"):
         return ViewDefinition(kind="projection" if word == "PROJECTION" else "aggregation", bases=tuple(bases))
-    while len(bases) == 1 or p.word == ",":
-        p.expect(",")
-        at = p.index
-        base = renamed(p)
-        p.spend(len(bases))
+    while len(bases) == 1 or parser.word == ",":
+        parser.expect(",")
+        at = parser.index
+        base = renamed(parser)
+        parser.spend(len(bases))
         if any(other.name == base.name for other in bases):
             detail = Text("Two bases are called {name}: rename one, as in Other ~ {name}.", name=base.name)
-            p.report(rules.DUPLICATE_NAME, detail, at)
-        if word == "JOIN" and p.accept("("):
-            p.expect("OR", "NULL", ")")
+            parser.report(rules.DUPLICATE_NAME, detail, at)
+        if word == "JOIN" and parser.accept("("):
+            parser.expect("OR", "NULL", ")")
             base.or_null = True
         bases.append(base)
     return ViewDefinition(kind="join" if word == "JOIN" else "union", bases=tuple(bases))
 
 
-def inspection(p: Parser) -> ViewDefinition:
-    area = p.accept("AREA")
-    p.expect("INSPECTION", "OF")
-    base = renamed(p)
+def inspection(parser: Parser) -> ViewDefinition:
+    area = parser.accept("AREA")
+    parser.expect("INSPECTION", "OF")
+    base = renamed(parser)
     view = ViewDefinition(kind="area inspection" if area else "inspection", bases=(base,))
     element = base.cls
-    while not view.inspected or p.word == "->":
-        p.expect("->")
-        attribute, element = _inspected(p, element, area)
+    while not view.inspected or parser.word == "->":
+        parser.expect("->")
+        attribute, element = _inspected(parser, element, area)
         view.inspected += (attribute,)
     view.element = element
     return view
 
 
-def _inspected(p: Parser, cls: ClassDef, area: bool) -> tuple[Attribute, ClassDef]:
+def _inspected(parser: Parser, cls: ClassDef, area: bool) -> tuple[Attribute, ClassDef]:
     """The attribute, and the structure of its elements."""
-    at = p.index
-    name = p.name()
+    at = parser.index
+    name = parser.name()
     attributes = {n: a for owner in (*bases_of(cls).values(), cls) for n, a in owner.attributes.items()}
-    p.spend(len(attributes))
+    parser.spend(len(attributes))
     if name not in attributes:
-        p.unknown(Text("attribute"), name, list(attributes), at)
+        parser.unknown(Text("attribute"), name, list(attributes), at)
     kind = attributes[name].type
-    if area and p.word != "->" and not (isinstance(kind, LineType) and kind.kind == "AREA"):
-        p.fail(rules.DEFINITION, Text("AREA INSPECTION needs an AREA, and {name} is none.", name=name), at)
+    if area and parser.word != "->" and not (isinstance(kind, LineType) and kind.kind == "AREA"):
+        parser.fail(rules.DEFINITION, Text("AREA INSPECTION needs an AREA, and {name} is none.", name=name), at)
     if isinstance(kind, LineType):
         structure = "LineGeometry" if kind.kind == "POLYLINE" else "SurfaceEdge" if area else "SurfaceBoundary"
-        return attributes[name], p.predefined(ClassDef, structure)
+        return attributes[name], parser.predefined(ClassDef, structure)
     if not (isinstance(kind, StructureType) and kind.structure):
-        p.fail(
+        parser.fail(
             rules.DEFINITION, Text("Only structures, lines and surfaces can be inspected, not {name}.", name=name), at
         )
     return attributes[name], kind.structure

@@ -16,78 +16,82 @@ _MOST_PARTS = 200
 _NUMBER = re.compile(r"[+-]?[0-9]{1,400}(?:\.[0-9]{1,400})?")
 
 
-def formatted(p: Parser, base: Type | None) -> FormattedType:
+def formatted(parser: Parser, base: Type | None) -> FormattedType:
     inherited = base if isinstance(base, FormattedType) else None
-    if not p.accept("FORMAT"):
+    if not parser.accept("FORMAT"):
         if inherited is None:
-            p.fail(rules.DEFINITION, Text("A range of texts needs a format: write FORMAT and a domain before it."))
-        return _with_range(p, inherited)
-    if not p.accept("BASED"):
-        return _with_range(p, _formatted_domain(p))
-    p.expect("ON")
-    structure = p.structure()
-    result = _format(p, structure, inherited)
-    return _with_range(p, result) if p.at_string() else result
+            parser.fail(rules.DEFINITION, Text("A range of texts needs a format: write FORMAT and a domain before it."))
+        return _with_range(parser, inherited)
+    if not parser.accept("BASED"):
+        return _with_range(parser, _formatted_domain(parser))
+    parser.expect("ON")
+    structure = parser.structure()
+    result = _format(parser, structure, inherited)
+    return _with_range(parser, result) if parser.at_string() else result
 
 
-def _formatted_domain(p: Parser) -> FormattedType:
-    at = p.index
-    domain = p.domain()
+def _formatted_domain(parser: Parser) -> FormattedType:
+    at = parser.index
+    domain = parser.domain()
     if not isinstance(domain.type, FormattedType):
-        p.fail(rules.DEFINITION, Text("A formatted domain is needed here, and {name} is none.", name=domain.name), at)
+        parser.fail(
+            rules.DEFINITION, Text("A formatted domain is needed here, and {name} is none.", name=domain.name), at
+        )
     return domain.type
 
 
-def _format(p: Parser, structure: ClassDef, base: FormattedType | None) -> FormattedType:
-    p.expect("(")
+def _format(parser: Parser, structure: ClassDef, base: FormattedType | None) -> FormattedType:
+    parser.expect("(")
     parts: list[str | FormatField] = []
     fields = []
-    if p.accept("INHERITANCE"):
+    if parser.accept("INHERITANCE"):
         if base is None:
-            p.fail(rules.EXTENSION, Text("INHERITANCE needs a formatted domain after EXTENDS."), p.index - 1)
+            parser.fail(rules.EXTENSION, Text("INHERITANCE needs a formatted domain after EXTENDS."), parser.index - 1)
         parts += base.parts
-    while not p.accept(")"):
-        if p.at_string():
-            parts.append(p.string())
+    while not parser.accept(")"):
+        if parser.at_string():
+            parts.append(parser.string())
         else:
-            name = p.word
-            parts += _field(p, structure)
+            name = parser.word
+            parts += _field(parser, structure)
             fields.append(structure.attributes[name])
         if len(parts) > _MOST_PARTS:
-            p.refuse(Text("a format has more than {limit} parts", limit=_MOST_PARTS))
+            parser.refuse(Text("a format has more than {limit} parts", limit=_MOST_PARTS))
     return FormattedType(tuple(parts), structure=structure, fields=tuple(fields))
 
 
-def _field(p: Parser, structure: ClassDef) -> tuple[str | FormatField, ...]:
-    at = p.index
-    name = p.name()
+def _field(parser: Parser, structure: ClassDef) -> tuple[str | FormatField, ...]:
+    at = parser.index
+    name = parser.name()
     if name not in structure.attributes:
-        p.unknown(Text("attribute"), name, list(structure.attributes), at)
+        parser.unknown(Text("attribute"), name, list(structure.attributes), at)
     kind = structure.attributes[name].type
     if isinstance(kind, NumericType):
-        return (FormatField(name, kind, p.count() if p.accept("/") else None),)
+        return (FormatField(name, kind, parser.count() if parser.accept("/") else None),)
     if not isinstance(kind, StructureType | FormattedType):
-        p.fail(rules.DEFINITION, Text("A format takes numbers and structures, and {name} is neither.", name=name), at)
-    p.expect("/")
-    return _formatted_domain(p).parts
+        parser.fail(
+            rules.DEFINITION, Text("A format takes numbers and structures, and {name} is neither.", name=name), at
+        )
+    parser.expect("/")
+    return _formatted_domain(parser).parts
 
 
-def _with_range(p: Parser, base: FormattedType) -> FormattedType:
-    at = p.index
-    low = p.string()
-    p.expect("..")
-    high = p.string()
+def _with_range(parser: Parser, base: FormattedType) -> FormattedType:
+    at = parser.index
+    low = parser.string()
+    parser.expect("..")
+    high = parser.string()
     for bound in (low, high):
-        check_formatted(p, base, bound, at)
+        check_formatted(parser, base, bound, at)
     return replace(base, min=low, max=high)
 
 
-def check_formatted(p: Parser, kind: FormattedType, value: str, at: int) -> None:
+def check_formatted(parser: Parser, kind: FormattedType, value: str, at: int) -> None:
     numbers = numbers_of(kind, value)
     if numbers is None:
         shape = "".join(part if isinstance(part, str) else part.name for part in kind.parts)
         detail = Text("{value} does not have the format {shape}.", value=quote(value), shape=quote(shape))
-        (p.warn if _is_ambiguous(kind) else p.formality)(rules.DEFINITION, detail, at)
+        (parser.warn if _is_ambiguous(kind) else parser.formality)(rules.DEFINITION, detail, at)
         return
     low_bound, high_bound = (numbers_of(kind, bound or "") or numbers for bound in (kind.min, kind.max))
     if not low_bound <= numbers <= high_bound:
@@ -97,14 +101,14 @@ def check_formatted(p: Parser, kind: FormattedType, value: str, at: int) -> None
             low=quote(kind.min or ""),
             high=quote(kind.max or ""),
         )
-        p.formality(rules.DEFINITION, detail, at)
+        parser.formality(rules.DEFINITION, detail, at)
     for number, part in zip(numbers, [part for part in kind.parts if isinstance(part, FormatField)], strict=True):
         low, high = part.type.min, part.type.max
         if low is not None and high is not None and not low <= number <= high:
             detail = Text(
                 "In {value}, {name} must be {low} .. {high}.", value=quote(value), name=part.name, low=low, high=high
             )
-            p.formality(rules.DEFINITION, detail, at)
+            parser.formality(rules.DEFINITION, detail, at)
 
 
 def _is_ambiguous(kind: FormattedType) -> bool:

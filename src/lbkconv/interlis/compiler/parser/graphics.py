@@ -11,82 +11,84 @@ from lbkconv.interlis.model.definitions import ClassDef, Declaration
 from lbkconv.text import Text
 
 
-def graphic(p: Parser) -> None:
-    start = p.index
-    p.take()
-    result = p.new(Declaration, p.name(), start, p.properties("ABSTRACT", "FINAL"))
-    if p.accept("EXTENDS"):
-        base = result.base = p.reference(Declaration, Text("graphic"))
-        p.check_base(base, start)
+def graphic(parser: Parser) -> None:
+    start = parser.index
+    parser.take()
+    result = parser.new(Declaration, parser.name(), start, parser.properties("ABSTRACT", "FINAL"))
+    if parser.accept("EXTENDS"):
+        base = result.base = parser.reference(Declaration, Text("graphic"))
+        parser.check_base(base, start)
         result.subject, result.members = base.subject, dict(base.members)
-    if p.word == "BASED" or not isinstance(result.subject, ClassDef):
-        p.expect("BASED", "ON")
-        at = p.index
-        result.subject = p.viewable()
-        p.check_dependency(result.subject, at)
-    p.declare(result)
-    p.expect("=")
-    while p.accept("WHERE"):
-        condition(p, result.subject)
-        p.expect(";")
-    while p.at_name():
-        p.statement(_drawing_rule, result, result.subject)
-    p.end(result.name)
+    if parser.word == "BASED" or not isinstance(result.subject, ClassDef):
+        parser.expect("BASED", "ON")
+        at = parser.index
+        result.subject = parser.viewable()
+        parser.check_dependency(result.subject, at)
+    parser.declare(result)
+    parser.expect("=")
+    while parser.accept("WHERE"):
+        condition(parser, result.subject)
+        parser.expect(";")
+    while parser.at_name():
+        parser.statement(_drawing_rule, result, result.subject)
+    parser.end(result.name)
 
 
-def _drawing_rule(p: Parser, owner: Declaration, subject: ClassDef) -> None:
-    start = p.index
-    name = p.name()
-    properties = p.properties("ABSTRACT", "EXTENDED", "FINAL")
+def _drawing_rule(parser: Parser, owner: Declaration, subject: ClassDef) -> None:
+    start = parser.index
+    name = parser.name()
+    properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL")
     base = owner.members.get(name)
     if base and (base.parent is owner or "EXTENDED" not in properties):
         detail = Text("{name} is already defined, as {earlier}.", name=name, earlier=base.qualified_name)
-        p.report(rules.DUPLICATE_NAME, detail, start)
+        parser.report(rules.DUPLICATE_NAME, detail, start)
     sign = base.subject if base else None
-    if p.word == "OF" or not isinstance(sign, ClassDef):
-        p.expect("OF")
-        sign = p.viewable()
-        if not sign.extends(p.predefined(ClassDef, "SIGN")):
-            p.report(rules.DEFINITION, Text("{name} must extend {base}.", name=sign.name, base="INTERLIS.SIGN"), start)
-    owner.members[name] = p.new(Declaration, name, start, properties, parent=owner, subject=sign)
-    p.expect(":")
-    p.several(lambda: _assignments(p, sign, subject))
-    p.expect(";")
+    if parser.word == "OF" or not isinstance(sign, ClassDef):
+        parser.expect("OF")
+        sign = parser.viewable()
+        if not sign.extends(parser.predefined(ClassDef, "SIGN")):
+            parser.report(
+                rules.DEFINITION, Text("{name} must extend {base}.", name=sign.name, base="INTERLIS.SIGN"), start
+            )
+    owner.members[name] = parser.new(Declaration, name, start, properties, parent=owner, subject=sign)
+    parser.expect(":")
+    parser.several(lambda: _assignments(parser, sign, subject))
+    parser.expect(";")
 
 
-def _assignments(p: Parser, sign: ClassDef, subject: ClassDef) -> None:
-    if p.accept("WHERE"):
-        condition(p, subject)
-    p.expect("(")
-    p.several(lambda: _assignment(p, sign, subject), ";")
-    p.expect(")")
+def _assignments(parser: Parser, sign: ClassDef, subject: ClassDef) -> None:
+    if parser.accept("WHERE"):
+        condition(parser, subject)
+    parser.expect("(")
+    parser.several(lambda: _assignment(parser, sign, subject), ";")
+    parser.expect(")")
 
 
-def _assignment(p: Parser, sign: ClassDef, subject: ClassDef) -> None:
-    at = p.index
-    name = p.name()
+def _assignment(parser: Parser, sign: ClassDef, subject: ClassDef) -> None:
+    at = parser.index
+    name = parser.name()
     if name not in sign.parameters:
-        p.unknown(Text("parameter"), name, list(sign.parameters), at)
-    p.expect(":=")
-    if p.accept("ACCORDING"):
-        paths.path(p, subject)
-        p.expect("(")
-        p.several(lambda: _choice(p, subject))
-        p.expect(")")
-    elif not _sign_object(p):
-        factor(p, subject)
+        parser.unknown(Text("parameter"), name, list(sign.parameters), at)
+    parser.expect(":=")
+    if parser.accept("ACCORDING"):
+        paths.path(parser, subject)
+        parser.expect("(")
+        parser.several(lambda: _choice(parser, subject))
+        parser.expect(")")
+    elif not _sign_object(parser):
+        factor(parser, subject)
 
 
-def _sign_object(p: Parser) -> bool:
-    if not p.accept("{"):
+def _sign_object(parser: Parser) -> bool:
+    if not parser.accept("{"):
         return False
-    meta_object(p, "SIGN")
-    p.expect("}")
+    meta_object(parser, "SIGN")
+    parser.expect("}")
     return True
 
 
-def _choice(p: Parser, subject: ClassDef) -> None:
-    if not (_sign_object(p) or constant(p, subject)):
-        p.unexpected(Text("a constant"))
-    p.expect("WHEN", "IN")
-    p.several(lambda: constant(p, subject) if p.word == "#" else p.unexpected('"#"'), "..")
+def _choice(parser: Parser, subject: ClassDef) -> None:
+    if not (_sign_object(parser) or constant(parser, subject)):
+        parser.unexpected(Text("a constant"))
+    parser.expect("WHEN", "IN")
+    parser.several(lambda: constant(parser, subject) if parser.word == "#" else parser.unexpected('"#"'), "..")

@@ -10,52 +10,56 @@ from lbkconv.interlis.model.definitions import ClassDef, Container, Declaration,
 from lbkconv.text import Text
 
 
-def basket(p: Parser) -> None:
-    start = p.index
-    p.take()
-    p.expect("BASKET")
-    result = p.new(Declaration, p.name(), start, p.properties("FINAL"))
-    if p.accept("EXTENDS"):
-        result.base = p.reference(Declaration, Text("metadata basket"), "basket")
-        p.check_base(result.base, start)
-    p.declare(result, "basket")
-    p.expect("~")
-    topic = result.subject = p.reference(Topic, Text("topic"))
-    while p.accept("OBJECTS"):
-        p.expect("OF")
-        _objects(p, result, topic)
-    p.expect(";")
+def basket(parser: Parser) -> None:
+    start = parser.index
+    parser.take()
+    parser.expect("BASKET")
+    result = parser.new(Declaration, parser.name(), start, parser.properties("FINAL"))
+    if parser.accept("EXTENDS"):
+        result.base = parser.reference(Declaration, Text("metadata basket"), "basket")
+        parser.check_base(result.base, start)
+    parser.declare(result, "basket")
+    parser.expect("~")
+    topic = result.subject = parser.reference(Topic, Text("topic"))
+    while parser.accept("OBJECTS"):
+        parser.expect("OF")
+        _objects(parser, result, topic)
+    parser.expect(";")
 
 
-def _objects(p: Parser, owner: Declaration, topic: Topic) -> None:
-    at = p.index
-    name = p.name()
+def _objects(parser: Parser, owner: Declaration, topic: Topic) -> None:
+    at = parser.index
+    name = parser.name()
     classes = topic.all_classes()
     if name not in classes:
-        p.unknown(Text("class or structure"), name, list(classes), at)
-    if not classes[name].extends(p.predefined(ClassDef, "METAOBJECT")):
+        parser.unknown(Text("class or structure"), name, list(classes), at)
+    if not classes[name].extends(parser.predefined(ClassDef, "METAOBJECT")):
         detail = Text("{name} must extend {base}.", name=name, base="INTERLIS.METAOBJECT")
-        p.report(rules.DEFINITION, detail, at)
-    p.expect(":")
-    for start, item in p.several(lambda: (p.index, p.name())):
-        owner.members[f"{name}.{item}"] = p.new(Declaration, item, start, parent=owner, subject=classes[name])
+        parser.report(rules.DEFINITION, detail, at)
+    parser.expect(":")
+    for start, item in parser.several(lambda: (parser.index, parser.name())):
+        owner.members[f"{name}.{item}"] = parser.new(Declaration, item, start, parent=owner, subject=classes[name])
 
 
-def meta_object(p: Parser, class_name: str) -> Declaration:
+def meta_object(parser: Parser, class_name: str) -> Declaration:
     """A reference to an object whose class extends the predefined one of this name."""
-    at = p.index
-    *prefix, name = p.dotted()
+    at = parser.index
+    *prefix, name = parser.dotted()
     if prefix:
-        baskets = [p.resolve(prefix, at, Declaration, Text("metadata basket"), "basket")]
+        baskets = [parser.resolve(prefix, at, Declaration, Text("metadata basket"), "basket")]
     else:
-        baskets = [found for container in (*p.containers([], at), *p.visible.values()) for found in _baskets(container)]
-    wanted = p.predefined(ClassDef, class_name)
+        baskets = [
+            found
+            for container in (*parser.containers([], at), *parser.visible.values())
+            for found in _baskets(container)
+        ]
+    wanted = parser.predefined(ClassDef, class_name)
     objects = [found for owner in baskets for found in _objects_in(owner) if derives(found.subject, wanted)]
-    p.spend(len(objects) + len(p.container.definitions))
+    parser.spend(len(objects) + len(parser.container.definitions))
     for found in objects:
         if found.name == name:
             return found
-    return p.unknown(Text("{kind} object", kind=class_name), name, [found.name for found in objects], at)
+    return parser.unknown(Text("{kind} object", kind=class_name), name, [found.name for found in objects], at)
 
 
 def _objects_in(owner: Declaration | None) -> Iterator[Declaration]:

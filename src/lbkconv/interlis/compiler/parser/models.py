@@ -25,201 +25,205 @@ MODEL_KINDS = ("TYPE", "REFSYSTEM", "SYMBOLOGY")
 _TOPIC_HEAD = ("BASKET", "OID", "DEPENDS", "DEFERRED")
 
 
-def model(p: Parser, predefined: Model | None, importer: Importer) -> Model:
-    start = p.index
-    contracted = p.accept("CONTRACTED")
-    kind = p.accept_any(*MODEL_KINDS) or "MODEL"
-    p.expect("MODEL")
-    name = p.name() if predefined else p.take()
-    result = p.model = p.new(Model, name, start, parent=None, kind=kind, contracted=contracted, predefined=predefined)
-    result.file, result.ili_version = p.tokens.file, "2.4" if p.is_24 else "2.3"
-    p.visible = {name: result, "INTERLIS": predefined or result}
-    if kind == "SYMBOLOGY" and not (contracted or p.is_24):
-        p.formality(rules.DEFINITION, Text("In INTERLIS 2.3, write CONTRACTED before SYMBOLOGY MODEL."), start)
-    _head(p, result, importer)
-    while p.accept("IMPORTS"):
-        p.several(lambda: _import(p, importer))
-        p.expect(";")
-    _definitions(p)
-    p.end(name, ".")
-    if p.is_24 and not p.findings:
-        check_generics(p)
-    if result.translation_of and not p.findings:
+def model(parser: Parser, predefined: Model | None, importer: Importer) -> Model:
+    start = parser.index
+    contracted = parser.accept("CONTRACTED")
+    kind = parser.accept_any(*MODEL_KINDS) or "MODEL"
+    parser.expect("MODEL")
+    name = parser.name() if predefined else parser.take()
+    result = parser.model = parser.new(
+        Model, name, start, parent=None, kind=kind, contracted=contracted, predefined=predefined
+    )
+    result.file, result.ili_version = parser.tokens.file, "2.4" if parser.is_24 else "2.3"
+    parser.visible = {name: result, "INTERLIS": predefined or result}
+    if kind == "SYMBOLOGY" and not (contracted or parser.is_24):
+        parser.formality(rules.DEFINITION, Text("In INTERLIS 2.3, write CONTRACTED before SYMBOLOGY MODEL."), start)
+    _head(parser, result, importer)
+    while parser.accept("IMPORTS"):
+        parser.several(lambda: _import(parser, importer))
+        parser.expect(";")
+    _definitions(parser)
+    parser.end(name, ".")
+    if parser.is_24 and not parser.findings:
+        check_generics(parser)
+    if result.translation_of and not parser.findings:
         from lbkconv.interlis.compiler.parser.translation import check_translation
 
-        check_translation(p)
-    p.formalities += p.warnings
+        check_translation(parser)
+    parser.formalities += parser.warnings
     return result
 
 
-def _head(p: Parser, result: Model, importer: Importer) -> None:
-    if p.accept("("):
-        result.language = p.name()
-        p.expect(")")
-    if p.is_24:
-        p.accept("NOINCREMENTALTRANSFER")
-    p.expect("AT")
-    result.uri = p.string()
+def _head(parser: Parser, result: Model, importer: Importer) -> None:
+    if parser.accept("("):
+        result.language = parser.name()
+        parser.expect(")")
+    if parser.is_24:
+        parser.accept("NOINCREMENTALTRANSFER")
+    parser.expect("AT")
+    result.uri = parser.string()
     if ":" not in result.uri:
         detail = Text("AT needs a URI, such as https://example.org or mailto:office@example.org.")
-        p.formality(rules.DEFINITION, detail, p.index - 1)
-    p.expect("VERSION")
-    result.version = p.string()
-    p.explanation()
-    if p.accept("TRANSLATION"):
-        p.expect("OF")
-        result.translation_of = importer(p, p.name())
-        p.expect("[")
-        p.string()
-        p.expect("]")
-    p.expect("=")
-    if p.is_24 and p.accept("CHARSET"):
-        p.string()
-        p.expect(";")
-    if p.is_24 and p.accept("XMLNS"):
-        result.xmlns = p.string()
-        p.expect(";")
+        parser.formality(rules.DEFINITION, detail, parser.index - 1)
+    parser.expect("VERSION")
+    result.version = parser.string()
+    parser.explanation()
+    if parser.accept("TRANSLATION"):
+        parser.expect("OF")
+        result.translation_of = importer(parser, parser.name())
+        parser.expect("[")
+        parser.string()
+        parser.expect("]")
+    parser.expect("=")
+    if parser.is_24 and parser.accept("CHARSET"):
+        parser.string()
+        parser.expect(";")
+    if parser.is_24 and parser.accept("XMLNS"):
+        result.xmlns = parser.string()
+        parser.expect(";")
 
 
-def _import(p: Parser, importer: Importer) -> None:
-    unqualified = p.accept("UNQUALIFIED")
-    if p.accept("INTERLIS"):
-        imported = p.visible["INTERLIS"]
+def _import(parser: Parser, importer: Importer) -> None:
+    unqualified = parser.accept("UNQUALIFIED")
+    if parser.accept("INTERLIS"):
+        imported = parser.visible["INTERLIS"]
     else:
-        imported = importer(p, p.name())
-        if imported not in p.model.imports:
-            p.model.imports += (imported,)
-        _make_visible(p, imported)
+        imported = importer(parser, parser.name())
+        if imported not in parser.model.imports:
+            parser.model.imports += (imported,)
+        _make_visible(parser, imported)
     if unqualified:
-        p.unqualified.append(imported)
+        parser.unqualified.append(imported)
 
 
-def _make_visible(p: Parser, imported: Model) -> None:
-    if imported.name in p.visible:
+def _make_visible(parser: Parser, imported: Model) -> None:
+    if imported.name in parser.visible:
         return
-    p.visible[imported.name] = imported
+    parser.visible[imported.name] = imported
     for other in imported.imports:
-        _make_visible(p, other)
+        _make_visible(parser, other)
     for cls in imported.all_classes():
-        p.spend(1)
-        p.add_roles(cls)
+        parser.spend(1)
+        parser.add_roles(cls)
 
 
-def _definitions(p: Parser) -> None:
-    while p.word != "END":
-        start = p.index
+def _definitions(parser: Parser) -> None:
+    while parser.word != "END":
+        start = parser.index
         try:
-            _definition(p)
+            _definition(parser)
         except Abandon:
-            if p.word != END_OF_FILE:
-                _recover(p, start)
-            if p.word == END_OF_FILE:
+            if parser.word != END_OF_FILE:
+                _recover(parser, start)
+            if parser.word == END_OF_FILE:
                 raise
 
 
-def _recover(p: Parser, start: int) -> None:
-    start += p.words[start : start + 2] == ["VIEW", "TOPIC"]
-    word, name = p.words[start : start + 2]
-    p.broken.add(name)
+def _recover(parser: Parser, start: int) -> None:
+    start += parser.words[start : start + 2] == ["VIEW", "TOPIC"]
+    word, name = parser.words[start : start + 2]
+    parser.broken.add(name)
     if word in _BLOCKS:
-        p.skip_block(start, name if word == "TOPIC" else None)
+        parser.skip_block(start, name if word == "TOPIC" else None)
         return
-    p.index = start + 1
-    while p.word not in (*_BLOCKS, *_SECTIONS, END_OF_FILE) or p.words[p.index - 1] != ";":
-        if p.word == END_OF_FILE or (p.word == "END" and p.peek() == p.container.name):
+    parser.index = start + 1
+    while parser.word not in (*_BLOCKS, *_SECTIONS, END_OF_FILE) or parser.words[parser.index - 1] != ";":
+        if parser.word == END_OF_FILE or (parser.word == "END" and parser.peek() == parser.container.name):
             return
-        p.take()
+        parser.take()
 
 
-def _definition(p: Parser) -> None:
-    word = "TOPIC" if p.word == "VIEW" and p.peek() == "TOPIC" else p.word
-    if word not in p.reserved or not (word in _BLOCKS or word in _SECTIONS or word in _STATEMENTS):
-        p.unexpected(Text("a definition, such as CLASS or DOMAIN, or END {name}", name=p.container.name))
-    _check_place(p, word)
+def _definition(parser: Parser) -> None:
+    word = "TOPIC" if parser.word == "VIEW" and parser.peek() == "TOPIC" else parser.word
+    if word not in parser.reserved or not (word in _BLOCKS or word in _SECTIONS or word in _STATEMENTS):
+        parser.unexpected(Text("a definition, such as CLASS or DOMAIN, or END {name}", name=parser.container.name))
+    _check_place(parser, word)
     if word in _BLOCKS:
-        _BLOCKS[word](p)
+        _BLOCKS[word](parser)
     elif word in _STATEMENTS:
-        p.statement(_STATEMENTS[word])
+        parser.statement(_STATEMENTS[word])
     else:
-        p.expect(word, *["FORM"] * (word == "LINE"))
-        while p.at_name() or (p.peek() == "=" and p.word not in ("ASSOCIATION", END_OF_FILE)):
-            p.statement(_SECTIONS[word])
+        parser.expect(word, *["FORM"] * (word == "LINE"))
+        while parser.at_name() or (parser.peek() == "=" and parser.word not in ("ASSOCIATION", END_OF_FILE)):
+            parser.statement(_SECTIONS[word])
 
 
-def _check_place(p: Parser, word: str) -> None:
-    if p.topic and word in ("TOPIC", "LINE", "PARAMETER", "CONTEXT"):
-        p.fail(
+def _check_place(parser: Parser, word: str) -> None:
+    if parser.topic and word in ("TOPIC", "LINE", "PARAMETER", "CONTEXT"):
+        parser.fail(
             rules.SYNTAX,
-            Text("{word} cannot stand inside a topic: is END {name} missing?", word=word, name=p.topic.name),
+            Text("{word} cannot stand inside a topic: is END {name} missing?", word=word, name=parser.topic.name),
         )
-    if not p.topic and word in ("ASSOCIATION", "VIEW", "GRAPHIC", "CONSTRAINTS"):
-        p.fail(rules.SYNTAX, Text("{word} can stand only inside a topic.", word=word))
-    if word in ("FUNCTION", "LINE") and not (p.is_24 or p.model.contracted) and p.model.predefined:
-        p.formality(rules.DEFINITION, Text("Only a CONTRACTED MODEL can define functions and line forms."))
-    if p.model.kind == "TYPE" and word == "TOPIC" and p.model.predefined:
-        p.report(rules.DEFINITION, Text("A TYPE MODEL cannot hold a {word}.", word=word))
+    if not parser.topic and word in ("ASSOCIATION", "VIEW", "GRAPHIC", "CONSTRAINTS"):
+        parser.fail(rules.SYNTAX, Text("{word} can stand only inside a topic.", word=word))
+    if word in ("FUNCTION", "LINE") and not (parser.is_24 or parser.model.contracted) and parser.model.predefined:
+        parser.formality(rules.DEFINITION, Text("Only a CONTRACTED MODEL can define functions and line forms."))
+    if parser.model.kind == "TYPE" and word == "TOPIC" and parser.model.predefined:
+        parser.report(rules.DEFINITION, Text("A TYPE MODEL cannot hold a {word}.", word=word))
 
 
-def _topic(p: Parser) -> None:
-    start = p.index
-    is_view = p.accept("VIEW")
-    p.expect("TOPIC")
-    topic = p.new(Topic, p.name(), start, p.properties("ABSTRACT", "FINAL"), is_view=is_view)
-    if p.accept("EXTENDS"):
-        base = topic.base = p.reference(Topic, Text("topic"))
-        p.check_base(base, start)
+def _topic(parser: Parser) -> None:
+    start = parser.index
+    is_view = parser.accept("VIEW")
+    parser.expect("TOPIC")
+    topic = parser.new(Topic, parser.name(), start, parser.properties("ABSTRACT", "FINAL"), is_view=is_view)
+    if parser.accept("EXTENDS"):
+        base = topic.base = parser.reference(Topic, Text("topic"))
+        parser.check_base(base, start)
         topic.oid_domain, topic.basket_oid_domain = base.oid_domain, base.basket_oid_domain
         topic.depends_on, topic.deferred_generics = base.depends_on, base.deferred_generics
-    p.declare(topic)
-    p.expect("=")
-    p.topic = topic
-    faults = len(p.findings)
+    parser.declare(topic)
+    parser.expect("=")
+    parser.topic = topic
+    faults = len(parser.findings)
     try:
         reached = 0
-        while p.word in _TOPIC_HEAD and p.word in p.reserved:
-            if _TOPIC_HEAD.index(p.word) < reached:
-                p.formality(rules.SYNTAX, Text("The order is: BASKET OID AS, OID AS, DEPENDS ON, DEFERRED GENERICS."))
-            reached = _TOPIC_HEAD.index(p.word)
-            p.statement(_topic_head, topic)
+        while parser.word in _TOPIC_HEAD and parser.word in parser.reserved:
+            if _TOPIC_HEAD.index(parser.word) < reached:
+                parser.formality(
+                    rules.SYNTAX, Text("The order is: BASKET OID AS, OID AS, DEPENDS ON, DEFERRED GENERICS.")
+                )
+            reached = _TOPIC_HEAD.index(parser.word)
+            parser.statement(_topic_head, topic)
         topic.oid, topic.basket_oid = oid_type(topic.oid_domain), oid_type(topic.basket_oid_domain)
-        _definitions(p)
-        p.end(topic.name)
-        if len(p.findings) == faults:
-            check_topic(p, topic)
+        _definitions(parser)
+        parser.end(topic.name)
+        if len(parser.findings) == faults:
+            check_topic(parser, topic)
     finally:
-        p.topic = None
+        parser.topic = None
 
 
-def _topic_head(p: Parser, topic: Topic) -> None:
-    at = p.index
-    if p.accept("BASKET"):
-        topic.basket_oid_domain = oid_domain(p)
+def _topic_head(parser: Parser, topic: Topic) -> None:
+    at = parser.index
+    if parser.accept("BASKET"):
+        topic.basket_oid_domain = oid_domain(parser)
         topic.states_basket_oid = True
-    elif p.word == "OID":
-        topic.oid_domain = oid_domain(p)
+    elif parser.word == "OID":
+        topic.oid_domain = oid_domain(parser)
         topic.states_oid = True
-    elif p.accept("DEPENDS"):
-        p.expect("ON")
-        topic.depends_on += p.several(lambda: p.reference(Topic, Text("topic")))
-        p.expect(";")
+    elif parser.accept("DEPENDS"):
+        parser.expect("ON")
+        topic.depends_on += parser.several(lambda: parser.reference(Topic, Text("topic")))
+        parser.expect(";")
         if topic in topic.depends_on:
-            p.report(rules.DEPENDENCY, Text("A topic cannot depend on itself."), at)
+            parser.report(rules.DEPENDENCY, Text("A topic cannot depend on itself."), at)
     else:
-        p.expect("DEFERRED", "GENERICS")
-        topic.deferred_generics = tuple(dict.fromkeys(topic.deferred_generics + p.several(p.domain)))
-        p.expect(";")
+        parser.expect("DEFERRED", "GENERICS")
+        topic.deferred_generics = tuple(dict.fromkeys(topic.deferred_generics + parser.several(parser.domain)))
+        parser.expect(";")
 
 
-def _view(p: Parser) -> None:
+def _view(parser: Parser) -> None:
     from lbkconv.interlis.compiler.parser.views import view
 
-    view(p)
+    view(parser)
 
 
-def _graphic(p: Parser) -> None:
+def _graphic(parser: Parser) -> None:
     from lbkconv.interlis.compiler.parser.graphics import graphic
 
-    graphic(p)
+    graphic(parser)
 
 
 _Readers = dict[str, Callable[[Parser], None]]

@@ -6,10 +6,21 @@ from collections.abc import Callable
 from typing import Any
 
 from lbkconv.interlis.compiler.parser.scope import derives
-from lbkconv.interlis.model import types as t
 from lbkconv.interlis.model.definitions import ClassDef, Unit
 from lbkconv.interlis.model.numbers import round_to
-from lbkconv.interlis.model.types import Cardinality, Type
+from lbkconv.interlis.model.types import (
+    Cardinality,
+    CoordType,
+    EnumType,
+    FormattedType,
+    LineType,
+    NumericType,
+    OidType,
+    ReferenceType,
+    StructureType,
+    TextType,
+    Type,
+)
 from lbkconv.text import Text
 
 
@@ -46,7 +57,7 @@ def _changed(what: str) -> Text:
     return Text("An extension cannot change {what}.", what=what)
 
 
-def _text(new: t.TextType, base: t.TextType) -> Text | None:
+def _text(new: TextType, base: TextType) -> Text | None:
     if (new.kind == "MTEXT") != (base.kind == "MTEXT"):
         return _changed("TEXT | MTEXT")
     if base.max_length is not None and (new.max_length is None or new.max_length > base.max_length):
@@ -54,7 +65,7 @@ def _text(new: t.TextType, base: t.TextType) -> Text | None:
     return None
 
 
-def _numeric(new: t.NumericType, base: t.NumericType) -> Text | None:
+def _numeric(new: NumericType, base: NumericType) -> Text | None:
     if base.direction and new.direction != base.direction:
         return _changed(base.direction)
     if reason := _range(new, base):
@@ -66,7 +77,7 @@ def _numeric(new: t.NumericType, base: t.NumericType) -> Text | None:
     return None
 
 
-def _range(new: t.NumericType, base: t.NumericType) -> Text | None:
+def _range(new: NumericType, base: NumericType) -> Text | None:
     if base.min is None or base.max is None:
         return None
     if new.min is None or new.max is None:
@@ -76,28 +87,28 @@ def _range(new: t.NumericType, base: t.NumericType) -> Text | None:
     return None
 
 
-def _outside(base: t.NumericType | t.FormattedType) -> Text:
+def _outside(base: NumericType | FormattedType) -> Text:
     return Text("The range must lie within that of the base, {low} .. {high}.", low=base.min, high=base.max)
 
 
-def _enumeration(new: t.EnumType, base: t.EnumType) -> Text | None:
+def _enumeration(new: EnumType, base: EnumType) -> Text | None:
     if not set(base.nodes) <= set(new.nodes):
         return Text("This enumeration does not extend that of the base.")
     return None
 
 
-def _formatted(new: t.FormattedType, base: t.FormattedType) -> Text | None:
+def _formatted(new: FormattedType, base: FormattedType) -> Text | None:
     return class_widening((new.structure,), (base.structure,))
 
 
-def _coordinate(new: t.CoordType, base: t.CoordType) -> Text | None:
+def _coordinate(new: CoordType, base: CoordType) -> Text | None:
     # The manual also asks for narrower axes, but published models rely on ili2c not checking that.
     return _changed("COORD | MULTICOORD") if new.multi != base.multi else None
 
 
 def concretion_widening(new: Type, base: Type) -> Text | None:
     """The same for a domain that a context puts in the place of a generic one."""
-    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)) or new.multi != base.multi:
+    if not (isinstance(new, CoordType) and isinstance(base, CoordType)) or new.multi != base.multi:
         return widening(new, base)
     if len(new.axes) != len(base.axes):
         return Text("The generic domain has {count} axes, and so must each of its choices.", count=len(base.axes))
@@ -106,19 +117,19 @@ def concretion_widening(new: Type, base: Type) -> Text | None:
 
 def axes_outside(new: Type, base: Type) -> Text | None:
     """Whether an axis reaches beyond the range of its base."""
-    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)):
+    if not (isinstance(new, CoordType) and isinstance(base, CoordType)):
         return None
     return next(filter(None, map(_range, new.axes, base.axes)), None)
 
 
 def axes_widening(new: Type, base: Type) -> Text | None:
     """Whether an axis differs from its base in range, unit or direction."""
-    if not (isinstance(new, t.CoordType) and isinstance(base, t.CoordType)):
+    if not (isinstance(new, CoordType) and isinstance(base, CoordType)):
         return None
     return next(filter(None, map(_numeric, new.axes, base.axes)), None)
 
 
-def _line(new: t.LineType, base: t.LineType) -> Text | None:
+def _line(new: LineType, base: LineType) -> Text | None:
     if new.multi != base.multi or (new.kind != base.kind and (base.kind, new.kind) != ("SURFACE", "AREA")):
         return _changed("MULTI" * base.multi + base.kind)
     if base.directed and not new.directed:
@@ -132,28 +143,28 @@ def _line(new: t.LineType, base: t.LineType) -> Text | None:
     return None
 
 
-def _oid(new: t.OidType, base: t.OidType) -> Text | None:
+def _oid(new: OidType, base: OidType) -> Text | None:
     if base.value and type(new.value) is not type(base.value):
         return Text("An extension must keep the kind of type that its base has.")
     return None
 
 
-def _structure(new: t.StructureType, base: t.StructureType) -> Text | None:
+def _structure(new: StructureType, base: StructureType) -> Text | None:
     return class_widening((new.structure,), (base.structure,))
 
 
-def _reference(new: t.ReferenceType, base: t.ReferenceType) -> Text | None:
+def _reference(new: ReferenceType, base: ReferenceType) -> Text | None:
     return class_widening((new.target,), (base.target,))
 
 
 _CHECKS: dict[type, Callable[[Any, Any], Text | None]] = {
-    t.TextType: _text,
-    t.NumericType: _numeric,
-    t.EnumType: _enumeration,
-    t.FormattedType: _formatted,
-    t.CoordType: _coordinate,
-    t.LineType: _line,
-    t.OidType: _oid,
-    t.StructureType: _structure,
-    t.ReferenceType: _reference,
+    TextType: _text,
+    NumericType: _numeric,
+    EnumType: _enumeration,
+    FormattedType: _formatted,
+    CoordType: _coordinate,
+    LineType: _line,
+    OidType: _oid,
+    StructureType: _structure,
+    ReferenceType: _reference,
 }

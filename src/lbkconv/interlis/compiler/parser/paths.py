@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 from lbkconv.interlis.compiler import rules
 from lbkconv.interlis.compiler.parser.scope import TYPES, Parser, member
-from lbkconv.interlis.model import types as t
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Domain, Role
 from lbkconv.interlis.model.expressions import Path, Step
+from lbkconv.interlis.model.types import CoordType, ObjectType, ReferenceType, StructureType, Type
 from lbkconv.text import Text
 
 Subject = ClassDef | Domain
@@ -32,38 +32,40 @@ _MOST_STEPS = 100
 
 class _Move(NamedTuple):
     step: Step
-    type: t.Type
+    type: Type
     many: bool = False
 
 
-def path(p: Parser, subject: Subject) -> Path:
+def path(parser: Parser, subject: Subject) -> Path:
     if isinstance(subject, Domain):
-        p.expect("THIS")
+        parser.expect("THIS")
         return Path((Step("THIS"),), subject.type)
-    moves = _moves(p, subject)
-    while p.accept("->"):
+    moves = _moves(parser, subject)
+    while parser.accept("->"):
         cls = class_of(moves[-1].type)
         if cls is None:
             name = moves[-1].step.name
-            p.fail(rules.EXPRESSION, Text("The path cannot go on after {name}, which has no attributes.", name=name))
-        moves += _moves(p, _in_this_topic(p, cls))
+            parser.fail(
+                rules.EXPRESSION, Text("The path cannot go on after {name}, which has no attributes.", name=name)
+            )
+        moves += _moves(parser, _in_this_topic(parser, cls))
         if len(moves) > _MOST_STEPS:
-            p.refuse(Text("a path has more than {limit} steps", limit=_MOST_STEPS))
+            parser.refuse(Text("a path has more than {limit} steps", limit=_MOST_STEPS))
     return Path(tuple(move.step for move in moves), moves[-1].type, any(move.many for move in moves))
 
 
-def _in_this_topic(p: Parser, cls: ClassDef) -> ClassDef:
+def _in_this_topic(parser: Parser, cls: ClassDef) -> ClassDef:
     """An inherited class, or what takes its place here."""
-    own = member(p.topic, TYPES, cls.name) if p.topic else None
+    own = member(parser.topic, TYPES, cls.name) if parser.topic else None
     return own if isinstance(own, ClassDef) and own.extended and own.extends(cls) else cls
 
 
-def class_of(kind: t.Type | None) -> ClassDef | None:
-    if isinstance(kind, t.StructureType):
+def class_of(kind: Type | None) -> ClassDef | None:
+    if isinstance(kind, StructureType):
         return kind.structure
-    if isinstance(kind, t.ReferenceType):
+    if isinstance(kind, ReferenceType):
         return kind.target
-    return kind.cls if isinstance(kind, t.ObjectType) else None
+    return kind.cls if isinstance(kind, ObjectType) else None
 
 
 def bases_of(cls: ClassDef) -> dict[str, ClassDef]:
@@ -74,56 +76,56 @@ def bases_of(cls: ClassDef) -> dict[str, ClassDef]:
     return {base.name: view.element or base.cls for base in (*view.bases, *view.extensions)} if view else {}
 
 
-def _moves(p: Parser, cls: ClassDef) -> list[_Move]:
-    if p.word in KEYWORDS:
-        return [_keyword(p, cls)]
-    at = p.index
-    to_link = p.accept("\\")
-    name = p.name()
+def _moves(parser: Parser, cls: ClassDef) -> list[_Move]:
+    if parser.word in KEYWORDS:
+        return [_keyword(parser, cls)]
+    at = parser.index
+    to_link = parser.accept("\\")
+    name = parser.name()
     bases = bases_of(cls)
     if name in bases and not to_link:
-        return [_Move(Step("base", name), t.ObjectType(bases[name]))]
-    if found := _member(p, cls, name, to_link):
+        return [_Move(Step("base", name), ObjectType(bases[name]))]
+    if found := _member(parser, cls, name, to_link):
         return [found]
     for base_name, base in bases.items():
-        if found := _member(p, base, name, to_link):
+        if found := _member(parser, base, name, to_link):
             detail = Text("{name} belongs to a base of the view: write {base}->{name}.", name=name, base=base_name)
             if found.step.attribute:
-                p.formality(rules.UNKNOWN_NAME, detail, at)
-            return [_Move(Step("base", base_name), t.ObjectType(base)), found]
-    return p.unknown(
+                parser.formality(rules.UNKNOWN_NAME, detail, at)
+            return [_Move(Step("base", base_name), ObjectType(base)), found]
+    return parser.unknown(
         Text("attribute or role of {name}", name=cls.name), name, [*cls.attributes, *cls.roles, *bases], at
     )
 
 
-def _member(p: Parser, cls: ClassDef, name: str, to_link: bool) -> _Move | None:
+def _member(parser: Parser, cls: ClassDef, name: str, to_link: bool) -> _Move | None:
     if name in cls.attributes and not to_link:
-        return _attribute(p, cls.attributes[name])
+        return _attribute(parser, cls.attributes[name])
     if name in cls.roles and not to_link:
-        _association_name(p)
-        return _Move(Step("role", name, role=cls.roles[name]), t.ObjectType(cls.roles[name].targets[0].cls))
-    reachable = _accesses(p, cls, name)
+        _association_name(parser)
+        return _Move(Step("role", name, role=cls.roles[name]), ObjectType(cls.roles[name].targets[0].cls))
+    reachable = _accesses(parser, cls, name)
     if not reachable:
         return None
-    wanted = _association_name(p)
+    wanted = _association_name(parser)
     named = [pair for pair in reachable if pair[0].name == wanted]
-    association, role = max(named or reachable, key=lambda pair: _preference(p, pair[0]))
+    association, role = max(named or reachable, key=lambda pair: _preference(parser, pair[0]))
     many = role.cardinality.many
     if to_link:
-        return _Move(Step("link", name, role=role), t.ObjectType(association, many), many)
-    return _Move(Step("role", name, role=role), t.ObjectType(role.targets[0].cls, many), many)
+        return _Move(Step("link", name, role=role), ObjectType(association, many), many)
+    return _Move(Step("role", name, role=role), ObjectType(role.targets[0].cls, many), many)
 
 
-def _preference(p: Parser, association: ClassDef) -> tuple[bool, int]:
-    return not p.is_foreign(association), len(list(association.lineage()))
+def _preference(parser: Parser, association: ClassDef) -> tuple[bool, int]:
+    return not parser.is_foreign(association), len(list(association.lineage()))
 
 
-def _accesses(p: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]]:
+def _accesses(parser: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]]:
     """The roles of this name at the far end of an association of the class."""
-    p.spend(len(p.roles.get(name, ())))
+    parser.spend(len(parser.roles.get(name, ())))
     return [
         (association, role)
-        for association, role in p.roles.get(name, ())
+        for association, role in parser.roles.get(name, ())
         if any(
             target.cls and cls.extends(target.cls)
             for other in association.roles.values()
@@ -133,55 +135,55 @@ def _accesses(p: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]
     ]
 
 
-def has_role(p: Parser, cls: ClassDef, name: str) -> bool:
+def has_role(parser: Parser, cls: ClassDef, name: str) -> bool:
     """Whether a role takes up this name in the class. An association gives that only to classes of its own topic."""
-    p.spend(len(p.roles.get(name, ())))
+    parser.spend(len(parser.roles.get(name, ())))
     return any(
         target.cls and target.cls.parent is association.parent and cls.extends(target.cls)
-        for association, role in p.roles.get(name, ())
+        for association, role in parser.roles.get(name, ())
         for other in association.roles.values()
         if other is not role
         for target in other.targets
     )
 
 
-def _association_name(p: Parser) -> str | None:
-    if p.word != "[" or not p.at_name(1):
+def _association_name(parser: Parser) -> str | None:
+    if parser.word != "[" or not parser.at_name(1):
         return None
-    p.take()
-    name = p.name()
-    p.expect("]")
+    parser.take()
+    name = parser.name()
+    parser.expect("]")
     return name
 
 
-def _attribute(p: Parser, attribute: Attribute) -> _Move:
+def _attribute(parser: Parser, attribute: Attribute) -> _Move:
     step, kind = Step("attribute", attribute.name, attribute), attribute.type
-    at = p.index
-    if not p.accept("["):
+    at = parser.index
+    if not parser.accept("["):
         return _Move(step, kind, attribute.cardinality.many)
-    step.index = "FIRST" if p.accept("FIRST") else "LAST" if p.accept("LAST") else p.count()
-    p.expect("]")
-    if isinstance(kind, t.CoordType) and not attribute.collection and isinstance(step.index, int):
+    step.index = "FIRST" if parser.accept("FIRST") else "LAST" if parser.accept("LAST") else parser.count()
+    parser.expect("]")
+    if isinstance(kind, CoordType) and not attribute.collection and isinstance(step.index, int):
         if not 1 <= step.index <= len(kind.axes):
-            p.fail(rules.EXPRESSION, Text("{name} has no axis {index}.", name=step.name, index=step.index), at)
+            parser.fail(rules.EXPRESSION, Text("{name} has no axis {index}.", name=step.name, index=step.index), at)
         kind = kind.axes[step.index - 1]
     elif not attribute.collection:
         detail = Text("Only a LIST or a coordinate takes an index, not {name}.", name=step.name)
-        (p.warn if isinstance(kind, t.StructureType) else p.report)(rules.EXPRESSION, detail, at)
+        (parser.warn if isinstance(kind, StructureType) else parser.report)(rules.EXPRESSION, detail, at)
     return _Move(step, kind)
 
 
-def _keyword(p: Parser, cls: ClassDef) -> _Move:
-    at = p.index
-    step = Step(KEYWORDS[p.take()])
+def _keyword(parser: Parser, cls: ClassDef) -> _Move:
+    at = parser.index
+    step = Step(KEYWORDS[parser.take()])
     if step.kind == "THIS":
-        return _Move(step, t.ObjectType(cls))
+        return _Move(step, ObjectType(cls))
     view = cls.view
     if view is None or view.kind != _VIEW_KINDS[step.kind]:
         kind = _VIEW_KINDS[step.kind].upper()
-        p.fail(
+        parser.fail(
             rules.EXPRESSION, Text("{word} can be used only in a view formed by {kind}.", word=step.kind, kind=kind), at
         )
     owner = class_of(view.inspected[-2].type) if len(view.inspected) > 1 else view.bases[0].cls
     many = step.kind == "AGGREGATES"
-    return _Move(step, t.ObjectType(owner, many), many)
+    return _Move(step, ObjectType(owner, many), many)

@@ -8,15 +8,17 @@ from lbkconv.interlis.model.definitions import Topic
 from lbkconv.text import Text
 
 
-def check_topic(p: Parser, topic: Topic) -> None:
-    at = p.starts[topic]
+def check_topic(parser: Parser, topic: Topic) -> None:
+    at = parser.starts[topic]
     for domain in topic.deferred_generics:
         if not domain.generic:
-            p.report(rules.DEFINITION, Text("Only a GENERIC domain can be deferred, not {name}.", name=domain.name), at)
+            parser.report(
+                rules.DEFINITION, Text("Only a GENERIC domain can be deferred, not {name}.", name=domain.name), at
+            )
     if topic.abstract:
         return
     classes = [cls for level in topic.lineage() for cls in level.classes.values()]
-    p.spend(len(classes))
+    parser.spend(len(classes))
     completed = {base for cls in classes if not cls.abstract for base in cls.lineage()}
     for cls in topic.all_classes().values():
         if cls.kind == "class" and cls not in completed:
@@ -25,4 +27,4 @@ def check_topic(p: Parser, topic: Topic) -> None:
                 name=topic.name,
                 part=cls.name,
             )
-            p.formality(rules.ABSTRACT, detail, p.starts.get(cls, at))
+            parser.formality(rules.ABSTRACT, detail, parser.starts.get(cls, at))

@@ -8,11 +8,11 @@ from typing import Any
 
 from lbkconv.interlis.compiler import rules
 from lbkconv.interlis.compiler.parser.scope import Parser
-from lbkconv.interlis.model import expressions as e
-from lbkconv.interlis.model import types as t
 from lbkconv.interlis.model.constraints import UniqueConstraint
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Container, Declaration, Definition, Function, Topic
+from lbkconv.interlis.model.expressions import EnumConstant, Path
 from lbkconv.interlis.model.translations import original as origin
+from lbkconv.interlis.model.types import BlackboxType, EnumType, EnumValueType, LineType, ObjectType
 from lbkconv.text import Text
 
 # Names, what follows from other fields, and the parts that are paired and compared by themselves.
@@ -22,32 +22,32 @@ _FREE = frozenset(
     oid basket_oid states_oid states_basket_oid vertex extends file_text""".split()  # noqa: SIM905
 )
 
-_FREE_IN = {(e.Path, "type"), (e.EnumConstant, "value"), (t.EnumType, "base")}
+_FREE_IN = {(Path, "type"), (EnumConstant, "value"), (EnumType, "base")}
 _UNCHECKED_BY_ILI2C = {
-    (t.BlackboxType, "kind"),
+    (BlackboxType, "kind"),
     # It compares enumerations by their outlines, and not what they come to with their bases.
-    (t.EnumType, "nodes"),
-    (t.EnumType, "values"),
-    (t.EnumType, "closed"),
-    (t.EnumValueType, "tree"),
-    (t.ObjectType, "many"),
+    (EnumType, "nodes"),
+    (EnumType, "values"),
+    (EnumType, "closed"),
+    (EnumValueType, "tree"),
+    (ObjectType, "many"),
     (UniqueConstraint, "per_basket"),
 }
 _Field = tuple[type, str]
 
 
-def check_translation(p: Parser) -> None:
-    assert p.model.translation_of
+def check_translation(parser: Parser) -> None:
+    assert parser.model.translation_of
     pairs: list[tuple[Definition, Definition]] = []
-    _pair(p, p.model, p.model.translation_of, pairs)
-    for new, original in pairs if not p.findings else ():
+    _pair(parser, parser.model, parser.model.translation_of, pairs)
+    for new, original in pairs if not parser.findings else ():
         if isinstance(new.parent, Declaration) and new.name != original.name:
             detail = Text(
                 "A metadata object keeps its name in a translation: write {original}, not {name}.",
                 original=original.name,
                 name=new.name,
             )
-            p.formality(rules.TRANSLATION, detail, _start(p, new))
+            parser.formality(rules.TRANSLATION, detail, _start(parser, new))
         if differing := set(_differing_fields(new, original)):
             detail = Text(
                 "{name} differs from its original {original}, line {line}, in more than names.",
@@ -56,7 +56,7 @@ def check_translation(p: Parser) -> None:
                 line=original.line,
             )
             tolerated = differing <= _UNCHECKED_BY_ILI2C or _is_for_drawing(new)
-            (p.warn if tolerated else p.formality)(rules.TRANSLATION, detail, _start(p, new))
+            (parser.warn if tolerated else parser.formality)(rules.TRANSLATION, detail, _start(parser, new))
 
 
 def _is_for_drawing(definition: Definition) -> bool:
@@ -67,11 +67,15 @@ def _is_for_drawing(definition: Definition) -> bool:
     return isinstance(definition, Declaration) and isinstance(owner, Topic) and isinstance(definition.subject, ClassDef)
 
 
-def _start(p: Parser, definition: Definition) -> int:
-    return p.starts[definition] if definition in p.starts or not definition.parent else _start(p, definition.parent)
+def _start(parser: Parser, definition: Definition) -> int:
+    return (
+        parser.starts[definition]
+        if definition in parser.starts or not definition.parent
+        else _start(parser, definition.parent)
+    )
 
 
-def _pair(p: Parser, new: Definition, original: Definition, pairs: list[tuple[Definition, Definition]]) -> None:
+def _pair(parser: Parser, new: Definition, original: Definition, pairs: list[tuple[Definition, Definition]]) -> None:
     new.translation_of = original
     pairs.append((new, original))
     ours, theirs = _parts(new), _parts(original)
@@ -84,10 +88,10 @@ def _pair(p: Parser, new: Definition, original: Definition, pairs: list[tuple[De
             count=len(ours),
             wanted=len(theirs),
         )
-        p.report(rules.TRANSLATION, detail, _start(p, new))
+        parser.report(rules.TRANSLATION, detail, _start(parser, new))
         return
     for part, other in zip(ours, theirs, strict=True):
-        _pair(p, part, other, pairs)
+        _pair(parser, part, other, pairs)
 
 
 def _parts(owner: Definition) -> list[Definition]:
@@ -112,11 +116,11 @@ def _value(owner: Any, name: str) -> object:
         return value == "LIST"  # a BAG shows in the cardinality
     if name in ("imports", "depends_on"):
         return sorted({origin(other).qualified_name for other in value})
-    if isinstance(owner, t.EnumType) and name in ("nodes", "values"):
+    if isinstance(owner, EnumType) and name in ("nodes", "values"):
         return [node.count(".") for node in value]
-    if isinstance(owner, t.EnumType) and name == "closed":
+    if isinstance(owner, EnumType) and name == "closed":
         return [node in value for node in ("", *owner.nodes)]
-    if isinstance(owner, t.LineType) and name == "forms":
+    if isinstance(owner, LineType) and name == "forms":
         return sorted(form for form in value if "." not in form)
     if isinstance(owner, Function) and name == "explanation":
         return value is None

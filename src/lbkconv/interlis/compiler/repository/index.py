@@ -15,7 +15,7 @@ SITE = "ilisite.xml"
 DATA = "ilidata.xml"
 
 
-class Entry(NamedTuple):
+class IndexEntry(NamedTuple):
     name: str
     language: str
     """Such as `ili2_3`."""
@@ -32,14 +32,14 @@ class Link(NamedTuple):
     is_parent: bool
 
 
-def entries(data: bytes, origin: str) -> list[Entry]:
+def entries(data: bytes, origin: str) -> list[IndexEntry]:
     """The models that an ilimodels.xml lists, in its order."""
     found = []
     for element in objects(data, origin, ".ModelMetadata"):
         values = {_name(child): (child.text or "").strip() for child in element}
         keys = ("Name", "SchemaLanguage", "File", "Version", "precursorVersion", "md5")
         name, language, file, version, precursor, md5 = (values.get(key, "") for key in keys)
-        found.append(Entry(name, language, file, version, precursor, md5, values.get("browseOnly") == "true"))
+        found.append(IndexEntry(name, language, file, version, precursor, md5, values.get("browseOnly") == "true"))
     return found
 
 
@@ -54,7 +54,7 @@ def links(data: bytes, origin: str) -> list[Link]:
     return found
 
 
-def last_of_chain(versions: Sequence[Entry]) -> Entry | None:
+def last_of_chain(versions: Sequence[IndexEntry]) -> IndexEntry | None:
     """The current one among a model's versions, each of which names its precursor.
 
     As in ili2c, the chain starts at the version without a precursor and ends at a gap, and of two rivals the one
@@ -63,7 +63,7 @@ def last_of_chain(versions: Sequence[Entry]) -> Entry | None:
     usable = [entry for entry in versions if not entry.browse_only]
     if not usable:
         return None
-    successors: dict[str, Entry] = {}
+    successors: dict[str, IndexEntry] = {}
     for entry in usable:
         successors.setdefault(entry.precursor, entry)
     last = successors.pop("", usable[0])

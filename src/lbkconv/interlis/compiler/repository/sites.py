@@ -16,7 +16,7 @@ from urllib.parse import urljoin, urlsplit
 from lbkconv.errors import LbkconvError
 from lbkconv.files import read_bytes
 from lbkconv.interlis.compiler.repository import data_index, download, index
-from lbkconv.interlis.compiler.repository.index import Entry
+from lbkconv.interlis.compiler.repository.index import IndexEntry
 from lbkconv.text import Text, quote
 
 FRESH_SECONDS = 3600
@@ -45,7 +45,7 @@ class FolderSite:
         self.location = os.path.realpath(folder)
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[IndexEntry]:
         return self.read(index.MODELS, index.entries)
 
     def links(self) -> Links:
@@ -61,10 +61,10 @@ class FolderSite:
     def refresh(self) -> bool:
         return False
 
-    def url_of(self, entry: Entry) -> None:
+    def url_of(self, entry: IndexEntry) -> None:
         return None
 
-    def file(self, entry: Entry) -> Path | None:
+    def file(self, entry: IndexEntry) -> Path | None:
         path = self.folder.joinpath(*_steps(entry, self.folder / index.MODELS))
         if not Path(os.path.realpath(path)).is_relative_to(self.location):
             raise _leads_outside(entry, self.folder / index.MODELS)
@@ -78,13 +78,13 @@ class FolderSite:
 class WebSite:
     def __init__(self, url: str) -> None:
         self.location = url.removesuffix(index.MODELS).removesuffix(index.SITE).rstrip("/") + "/"
-        self._entries: list[Entry] | None = None
+        self._entries: list[IndexEntry] | None = None
         self._trust_seconds: float = FRESH_SECONDS
         self._from_cache = False
         self._offline: download.UnreachableError | None = None
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[IndexEntry]:
         if self._entries is None:
             found = self.read(index.MODELS, index.entries)
             if found is None and not self._has_other_index():
@@ -122,10 +122,10 @@ class WebSite:
         self._entries, self._trust_seconds = None, -1
         return True
 
-    def url_of(self, entry: Entry) -> str:
+    def url_of(self, entry: IndexEntry) -> str:
         return self.location + percent_encode("/".join(_steps(entry, self.location + index.MODELS)))
 
-    def file(self, entry: Entry) -> Path | None:
+    def file(self, entry: IndexEntry) -> Path | None:
         """The copy in the cache. As in ili2c, the md5 only decides whether that copy is stale."""
         url = self.url_of(entry)
         kept = download.cached(url, seconds=None if entry.md5 else self._trust_seconds)
@@ -184,7 +184,7 @@ def is_web_address(location: str) -> bool:
         return False
 
 
-def has_md5(entry: Entry, data: bytes) -> bool:
+def has_md5(entry: IndexEntry, data: bytes) -> bool:
     """Whether the data are what the index records. Other line ends count as equal, because git changes them."""
     if not entry.md5:
         return True
@@ -193,14 +193,14 @@ def has_md5(entry: Entry, data: bytes) -> bool:
     return any(hashlib.md5(each, usedforsecurity=False).hexdigest() == entry.md5.lower() for each in spellings)
 
 
-def _steps(entry: Entry, origin: object) -> list[str]:
+def _steps(entry: IndexEntry, origin: object) -> list[str]:
     steps = entry.file.replace("\\", "/").split("/")
     if not steps[0] or ".." in steps or ":" in entry.file:
         raise _leads_outside(entry, origin)
     return [step for step in steps if step not in ("", ".")]
 
 
-def _leads_outside(entry: Entry, origin: object) -> LbkconvError:
+def _leads_outside(entry: IndexEntry, origin: object) -> LbkconvError:
     return LbkconvError(
         Text(
             "{path} gives {file} for the model {model}, which is no file inside the repository: "
