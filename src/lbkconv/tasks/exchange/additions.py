@@ -9,14 +9,14 @@ import numpy as np
 
 from lbkconv.acoustics import swiss
 from lbkconv.findings import Place
+from lbkconv.interlis.dataset.editor import Cells
 from lbkconv.interlis.model.numbers import format_number
 from lbkconv.standards.covadis import definitions
-from lbkconv.tasks.exchange.drafts import Sheet
-from lbkconv.tasks.exchange.editor import Cells
 from lbkconv.tasks.exchange.edits import unreadable
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, STAKES
 from lbkconv.tasks.exchange.reshaping import as_new
-from lbkconv.tasks.exchange.restoration import Extras, Job
+from lbkconv.tasks.exchange.restoration import Extras, Restoration
+from lbkconv.tasks.exchange.returned_table import ReturnedTable
 from lbkconv.tasks.exchange.rules import ASSUMED, MISSING, NOT_DERIVED
 from lbkconv.tasks.exchange.values import CALCULATION, HEIGHT, Unfit
 from lbkconv.text import Text, listing
@@ -28,11 +28,11 @@ _PERIODS = ("day", "night")
 class Additions:
     """A value comes from the traffic, else from an extra column, else from --set, else from the standard's columns."""
 
-    def __init__(self, job: Job, sheet: Sheet, extras: Extras) -> None:
-        self.job, self.sheet, self.values = job, sheet, job.values
-        self.counterpart = COUNTERPARTS[sheet.name]
+    def __init__(self, restoration: Restoration, returned: ReturnedTable, extras: Extras) -> None:
+        self.restoration, self.returned, self.values = restoration, returned, restoration.values
+        self.counterpart = COUNTERPARTS[returned.name]
         self.names = self.values.names(self.counterpart.swiss)
-        self.calculation = self.values.names(CALCULATION) if sheet.name == STAKES else []
+        self.calculation = self.values.names(CALCULATION) if returned.name == STAKES else []
         self.columns = {
             name: extras.column(name, nulls=name in self.values.settings or not self._mandatory(name))
             for name in extras.columns
@@ -49,28 +49,28 @@ class Additions:
     def wanted(self) -> bool:
         """Someone who converts the arcs of a French delivery need not have Swiss values for its other tables."""
         given = self.columns.keys() | self.values.settings.keys()
-        if self.sheet.name == ARCS or self.sheet.companion or not given.isdisjoint(self.names + self.calculation):
+        if self.returned.name == ARCS or self.returned.companion or not given.isdisjoint(self.names + self.calculation):
             return True
         mapped = {_KIND, *(way.attribute for way in self.counterpart.ways.values())}
         text = Text(
             "The {count} row(s) of {table} were left out. To make {swiss} of them, give {names}.",
-            count=len(self.sheet),
-            table=self.sheet.name,
+            count=len(self.returned),
+            table=self.returned.name,
             swiss=self.counterpart.swiss,
             names=", ".join(
                 name for name in self.names + self.calculation if self._mandatory(name) and name not in mapped
             ),
         )
-        self.job.no_place(self.sheet.place(0)._replace(line=None), text)
+        self.restoration.no_place(self.returned.place(0)._replace(line=None), text)
         return False
 
     def apply(self, computed: Mapping[int, dict[str, str]]) -> dict[int, str]:
         """`computed` has the values from the traffic, by row. Returns the new TIDs, by row."""
-        cls = self.job.register[self.counterpart.swiss].cls
+        cls = self.restoration.register[self.counterpart.swiss].cls
         assert cls is not None
         tids = {}
-        rows = self.sheet.added
-        for row, shape in zip(rows.tolist(), self.job.shapes(self.sheet, rows), strict=True):
+        rows = self.returned.added
+        for row, shape in zip(rows.tolist(), self.restoration.shapes(self.returned, rows), strict=True):
             given = self._given(row, computed.get(row, {}))
             cells = self._cells(row, self.names, given)
             beside = self._calculation(row, given) if self.calculation else None
@@ -79,7 +79,7 @@ class Additions:
                 cells[self.counterpart.geometry], flat = as_new(shape, float(height or 0))
                 self.flat += flat and height is None
             cells[CALCULATION] = beside
-            tids[row] = self.job.editor.add(cls, self.sheet.table.tid[row] or cls.name, cells, beside=beside)
+            tids[row] = self.restoration.editor.add(cls, self.returned.table.tid[row] or cls.name, cells, beside=beside)
         self._report()
         return tids
 
@@ -89,14 +89,14 @@ class Additions:
             if name not in given and name in self.values.settings:
                 given[name] = self.values.settings[name]
                 self.values.used.add(name)
-        ours = self.sheet.companion is not None or self.sheet.marks[row] is not None
-        for column in list(definitions.columns_of(self.sheet.cls))[1:]:
-            cell, way = self.sheet.table.text(column)[row], self.counterpart.ways.get(column)
-            if not cell or (cell == "0" and self.sheet.in_mapinfo and column == "POPULATION"):
+        ours = self.returned.companion is not None or self.returned.marks[row] is not None
+        for column in list(definitions.columns_of(self.returned.cls))[1:]:
+            cell, way = self.returned.table.text(column)[row], self.counterpart.ways.get(column)
+            if not cell or (cell == "0" and self.returned.in_mapinfo and column == "POPULATION"):
                 continue
             value = way.read(cell) if way and way.attribute not in given and (ours or not way.ours_only) else ""
             if value is None and way and not way.lenient:
-                self.job.misfit(self.sheet.place(row, column), unreadable(column, cell))
+                self.restoration.misfit(self.returned.place(row, column), unreadable(column, cell))
                 given[way.attribute] = ""
             elif way and value:
                 given[way.attribute] = value
@@ -107,7 +107,7 @@ class Additions:
         return derived | given
 
     def _derived(self, given: dict[str, str]) -> dict[str, str]:
-        derived = {_KIND: _FACADE} if self.sheet.name == STAKES else {}
+        derived = {_KIND: _FACADE} if self.returned.name == STAKES else {}
         for period in _PERIODS:
             try:
                 trains = float(self.values.cell(name := f"train_number_{period}", given[name]))
@@ -126,23 +126,25 @@ class Additions:
                     cells[name] = self.values.cell(name, given[name])
                 except Unfit as error:
                     text = Text("{cause} Correct the row, or give the value with --set.", cause=error.text)
-                    self.job.misfit(self.sheet.place(row, name), error.text if name in self.columns else text)
+                    self.restoration.misfit(
+                        self.returned.place(row, name), error.text if name in self.columns else text
+                    )
         return cells
 
     def _calculation(self, row: int, given: dict[str, str]) -> str:
         """The register's only calculation, unless values for another are given."""
-        known = self.job.register[CALCULATION]
+        known = self.restoration.register[CALCULATION]
         key = tuple(given.get(name) for name in self.calculation)
         if len(known) == 1 and not any(key):
             if key not in self._calculations:
                 self._calculations[key] = known.tids[0] or ""
                 text = Text("New receivers were assigned to the register's only dispersion_calculation.")
-                self.job.findings.append(ASSUMED.at(Place(), what=text))
+                self.restoration.findings.append(ASSUMED.at(Place(), what=text))
             return self._calculations[key]
         cells = self._cells(row, self.calculation, given)
         if key not in self._calculations:
             assert known.cls is not None
-            self._calculations[key] = self.job.editor.add(known.cls, CALCULATION, cells)
+            self._calculations[key] = self.restoration.editor.add(known.cls, CALCULATION, cells)
         return self._calculations[key]
 
     def _assumptions(self) -> Iterator[Text]:
@@ -152,7 +154,7 @@ class Additions:
             else:
                 yield Text("{name} was computed from the number of trains, as K1 = 10 lg(N/250).", name=name)
         for name, column in self.columns.items():
-            if self.sheet.in_mapinfo and (zeros := int((column.numbers()[self.sheet.added] == 0).sum())):
+            if self.returned.in_mapinfo and (zeros := int((column.numbers()[self.returned.added] == 0).sum())):
                 yield Text(
                     "{name} was taken as 0 in {count} new row(s), but MapInfo also stores an empty cell as 0.",
                     name=name,
@@ -160,13 +162,13 @@ class Additions:
                 )
 
     def _report(self) -> None:
-        table, findings = self.sheet.name, self.job.findings
+        table, findings = self.returned.name, self.restoration.findings
         findings += [ASSUMED.at(Place(), what=what) for what in self._assumptions()]
         for name, rows in self.missing.items():
             choices = self.values.choices(name)
             hint = Text("Its values: {values}.", values=choices) if choices else ""
             findings.append(
-                MISSING.at(self.sheet.place(rows[0], name), name=name, count=len(rows), table=table, hint=hint)
+                MISSING.at(self.returned.place(rows[0], name), name=name, count=len(rows), table=table, hint=hint)
             )
         if self.left_out:
             text = Text(
@@ -174,7 +176,7 @@ class Additions:
                 table=table,
                 names=listing(self.left_out),
             )
-            self.job.no_place(self.sheet.place(np.min(self.sheet.added)), text)
+            self.restoration.no_place(self.returned.place(np.min(self.returned.added)), text)
         if self.flat:
             text = Text(
                 "{count} row(s) of {table} have no heights, which the register demands: they were put at 0 m. "

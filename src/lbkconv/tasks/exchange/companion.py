@@ -34,7 +34,7 @@ from lbkconv.interlis.dataset.table import UNREADABLE, NestedColumn, Table
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.tables.delivery import MAX_UNPACKED_BYTES
-from lbkconv.tasks.exchange.mapping import COMPANION, COUNTERPARTS, Rows
+from lbkconv.tasks.exchange.mapping import COMPANION, COUNTERPARTS, WrittenTable
 from lbkconv.text import Text
 
 NAME = COMPANION
@@ -46,7 +46,7 @@ _GEOMETRY, _OBJECTS = "_geometry", "_objects"
 @dataclass
 class Companion:
     register: Dataset
-    tables: dict[str, Rows]
+    tables: dict[str, WrittenTable]
     mark: str
     crs: str
     format: str
@@ -109,7 +109,7 @@ def _readable(table: Table) -> Table:
     return replace(table, columns=columns)
 
 
-def _stored(rows: Rows) -> dict[str, list[Any]]:
+def _stored(rows: WrittenTable) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {name: column.to_list() for name, column in rows.columns.items()}
     if rows.geometry is not None:
         columns[_GEOMETRY] = shapely.to_wkb(to_shapely(rows.geometry)).tolist()
@@ -151,7 +151,7 @@ def read(path: Path, library: ModelLibrary) -> Companion:
             kind = definitions.geometry_kind(classes[name])
             geometry = _geometry(kind, stored.pop(_GEOMETRY)) if kind else None
             columns = {key: TextColumn.of([cell and str(cell) for cell in cells]) for key, cells in stored.items()}
-            tables[name] = rows = Rows(columns, geometry, objects)
+            tables[name] = rows = WrittenTable(columns, geometry, objects)
             if len(rows) != size or (name in COUNTERPARTS and sum(map(bool, objects)) != size):
                 raise ValueError(name)
             if columns.keys() != definitions.columns_of(classes[name]).keys():

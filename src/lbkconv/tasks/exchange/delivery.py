@@ -17,7 +17,16 @@ from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.tables import write_tables
 from lbkconv.tasks.exchange import companion
 from lbkconv.tasks.exchange.forward import Draft
-from lbkconv.tasks.exchange.mapping import ARCS, BLACK_SPOTS, MAPS, NOISE_ZONES, SOURCES, STAKE_ZONES, STAKES, Rows
+from lbkconv.tasks.exchange.mapping import (
+    ARCS,
+    BLACK_SPOTS,
+    MAPS,
+    NOISE_ZONES,
+    SOURCES,
+    STAKE_ZONES,
+    STAKES,
+    WrittenTable,
+)
 from lbkconv.tasks.exchange.styles import style_for
 from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Text
@@ -45,7 +54,7 @@ def write_delivery(
     return [finding._replace(severity=WARNING) for finding in doubts]
 
 
-def _as_stored(rows: Rows, cls: ClassDef, to: TableFormat) -> Rows:
+def _as_stored(rows: WrittenTable, cls: ClassDef, to: TableFormat) -> WrittenTable:
     empty = TextColumn.undefined(len(rows))
     columns = {
         name: stored_as(rows.columns.get(name, empty), definitions.field_of(attribute), to)

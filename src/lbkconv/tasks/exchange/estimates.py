@@ -13,7 +13,7 @@ from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.railway.register import Objects, among
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.forward import Draft, constant, first_days, serial
-from lbkconv.tasks.exchange.mapping import ARCS, BLACK_SPOTS, COUNTERPARTS, MAPS, NOISE_ZONES, STAKES, Rows
+from lbkconv.tasks.exchange.mapping import ARCS, BLACK_SPOTS, COUNTERPARTS, MAPS, NOISE_ZONES, STAKES, WrittenTable
 from lbkconv.text import Text
 
 LDEN_LIMIT, LN_LIMIT = 73, 65
@@ -76,7 +76,7 @@ def _black_spots(draft: Draft, lines: Geometries, k1: Floats) -> None:
     }
     for name, buildings in met.items():
         columns[name] = TextColumn.of(["true" if reached else "false" for reached in np.isin(chosen, buildings)])
-    draft.tables[BLACK_SPOTS] = Rows(columns)
+    draft.tables[BLACK_SPOTS] = WrittenTable(columns)
     # The table of black spots has no text column, so the label goes to their stakes.
     described = stakes.columns["DESCRIPTION"]
     labels = [" : ".join(filter(None, (mapping.ESTIMATED_SPOT, text))) for text in described.take(chosen).to_list()]
@@ -106,6 +106,6 @@ def _sectors(draft: Draft, lines: Geometries, levels: Floats) -> None:
         "VALIDEDEB": first_days(years),
     }
     sector = constant(_SECTOR, size)
-    draft.tables[MAPS] = Rows(maps)
+    draft.tables[MAPS] = WrittenTable(maps)
     zones = {"IDZONE": keys, "IDCBS": keys, "ZONEDEF": sector, "LEGENDE": sector, "ANNEE": years}
-    draft.tables[NOISE_ZONES] = Rows(zones, geometry.take(rows))
+    draft.tables[NOISE_ZONES] = WrittenTable(zones, geometry.take(rows))

@@ -17,7 +17,7 @@ from lbkconv.interlis.dataset.shapes import to_shapely
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.railway.register import Objects, Register, among
 from lbkconv.tasks.exchange import mapping
-from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, SOURCES, STAKE_ZONES, STAKES, Rows
+from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, SOURCES, STAKE_ZONES, STAKES, WrittenTable
 from lbkconv.tasks.exchange.reprojection import placed
 from lbkconv.tasks.exchange.rules import ASSUMED, NOT_DERIVED
 from lbkconv.text import Text
@@ -34,7 +34,7 @@ class Draft:
     crs: str
     mark: str
     today: date
-    tables: dict[str, Rows] = field(default_factory=dict)
+    tables: dict[str, WrittenTable] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     sections: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """Per arc, its row among the sections."""
@@ -126,8 +126,8 @@ def _arcs(draft: Draft, sections: Objects) -> None:
         "REFEXT": sections.written("kml_oid").take(rows).rewrite(mapping.one_line),
         "VALIDEDEB": first_days(draft.years(year_of(sections, "year_evaluation").take(rows), ARCS)),
     }
-    draft.tables[ARCS] = Rows(columns, geometry.take(rows), _each(sections, rows))
-    draft.tables[SOURCES] = Rows({"IDINFRA": keys, "SOURCE": constant(mapping.RAIL, len(rows)), "IDMAP": keys})
+    draft.tables[ARCS] = WrittenTable(columns, geometry.take(rows), _each(sections, rows))
+    draft.tables[SOURCES] = WrittenTable({"IDINFRA": keys, "SOURCE": constant(mapping.RAIL, len(rows)), "IDMAP": keys})
 
 
 def _facades(draft: Draft, points: Objects, identified: Bools) -> Bools:
@@ -178,7 +178,9 @@ def _stakes(draft: Draft, points: Objects) -> None:
         "IDENTIFIE": years,
         "VALIDEDEB": first_days(draft.years(years, STAKES)),
     }
-    draft.tables[STAKES] = Rows(columns, geometry.take(loudest), [[tids[row] or "" for row in rows] for rows in groups])
+    draft.tables[STAKES] = WrittenTable(
+        columns, geometry.take(loudest), [[tids[row] or "" for row in rows] for rows in groups]
+    )
     if groups:
         draft.assume(Text("CATEGORIE is 99 (autres): the register does not say what a building is used for."))
 
@@ -196,6 +198,6 @@ def _zones(draft: Draft, areas: Objects) -> None:
         "SUPERFICIE": TextColumn.of([f"{area / 1e6:.1f}" for area in shapely.area(to_shapely(outlines.take(rows)))]),
         "VALIDEDEB": first_days(draft.years(year_of(areas, "analysis_year").take(rows), STAKE_ZONES)),
     }
-    draft.tables[STAKE_ZONES] = Rows(columns, geometry.take(rows), _each(areas, rows))
+    draft.tables[STAKE_ZONES] = WrittenTable(columns, geometry.take(rows), _each(areas, rows))
     if len(rows):
         draft.assume(Text("NATURE is 01 (critical) where people live above the Swiss impact threshold, and else 02."))

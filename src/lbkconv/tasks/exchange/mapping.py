@@ -29,7 +29,7 @@ _REFERENCE_POINT = re.compile(r"(-?)([0-9]{1,6}) ?(?:\+ ?(-?[0-9]{1,7})|(-[0-9]{
 
 
 @dataclass
-class Rows:
+class WrittenTable:
     """A COVADIS table as lbkconv writes it."""
 
     columns: dict[str, TextColumn]
@@ -89,7 +89,7 @@ def _address(cell: str) -> str:
     return cell.removeprefix(ESTIMATED_SPOT).removeprefix(" : ")
 
 
-class Way(NamedTuple):
+class WayBack(NamedTuple):
     """How a cell leads back to an attribute. `read` gives None for a cell that is no such value."""
 
     attribute: str
@@ -105,7 +105,7 @@ class Counterpart(NamedTuple):
     geometry: str
     identity: tuple[str, ...]
     """The columns by which a person would know a row again."""
-    ways: dict[str, Way]
+    ways: dict[str, WayBack]
 
 
 _YEAR = 4
@@ -115,27 +115,30 @@ COUNTERPARTS = {
         "geometry_E",
         ("CODELIGNE", "PRDEB", "PRFIN"),
         {
-            "CODELIGNE": Way("kml_number", _digits),
-            "PRDEB": Way("km_from", kilometres),
-            "PRFIN": Way("km_to", kilometres),
-            "REFEXT": Way("kml_oid", ours_only=True),
-            "VALIDEDEB": Way("year_evaluation", lambda day: day[:_YEAR], ours_only=True),
+            "CODELIGNE": WayBack("kml_number", _digits),
+            "PRDEB": WayBack("km_from", kilometres),
+            "PRFIN": WayBack("km_to", kilometres),
+            "REFEXT": WayBack("kml_oid", ours_only=True),
+            "VALIDEDEB": WayBack("year_evaluation", lambda day: day[:_YEAR], ours_only=True),
         },
     ),
     STAKES: Counterpart(
         "pointofdetermination",
         "geometry_pod",
         ("REFEXT",),
-        {"REFEXT": Way("EGID", _digits, ours_only=True, lenient=True), "DESCRIPTION": Way("address_pod", _address)},
+        {
+            "REFEXT": WayBack("EGID", _digits, ours_only=True, lenient=True),
+            "DESCRIPTION": WayBack("address_pod", _address),
+        },
     ),
     STAKE_ZONES: Counterpart(
         "affected_analysis",
         "gemarea",
         ("NOM",),
         {
-            "NOM": Way("GemN"),
-            "POPULATION": Way("sum_people"),
-            "VALIDEDEB": Way("analysis_year", lambda day: day[:_YEAR], ours_only=True),
+            "NOM": WayBack("GemN"),
+            "POPULATION": WayBack("sum_people"),
+            "VALIDEDEB": WayBack("analysis_year", lambda day: day[:_YEAR], ours_only=True),
         },
     ),
 }

@@ -17,9 +17,9 @@ from lbkconv.interlis.model.numbers import format_number
 from lbkconv.tasks.emission.by_train import train_emissions
 from lbkconv.tasks.emission.sections import KNOWN
 from lbkconv.tasks.emission.traffic import SECTION, read_traffic
-from lbkconv.tasks.exchange.drafts import Sheet
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS
-from lbkconv.tasks.exchange.restoration import Job
+from lbkconv.tasks.exchange.restoration import Restoration
+from lbkconv.tasks.exchange.returned_table import ReturnedTable
 from lbkconv.tasks.exchange.rules import REMOVED
 from lbkconv.tasks.exchange.values import Unfit
 from lbkconv.text import Text, printable
@@ -30,22 +30,22 @@ _PARTS, _SPECTRA = "output_Erailway", "input_noise_sonrail"
 _NOT_IN_IDS = re.compile(r"[^0-9A-Za-z_.-]+")
 
 
-def track_columns(arcs: Sheet) -> list[str]:
+def track_columns(arcs: ReturnedTable) -> list[str]:
     """The extra columns that describe the track, or name the section."""
     known = {name.upper()[:width] for name in KNOWN for width in (10, None)}
     return [column for column in arcs.extra if column.upper() in known]
 
 
-class Traffic:
-    def __init__(self, job: Job, arcs: Sheet, path: Path) -> None:
-        self.job, self.arcs = job, arcs
+class TrafficLevels:
+    def __init__(self, restoration: Restoration, arcs: ReturnedTable, path: Path) -> None:
+        self.restoration, self.arcs = restoration, arcs
         key = _joining_column(arcs, path)
         properties = {column: arcs.table.text(column).to_list() for column in track_columns(arcs)}
         file = next((source.path for source in arcs.sources.values()), "")
         self.trains = train_emissions(path, arcs.table.text(key).to_list(), properties=properties, sections_path=file)
-        job.findings += self.trains.findings
-        job.summary += [Text("Traffic rows were matched to the arcs by {column}.", column=printable(key))]
-        job.summary += self.trains.remarks
+        restoration.findings += self.trains.findings
+        restoration.summary += [Text("Traffic rows were matched to the arcs by {column}.", column=printable(key))]
+        restoration.summary += self.trains.remarks
         power = np.column_stack([self.trains.lwa_day_and_evening, self.trains.lwa[:, 2]])
         # The model demands a level from 0 dB up, even for a period without trains.
         self.parts = np.maximum(level_at_one_metre(power), 0).round(1)
@@ -78,39 +78,41 @@ class Traffic:
         old = {row: written[self.arcs.before[row]][0] for row in self.values if row not in new}
         for row, tid in old.items():
             try:
-                self.job.editor.set(tid, {name: self.job.values.cell(name, v) for name, v in self.values[row].items()})
+                self.restoration.editor.set(
+                    tid, {name: self.restoration.values.cell(name, v) for name, v in self.values[row].items()}
+                )
             except Unfit as error:
-                self.job.misfit(self.arcs.place(row), error.text)
+                self.restoration.misfit(self.arcs.place(row), error.text)
         self._remove_earlier(set(old.values()))
-        cls, sections = self.job.register[_PARTS].cls, {**old, **new}
+        cls, sections = self.restoration.register[_PARTS].cls, {**old, **new}
         assert cls is not None
         parts = zip(self.trains.section.tolist(), self.trains.train.to_list(), self.parts.tolist(), strict=True)
         for row, code, (day, night) in parts:
             cells = {"leq_part_day": f"{day:.1f}", "leq_part_night": f"{night:.1f}", "segment": sections[row]}
             wanted = f"{sections[row]}.{_NOT_IN_IDS.sub('_', code or '')[:60]}"
-            self.job.editor.add(cls, wanted, cells, beside=sections[row])
+            self.restoration.editor.add(cls, wanted, cells, beside=sections[row])
         text = Text(
             "{count} section(s) got their levels from the traffic, in {parts} output_Erailway.",
             count=len(sections),
             parts=len(self.parts),
         )
-        self.job.summary.append(text)
+        self.restoration.summary.append(text)
 
     def _remove_earlier(self, sections: set[str]) -> None:
         for name in (_PARTS, _SPECTRA):
-            objects = self.job.register[name]
+            objects = self.restoration.register[name]
             replaced = objects.written("segment").map(sections.__contains__, False, bool)
-            self.job.editor.remove(filter(None, objects.tids.take(np.flatnonzero(replaced)).to_list()))
+            self.restoration.editor.remove(filter(None, objects.tids.take(np.flatnonzero(replaced)).to_list()))
         if sections:
             text = Text(
                 "The traffic replaces the levels, the remark, the parts and the inputs of {count} {swiss}.",
                 count=len(sections),
                 swiss=COUNTERPARTS[ARCS].swiss,
             )
-            self.job.findings.append(REMOVED.at(Place(), what=text))
+            self.restoration.findings.append(REMOVED.at(Place(), what=text))
 
 
-def _joining_column(arcs: Sheet, path: Path) -> str:
+def _joining_column(arcs: ReturnedTable, path: Path) -> str:
     """Of the columns that can name a section, the first that fits most of the traffic's names."""
     named = {name.upper() for name in read_traffic(path).section.values}
     own = [column for column in arcs.extra if column.upper() in map(str.upper, SECTION)]

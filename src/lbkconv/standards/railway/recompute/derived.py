@@ -13,7 +13,7 @@ import numpy as np
 
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.standards.railway.recompute.edits import Change, Editor
+from lbkconv.standards.railway.recompute.rewriter import Change, Rewriter
 from lbkconv.standards.railway.recompute.semibel import rewrite_parts
 from lbkconv.standards.railway.register import Item, Objects, registers
 from lbkconv.standards.railway.rules.emission import Reading, balance, reading, sum_inputs
@@ -47,38 +47,38 @@ def recompute_dataset(dataset: Dataset, *, semibel: bool = False) -> tuple[Datas
     changes: list[Change] = []
     notes: list[Text] = []
     for register in registers(dataset):
-        editor = Editor(register.with_data(data))
-        _emissions(editor, semibel)
+        rewriter = Rewriter(register.with_data(data))
+        _emissions(rewriter, semibel)
         for period in PERIODS:
-            _classes(editor, period)
-        _barriers(editor)
-        data = editor.register.data
-        changes += editor.changes
-        notes += editor.notes
+            _classes(rewriter, period)
+        _barriers(rewriter)
+        data = rewriter.register.data
+        changes += rewriter.changes
+        notes += rewriter.notes
     return data, Recomputation(tuple(sorted(changes, key=lambda change: change.line or 0)), tuple(notes))
 
 
-def _emissions(editor: Editor, semibel: bool) -> None:
+def _emissions(rewriter: Rewriter, semibel: bool) -> None:
     # Judged before anything changes, while the values are still their author's.
-    read = reading(editor.register, *(balance(editor.register, period) for period in PERIODS))
+    read = reading(rewriter.register, *(balance(rewriter.register, period) for period in PERIODS))
     for period in PERIODS:
-        touched = _k1(editor, period)
+        touched = _k1(rewriter, period)
         if semibel:
-            touched |= rewrite_parts(editor, period, include_k1=read.parts_include_k1)
-        _lre(editor, period, read, touched)
+            touched |= rewrite_parts(rewriter, period, include_k1=read.parts_include_k1)
+        _lre(rewriter, period, read, touched)
 
 
-def _k1(editor: Editor, period: Period) -> Bools:
-    sections = editor.register["railwayemission"]
+def _k1(rewriter: Rewriter, period: Period) -> Bools:
+    sections = rewriter.register["railwayemission"]
     name, trains, _, expected, fits = correction(sections, period)
-    editor.leave(sections, np.isnan(trains), name, Text("where the number of trains is missing or faulty."))
-    return editor.set_numbers(
+    rewriter.leave(sections, np.isnan(trains), name, Text("where the number of trains is missing or faulty."))
+    return rewriter.set_numbers(
         sections, name, ~fits, expected, lambda row: Text("K1 for {trains} trains.", trains=f"{trains[row]:.10g}")
     )
 
 
-def _lre(editor: Editor, period: Period, read: Reading, touched: Bools) -> None:
-    sections, sums = editor.register["railwayemission"], balance(editor.register, period)
+def _lre(rewriter: Rewriter, period: Period, read: Reading, touched: Bools) -> None:
+    sections, sums = rewriter.register["railwayemission"], balance(rewriter.register, period)
     addend = read.addend(sums.k1.found)
     expected = np.maximum(sums.total + addend, 0)
     stale = touched | ~sums.fits(addend)
@@ -91,21 +91,21 @@ def _lre(editor: Editor, period: Period, read: Reading, touched: Bools) -> None:
         (placeholders, Text("where all parts are 0.0 dB although trains run.")),
         (short, Text("where a part that names no section may belong to the section.")),
     ):
-        editor.leave(sections, chosen, sums.name, why)
-    editor.set_numbers(sections, sums.name, stale & ~placeholders & ~short, expected, partial(sum_inputs, sums, read))
+        rewriter.leave(sections, chosen, sums.name, why)
+    rewriter.set_numbers(sections, sums.name, stale & ~placeholders & ~short, expected, partial(sum_inputs, sums, read))
 
 
-def _classes(editor: Editor, period: Period) -> None:
-    points = editor.register["pointofdetermination"]
+def _classes(rewriter: Rewriter, period: Period) -> None:
+    points = rewriter.register["pointofdetermination"]
     exposure = Exposure(points, period)
     name, expected = exposure.name, exposure.expected()
     named = points.references(name).defined
     unexplained = (named & (exposure.found == UNKNOWN)) | exposure.unexplained
-    editor.leave(points, unexplained, name, Text("where no catalogue (--catalog) explains the ids."))
+    rewriter.leave(points, unexplained, name, Text("where no catalogue (--catalog) explains the ids."))
     stale = ~unexplained & (~named | ~exposure.fits())
     why = Text("where the level, the sensitivity level or the use is not known.")
     assessed = ~unexplained & points.given(exposure.level_name) & (exposure.found != NO_LEVEL)
-    editor.leave(points, (stale | assessed) & (expected == UNKNOWN), name, why)
+    rewriter.leave(points, (stale | assessed) & (expected == UNKNOWN), name, why)
     rows = np.flatnonzero(stale & (expected != UNKNOWN))
     if not len(rows):
         return
@@ -117,8 +117,8 @@ def _classes(editor: Editor, period: Period) -> None:
     items = _items_in_use(points, name, rows.tolist(), meanings)
     lacking = np.zeros(len(points), bool)
     lacking[rows] = [item is None for item in items]
-    editor.leave(points, lacking, name, Text("where the file's catalogue has no item for the right class."))
-    editor.set_items(points, name, rows[~lacking[rows]], [item for item in items if item], exposure.reason)
+    rewriter.leave(points, lacking, name, Text("where the file's catalogue has no item for the right class."))
+    rewriter.set_items(points, name, rows[~lacking[rows]], [item for item in items if item], exposure.reason)
 
 
 def _items_in_use(points: Objects, name: str, rows: list[int], meanings: list[str]) -> list[Item | None]:
@@ -137,15 +137,15 @@ def _items_in_use(points: Objects, name: str, rows: list[int], meanings: list[st
     ]
 
 
-def _barriers(editor: Editor) -> None:
-    barriers, name = editor.register["noisebarrier"], "length_nb"
+def _barriers(rewriter: Rewriter) -> None:
+    barriers, name = rewriter.register["noisebarrier"], "length_nb"
     found, lines = barriers.numbers(name), Lines(barriers, "geometry_nb")
     # The length is optional: one that is not given stays so.
     given = barriers.given(name)
-    editor.leave(barriers, given & ~lines.sound, name, Text("where the geometry is missing or faulty."))
+    rewriter.leave(barriers, given & ~lines.sound, name, Text("where the geometry is missing or faulty."))
     # The length is rounded to centimetres, and each vertex to millimetres.
     slack: Floats = 0.005 + 0.0015 * lines.vertices
     fits = np.minimum(np.abs(found - lines.length), np.abs(found - lines.slope_length)) <= slack
-    editor.set_numbers(
+    rewriter.set_numbers(
         barriers, name, given & ~fits, lines.length, lambda _: Text("the length of geometry_nb in plan.")
     )

@@ -8,7 +8,7 @@ from lbkconv.acoustics.swiss import semibel
 from lbkconv.errors import LbkconvError
 from lbkconv.interlis.checks.values import faulty
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
-from lbkconv.standards.railway.recompute.edits import Editor
+from lbkconv.standards.railway.recompute.rewriter import Rewriter
 from lbkconv.standards.railway.register import Item, Objects, among
 from lbkconv.standards.railway.rules.periods import Period
 from lbkconv.text import Text
@@ -17,9 +17,9 @@ _NO_DATA = -99.9
 """What our own code lists hold, where the model demands a number that we do not have."""
 
 
-def rewrite_parts(editor: Editor, period: Period, *, include_k1: bool) -> Bools:
+def rewrite_parts(rewriter: Rewriter, period: Period, *, include_k1: bool) -> Bools:
     """Rewrite the parts that have SEMIBEL inputs. Gives the sections in which one changed."""
-    register = editor.register
+    register = rewriter.register
     sections, parts = register["railwayemission"], register["output_Erailway"]
     trains, tracks = register["input_train_semibel"], register["input_trassee_semibel"]
     train, track, section = _input_rows(trains, parts), _input_rows(tracks, parts), parts.targets("segment", sections)
@@ -42,9 +42,9 @@ def rewrite_parts(editor: Editor, period: Period, *, include_k1: bool) -> Bools:
     name = f"leq_part_{period.name}"
     foreign = np.append(among(sections.meanings("emodel_railway"), "sonrail", "other"), False)[section]
     concerned = np.isin(np.arange(len(parts)), trains.targets("output", parts))
-    editor.leave(parts, concerned & foreign, name, Text("where the section's emission model is not SEMIBEL."))
+    rewriter.leave(parts, concerned & foreign, name, Text("where the section's emission model is not SEMIBEL."))
     why = Text("where A, B, the speed or another SEMIBEL input is missing or faulty.")
-    editor.leave(parts, concerned & ~foreign & np.isnan(levels), name, why)
+    rewriter.leave(parts, concerned & ~foreign & np.isnan(levels), name, why)
 
     def inputs(row: int) -> Text:
         return Text(
@@ -56,7 +56,7 @@ def rewrite_parts(editor: Editor, period: Period, *, include_k1: bool) -> Bools:
             track=f"{surcharge[row]:.1f}",
         )
 
-    changed = editor.set_numbers(parts, name, (train >= 0) & ~foreign, np.maximum(levels, 0), inputs)
+    changed = rewriter.set_numbers(parts, name, (train >= 0) & ~foreign, np.maximum(levels, 0), inputs)
     return np.isin(np.arange(len(sections)), section[changed])
 
 

@@ -23,7 +23,7 @@ from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import ABSENT, GEOMETRY, TableSource
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.companion import Companion
-from lbkconv.tasks.exchange.mapping import Rows
+from lbkconv.tasks.exchange.mapping import WrittenTable
 from lbkconv.tasks.exchange.reprojection import moved
 from lbkconv.tasks.exchange.reshaping import SAME_M, differing
 
@@ -35,7 +35,7 @@ MAPINFO_NULLS = {"integer": "0", "decimal": "0", "logical": "false"}
 
 
 @dataclass
-class Sheet:
+class ReturnedTable:
     cls: ClassDef
     delivery: Dataset
     companion: Companion | None
@@ -51,7 +51,7 @@ class Sheet:
         return self.delivery.tables.get(self.cls.qualified_name) or Table.of(self.cls, {}, size=0)
 
     @cached_property
-    def written(self) -> Rows | None:
+    def written(self) -> WrittenTable | None:
         return self.companion.tables.get(self.name) if self.companion else None
 
     @cached_property
