@@ -14,6 +14,8 @@ _PENDING_BYTES = 1 << 20
 
 
 class Collector:
+    """Takes single rows from the plain route and whole tables from the fast one."""
+
     def __init__(self) -> None:
         self._pending: dict[ClassDef, list[tuple[int, int, int, Cells]]] = {}
         self._flushed_at = 0
@@ -37,21 +39,34 @@ class Collector:
         self._pending.clear()
 
     def tables(self) -> dict[str, Table]:
+        """One table per qualified class name, in the order of their first objects. This empties the collector."""
         self._flush()
         tables = []
         while self._pieces:
-            tables.append(_joined(self._pieces.popitem()[1]))
-        return {table.cls.qualified_name: table for table in sorted(tables, key=lambda table: int(table.position[0]))}
+            _, pieces = self._pieces.popitem()
+            tables.append(_joined(pieces))
+        tables.sort(key=lambda table: int(table.position[0]))
+        return {table.cls.qualified_name: table for table in tables}
 
 
 def _joined(pieces: list[Table]) -> Table:
-    """One column at a time, letting go of its pieces, so that the data are never twice in memory."""
+    """The pieces as one table, in the order of the file.
+
+    It takes one column at a time out of the pieces, so that the data are never twice in memory.
+    """
     if len(pieces) == 1:
         return pieces[0]
-    order = np.argsort(np.concatenate([piece.position for piece in pieces]), kind="stable")
+    positions = np.concatenate([piece.position for piece in pieces])
+    order = np.argsort(positions, kind="stable")
     table = Table.concat([replace(piece, columns={}) for piece in pieces]).take(order)
-    for key in dict.fromkeys(key for piece in pieces for key in piece.columns):
-        columns = [{key: piece.columns.pop(key)} if key in piece.columns else {} for piece in pieces]
-        joined = Table.concat([replace(piece, columns=own) for piece, own in zip(pieces, columns, strict=True)])
+    keys = dict.fromkeys(key for piece in pieces for key in piece.columns)
+    for key in keys:
+        joined = Table.concat([_take_out_column(piece, key) for piece in pieces])
         table.columns[key] = joined.columns[key].take(order)
     return table
+
+
+def _take_out_column(piece: Table, key: str) -> Table:
+    """Remove a column from the piece, and return the piece's rows with that column alone."""
+    columns = {key: piece.columns.pop(key)} if key in piece.columns else {}
+    return replace(piece, columns=columns)

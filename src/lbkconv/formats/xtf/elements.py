@@ -1,19 +1,21 @@
-"""Columns to the XML of their rows."""
+"""Writes the rows of a table as XML.
+
+It works column by column: each column gives a list with one text per row, and the lists are then joined across.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
 from itertools import pairwise
+from math import isnan
 from xml.parsers import expat
 
 import numpy as np
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.xtf.markup import escape, escape_attribute
-from lbkconv.formats.xtf.names import Member, Names, local, namespace
-from lbkconv.formats.xtf.plain.objects import OBJECT_PROPERTIES
-from lbkconv.formats.xtf.plain.shapes import ELEMENTS
+from lbkconv.formats.xtf.names import ELEMENTS, OBJECT_PROPERTIES, ElementNames, Member, local, namespace
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, UNREADABLE, NestedColumn, Table
@@ -27,6 +29,7 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def check_characters(xml: str) -> str:
+    """The XML as it is, unless it has a character that XML forbids."""
     if found := _FORBIDDEN.search(xml):
         near = quote(xml[max(0, found.start() - 30) : found.end() + 10])
         raise LbkconvError(Text("XML cannot hold the control character in {near}: remove it.", near=near))
@@ -34,10 +37,18 @@ def check_characters(xml: str) -> str:
 
 
 def _joined(pieces: list[str], offsets: Ints) -> list[str]:
-    return ["".join(pieces[a:b]) for a, b in pairwise(offsets.tolist())]
+    """The pieces from each offset to the next as one text."""
+    return ["".join(pieces[start:end]) for start, end in pairwise(offsets.tolist())]
+
+
+def _joined_across(columns: list[list[str]]) -> list[str]:
+    """The texts of each row as one. An empty list stands for a column that the table lacks."""
+    present = [column for column in columns if column]
+    return list(map("".join, zip(*present, strict=True)))
 
 
 def _wrapped(tag: str, contents: list[str]) -> list[str]:
+    """Each content in the tag. An empty one stays empty."""
     return [f"<{tag}>{content}</{tag}>" if content else "" for content in contents]
 
 
@@ -46,23 +57,30 @@ def _mapped(column: TextColumn, function: Callable[[str], str]) -> list[str]:
     return result
 
 
-class Elements:
-    """Each method gives one text per row, empty where the row has no value."""
+def _prefixes_24(names: ElementNames) -> dict[str, str]:
+    """The prefix of each namespace. A model's is its name, where XML allows that."""
+    prefixes = {NS_24: "ili", NS_GEOMETRY: "geom"}
+    for model in names.schema.models.values():
+        taken = model.name in prefixes.values() or model.name.lower().startswith("xml")
+        prefixes.setdefault(model_namespace(model), f"_{model.name}" if taken else model.name)
+    return prefixes
 
-    def __init__(self, names: Names) -> None:
+
+class Elements:
+    """Spells elements for one schema. A method that returns a list gives one text per row, empty for no value."""
+
+    def __init__(self, names: ElementNames) -> None:
         self.names = names
         self._is_24 = names.version == "2.4"
-        self.prefixes = {NS_24: "ili", NS_GEOMETRY: "geom"} if self._is_24 else {NS_23: ""}
-        for model in names.schema.models.values() if self._is_24 else ():
-            taken = model.name in self.prefixes.values() or model.name.lower().startswith("xml")
-            self.prefixes.setdefault(model_namespace(model), f"_{model.name}" if taken else model.name)
+        self.prefixes = _prefixes_24(names) if self._is_24 else {NS_23: ""}
 
     def tag(self, name: str) -> str:
         prefix = self.prefixes.get(namespace(name), "ili")
         return f"{prefix}:{local(name)}" if prefix else local(name)
 
     def xml_attribute(self, name: str, value: str) -> str:
-        return f' {f"ili:{name.lower()}" if self._is_24 else name}="{escape_attribute(value)}"'
+        spelt = f"ili:{name.lower()}" if self._is_24 else name
+        return f' {spelt}="{escape_attribute(value)}"'
 
     @staticmethod
     def fragment(xml: str, name: str) -> str:
@@ -85,10 +103,13 @@ class Elements:
             if member.name in table.columns:
                 parts.append(self._member(table, member))
         parts.append([f"</{tag}>"] * size)
-        return list(map("".join, zip(*filter(None, parts), strict=True)))
+        return _joined_across(parts)
 
     def _xml_attributes(self, table: Table, key: str, name: str) -> list[str]:
-        return _mapped(table.text(key), lambda value: self.xml_attribute(name, value)) if key in table.columns else []
+        """The column `key` as the XML attribute `name`; an empty list if the table lacks it."""
+        if key not in table.columns:
+            return []
+        return _mapped(table.text(key), lambda value: self.xml_attribute(name, value))
 
     def _member(self, table: Table, member: Member) -> list[str]:
         tag = self.tag(self.names.member(member))
@@ -107,19 +128,31 @@ class Elements:
             return [""] * len(column)
         pieces = [piece for child in column.tables for piece in write(child)]
         parents = np.concatenate([child.parent for child in column.tables])
-        order = np.lexsort((np.concatenate([child.position for child in column.tables]), parents))
-        return _joined([pieces[at] for at in order.tolist()], np.searchsorted(parents[order], range(len(column) + 1)))
+        positions = np.concatenate([child.position for child in column.tables])
+        # The elements lie in one table per structure, so they are first put in order by row and position.
+        order = np.lexsort((positions, parents))
+        offsets = np.searchsorted(parents[order], range(len(column) + 1))
+        return _joined([pieces[at] for at in order.tolist()], offsets)
 
     def _references(self, table: Table, name: str, tag: str) -> list[str]:
-        given = [self._xml_attributes(table, name + suffix, suffix[1:] or "REF") for suffix in ("", BID, ORDER_POS)]
+        targets = self._xml_attributes(table, name, "REF")
+        bids = self._xml_attributes(table, name + BID, "BID")
+        positions = self._xml_attributes(table, name + ORDER_POS, "ORDER_POS")
+        attributes = _joined_across([targets, bids, positions])
         links = self._nested(table.nested(name + LINK), self.rows)
-        return [
-            "" if not attributes[0] else f"<{tag}{''.join(attributes)}" + (f">{link}</{tag}>" if link else "/>")
-            for link, *attributes in zip(links, *filter(None, given), strict=True)
-        ]
+        result = []
+        for target, written, link in zip(targets, attributes, links, strict=True):
+            if not target:
+                result.append("")
+            elif link:
+                result.append(f"<{tag}{written}>{link}</{tag}>")
+            else:
+                result.append(f"<{tag}{written}/>")
+        return result
 
     def _values(self, table: Table, attribute: Attribute, tag: str) -> list[str]:
-        declared, name = attribute.type, attribute.name
+        declared = attribute.type
+        name = attribute.name
         if name not in table.columns:
             return [""] * len(table)
         if isinstance(declared, ReferenceType):
@@ -132,24 +165,30 @@ class Elements:
             return _mapped(table.text(name), lambda value: f"<{tag}>{escape(value)}</{tag}>")
         is_xml = declared.kind == "XML"
         contents = _mapped(table.text(name), lambda value: self.fragment(value, name) if is_xml else escape(value))
-        return _wrapped(tag, contents if self._is_24 else _wrapped("XMLBLBOX" if is_xml else "BINBLBOX", contents))
+        if not self._is_24:
+            contents = _wrapped("XMLBLBOX" if is_xml else "BINBLBOX", contents)
+        return _wrapped(tag, contents)
 
     def _geometry_tag(self, name: str) -> str:
         return self.tag(self.names.geometry(name))
 
-    def _geometries(self, column: GeometryColumn, declared: CoordType | LineType, extras: NestedColumn) -> list[str]:
+    def _geometries(
+        self, column: GeometryColumn, declared: CoordType | LineType, line_attributes: NestedColumn
+    ) -> list[str]:
+        """The geometry elements. `pieces` goes up level by level: lines, rings, parts, values."""
         parts, rings, lines, vertices = column.offsets
         pieces = _joined(self._vertices(column, declared), vertices)
         if column.kind != "point":
             polyline = self._geometry_tag("POLYLINE")
-            for child in extras.tables:
+            for child in line_attributes.tables:
                 numbers = lines[rings[parts[child.parent]]] + child.position
                 for number, xml in zip(numbers.tolist(), self.rows(child), strict=True):
                     pieces[number] = f"<LINEATTR>{xml}</LINEATTR>{pieces[number]}"
             pieces = [f"<{polyline}>{piece}</{polyline}>" for piece in pieces]
         pieces = _joined(pieces, lines)
         if column.kind == "surface":
-            outer, inner = map(self._geometry_tag, ("EXTERIOR", "INTERIOR") if self._is_24 else ("BOUNDARY",) * 2)
+            outer = self._geometry_tag("EXTERIOR" if self._is_24 else "BOUNDARY")
+            inner = self._geometry_tag("INTERIOR" if self._is_24 else "BOUNDARY")
             firsts = set(rings.tolist())
             tags = (outer if number in firsts else inner for number in range(len(pieces)))
             pieces = [f"<{tag}>{piece}</{tag}>" for tag, piece in zip(tags, pieces, strict=True)]
@@ -157,33 +196,44 @@ class Elements:
         if column.kind == "surface":
             pieces = _wrapped(self._geometry_tag("SURFACE"), pieces)
         multi = self._geometry_tag("MULTI" + ELEMENTS[column.kind])
-        return [
-            f"<{multi}>{piece}</{multi}>" if count > 1 or (count and declared.multi) else piece
-            for piece, count in zip(_joined(pieces, parts), column.parts.tolist(), strict=True)
-        ]
+        values = _joined(pieces, parts)
+        for row, count in enumerate(column.parts.tolist()):
+            if count > 1 or (count and declared.multi):
+                values[row] = f"<{multi}>{values[row]}</{multi}>"
+        return values
 
     def _vertices(self, column: GeometryColumn, declared: CoordType | LineType) -> list[str]:
+        """One COORD or ARC per vertex of the column."""
         vertex = declared if isinstance(declared, CoordType) else declared.vertex
         decimals = [axis.decimals for axis in vertex.axes] if vertex else []
-        decimals += [3] * (3 - len(decimals))
-        axes = [self._numbers(f"C{n + 1}", column.xyz[:, n], decimals[n]) for n in range(3)]
-        bodies = list(map("".join, zip(*axes, strict=True)))
-        coord, arc = self._geometry_tag("COORD"), self._geometry_tag("ARC")
-        result = [f"<{coord}>{body}</{coord}>" for body in bodies]
-        via = [self._numbers(name, column.via[:, n], decimals[n % 2]) for n, name in enumerate(("A1", "A2", "R"))]
-        for at, *extra in zip(column.arcs.tolist(), *via, strict=True):
-            result[at] = f"<{arc}>{bodies[at]}{''.join(extra)}</{arc}>"
+        while len(decimals) < 3:
+            decimals.append(3)  # millimetres, for an axis that the domain lacks
+        c1 = self._numbers("C1", column.xyz[:, 0], decimals[0])
+        c2 = self._numbers("C2", column.xyz[:, 1], decimals[1])
+        c3 = self._numbers("C3", column.xyz[:, 2], decimals[2])
+        positions = _joined_across([c1, c2, c3])
+        coord = self._geometry_tag("COORD")
+        result = [f"<{coord}>{position}</{coord}>" for position in positions]
+
+        a1 = self._numbers("A1", column.via[:, 0], decimals[0])
+        a2 = self._numbers("A2", column.via[:, 1], decimals[1])
+        radius = self._numbers("R", column.via[:, 2], decimals[0])
+        arc = self._geometry_tag("ARC")
+        for at, via in zip(column.arcs.tolist(), _joined_across([a1, a2, radius]), strict=True):
+            result[at] = f"<{arc}>{positions[at]}{via}</{arc}>"
         return result
 
     def _numbers(self, name: str, values: Floats, decimals: int) -> list[str]:
-        """With the domain's decimals where that is exact, else with as many as the value needs."""
-        tag, decimals = self._geometry_tag(name), min(max(decimals, 0), 17)
+        """An element per value: with the domain's decimals where that is exact, else with as many as it needs."""
+        tag = self._geometry_tag(name)
+        decimals = min(max(decimals, 0), 17)
         result = []
         for value in values.tolist():
-            text = f"{value:.{decimals}f}"
-            if value != value:
+            if isnan(value):
                 result.append("")
-            else:
-                exact = text if float(text) == value else np.format_float_positional(value, trim="-")
-                result.append(f"<{tag}>{exact}</{tag}>")
+                continue
+            text = f"{value:.{decimals}f}"
+            if float(text) != value:
+                text = np.format_float_positional(value, trim="-")
+            result.append(f"<{tag}>{text}</{tag}>")
         return result

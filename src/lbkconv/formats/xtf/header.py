@@ -11,7 +11,7 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
-from lbkconv.formats.xtf.names import local, namespace
+from lbkconv.formats.xtf.names import BASKET_DEPTH, OBJECT_DEPTH, ROOT_DEPTH, SECTION_DEPTH, local, namespace
 from lbkconv.formats.xtf.plain.nodes import BrokenXml, Mark, Node, NodeParser, Prefixes
 from lbkconv.formats.xtf.stream import Damaged, chunks
 from lbkconv.interlis.dataset.dataset import ModelEntry
@@ -23,6 +23,8 @@ Version = Literal["2.3", "2.4"]
 
 @dataclass
 class Header:
+    """What a header section says, and what is wrong with it."""
+
     path: str
     models: dict[ModelEntry, int] = field(default_factory=dict)
     """With the line of each."""
@@ -51,8 +53,12 @@ def version_of(root: Node, path: str) -> Version:
 
 def read_header(node: Node, version: Version, path: str) -> Header:
     header = Header(path)
-    _check_texts(node, header, ("COMMENT",) if version == "2.3" else ("model", "sender", "comment"))
-    (_read_23 if version == "2.3" else _read_24)(node, header)
+    if version == "2.3":
+        _check_texts(node, header, with_text=("COMMENT",))
+        _read_23(node, header)
+    else:
+        _check_texts(node, header, with_text=("model", "sender", "comment"))
+        _read_24(node, header)
     return header
 
 
@@ -74,7 +80,7 @@ def _check_texts(node: Node, header: Header, with_text: tuple[str, ...]) -> None
 
 
 def _sections(node: Node, header: Header, known: tuple[str, ...]) -> Iterator[tuple[str, Node]]:
-    """Each known child once. The list of models comes first."""
+    """The known children with their names. It reports others, repeated ones, and `known[0]` if not first."""
     seen: list[str] = []
     for child in node.children:
         name = local(child.name)
@@ -86,6 +92,7 @@ def _sections(node: Node, header: Header, known: tuple[str, ...]) -> Iterator[tu
 
 
 def _entries(models: Node, header: Header, name: str) -> Iterator[Node]:
+    """The children of the list of models that have this name. Others are reported."""
     if not models.children:
         header.report(models, Text("The header's list of models is empty."))
     for child in models.children:
@@ -109,14 +116,18 @@ def _read_23(node: Node, header: Header) -> None:
         if name == "MODELS":
             for entry in _entries(child, header, "MODEL"):
                 _read_model_23(entry, header)
-        elif content := child.text if name == "COMMENT" else inner_xml(child, NS_23).strip():
+            continue
+        content = child.text if name == "COMMENT" else inner_xml(child, NS_23).strip()
+        if content:
             header.properties[name.lower()] = content
 
 
 def _read_model_23(node: Node, header: Header) -> None:
     for child in node.children:
         header.unexpected(child)
-    name, version, uri = (node.attributes.get(key) for key in ("NAME", "VERSION", "URI"))
+    name = node.attributes.get("NAME")
+    version = node.attributes.get("VERSION")
+    uri = node.attributes.get("URI")
     if not name:
         header.report(node, Text("A model in the header has no name."))
         return
@@ -153,15 +164,15 @@ class _Outline:
         self.models: dict[str, ModelEntry] = {}
 
     def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
-        if depth == 0:
+        if depth == ROOT_DEPTH:
             self.version = version_of(node, self.path)
-        if depth == 2 and self.version == "2.3":
+        if depth == BASKET_DEPTH and self.version == "2.3":
             name = local(node.name).partition(".")[0]
             self.models.setdefault(name, ModelEntry(name))
-        return depth < 3 and local(node.name).upper() != "HEADERSECTION"
+        return depth < OBJECT_DEPTH and local(node.name).upper() != "HEADERSECTION"
 
     def whole(self, node: Node, depth: int, offset: int, marks: list[Mark]) -> None:
-        if depth == 1:
+        if depth == SECTION_DEPTH:
             self.models = {entry.name: entry for entry in read_header(node, self.version, self.path).models}
 
     def outside(self, mark: Mark, depth: int) -> None:

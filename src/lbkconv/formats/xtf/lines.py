@@ -1,12 +1,15 @@
 """Moves findings from the line of their object to the line of their attribute.
 
-Rows know only where their object starts. Few attributes ever get a finding, so their lines are looked up afterwards.
+Rows know only where their object starts. Few attributes ever get a finding, so their lines are looked up
+afterwards: the file is read once more, and the tags from each such object's line on are followed down the
+attribute's path. Where that leaves a doubt, the finding stays at the last element that is certain.
 """
 
 from __future__ import annotations
 
 import os
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -17,7 +20,9 @@ from lbkconv.interlis.dataset.dataset import Source
 from lbkconv.text import quote
 
 _TAG = re.compile(
-    rb"""<(?:!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>|(/?)(?:[\w.-]+:)?([\w.-]+)((?:[^>"']++|"[^"]*+"|'[^']*+')*+)>)""",
+    # Comments, CDATA sections and processing instructions match too, without groups, so that they are passed over.
+    rb"<(?:!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>|"
+    rb"""(?P<closing>/?)(?:[\w.-]+:)?(?P<name>[\w.-]+)(?P<rest>(?:[^>"']++|"[^"]*+"|'[^']*+')*+)>)""",
     re.DOTALL,
 )
 _REF = re.compile(rb"""(?:\sREF|:ref)\s*=\s*(["'])(.*?)\1""")
@@ -26,6 +31,7 @@ _LOOKAHEAD = 1 << 19
 
 
 def with_attribute_lines(findings: list[Finding], sources: Iterable[Source]) -> list[Finding]:
+    """The same list, with the lines of its findings changed in place."""
     for source in sources:
         if not (source.indented and os.path.isfile(file_on_disk(source.path))):
             continue
@@ -35,77 +41,110 @@ def with_attribute_lines(findings: list[Finding], sources: Iterable[Source]) -> 
                 wanted.setdefault(finding.line, []).append(number)
         for line, data, start, end in _lines(source.path, sorted(wanted)):
             offsets = _offsets(data, start, end, [findings[number] for number in wanted[line]])
-            for number, found in zip(wanted[line], offsets, strict=True):
-                if found >= 0:
-                    findings[number] = findings[number]._replace(line=line + data.count(b"\n", start, found))
+            for number, offset in zip(wanted[line], offsets, strict=True):
+                if offset is not None:
+                    findings[number] = findings[number]._replace(line=line + data.count(b"\n", start, offset))
     return findings
 
 
-def _offsets(data: bytes, start: int, end: int, findings: list[Finding]) -> Iterator[int]:
-    """In a list, each finding takes the next element that has its value, where that is spelt plainly."""
-    known: dict[tuple[str | None, ...], tuple[int, dict[str, list[int]]]] = {}
+def _offsets(data: bytes, start: int, end: int, findings: list[Finding]) -> Iterator[int | None]:
+    """The offset of each finding's element, if it is found. Their objects start on the line from `start` to `end`.
+
+    In a list, each finding takes the next element that has its value, where that is spelt plainly.
+    """
+    known: dict[tuple[str | None, ...], tuple[int | None, dict[str, list[int]]]] = {}
     for finding in findings:
-        key = finding.class_name, finding.tid, finding.attribute
+        key = (finding.class_name, finding.tid, finding.attribute)
         if key not in known:
             by_value: dict[str, list[int]] = {}
-            content, path = _content(data, start, end, finding), (finding.attribute or "").split(".")
-            known[key] = _descend(data, content, path, by_value) if content >= 0 else -1, by_value
+            content = _content(data, start, end, finding)
+            path = (finding.attribute or "").split(".")
+            certain = None if content is None else _descend(data, content, path, by_value)
+            known[key] = (certain, by_value)
         certain, by_value = known[key]
         elements = by_value.get(str(finding.text.values.get("value")))
         yield elements.pop(0) if elements else certain
 
 
 def _lines(path: str, wanted: list[int]) -> Iterator[tuple[int, bytes, int, int]]:
-    """Each wanted line as a span of a buffer that goes on well beyond it."""
-    stream, data, first, at = chunks(path), b"", 1, 0
-    while at < len(wanted):
+    """For each of the sorted lines: its number, a buffer that goes on well beyond it, and its span there."""
+    stream = chunks(path)
+    remaining = deque(wanted)
+    data = b""
+    first_line = 1  # the line of the file on which the buffer starts
+    while remaining:
         try:
             chunk = next(stream, b"")
         except Damaged:
             chunk = b""
         data += chunk
-        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 10)
+        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+        # A line is settled when the look-ahead after it is in the buffer, or the file has ended.
         settled = int(np.searchsorted(ends, len(data) - _LOOKAHEAD)) if chunk else len(ends)
-        while at < len(wanted) and (number := wanted[at] - first) < settled:
-            if number >= 0:
-                yield wanted[at], data, int(ends[number - 1]) + 1 if number else 0, int(ends[number])
-            at += 1
+        while remaining and remaining[0] < first_line + settled:
+            line = remaining.popleft()
+            index = line - first_line
+            if index >= 0:
+                start = int(ends[index - 1]) + 1 if index else 0
+                yield line, data, start, int(ends[index])
         if not chunk:
             return
-        data = data[int(ends[settled - 1]) + 1 :] if settled else data
-        data, first = data[-2 * _LOOKAHEAD :], first + settled
+        if settled:
+            data = data[int(ends[settled - 1]) + 1 :]
+        data = data[-2 * _LOOKAHEAD :]  # a file on one line must not fill the memory
+        first_line += settled
 
 
-def _content(data: bytes, start: int, end: int, finding: Finding) -> int:
-    """Where the content of the finding's object begins, if that starts on this line; else -1."""
+def _content(data: bytes, start: int, end: int, finding: Finding) -> int | None:
+    """Where the content of the finding's object begins, if the object starts on this line and has any."""
+    if end - start > _LOOKAHEAD:
+        return None
     cls = (finding.class_name or "").rpartition(".")[2].encode()
     tid = finding.tid.encode() if finding.tid else b""
-    if end - start > _LOOKAHEAD:
-        return -1
     for tag in _TAG.finditer(data, start):
         if tag.start() > end:
             break
-        if tag[2] and not tag[1] and tag[2].rpartition(b".")[2] == cls and tid in tag[3]:
-            return -1 if tag[3].endswith(b"/") else tag.end()
-    return -1
+        is_start_tag = tag["name"] and not tag["closing"]
+        if is_start_tag and tag["name"].rpartition(b".")[2] == cls and tid in tag["rest"]:
+            return None if _is_empty(tag) else tag.end()
+    return None
 
 
-def _descend(data: bytes, start: int, path: list[str], by_value: dict[str, list[int]]) -> int:
-    """The deepest element of the path that is beyond doubt, or -1. All at its end are added to `by_value`."""
-    found = [tag for tag in _children(data, start) if tag[2].decode() == path[0]]
+def _descend(data: bytes, start: int, path: list[str], by_value: dict[str, list[int]]) -> int | None:
+    """The offset of the deepest element of the path that is beyond doubt.
+
+    The offsets of all elements at the path's end are added to `by_value`, under their value as messages quote it.
+    """
+    found = [tag for tag in _children(data, start) if tag["name"].decode() == path[0]]
+    if not found:
+        return None
     if len(path) == 1:
         for tag in found:
-            target = _REF.search(tag[3])
+            target = _REF.search(tag["rest"])
             raw = target[2] if target else data[tag.end() : data.find(b"<", tag.end())]
             by_value.setdefault(quote(raw.decode(errors="replace")), []).append(tag.start())
-        return found[0].start() if found else -1
-    elements = [element for tag in found if not tag[3].endswith(b"/") for element in _children(data, tag.end())]
-    below = [_descend(data, element.end(), path[1:], by_value) for element in elements if not element[3].endswith(b"/")]
+        return found[0].start()
+
+    structures: list[re.Match[bytes]] = []
+    for tag in found:
+        if not _is_empty(tag):
+            structures += _children(data, tag.end())
+    deeper = None
+    for structure in structures:
+        if not _is_empty(structure):
+            deeper = _descend(data, structure.end(), path[1:], by_value)
     # Of several elements, the path does not say which one is meant.
-    return max([found[0].start(), *below * (len(found) == len(elements) == 1)]) if found else -1
+    if deeper is not None and len(found) == len(structures) == 1:
+        return deeper
+    return found[0].start()
+
+
+def _is_empty(tag: re.Match[bytes]) -> bool:
+    return tag["rest"].endswith(b"/")
 
 
 def _children(data: bytes, start: int) -> Iterator[re.Match[bytes]]:
+    """The start tags of the children of the element whose content begins at `start`."""
     depth = 0
     for tag in _TAG.finditer(data, start):
         closing, name, rest = tag.groups()
@@ -116,4 +155,5 @@ def _children(data: bytes, start: int) -> Iterator[re.Match[bytes]]:
         elif name:
             if depth == 0:
                 yield tag
-            depth += not rest.endswith(b"/")
+            if not rest.endswith(b"/"):
+                depth += 1

@@ -22,7 +22,9 @@ def inner_xml(node: Node, default: str | None = None) -> str:
 
 
 def _outer_xml(node: Node, default: str | None) -> str:
-    uri, tag = namespace(node.name), local(node.name)
+    """An element as XML. The file's prefixes are not known any more, so XML attributes get new ones."""
+    uri = namespace(node.name)
+    tag = local(node.name)
     attributes = [] if uri == default else [("xmlns", uri)]
     for number, (name, value) in enumerate(node.attributes.items()):
         if namespace(name) == _NS_XML:

@@ -15,6 +15,27 @@ from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY, Uses, el
 
 Member = Attribute | Role
 
+# How many elements stand around each level of a transfer.
+ROOT_DEPTH = 0
+SECTION_DEPTH = 1
+BASKET_DEPTH = 2
+OBJECT_DEPTH = 3
+
+ELEMENTS = {"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}
+"""The element for each kind of geometry."""
+CONSISTENCIES = ("COMPLETE", "INCOMPLETE", "INCONSISTENT", "ADAPTED")
+OBJECT_PROPERTIES = {"BID": (), "OPERATION": ("INSERT", "UPDATE", "DELETE"), "CONSISTENCY": CONSISTENCIES}
+"""The XML attributes of an object beside its TID, and their values (none: any). Each has the column `@NAME`."""
+BASKET_PROPERTIES = {
+    "TOPICS": (),
+    "KIND": ("FULL", "UPDATE", "INITIAL"),
+    "STARTSTATE": (),
+    "ENDSTATE": (),
+    "DOMAINS": (),
+    "CONSISTENCY": CONSISTENCIES,
+}
+"""The XML attributes of a basket beside its BID, and their values (none: any)."""
+
 
 def local(name: str) -> str:
     return name.rpartition(" ")[2]
@@ -24,8 +45,8 @@ def namespace(name: str) -> str:
     return name.rpartition(" ")[0]
 
 
-class Names:
-    """The names of INTERLIS 2.3."""
+class ElementNames:
+    """The names of a schema's elements in INTERLIS 2.3. `ElementNames24` overrides what differs in 2.4."""
 
     version: ClassVar[Literal["2.3", "2.4"]] = "2.3"
 
@@ -35,12 +56,12 @@ class Names:
 
     @staticmethod
     def frame(name: str) -> str:
-        """An element of the transfer's frame, given in upper case."""
+        """The name of an element of the transfer's frame, which is given in upper case."""
         return f"{NS_23} {name}"
 
     @staticmethod
     def xml_attribute(name: str) -> str:
-        """TID, BID, REF and the like."""
+        """The name of an XML attribute: TID, BID, REF and the like."""
         return name
 
     def geometry(self, name: str) -> str:
@@ -61,21 +82,23 @@ class Names:
 
     @cached_property
     def topics(self) -> dict[str, Topic]:
+        """The topics by their key. Of two with one key, the schema's first counts."""
         return {self.key(self.topic(topic)): topic for topic in reversed(self.schema.topics.values())}
 
     @cached_property
     def classes(self) -> dict[str, ClassDef]:
+        """The classes by their key. Of two with one key, the schema's first counts."""
         return {self.key(self.cls(cls)): cls for cls in reversed(self.schema.classes.values())}
 
     def members(self, cls: ClassDef) -> dict[str, tuple[int, Member]]:
-        """Each member with its rank in the transfer order."""
+        """The class's members by their key, each with its rank in the transfer order."""
         if cls not in self._members:
             ranked = enumerate(self.schema.members(cls).values())
             self._members[cls] = {self.key(self.member(member)): (rank, member) for rank, member in ranked}
         return self._members[cls]
 
 
-class Names24(Names):
+class ElementNames24(ElementNames):
     """In 2.4, each model has a namespace, and a translation keeps the names of its original."""
 
     version = "2.4"
@@ -99,6 +122,7 @@ class Names24(Names):
         return f"{model_namespace(cls.model)} {unique_name(cls, self._uses)}"
 
     def member(self, member: Member) -> str:
+        # A refined member keeps the namespace of the model that first declared it.
         while member.base is not None:
             member = member.base
         return f"{model_namespace(member.model)} {original(member).name}"
@@ -111,5 +135,5 @@ class Names24(Names):
         return element_uses(self.schema)
 
 
-def names_for(version: str) -> type[Names]:
-    return Names24 if version == "2.4" else Names
+def names_for(version: str) -> type[ElementNames]:
+    return ElementNames24 if version == "2.4" else ElementNames

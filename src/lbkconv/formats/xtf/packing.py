@@ -19,7 +19,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.formats.xtf.sniffing import START, is_index_or_log, looks_like_transfer
-from lbkconv.text import Text, listing, printable
+from lbkconv.text import Plural, Text, listing, printable
 
 MOST_UNPACKED = 64 << 30
 MOST_RATIO = 250
@@ -40,18 +40,26 @@ class Zip:
         self.members: dict[str, ZipInfo] = {}
         if len(self._archive.infolist()) > MOST_MEMBERS:
             raise LbkconvError(
-                Text("{path} holds more than {count} files: unpack it yourself first.", path=path, count=MOST_MEMBERS)
+                Plural(
+                    "{path} holds more than {count} file: unpack it yourself first.",
+                    "{path} holds more than {count} files: unpack it yourself first.",
+                    path=path,
+                    count=MOST_MEMBERS,
+                )
             )
         for member in self._archive.infolist():
             name = PurePosixPath(printable(member.filename.replace("\\", "/").lstrip("/")))
-            if member.filename.endswith(("/", "\\")) or not name.parts or any(map(_is_clutter, name.parts)):
+            is_folder = member.filename.endswith(("/", "\\")) or not name.parts
+            if is_folder or any(_is_clutter(part) for part in name.parts):
                 continue
-            if self.members.setdefault(str(name), member) is not member:
+            if str(name) in self.members:
                 raise LbkconvError(Text("{path} holds {name} twice: pack it again.", path=path, name=name))
+            self.members[str(name)] = member
 
     def transfers(self) -> list[str]:
         """The names of the transfers. A repository's index or a validator's log counts only if there are no others."""
-        data, others = [], []
+        data = []
+        indexes_and_logs = []
         for name in sorted(self.members):
             suffix = PurePosixPath(name).suffix.lower()
             if suffix not in (".xtf", ".xml"):
@@ -63,10 +71,10 @@ class Zip:
                 data.append(name)  # its reader will say what is wrong
                 continue
             if is_index_or_log(start):
-                others.append(name)
+                indexes_and_logs.append(name)
             elif suffix == ".xtf" or looks_like_transfer(start):
                 data.append(name)
-        names = data or others
+        names = data or indexes_and_logs
         # zipfile gives no more bytes than a member declares.
         check_size(self.path, sum(self.members[name].file_size for name in names))
         return names
@@ -89,7 +97,7 @@ class Zip:
             return self._archive.open(self.members[name])
 
     def chunks(self, name: str, size: int, progress: Callable[[int], None] | None) -> Iterator[bytes]:
-        """`progress` is told the packed size of each chunk."""
+        """The bytes of one member. `progress` is told the packed size of each chunk."""
         if name not in self.members:
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         member = self.members[name]
@@ -110,7 +118,7 @@ class Zip:
 
 
 def gzip_chunks(path: StrPath, file: IO[bytes], size: int, progress: Callable[[int], None] | None) -> Iterator[bytes]:
-    """A gzip file does not say how large it is unpacked, so that is checked on the way."""
+    """The unpacked bytes. A gzip file does not say how many they are, so that is checked on the way."""
     total = told = 0
     with gzip.GzipFile(fileobj=file) as stream:
         while chunk := stream.read(size):
@@ -123,6 +131,7 @@ def gzip_chunks(path: StrPath, file: IO[bytes], size: int, progress: Callable[[i
 
 
 def check_size(archive: StrPath, unpacked: int) -> None:
+    """Refuse an archive that unpacks to an implausible size."""
     if unpacked > MOST_UNPACKED or unpacked > max(_RATIO_FROM, MOST_RATIO * os.path.getsize(archive)):
         raise LbkconvError(
             Text("{path} unpacks to far more than a transfer would: unpack it yourself first.", path=archive)

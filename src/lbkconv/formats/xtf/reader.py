@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Literal
 from xml.parsers.expat import errors
 
@@ -14,7 +15,7 @@ from lbkconv.formats.xtf import rules, stream
 from lbkconv.formats.xtf.fast.feeder import Feeder
 from lbkconv.formats.xtf.plain.nodes import BrokenXml, NodeParser
 from lbkconv.formats.xtf.sniffing import looks_like_transfer
-from lbkconv.formats.xtf.stream import Damaged, Member, Progress, chunks
+from lbkconv.formats.xtf.stream import Damaged, Progress, ZipMember, chunks
 from lbkconv.formats.xtf.transfer import Transfer
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset, Source
@@ -22,6 +23,8 @@ from lbkconv.text import Text, quote
 
 _BYTES_PER_WORKER = 64 << 20
 _MOST_WORKERS = 7
+_SHOWN_BYTES = 30
+"""So much is quoted on either side of broken XML."""
 _CUT_OFF = {
     errors.codes[name]
     for name in (
@@ -42,24 +45,28 @@ def read_xtf(
     progress: Progress | None = None,
     fast: bool = True,
     models: Sequence[str] = (),
-    member: Member | None = None,
+    member: ZipMember | None = None,
 ) -> Dataset:
-    """What cannot be read is in the Dataset's `faults`. Without `fast`, every object takes the plain route.
+    """The transfer as a Dataset. What cannot be read is in its `faults`.
 
-    With `models`, those are used, and the header may name others that are not to be had. A `member` saves
-    opening the ZIP again that the path leads into.
+    Without `fast`, every object takes the plain route. With `models`, those are used, and the header may name
+    others that are not to be had. A `member` saves opening the ZIP again that the path leads into.
     """
     transfer = Transfer(Source(str(path), "xtf", purpose), library, models)
     parser = NodeParser(str(path), transfer)
     try:
         content = _checked_start(path, chunks(path, progress, member))
         feeder = Feeder(parser, transfer)
-        if fast and (workers := _workers(path, jobs)):
+        workers = _workers(path, jobs) if fast else 0
+        if workers:
+            # Importing multiprocessing would slow the start for small files.
             from lbkconv.formats.xtf.fast.workers import feed_in_parallel
 
             feed_in_parallel(content, feeder, transfer, workers)
-        for chunk in content:
-            (feeder if fast else parser).feed(chunk)
+        else:
+            feed = feeder.feed if fast else parser.feed
+            for chunk in content:
+                feed(chunk)
         parser.feed(b"", final=True)
         if not parser.declared:
             problem = Text("The file should start with {example}.", example='<?xml version="1.0" encoding="UTF-8"?>')
@@ -73,7 +80,7 @@ def read_xtf(
 
 
 def _workers(path: StrPath, jobs: int) -> int:
-    """The processes beside this one. Unless a number is asked for, only where they repay their start."""
+    """How many processes to start beside this one. With `jobs` 0, only as many as repay their start."""
     size = os.path.getsize(path) if os.path.isfile(path) else 0
     if jobs:
         return min(jobs - 1, size // stream.CHUNK, _MOST_WORKERS)
@@ -82,6 +89,7 @@ def _workers(path: StrPath, jobs: int) -> int:
 
 
 def _checked_start(path: StrPath, content: Iterator[bytes]) -> Iterator[bytes]:
+    """The same chunks, unless the first shows that the file is no transfer."""
     first = next(content, b"")
     start = first.lstrip()
     if start.startswith(b"SCNT"):
@@ -97,6 +105,7 @@ def _checked_start(path: StrPath, content: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _stop(transfer: Transfer, parser: NodeParser, line: int | None, column: int | None, problem: Text) -> None:
+    """Report that reading has stopped here, in the object that is open."""
     transfer.source.complete = False
     node = parser.open_element
     tid = node.attributes.get(transfer.names.xml_attribute("TID")) if node else None
@@ -104,6 +113,7 @@ def _stop(transfer: Transfer, parser: NodeParser, line: int | None, column: int 
 
 
 def _problem(path: StrPath, error: BrokenXml) -> Text:
+    """A sentence on the likely cause of the broken XML."""
     if error.code in _CUT_OFF:
         return Text("The file ends before the transfer does: it was cut off.")
     before, after = _around(path, error.offset)
@@ -113,7 +123,8 @@ def _problem(path: StrPath, error: BrokenXml) -> Text:
         if undecodable.start == 0:
             return Text("The file is not in the encoding that it declares: save it as UTF-8.")
     near = quote((before + after).decode(errors="ignore"))
-    if b"&" in before[-12:].rpartition(b";")[2] + after[:1]:
+    since_last_entity = before[-12:].rpartition(b";")[2]
+    if b"&" in since_last_entity or after.startswith(b"&"):
         return Text("The XML is broken near {near}: write & as &amp;, and other characters as they are.", near=near)
     if error.code == errors.codes[errors.XML_ERROR_TAG_MISMATCH]:
         return Text("The XML is broken near {near}: this end tag does not match the open element.", near=near)
@@ -121,15 +132,17 @@ def _problem(path: StrPath, error: BrokenXml) -> Text:
 
 
 def _around(path: StrPath, offset: int) -> tuple[bytes, bytes]:
-    """The bytes of the line just before and from the offset."""
-    window, start = b"", 0
-    try:
+    """The bytes of the line just before the offset, and those from it on."""
+    window = b""
+    window_start = 0
+    with suppress(Damaged):
         for chunk in chunks(path):
-            start += max(0, len(window) - 60)
-            window = window[-60:] + chunk
-            if start + len(window) >= offset + 30:
+            kept = window[-2 * _SHOWN_BYTES :]
+            window_start += len(window) - len(kept)
+            window = kept + chunk
+            if window_start + len(window) >= offset + _SHOWN_BYTES:
                 break
-    except Damaged:
-        pass
-    at = offset - start
-    return window[max(0, at - 30) : at].rpartition(b"\n")[2].lstrip(), window[at : at + 30].partition(b"\n")[0]
+    at = offset - window_start
+    before = window[max(0, at - _SHOWN_BYTES) : at]
+    after = window[at : at + _SHOWN_BYTES]
+    return before.rpartition(b"\n")[2].lstrip(), after.partition(b"\n")[0]

@@ -18,11 +18,13 @@ if TYPE_CHECKING:
 
 Progress = Callable[[int], None]
 """Told how many more bytes of a file have been read."""
-Member = tuple["Zip", str]
+ZipMember = tuple["Zip", str]
 """A ZIP that is open already, and the name of a transfer in it."""
 
 CHUNK = 1 << 21
 _GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_EMPTY_ZIP = b"PK\x05\x06"
 _END_OF_ZIP_NAME = re.compile(r"\.zip/", re.IGNORECASE)
 _DECLARED = re.compile(rb"""<\?xml[^>]*?\sencoding\s*=\s*["']([A-Za-z][\w.:-]*)["']""")
 
@@ -31,14 +33,17 @@ class Damaged(Exception):
     """The archive breaks off or fails its checksum."""
 
 
-def chunks(path: StrPath, progress: Progress | None = None, member: Member | None = None) -> Iterator[bytes]:
-    """XML reads CR LF and CR as LF, so changing them here changes no value and no line number."""
-    held = b""
+def chunks(path: StrPath, progress: Progress | None = None, member: ZipMember | None = None) -> Iterator[bytes]:
+    """The file's content, unpacked, as UTF-8 with line feeds.
+
+    XML reads CR LF and CR as LF, so changing them here changes no value and no line number.
+    """
+    held = b""  # a CR at the end of a chunk, whose LF may start the next
     for chunk in _as_utf8(path, _unpacked(path, progress, member)):
         chunk = held + chunk
         held = b"\r" if chunk.endswith(b"\r") else b""
         if b"\r" in chunk:
-            chunk = chunk[: len(chunk) - len(held)].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            chunk = chunk.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if chunk:
             yield chunk
     if held:
@@ -46,6 +51,7 @@ def chunks(path: StrPath, progress: Progress | None = None, member: Member | Non
 
 
 def _as_utf8(path: StrPath, raw: Iterator[bytes]) -> Iterator[bytes]:
+    """The chunks recoded from the encoding that the byte-order mark or else the XML declaration gives."""
     first = next(raw, b"")
     declared = _DECLARED.match(first)
     name = marked_encoding(first) or (declared[1].decode() if declared else "utf-8")
@@ -57,7 +63,8 @@ def _as_utf8(path: StrPath, raw: Iterator[bytes]) -> Iterator[bytes]:
             Text("{path} declares the unknown encoding {name}: save it as UTF-8.", path=path, name=quote(name))
         ) from None
     # A declaration that reads as ASCII cannot be right about UTF-16: an editor has saved the file anew.
-    if encoding.startswith("utf-8") or (not marked_encoding(first) and encoding.startswith(("utf-16", "utf-32"))):
+    wrongly_declared = not marked_encoding(first) and encoding.startswith(("utf-16", "utf-32"))
+    if encoding.startswith("utf-8") or wrongly_declared:
         yield first.removeprefix(codecs.BOM_UTF8)
         yield from raw
         return
@@ -72,10 +79,10 @@ def _as_utf8(path: StrPath, raw: Iterator[bytes]) -> Iterator[bytes]:
 codecs.register_error("lbkconv-forbidden", lambda error: ("\ufffe", cast(UnicodeDecodeError, error).end))
 
 
-def _unpacked(path: StrPath, progress: Progress | None, member: Member | None) -> Iterator[bytes]:
+def _unpacked(path: StrPath, progress: Progress | None, member: ZipMember | None) -> Iterator[bytes]:
     try:
         with open(file_on_disk(path), "rb") as file:
-            if member or file.peek(4).startswith((_GZIP, b"PK\x03\x04", b"PK\x05\x06")):
+            if member or file.peek(4).startswith((_GZIP, _ZIP, _EMPTY_ZIP)):
                 yield from _from_archive(os.fspath(path), file, progress, member)
                 return
             while chunk := file.read(CHUNK):
@@ -86,7 +93,9 @@ def _unpacked(path: StrPath, progress: Progress | None, member: Member | None) -
         raise cannot_read(path, error) from None
 
 
-def _from_archive(path: str, file: BufferedReader, progress: Progress | None, member: Member | None) -> Iterator[bytes]:
+def _from_archive(
+    path: str, file: BufferedReader, progress: Progress | None, member: ZipMember | None
+) -> Iterator[bytes]:
     # Most files are not packed, and start-up time counts.
     from lbkconv.formats.xtf.packing import DAMAGE, Zip, gzip_chunks
 
@@ -96,8 +105,9 @@ def _from_archive(path: str, file: BufferedReader, progress: Progress | None, me
             return
         if member is None:
             archive = Zip(file_on_disk(path), file)
-            member = archive, path[len(archive.path) + 1 :] or archive.only_transfer()
-        archive, name = member
+            name = path[len(archive.path) + 1 :] or archive.only_transfer()
+        else:
+            archive, name = member
         yield from archive.chunks(name, CHUNK, progress)
     except DAMAGE as error:
         raise Damaged(str(error)) from None
@@ -108,6 +118,7 @@ def file_on_disk(path: StrPath) -> str:
     name = os.fspath(path)
     if not os.path.exists(name):
         for end in _END_OF_ZIP_NAME.finditer(name):
-            if os.path.isfile(name[: end.start() + 4]):
-                return name[: end.start() + 4]
+            archive = name[: end.start() + len(".zip")]
+            if os.path.isfile(archive):
+                return archive
     return name

@@ -10,9 +10,19 @@ from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.collector import Collector
 from lbkconv.formats.xtf.fast.planner import Planner
 from lbkconv.formats.xtf.header import read_header, version_of
-from lbkconv.formats.xtf.names import Names, local, names_for, namespace
+from lbkconv.formats.xtf.names import (
+    BASKET_DEPTH,
+    BASKET_PROPERTIES,
+    OBJECT_DEPTH,
+    ROOT_DEPTH,
+    SECTION_DEPTH,
+    ElementNames,
+    local,
+    names_for,
+    namespace,
+)
 from lbkconv.formats.xtf.plain.nodes import Mark, Node, Prefixes
-from lbkconv.formats.xtf.plain.objects import CONSISTENCIES, ObjectReader, foreign_attributes, not_one_of
+from lbkconv.formats.xtf.plain.objects import MOST_HINTS, ObjectReader, foreign_attributes, not_one_of
 from lbkconv.formats.xtf.plain.strictness import markup_faults, wrong_namespace
 from lbkconv.formats.xtf.stream import file_on_disk
 from lbkconv.interlis.compiler.library import ModelLibrary
@@ -23,79 +33,81 @@ from lbkconv.interlis.model.translations import original
 from lbkconv.interlis.model.xml_names import NS_23, NS_MODELS
 from lbkconv.text import Text, did_you_mean, quote
 
-BASKET_PROPERTIES = {
-    "TOPICS": (),
-    "KIND": ("FULL", "UPDATE", "INITIAL"),
-    "STARTSTATE": (),
-    "ENDSTATE": (),
-    "DOMAINS": (),
-    "CONSISTENCY": CONSISTENCIES,
-}
-OBJECT_DEPTH = 3
-
 
 class Transfer:
-    """The handler of a NodeParser."""
+    """The state of reading one transfer, and the handler of its NodeParser.
+
+    It loads the models as the header and the baskets name them; those in `models` are loaded first.
+    """
 
     def __init__(self, source: Source, library: ModelLibrary, models: Sequence[str] = ()) -> None:
         self.source = source
         self.collector = Collector()
         self.faults: list[Finding] = []
         self.baskets: list[Basket] = []
-        self.names = Names(Schema([]))
+        self.names = ElementNames(Schema([]))
         self.classes: dict[str, ClassDef] = {}
         """What the open basket may hold, by the key of the element's name. Empty in a basket that is not read."""
         self.allowed: set[ClassDef] = set()
+        """The values of `classes`."""
         self.planner = Planner(self.names, [])
         self.home = ""
         self._open_namespaces: list[str] = []
         self._prolog: list[Mark] = []
         self._other_versions: dict[Model, Finding] = {}
+        """The warnings for models of which the header names another version, until a basket uses the model."""
         self._library = library
-        self._named = models
+        self._models_asked_for = models
         self._near = Path(file_on_disk(source.path)).parent
         self._models: list[Model] = []
         self._sections: list[str] = []
         self._objects: ObjectReader | None = None
         self._root_line = 1
         self._unknown: dict[str, tuple[Text, Text | str]] = {}
+        """The problem and the hint for each unknown element in the open basket."""
 
     def dataset(self) -> Dataset:
         return Dataset(self.names.schema, [self.source], self.baskets, self.collector.tables(), self.faults)
 
     def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
-        if depth == 0:
+        if depth == ROOT_DEPTH:
             self._enter_root(node)
         self._check_namespace(node, depth)
-        if depth == 1:
+        if depth == SECTION_DEPTH:
             return self._enter_section(node)
-        if depth == 2:
+        if depth == BASKET_DEPTH:
             self._enter_basket(node)
             if self.planner.names is not self.names or self.planner.prefixes != prefixes:
                 self.planner = Planner(self.names, prefixes)
         return depth < OBJECT_DEPTH
 
     def whole(self, node: Node, depth: int, offset: int, marks: list[Mark]) -> None:
-        if depth == 1:
-            if local(node.name).upper() == "HEADERSECTION":
-                self._read_header(node)
-                # An element that does not belong in the header is not blamed for its namespace too.
-                self._report_marks([] if self._has_errors() else marks)
-        elif self._objects is None:
-            return
-        elif cls := self.classes.get(self.names.key(node.name)) or self._misplaced(node):
-            known = len(self.faults)
-            cells = self._objects.read(node, cls)
-            self.collector.add_row(cls, len(self.baskets) - 1, offset, node.line, cells)
-            self.source.markup_faults += self._objects.markup_faults(marks)
-            if not marks:
-                self.planner.observe(node, cls, cells, self.faults[known:])
-        else:
+        if depth != SECTION_DEPTH:
+            self._read_object(node, offset, marks)
+        elif local(node.name).upper() == "HEADERSECTION":
+            self._read_header(node)
+            # An element that does not belong in the header is not blamed for its namespace too.
+            if not self._has_errors():
+                self._report_marks(marks)
+
+    def _read_object(self, node: Node, offset: int, marks: list[Mark]) -> None:
+        """Read an object by the plain route, and show it to the planner."""
+        if self._objects is None:
+            return  # its basket is not read
+        cls = self.classes.get(self.names.key(node.name)) or self._misplaced(node)
+        if cls is None:
             self._unknown_object(node)
+            return
+        faults_before = len(self.faults)
+        cells = self._objects.read(node, cls)
+        self.collector.add_row(cls, len(self.baskets) - 1, offset, node.line, cells)
+        self.source.markup_faults += self._objects.markup_faults(marks)
+        if not marks:
+            self.planner.observe(node, cls, cells, self.faults[faults_before:])
 
     def outside(self, mark: Mark, depth: int) -> None:
         """ilivalidator passes over all markup within a basket, and after one up to the end of the data section."""
-        if mark.kind in ("comment", "cdata") or depth == OBJECT_DEPTH or (depth == 2 and self.baskets):
+        if mark.kind in ("comment", "cdata") or depth == OBJECT_DEPTH or (depth == BASKET_DEPTH and self.baskets):
             return
         if self._open_namespaces:
             self._report_marks([mark])
@@ -103,8 +115,12 @@ class Transfer:
             self._prolog.append(mark)  # the version is not known before the root
 
     def leave(self, depth: int) -> None:
-        self.classes, self.allowed, self._objects = {}, set(), None
-        for name in ("HEADERSECTION", "DATASECTION") if depth == 0 else ():
+        self.classes = {}
+        self.allowed = set()
+        self._objects = None
+        if depth != ROOT_DEPTH:
+            return
+        for name in ("HEADERSECTION", "DATASECTION"):
             if name not in self._sections:
                 self._misbuilt(self._root_line, Text("The transfer has no <{name}>.", name=self._frame(name)))
 
@@ -120,7 +136,7 @@ class Transfer:
         if self.names.version == "2.3":
             self.home = NS_23
         else:
-            self.home = namespace(self.names.frame("TRANSFER")) if depth < 2 else ""
+            self.home = namespace(self.names.frame("TRANSFER")) if depth < BASKET_DEPTH else ""
         found = namespace(node.name)
         self._open_namespaces[depth:] = [found]
         if depth and self.home and found not in (self.home, self._open_namespaces[depth - 1]):
@@ -135,10 +151,11 @@ class Transfer:
         self.faults.append(rules.STRUCTURE.at(Place(self.source.path, line), problem=problem))
 
     def _enter_root(self, node: Node) -> None:
-        self.names = names_for(version_of(node, self.source.path))(Schema([]))
+        names_class = names_for(version_of(node, self.source.path))
+        self.names = names_class(Schema([]))
         self._root_line = node.line
         self._report_marks(self._prolog)
-        for name in self._named:
+        for name in self._models_asked_for:
             self._load(name)
         expected = self.names.frame("TRANSFER")
         if node.name != expected:
@@ -150,6 +167,7 @@ class Transfer:
             self._misbuilt(node.line, problem)
 
     def _enter_section(self, node: Node) -> bool:
+        """Check the section's name and place. True for the data section, which is read piece by piece."""
         name = local(node.name).upper()
         known = name in ("HEADERSECTION", "DATASECTION") and local(node.name) == self._frame(name)
         if not known or name in self._sections or "DATASECTION" in self._sections:
@@ -170,7 +188,7 @@ class Transfer:
         self.source.header |= header.properties
         for entry, line in header.models.items():
             # A header that is wrong in itself has its verdict; a missing model would only hide it.
-            excused = self._named or any(fault.severity == "error" for fault in header.faults)
+            excused = self._models_asked_for or any(fault.severity == "error" for fault in header.faults)
             if excused and not self._has(entry.name):
                 continue
             model = self._load(entry.name)
@@ -184,7 +202,10 @@ class Transfer:
                 self._other_versions[model] = rules.HEADER.at(Place(self.source.path, line), problem=problem)
 
     def _report_other_versions(self, topic: Topic) -> None:
-        """Only for the models that define a basket's topic. Those they import, such as CHBase, are revised often."""
+        """Warn of another version in the header, for the models that define a basket's topic.
+
+        Those that they only import, such as CHBase, are revised often and get no warning.
+        """
         for each in topic.lineage():
             if (each is topic or not each.abstract) and each.model in self._other_versions:
                 self.faults.append(self._other_versions.pop(each.model))
@@ -193,6 +214,7 @@ class Transfer:
         return self._library.has(name, self.names.version, near=self._near)
 
     def _load(self, name: str) -> Model:
+        """The model of that name. A new one joins the schema."""
         model = self._library.load(name, self.names.version, near=self._near)
         if name not in self.names.schema.models:
             self._models.append(model)
@@ -219,14 +241,19 @@ class Transfer:
         self._unknown.clear()
 
     def _topic_hint(self, node: Node) -> Text | str:
-        spelt = {each: self.names.topic(each) for each in self.names.schema.topics.values() if not each.abstract}
-        for each, name in spelt.items() if self.names.version == "2.4" else ():
-            if local(node.name) in (each.name, local(name)):
-                return Text("Write it as <{name}> in the namespace {uri}.", name=local(name), uri=namespace(name))
+        """A sentence on the topic that an unknown basket probably means, or nothing."""
+        topics = self.names.schema.topics.values()
+        spelt = {topic: self.names.topic(topic) for topic in topics if not topic.abstract}
+        if self.names.version == "2.4":
+            for topic, name in spelt.items():
+                if local(node.name) in (topic.name, local(name)):
+                    return Text("Write it as <{name}> in the namespace {uri}.", name=local(name), uri=namespace(name))
         return did_you_mean(local(node.name), map(local, spelt.values()))
 
     def _properties(self, node: Node) -> dict[str, str]:
-        properties, place = {}, Place(self.source.path, node.line)
+        """The basket's XML attributes beside its BID. Wrong and foreign ones are reported."""
+        properties = {}
+        place = Place(self.source.path, node.line)
         for name, allowed in BASKET_PROPERTIES.items():
             if value := node.attributes.get(self.names.xml_attribute(name)):
                 properties[name] = value
@@ -238,18 +265,24 @@ class Transfer:
         return properties
 
     def _topic(self, node: Node) -> Topic | None:
+        """The topic of a basket. Its model is loaded if the header has not named it."""
         key = self.names.key(node.name)
+        is_24 = self.names.version == "2.4"
         if key not in self.names.topics:
-            is_24 = self.names.version == "2.4"
             model = namespace(node.name).removeprefix(NS_MODELS) if is_24 else local(node.name).partition(".")[0]
             # With no model from the header, a missing one is the cause, not a misspelt topic.
-            if model not in self.names.schema.models and (self._has(model) or not (self._models or self._has_errors())):
+            must_load = not self._models and not self._has_errors()
+            if model not in self.names.schema.models and (self._has(model) or must_load):
                 self._load_unnamed(model, node.line)
         topic = self.names.topics.get(key)
-        return original(topic) if topic and self.names.version == "2.4" else topic
+        return original(topic) if topic and is_24 else topic
 
     def _load_unnamed(self, name: str, line: int) -> None:
-        """Beside the header's models, ilivalidator knows that of the first basket, and all others in their files."""
+        """Load a basket's model that the header does not name, and report that.
+
+        Beside the header's models, ilivalidator knows that of the first basket, and all others in their files. For
+        those, the finding is only a warning.
+        """
         files = {model.file for model in self.names.schema.models.values()}
         known = self._load(name).file in files or not self.baskets
         if files:
@@ -261,13 +294,16 @@ class Transfer:
         return any(fault.severity == "error" for fault in self.faults)
 
     def _misplaced(self, node: Node) -> ClassDef | None:
-        """ilivalidator takes any class or structure in any basket, and in 2.3 any view too."""
+        """The class of an object that belongs in no such basket, but is read with a warning; else None.
+
+        ilivalidator takes any class or structure in any basket, and in 2.3 any view too.
+        """
         cls = self.names.classes.get(self.names.key(node.name))
-        if (
-            cls is None
-            or (cls.view and self.names.version != "2.3")
-            or not (_has_objects(cls) or cls.kind == "structure")
-        ):
+        if cls is None:
+            return None
+        if cls.view and self.names.version != "2.3":
+            return None
+        if not _has_objects(cls) and cls.kind != "structure":
             return None
         tid = node.attributes.get(self.names.xml_attribute("TID")) or None
         place = Place(self.source.path, node.line, tid, cls.qualified_name)
@@ -286,13 +322,15 @@ class Transfer:
         self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=hint))
 
     def _why_unknown(self, node: Node) -> tuple[Text, Text | str]:
-        topic, name = self.baskets[-1].topic, local(node.name)
+        """The problem and the hint for an element that the open basket cannot hold."""
+        topic = self.baskets[-1].topic
+        name = local(node.name)
         cls = self.names.classes.get(self.names.key(node.name))
         if name == self._frame("DELETE"):
             return Text("<{name}> belongs to an incremental update, which is not supported.", name=name), ""
         if cls is None:
             known = {candidate.name: local(self.names.cls(candidate)) for candidate in self.classes.values()}
-            hint = did_you_mean(name.rpartition(".")[2], known) if len(self._unknown) < 1000 else ""
+            hint = did_you_mean(name.rpartition(".")[2], known) if len(self._unknown) < MOST_HINTS else ""
             if isinstance(hint, Text):
                 hint = Text("Did you mean {name}?", name=known[str(hint.values["name"])])
             return Text("The topic {topic} has no class {name}.", topic=topic.name, name=name), hint
@@ -312,4 +350,7 @@ def transferred_classes(topic: Topic) -> list[ClassDef]:
 
 
 def _has_objects(cls: ClassDef) -> bool:
-    return not (cls.abstract or cls.kind == "structure" or (cls.kind == "association" and is_embedded(cls)))
+    """Whether the class's objects stand in a basket on their own."""
+    if cls.abstract or cls.kind == "structure":
+        return False
+    return not (cls.kind == "association" and is_embedded(cls))

@@ -10,8 +10,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.formats.xtf.elements import Elements, check_characters
 from lbkconv.formats.xtf.markup import escape, escape_attribute
-from lbkconv.formats.xtf.names import names_for
-from lbkconv.formats.xtf.transfer import BASKET_PROPERTIES
+from lbkconv.formats.xtf.names import BASKET_PROPERTIES, names_for
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
 from lbkconv.interlis.model.definitions import Model
@@ -24,7 +23,7 @@ _BATCH = 4000
 
 
 def write_xtf(dataset: Dataset, path: StrPath) -> None:
-    """Catalogues that were read beside the data are left out."""
+    """Write the dataset to the path. Catalogues that were read beside the data are left out."""
     with open(path, "w", encoding="utf-8", newline="\n") as out:
         for piece in _pieces(dataset.without_catalogs()):
             out.write(check_characters(piece))
@@ -35,28 +34,35 @@ def _pieces(dataset: Dataset) -> Iterator[str]:
     versions = {model.ili_version for model in models}
     if len(versions) != 1:
         raise LbkconvError(Text("One transfer holds models of one INTERLIS version: convert these inputs one by one."))
-    elements = Elements(names_for(versions.pop())(dataset.schema))
+    names_class = names_for(versions.pop())
+    elements = Elements(names_class(dataset.schema))
+    # Of several inputs, the first has the last word.
     header: dict[str, str] = {"sender": f"lbkconv {__version__}"}
     for source in reversed(dataset.sources):
         header |= source.header
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-    yield (_head_23 if elements.names.version == "2.3" else _head_24)(dataset, models, header, elements)
+    if elements.names.version == "2.3":
+        yield _head_23(dataset, models, header)
+    else:
+        yield _head_24(models, header, elements)
     data = elements.tag(elements.names.frame("DATASECTION"))
     yield f"<{data}>\n"
     index = dataset.index
+    # The objects by basket and then by position, and where each basket starts in that order.
     order = np.lexsort((index.gather(lambda table: table.position), index.baskets))
     bounds = np.searchsorted(index.baskets[order], np.arange(len(dataset.baskets) + 1))
     for number, basket in enumerate(dataset.baskets):
         tag = elements.tag(elements.names.topic(basket.topic))
         yield f"<{tag}{_basket_attributes(basket, elements)}>\n"
-        for start in range(bounds[number], bounds[number + 1], _BATCH):
-            yield _objects(dataset, order[start : min(start + _BATCH, bounds[number + 1])], elements)
+        objects = order[bounds[number] : bounds[number + 1]]
+        for start in range(0, len(objects), _BATCH):
+            yield _objects(dataset, objects[start : start + _BATCH], elements)
         yield f"</{tag}>\n"
     yield f"</{data}>\n</{elements.tag(elements.names.frame('TRANSFER'))}>\n"
 
 
 def _named_models(dataset: Dataset) -> list[Model]:
-    """Those that the inputs named, then any other that a basket needs."""
+    """The models for the header: those that the inputs named, then any other that a basket needs."""
     known = dataset.schema.models
     named = [known[entry.name] for source in dataset.sources for entry in source.models if entry.name in known]
     # In 2.4, the baskets of a translation are those of its original.
@@ -65,7 +71,7 @@ def _named_models(dataset: Dataset) -> list[Model]:
     return list(dict.fromkeys(named + needed))
 
 
-def _head_23(dataset: Dataset, models: list[Model], header: dict[str, str], _: Elements) -> str:
+def _head_23(dataset: Dataset, models: list[Model], header: dict[str, str]) -> str:
     # The version that the data were exported for stays as it was given.
     given = {entry.name: entry for source in dataset.sources for entry in source.models}
     lines = [f'<TRANSFER xmlns="{NS_23}">']
@@ -84,7 +90,7 @@ def _head_23(dataset: Dataset, models: list[Model], header: dict[str, str], _: E
     return "\n".join([*lines, "</HEADERSECTION>", ""])
 
 
-def _head_24(_: Dataset, models: list[Model], header: dict[str, str], elements: Elements) -> str:
+def _head_24(models: list[Model], header: dict[str, str], elements: Elements) -> str:
     declarations = "".join(f' xmlns:{prefix}="{escape_attribute(uri)}"' for uri, prefix in elements.prefixes.items())
     lines = [f"<ili:transfer{declarations}>", "<ili:headersection>", "<ili:models>"]
     lines += [f"<ili:model>{model.name}</ili:model>" for model in models]
@@ -99,6 +105,7 @@ def _basket_attributes(basket: Basket, elements: Elements) -> str:
 
 
 def _objects(dataset: Dataset, numbers: Ints, elements: Elements) -> str:
+    """The lines of the objects with these numbers in the dataset's index, in this order."""
     index = dataset.index
     lines = np.empty(len(numbers), object)
     tables = index.table_numbers(numbers)

@@ -1,4 +1,16 @@
-"""Feeds a file to the XML parser, leaving out the objects that the fast route has read."""
+"""Feeds a file to the XML parser, leaving out the objects that the fast route has read.
+
+The idea: building a tree for each object is what makes reading slow. So each chunk is first scanned for runs of
+plainly spelt objects. The parser gets all that lies between the runs, and is only told how long each run was.
+
+A scan cannot tell whether a match is an object, or stands in a comment or a blackbox. The parser can: a run counts
+only if the parser, fed up to it, rests between two objects of a basket that may hold its classes. Any other run is
+fed to the parser like the rest.
+
+This relies on two things. A run is well-formed XML that declares no prefix, so leaving it out changes nothing for
+the parser but its line and column. And each row carries its offset in the file, so the collector can put the rows
+of both routes in order.
+"""
 
 from __future__ import annotations
 
@@ -7,96 +19,123 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lbkconv.findings import Finding, Place
+from lbkconv.findings import Place
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.fast.planner import Planner, Sort
-from lbkconv.formats.xtf.fast.scan import Batch, Columns, Misspelt, Run, Scan, Structures, scan
+from lbkconv.formats.xtf.fast.scan import NO_COLUMN, Batch, Columns, Misspelt, Run, Scan, Structures, scan
+from lbkconv.formats.xtf.names import OBJECT_DEPTH
 from lbkconv.formats.xtf.plain.nodes import NodeParser
 from lbkconv.formats.xtf.plain.shapes import no_coordinate
-from lbkconv.formats.xtf.transfer import OBJECT_DEPTH, Transfer
+from lbkconv.formats.xtf.transfer import Transfer
 from lbkconv.interlis.dataset.arrays import Ints, owners, ranges
 from lbkconv.interlis.dataset.table import UNREADABLE, Column, NestedColumn, Table
 from lbkconv.interlis.dataset.text_column import TextColumn
 
 SMALL_PIECE = 1 << 16
+"""A chunk of at most so many bytes is not cut further."""
+_NO_BASKET = -1
+"""The basket number of a run that was left to the parser."""
 
 
 class Feeder:
+    """Hands the chunks of one file to the two routes."""
+
     def __init__(self, parser: NodeParser, transfer: Transfer) -> None:
         self._parser = parser
         self._transfer = transfer
 
     def feed(self, data: bytes, ahead: tuple[Planner, Scan] | None = None) -> None:
-        """`ahead` is a scan of the data that was made earlier, with the plans of that time."""
+        """Read the next chunk. `ahead` is a scan of it that was made earlier, with the planner of that time."""
         if self._parser.is_all_quoted(data):
             self._parser.feed(data)
             return
         planner = self._transfer.planner
         found = ahead[1] if ahead and ahead[0] is planner else scan(data, planner.plans)
-        if len(data) > SMALL_PIECE and 4 * sum(run.end - run.start for run in found.runs) < 3 * len(data):
+        matched_bytes = sum(run.end - run.start for run in found.runs)
+        if len(data) > SMALL_PIECE and matched_bytes < 0.75 * len(data):
             # Plans are missing: go in short steps, so that they are used as soon as they are learnt.
             step = max(SMALL_PIECE, len(data) // 8)
             for start in range(0, len(data), step):
                 self.feed(data[start : start + step])
         else:
-            self._apply(data, planner, found)
+            self._feed_around_runs(data, planner, found)
 
-    def _apply(self, data: bytes, planner: Planner, found: Scan) -> None:
-        parser, offset, position = self._parser, self._parser.offset, 0
+    def _feed_around_runs(self, data: bytes, planner: Planner, found: Scan) -> None:
+        """Give the parser all but the runs that stand in a basket, and keep the rows of those runs."""
+        parser = self._parser
+        chunk_offset = parser.offset
         run_starts = np.array([run.start for run in found.runs], np.int64)
-        runs = [np.searchsorted(run_starts, batch.starts, "right") - 1 for batch in found.batches]
-        sorts: list[list[Sort]] = [[] for _ in found.runs]
-        for batch, numbers in zip(found.batches, runs, strict=True):
+        # For each batch, the number of the run in which each of its objects stands.
+        run_numbers = [np.searchsorted(run_starts, batch.starts, "right") - 1 for batch in found.batches]
+        sorts_of_run: list[list[Sort]] = [[] for _ in found.runs]
+        for batch, numbers in zip(found.batches, run_numbers, strict=True):
             for number in set(numbers.tolist()):
-                sorts[number].append(planner.sorts[batch.plan])
-        baskets, first_line = np.full(len(found.runs), -1), 0
+                sorts_of_run[number].append(planner.sorts[batch.plan])
+
+        basket_of_run = np.full(len(found.runs), _NO_BASKET)
+        first_line = 0  # the line of the file on which the chunk starts
+        position = 0
         try:
             for number, run in enumerate(found.runs):
                 parser.feed(data[position : run.start])
-                position = run.start
-                if self._stands_in_basket(planner, sorts[number]):
-                    baskets[number], first_line = len(self._transfer.baskets) - 1, parser.line - run.first_line
-                    position = self._skip(data, run)
+                if self._stands_in_basket(planner, sorts_of_run[number]):
+                    basket_of_run[number] = len(self._transfer.baskets) - 1
+                    first_line = parser.line - run.first_line
+                    self._skip(data, run)
+                    position = run.end
+                else:
+                    position = run.start
             parser.feed(data[position:])
         finally:
             # The objects before broken XML count, as they do on the plain route.
-            for batch, numbers in zip(found.batches, runs, strict=True):
-                self._keep(batch, planner.sorts[batch.plan], baskets[numbers], offset, first_line)
+            for batch, numbers in zip(found.batches, run_numbers, strict=True):
+                self._keep(batch, planner.sorts[batch.plan], basket_of_run[numbers], chunk_offset, first_line)
             parser.spans_lines |= found.spans_lines
 
     def _stands_in_basket(self, planner: Planner, sorts: Iterable[Sort]) -> bool:
-        parser, transfer = self._parser, self._transfer
+        """Whether the parser rests where objects of these sorts may stand, with the planner's prefixes in force."""
         return (
-            parser.depth == OBJECT_DEPTH
-            and parser.at_rest
-            and planner is transfer.planner
-            and all(sort.cls in transfer.allowed for sort in sorts)
+            self._parser.depth == OBJECT_DEPTH
+            and self._parser.at_rest
+            and planner is self._transfer.planner
+            and all(sort.cls in self._transfer.allowed for sort in sorts)
         )
 
-    def _skip(self, data: bytes, run: Run) -> int:
-        last_line = data[max(run.start, data.rfind(b"\n", run.start, run.end) + 1) : run.end]
+    def _skip(self, data: bytes, run: Run) -> None:
+        """Tell the parser how far the run moves its offset, line and column."""
+        last_line_start = max(run.start, data.rfind(b"\n", run.start, run.end) + 1)
+        last_line = data[last_line_start : run.end]
         characters = len(last_line) if last_line.isascii() else len(last_line.decode())
-        self._parser.skip(run.end - run.start, run.last_line - run.first_line, characters)
-        return run.end
+        size = run.end - run.start
+        line_feeds = run.last_line - run.first_line
+        self._parser.skip(size, line_feeds, characters)
 
-    def _keep(self, batch: Batch, sort: Sort, baskets: Ints, offset: int, first_line: int) -> None:
-        size, kept = len(baskets), np.flatnonzero(baskets >= 0)
+    def _keep(self, batch: Batch, sort: Sort, baskets: Ints, chunk_offset: int, first_line: int) -> None:
+        """Pass on the rows that stand in a basket, with their findings. `baskets` has one number per row."""
+        size = len(baskets)
+        kept = np.flatnonzero(baskets != _NO_BASKET)
         if not len(kept):
             return
         columns = self._columns(batch.columns)
-        columns |= {key: TextColumn(np.zeros(size, np.int32), [value]) for key, value in sort.cells.items()}
-        table = Table(sort.cls, baskets, offset + batch.starts, first_line + batch.lines, columns)
-        table = self._with_misspelt(table, [each for each in batch.misspelt if baskets[each.row] >= 0], first_line)
-        table = table if len(kept) == size else table.take(kept)
+        for key, value in sort.cells.items():
+            columns[key] = TextColumn(np.zeros(size, np.int32), [value])
+        table = Table(sort.cls, baskets, chunk_offset + batch.starts, first_line + batch.lines, columns)
+        misspelt = [each for each in batch.misspelt if baskets[each.row] != _NO_BASKET]
+        if misspelt:
+            table = self._with_misspelt(table, misspelt, first_line)
+        if len(kept) < size:
+            table = table.take(kept)
         self._transfer.collector.add_table(table)
-        for fault, lines in zip(sort.faults, batch.mark_lines, strict=True):
-            head, tail = fault[:4], fault[6:]
-            places = zip((first_line + lines[kept]).tolist(), table.tid.to_list(), strict=True)
-            self._transfer.faults += [Finding(*head, line, tid, *tail) for line, tid in places]
+        for fault, mark_lines in zip(sort.faults, batch.mark_lines, strict=True):
+            lines = (first_line + mark_lines[kept]).tolist()
+            for line, tid in zip(lines, table.tid.to_list(), strict=True):
+                self._transfer.faults.append(fault._replace(line=line, tid=tid))
 
     def _with_misspelt(self, table: Table, misspelt: list[Misspelt], first_line: int) -> Table:
+        """Report each coordinate that is no number, and return the table with its geometry marked as unreadable."""
         unread: dict[str, list[str | None]] = defaultdict(lambda: [None] * len(table))
-        path, tids = self._transfer.source.path, table.tid.to_list() if misspelt else []
+        path = self._transfer.source.path
+        tids = table.tid.to_list()
         for row, key, value, line in misspelt:
             unread[key + UNREADABLE][row] = value
             problem, hint = no_coordinate(key, value)
@@ -105,15 +144,19 @@ class Feeder:
         return table.with_columns({key: TextColumn.of(cells) for key, cells in unread.items()})
 
     def _columns(self, scanned: Columns) -> dict[str, Column]:
-        return {
-            key: self._nested(column) if isinstance(column, Structures) else column
-            for key, column in scanned.items()
-            if key
-        }
+        """The scanned columns as those of a table."""
+        columns: dict[str, Column] = {}
+        for key, column in scanned.items():
+            if key != NO_COLUMN:
+                columns[key] = self._nested(column) if isinstance(column, Structures) else column
+        return columns
 
     def _nested(self, scanned: Structures) -> NestedColumn:
-        cls, counts = self._transfer.names.schema.classes[scanned.class_name], scanned.counts
+        """A structure attribute's column: its distinct values, each repeated for the rows that have it."""
+        cls = self._transfer.names.schema.classes[scanned.class_name]
+        counts = scanned.counts
         parents = owners(counts)
         positions = ranges(np.zeros_like(counts), counts).astype(np.int32)
-        distinct = Table(cls, parents, positions, np.zeros(len(parents), np.int8), self._columns(scanned.columns))
+        no_lines = np.zeros(len(parents), np.int8)
+        distinct = Table(cls, parents, positions, no_lines, self._columns(scanned.columns))
         return NestedColumn(len(counts), (distinct,)).take(scanned.codes)

@@ -1,4 +1,9 @@
-"""The fast route's geometries: from the matched XML of many values to one column."""
+"""The fast route's geometries: from the matched XML of many values to one column.
+
+The idea: the pattern has seen to it that there are only geometry tags and numbers, rightly nested. So no parser is
+needed. Splitting at start tags counts the parts, rings and lines, and one search per axis finds its numbers. In the
+end, the elements stored are counted against the end tags, so that nothing can get lost unnoticed.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbkconv.formats.xtf.names import ELEMENTS
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
 from lbkconv.interlis.model.numbers import NUMBER
@@ -17,6 +23,8 @@ _MAY_OVERFLOW = re.compile(rb"[0-9.][eE]|[0-9]{300}")
 
 
 class GeometrySlot(NamedTuple):
+    """A group that captures a geometry for the column `key`."""
+
     key: str
     kind: Kind
     multi: bool
@@ -39,27 +47,40 @@ def first_misspelt(cell: bytes) -> re.Match[bytes] | None:
 
 
 def geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryColumn:
+    """The column for the captured XML of each row."""
     tags = {name: b"<" + tag + b">" for name, tag in slot.tags.items()}
     pieces = [cell or b"" for cell in cells]
     joined = b"".join(pieces)
-    # Cutting at start tags is safe: the pattern has seen to it that there are only these tags and numbers.
-    parts, pieces = _cut(pieces, tags[{"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}[slot.kind]])
+    # Each cut goes one level down: from values to parts, then to rings and lines. A level that a kind lacks has ones.
+    parts, pieces = _cut(pieces, tags[ELEMENTS[slot.kind]])
     rings: Ints = np.ones(len(pieces), np.int32)
     lines = vertices = rings
     if slot.kind == "surface":
-        rings, pieces = _cut([piece.replace(tags["INTERIOR"], tags["EXTERIOR"]) for piece in pieces], tags["EXTERIOR"])
+        pieces = [piece.replace(tags["INTERIOR"], tags["EXTERIOR"]) for piece in pieces]
+        rings, pieces = _cut(pieces, tags["EXTERIOR"])
         lines, pieces = _cut(pieces, tags["POLYLINE"])
     if slot.kind != "point":
         vertices = np.fromiter((piece.count(tags["C1"]) for piece in pieces), np.int32, len(pieces))
-    xyz = np.full((int(vertices.sum()), 3), np.nan)
-    for axis, name in enumerate(("C1", "C2", "C3")):
-        if name in tags:
-            numbers = _floats(re.findall(re.escape(tags[name]) + b"([^<]*)", joined))
-            xyz[slice(None) if len(numbers) == len(xyz) else _vertices_with(tags[name], joined, tags), axis] = numbers
-    column = GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, *_arcs(joined, tags))
+    xyz = _coordinates(joined, tags, count=int(vertices.sum()))
+    arcs, via = _arcs(joined, tags)
+    column = GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, arcs, via)
     if _stored_elements(column, slot.multi) != joined.count(b"/"):  # only end tags have a slash
         raise NotPlain
     return column
+
+
+def _coordinates(joined: bytes, tags: dict[str, bytes], count: int) -> Floats:
+    """One row of three axes per vertex, with NaN for an axis that it lacks."""
+    xyz = np.full((count, 3), np.nan)
+    for axis, name in enumerate(("C1", "C2", "C3")):
+        if name not in tags:
+            continue
+        numbers = _floats(re.findall(re.escape(tags[name]) + b"([^<]*)", joined))
+        if len(numbers) == count:
+            xyz[:, axis] = numbers
+        else:
+            xyz[_vertices_with(tags[name], joined, tags), axis] = numbers
+    return xyz
 
 
 def _stored_elements(column: GeometryColumn, multi: bool) -> int:
@@ -75,8 +96,10 @@ def _stored_elements(column: GeometryColumn, multi: bool) -> int:
 
 
 def _cut(pieces: list[bytes], tag: bytes) -> tuple[Ints, list[bytes]]:
+    """How often each piece has the start tag, and the smaller pieces that begin there."""
     groups = [piece.split(tag)[1:] for piece in pieces]
-    return np.fromiter(map(len, groups), np.int32, len(groups)), [piece for group in groups for piece in group]
+    counts = np.fromiter(map(len, groups), np.int32, len(groups))
+    return counts, [piece for group in groups for piece in group]
 
 
 def _vertices_with(tag: bytes, joined: bytes, tags: dict[str, bytes]) -> Ints:
@@ -85,6 +108,7 @@ def _vertices_with(tag: bytes, joined: bytes, tags: dict[str, bytes]) -> Ints:
 
 
 def _arcs(joined: bytes, tags: dict[str, bytes]) -> tuple[Ints, Floats]:
+    """The numbers of the vertices that end an arc, and A1, A2 and R of each."""
     arcs = _vertices_with(tags["ARC"], joined, tags) + 1  # this tag stands before the vertex's C1
     via = np.full((len(arcs), 3), np.nan)
     if len(arcs):

@@ -16,6 +16,8 @@ _CAPTURING = re.compile(r"\((?!\?)")
 
 
 class Piece(NamedTuple):
+    """The source of a regular expression, and where the values of its groups go."""
+
     source: str
     slots: tuple[Slot, ...] = ()
     """One per group of the source, in their order."""
@@ -41,6 +43,7 @@ def optional(part: Piece | str) -> Piece:
 
 
 def captured(source: str, slot: Slot) -> Piece:
+    """One group, whose text goes to the slot."""
     return Piece(f"({source})", (slot,))
 
 

@@ -20,7 +20,7 @@ _Result = TypeVar("_Result")
 
 
 class Pool:
-    """A call fails if its worker dies. Only the living get further calls."""
+    """Runs calls in worker processes. A call fails if its worker dies; only the living get further calls."""
 
     def __init__(self, workers: int) -> None:
         self.processes: list[BaseProcess] = []
@@ -58,7 +58,7 @@ class Pool:
 
 @contextmanager
 def _ctrl_c_held_back() -> Iterator[None]:
-    """Workers inherit this, so that Ctrl-C draws no traceback from one that is still starting."""
+    """Block Ctrl-C. Workers inherit that, so one that is still starting prints no traceback."""
     if sys.platform == "win32":
         yield
         return
@@ -71,7 +71,10 @@ def _ctrl_c_held_back() -> Iterator[None]:
 
 
 def _serve(pipe: Any) -> None:
-    """Until the parent is gone. After any other fault the parent does the work itself, and reports what it meets."""
+    """A worker's life: answer calls until the parent is gone.
+
+    After any other fault it ends too. The parent then does the work itself, and reports what it meets.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(Exception):
         while True:

@@ -19,12 +19,19 @@ from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.text_column import TextColumn, distinct
 
+NO_COLUMN = ""
+"""The key of a text whose characters are checked, but that is not kept."""
+
 
 class TextSlot(NamedTuple):
+    """A group that captures a text for the column `key`."""
+
     key: str
 
 
 class StructureSlot(NamedTuple):
+    """A group that captures all elements of a structure attribute, for the column `key`."""
+
     key: str
     class_name: str
     element: re.Pattern[bytes]
@@ -33,7 +40,7 @@ class StructureSlot(NamedTuple):
 
 
 class MarkSlot(NamedTuple):
-    """Only where it matched is of interest."""
+    """An empty group before an element that gets a finding. Only its line is of interest."""
 
     key: str
 
@@ -42,6 +49,8 @@ Slot = TextSlot | GeometrySlot | StructureSlot | MarkSlot
 
 
 class Plan(NamedTuple):
+    """The pattern for the objects of one sort, and where its groups go."""
+
     number: int
     pattern: re.Pattern[bytes]
     slots: tuple[Slot, ...]
@@ -76,6 +85,8 @@ class Misspelt(NamedTuple):
 
 
 class Batch(NamedTuple):
+    """The objects of a chunk that one plan has matched, with the offset at which each starts."""
+
     plan: int
     starts: Ints
     lines: Ints
@@ -95,6 +106,8 @@ class Run(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """All that the plans have found in a chunk. `spans_lines`: some object has more than one line."""
+
     runs: list[Run]
     batches: list[Batch]
     spans_lines: bool
@@ -104,36 +117,61 @@ _SPACE = re.compile(rb"[ \t\n]*")
 _FORBIDDEN = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ENTITY = re.compile("&(?:(amp|lt|gt|quot|apos);|#([0-9]{1,7});|#x([0-9a-fA-F]{1,6});)?")
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
-NOTHING = Scan([], [], False)
+NOTHING = Scan(runs=[], batches=[], spans_lines=False)
+
+_Row = tuple[bytes | None, ...]
+"""The groups of one match."""
 
 
 def scan(data: bytes, plans: Plans) -> Scan:
-    """Whether a run really stands in a basket, and not in a comment, is for the caller to settle."""
+    """The objects in a chunk that the plans match.
+
+    Whether a run really stands in a basket, and not in a comment, is for the caller to settle.
+    """
     if not plans:
         return NOTHING
     start_tag = re.compile(rb"<(%s)(?=[ />])" % b"|".join(map(re.escape, plans)))
     matched: dict[int, tuple[Plan, list[re.Match[bytes]]]] = {}
-    edges: list[int] = []
+    run_starts: list[int] = []
+    run_ends: list[int] = []
     position = 0
     while tag := start_tag.search(data, position):
         start, position = tag.span()
         for plan in plans[tag[1]]:
-            if matches := _series(data, start, plan.pattern):
-                matched.setdefault(plan.number, (plan, []))[1].extend(matches)
-                position = matches[-1].end()
-                if edges and _SPACE.fullmatch(data, edges[-1], start):
-                    edges[-1] = position
-                else:
-                    edges += (start, position)
-                break
-    try:
-        return _collect(data, edges, list(matched.values())) if edges else NOTHING
-    except NotPlain:
+            matches = _series(data, start, plan.pattern)
+            if not matches:
+                continue
+            _, matches_of_plan = matched.setdefault(plan.number, (plan, []))
+            matches_of_plan.extend(matches)
+            position = matches[-1].end()
+            if run_ends and _SPACE.fullmatch(data, run_ends[-1], start):
+                run_ends[-1] = position
+            else:
+                run_starts.append(start)
+                run_ends.append(position)
+            break
+    if not matched:
         return NOTHING
+
+    line_feeds = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    batches = []
+    spans_lines = False
+    for plan, matches in matched.values():
+        try:
+            batch = _batch(plan, matches, line_feeds)
+        except NotPlain:
+            return NOTHING
+        batches.append(batch)
+        end_lines = np.searchsorted(line_feeds, list(map(re.Match.end, matches)))
+        spans_lines |= bool((end_lines > batch.lines).any())
+    first_lines = np.searchsorted(line_feeds, run_starts).tolist()
+    last_lines = np.searchsorted(line_feeds, run_ends).tolist()
+    runs = list(map(Run, run_starts, run_ends, first_lines, last_lines))
+    return Scan(runs, batches, spans_lines)
 
 
 def _series(data: bytes, start: int, pattern: re.Pattern[bytes]) -> list[re.Match[bytes]]:
-    """Objects of one sort mostly follow each other, and need no look-up of their tag."""
+    """The matches that follow each other from `start`. Most objects do, and so need no look-up of their tag."""
     matches = []
     while found := pattern.match(data, start):
         matches.append(found)
@@ -142,38 +180,44 @@ def _series(data: bytes, start: int, pattern: re.Pattern[bytes]) -> list[re.Matc
     return matches
 
 
-def _collect(data: bytes, edges: list[int], matched: list[tuple[Plan, list[re.Match[bytes]]]]) -> Scan:
-    feeds = np.flatnonzero(np.frombuffer(data, np.uint8) == 10)
-    batches, spans_lines = [], False
-    for plan, matches in matched:
-        starts = np.fromiter(map(re.Match.start, matches), np.int64, len(matches))
-        lines = np.searchsorted(feeds, starts)
-        spans_lines |= bool((np.searchsorted(feeds, list(map(re.Match.end, matches))) > lines).any())
-        marks = np.array([[found.start(group) for found in matches] for group in plan.marks], np.int64)
-        mark_lines = np.searchsorted(feeds, marks).reshape(-1, len(starts))
-        rows = list(map(re.Match.groups, matches))
-        misspelt = _take_out_misspelt(plan.slots, rows, matches, feeds)
-        batches.append(Batch(plan.number, starts, lines, mark_lines, _columns(plan.slots, rows), misspelt))
-    counts = np.searchsorted(feeds, edges).tolist()
-    return Scan(list(map(Run, edges[::2], edges[1::2], counts[::2], counts[1::2])), batches, spans_lines)
+def _batch(plan: Plan, matches: list[re.Match[bytes]], line_feeds: Ints) -> Batch:
+    """One plan's matches as columns. `line_feeds` has the offset of each line feed in the chunk."""
+    starts = np.fromiter(map(re.Match.start, matches), np.int64, len(matches))
+    lines = np.searchsorted(line_feeds, starts)
+    mark_lines = np.empty((len(plan.marks), len(matches)), np.int64)
+    for number, group in enumerate(plan.marks):
+        mark_lines[number] = np.searchsorted(line_feeds, [found.start(group) for found in matches])
+    rows = list(map(re.Match.groups, matches))
+    misspelt = _take_out_misspelt(plan.slots, rows, matches, line_feeds)
+    return Batch(plan.number, starts, lines, mark_lines, _columns(plan.slots, rows), misspelt)
 
 
 def _take_out_misspelt(
-    slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]], matches: list[re.Match[bytes]], feeds: Ints
+    slots: Sequence[Slot], rows: list[_Row], matches: list[re.Match[bytes]], line_feeds: Ints
 ) -> list[Misspelt]:
-    """An export under the wrong locale has them in every object, which must not make it slow."""
+    """Clear the geometries in `rows` that have a misspelt coordinate, and return those coordinates.
+
+    An export under the wrong locale has them in every object, which must not make it slow.
+    """
     misspelt = []
     for at, slot in enumerate(slots):
-        joined = b"".join([row[at] or b"" for row in rows]) if isinstance(slot, GeometrySlot) else b""
-        for number, row in enumerate(rows if b"," in joined or b"'" in joined else ()):
-            if found := first_misspelt(row[at] or b""):
-                line = int(feeds.searchsorted(matches[number].start(at + 1) + found.start()))
+        if not isinstance(slot, GeometrySlot):
+            continue
+        joined = b"".join([row[at] or b"" for row in rows])
+        if b"," not in joined and b"'" not in joined:
+            continue
+        for number, row in enumerate(rows):
+            found = first_misspelt(row[at] or b"")
+            if found:
+                offset = matches[number].start(at + 1) + found.start()
+                line = int(line_feeds.searchsorted(offset))
                 misspelt.append(Misspelt(number, slot.key, found[1].decode(), line))
                 rows[number] = (*row[:at], None, *row[at + 1 :])
     return misspelt
 
 
-def _columns(slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]]) -> Columns:
+def _columns(slots: Sequence[Slot], rows: list[_Row]) -> Columns:
+    """A column for each slot that has captured something."""
     columns: Columns = {}
     for slot, cells in zip(slots, zip(*rows, strict=True), strict=True):
         if isinstance(slot, MarkSlot) or not any(cells):
@@ -188,18 +232,24 @@ def _columns(slots: Sequence[Slot], rows: list[tuple[bytes | None, ...]]) -> Col
 
 
 def _texts(cells: Sequence[bytes | None]) -> TextColumn:
+    """The captured texts as a column, checked and unescaped as the XML parser would."""
     codes, raw = distinct(cells)
+    # All values are decoded and searched in one go. XML forbids the zero byte that keeps them apart.
     try:
         joined = b"\0".join(raw).decode()
     except UnicodeDecodeError:
         raise NotPlain from None
     column = TextColumn(codes, joined.split("\0"))
-    if len(column.values) != len(raw) or "]]>" in joined or _FORBIDDEN.search(joined):
+    has_zero_byte = len(column.values) != len(raw)
+    if has_zero_byte or "]]>" in joined or _FORBIDDEN.search(joined):
         raise NotPlain
-    return column.rewrite(lambda value: _ENTITY.sub(_character, value)) if "&" in joined else column
+    if "&" in joined:
+        return column.rewrite(lambda value: _ENTITY.sub(_character, value))
+    return column
 
 
 def _character(entity: re.Match[str]) -> str:
+    """The character for which an entity stands. A bare & counts as the code 0, and so is refused."""
     name, decimal, hexadecimal = entity.groups()
     if name:
         return _ENTITIES[name]
@@ -213,10 +263,11 @@ def _structures(slot: StructureSlot, cells: Sequence[bytes | None]) -> Structure
     codes, values = distinct(cells)
     elements = [_elements(slot.element, value) for value in values]
     counts = np.fromiter(map(len, elements), np.int64, len(elements))
-    return Structures(slot.class_name, codes, counts, _columns(slot.slots, [row for rows in elements for row in rows]))
+    all_rows = [row for rows in elements for row in rows]
+    return Structures(slot.class_name, codes, counts, _columns(slot.slots, all_rows))
 
 
-def _elements(pattern: re.Pattern[bytes], value: bytes) -> list[tuple[bytes | None, ...]]:
+def _elements(pattern: re.Pattern[bytes], value: bytes) -> list[_Row]:
     """The groups of each element of a structure attribute. Every byte must belong to one of the elements."""
     rows = []
     position = 0

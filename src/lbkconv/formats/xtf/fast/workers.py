@@ -18,26 +18,33 @@ _QUEUED_PER_WORKER = 2
 
 
 class _Chunk(NamedTuple):
+    """A chunk that waits for its turn, with its scan and the planner whose plans that uses."""
+
     data: bytes
     planner: Planner
     scanned: Future[Scan]
 
 
 def feed_in_parallel(stream: Iterator[bytes], feeder: Feeder, transfer: Transfer, workers: int) -> None:
+    """Feed the whole stream in its order. A chunk is scanned by a worker if one has room, else here."""
     pool = Pool(workers)
     waiting: deque[_Chunk] = deque()
+    most_waiting = 2 * _QUEUED_PER_WORKER * (workers + 1)
     try:
-        ready = [_submit(pool, b"", transfer.planner) for _ in range(workers)]
+        # A worker takes a while to start. Its answer to an empty chunk says that it has.
+        greetings = [_submit(pool, b"", transfer.planner) for _ in range(workers)]
         for data in stream:
-            busy = sum(not chunk.scanned.done() for chunk in waiting)
-            if busy < _QUEUED_PER_WORKER * sum(chunk.scanned.done() for chunk in ready) and transfer.planner.plans:
+            queued = sum(not chunk.scanned.done() for chunk in waiting)
+            started = sum(chunk.scanned.done() for chunk in greetings)
+            if queued < _QUEUED_PER_WORKER * started and transfer.planner.plans:
                 waiting.append(_submit(pool, data, transfer.planner))
             else:
                 waiting.append(_scan_here(data, transfer.planner))
-            while waiting and (waiting[0].scanned.done() or len(waiting) > 2 * _QUEUED_PER_WORKER * (workers + 1)):
+            while waiting and (waiting[0].scanned.done() or len(waiting) > most_waiting):
                 _finish(waiting.popleft(), feeder)
         _finish_all(waiting, feeder)
     except Damaged:
+        # What was read before the damage counts.
         _finish_all(waiting, feeder)
         raise
     finally:
@@ -55,8 +62,11 @@ def _scan_here(data: bytes, planner: Planner) -> _Chunk:
 
 
 def _finish(chunk: _Chunk, feeder: Feeder) -> None:
-    failed = chunk.scanned.exception() is not None
-    feeder.feed(chunk.data, None if failed else (chunk.planner, chunk.scanned.result()))
+    """Wait for the chunk's scan and feed it. If its worker has failed, the feeder scans it anew."""
+    if chunk.scanned.exception() is None:
+        feeder.feed(chunk.data, ahead=(chunk.planner, chunk.scanned.result()))
+    else:
+        feeder.feed(chunk.data)
 
 
 def _finish_all(waiting: deque[_Chunk], feeder: Feeder) -> None:

@@ -1,4 +1,12 @@
-"""A streaming XML parser that hands over the header and each object as a small tree, with true line numbers."""
+"""A streaming XML parser that hands over the header and each object as a small tree, with true line numbers.
+
+The idea: the frame of a transfer is reported element by element, and only what the handler asks for whole is built
+as a tree. So memory holds one object at a time.
+
+It relies on expat, which counts only the input that it gets. The fast route keeps objects from it, and long
+comments are cut by added text, so this module corrects expat's offsets, lines and columns by what was skipped or
+added.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +35,8 @@ Prefixes = list[tuple[str | None, str]]
 
 
 class Node:
+    """An XML element. Its name is "namespace local"."""
+
     __slots__ = ("attributes", "children", "line", "name", "tail", "text")
 
     def __init__(self, name: str, attributes: dict[str, str], line: int) -> None:
@@ -56,49 +66,70 @@ class Mark(NamedTuple):
 
 
 class Handler(Protocol):
+    """What a NodeParser tells of the file. `depth` is 0 for the root element."""
+
     home: str
     """The namespace of all elements in the tree that was entered last; empty if they may have any."""
 
     def enter(self, node: Node, depth: int, prefixes: Prefixes) -> bool:
         """An element starts. True: report its children one by one. False: hand it over whole when it ends."""
 
-    def whole(self, node: Node, depth: int, offset: int, marks: list[Mark]) -> None: ...
+    def whole(self, node: Node, depth: int, offset: int, marks: list[Mark]) -> None:
+        """A tree has ended that started at the byte `offset`."""
 
     def outside(self, mark: Mark, depth: int) -> None:
         """A mark stands between the trees."""
 
-    def leave(self, depth: int) -> None: ...
+    def leave(self, depth: int) -> None:
+        """An element ends whose children were reported one by one."""
 
-    def stray(self, text: str, line: int) -> None: ...
+    def stray(self, text: str, line: int) -> None:
+        """Text stands between the trees."""
 
 
 class BrokenXml(Exception):
+    """The XML is not well-formed at this place. `code` is expat's."""
+
     def __init__(self, code: int, line: int, column: int, offset: int) -> None:
-        self.code, self.line, self.column, self.offset = code, line, column, offset
+        self.code = code
+        self.line = line
+        self.column = column
+        self.offset = offset
 
 
 class NodeParser:
-    """Between two trees, the caller may `skip` input that it has read by other means."""
+    """Parses one file. Between two trees, the caller may `skip` input that it has read by other means."""
 
     def __init__(self, path: str, handler: Handler) -> None:
         self._path = path
         self._handler = handler
         self._stack: list[Node] = []
+        """The open elements of the current tree."""
         self._pieces: list[str] = []
+        """The text since the last tag."""
         self._marks: list[Mark] = []
         self._home = ""
         self._rest = b""
         """The unfinished tag or comment at the end of the input."""
         self._comment_start: tuple[int, int] | None = None
         """The line and column of a comment that has been cut."""
-        self._tree_offset = self._elements = self._fed = self._measured_at = 0
-        self._skipped_bytes = self._skipped_lines = 0
+        self._tree_offset = 0
+        self._elements = 0
+        """The number of elements in the current tree."""
+        self._fed = 0
+        """The number of bytes that expat has got."""
+        self._measured_at = 0
+        self._skipped_bytes = 0
+        self._skipped_lines = 0
         self._column_shift = (0, 0)
+        """One of expat's lines, and what to add to its columns there."""
         self.depth = 0
         """The number of open elements outside the current tree."""
         self.spans_lines = False
         """Whether some object has ended on a later line than it started."""
-        self.declared = self._in_cdata = False
+        self.declared = False
+        """Whether the file starts with an XML declaration."""
+        self._in_cdata = False
         self._prefixes: Prefixes = []
         self._expat = parser = expat.ParserCreate("UTF-8", " ")
         parser.buffer_text = True
@@ -112,6 +143,7 @@ class NodeParser:
         parser.ProcessingInstructionHandler = lambda *_: self._mark("instruction")
         parser.XmlDeclHandler = self._declaration
         parser.StartDoctypeDeclHandler = self._doctype
+        # Newer versions of expat may put off parsing, but `at_rest` must know of all input so far.
         if hasattr(parser, "SetReparseDeferralEnabled"):
             parser.SetReparseDeferralEnabled(False)
 
@@ -126,6 +158,7 @@ class NodeParser:
 
     @property
     def _unparsed(self) -> int:
+        """The number of bytes at the end of the input that are no whole token yet."""
         # The parser's own count has only 32 bits on Windows, and is -1 before the first token.
         return (self._fed - self._expat.CurrentByteIndex) & 0xFFFFFFFF
 
@@ -146,6 +179,7 @@ class NodeParser:
         return self._rest.startswith(b"<!--") and b"-->" not in data
 
     def feed(self, data: bytes, final: bool = False) -> None:
+        """Parse the next input. `final` says that the file ends with it."""
         if not (data or final):
             return
         if len(self._rest) > _LONG_COMMENT and self._rest.startswith(b"<!--"):
@@ -173,15 +207,18 @@ class NodeParser:
             self._comment_start = self._place(self._expat.CurrentLineNumber, self._expat.CurrentColumnNumber)
         self._parse(data[: cut.end()] + _COMMENT_SEAM, False)
         line = self._expat.CurrentLineNumber
-        shift = self._column_shift[1] if line == self._column_shift[0] else 0
-        self._column_shift = (line, shift - len(_COMMENT_SEAM))
+        self._column_shift = (line, self._shift_on(line) - len(_COMMENT_SEAM))
         self._skipped_bytes -= len(_COMMENT_SEAM)
         return data[cut.end() :]
 
     def _place(self, line: int, column: int) -> tuple[int, int]:
         """The file's line and column for those that the parser has counted."""
-        shift = self._column_shift[1] if line == self._column_shift[0] else 0
-        return line + self._skipped_lines, column + shift + 1
+        return line + self._skipped_lines, column + self._shift_on(line) + 1
+
+    def _shift_on(self, line: int) -> int:
+        """What to add to expat's columns on one of its lines."""
+        shifted_line, shift = self._column_shift
+        return shift if line == shifted_line else 0
 
     def _parse(self, data: bytes, final: bool) -> None:
         self._fed += len(data)
@@ -193,22 +230,25 @@ class NodeParser:
                 line, column = self._comment_start
             raise BrokenXml(error.code, line, column, self.offset - self._unparsed) from None
         unparsed = self._unparsed
-        self._rest = data[len(data) - unparsed :] if unparsed <= len(data) else self._rest + data
+        if unparsed <= len(data):
+            self._rest = data[len(data) - unparsed :]
+        else:
+            self._rest += data
 
     def skip(self, size: int, lines: int, last_line: int) -> None:
         """Pass over `size` bytes with that many line feeds, and `last_line` characters after the last one."""
         self._report_text()
-        line, shift = self._expat.CurrentLineNumber, 0
-        if lines:
-            shift = -self._expat.CurrentColumnNumber
-        elif line == self._column_shift[0]:
-            shift = self._column_shift[1]
+        line = self._expat.CurrentLineNumber
+        # After a skipped line feed, the file's columns start anew while expat's go on.
+        shift = -self._expat.CurrentColumnNumber if lines else self._shift_on(line)
         self._column_shift = (line, shift + last_line)
         self._skipped_bytes += size
         self._skipped_lines += lines
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        node, stack = Node(name, attributes, self._expat.CurrentLineNumber + self._skipped_lines), self._stack
+        # This runs for every element, so it spares the call of `self.line`.
+        node = Node(name, attributes, self._expat.CurrentLineNumber + self._skipped_lines)
+        stack = self._stack
         if stack:
             if self._pieces:
                 self._store_text(stack[-1])
@@ -230,7 +270,7 @@ class NodeParser:
         else:
             stack.append(node)
             self._marks = []
-            self._home = self._handler.home and self._handler.home + " "
+            self._home = f"{self._handler.home} " if self._handler.home else ""
 
     def _mark_namespace(self) -> None:
         """Only the outermost of the elements in a foreign namespace is marked."""
@@ -240,11 +280,12 @@ class NodeParser:
 
     def _mark(self, kind: MarkKind) -> None:
         """Of a series of one kind in one element, only the first is marked."""
-        stack, marks = self._stack, self._marks
+        stack = self._stack
+        marks = self._marks
         if not stack:
             self._handler.outside(Mark(kind, self.line), self.depth)
         elif not (marks and marks[-1].kind == kind and marks[-1].path[-1] is stack[-1]):
-            marks.append(Mark(kind, self.line, tuple(stack), bool(self._pieces)))
+            marks.append(Mark(kind, self.line, tuple(stack), after_text=bool(self._pieces)))
             if len(marks) > MOST_ELEMENTS:
                 raise self._beyond(Text("an object of more than {limit} elements", limit=MOST_ELEMENTS))
 
@@ -270,6 +311,7 @@ class NodeParser:
         self._pieces.clear()
 
     def _report_text(self) -> None:
+        """Tell the handler of the text since the last tag, unless it is only white space."""
         text = "".join(self._pieces).lstrip(" \t\n")
         self._pieces.clear()
         if text:
@@ -298,6 +340,7 @@ class NodeParser:
         self._mark("doctype")
 
     def _beyond(self, what: Text) -> LbkconvError:
+        """The error for a file that exceeds one of the limits."""
         return LbkconvError(
             Text(
                 "{path}, line {line}: beyond what lbkconv reads ({what}); check how the file was exported.",

@@ -8,9 +8,9 @@ from typing import Any
 from lbkconv.findings import Finding, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
-from lbkconv.formats.xtf.names import Member, Names, local, namespace
+from lbkconv.formats.xtf.names import ELEMENTS, OBJECT_PROPERTIES, ElementNames, Member, local, namespace
 from lbkconv.formats.xtf.plain.nodes import Mark, Node
-from lbkconv.formats.xtf.plain.shapes import ELEMENTS, ShapeReader, Unreadable, Unsupported
+from lbkconv.formats.xtf.plain.shapes import ShapeReader, Unreadable, UnsupportedForm
 from lbkconv.formats.xtf.plain.strictness import blackbox_faults, markup_faults
 from lbkconv.interlis.dataset.dataset import Basket
 from lbkconv.interlis.dataset.geometry import kind_of
@@ -23,28 +23,37 @@ from lbkconv.interlis.model.xml_names import NS_23
 from lbkconv.text import Text, did_you_mean, quote
 
 Cells = dict[str, Any]
-CONSISTENCIES = ("COMPLETE", "INCOMPLETE", "INCONSISTENT", "ADAPTED")
-OBJECT_PROPERTIES = {"BID": (), "OPERATION": ("INSERT", "UPDATE", "DELETE"), "CONSISTENCY": CONSISTENCIES}
-"""The XML attributes of an object beside its TID, and their values. Each has the column `@NAME`."""
+"""The values of one row, by the key of their column."""
+
 _NS_XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _MOST_SIBLINGS = 300
+MOST_HINTS = 1000
+"""Looking for a near name is slow, and a file of ever new names must not stall on it."""
 
 
 class ObjectReader:
-    def __init__(self, names: Names, basket: Basket, faults: list[Finding]) -> None:
+    """Reads the objects of one basket, and adds what is wrong with them to `faults`.
+
+    In its methods, `path` names an attribute for findings (`address.street`), and `cells` is the row being filled.
+    """
+
+    def __init__(self, names: ElementNames, basket: Basket, faults: list[Finding]) -> None:
         self._names = names
         self._faults = faults
         self._excerpt = basket.properties.get("CONSISTENCY") == "INCOMPLETE"
         self._known_models = Schema([basket.topic.model]).models.keys() | {"INTERLIS"}
         self._place = Place(basket.source.path)
         self._is_24 = names.version == "2.4"
-        self._tid, self._ref = names.xml_attribute("TID"), names.xml_attribute("REF")
+        self._tid = names.xml_attribute("TID")
+        self._ref = names.xml_attribute("REF")
+        self._bid = names.xml_attribute("BID")
         self._order_pos = names.xml_attribute("ORDER_POS")
-        self._reference_parts = (self._ref, *(names.xml_attribute(suffix[1:]) for suffix in (BID, ORDER_POS)))
+        self._reference_parts = (self._ref, self._bid, self._order_pos)
         self._blackboxes: list[Node] = []
         self._hints: dict[tuple[ClassDef, str], Text | str] = {}
 
     def read(self, node: Node, cls: ClassDef) -> Cells:
+        """The row of one object."""
         tid = node.attributes.get(self._tid)
         self._place = Place(self._place.file, node.line, tid or None, cls.qualified_name)
         self._blackboxes = []
@@ -53,7 +62,8 @@ class ObjectReader:
         if tid == "" and not cls.identified:
             problem = Text("A link of {name} has no TID, not even an empty one: remove it.", name=cls.name)
             self._report(rules.ENCODING, node, "", problem=problem, hint="")
-        if len(node.attributes) > (tid is not None):
+        tid_count = 0 if tid is None else 1
+        if len(node.attributes) > tid_count:
             self._properties(node, cells)
         return cells
 
@@ -68,44 +78,57 @@ class ObjectReader:
         self._faults.append(rule.at(self._place._replace(line=node.line, attribute=path or None), **values))
 
     def _irregular(self, node: Node, path: str, problem: Text) -> None:
+        """Report what can be read, though it is not written as the standard says."""
         self._report(rules.LENIENCY, node, path, problem=problem)
 
-    def _only(self, node: Node, path: str, *known: str) -> None:
+    def _report_foreign_attributes(self, node: Node, path: str, *known: str) -> None:
+        """Report the XML attributes other than the known ones."""
         for problem in foreign_attributes(node, known):
             self._irregular(node, path, problem)
 
-    def _stray(self, node: Node, path: str, *, is_role: bool = False) -> None:
-        """Text beside the elements of a value. ilivalidator passes over it only at the start of a 2.4 attribute."""
-        if text := node.all_text().strip(" \t\n"):
-            tolerated = self._is_24 and not is_role and text == node.text.strip(" \t\n")
-            self._report(rules.LENIENCY if tolerated else rules.STRUCTURE, node, path, problem=_no_part(text, path))
+    def _report_stray_text(self, node: Node, path: str, *, is_role: bool = False) -> None:
+        """Report text beside the elements of a value."""
+        text = node.all_text().strip(" \t\n")
+        if not text:
+            return
+        # ilivalidator passes over it only at the start of a 2.4 attribute.
+        tolerated = self._is_24 and not is_role and text == node.text.strip(" \t\n")
+        rule = rules.LENIENCY if tolerated else rules.STRUCTURE
+        self._report(rule, node, path, problem=_no_part(text, path))
 
     def _properties(self, node: Node, cells: Cells) -> None:
+        """Read the object's XML attributes beside its TID."""
         spelt = {self._names.xml_attribute(name): name for name in OBJECT_PROPERTIES}
-        self._only(node, "", self._tid, *spelt)
+        self._report_foreign_attributes(node, "", self._tid, *spelt)
         for key, name in spelt.items():
-            if value := node.attributes.get(key):
-                cells[f"@{name}"] = value
-                if (allowed := OBJECT_PROPERTIES[name]) and value not in allowed:
-                    self._report(rules.STRUCTURE, node, "", problem=not_one_of(name, value, allowed))
-                elif self._is_24 and (name == "BID" or value in ("INCONSISTENT", "ADAPTED")):
-                    problem = Text(
-                        "INTERLIS 2.4 has no {name}={value} on an object.", name=local(key), value=quote(value)
-                    )
-                    self._report(rules.STRUCTURE, node, "", problem=problem)
+            value = node.attributes.get(key)
+            if not value:
+                continue
+            cells[f"@{name}"] = value
+            allowed = OBJECT_PROPERTIES[name]
+            if allowed and value not in allowed:
+                self._report(rules.STRUCTURE, node, "", problem=not_one_of(name, value, allowed))
+            elif self._is_24 and (name == "BID" or value in ("INCONSISTENT", "ADAPTED")):
+                problem = Text("INTERLIS 2.4 has no {name}={value} on an object.", name=local(key), value=quote(value))
+                self._report(rules.STRUCTURE, node, "", problem=problem)
 
     def _members(self, node: Node, cls: ClassDef, prefix: str) -> Cells:
+        """The cells of an object or a structure element. `prefix` is its path and a dot, or empty."""
         cells: Cells = {}
-        members, key = self._names.members(cls), self._names.key
-        latest, latest_name, in_order = -1, "", True
+        members = self._names.members(cls)
+        key = self._names.key
+        latest_rank = -1
+        latest_name = ""
+        in_order = True  # only the first element out of order is reported
         for child in node.children:
             rank, member = members.get(key(child.name), (-1, None))
             if member is None:
                 self._unknown(child, node, cls, prefix, cells)
                 continue
             path = prefix + member.name
-            if rank >= latest:
-                latest, latest_name = rank, member.name
+            if rank >= latest_rank:
+                latest_rank = rank
+                latest_name = member.name
             elif in_order:
                 in_order = False
                 self._report(rules.ORDER, child, path, name=member.name, after=latest_name)
@@ -114,31 +137,36 @@ class ObjectReader:
             except Unreadable as error:
                 self._report(rules.ENCODING, error.node, path, problem=error.problem, hint=error.hint)
                 cells[member.name + UNREADABLE] = inner_xml(error.node, namespace(child.name)) or "?"
-            except Unsupported as error:
+            except UnsupportedForm as error:
                 self._report(rules.NOT_READ, child, path, name=path, what=error.what)
                 cells[member.name + UNREADABLE] = inner_xml(child, namespace(child.name))
         if text := node.all_text().strip(" \t\n"):
             problem = Text("The text {text} stands between the attributes.", text=quote(text))
-            self._report(rules.STRUCTURE, node, prefix[:-1], problem=problem)
+            self._report(rules.STRUCTURE, node, prefix.removesuffix("."), problem=problem)
         return cells
 
     def _unknown(self, node: Node, parent: Node, cls: ClassDef, prefix: str, cells: Cells) -> None:
+        """Report an element that is no member of the class."""
         name = local(node.name)
         if not (self._is_24 or node.text or node.children or node.attributes):
             problem = Text("{cls} has no attribute {name}; the element is empty.", cls=cls.name, name=name)
             self._irregular(node, prefix + name, problem)
             return
         hint = self._hint(cls, name)
-        if isinstance(hint, Text) and (meant := self._names.schema.members(cls).get(str(hint.values.get("name")))):
+        meant = None
+        if isinstance(hint, Text):
+            meant = self._names.schema.members(cls).get(str(hint.values.get("name")))
+        if meant:
             spelt = self._names.key(self._names.member(meant))
             if any(self._names.key(sibling.name) == spelt for sibling in parent.children[:_MOST_SIBLINGS]):
-                hint = ""
+                hint = ""  # the object has that attribute already
             else:
                 # The attribute that was meant is not reported as missing on top of this.
                 cells[meant.name + UNREADABLE] = "?"
         self._report(rules.UNKNOWN_ATTRIBUTE, node, prefix + name, cls=cls.name, name=name, hint=hint)
 
     def _hint(self, cls: ClassDef, name: str) -> Text | str:
+        """A sentence that names the member that was probably meant, or nothing."""
         hints = self._hints
         if (cls, name) not in hints:
             members = self._names.schema.members(cls)
@@ -146,15 +174,14 @@ class ObjectReader:
                 uri = namespace(self._names.member(members[name]))
                 hints[cls, name] = Text("{name} belongs in the namespace {uri}.", name=name, uri=uri)
             else:
-                # Looking for a near name is slow, and a file of ever new names must not stall on it.
-                hints[cls, name] = did_you_mean(name, members) if len(hints) < 1000 else ""
+                hints[cls, name] = did_you_mean(name, members) if len(hints) < MOST_HINTS else ""
         return hints[cls, name]
 
     def _member(self, node: Node, member: Member, path: str, cells: Cells) -> None:
         if isinstance(member, Role):
             self._reference(node, member, path, cells)
         elif isinstance(member.type, StructureType):
-            self._plain_tag(node, path)
+            self._check_value_tag(node, path)
             if member.name in cells and member.collection and not self._is_24:
                 self._irregular(node, path, Text("{name} stands twice: put all its elements into one.", name=path))
             elements = cells.setdefault(member.name, [])
@@ -168,12 +195,14 @@ class ObjectReader:
             self._value(node, member, path, cells)
 
     def _value(self, node: Node, attribute: Attribute, path: str, cells: Cells) -> None:
+        """Read one value of an attribute that is no structure."""
         declared = attribute.type
         if isinstance(declared, ReferenceType):
             self._reference(node, attribute, path, cells)
             return
         if node.attributes:
-            self._plain_tag(node, path, *("OID",) * isinstance(declared, OidType))
+            known = ["OID"] if isinstance(declared, OidType) else []
+            self._check_value_tag(node, path, *known)
         if isinstance(declared, CoordType | LineType):
             value: object = self._geometry(node, attribute.name, declared, path, cells)
         elif isinstance(declared, BlackboxType):
@@ -194,10 +223,11 @@ class ObjectReader:
             raise Unreadable(node, Text("{name} stands twice, but takes one value.", name=path))
         cells[name] = value
 
-    def _plain_tag(self, node: Node, path: str, *known: str) -> None:
+    def _check_value_tag(self, node: Node, path: str, *known: str) -> None:
+        """Check the XML attributes of a value that is no reference."""
         if self._ref in node.attributes:
             raise Unreadable(node, Text("{name} is written as a reference, but is not one.", name=path))
-        self._only(node, path, *known)
+        self._report_foreign_attributes(node, path, *known)
 
     def _text(self, node: Node, path: str) -> str:
         if node.children:
@@ -206,9 +236,10 @@ class ObjectReader:
         return node.text
 
     def _blackbox(self, node: Node, declared: BlackboxType, path: str) -> str:
+        """The content of a blackbox as text. In 2.3, it stands in a wrapper element."""
         wrapper = "XMLBLBOX" if declared.kind == "XML" else "BINBLBOX"
         if not self._is_24 and len(node.children) == 1 and local(node.children[0].name) == wrapper:
-            self._stray(node, path)
+            self._report_stray_text(node, path)
             node = node.children[0]
         elif not self._is_24 and any(local(child.name) == wrapper for child in node.children):
             raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=wrapper))
@@ -220,21 +251,25 @@ class ObjectReader:
         return inner_xml(node, None if self._is_24 else NS_23)
 
     def _geometry(self, node: Node, name: str, declared: CoordType | LineType, path: str, cells: Cells) -> object:
+        """The attribute's shape, or None. The attributes of its lines go into `cells`."""
         if not node.children and not node.text:
             return None
         if len(node.children) != 1:
-            expected = local(self._names.geometry("MULTI" * declared.multi + ELEMENTS[kind_of(declared)]))
+            single = ELEMENTS[kind_of(declared)]
+            expected = local(self._names.geometry(f"MULTI{single}" if declared.multi else single))
             raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=expected))
         reader = ShapeReader(self._names, path, declared, self._excerpt)
         shape = reader.read(node.children[0])
-        self._stray(node, path)
-        for element, problem in reader.irregular[:1]:
+        self._report_stray_text(node, path)
+        if reader.irregular:
+            element, problem = reader.irregular[0]  # one finding per value is enough
             self._irregular(element, path, problem)
         if isinstance(declared, LineType) and any(reader.line_attributes):
-            lines = [
-                self._structures(n, declared.line_attributes, (), path) if n else [] for n in reader.line_attributes
-            ]
-            cells[name + LINE_ATTRIBUTES] = [elements[0] if elements else None for elements in lines]
+            per_line: list[Record | None] = []
+            for wrapper in reader.line_attributes:
+                records = self._structures(wrapper, declared.line_attributes, (), path) if wrapper else []
+                per_line.append(records[0] if records else None)
+            cells[name + LINE_ATTRIBUTES] = per_line
         return shape
 
     def _reference(self, node: Node, member: Member, path: str, cells: Cells) -> None:
@@ -243,10 +278,11 @@ class ObjectReader:
             self._no_target(node, member, path)
             return
         if len(node.attributes) > 1:
-            self._only(node, path, *self._reference_parts)
+            self._report_foreign_attributes(node, path, *self._reference_parts)
         self._store(node, member.name, target, path, cells)
-        for suffix in (BID, ORDER_POS):
-            if value := node.attributes.get(self._names.xml_attribute(suffix[1:])):
+        for suffix, xml_attribute in ((BID, self._bid), (ORDER_POS, self._order_pos)):
+            value = node.attributes.get(xml_attribute)
+            if value:
                 cells[member.name + suffix] = value
         if isinstance(member, Role) and node.attributes.get(self._order_pos) == "":
             problem = Text("The ORDER_POS of {name} is empty: fill it in or leave it out.", name=path)
@@ -254,14 +290,20 @@ class ObjectReader:
         if node.children and isinstance(member, Role) and member.embedded:
             cells[member.name + LINK] = [self._link(node, member.association, path)]
         elif node.children:
-            self._text(node, path)
-        self._stray(node, path, is_role=isinstance(member, Role))
+            self._text(node, path)  # refuses the children
+        self._report_stray_text(node, path, is_role=isinstance(member, Role))
 
     def _no_target(self, node: Node, member: Member, path: str) -> None:
-        """An empty element is undefined. An empty REF passes in ilivalidator as a target outside the transfer."""
-        given, is_role = self._ref in node.attributes, isinstance(member, Role)
+        """Judge a reference without a target.
+
+        An empty element is undefined. An empty REF passes in ilivalidator as a target outside the transfer.
+        """
+        given = self._ref in node.attributes
+        is_role = isinstance(member, Role)
         external = member.external if isinstance(member, Role) else getattr(member.type, "external", False)
-        tolerated = (external and not member.cardinality.min) if given else not (self._is_24 and is_role)
+        may_be_external = external and not member.cardinality.min
+        may_be_empty = not (self._is_24 and is_role)
+        tolerated = may_be_external if given else may_be_empty
         if node.children or node.text.strip() or not tolerated:
             example = f'<{member.name} {"ili:ref" if self._is_24 else "REF"}="…"/>'
             problem = Text("{name} is a reference, but names no target.", name=path)
@@ -269,7 +311,7 @@ class ObjectReader:
         if given:
             self._irregular(node, path, Text("The reference {name} is empty: fill it in or leave it out.", name=path))
         else:
-            self._only(node, path)
+            self._report_foreign_attributes(node, path)
 
     def _link(self, node: Node, association: ClassDef, path: str) -> Record:
         """The attributes of an embedded link. The role says what they are, even if their element is misnamed."""
@@ -277,7 +319,8 @@ class ObjectReader:
             raise Unreadable(node, Text("{name} must hold one <{expected}>.", name=path, expected=association.name))
         (child,) = node.children
         named = self._names.classes.get(self._names.key(child.name))
-        if named is None or not fits(named, list(association.lineage())[-1]):
+        base_association = list(association.lineage())[-1]
+        if named is None or not fits(named, base_association):
             expected = local(self._names.cls(association))
             problem = Text("The value of {name} belongs in a <{tag}>.", name=path, tag=expected)
             # ilivalidator refuses an unknown name, but for the <REF> that its own library writes.
@@ -285,17 +328,18 @@ class ObjectReader:
                 raise Unreadable(child, problem)
             self._irregular(child, path, problem)
             named = association
-        self._only(child, path)
+        self._report_foreign_attributes(child, path)
         return Record(named, self._members(child, named, path + "."))
 
     def _structures(
         self, node: Node, declared: ClassDef | None, restrictions: tuple[ClassDef, ...], path: str
     ) -> list[Record]:
+        """The elements of a structure attribute. `declared` is None for ANYSTRUCTURE."""
         expected = local(self._names.cls(declared)) if declared else "…"
         if node.text and not node.children:
             problem = Text("{name} is {value}, but takes a structure.", name=path, value=quote(node.text))
             raise Unreadable(node, problem, Text("Write it as {example}.", example=f"<{expected}>…</{expected}>"))
-        self._stray(node, path)
+        self._report_stray_text(node, path)
         elements = []
         for child in node.children:
             cls = self._names.classes.get(self._names.key(child.name))
@@ -306,26 +350,29 @@ class ObjectReader:
                 raise Unreadable(child, problem, self._allowed(declared, restrictions))
             if child.attributes.get(self._tid):
                 raise Unreadable(child, Text("An element of {name} has a TID, but structures have none.", name=path))
-            self._only(child, path, self._tid)
+            self._report_foreign_attributes(child, path, self._tid)
             elements.append(Record(cls, self._members(child, cls, path + ".")))
         return elements
 
     def _may_hold(self, cls: ClassDef, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> bool:
-        """An extension counts only if the basket's model knows it."""
+        """Whether an element of `cls` may stand in an attribute that is declared so."""
         if cls.abstract or cls.kind == "class":
             return False
         if declared and not self._is_24 and not cls.extends(declared):
             return False  # in 2.3, a translation has elements of its own
-        return (cls is declared and not restrictions) or (
-            fits(cls, declared, restrictions) and cls.model.name in self._known_models
-        )
+        if cls is declared and not restrictions:
+            return True
+        # An extension counts only if the basket's model knows it.
+        return fits(cls, declared, restrictions) and cls.model.name in self._known_models
 
     def _allowed(self, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> Text | str:
+        """A sentence that names some of the structures that the attribute may hold, or nothing."""
         classes = self._names.schema.classes.values()
-        allowed = [c for c in classes if self._may_hold(c, declared, restrictions)]
+        allowed = [cls for cls in classes if self._may_hold(cls, declared, restrictions)]
         if declared is None or not allowed:
             return ""
-        return Text("It takes {names}.", names=", ".join(f"<{local(self._names.cls(cls))}>" for cls in allowed[:5]))
+        tags = [f"<{local(self._names.cls(cls))}>" for cls in allowed[:5]]
+        return Text("It takes {names}.", names=", ".join(tags))
 
 
 def foreign_attributes(node: Node, known: Container[str]) -> Iterator[Text]:

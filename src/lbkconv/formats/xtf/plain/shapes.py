@@ -1,10 +1,10 @@
-"""Geometry elements to Shapes."""
+"""Reads a geometry's elements into a Shape: parts of rings of lines of vertices, whatever its kind."""
 
 from __future__ import annotations
 
 from math import isfinite, nan
 
-from lbkconv.formats.xtf.names import Names, local
+from lbkconv.formats.xtf.names import ELEMENTS, ElementNames, local
 from lbkconv.formats.xtf.plain.nodes import Node
 from lbkconv.interlis.dataset.geometry import Shape, Vertex, kind_of
 from lbkconv.interlis.model.hints import number_hint
@@ -12,17 +12,22 @@ from lbkconv.interlis.model.numbers import NUMBER
 from lbkconv.interlis.model.types import CoordType, LineType
 from lbkconv.text import Text, quote
 
-ELEMENTS = {"point": "COORD", "line": "POLYLINE", "surface": "SURFACE"}
 _AXES = {"C1": 0, "C2": 1, "C3": 2}
 _ARC_AXES = _AXES | {"A1": 3, "A2": 4, "R": 5}
 
 
 class Unreadable(Exception):
+    """A value is not written in the form of its type. `node` is the element at fault."""
+
     def __init__(self, node: Node, problem: Text, hint: Text | str = "") -> None:
-        self.node, self.problem, self.hint = node, problem, hint
+        self.node = node
+        self.problem = problem
+        self.hint = hint
 
 
-class Unsupported(Exception):
+class UnsupportedForm(Exception):
+    """A value is valid INTERLIS, but in a form that lbkconv does not read."""
+
     def __init__(self, what: Text) -> None:
         self.what = what
 
@@ -30,7 +35,7 @@ class Unsupported(Exception):
 class ShapeReader:
     """Reads one value. `line_attributes` then has the LINEATTR element of each line, or None."""
 
-    def __init__(self, names: Names, attribute: str, declared: CoordType | LineType, excerpt: bool) -> None:
+    def __init__(self, names: ElementNames, attribute: str, declared: CoordType | LineType, excerpt: bool) -> None:
         self._names = names
         self._attribute = attribute
         self._declared = declared
@@ -41,14 +46,17 @@ class ShapeReader:
         """What was read, though it is not written as the standard says."""
 
     def read(self, node: Node) -> Shape:
+        """The shape of a geometry element such as COORD or MULTISURFACE."""
         kind = kind_of(self._declared)
         read_part = {"point": self._point, "line": self._polyline, "surface": self._surface}[kind]
         single = ELEMENTS[kind]
+        multi = f"MULTI{single}"
         # An excerpt of a 2.4 data set may cut one line or surface into several.
-        cut = self._is_24 and self._excerpt and self._tag(node) == f"MULTI{single}"
-        if not (self._declared.multi or cut):
-            return [read_part(self._expect(node, single))]
-        return [read_part(self._expect(part, single)) for part in self._filled(self._expect(node, f"MULTI{single}"))]
+        is_cut = self._is_24 and self._excerpt and self._tag(node) == multi
+        parts = [node]
+        if self._declared.multi or is_cut:
+            parts = self._filled(self._expect(node, multi))
+        return [read_part(self._expect(part, single)) for part in parts]
 
     def _tag(self, node: Node) -> str:
         """The name in the upper case of 2.3, if it is a geometry element."""
@@ -58,6 +66,7 @@ class ShapeReader:
         return name.upper() if node.name == self._names.geometry(name) else ""
 
     def _expect(self, node: Node, *tags: str) -> Node:
+        """The node itself, which must have one of the tags."""
         if self._tag(node) not in tags:
             expected = local(self._names.geometry(tags[0]))
             problem = Text(
@@ -66,15 +75,18 @@ class ShapeReader:
                 found=local(node.name),
                 expected=expected,
             )
-            raise Unreadable(node, problem, Text("Check its namespace.") if local(node.name) == expected else "")
+            hint = Text("Check its namespace.") if local(node.name) == expected else ""
+            raise Unreadable(node, problem, hint)
         return node
 
     def _filled(self, node: Node) -> list[Node]:
+        """The node's children, of which it must have some."""
         if not node.children:
             raise Unreadable(node, Text("{name} has an empty <{tag}>.", name=self._attribute, tag=local(node.name)))
         return self._children(node)
 
     def _children(self, node: Node) -> list[Node]:
+        """The node's children, which must have no text between them."""
         if text := node.all_text().strip(" \t\n"):
             raise Unreadable(node, Text("The text {text} stands between the elements.", text=quote(text)))
         return node.children
@@ -88,22 +100,32 @@ class ShapeReader:
     def _surface(self, node: Node) -> list[list[list[Vertex]]]:
         tags = ("EXTERIOR", "INTERIOR") if self._is_24 else ("BOUNDARY",)
         rings = [self._expect(ring, *tags) for ring in self._filled(node)]
-        if self._is_24 and [self._tag(ring) for ring in rings] != ["EXTERIOR", *["INTERIOR"] * (len(rings) - 1)]:
+        if self._is_24 and not self._one_exterior_first(rings):
             problem = Text("{name} should have one <exterior>, then its <interior> rings.", name=self._attribute)
             self.irregular.append((node, problem))
-            rings.sort(key=self._tag)
-        return [[self._line(self._expect(line, "POLYLINE")) for line in self._filled(ring)] for ring in rings]
+            rings.sort(key=self._tag)  # EXTERIOR sorts before INTERIOR
+        return [self._ring(ring) for ring in rings]
+
+    def _one_exterior_first(self, rings: list[Node]) -> bool:
+        first, *others = [self._tag(ring) for ring in rings]
+        return first == "EXTERIOR" and "EXTERIOR" not in others
+
+    def _ring(self, node: Node) -> list[list[Vertex]]:
+        return [self._line(self._expect(line, "POLYLINE")) for line in self._filled(node)]
 
     def _line(self, node: Node) -> list[Vertex]:
         segments = self._children(node)
-        attributed = bool(segments) and not self._is_24 and self._tag(segments[0]) == "LINEATTR"
-        self.line_attributes.append(segments[0] if attributed else None)
+        if segments and not self._is_24 and self._tag(segments[0]) == "LINEATTR":
+            self.line_attributes.append(segments[0])
+            segments = segments[1:]
+        else:
+            self.line_attributes.append(None)
         vertices = []
-        for segment in segments[attributed:]:
+        for segment in segments:
             tag = self._tag(segment)
             if tag not in ("COORD", "ARC"):
                 if self._has_custom_forms() and self._names.key(segment.name) in self._names.classes:
-                    raise Unsupported(Text("a custom line form"))
+                    raise UnsupportedForm(Text("a custom line form"))
                 self._expect(segment, "COORD", "ARC")
             vertices.append(self._vertex(segment, _AXES if tag == "COORD" else _ARC_AXES))
         return vertices
@@ -112,7 +134,9 @@ class ShapeReader:
         return isinstance(self._declared, LineType) and not {"STRAIGHTS", "ARCS"}.issuperset(self._declared.forms)
 
     def _vertex(self, node: Node, axes: dict[str, int]) -> Vertex:
-        values, latest = [nan] * len(axes), -1
+        """The numbers of a COORD or ARC in the order of `axes`, with NaN for those that it lacks."""
+        values = [nan] * len(axes)
+        latest = -1
         for child in self._filled(node):
             axis = axes.get(self._tag(child), -1)
             if axis < 0 or isfinite(values[axis]) or child.children:
@@ -126,8 +150,9 @@ class ShapeReader:
             if axis < latest and not self.irregular:
                 problem = Text("In <{tag}>, the order is {names}.", tag=local(node.name), names=self._order(axes))
                 self.irregular.append((child, problem))
-            values[axis], latest = self._number(child), axis
-        if len(axes) > 3 and not isfinite(values[3] + values[4]):
+            values[axis] = self._number(child)
+            latest = axis
+        if axes is _ARC_AXES and not isfinite(values[axes["A1"]] + values[axes["A2"]]):
             raise Unreadable(node, Text("{name} has an arc without a point on it (A1, A2).", name=self._attribute))
         return tuple(values)
 
@@ -135,12 +160,14 @@ class ShapeReader:
         return ", ".join(local(self._names.geometry(name)) for name in axes)
 
     def _number(self, node: Node) -> float:
-        if NUMBER.fullmatch(node.text) and isfinite(value := float(node.text)):
-            return value
-        raise Unreadable(node, *no_coordinate(self._attribute, node.text))
+        value = float(node.text) if NUMBER.fullmatch(node.text) else nan
+        if not isfinite(value):
+            problem, hint = no_coordinate(self._attribute, node.text)
+            raise Unreadable(node, problem, hint)
+        return value
 
 
 def no_coordinate(attribute: str, value: str) -> tuple[Text, Text | str]:
-    """The problem and the hint."""
+    """The problem and the hint for a coordinate that is not a number."""
     problem = Text("{name} has the coordinate {value}, which is not a number.", name=attribute, value=quote(value))
     return problem, number_hint(value) if value.strip() else ""

@@ -32,7 +32,9 @@ def markup_faults(
 
 
 def wrong_namespace(node: Node, version: str, place: Place) -> Finding:
-    name, found = local(node.name), namespace(node.name)
+    """The finding for an element outside the namespace of its transfer."""
+    name = local(node.name)
+    found = namespace(node.name)
     uri = NS_23 if version == "2.3" else NS_24
     if found:
         problem = Text(
@@ -53,6 +55,7 @@ def blackbox_faults(blackboxes: Iterable[Node], place: Place) -> Iterator[Findin
 
 
 def _stops_at(mark: Mark, version: str) -> bool:
+    """Whether ilivalidator stops reading at this mark."""
     node = mark.path[-1] if mark.path else None
     if version == "2.4" and mark.kind in ("instruction", "doctype"):
         return True
