@@ -195,7 +195,7 @@ def test_fillers_name_no_bridge_and_no_tunnel(network, filler):
 def test_defaults_for_some_sections_and_speeds_beyond_the_sheet_are_told(network):
     _, report = network("IDTRONCON,VMAXINFRA,BASEVOIE,TYPELIGNE\na,200,,01\nb,80,W,\n", "a,CORAIL,180,1,1,1\n")
     said = " ".join(map(str, report.checked))
-    for words in ("1 section(s) name no track", "1 section(s) name no line type", "1 traffic row(s) run faster"):
+    for words in ("1 section names no track", "1 section names no line type", "1 traffic row runs faster"):
         assert words in said
 
 

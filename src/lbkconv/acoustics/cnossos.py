@@ -64,13 +64,16 @@ class Running:
 def power_per_metre(car: Vehicle, running: Running) -> Floats:
     """Sound power in pW/m of one car per hour, by row, source and band."""
     speed = running.speed_kmh[:, None, None]
-    aerodynamic = car.aerodynamic + car.aerodynamic_exponents[:, None] * np.log10(speed / _AERODYNAMIC_REFERENCE_KMH)
-    power = energy(car.traction) + energy(aerodynamic) * (speed > _AERODYNAMIC_ABOVE_KMH)
-    power[:, 0] += _rolling(car, running)
+    speed_term = car.aerodynamic_exponents[:, None] * np.log10(speed / _AERODYNAMIC_REFERENCE_KMH)
+    aerodynamic = np.where(speed > _AERODYNAMIC_ABOVE_KMH, energy(car.aerodynamic + speed_term), 0)
+    power = energy(car.traction) + aerodynamic
+    power[:, 0] += _rolling(car, running)  # source A only
+    # One car per hour is one car on every 1000 v metres of track.
     return power / (1000 * speed)
 
 
 def _rolling(car: Vehicle, running: Running) -> Floats:
+    """The power of one car's rolling noise, with impacts and squeal, by row and band."""
     roughness = (energy(running.rail_roughness) + energy(car.wheel_roughness)) * energy(car.contact_filter)
     joints = np.where(running.speed_kmh >= car.slowest_kmh, running.joints_per_m / ONE_JOINT, 0)
     roughness = roughness + joints[:, None] * energy(running.impact_roughness)
@@ -82,11 +85,13 @@ def _rolling(car: Vehicle, running: Running) -> Floats:
 def _by_frequency(roughness: Floats, speed_kmh: Floats) -> Floats:
     """Energies by wavelength to energies by band, linear in lg λ. Beyond the table its end values hold."""
     last = roughness.shape[1] - 1
+    # λ = v / f, in mm and as ten times its logarithm, in which the table has steps of one.
     wavelengths = level(speed_kmh / 3.6 * 1000)[:, None] - _FREQUENCIES
     position = np.clip(_LONGEST_WAVELENGTH - wavelengths, 0, last)
     before = np.minimum(position.astype(np.intp), last - 1)
     share = position - before
-    low, high = np.take_along_axis(roughness, before, 1), np.take_along_axis(roughness, before + 1, 1)
+    low = np.take_along_axis(roughness, before, axis=1)
+    high = np.take_along_axis(roughness, before + 1, axis=1)
     return np.asarray(low * (1 - share) + high * share)
 
 

@@ -27,6 +27,7 @@ def sound_category(day: ArrayLike, night: ArrayLike = np.nan, *, high_speed: Arr
     """
     loudest = np.fmax(np.asarray(day, np.float64), np.asarray(night, np.float64) - _NIGHT_SHIFT)
     as_road = np.asarray(loudest - np.where(high_speed, 0, _CONVENTIONAL_RAIL_SHIFT))
+    # Passing all five bounds is category 1, and passing only the lowest is category 5.
     passed = (as_road[..., None] > _DAY_BOUNDS).sum(axis=-1)
     return np.where(passed > 0, len(_DAY_BOUNDS) + 1 - passed, UNCLASSIFIED).astype(np.int64)
 
@@ -37,4 +38,5 @@ def sector_width(category: ArrayLike) -> Floats:
     >>> sector_width([1, 5, 0]).tolist()
     [300.0, 10.0, 0.0]
     """
-    return np.asarray(np.array([0, *SECTOR_WIDTHS], np.float64)[np.asarray(category, np.intp)])
+    by_category = np.array([0, *SECTOR_WIDTHS], np.float64)
+    return np.asarray(by_category[np.asarray(category, np.intp)])

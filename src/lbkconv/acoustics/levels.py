@@ -20,19 +20,20 @@ A_WEIGHTS = np.array([
 
 
 def energy(levels: ArrayLike) -> Floats:
-    """10^(L/10)."""
+    """The energies 10^(L/10) of the levels."""
     with np.errstate(over="ignore"):
         return np.asarray(10.0 ** (np.asarray(levels, np.float64) / 10))
 
 
 def level(energies: ArrayLike) -> Floats:
-    """10 lg(E): -inf for 0, NaN below."""
+    """The levels 10 lg(E) of the energies: -inf for 0, and NaN for a negative one."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(10 * np.log10(np.asarray(energies, np.float64)))
 
 
 def energetic_sum(levels: ArrayLike, axis: int = -1) -> Floats:
-    """
+    """The level of several sources together, which lie along `axis`.
+
     >>> round(float(energetic_sum([60, 60])), 2)
     63.01
     """

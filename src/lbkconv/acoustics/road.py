@@ -65,43 +65,72 @@ class Terms(NamedTuple):
 
 
 def assess(roads: Roads) -> Terms:
-    """Speeds and the gradient are clamped to the model's range, as its own programs do."""
-    light, heavy = roads.n1_up + roads.n1_down, roads.n2_up + roads.n2_down
+    """Fill in the form for each road. Speeds and gradient are clamped to the model's range, as its own programs do."""
+    light = roads.n1_up + roads.n1_down
+    heavy = roads.n2_up + roads.n2_down
     motor = light + heavy
-    uphill = np.divide(roads.n1_up + roads.n2_up, motor, out=np.zeros_like(motor), where=motor > 0)
-    gradient = np.abs(roads.gradient_pct) * uphill
-    clamped = np.minimum(gradient, STEEPEST_PCT)
-    e1 = np.maximum(12.8 + 19.5 * np.log10(np.clip(roads.v1_kmh, *LIGHT_SPEEDS_KMH)), 45 + 0.8 * (clamped - 2))
-    e2 = np.maximum(34 + 13.3 * np.log10(np.clip(roads.v2_kmh, *HEAVY_SPEEDS_KMH)), 56 + 0.6 * (clamped - 1.5))
-    le1, le2 = e1 + level(light) + roads.surface_db, e2 + level(heavy) + roads.surface_db
-    leq_motor, k1 = energetic_sum([le1, le2], axis=0), np.clip(level(motor / 100), -5, 0)
+    uphill_share = np.divide(roads.n1_up + roads.n2_up, motor, out=np.zeros_like(motor), where=motor > 0)
+    weighted_gradient = np.abs(roads.gradient_pct) * uphill_share
+
+    # Of what the speed and the gradient give, the louder counts.
+    gradient = np.minimum(weighted_gradient, STEEPEST_PCT)
+    v1 = np.clip(roads.v1_kmh, *LIGHT_SPEEDS_KMH)
+    v2 = np.clip(roads.v2_kmh, *HEAVY_SPEEDS_KMH)
+    e1 = np.maximum(12.8 + 19.5 * np.log10(v1), 45 + 0.8 * (gradient - 2))
+    e2 = np.maximum(34 + 13.3 * np.log10(v2), 56 + 0.6 * (gradient - 1.5))
+
+    le1 = e1 + level(light) + roads.surface_db
+    le2 = e2 + level(heavy) + roads.surface_db
+    leq_motor = energetic_sum([le1, le2], axis=0)
+    k1 = np.clip(level(motor / 100), -5, 0)
+    lr_motor = leq_motor + k1
     leq_tram = roads.e_tram + level(roads.n_tram)
-    lr_motor, lr_tram = leq_motor + k1, leq_tram + roads.k2
-    emission = energetic_sum([lr_motor, lr_tram], axis=0)
-    path = (
-        reflection(roads.b0, roads.b1),
-        screening(roads.b1, roads.b2, roads.do_closed_db),
-        spreading(roads.distance_m),
-        level(roads.angle_deg / 180),
+    lr_tram = leq_tram + roads.k2
+    lr_emission = energetic_sum([lr_motor, lr_tram], axis=0)
+
+    d_reflection = reflection(roads.b0, roads.b1)
+    d_obstacle = screening(roads.b1, roads.b2, roads.do_closed_db)
+    d_distance = spreading(roads.distance_m)
+    d_angle = level(roads.angle_deg / 180)
+    lr = lr_emission + (d_reflection + d_obstacle + d_distance + d_angle)
+    return Terms(
+        weighted_gradient=weighted_gradient,
+        e1=e1,
+        e2=e2,
+        le1=le1,
+        le2=le2,
+        leq_motor=leq_motor,
+        k1=k1,
+        lr_motor=lr_motor,
+        leq_tram=leq_tram,
+        lr_tram=lr_tram,
+        lr_emission=lr_emission,
+        d_reflection=d_reflection,
+        d_obstacle=d_obstacle,
+        d_distance=d_distance,
+        d_angle=d_angle,
+        lr=lr,
     )
-    lr = emission + np.sum(path, axis=0)
-    return Terms(gradient, e1, e2, le1, le2, leq_motor, k1, lr_motor, leq_tram, lr_tram, emission, *path, lr)
 
 
 def reflection(b0: Floats | float, b1: Floats | float) -> Floats:
+    """The decibels that reflections add. `b0` and `b1` are the built-up shares of the far and the near side."""
     return np.asarray(b0 * (3 + 2 * b1))
 
 
 def reflects(building_height_m: float, street_width_m: float) -> bool:
+    """Whether the buildings are high enough for the street's width to reflect."""
     return round(building_height_m / street_width_m, 9) >= 0.3
 
 
 def screening(b1: Floats, b2: Floats, closed_db: Floats) -> Floats:
+    """The change in dB behind two rows of houses with the built-up shares `b1` and `b2`."""
     gaps = (1 - b1) * (1 - b2)
     return level(gaps + (1 - gaps) * energy(-closed_db))
 
 
 def spreading(distance_m: Floats | float) -> Floats:
+    """The change in dB over the distance, from the air's absorption and from spreading."""
     return -(0.017 * distance_m + level(distance_m))
 
 

@@ -23,9 +23,13 @@ _MONTH_FACTORS = {
 
 def hourly_flows(tjm: float, road_type: str | None, *, night: bool, add_mopeds: bool = False) -> tuple[float, float]:
     """Light and heavy vehicles per hour. `add_mopeds` makes up for a counter that misses them."""
-    total = tjm * _HOURLY[road_type][night] / 100
-    heavy = total * _HEAVY[road_type][night] / 100
-    return (total - heavy) * (1.1 if add_mopeds and road_type != "RGD" else 1), heavy
+    period = 1 if night else 0
+    total = tjm * _HOURLY[road_type][period] / 100
+    heavy = total * _HEAVY[road_type][period] / 100
+    light = total - heavy
+    if add_mopeds and road_type != "RGD":  # motorways have none
+        light *= 1.1
+    return light, heavy
 
 
 def daily_from_hour(counts: Sequence[float], hour: str, road_type: str) -> float:
@@ -36,4 +40,6 @@ def daily_from_hour(counts: Sequence[float], hour: str, road_type: str) -> float
 def annual_mean(daily: Sequence[float], days: Sequence[float], months: Sequence[int], setting: str) -> float:
     """The TJM from daily means, each over some days of a month (1 to 12). `setting` is RGD, town or regional."""
     factors = _MONTH_FACTORS[setting]
-    return sum(n * d * factors[month - 1] for n, d, month in zip(daily, days, months, strict=True)) / sum(days)
+    counts = zip(daily, days, months, strict=True)
+    total = sum(vehicles * duration * factors[month - 1] for vehicles, duration, month in counts)
+    return total / sum(days)

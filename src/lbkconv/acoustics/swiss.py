@@ -43,9 +43,11 @@ def limit_values(sensitivity: ArrayLike, *, night: bool, business: ArrayLike = F
     >>> limit_values(1, night=True, business=True).tolist()
     [50.0, 55.0, 65.0]
     """
-    limits = _LIMITS[:, int(night)]
-    rows = np.asarray(sensitivity, np.intp) + len(limits) * np.asarray(business, bool)
-    return np.asarray(np.concatenate([limits, limits + _BONUS]).take(rows, axis=0))
+    limits = _LIMITS[:, 1 if night else 0]
+    # One table to look up in: the four levels for dwellings, then the four for business premises.
+    both = np.concatenate([limits, limits + _BONUS])
+    rows = np.asarray(sensitivity, np.intp) + np.where(business, len(limits), 0)
+    return np.asarray(both.take(rows, axis=0))
 
 
 def exposure_band(levels: ArrayLike, limits: ArrayLike) -> Floats:

@@ -66,29 +66,43 @@ def train_emissions(
     others are ignored, and what is absent takes SNCF's default. `sections_path` is the file that findings about
     sections name. `levels.level_at_one_metre` turns `lwa` into a sound level.
     """
-    columns = {SECTION[0]: section_ids} | {n: c for n, c in (properties or {}).items() if n.upper() not in SECTION}
-    records = np.arange(1, len(section_ids) + 1)
-    text_table = TextTable(
-        sections_path, list(columns), [TextColumn.of(c) for c in columns.values()], records, typed=True
-    )
-    flows = compute_flows(read_sections(text_table), Path(traffic), sheets=sheets, per_hour=per_hour)
-    kinds = max(len(flows.codes), 1)
-    pairs, pair = np.unique(flows.section * kinds + flows.train, return_inverse=True)
-    section, train = np.divmod(pairs, kinds)
-    # A row without trains still has a speed.
+    sections = read_sections(_section_table(sections_path, section_ids, properties or {}))
+    flows = compute_flows(sections, Path(traffic), sheets=sheets, per_hour=per_hour)
+
+    # Traffic rows with the same section and train type become one row of the result.
+    train_types = max(len(flows.codes), 1)
+    pairs, pair_of_row = np.unique(flows.section * train_types + flows.train, return_inverse=True)
+    section, train = np.divmod(pairs, train_types)
+    trains = [flows.trains[code] for code in train.tolist()]
+
+    # No weight is quite zero, because a row without trains still has a speed.
     weight = flows.counts.sum(axis=1) + 1e-12
-    speeds = sum_by(pair, np.stack([flows.speed_kmh * weight, flows.max_speed_kmh * weight, weight], 1), len(pairs))
-    power = flows.a_weighted_power().sum(axis=1)[:, None] * flows.counts / PERIOD_HOURS
+    weighted = np.stack([flows.speed_kmh * weight, flows.max_speed_kmh * weight, weight], axis=1)
+    speed_sum, max_speed_sum, weight_sum = sum_by(pair_of_row, weighted, len(pairs)).T
+
+    power_of_one = flows.a_weighted_power().sum(axis=1)
+    power = power_of_one[:, None] * flows.counts / PERIOD_HOURS
     return TrainEmissions(
-        section,
-        TextColumn.of([flows.codes[code] for code in train.tolist()]),
-        sum_by(pair, flows.counts, len(pairs)),
-        np.round(speeds[:, 0] / speeds[:, 2], 6),
-        np.round(speeds[:, 1] / speeds[:, 2], 6),
-        np.array([flows.trains[code].freight for code in train.tolist()], bool),
-        np.array([flows.trains[code].length_m for code in train.tolist()], np.float64),
-        level(sum_by(pair, power, len(pairs))),
-        flows.complete,
-        flows.findings,
-        flows.remarks,
+        section=section,
+        train=TextColumn.of([flows.codes[code] for code in train.tolist()]),
+        counts=sum_by(pair_of_row, flows.counts, len(pairs)),
+        speed_kmh=np.round(speed_sum / weight_sum, 6),
+        max_speed_kmh=np.round(max_speed_sum / weight_sum, 6),
+        freight=np.array([each.freight for each in trains], bool),
+        length_m=np.array([each.length_m for each in trains], np.float64),
+        lwa=level(sum_by(pair_of_row, power, len(pairs))),
+        complete=flows.complete,
+        findings=flows.findings,
+        remarks=flows.remarks,
     )
+
+
+def _section_table(path: str, ids: Sequence[str | None], properties: Mapping[str, Sequence[str | None]]) -> TextTable:
+    """The sections as if they had been read from a file."""
+    cells = {SECTION[0]: ids}
+    for name, column in properties.items():
+        if name.upper() not in SECTION:
+            cells[name] = column
+    columns = [TextColumn.of(column) for column in cells.values()]
+    records = np.arange(1, len(ids) + 1)
+    return TextTable(path, list(cells), columns, records, typed=True)

@@ -10,7 +10,7 @@ from lbkconv.files import StrPath
 from lbkconv.findings import ERROR, Finding
 from lbkconv.standards.stock import SHEET
 from lbkconv.standards.stock.fleet import Sheet, Stock
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 
 def load_stock(paths: Iterable[StrPath] = ()) -> tuple[Stock, list[Finding]]:
@@ -23,6 +23,7 @@ def load_stock(paths: Iterable[StrPath] = ()) -> tuple[Stock, list[Finding]]:
 
 
 def _checked_sheets(path: Path, findings: list[Finding]) -> list[Sheet]:
+    """The sheets in a file. Warnings are added to `findings`, and an error raises LbkconvError."""
     from lbkconv.interlis.compiler.library import ModelLibrary
     from lbkconv.standards import stock
     from lbkconv.standards.stock.writer import plain_sheets
@@ -36,10 +37,12 @@ def _checked_sheets(path: Path, findings: list[Finding]) -> list[Sheet]:
         # The faults of another kind of delivery would only mislead.
         raise LbkconvError(Text("{path} holds no rolling-stock sheets.", path=path))
     report = check_dataset(dataset)
-    if errors := [finding for finding in report.findings if finding.severity == ERROR]:
+    errors = [finding for finding in report.findings if finding.severity == ERROR]
+    if errors:
         raise LbkconvError(
-            Text(
-                "The sheets in {path} have {count} error(s), which `lbkconv validate` lists; line {line}: {first}",
+            Plural(
+                "The sheets in {path} have {count} error, which `lbkconv validate` lists; line {line}: {first}",
+                "The sheets in {path} have {count} errors, which `lbkconv validate` lists; line {line}: {first}",
                 path=path,
                 count=len(errors),
                 line=errors[0].line or 1,

@@ -17,20 +17,51 @@ from lbkconv.formats.tabular.text_table import Features, TextTable, key
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.stock.spectra import DEFAULT_ROUGHNESS, DEFAULT_TRACK, titles_of
-from lbkconv.tasks.emission.traffic import ASSUMED, SECTION, duplicates, groups, named, numbers
-from lbkconv.text import Text, listing, quote
+from lbkconv.tasks.emission.traffic import ASSUMED, SECTION, checked_numbers, duplicates, filled_rows, value_groups
+from lbkconv.text import Plural, Text, listing, quote
 
-_SPEEDS = (("VMAXINFRA", "TRACKSPD", "speed_kmh"), ("VITESSE", "COMSPD"))
-_TRANSFER, _BASE, _PAD = ("TRANSFER", "track_transfer"), ("BASEVOIE",), ("SEMELLE",)
-_ROUGHNESS, _UPKEEP, _LINE_TYPE = ("ROUGHNESS", "rail_roughness"), ("RUGOSITE",), ("TYPELIGNE", "LINETYPE")
-_JOINTS, _CURVE, _RADIUS = ("JOINTRAIL", "IMPACT"), ("COURBURE", "CURVATURE"), ("RAYON", "curve_radius_m")
-_BRIDGE, _BRIDGE_ID, _TUNNEL, _DEPTH, _LINE = ("BRIDGE",), ("IDPONT",), ("IDTUNNEL",), ("POS_SOL",), ("IDLIGNE",)
-_COLUMNS = (SECTION, *_SPEEDS, _TRANSFER, _BASE, _PAD, _ROUGHNESS, _UPKEEP, _LINE_TYPE, _JOINTS, _CURVE, _RADIUS)
-KNOWN = [name for names in (*_COLUMNS, _BRIDGE, _BRIDGE_ID, _TUNNEL, _DEPTH, _LINE) for name in names]
+# Each column has several accepted names: the French one, then English ones.
+_LINE_SPEED = ("VMAXINFRA", "TRACKSPD", "speed_kmh")
+_RUNNING_SPEED = ("VITESSE", "COMSPD")
+_TRANSFER = ("TRANSFER", "track_transfer")
+_BASE = ("BASEVOIE",)
+_PAD = ("SEMELLE",)
+_ROUGHNESS = ("ROUGHNESS", "rail_roughness")
+_UPKEEP = ("RUGOSITE",)
+_LINE_TYPE = ("TYPELIGNE", "LINETYPE")
+_JOINTS = ("JOINTRAIL", "IMPACT")
+_CURVE = ("COURBURE", "CURVATURE")
+_RADIUS = ("RAYON", "curve_radius_m")
+_BRIDGE = ("BRIDGE",)
+_BRIDGE_ID = ("IDPONT",)
+_TUNNEL = ("IDTUNNEL",)
+_DEPTH = ("POS_SOL",)
+_LINE = ("IDLIGNE",)
+_COLUMNS = (
+    SECTION,
+    _LINE_SPEED,
+    _RUNNING_SPEED,
+    _TRANSFER,
+    _BASE,
+    _PAD,
+    _ROUGHNESS,
+    _UPKEEP,
+    _LINE_TYPE,
+    _JOINTS,
+    _CURVE,
+    _RADIUS,
+    _BRIDGE,
+    _BRIDGE_ID,
+    _TUNNEL,
+    _DEPTH,
+    _LINE,
+)
+KNOWN = [name for names in _COLUMNS for name in names]
+"""Every name of a column that is read."""
 
 # Tables of the same delivery: the column that joins them to the sections, and the one they add.
 _SIDE_TABLES = {
-    "N_FERROVIAIRE_VITESSE": (SECTION, _SPEEDS[1]),
+    "N_FERROVIAIRE_VITESSE": (SECTION, _RUNNING_SPEED),
     "N_FERROVIAIRE_LIGNE": (_LINE, _LINE_TYPE),
     "N_FERROVIAIRE_TUNNEL": (SECTION, _TUNNEL),
     "N_FERROVIAIRE_PONT_METALLIQUE": (SECTION, _BRIDGE_ID),
@@ -52,6 +83,8 @@ _RADII = {"N": np.inf, "L": 1000, "M": 500, "H": 300, "0": np.inf}
 
 @dataclass(frozen=True, eq=False)
 class Sections:
+    """The sections of a network, as columns."""
+
     text_table: TextTable
     id: TextColumn
     speed_kmh: Floats
@@ -63,6 +96,7 @@ class Sections:
     radius_m: Floats
     tunnel: Bools
     faulty: Bools
+    """The sections that have an error."""
     findings: list[Finding]
     remarks: list[Text]
     """Which defaults were taken."""
@@ -76,47 +110,58 @@ def lost_geometry(features: Features) -> list[Finding]:
     """A warning if some sections go into the output without their geometry."""
     if not features.rejected:
         return []
-    what = Text(
-        "The geometry of {count} section(s) is broken or of another kind than the rest, and was left out.",
+    what = Plural(
+        "The geometry of {count} section is broken or of another kind than the rest, and was left out.",
+        "The geometry of {count} sections is broken or of another kind than the rest, and was left out.",
         count=len(features.rejected),
     )
     return [ASSUMED.at(features.text_table.place(min(features.rejected)), what=what)]
 
 
-def with_side_tables(text_table: TextTable, path: Path) -> tuple[TextTable, list[TextTable]]:
-    """Add the speeds, line types, tunnels and bridges that lie beside the sections. Also gives the tables read."""
-    beside = sorted(other for other in path.parent.iterdir() if other.suffix.lower() in _SIDE_SUFFIXES)
-    beside.sort(key=lambda other: _SIDE_SUFFIXES.index(other.suffix.lower()))
+def with_side_tables(table: TextTable, path: Path) -> tuple[TextTable, list[TextTable]]:
+    """The sections with the speeds, line types, tunnels and bridges of the tables beside them, and those tables."""
     used = []
     for prefix, (join, added) in _SIDE_TABLES.items():
-        if text_table.find(*added) is not None or text_table.find(*join) is None:
+        if table.find(*added) is not None or table.find(*join) is None:
             continue
-        # A folder may hold several departments, and one table in several files.
-        tables = {p.stem.upper(): p for p in reversed(beside) if p.stem.upper().startswith(prefix) and p != path}
+        files = _files_beside(path, prefix)
+        if not files:
+            continue
         values: dict[str, str | None] = {}
-        for table in sorted(tables.values()):
-            side = read_text_table(table, [*join, *added], Text("the table {name}", name=prefix))
+        for file in files:
+            side = read_text_table(file, [*join, *added], Text("the table {name}", name=prefix))
             _collect(side, join, added, values)
             used.append(side)
-        if tables:
-            column = text_table.text(*join).rewrite(values.get)
-            # `_collect` has settled how the speeds are to be read.
-            numbers = {**text_table.numbers, len(text_table.header): frozenset(column.values)}
-            text_table = replace(
-                text_table,
-                header=[*text_table.header, added[0]],
-                columns=[*text_table.columns, column],
-                numbers=numbers,
-            )
-    return text_table, used
+        column = table.text(*join).rewrite(values.get)
+        # `_collect` has settled how the speeds are to be read.
+        numbers = {**table.numbers, len(table.header): frozenset(column.values)}
+        table = replace(table, header=[*table.header, added[0]], columns=[*table.columns, column], numbers=numbers)
+    return table, used
+
+
+def _files_beside(path: Path, prefix: str) -> list[Path]:
+    """One file for each table whose name starts with `prefix`: a folder may hold several departments and formats."""
+    beside = sorted(other for other in path.parent.iterdir() if other.suffix.lower() in _SIDE_SUFFIXES)
+    beside.sort(key=lambda other: _SIDE_SUFFIXES.index(other.suffix.lower()))
+    by_name: dict[str, Path] = {}
+    for other in beside:
+        if other != path and other.stem.upper().startswith(prefix):
+            by_name.setdefault(other.stem.upper(), other)
+    return sorted(by_name.values())
 
 
 def _collect(side: TextTable, join: tuple[str, ...], added: tuple[str, ...], values: dict[str, str | None]) -> None:
+    """Enter the side table's `added` cells into `values`, under their `join` cells."""
     side.require(*join)
     side.require(*added)
-    cells = (side.numeric if added in _SPEEDS else side.text)(*added).to_list()
-    for row, (name, cell) in enumerate(zip(side.text(*join).to_list(), cells, strict=True)):
-        if name and cell and values.setdefault(name, cell) != cell and added not in (_TUNNEL, _BRIDGE_ID):
+    column = side.numeric(*added) if added == _RUNNING_SPEED else side.text(*added)
+    # A section may cross several bridges or tunnels, but has one speed and one line type.
+    may_repeat = added in (_TUNNEL, _BRIDGE_ID)
+    for row, (name, cell) in enumerate(zip(side.text(*join).to_list(), column.to_list(), strict=True)):
+        if not name or not cell:
+            continue
+        first = values.setdefault(name, cell)
+        if first != cell and not may_repeat:
             raise LbkconvError(
                 Text(
                     "{path}, line {line}: {name} has a second value of {column}; keep one.",
@@ -129,106 +174,143 @@ def _collect(side: TextTable, join: tuple[str, ...], added: tuple[str, ...], val
 
 
 @dataclass
-class _Reader:
-    text_table: TextTable
+class _TrackReader:
+    """Reads the columns of the sections, and collects what there is to say about them."""
+
+    table: TextTable
     findings: list[Finding] = field(default_factory=list)
     remarks: list[Text] = field(default_factory=list)
 
     def coded(self, names: tuple[str, ...], meanings: Mapping[str, float | None]) -> Floats:
-        """NaN where the column has nothing to say."""
-        column, name = self.text_table.text(*names), self.text_table.name(*names)
+        """What each cell of a column of codes means, or NaN. Unknown codes are reported."""
+        column = self.table.text(*names)
+        name = self.table.name(*names)
         known = {_code(code): meaning for code, meaning in meanings.items()}
-        for value, row, count in groups(column, ~column.map(lambda cell: _code(cell) in known, True, bool)):
-            what = Text(
-                "{name} is {value} in {count} section(s), and was disregarded; known values: {known}.",
+        unknown = column.map(lambda cell: _code(cell) not in known, False, bool)
+        for value, row, count in value_groups(column, unknown):
+            what = Plural(
+                "{name} is {value} in {count} section, and was disregarded; known values: {known}.",
+                "{name} is {value} in {count} sections, and was disregarded; known values: {known}.",
                 name=name,
                 value=quote(value),
                 count=count,
                 known=listing(meanings, 10),
             )
-            self.findings.append(ASSUMED.at(self.text_table.place(row, name), what=what))
-        return column.map(lambda cell: np.nan if (m := known.get(_code(cell))) is None else m, np.nan, np.float64)
+            self.findings.append(ASSUMED.at(self.table.place(row, name), what=what))
+        numbers = {code: meaning for code, meaning in known.items() if meaning is not None}
+        return column.map(lambda cell: numbers.get(_code(cell), np.nan), np.nan, np.float64)
 
-    def titled(self, names: tuple[str, ...], table: str) -> Floats:
-        titles = titles_of(table)
-        codes = {f"SNCF{at + 1}": at for at in range(len(titles))}
-        return self.coded(names, codes | {title: at for at, title in enumerate(titles)})
+    def titled(self, names: tuple[str, ...], spectra: str) -> Floats:
+        """The index of the spectrum that each cell names, by its title or as SNCF1, SNCF2…; else NaN."""
+        titles = titles_of(spectra)
+        by_number = {f"SNCF{index + 1}": index for index in range(len(titles))}
+        by_title = {title: index for index, title in enumerate(titles)}
+        return self.coded(names, by_number | by_title)
 
     def transfer(self) -> Ints:
+        """Each section's track transfer. A steel bridge decides first, then a named spectrum, the base, the pad."""
         bridge = np.where(self.identified(_BRIDGE_ID), _STEEL_BRIDGE, self.coded(_BRIDGE, _BRIDGES))
         given = self.titled(_TRANSFER, "track_transfer")
-        unsaid = np.isnan(bridge) & ~np.any(
-            [self.text_table.text(*names).defined for names in (_TRANSFER, _BASE, _PAD)], 0
-        )
-        if count := int(unsaid.sum()):
-            title = quote(DEFAULT_TRACK)
-            self.remarks.append(Text("{count} section(s) name no track: {title} was taken.", count=count, title=title))
-        return _first(bridge, given, self.coded(_BASE, _BASES), self.coded(_PAD, _PADS), _MEDIUM).astype(np.intp)
+        unsaid = np.isnan(bridge)
+        for names in (_TRANSFER, _BASE, _PAD):
+            unsaid &= ~self.table.text(*names).defined
+        if unsaid.any():
+            remark = Plural(
+                "{count} section names no track: {title} was taken.",
+                "{count} sections name no track: {title} was taken.",
+                count=int(unsaid.sum()),
+                title=quote(DEFAULT_TRACK),
+            )
+            self.remarks.append(remark)
+        by_base = self.coded(_BASE, _BASES)
+        by_pad = self.coded(_PAD, _PADS)
+        return _first_known(bridge, given, by_base, by_pad, _MEDIUM).astype(np.intp)
 
     def roughness(self) -> Ints:
-        given = _first(self.titled(_ROUGHNESS, "rail_roughness"), self.coded(_UPKEEP, _UPKEEPS))
-        line = self.coded(_LINE_TYPE, _LINE_TYPES)
-        if count := int(np.isnan(_first(given, line)).sum()):
-            title = quote(DEFAULT_ROUGHNESS)
-            self.remarks.append(
-                Text("{count} section(s) name no line type: {title} was taken.", count=count, title=title)
+        """Each section's rail roughness. A named spectrum decides first, then the upkeep, then the type of line."""
+        given = _first_known(self.titled(_ROUGHNESS, "rail_roughness"), self.coded(_UPKEEP, _UPKEEPS))
+        by_line = self.coded(_LINE_TYPE, _LINE_TYPES)
+        unsaid = np.isnan(given) & np.isnan(by_line)
+        if unsaid.any():
+            remark = Plural(
+                "{count} section names no line type: {title} was taken.",
+                "{count} sections name no line type: {title} was taken.",
+                count=int(unsaid.sum()),
+                title=quote(DEFAULT_ROUGHNESS),
             )
-        if len(differing := np.flatnonzero(np.abs(given - line) > 0)):
-            name = self.text_table.name(*_ROUGHNESS, *_UPKEEP)
-            what = Text(
-                "In {count} section(s) {name} is not the rail roughness that goes with {line}; {name} was followed.",
+            self.remarks.append(remark)
+        differing = np.flatnonzero(np.abs(given - by_line) > 0)  # false where either is NaN
+        if len(differing):
+            name = self.table.name(*_ROUGHNESS, *_UPKEEP)
+            what = Plural(
+                "In {count} section {name} is not the rail roughness that goes with {line}; {name} was followed.",
+                "In {count} sections {name} is not the rail roughness that goes with {line}; {name} was followed.",
                 count=len(differing),
                 name=name,
-                line=self.text_table.name(*_LINE_TYPE),
+                line=self.table.name(*_LINE_TYPE),
             )
-            self.findings.append(ASSUMED.at(self.text_table.place(differing[0], name), what=what))
-        return _first(given, line, _CLASSIC).astype(np.intp)
+            self.findings.append(ASSUMED.at(self.table.place(differing[0], name), what=what))
+        return _first_known(given, by_line, _CLASSIC).astype(np.intp)
 
     def identified(self, names: tuple[str, ...]) -> Bools:
-        """The sections that name a bridge or a tunnel. Exports fill the others with 0, a dash or NULL."""
-        named: Bools = self.text_table.text(*names).map(
-            lambda cell: key(cell).strip("0") not in _NO_IDENTIFIER, False, bool
-        )
-        return named
+        """The sections that name a bridge or a tunnel."""
+        found: Bools = self.table.text(*names).map(_is_identifier, False, bool)
+        return found
 
     def positive(self, names: tuple[str, ...], most: int) -> tuple[Floats, Bools]:
-        """A GIS writes 0 for "not given"."""
-        values, wrong = numbers(self.text_table, names, most, self.findings)
+        """A column's numbers, and the rows that were reported. 0 becomes NaN: a GIS writes it for "not given"."""
+        values, wrong = checked_numbers(self.table, names, most, self.findings)
         return np.where(values > 0, values, np.nan), wrong
 
 
+def _is_identifier(cell: str) -> bool:
+    """Whether the cell names something. Exports fill the others with 0, a dash or NULL."""
+    return key(cell).strip("0") not in _NO_IDENTIFIER
+
+
 def _code(cell: str) -> str:
-    return cell.removesuffix(".0") if cell[0].isdigit() or cell[0] == "-" else key(cell)
+    """The spelling in which codes are compared. A number keeps its sign, which `key` would drop."""
+    if cell[0].isdigit() or cell[0] == "-":
+        return cell.removesuffix(".0")
+    return key(cell)
 
 
-def _first(*choices: Floats | float) -> Floats:
+def _first_known(*choices: Floats | float) -> Floats:
+    """For each row, the first of the choices that is not NaN."""
     result = np.asarray(choices[0])
     for choice in choices[1:]:
         result = np.where(np.isnan(result), choice, result)
     return result
 
 
-def read_sections(text_table: TextTable) -> Sections:
-    """What a table does not say takes the defaults of SNCF's annex 2."""
-    text_table.require(*SECTION)
-    reader = _Reader(text_table)
-    faulty = ~named(text_table, SECTION, reader.findings)
-    reader.findings += duplicates(text_table, SECTION)
-    (line_speed, wrong_line), (run_speed, wrong_run) = (reader.positive(names, FASTEST_KMH) for names in _SPEEDS)
+def read_sections(table: TextTable) -> Sections:
+    """The sections in a table. What it does not say takes the defaults of SNCF's annex 2."""
+    table.require(*SECTION)
+    reader = _TrackReader(table)
+    has_id = filled_rows(table, SECTION, reader.findings)
+    reader.findings += duplicates(table, SECTION)
+    line_speed, wrong_line_speed = reader.positive(_LINE_SPEED, FASTEST_KMH)
+    running_speed, wrong_running_speed = reader.positive(_RUNNING_SPEED, FASTEST_KMH)
     radius, wrong_radius = reader.positive(_RADIUS, 1_000_000)
-    speed = np.fmin(line_speed, run_speed)
-    if count := int(np.isnan(speed).sum()):
-        reader.remarks.append(Text("{count} section(s) have no speed limit: trains run at full speed.", count=count))
+    speed = np.fmin(line_speed, running_speed)
+    unlimited = int(np.isnan(speed).sum())
+    if unlimited:
+        remark = Plural(
+            "{count} section has no speed limit: trains run at full speed.",
+            "{count} sections have no speed limit: trains run at full speed.",
+            count=unlimited,
+        )
+        reader.remarks.append(remark)
     return Sections(
-        text_table,
-        text_table.text(*SECTION),
-        speed,
-        reader.transfer(),
-        reader.roughness(),
-        _first(reader.coded(_JOINTS, _JOINTS_PER_100_M), 0) * ONE_JOINT,
-        _first(radius, reader.coded(_CURVE, _RADII), np.inf),
-        reader.identified(_TUNNEL) | (text_table.numeric(*_DEPTH).numbers() < 0),
-        faulty | wrong_line | wrong_run | wrong_radius,
-        reader.findings,
-        reader.remarks,
+        text_table=table,
+        id=table.text(*SECTION),
+        speed_kmh=speed,
+        transfer=reader.transfer(),
+        roughness=reader.roughness(),
+        joints_per_m=_first_known(reader.coded(_JOINTS, _JOINTS_PER_100_M), 0) * ONE_JOINT,
+        radius_m=_first_known(radius, reader.coded(_CURVE, _RADII), np.inf),
+        tunnel=reader.identified(_TUNNEL) | (table.numeric(*_DEPTH).numbers() < 0),
+        faulty=~has_id | wrong_line_speed | wrong_running_speed | wrong_radius,
+        findings=reader.findings,
+        remarks=reader.remarks,
     )

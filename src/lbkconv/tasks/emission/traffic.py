@@ -14,8 +14,9 @@ from lbkconv.formats.tabular.reading import read_text_table
 from lbkconv.formats.tabular.text_table import TextTable
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.text import Text, quote
+from lbkconv.text import Plural, Text, quote
 
+# Each column has several accepted names: the French one, then English ones.
 SECTION = ("IDTRONCON", "IDSECTION", "section")
 TRAIN = ("ENGMOTEUR", "TRAINTYPE", "train")
 HAULED = ("NBVOIWAG",)
@@ -56,7 +57,9 @@ DUPLICATE = Rule(
 
 
 @dataclass(frozen=True, eq=False)
-class Traffic:
+class TrafficTable:
+    """The rows of a traffic table, as columns."""
+
     text_table: TextTable
     section: TextColumn
     train: TextColumn
@@ -65,71 +68,87 @@ class Traffic:
     counts: Floats
     """By row and period, as written."""
     usable: Bools
+    """The rows without an error."""
     findings: list[Finding]
 
 
-def read_traffic(path: Path) -> Traffic:
+def read_traffic(path: Path) -> TrafficTable:
+    """Read and check a traffic table. Raises LbkconvError if a needed column is missing."""
     known = [name for names in (SECTION, TRAIN, HAULED, _ID, _SPEED, *_COUNTS) for name in names]
-    text_table = read_text_table(path, known, Text("a table of railway traffic"))
+    table = read_text_table(path, known, Text("a table of railway traffic"))
     findings: list[Finding] = []
     for names in (SECTION, TRAIN, *_COUNTS):
-        text_table.require(*names)
-    usable = named(text_table, SECTION, findings) & named(text_table, TRAIN, findings)
-    speed, wrong = numbers(text_table, _SPEED, FASTEST_KMH, findings)
+        table.require(*names)
+    usable = filled_rows(table, SECTION, findings) & filled_rows(table, TRAIN, findings)
+    speed, wrong = checked_numbers(table, _SPEED, FASTEST_KMH, findings)
     usable &= ~wrong
     counts = []
     for names in _COUNTS:
-        count, wrong = numbers(text_table, names, _MOST_TRAINS, findings, least=0)
-        if len(empty := np.flatnonzero(np.isnan(count) & ~wrong)):
-            what = Text("{name} is empty in {count} row(s): no trains.", name=text_table.name(*names), count=len(empty))
-            findings.append(ASSUMED.at(text_table.place(empty[0], text_table.name(*names)), what=what))
+        count, wrong = checked_numbers(table, names, _MOST_TRAINS, findings, least=0)
+        empty = np.flatnonzero(np.isnan(count) & ~wrong)
+        if len(empty):
+            what = Plural(
+                "{name} is empty in {count} row: no trains.",
+                "{name} is empty in {count} rows: no trains.",
+                name=table.name(*names),
+                count=len(empty),
+            )
+            findings.append(ASSUMED.at(table.place(empty[0], table.name(*names)), what=what))
         usable &= ~wrong
         counts.append(np.nan_to_num(count))
-    findings += duplicates(text_table, _ID)
-    speed[speed == 0] = np.nan
-    return Traffic(
-        text_table,
-        text_table.text(*SECTION),
-        text_table.text(*TRAIN),
-        speed,
-        np.stack(counts, axis=1),
-        usable,
-        findings,
+    findings += duplicates(table, _ID)
+    speed[speed == 0] = np.nan  # a GIS writes 0 for "not given"
+    return TrafficTable(
+        text_table=table,
+        section=table.text(*SECTION),
+        train=table.text(*TRAIN),
+        speed_kmh=speed,
+        counts=np.stack(counts, axis=1),
+        usable=usable,
+        findings=findings,
     )
 
 
-def named(text_table: TextTable, names: tuple[str, ...], findings: list[Finding]) -> Bools:
+def filled_rows(table: TextTable, names: tuple[str, ...], findings: list[Finding]) -> Bools:
     """The rows that have a value; the others are reported."""
-    defined, name = text_table.text(*names).defined, text_table.name(*names)
-    places = (text_table.place(row, name) for row in np.flatnonzero(~defined))
+    defined = table.text(*names).defined
+    name = table.name(*names)
+    places = (table.place(row, name) for row in np.flatnonzero(~defined))
     findings += VALUE.at_each(places, name=name, value=Text("empty"), allowed=Text("filled in"))
     return defined
 
 
-def numbers(
-    text_table: TextTable, names: tuple[str, ...], most: float, findings: list[Finding], least: float = 1
+def checked_numbers(
+    table: TextTable, names: tuple[str, ...], most: float, findings: list[Finding], least: float = 1
 ) -> tuple[Floats, Bools]:
-    """Zeros and the values from `least` to `most`, NaN for all others, and the rows that were reported."""
-    column, name = text_table.numeric(*names), text_table.name(*names)
+    """A column's numbers, and the rows that were reported for being neither 0 nor from `least` to `most`.
+
+    Empty and reported cells are NaN.
+    """
+    column = table.numeric(*names)
+    name = table.name(*names)
     values = column.numbers()
-    wrong = column.defined & (values != 0) & ~((values >= least) & (values <= most))
+    in_range = (values >= least) & (values <= most)
+    wrong = column.defined & (values != 0) & ~in_range
     allowed = Text("a number from {least} to {most}", least=least, most=most)
     for row in np.flatnonzero(wrong):
-        findings.append(
-            VALUE.at(text_table.place(row, name), name=name, value=quote(column[row] or ""), allowed=allowed)
-        )
+        findings.append(VALUE.at(table.place(row, name), name=name, value=quote(column[row] or ""), allowed=allowed))
     return np.where(wrong, np.nan, values), wrong
 
 
-def groups(column: TextColumn, rows: Bools) -> Iterator[tuple[str, int, int]]:
+def value_groups(column: TextColumn, rows: Bools) -> Iterator[tuple[str, int, int]]:
     """Each value among the rows, with its first row and its number of rows."""
-    at = np.flatnonzero(rows & column.defined)
-    codes, firsts, counts = np.unique(column.codes[at], return_index=True, return_counts=True)
-    return zip((column.values[code] for code in codes), at[firsts].tolist(), counts.tolist(), strict=True)
+    chosen = np.flatnonzero(rows & column.defined)
+    codes, firsts, counts = np.unique(column.codes[chosen], return_index=True, return_counts=True)
+    values = [column.values[code] for code in codes]
+    return zip(values, chosen[firsts].tolist(), counts.tolist(), strict=True)
 
 
-def duplicates(text_table: TextTable, names: tuple[str, ...]) -> Iterator[Finding]:
-    column, name = text_table.text(*names), text_table.name(*names)
-    repeated = column.spread(np.bincount(column.codes[column.defined], minlength=len(column.values)) > 1, False, bool)
-    for value, row, count in groups(column, repeated):
-        yield DUPLICATE.at(text_table.place(row, name), name=name, value=quote(value), count=count)
+def duplicates(table: TextTable, names: tuple[str, ...]) -> Iterator[Finding]:
+    """Warn once of each identifier that several rows have."""
+    column = table.text(*names)
+    name = table.name(*names)
+    uses = np.bincount(column.codes[column.defined], minlength=len(column.values))
+    repeated = column.spread(uses > 1, False, bool)
+    for value, row, count in value_groups(column, repeated):
+        yield DUPLICATE.at(table.place(row, name), name=name, value=quote(value), count=count)

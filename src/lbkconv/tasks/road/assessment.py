@@ -17,19 +17,23 @@ from lbkconv.findings import Finding, Place
 from lbkconv.formats.tabular.text_table import TextTable, key
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.tasks.road.table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, read_road_table
-from lbkconv.text import Text, quote
+from lbkconv.text import Plural, Text, quote
 
 Cell = str | float | None
 LIMITS = ("planning_value", "impact_threshold", "alarm_value")
 VERDICTS = ("below_planning_value", *LIMITS)
 """The highest limit value that the level reaches."""
 _SHARE_AS_GRADIENT = 0.3
+_USUAL_LABELS = ("road", "street", "building", "tram")
+"""Headers of the user's own columns, though some of ours start with them."""
 _USED = ("tjm_used", "n1_used", "n2_used", "e_tram_used")
 RESULTS = (*_USED, *road.Terms._fields, "lr_receiver", *LIMITS, "verdict")
 
 
 @dataclass(frozen=True, eq=False)
 class RoadLevels:
+    """A road table with its results."""
+
     text_table: TextTable
     cases: list[Case]
     results: list[dict[str, Cell]]
@@ -40,53 +44,74 @@ class RoadLevels:
 
 
 def road_levels(path: Path) -> RoadLevels:
-    text_table, cases, findings = read_road_table(path)
-    inputs = {
-        name: np.array([case.inputs.get(name, np.nan) for case in cases]) for name in (*road.Roads._fields, "tjm")
-    }
-    roads = road.Roads(*(inputs[name] for name in road.Roads._fields))
+    """Read a road table, compute each case, and add up and judge the levels at each receiver."""
+    table, cases, findings = read_road_table(path)
+    roads = road.Roads(**{name: _input_column(cases, name) for name in road.Roads._fields})
     terms = road.assess(roads)
-    light, heavy = roads.n1_up + roads.n1_down, roads.n2_up + roads.n2_down
-    used = inputs["tjm"], light, heavy, np.where(roads.n_tram > 0, roads.e_tram, np.nan)
-    shown = terms._replace(
-        e1=np.where(light > 0, terms.e1, np.nan),
-        e2=np.where(heavy > 0, terms.e2, np.nan),
-        k1=np.where(light + heavy > 0, terms.k1, np.nan),
-    )
-    rows = zip(*(_cells(column) for column in (*used, *shown)), strict=True)
-    results = [dict.fromkeys(RESULTS) | dict(zip(RESULTS, row, strict=False)) for row in rows]
-    findings += [
-        *_misspelt(text_table),
-        *_gradients_as_shares(text_table, roads),
-        *_out_of_range(text_table, cases, roads, terms),
-    ]
+    results = _results(roads, terms, tjm=_input_column(cases, "tjm"))
+    findings += _misspelt(table)
+    findings += _gradients_as_shares(table, roads)
+    findings += _out_of_range(table, cases, roads, terms)
+
     receivers = _receivers(cases)
+    # A sum that lacks a faulty row would be too low, so such a receiver gets none.
     spoilt = {case.receiver for case in cases if case.receiver and not case.inputs}
     for members in receivers:
-        if cases[members[0]].receiver not in spoilt:
-            total = _judge(text_table, [cases[at] for at in members], terms.lr[members], findings)
-            for at in members:
-                results[at] |= total
-    findings += _mixed_periods(text_table, cases)
-    return RoadLevels(text_table, cases, results, receivers, sorted(dict.fromkeys(findings), key=lambda f: f.line or 0))
+        if cases[members[0]].receiver in spoilt:
+            continue
+        total = _judge(table, [cases[at] for at in members], terms.lr[members], findings)
+        for at in members:
+            results[at] |= total
+    findings += _mixed_periods(table, cases)
+
+    # A row that gives two cases would have its findings twice.
+    distinct = sorted(dict.fromkeys(findings), key=lambda finding: finding.line or 0)
+    return RoadLevels(table, cases, results, receivers, distinct)
 
 
-def _cells(values: Floats) -> list[Cell]:
-    return [value if math.isfinite(value) else None for value in values.tolist()]
+def _input_column(cases: list[Case], name: str) -> Floats:
+    return np.array([case.inputs.get(name, np.nan) for case in cases])
+
+
+def _results(roads: road.Roads, terms: road.Terms, tjm: Floats) -> list[dict[str, Cell]]:
+    """The `RESULTS` of each case, still without its receiver's. A category without traffic shows no terms."""
+    light = roads.n1_up + roads.n1_down
+    heavy = roads.n2_up + roads.n2_down
+    columns = terms._asdict()
+    columns["tjm_used"] = tjm
+    columns["n1_used"] = light
+    columns["n2_used"] = heavy
+    columns["e_tram_used"] = np.where(roads.n_tram > 0, roads.e_tram, np.nan)
+    columns["e1"] = np.where(light > 0, terms.e1, np.nan)
+    columns["e2"] = np.where(heavy > 0, terms.e2, np.nan)
+    columns["k1"] = np.where(light + heavy > 0, terms.k1, np.nan)
+
+    results: list[dict[str, Cell]] = [dict.fromkeys(RESULTS) for _ in tjm]
+    for name, column in columns.items():
+        for result, value in zip(results, column.tolist(), strict=True):
+            result[name] = _finite(value)
+    return results
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
 
 
 def _receivers(cases: list[Case]) -> list[list[int]]:
+    """The indices of the cases, grouped by receiver and period. A row without a receiver stands alone."""
     members: dict[tuple[str | int, str | None], list[int]] = {}
     for at, case in enumerate(cases):
         members.setdefault((case.receiver or case.row, case.period), []).append(at)
     return list(members.values())
 
 
-def _judge(text_table: TextTable, cases: list[Case], levels: Floats, findings: list[Finding]) -> dict[str, Cell]:
-    first, total = cases[0], energetic_sum(levels)
-    result: dict[str, Cell] = {"lr_receiver": _cells(total.reshape(1))[0]}
+def _judge(table: TextTable, cases: list[Case], levels: Floats, findings: list[Finding]) -> dict[str, Cell]:
+    """The results that the cases of one receiver and period share: their sum, its limit values and the verdict."""
+    first = cases[0]
+    total = energetic_sum(levels)
+    result: dict[str, Cell] = {"lr_receiver": _finite(float(total))}
     zones = {(case.sensitivity, case.business) for case in cases if case.sensitivity}
-    place = text_table.place(first.row, "sensitivity", first.receiver)
+    place = table.place(first.row, "sensitivity", first.receiver)
     if len(zones) > 1:
         findings.append(VALUE.at(place, problem=Text("The rows of this receiver differ in sensitivity or business.")))
     elif zones and first.period is None:
@@ -100,47 +125,63 @@ def _judge(text_table: TextTable, cases: list[Case], levels: Floats, findings: l
     return result
 
 
-def _mixed_periods(text_table: TextTable, cases: list[Case]) -> Iterator[Finding]:
+def _mixed_periods(table: TextTable, cases: list[Case]) -> Iterator[Finding]:
+    """Report receivers that have rows with and without a period, or not as many by day as by night."""
     timed = {case.receiver for case in cases if case.period}
     problem = Text("Other rows of this receiver have a period, so this one was not added to them: give its period.")
     for case in cases:
         if case.receiver and case.receiver in timed and case.inputs and case.period is None:
-            yield VALUE.at(text_table.place(case.row, "period", case.receiver), problem=problem)
+            yield VALUE.at(table.place(case.row, "period", case.receiver), problem=problem)
     roads = Counter((case.receiver, case.period) for case in cases)
-    for receiver, row in {case.receiver: case.row for case in reversed(cases) if case.receiver}.items():
-        day, night = roads[receiver, "day"], roads[receiver, "night"]
+    first_rows = {case.receiver: case.row for case in reversed(cases) if case.receiver}
+    for receiver, row in first_rows.items():
+        day = roads[receiver, "day"]
+        night = roads[receiver, "night"]
         if day and night and day != night:
-            problem = Text("This receiver has {day} road(s) by day and {night} by night.", day=day, night=night)
-            yield RECEIVER.at(text_table.place(row, "period", receiver), problem=problem)
+            problem = Plural(
+                "This receiver has {count} road by day and {night} by night.",
+                "This receiver has {count} roads by day and {night} by night.",
+                count=day,
+                night=night,
+            )
+            yield RECEIVER.at(table.place(row, "period", receiver), problem=problem)
 
 
-def _misspelt(text_table: TextTable) -> Iterator[Finding]:
-    """A header near that of a column which the table lacks."""
-    used, results = {text_table.find(name) for name in COLUMNS}, set(map(key, RESULTS))
-    absent = {key(name): name for name in COLUMNS if text_table.find(name) is None}
-    for at, title in enumerate(text_table.header):
+def _misspelt(table: TextTable) -> Iterator[Finding]:
+    """Warn of each unused header that resembles a column which the table lacks."""
+    used = {table.find(name) for name in COLUMNS}
+    results = {key(name) for name in RESULTS}
+    absent = {key(name): name for name in COLUMNS if table.find(name) is None}
+    for at, title in enumerate(table.header):
         typed = key(title)[:100]
         if at in used or typed in results:
             continue
-        close = get_close_matches(typed, absent, 1, 0.8) or [k for k, n in absent.items() if n.startswith(typed + "_")]
-        if close and typed not in ("road", "street", "building", "tram"):
+        if typed in _USUAL_LABELS:
+            continue
+        close = get_close_matches(typed, absent, n=1, cutoff=0.8)
+        if not close:
+            # Its unit may have been left off, as in "gradient".
+            close = [known for known, name in absent.items() if name.startswith(typed + "_")]
+        if close:
             problem = Text("{title} was not used. Did you mean {name}?", title=quote(title), name=absent[close[0]])
-            yield COLUMN.at(Place(text_table.path, attribute=title), problem=problem)
+            yield COLUMN.at(Place(table.path, attribute=title), problem=problem)
 
 
-def _gradients_as_shares(text_table: TextTable, roads: road.Roads) -> Iterator[Finding]:
-    """A workbook holds 0.04 in a cell that shows 4 %."""
+def _gradients_as_shares(table: TextTable, roads: road.Roads) -> Iterator[Finding]:
+    """Warn if all gradients are tiny, because a workbook holds 0.04 in a cell that shows 4 %."""
     steepest = np.abs(np.nan_to_num(roads.gradient_pct)).max(initial=0)
-    if text_table.typed and 0 < steepest < _SHARE_AS_GRADIENT:
+    if table.typed and 0 < steepest < _SHARE_AS_GRADIENT:
         problem = Text(
             "No gradient is above {most} %. If the cells are formatted as per cent, enter plain numbers: 4 for 4 %.",
             most=f"{steepest:g}",
         )
-        yield RANGE.at(Place(text_table.path, attribute="gradient_pct"), problem=problem)
+        yield RANGE.at(Place(table.path, attribute="gradient_pct"), problem=problem)
 
 
-def _out_of_range(text_table: TextTable, cases: list[Case], roads: road.Roads, terms: road.Terms) -> Iterator[Finding]:
+def _out_of_range(table: TextTable, cases: list[Case], roads: road.Roads, terms: road.Terms) -> Iterator[Finding]:
+    """Warn of each value outside the range for which the model was made."""
     everywhere = np.ones(len(cases), bool)
+    # The name, its values, the cases in which they matter, their range, and whether the model clamps them to it.
     limits: list[tuple[str, Floats, Bools, tuple[float, float], bool]] = [
         ("v1_kmh", roads.v1_kmh, np.isfinite(terms.le1), road.LIGHT_SPEEDS_KMH, True),
         ("v2_kmh", roads.v2_kmh, np.isfinite(terms.le2), road.HEAVY_SPEEDS_KMH, True),
@@ -150,13 +191,15 @@ def _out_of_range(text_table: TextTable, cases: list[Case], roads: road.Roads, t
         ("e_tram", roads.e_tram, roads.n_tram > 0, road.TRAM_EMISSIONS, False),
     ]
     for name, values, matters, (least, most), clamped in limits:
-        for at in np.flatnonzero(matters & ((values < least) | (values > most))).tolist():
+        outside = (values < least) | (values > most)
+        for at in np.flatnonzero(matters & outside).tolist():
+            used = np.clip(values[at], least, most) if clamped else values[at]
             problem = Text(
                 "{name} is {value}, outside the model's range of {least} to {most}; {used} was used.",
                 name=name,
                 value=f"{values[at]:.4g}",
                 least=least,
                 most=most,
-                used=f"{np.clip(values[at], least, most) if clamped else values[at]:.4g}",
+                used=f"{used:.4g}",
             )
-            yield RANGE.at(text_table.place(cases[at].row, name, cases[at].receiver), problem=problem)
+            yield RANGE.at(table.place(cases[at].row, name, cases[at].receiver), problem=problem)

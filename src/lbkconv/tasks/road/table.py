@@ -14,7 +14,7 @@ from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.formats.tabular.reading import passed_over, read_text_table
 from lbkconv.formats.tabular.text_table import TextTable, key, yes_or_no
 from lbkconv.interlis.model.numbers import NUMBER
-from lbkconv.text import Text, listing, quote
+from lbkconv.text import Plural, Text, listing, quote
 
 VALUE = Rule(
     "road.value",
@@ -54,7 +54,10 @@ RECEIVER = Rule(
     identity=by_object("problem"),
 )
 
-_FLOW, _DAILY, _SHARE = (0, 50_000), (0, 500_000), (0, 1)
+# The least and the most that a cell may hold.
+_FLOW = (0, 50_000)
+_DAILY = (0, 500_000)
+_SHARE = (0, 1)
 _COUNTS = [f"count_{hour}" for hour in road_traffic.COUNTED_HOURS]
 _RANGES: dict[str, tuple[float, float]] = {
     **dict.fromkeys(("n1_up", "n1_down", "n2_up", "n2_down", "n1", "n2", "n_tram", "n_tram_night", *_COUNTS), _FLOW),
@@ -74,9 +77,17 @@ _RANGES: dict[str, tuple[float, float]] = {
     "building_height_m": (0, 500),
     "height_m": (-1000, 1000),
 }
-_DEFAULTS = {"k2": -5, "angle_deg": 180} | dict.fromkeys(
-    ("gradient_pct", "surface_db", "b0", "b1", "b2", "do_closed_db"), 0
-)
+_DEFAULTS = {
+    "k2": -5,
+    "angle_deg": 180,
+    "gradient_pct": 0,
+    "surface_db": 0,
+    "b0": 0,
+    "b1": 0,
+    "b2": 0,
+    "do_closed_db": 0,
+}
+# For each column of words, what may be written and what it means.
 _WORDS = {
     "period": {"day": "day", "night": "night", "jour": "day", "nuit": "night", "Tag": "day", "Nacht": "night"},
     "road_type": {name: name for name in road_traffic.ROAD_TYPES} | {"RD": "RC"},
@@ -106,67 +117,102 @@ class Case:
     business: bool = False
 
 
-class _Fault(Exception):
+class _RowError(Exception):
+    """Ends the reading of a row. `name` is the column to blame."""
+
     def __init__(self, name: str, problem: Text) -> None:
-        self.name, self.problem = name, problem
+        self.name = name
+        self.problem = problem
 
 
 def read_road_table(path: Path) -> tuple[TextTable, list[Case], list[Finding]]:
-    text_table = read_text_table(
-        path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers")
-    )
-    text_table.require("distance_m")
-    columns = {name: text_table.text(name).to_list() for name in COLUMNS if text_table.find(name) is not None}
+    """The table, its cases and its findings. A row with an error gives one case without inputs."""
+    table = read_text_table(path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers"))
+    table.require("distance_m")
+    columns = {name: table.text(name).to_list() for name in COLUMNS if table.find(name) is not None}
     cases: list[Case] = []
-    findings = list(passed_over(text_table))
-    for at in range(len(text_table)):
-        cells = {name: cell for name, column in columns.items() if (cell := column[at]) not in (None, "-", "–")}
-        row = _Row(text_table, at, {name: cell for name, cell in cells.items() if cell}, findings)
+    findings = list(passed_over(table))
+    for at in range(len(table)):
+        cells = {}
+        for name, column in columns.items():
+            cell = column[at]
+            if cell and cell not in ("-", "–"):
+                cells[name] = cell
+        row = _Row(table, at, cells, findings)
         try:
             cases += list(row.cases())
-        except _Fault as fault:
-            findings.append(VALUE.at(text_table.place(at, fault.name, cells.get("receiver")), problem=fault.problem))
+        except _RowError as error:
+            findings.append(VALUE.at(table.place(at, error.name, cells.get("receiver")), problem=error.problem))
             cases.append(Case(at, cells.get("receiver")))
-    return text_table, cases, findings
+    return table, cases, findings
 
 
 @dataclass
 class _Row:
-    text_table: TextTable
+    """Reads one row. `cells` holds only those that are filled in. The first error raises _RowError."""
+
+    table: TextTable
     at: int
     cells: dict[str, str]
     findings: list[Finding]
 
     def cases(self) -> Iterator[Case]:
-        period, tjm = self.word("period"), self.daily_traffic()
-        shared = self.path() | {name: self.number(name, default) for name, default in _DEFAULTS.items()}
-        shared["e_tram"] = self.tram_emission()
-        if "building_height_m" in self.cells or "street_width_m" in self.cells:
-            shared["b0"] *= road.reflects(self.number("building_height_m"), self.number("street_width_m"))
-        both = tjm is not None and period is None
-        if "n_tram_night" in self.cells and not (both or period):
-            raise _Fault("period", Text("{name} is missing.", name="period"))
-        for when in ("day", "night") if both else (period,):
-            flows = self.hourly_flows() if tjm is None else self.flows_from(tjm, night=when == "night")
-            trams = self.number("n_tram", 0)
-            if when == "night":
-                trams = self.number("n_tram_night", None if both and trams else trams)
+        """One case for the row's period, or two for daily traffic without a period."""
+        period = self.word("period")
+        tjm = self.daily_traffic()
+        shared = self.inputs_of_any_period()
+        both_periods = tjm is not None and period is None
+        if "n_tram_night" in self.cells and period is None and not both_periods:
+            raise _RowError("period", Text("{name} is missing.", name="period"))
+        periods = ["day", "night"] if both_periods else [period]
+        for when in periods:
+            night = when == "night"
+            flows = self.hourly_flows() if tjm is None else self.flows_from(tjm, night=night)
+            trams = self.trams(night=night, both_periods=both_periods)
             inputs = shared | flows | self.speeds(flows) | {"n_tram": trams}
             self.doubt_trams(trams, flows)
             yield Case(
-                self.at, self.cells.get("receiver"), when, inputs, self.word("sensitivity"), self.flag("business")
+                row=self.at,
+                receiver=self.cells.get("receiver"),
+                period=when,
+                inputs=inputs,
+                sensitivity=self.word("sensitivity"),
+                business=self.flag("business"),
             )
 
-    def path(self) -> dict[str, float]:
-        return {"distance_m": road.path_length(self.number("distance_m"), self.number("height_m", 0))}
+    def inputs_of_any_period(self) -> dict[str, float]:
+        """What describes the road, the receiver and the path between them."""
+        inputs = {"distance_m": road.path_length(self.number("distance_m"), self.number("height_m", 0))}
+        for name, default in _DEFAULTS.items():
+            inputs[name] = self.number(name, default)
+        inputs["e_tram"] = self.tram_emission()
+        if "building_height_m" in self.cells or "street_width_m" in self.cells:
+            height = self.number("building_height_m")
+            width = self.number("street_width_m")
+            if not road.reflects(height, width):
+                inputs["b0"] = 0.0
+        return inputs
+
+    def trams(self, *, night: bool, both_periods: bool) -> float:
+        """Trams per hour. In a row for both periods n_tram is the day's, so the night needs its own."""
+        trams = self.number("n_tram", 0)
+        if not night:
+            return trams
+        if both_periods and trams:
+            return self.number("n_tram_night")
+        return self.number("n_tram_night", trams)
 
     def speeds(self, flows: dict[str, float]) -> dict[str, float]:
-        light = self.number("v1_kmh", None if flows["n1_up"] + flows["n1_down"] else self.number("v2_kmh", 0))
-        needed = flows["n2_up"] + flows["n2_down"] and "v1_kmh" not in self.cells
-        heavy = self.number("v2_kmh", None if needed else light)
-        return {"v1_kmh": light, "v2_kmh": heavy}
+        """Light vehicles need their own speed. Heavy ones take it too, unless they have one."""
+        has_light = flows["n1_up"] + flows["n1_down"] > 0
+        has_heavy = flows["n2_up"] + flows["n2_down"] > 0
+        light_default = None if has_light else self.number("v2_kmh", 0)
+        light = self.number("v1_kmh", light_default)
+        heavy_default = None if has_heavy and "v1_kmh" not in self.cells else light
+        return {"v1_kmh": light, "v2_kmh": self.number("v2_kmh", heavy_default)}
 
     def hourly_flows(self) -> dict[str, float]:
+        """The flows uphill and downhill. One that is given for both directions is halved."""
         flows: dict[str, float] = {}
         for both in ("n1", "n2"):
             up, down = f"{both}_up", f"{both}_down"
@@ -181,9 +227,10 @@ class _Row:
         return {"tjm": tjm, "n1_up": light / 2, "n1_down": light / 2, "n2_up": heavy / 2, "n2_down": heavy / 2}
 
     def daily_traffic(self) -> float | None:
+        """The TJM, as given or from counts. None for a row with hourly flows, or with trams alone."""
         motor = self.one_of(_HOURLY, ("tjm",), ("count_daily",), tuple(_COUNTS))
         if not motor and self.cells.keys().isdisjoint(_TRAMS):
-            raise _Fault("n1_up", Text("The row has no traffic: give hourly flows, tjm or counts."))
+            raise _RowError("n1_up", Text("The row has no traffic: give hourly flows, tjm or counts."))
         if "tjm" in self.cells:
             return self.number("tjm")
         if self.cells.keys().isdisjoint(("count_daily", *_COUNTS)):
@@ -193,11 +240,12 @@ class _Row:
         days = self.numbers("count_days") if len(daily) > 1 else [1.0]
         months = self.numbers("month")
         if not len(daily) == len(days) == len(months) or any(month % 1 for month in months):
-            raise _Fault("month", Text("Each daily count needs one whole month and one number of days."))
+            raise _RowError("month", Text("Each daily count needs one whole month and one number of days."))
         setting = kind if kind == "RGD" else self.needed_word("setting")
         return road_traffic.annual_mean(daily, days, [int(month) for month in months], setting)
 
     def from_short_counts(self, kind: str) -> float:
+        """Vehicles per day: the mean of what the counts by day and those by night suggest."""
         hours = [hour for hour in road_traffic.COUNTED_HOURS if f"count_{hour}" in self.cells]
         daily = {hour: road_traffic.daily_from_hour(self.numbers(f"count_{hour}"), hour, kind) for hour in hours}
         night = daily.pop("22_23", None)
@@ -216,16 +264,27 @@ class _Row:
         return (day + night) / 2
 
     def tram_emission(self) -> float:
-        if not self.one_of(("e_tram",), ("tram_leq",)) or "e_tram" in self.cells:
+        """The trams' emission value: as given, from measured passes, or the model's default."""
+        self.one_of(("e_tram",), ("tram_leq",))
+        if "tram_leq" not in self.cells:
             return self.number("e_tram", road.TRAM_EMISSION)
         passes = [self.tram_pass(part) for part in self.parts("tram_leq")]
         if len(passes) < road.TRAM_PASSES:
-            self.doubt("tram_leq", Text("Only {count} tram passes were measured; 5 are asked for.", count=len(passes)))
-        surroundings = self.number("tram_distance_m"), self.number("tram_b0", 0), self.number("tram_b1", 0)
-        return road.measured_tram_emission(passes, *surroundings)
+            problem = Plural(
+                "Only {count} tram pass was measured; 5 are asked for.",
+                "Only {count} tram passes were measured; 5 are asked for.",
+                count=len(passes),
+            )
+            self.doubt("tram_leq", problem)
+        return road.measured_tram_emission(
+            passes,
+            distance_m=self.number("tram_distance_m"),
+            b0=self.number("tram_b0", 0),
+            b1=self.number("tram_b1", 0),
+        )
 
     def tram_pass(self, written: str) -> float:
-        """A Leq, or the seconds spent at each level: 4@70+6@75."""
+        """The Leq of one pass, written as such or as the seconds spent at each level: 4@70+6@75."""
         if "@" not in written:
             return self.parse("tram_leq", written)
         classes = [part.partition("@") for part in written.split("+")]
@@ -238,23 +297,30 @@ class _Row:
             self.doubt("n_tram", Text("Trams are over 10 % of the traffic: measure them, and give e_tram or tram_leq."))
 
     def doubt(self, name: str, problem: Text) -> None:
-        self.findings.append(
-            RANGE.at(self.text_table.place(self.at, name, self.cells.get("receiver")), problem=problem)
-        )
+        """Add a warning about the column `name`."""
+        self.findings.append(RANGE.at(self.table.place(self.at, name, self.cells.get("receiver")), problem=problem))
 
     def one_of(self, *ways: tuple[str, ...]) -> bool:
-        given = [next(name for name in way if name in self.cells) for way in ways if self.cells.keys() & way]
+        """Whether the row uses one of these ways, each a group of columns, to give a value. Two are an error."""
+        given = []
+        for way in ways:
+            filled = [name for name in way if name in self.cells]
+            if filled:
+                given.append(filled[0])
         if len(given) > 1:
-            raise _Fault(given[0], Text("{one} and {other} say the same: give one.", one=given[0], other=given[1]))
+            raise _RowError(given[0], Text("{one} and {other} say the same: give one.", one=given[0], other=given[1]))
         return bool(given)
 
     def cell(self, name: str) -> str:
         if name not in self.cells:
-            raise _Fault(name, Text("{name} is missing.", name=name))
+            raise _RowError(name, Text("{name} is missing.", name=name))
         return self.cells[name]
 
     def number(self, name: str, default: float | None = None) -> float:
-        return default if default is not None and name not in self.cells else self.parse(name, self.cell(name))
+        """The number in a cell. Without a default, an empty cell is an error."""
+        if name not in self.cells and default is not None:
+            return default
+        return self.parse(name, self.cell(name))
 
     def parts(self, name: str) -> list[str]:
         return re.split("[/;|]", self.cell(name))
@@ -263,8 +329,11 @@ class _Row:
         return [self.parse(name, part) for part in self.parts(name)]
 
     def parse(self, name: str, written: str, limits: tuple[float, float] | None = None) -> float:
-        written = written.removesuffix("%" if name == "gradient_pct" else "").strip()
-        spelled = self.text_table.number(written, name) or ""
+        """The number that is written, which must lie within `limits` or else the column's range."""
+        if name == "gradient_pct":
+            written = written.removesuffix("%")
+        written = written.strip()
+        spelled = self.table.number(written, name) or ""
         value = float(spelled) if NUMBER.fullmatch(spelled) else math.nan
         least, most = limits or _RANGES[name]
         if not least <= value <= most:
@@ -277,17 +346,20 @@ class _Row:
 
     def needed_word(self, name: str) -> str:
         meanings = {key(word): meaning for word, meaning in _WORDS[name].items()}
-        if (written := key(self.cell(name))) not in meanings:
-            raise _wrong(name, self.cell(name), Text("one of {words}", words=listing(dict.fromkeys(meanings.values()))))
+        written = key(self.cell(name))
+        if written not in meanings:
+            choices = listing(dict.fromkeys(meanings.values()))
+            raise _wrong(name, self.cell(name), Text("one of {words}", words=choices))
         return meanings[written]
 
     def flag(self, name: str) -> bool:
-        if (answer := yes_or_no(self.cells.get(name, "no"))) is None:
+        answer = yes_or_no(self.cells.get(name, "no"))
+        if answer is None:
             raise _wrong(name, self.cells[name], Text("one of {words}", words="yes, no"))
         return answer
 
 
-def _wrong(name: str, value: str, allowed: Text) -> _Fault:
-    return _Fault(
+def _wrong(name: str, value: str, allowed: Text) -> _RowError:
+    return _RowError(
         name, Text("{name} is {value}, but should be {allowed}.", name=name, value=quote(value), allowed=allowed)
     )
