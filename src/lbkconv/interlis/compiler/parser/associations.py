@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Literal
 
 from lbkconv.interlis.compiler import rules
+from lbkconv.interlis.compiler.lexer import END_OF_FILE
 from lbkconv.interlis.compiler.parser.attributes import attributes
 from lbkconv.interlis.compiler.parser.classes import check_complete, identification, inherit
 from lbkconv.interlis.compiler.parser.constraints import constraints
 from lbkconv.interlis.compiler.parser.expressions import factor
 from lbkconv.interlis.compiler.parser.formations import renamed
 from lbkconv.interlis.compiler.parser.narrowing import cardinality_widening, class_widening
-from lbkconv.interlis.compiler.parser.paths import has_role
+from lbkconv.interlis.compiler.parser.paths import classes_opposite, has_role
 from lbkconv.interlis.compiler.parser.scope import Parser
 from lbkconv.interlis.compiler.parser.types import link_target
 from lbkconv.interlis.model.definitions import ClassDef, Role, RoleTarget
@@ -28,6 +29,7 @@ _MOST_ROLES = 50
 
 
 def association(parser: Parser) -> None:
+    """Read `ASSOCIATION Name = roles attributes constraints END Name;`. The name is optional."""
     start = parser.index
     parser.take()
     name = parser.name() if parser.at_name() else ""
@@ -64,7 +66,8 @@ def _roles(parser: Parser, cls: ClassDef) -> None:
             parser.refuse(Text("an association has more than {limit} roles", limit=_MOST_ROLES))
     if not cls.base and written < 2:
         parser.report(rules.DEFINITION, Text("An association needs at least two roles."), parser.starts[cls])
-    if sum(role.kind != "association" for role in cls.roles.values()) > 1:
+    wholes = [role for role in cls.roles.values() if role.kind != "association"]
+    if len(wholes) > 1:
         parser.report(
             rules.DEFINITION,
             Text("Only one role of an association can be the whole (-<> or -<#>)."),
@@ -78,9 +81,10 @@ def _roles(parser: Parser, cls: ClassDef) -> None:
 
 
 def _implicit_name(parser: Parser) -> str:
-    """The names of the roles ahead, joined."""
-    names, ahead = [], 0
-    while parser.peek(ahead) not in ("END", "ASSOCIATION", ""):
+    """The name of an association that states none: the names of the roles ahead, joined."""
+    names = []
+    ahead = 0
+    while parser.peek(ahead) not in ("END", "ASSOCIATION", END_OF_FILE):
         if parser.peek(ahead) in ("=", ";") and _at_role(parser, ahead + 1):
             names.append(parser.peek(ahead + 1))
         ahead += 1
@@ -88,15 +92,17 @@ def _implicit_name(parser: Parser) -> str:
 
 
 def _at_role(parser: Parser, offset: int = 0) -> bool:
+    """Whether a role starts `offset` tokens ahead. Only the sign after its properties tells it from an attribute."""
     ahead = offset + 1
     if parser.peek(ahead) == "(":
-        ahead += 1
-        while parser.peek(ahead - 1) not in (")", ";", "=", ""):
+        while parser.peek(ahead) not in (")", ";", "=", END_OF_FILE):
             ahead += 1
+        ahead += 1
     return parser.peek(ahead) in _KINDS
 
 
 def _role(parser: Parser, cls: ClassDef) -> None:
+    """Read a role, such as `Track (EXTERNAL) -- {1} Line;`."""
     start = parser.index
     name = parser.name()
     properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL", "HIDING", "ORDERED", "EXTERNAL")
@@ -118,7 +124,8 @@ def _role(parser: Parser, cls: ClassDef) -> None:
         role.embedded = base.embedded
         if base.ordered and "ORDERED" not in properties:
             parser.formality(rules.EXTENSION, Text("An extension cannot change {what}.", what="ORDERED"), start)
-        if reason := _widening(role, base):
+        reason = _widening(role, base)
+        if reason:
             parser.report(rules.EXTENSION, reason, start)
     cls.roles[name] = role
 
@@ -129,6 +136,7 @@ def _target(parser: Parser, role: Role) -> RoleTarget:
 
 
 def _base_role(parser: Parser, cls: ClassDef, name: str, properties: set[str], at: int) -> Role | None:
+    """The inherited role that one of this name extends."""
     base = cls.roles.get(name)
     if base and base.parent is cls:
         parser.fail(rules.DUPLICATE_NAME, Text("{name} is already a role of this association.", name=name), at)
@@ -144,6 +152,7 @@ def _base_role(parser: Parser, cls: ClassDef, name: str, properties: set[str], a
 
 
 def _widening(role: Role, base: Role) -> Text | None:
+    """Why a role allows more than its base, or None if it does not."""
     if _STRENGTH.index(role.kind) < _STRENGTH.index(base.kind):
         return Text("A role can only grow stronger in an extension: from -- to -<> to -<#>.")
     return cardinality_widening(role.cardinality, base.cardinality) or class_widening(
@@ -164,12 +173,10 @@ def _embed(cls: ClassDef) -> None:
 
 def _check_access(parser: Parser, cls: ClassDef, role: Role) -> None:
     """A role is a member of the classes at the other ends, so its name must be free there."""
-    for source in [target.cls for other in cls.roles.values() if other is not role for target in other.targets]:
-        if (
-            source
-            and source.parent is cls.parent
-            and (role.name in source.attributes or has_role(parser, source, role.name))
-        ):
+    for source in classes_opposite(role, cls):
+        if source.parent is not cls.parent:
+            continue
+        if role.name in source.attributes or has_role(parser, source, role.name):
             detail = Text(
                 "{owner} already has an attribute or a role called {name}.", owner=source.name, name=role.name
             )

@@ -28,10 +28,13 @@ def class_source(parser: Parser) -> None:
 
 
 def _class_attribute(parser: Parser, holder: ClassDef) -> None:
-    at, earlier = parser.index, len(parser.findings)
+    """Read a path from `holder`, which must end at an attribute of the type CLASS or STRUCTURE."""
+    at = parser.index
+    earlier = len(parser.findings)
     try:
         found = path(parser, holder)
     except Abandon:
+        # Turn the faults of the path into formalities, and pass over it.
         parser.formalities += parser.findings[earlier:]
         del parser.findings[earlier:]
         parser.index = at

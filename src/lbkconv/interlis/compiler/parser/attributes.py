@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Literal
 
 from lbkconv.interlis.compiler import rules
+from lbkconv.interlis.compiler.lexer import END_OF_FILE
 from lbkconv.interlis.compiler.parser.expressions import expression
 from lbkconv.interlis.compiler.parser.narrowing import cardinality_widening, widening
 from lbkconv.interlis.compiler.parser.paths import bases_of, has_role
-from lbkconv.interlis.compiler.parser.scope import Parser, derives
+from lbkconv.interlis.compiler.parser.scope import Parser, already_defined, derives
 from lbkconv.interlis.compiler.parser.types import Usage, attribute_type, check_complete_type
 from lbkconv.interlis.model.definitions import Attribute, ClassDef
 from lbkconv.interlis.model.types import (
@@ -28,12 +29,14 @@ PROPERTIES = ("ABSTRACT", "EXTENDED", "FINAL", "TRANSIENT")
 
 
 def at_attribute(parser: Parser) -> bool:
-    return (
-        parser.at_name() or parser.word in ("CONTINUOUS", "SUBDIVISION") or (parser.peek() == ":" and parser.word != "")
-    )
+    """Whether an attribute follows. Anything before a colon counts, so that a bad name is reported as one."""
+    if parser.at_name() or parser.word in ("CONTINUOUS", "SUBDIVISION"):
+        return True
+    return parser.peek() == ":" and parser.word != END_OF_FILE
 
 
 def attributes(parser: Parser, owner: ClassDef) -> None:
+    """Read the attributes of a class, after the optional word ATTRIBUTE."""
     if parser.peek() != ":":
         parser.accept("ATTRIBUTE")
     while at_attribute(parser):
@@ -41,6 +44,7 @@ def attributes(parser: Parser, owner: ClassDef) -> None:
 
 
 def attribute(parser: Parser, owner: ClassDef) -> None:
+    """Read `Name (properties): type := values;`."""
     start = parser.index
     subdivision = _subdivision(parser)
     name = parser.name()
@@ -60,6 +64,7 @@ def attribute(parser: Parser, owner: ClassDef) -> None:
 
 
 def _check_type(parser: Parser, owner: ClassDef, result: Attribute, at: int) -> None:
+    """Check that a transfer can hold the attribute's type in this owner."""
     if result.domain and result.domain.abstract and not result.abstract:
         detail = Text(
             "{name} must be marked (ABSTRACT), because {part} is abstract.", name=result.name, part=result.domain.name
@@ -85,6 +90,7 @@ def _check_areas_within(parser: Parser, structure: ClassDef | None, at: int) -> 
 
 
 def _check_references_within(parser: Parser, outer: Attribute, at: int) -> None:
+    """Check the references that a class holds through a structure, which may come from another topic."""
     for kind in types_within(parser, [outer]):
         if isinstance(kind, ReferenceType) and kind.target and parser.is_foreign(kind.target):
             parser.check_dependency(kind.target, at)
@@ -99,7 +105,8 @@ def _check_references_within(parser: Parser, outer: Attribute, at: int) -> None:
 
 def types_within(parser: Parser, outermost: list[Attribute]) -> Iterator[Type]:
     """The types of these attributes and of all in their structures."""
-    waiting, seen = list(outermost), set()
+    waiting = list(outermost)
+    seen = set()
     while waiting:
         kind = waiting.pop().type
         yield kind
@@ -110,6 +117,7 @@ def types_within(parser: Parser, outermost: list[Attribute]) -> Iterator[Type]:
 
 
 def add(parser: Parser, owner: ClassDef, result: Attribute, at: int) -> None:
+    """Give the attribute to its owner, in which no role or base may have the same name."""
     name = result.name
     if name in owner.roles or name in bases_of(owner) or (not result.base and has_role(parser, owner, name)):
         detail = Text("{owner} already has a role or a base called {name}.", owner=owner.name, name=name)
@@ -130,11 +138,7 @@ def inherited(
     """The attribute that one of this name extends."""
     base = existing.get(name)
     if base and base.parent is owner:
-        parser.report(
-            rules.DUPLICATE_NAME,
-            Text("{name} is already defined, as {earlier}.", name=name, earlier=base.qualified_name),
-            at,
-        )
+        parser.report(rules.DUPLICATE_NAME, already_defined(name, base), at)
         return None
     if base and "EXTENDED" not in properties:
         detail = Text("{name} is inherited: write (EXTENDED) to refine it, or choose another name.", name=name)
@@ -152,9 +156,11 @@ def inherited(
 def _typed(
     parser: Parser, owner: ClassDef, name: str, start: int, properties: set[str], base: Attribute | None
 ) -> Attribute:
+    """Read the type after the colon, and make the attribute or parameter that has it."""
     at = parser.index
     parser.holder = owner
-    usage = attribute_type(parser, Usage(base.type, base.domain, base.cardinality, base.collection) if base else None)
+    base_usage = Usage(base.type, base.domain, base.cardinality, base.collection) if base else None
+    usage = attribute_type(parser, base_usage)
     result = parser.new(Attribute, name, start, properties, parent=owner, base=base, **usage._asdict())
     result.transient = "TRANSIENT" in properties
     if isinstance(result.type, CoordType) and not result.domain and "CRS" in result.meta:
@@ -165,12 +171,14 @@ def _typed(
 
 
 def _extend(parser: Parser, new: Attribute, base: Attribute, at: int) -> None:
+    """Check that an attribute only narrows its base, and give it what it inherits."""
     if base.mandatory and not new.mandatory and not new.collection:
         if not (base.domain and base.domain.mandatory):
             detail = Text("{name} is MANDATORY in the base, so its extension must say MANDATORY too.", name=new.name)
             parser.formality(rules.EXTENSION, detail, at)
         new.cardinality = Cardinality(1, 1)
-    if reason := _widening(new, base):
+    reason = _widening(new, base)
+    if reason:
         parser.report(rules.EXTENSION, reason, at)
     elif new.domain and base.domain and not derives(new.domain, base.domain):
         parser.formality(
@@ -185,17 +193,19 @@ def _extend(parser: Parser, new: Attribute, base: Attribute, at: int) -> None:
 
 
 def _is_alias(kind: Type) -> bool:
-    """NAME and URI are short for predefined domains."""
+    """Whether a type is NAME or URI, which are short for predefined domains."""
     return isinstance(kind, TextType) and kind.kind in ("NAME", "URI")
 
 
 def _widening(new: Attribute, base: Attribute) -> Text | None:
+    """Why an attribute allows more than its base, or None if it does not."""
     if base.collection == "LIST" and new.collection == "BAG":
         return Text("An extension cannot change {what}.", what="LIST")
     return cardinality_widening(new.cardinality, base.cardinality) or widening(new.type, base.type)
 
 
 def parameter(parser: Parser, owner: ClassDef) -> None:
+    """Read one definition after the word PARAMETER in a class."""
     start = parser.index
     name = parser.name()
     properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL")

@@ -12,8 +12,10 @@ from lbkconv.text import Text
 
 
 def class_or_structure(parser: Parser) -> None:
+    """Read `CLASS Name EXTENDS Base = attributes constraints END Name;`, or the same for a STRUCTURE."""
     start = parser.index
     is_class = parser.take() == "CLASS"
+    # Only the model INTERLIS, which has no `predefined`, may name a class with a reserved word.
     name = parser.take() if parser.model.predefined is None else parser.name()
     properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL")
     cls = parser.new(ClassDef, name, start, properties, kind="class" if is_class else "structure", identified=is_class)
@@ -47,19 +49,23 @@ def inherit(parser: Parser, cls: ClassDef, properties: set[str]) -> None:
         _check_not_replaced(parser, base, at)
     if base is None:
         return
-    if base.kind != cls.kind and (base.kind, cls.kind) != ("structure", "class"):
+    is_class_on_structure = cls.kind == "class" and base.kind == "structure"
+    if base.kind != cls.kind and not is_class_on_structure:
         detail = Text(
             "{name} is of another kind and cannot be the base of this {kind}.", name=base.name, kind=cls.kind.upper()
         )
         parser.fail(rules.EXTENSION, detail, at)
     parser.check_base(base, at)
     parser.spend(len(base.attributes) + len(base.parameters))
-    cls.base, cls.oid_domain = base, base.oid_domain
-    cls.attributes, cls.roles, cls.parameters = dict(base.attributes), dict(base.roles), dict(base.parameters)
+    cls.base = base
+    cls.oid_domain = base.oid_domain
+    cls.attributes = dict(base.attributes)
+    cls.roles = dict(base.roles)
+    cls.parameters = dict(base.parameters)
 
 
 def _replaced_by(cls: ClassDef) -> list[ClassDef]:
-    """The classes of base topics whose place it takes by being (EXTENDED)."""
+    """The classes of base topics whose place `cls` takes by being (EXTENDED)."""
     replaced = []
     while cls.extended and cls.base:
         cls = cls.base
@@ -79,7 +85,9 @@ def _check_not_replaced(parser: Parser, base: ClassDef, at: int) -> None:
 
 
 def _namesake(parser: Parser, cls: ClassDef) -> ClassDef:
-    at, topic = parser.starts[cls], parser.topic
+    """The class of a base topic that an (EXTENDED) class extends."""
+    at = parser.starts[cls]
+    topic = parser.topic
     base = member(topic.base, TYPES, cls.name) if topic and topic.base else None
     if not (topic and isinstance(base, ClassDef)):
         detail = Text("{name} is marked EXTENDED, but nothing of that name is inherited.", name=cls.name)
@@ -108,12 +116,14 @@ def oid_domain(parser: Parser) -> Domain:
 
 
 def oid_type(domain: Domain | None) -> OidType | None:
+    """The type of the identifiers in an OID domain; None if there is no domain, or for NO OID."""
     if domain and isinstance(domain.type, OidType) and domain.qualified_name != "INTERLIS.NOOID":
         return domain.type
     return None
 
 
 def identification(parser: Parser, cls: ClassDef) -> None:
+    """Read the optional `OID AS domain;` or `NO OID;`, and settle the type of the class's identifiers."""
     if parser.word == "OID" and parser.peek() != ":":
         cls.oid_domain = oid_domain(parser)
         cls.identified = cls.kind != "structure"
@@ -123,10 +133,14 @@ def identification(parser: Parser, cls: ClassDef) -> None:
     if cls.oid_domain:
         cls.oid = oid_type(cls.oid_domain)
     elif cls.identified:
-        cls.oid = (parser.topic.oid if parser.topic else None) or (cls.base.oid if cls.base else None)
+        if parser.topic and parser.topic.oid:
+            cls.oid = parser.topic.oid
+        elif cls.base:
+            cls.oid = cls.base.oid
 
 
 def check_complete(parser: Parser, cls: ClassDef) -> None:
+    """Check that a class with an abstract member is abstract itself."""
     if cls.abstract:
         return
     for part in (*cls.attributes.values(), *cls.roles.values()):

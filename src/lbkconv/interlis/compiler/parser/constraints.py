@@ -19,16 +19,18 @@ from lbkconv.interlis.model.constraints import (
 )
 from lbkconv.interlis.model.definitions import ClassDef, Domain
 from lbkconv.interlis.model.expressions import Expression, Path
-from lbkconv.interlis.model.types import CoordType, EnumType, LineType, StructureType
+from lbkconv.interlis.model.types import CoordType, EnumType, LineType, StructureType, Type
 from lbkconv.text import Text
 
 
 def constraints(parser: Parser, owner: ClassDef) -> None:
+    """Read the constraints at the end of a class."""
     while parser.word in _READERS:
         parser.statement(_constraint, owner)
 
 
 def constraints_of(parser: Parser) -> None:
+    """Read `CONSTRAINTS OF Class = constraints END;`."""
     parser.expect("CONSTRAINTS", "OF")
     at = parser.index
     owner = parser.viewable()
@@ -45,6 +47,7 @@ def constraints_of(parser: Parser) -> None:
 
 
 def domain_constraint(parser: Parser, owner: Domain) -> None:
+    """Read `Name: condition` after the type of a domain."""
     start = parser.index
     name = parser.name()
     parser.expect(":")
@@ -53,11 +56,14 @@ def domain_constraint(parser: Parser, owner: Domain) -> None:
 
 def _constraint(parser: Parser, owner: ClassDef) -> None:
     start = parser.index
-    _add(parser, _READERS[parser.take()](parser, owner), owner, start)
+    read = _READERS[parser.take()]
+    constraint = read(parser, owner)
+    _add(parser, constraint, owner, start)
     parser.expect(";")
 
 
 def _add(parser: Parser, constraint: Constraint, owner: ClassDef | Domain, start: int) -> None:
+    """Give the constraint just read to its owner, with a name and its text for messages."""
     parser.spend(len(owner.constraints) if constraint.name else 0)
     if constraint.name and any(other.name == constraint.name for other in owner.constraints):
         detail = Text("{owner} already has a constraint called {name}.", owner=owner.name, name=constraint.name)
@@ -70,6 +76,7 @@ def _add(parser: Parser, constraint: Constraint, owner: ClassDef | Domain, start
 
 
 def _name(parser: Parser) -> str:
+    """Read the optional `Name:` of a constraint. Return "" if there is none."""
     if not (parser.at_name() and parser.peek() == ":"):
         return ""
     parser.needs_24(Text("names for constraints"))
@@ -95,11 +102,14 @@ def _where(parser: Parser, owner: ClassDef) -> Expression | None:
 
 
 def _mandatory(parser: Parser, owner: ClassDef) -> Constraint:
+    """Read what follows MANDATORY: `CONSTRAINT condition`."""
     parser.expect("CONSTRAINT")
-    return MandatoryConstraint(name=_name(parser), owner=owner, condition=condition(parser, owner))
+    name = _name(parser)
+    return MandatoryConstraint(name=name, owner=owner, condition=condition(parser, owner))
 
 
 def _plausibility(parser: Parser, owner: ClassDef) -> Constraint:
+    """Read what follows CONSTRAINT, such as `>= 80% condition`."""
     name = _name(parser)
     direction: Any = parser.one_of("<=", ">=")
     percent = parser.number()
@@ -112,6 +122,7 @@ def _plausibility(parser: Parser, owner: ClassDef) -> Constraint:
 
 
 def _existence(parser: Parser, owner: ClassDef) -> Constraint:
+    """Read what follows EXISTENCE: `CONSTRAINT path REQUIRED IN Class: path`."""
     parser.expect("CONSTRAINT")
     name = _name(parser)
     path = paths.path(parser, owner)
@@ -121,43 +132,54 @@ def _existence(parser: Parser, owner: ClassDef) -> Constraint:
 
 
 def _required_in(parser: Parser, own: Path) -> tuple[ClassDef, Path]:
+    """Read one `Class: path`, among whose values that of the path `own` must be."""
     at = parser.index
     cls = parser.viewable()
     parser.check_dependency(cls, at)
     parser.expect(":")
     other = paths.path(parser, cls)
-    vertices = isinstance(own.type, LineType) and isinstance(other.type, CoordType)
-    if own.type and other.type and not vertices and operands.family(own.type) != operands.family(other.type):
-        detail = Text(
-            "This compares {left} with {right}.", left=operands.family(own.type), right=operands.family(other.type)
-        )
-        enumerations = isinstance(own.type, EnumType) and isinstance(other.type, EnumType)
-        (parser.warn if enumerations else parser.report)(rules.EXPRESSION, detail, at)
+    if own.type and other.type:
+        _check_existence_types(parser, own.type, other.type, at)
     return cls, other
 
 
+def _check_existence_types(parser: Parser, own: Type, other: Type, at: int) -> None:
+    if isinstance(own, LineType) and isinstance(other, CoordType):
+        return  # each vertex of the line must be among the coordinates
+    left = operands.family(own)
+    right = operands.family(other)
+    if left != right:
+        detail = Text("This compares {left} with {right}.", left=left, right=right)
+        if isinstance(own, EnumType) and isinstance(other, EnumType):
+            parser.warn(rules.EXPRESSION, detail, at)
+        else:
+            parser.report(rules.EXPRESSION, detail, at)
+
+
 def _unique(parser: Parser, owner: ClassDef) -> Constraint:
+    """Read what follows UNIQUE: either paths, or `(LOCAL) path: paths`."""
     per_basket = _per_basket(parser)
-    result = UniqueConstraint(
-        name=_name(parser), owner=owner, paths=(), per_basket=per_basket, where=_where(parser, owner)
-    )
+    name = _name(parser)
+    where = _where(parser, owner)
+    result = UniqueConstraint(name=name, owner=owner, paths=(), per_basket=per_basket, where=where)
     at = parser.index
     if not parser.accept("("):
         if owner.kind == "structure":
-            parser.formality(
-                rules.DEFINITION, Text("UNIQUE needs objects: use UNIQUE (LOCAL) where the structure is used."), at
-            )
+            detail = Text("UNIQUE needs objects: use UNIQUE (LOCAL) where the structure is used.")
+            parser.formality(rules.DEFINITION, detail, at)
         result.paths = parser.several(lambda: _single_valued(parser, owner))
         return result
     parser.expect("LOCAL", ")")
     if per_basket:
         parser.report(rules.DEFINITION, Text("UNIQUE holds either per (BASKET) or (LOCAL): keep only one."), at)
     result.local = paths.path(parser, owner)
-    kind = result.local.type
-    if isinstance(kind, StructureType) and (structure := kind.structure):
+    structure = result.local.type.structure if isinstance(result.local.type, StructureType) else None
+    # INTERLIS 2.4 has lists of plain values, which are unique themselves.
+    is_list_of_values = parser.is_24 and result.local.many and parser.word == ";"
+    if structure:
         parser.expect(":")
         result.paths = parser.several(lambda: paths.path(parser, structure))
-    elif not (parser.is_24 and result.local.many and parser.word == ";"):
+    elif not is_list_of_values:
         parser.fail(rules.EXPRESSION, Text("(LOCAL) needs an attribute that holds structures."), at)
     return result
 
@@ -172,19 +194,15 @@ def _single_valued(parser: Parser, owner: ClassDef) -> Path:
 
 
 def _set(parser: Parser, owner: ClassDef) -> Constraint:
+    """Read what follows SET: `CONSTRAINT WHERE condition: condition`."""
     if owner.kind == "structure":
-        parser.report(
-            rules.DEFINITION, Text("A STRUCTURE has no set of objects for a SET CONSTRAINT."), parser.index - 1
-        )
+        detail = Text("A STRUCTURE has no set of objects for a SET CONSTRAINT.")
+        parser.report(rules.DEFINITION, detail, parser.index - 1)
     parser.expect("CONSTRAINT")
     per_basket = _per_basket(parser)
-    return SetConstraint(
-        name=_name(parser),
-        owner=owner,
-        per_basket=per_basket,
-        where=_where(parser, owner),
-        condition=condition(parser, owner),
-    )
+    name = _name(parser)
+    where = _where(parser, owner)
+    return SetConstraint(name=name, owner=owner, per_basket=per_basket, where=where, condition=condition(parser, owner))
 
 
 _READERS: dict[str, Callable[[Parser, ClassDef], Constraint]] = {

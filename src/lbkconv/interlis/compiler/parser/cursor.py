@@ -45,10 +45,15 @@ class Abandon(Exception):
 
 
 class TooManyFaults(Exception):
-    pass
+    """So many faults are reported that reading the file on would help nobody."""
 
 
 class Cursor:
+    """A position in the tokens of a file, and the faults found so far.
+
+    `at_…` looks at the current token, `accept…` takes it if it fits, and the other readers take it or fail.
+    """
+
     def __init__(self, tokens: Tokens, index: int, version: str, findings: list[Finding]) -> None:
         self.tokens = tokens
         self.words = tokens.words
@@ -68,26 +73,38 @@ class Cursor:
     def peek(self, ahead: int = 1) -> str:
         return self.words[self.index + ahead]
 
+    def first_ahead(self, words: tuple[str, ...], ahead: int) -> str:
+        """Which of `words` comes first, looking from `ahead` tokens on. END_OF_FILE if none does."""
+        while self.peek(ahead) not in words and self.peek(ahead) != END_OF_FILE:
+            ahead += 1
+        return self.peek(ahead)
+
     def take(self) -> str:
+        """Return the current token and move on, but never past the end of the file."""
         word = self.words[self.index]
-        self.index += word != END_OF_FILE
+        if word != END_OF_FILE:
+            self.index += 1
         return word
 
     def accept(self, word: str) -> bool:
-        found = self.words[self.index] == word
-        self.index += found
-        return found
+        """Take the current token if it is `word`, and say whether it was."""
+        if self.words[self.index] != word:
+            return False
+        self.index += 1
+        return True
 
     def accept_any(self, *words: str) -> str | None:
         return self.take() if self.words[self.index] in words else None
 
     def expect(self, *words: str) -> None:
+        """Take these tokens, one after the other."""
         for word in words:
             if self.words[self.index] != word:
                 self.unexpected(quote(word))
             self.index += 1
 
     def one_of(self, *words: str) -> str:
+        """Take the current token, which must be one of `words`."""
         return self.accept_any(*words) or self.unexpected(" | ".join(words))
 
     def at_name(self, ahead: int = 0) -> bool:
@@ -114,6 +131,7 @@ class Cursor:
         return unquote(self.take())
 
     def explanation(self) -> str | None:
+        """Read `// free text //`, if it follows."""
         if not self.word.startswith("//"):
             return None
         if len(self.word) < 4 or not self.word.endswith("//"):
@@ -125,10 +143,13 @@ class Cursor:
         return "0" <= word[:1] <= "9"
 
     def number_text(self) -> str:
+        """Read a number with its sign, and return it as written."""
         if not self.at_number():
             self.unexpected(Text("a number"))
-        text = (self.accept_any("+", "-") or "") + self.take()
-        if len(text) > _MOST_DIGITS or abs(int(text.lower().partition("e")[2] or 0)) > _MOST_DIGITS:
+        sign = self.accept_any("+", "-") or ""
+        text = sign + self.take()
+        exponent = text.lower().partition("e")[2] or "0"
+        if len(text) > _MOST_DIGITS or abs(int(exponent)) > _MOST_DIGITS:
             self.refuse(Text("a number is longer than {limit} digits", limit=_MOST_DIGITS))
         return text
 
@@ -136,17 +157,20 @@ class Cursor:
         return Decimal(self.number_text())
 
     def count(self) -> int:
+        """Read a whole number without a sign."""
         if not (self.word.isascii() and self.word.isdigit()):
             self.unexpected(Text("a whole number"))
         return int(self.number_text())
 
     def several(self, read: Callable[[], T], separator: str = ",") -> tuple[T, ...]:
+        """Call `read` once, and again after each separator. Return all that it gave."""
         items = [read()]
         while self.accept(separator):
             items.append(read())
         return tuple(items)
 
     def properties(self, *allowed: str) -> set[str]:
+        """Read a list such as `(ABSTRACT, EXTENDED)`, if one follows."""
         found: set[str] = set()
         if self.accept("("):
             found.update(self.several(lambda: self.one_of(*allowed)))
@@ -156,34 +180,39 @@ class Cursor:
         return found
 
     def cardinality(self) -> Cardinality | None:
+        """Read `{*}`, `{1}`, `{0..5}` or `{1..*}`, if one follows."""
         start = self.index
         if not self.accept("{"):
             return None
-        low, high = 0, None
-        if not self.accept("*"):
-            low = high = self.count()
-            if self.accept(".."):
-                high = None if self.accept("*") else self.count()
+        if self.accept("*"):
+            self.expect("}")
+            return Cardinality(0, None)
+        low = self.count()
+        high: int | None = low
+        if self.accept(".."):
+            high = None if self.accept("*") else self.count()
         self.expect("}")
         if high is not None and low > high:
-            self.report(
-                rules.DEFINITION, Text("The minimum {low} is above the maximum {high}.", low=low, high=high), start
-            )
+            detail = Text("The minimum {low} is above the maximum {high}.", low=low, high=high)
+            self.report(rules.DEFINITION, detail, start)
         return Cardinality(low, high)
 
     def report(self, rule: Rule, detail: Text, at: int | None = None) -> None:
+        """Record a fault that makes the model unusable, at the token `at` or else the current one."""
         finding = self._finding(rule, detail, at)
-        if not (self.findings and _spot(self.findings[-1]) == _spot(finding)):
+        is_repeated = self.findings and _spot(self.findings[-1]) == _spot(finding)
+        if not is_repeated:
             self.findings.append(finding)
         if len(self.findings) >= MOST_FAULTS:
             raise TooManyFaults
 
     def formality(self, rule: Rule, detail: Text, at: int | None = None) -> None:
+        """Record a fault that leaves the meaning of the model clear."""
         if len(self.formalities) < MOST_FAULTS:
             self.formalities.append(self._finding(rule, detail, at))
 
     def warn(self, rule: Rule, detail: Text, at: int | None = None) -> None:
-        """What the manual forbids and ili2c accepts."""
+        """Record something that the manual forbids and ili2c accepts."""
         if len(self.warnings) < MOST_FAULTS:
             self.warnings.append(self._finding(rule, detail, at)._replace(severity=WARNING))
 
@@ -192,10 +221,12 @@ class Cursor:
         return rule.at(Place(self.tokens.file, line, column=column), detail=detail)
 
     def fail(self, rule: Rule, detail: Text, at: int | None = None) -> NoReturn:
+        """Report a fault and abandon the current definition."""
         self.report(rule, detail, at)
         raise Abandon
 
     def unexpected(self, expected: Text | str) -> NoReturn:
+        """Fail because the current token is not what the grammar asks for."""
         word = self.word
         if word == "/*":
             detail = Text("This comment is never closed: end it, and each comment inside it, with */.")
@@ -210,12 +241,14 @@ class Cursor:
         self.fail(rules.SYNTAX, detail)
 
     def needs_24(self, what: Text | str, at: int | None = None) -> None:
+        """Record a formality if `what`, which came with INTERLIS 2.4, stands in a 2.3 file."""
         if not self.is_24:
             self.formality(
                 rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=what), at
             )
 
     def refuse(self, cause: Text) -> NoReturn:
+        """Stop compiling, because the model passes one of our limits on time and memory."""
         line = self.tokens.place(self.index)[0]
         raise LbkconvError(
             Text(
@@ -234,6 +267,7 @@ class Cursor:
 
     @contextmanager
     def nested(self) -> Iterator[None]:
+        """Count one level of brackets, so that no model can exhaust Python's stack."""
         if self._depth >= MOST_NESTING:
             self.refuse(Text("brackets nest more than {limit} deep", limit=MOST_NESTING))
         self._depth += 1
@@ -244,21 +278,27 @@ class Cursor:
 
     def skip_statement(self, start: int) -> None:
         """Go on after the semicolon that ends the statement begun at `start`, or at an END before it."""
-        depth, index = 0, start
-        while (word := self.words[index]) != END_OF_FILE:
+        open_brackets = 0
+        index = start
+        while self.words[index] != END_OF_FILE:
+            word = self.words[index]
+            # "END:" is an attribute with a forbidden name, and ends nothing.
             if index > start and word == "END" and self.words[index + 1] != ":":
                 break
             index += 1
-            depth += (word == "(") - (word == ")")
-            if word == ";" and depth <= 0:
+            if word == "(":
+                open_brackets += 1
+            elif word == ")":
+                open_brackets -= 1
+            elif word == ";" and open_brackets <= 0:
                 break
         self.index = index
 
     def skip_block(self, start: int, name: str | None = None) -> None:
         """Go on after the next END, or after the END of `name`."""
         index = start
-        while (word := self.words[index]) != END_OF_FILE:
-            if word == "END" and name in (None, self.words[index + 1]):
+        while self.words[index] != END_OF_FILE:
+            if self.words[index] == "END" and name in (None, self.words[index + 1]):
                 self.skip_statement(index)
                 return
             index += 1

@@ -1,4 +1,8 @@
-"""Enumeration trees and their extension."""
+"""Enumeration trees and their extension.
+
+A node is known by its dotted name, such as `a.b`, and the root by "". An extension starts from a copy of its base's
+tree and adds nodes to it.
+"""
 
 from __future__ import annotations
 
@@ -25,14 +29,18 @@ class _Tree:
         self.inherited = frozenset(base.nodes)
 
     def add(self, node: str) -> None:
-        self.children[node.rpartition(".")[0]].append(node)
+        parent = node.rpartition(".")[0]
+        self.children[parent].append(node)
         self.children[node] = []
 
     def nodes(self) -> tuple[str, ...]:
-        found, waiting = [], [""]
+        """All nodes but the root, each before its children."""
+        found = []
+        waiting = [""]
         while waiting:
-            found.append(waiting.pop())
-            waiting += reversed(self.children[found[-1]])
+            node = waiting.pop()
+            found.append(node)
+            waiting += reversed(self.children[node])
         return tuple(found[1:])
 
 
@@ -41,6 +49,7 @@ def _depth(node: str) -> int:
 
 
 def enumeration(parser: Parser, base: Type | None) -> EnumType:
+    """Read an enumeration, such as `(a, b (c, d)) ORDERED`, and merge it into that of `base`."""
     tree = _Tree(base if isinstance(base, EnumType) else EnumType())
     _elements(parser, tree, "")
     order = parser.accept_any("ORDERED", "CIRCULAR")
@@ -59,6 +68,7 @@ def enumeration(parser: Parser, base: Type | None) -> EnumType:
 
 
 def _elements(parser: Parser, tree: _Tree, parent: str) -> None:
+    """Read the list in brackets below the node `parent`."""
     parser.expect("(")
     if parser.accept("FINAL"):
         tree.closed.add(parent)
@@ -76,15 +86,18 @@ def _elements(parser: Parser, tree: _Tree, parent: str) -> None:
 
 
 def _element(parser: Parser, tree: _Tree, parent: str) -> None:
+    """Read one name of a list, and the list below it if there is one."""
     start = parser.index
-    node = ".".join([*filter(None, [parent]), *parser.several(parser.name, ".")])
+    written = ".".join(parser.several(parser.name, "."))
+    node = f"{parent}.{written}" if parent else written
     above = node.rpartition(".")[0]
     if node.count(".") >= MOST_NESTING:
         parser.refuse(Text("brackets nest more than {limit} deep", limit=MOST_NESTING))
     if above != parent and node not in tree.inherited:
         detail = Text("A dotted name must name an inherited element, and {name} is none.", name=node)
         parser.fail(rules.UNKNOWN_NAME, detail, start)
-    if node in tree.children and not (node in tree.inherited and parser.word == "("):
+    refines_inherited = node in tree.inherited and parser.word == "("
+    if node in tree.children and not refines_inherited:
         parser.report(rules.DUPLICATE_NAME, Text("The enumeration already has the element {name}.", name=node), start)
     elif node not in tree.children:
         if above in tree.base.closed:
@@ -93,7 +106,8 @@ def _element(parser: Parser, tree: _Tree, parent: str) -> None:
         tree.add(node)
     # A dotted name, a.b, is short for a (b).
     tree.outline += [(depth + 1, "element") for depth in range(_depth(parent), _depth(node))]
-    if meta := parser.tokens.meta(start):
+    meta = parser.tokens.meta(start)
+    if meta:
         tree.meta[node] = meta
     if parser.word == "(":
         with parser.nested():
@@ -101,10 +115,20 @@ def _element(parser: Parser, tree: _Tree, parent: str) -> None:
 
 
 def all_of(parser: Parser, base: Type | None) -> EnumType:
+    """Read `ALL OF domain`, whose values are the inner nodes as well as the leaves."""
     parser.expect("ALL", "OF")
     at = parser.index
     domain = parser.domain()
     tree = domain.type
     if not isinstance(tree, EnumType):
         parser.fail(rules.DEFINITION, Text("ALL OF needs an enumeration, and {name} is none.", name=domain.name), at)
-    return EnumType(tree.nodes, tree.nodes, tree.ordered, tree.circular, tree.value_meta, tree.closed, domain, tree)
+    return EnumType(
+        nodes=tree.nodes,
+        values=tree.nodes,
+        ordered=tree.ordered,
+        circular=tree.circular,
+        value_meta=tree.value_meta,
+        closed=tree.closed,
+        all_of=domain,
+        base=tree,
+    )

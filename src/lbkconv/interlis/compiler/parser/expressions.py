@@ -1,4 +1,9 @@
-"""Expressions, as constraints, views and graphics write them."""
+"""Expressions, as constraints, views and graphics write them.
+
+There is one function for each level of binding, from loose to tight: `expression` (=>), `_sum` (OR + -), `_product`
+(AND * /), `_relation` (== < …), `_predicate` (NOT, DEFINED, brackets) and `factor`. So, as INTERLIS has it,
+arithmetic binds as loosely as logic. Types are checked on the way.
+"""
 
 from __future__ import annotations
 
@@ -35,10 +40,12 @@ from lbkconv.text import Text
 
 NAMED_NUMBERS = {"PI": Decimal("3.141592653589793"), "LNBASE": Decimal("2.718281828459045")}
 _RELATIONS = ("==", "!=", "<>", "<=", ">=", "<", ">")
+_LOGICAL = ("AND", "OR")
 _MOST_OPERATORS = 100
 
 
 def condition(parser: Parser, subject: Subject) -> Expression:
+    """Read an expression that must be true or false."""
     at = parser.index
     result = expression(parser, subject)
     operands.require(parser, result, BooleanType, at)
@@ -70,29 +77,34 @@ def _product(parser: Parser, subject: Subject) -> Expression:
 def _chain(
     parser: Parser, subject: Subject, read: Callable[[Parser, Subject], Expression], operators: tuple[str, ...]
 ) -> Expression:
+    """Read terms with `read` for as long as one of the `operators` joins them."""
     at = parser.index
-    items = [(at, read(parser, subject))]
+    starts = [at]
+    terms = [read(parser, subject)]
     signs: list[Any] = []
-    while sign := parser.accept_any(*operators):
-        signs.append(sign)
-        items.append((parser.index, read(parser, subject)))
+    while parser.word in operators:
+        signs.append(parser.take())
+        starts.append(parser.index)
+        terms.append(read(parser, subject))
     if not signs:
-        return items[0][1]
-    if len({sign.isalpha() for sign in signs}) > 1:
-        parser.fail(
-            rules.EXPRESSION, Text("Comparisons bind more tightly than arithmetic: put brackets round the sum."), at
-        )
-    for start, item in items:
-        operands.require(parser, item, BooleanType if signs[0].isalpha() else NumericType, start)
-    if signs[0].isalpha():
-        return Logical(signs[0], tuple(item for _, item in items))
+        return terms[0]
+
+    is_logical = signs[0] in _LOGICAL
+    if any((sign in _LOGICAL) != is_logical for sign in signs):
+        detail = Text("Comparisons bind more tightly than arithmetic: put brackets round the sum.")
+        parser.fail(rules.EXPRESSION, detail, at)
+    for start, term in zip(starts, terms, strict=True):
+        operands.require(parser, term, BooleanType if is_logical else NumericType, start)
+    if is_logical:
+        return Logical(signs[0], tuple(terms))
+
     parser.needs_24(signs[0], at)
     parser.operators += len(signs)
     if parser.operators > _MOST_OPERATORS:
         parser.refuse(Text("a calculation has more than {limit} operators", limit=_MOST_OPERATORS))
-    result = items[0][1]
-    for sign, (_, item) in zip(signs, items[1:], strict=True):
-        result = Arithmetic(sign, result, item)
+    result = terms[0]
+    for sign, term in zip(signs, terms[1:], strict=True):
+        result = Arithmetic(sign, result, term)
     return result
 
 
@@ -108,18 +120,27 @@ def _relation(parser: Parser, subject: Subject) -> Expression:
 
 
 def _predicate(parser: Parser, subject: Subject) -> Expression:
-    word = parser.accept_any("NOT", "DEFINED")
-    if not word and parser.word != "(":
-        return factor(parser, subject)
+    if parser.accept("NOT"):
+        return Not(_in_brackets(parser, subject, condition))
+    if parser.accept("DEFINED"):
+        return Defined(_in_brackets(parser, subject, factor))
+    if parser.word == "(":
+        return _in_brackets(parser, subject, expression)
+    return factor(parser, subject)
+
+
+def _in_brackets(parser: Parser, subject: Subject, read: Callable[[Parser, Subject], Expression]) -> Expression:
     parser.expect("(")
     with parser.nested():
-        inner = (condition if word == "NOT" else factor if word else expression)(parser, subject)
+        inner = read(parser, subject)
     parser.expect(")")
-    return Not(inner) if word == "NOT" else Defined(inner) if word else inner
+    return inner
 
 
 def factor(parser: Parser, subject: Subject) -> Expression:
-    if found := constant(parser, subject):
+    """Read a single value: a constant, a parameter, an inspection, a call or a path."""
+    found = constant(parser, subject)
+    if found:
         return found
     if parser.accept("PARAMETER"):
         parameter = parser.reference(Attribute, Text("run-time parameter"), "parameter")
@@ -134,21 +155,25 @@ def factor(parser: Parser, subject: Subject) -> Expression:
 
 
 def constant(parser: Parser, subject: Subject) -> Expression | None:
+    """Read a constant, or return None if none follows."""
     if parser.accept("UNDEFINED"):
         return Constant(None)
     if parser.at_string():
         return Constant(parser.string())
     if parser.at_number() or parser.word in NAMED_NUMBERS:
         value = parser.number() if parser.at_number() else NAMED_NUMBERS[parser.take()]
-        return Constant(value, bracketed_unit(parser) if parser.word == "[" else None)
+        unit = bracketed_unit(parser) if parser.word == "[" else None
+        return Constant(value, unit)
     if parser.accept("#"):
-        return EnumConstant(".".join(parser.several(lambda: parser.accept_any("OTHERS") or parser.name(), ".")))
+        names = parser.several(lambda: parser.accept_any("OTHERS") or parser.name(), ".")
+        return EnumConstant(".".join(names))
     if parser.accept(">"):
         return ClassConstant(parser.viewable())
     return _attribute_constant(parser, subject) if parser.accept(">>") else None
 
 
 def _attribute_constant(parser: Parser, subject: Subject) -> AttributeConstant:
+    """Read what follows `>>`: the name of an attribute, with or without `Class->`."""
     owner = subject
     if parser.peek() in (".", "->"):
         owner = parser.viewable()
@@ -159,10 +184,12 @@ def _attribute_constant(parser: Parser, subject: Subject) -> AttributeConstant:
     for cls in classes:
         if name in cls.attributes:
             return AttributeConstant(cls.attributes[name])
-    return parser.unknown(Text("attribute"), name, [name for cls in classes for name in cls.attributes], at)
+    known = [other for cls in classes for other in cls.attributes]
+    return parser.unknown(Text("attribute"), name, known, at)
 
 
 def _inspection(parser: Parser, subject: Subject) -> Inspection:
+    """Read an inspection that is used as a value. It names a view, or is spelled out in place."""
     at = parser.index
     if parser.word == "INSPECTION" and parser.peek() != "OF":
         parser.take()
@@ -179,13 +206,15 @@ def _call(parser: Parser, subject: Subject) -> Call:
     function = parser.reference(Function, Text("function"), "function")
     parser.expect("(")
     with parser.nested():
-        result = Call(function, () if parser.word == ")" else parser.several(lambda: _argument(parser, subject)))
+        arguments = () if parser.word == ")" else parser.several(lambda: _argument(parser, subject))
+    result = Call(function, arguments)
     parser.expect(")")
     operands.check_call(parser, result, at)
     return result
 
 
 def _argument(parser: Parser, subject: Subject) -> Expression:
+    """Read an argument of a call: an expression, `ALL` or `ALL (Class)`."""
     if not parser.accept("ALL"):
         return expression(parser, subject)
     if not parser.accept("("):

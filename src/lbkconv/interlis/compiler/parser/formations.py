@@ -12,6 +12,7 @@ from lbkconv.text import Text
 
 
 def renamed(parser: Parser) -> ViewBase:
+    """Read the base of a view: `Class`, or `Name ~ Class`."""
     name = None
     if parser.peek() == "~":
         name = parser.name()
@@ -23,14 +24,17 @@ def renamed(parser: Parser) -> ViewBase:
 
 
 def formation(parser: Parser) -> ViewDefinition:
-    """All but the grouping of an aggregation, which needs the view itself."""
+    """Read how a view is formed, but for the grouping of an aggregation, which needs the view itself."""
     if parser.word in ("AREA", "INSPECTION"):
         return inspection(parser)
     word = parser.one_of("PROJECTION", "JOIN", "UNION", "AGGREGATION", "INSPECTION", "EXTENDS")
     parser.expect("OF")
     bases = [renamed(parser)]
-    if word in ("PROJECTION", "AGGREGATION"):
-        return ViewDefinition(kind="projection" if word == "PROJECTION" else "aggregation", bases=tuple(bases))
+    if word == "PROJECTION":
+        return ViewDefinition(kind="projection", bases=tuple(bases))
+    if word == "AGGREGATION":
+        return ViewDefinition(kind="aggregation", bases=tuple(bases))
+    # A join or a union has at least two bases.
     while len(bases) == 1 or parser.word == ",":
         parser.expect(",")
         at = parser.index
@@ -47,6 +51,7 @@ def formation(parser: Parser) -> ViewDefinition:
 
 
 def inspection(parser: Parser) -> ViewDefinition:
+    """Read `INSPECTION OF Class -> attribute`, with or without AREA before it."""
     area = parser.accept("AREA")
     parser.expect("INSPECTION", "OF")
     base = renamed(parser)
@@ -61,10 +66,13 @@ def inspection(parser: Parser) -> ViewDefinition:
 
 
 def _inspected(parser: Parser, cls: ClassDef, area: bool) -> tuple[Attribute, ClassDef]:
-    """The attribute, and the structure of its elements."""
+    """Read the name of an inspected attribute. Return it with the structure of its elements."""
     at = parser.index
     name = parser.name()
-    attributes = {n: a for owner in (*bases_of(cls).values(), cls) for n, a in owner.attributes.items()}
+    attributes: dict[str, Attribute] = {}
+    for base in bases_of(cls).values():
+        attributes.update(base.attributes)
+    attributes.update(cls.attributes)
     parser.spend(len(attributes))
     if name not in attributes:
         parser.unknown(Text("attribute"), name, list(attributes), at)
@@ -72,7 +80,12 @@ def _inspected(parser: Parser, cls: ClassDef, area: bool) -> tuple[Attribute, Cl
     if area and parser.word != "->" and not (isinstance(kind, LineType) and kind.kind == "AREA"):
         parser.fail(rules.DEFINITION, Text("AREA INSPECTION needs an AREA, and {name} is none.", name=name), at)
     if isinstance(kind, LineType):
-        structure = "LineGeometry" if kind.kind == "POLYLINE" else "SurfaceEdge" if area else "SurfaceBoundary"
+        if kind.kind == "POLYLINE":
+            structure = "LineGeometry"
+        elif area:
+            structure = "SurfaceEdge"
+        else:
+            structure = "SurfaceBoundary"
         return attributes[name], parser.predefined(ClassDef, structure)
     if not (isinstance(kind, StructureType) and kind.structure):
         parser.fail(

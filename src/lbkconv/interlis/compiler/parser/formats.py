@@ -17,6 +17,7 @@ _NUMBER = re.compile(r"[+-]?[0-9]{1,400}(?:\.[0-9]{1,400})?")
 
 
 def formatted(parser: Parser, base: Type | None) -> FormattedType:
+    """Read `FORMAT BASED ON Structure (…)`, `FORMAT Domain "a" .. "b"`, or only a range that narrows `base`."""
     inherited = base if isinstance(base, FormattedType) else None
     if not parser.accept("FORMAT"):
         if inherited is None:
@@ -41,6 +42,7 @@ def _formatted_domain(parser: Parser) -> FormattedType:
 
 
 def _format(parser: Parser, structure: ClassDef, base: FormattedType | None) -> FormattedType:
+    """Read the literal texts and the fields in brackets, such as `(Hours/2 ":" Minutes/2)`."""
     parser.expect("(")
     parts: list[str | FormatField] = []
     fields = []
@@ -61,13 +63,15 @@ def _format(parser: Parser, structure: ClassDef, base: FormattedType | None) -> 
 
 
 def _field(parser: Parser, structure: ClassDef) -> tuple[str | FormatField, ...]:
+    """Read one field of a format. A structure gives all the parts of the format that is named for it."""
     at = parser.index
     name = parser.name()
     if name not in structure.attributes:
         parser.unknown(Text("attribute"), name, list(structure.attributes), at)
     kind = structure.attributes[name].type
     if isinstance(kind, NumericType):
-        return (FormatField(name, kind, parser.count() if parser.accept("/") else None),)
+        digits = parser.count() if parser.accept("/") else None
+        return (FormatField(name, kind, digits),)
     if not isinstance(kind, StructureType | FormattedType):
         parser.fail(
             rules.DEFINITION, Text("A format takes numbers and structures, and {name} is neither.", name=name), at
@@ -77,6 +81,7 @@ def _field(parser: Parser, structure: ClassDef) -> tuple[str | FormatField, ...]
 
 
 def _with_range(parser: Parser, base: FormattedType) -> FormattedType:
+    """Read `"low" .. "high"`, and return `base` with these bounds."""
     at = parser.index
     low = parser.string()
     parser.expect("..")
@@ -87,13 +92,19 @@ def _with_range(parser: Parser, base: FormattedType) -> FormattedType:
 
 
 def check_formatted(parser: Parser, kind: FormattedType, value: str, at: int) -> None:
+    """Check that a text in the model has the format of `kind` and lies within its ranges."""
     numbers = numbers_of(kind, value)
     if numbers is None:
         shape = "".join(part if isinstance(part, str) else part.name for part in kind.parts)
         detail = Text("{value} does not have the format {shape}.", value=quote(value), shape=quote(shape))
-        (parser.warn if _is_ambiguous(kind) else parser.formality)(rules.DEFINITION, detail, at)
+        if _is_ambiguous(kind):
+            parser.warn(rules.DEFINITION, detail, at)
+        else:
+            parser.formality(rules.DEFINITION, detail, at)
         return
-    low_bound, high_bound = (numbers_of(kind, bound or "") or numbers for bound in (kind.min, kind.max))
+    # A bound that is missing or malformed excludes nothing.
+    low_bound = numbers_of(kind, kind.min or "") or numbers
+    high_bound = numbers_of(kind, kind.max or "") or numbers
     if not low_bound <= numbers <= high_bound:
         detail = Text(
             "{value} lies outside {low} .. {high}.",
@@ -102,7 +113,8 @@ def check_formatted(parser: Parser, kind: FormattedType, value: str, at: int) ->
             high=quote(kind.max or ""),
         )
         parser.formality(rules.DEFINITION, detail, at)
-    for number, part in zip(numbers, [part for part in kind.parts if isinstance(part, FormatField)], strict=True):
+    fields = [part for part in kind.parts if isinstance(part, FormatField)]
+    for number, part in zip(numbers, fields, strict=True):
         low, high = part.type.min, part.type.max
         if low is not None and high is not None and not low <= number <= high:
             detail = Text(
@@ -118,14 +130,19 @@ def _is_ambiguous(kind: FormattedType) -> bool:
 
 def numbers_of(kind: FormattedType, value: str) -> list[Decimal] | None:
     """The numbers in a formatted value, or None if it has another shape."""
-    numbers, position = [], 0
+    numbers = []
+    position = 0
     for part in kind.parts:
-        if isinstance(part, str) and value.startswith(part, position):
+        if isinstance(part, str):
+            if not value.startswith(part, position):
+                return None
             position += len(part)
-        elif isinstance(part, FormatField) and (found := _NUMBER.match(value, position)):
-            digits = found[0] if part.type.decimals else found[0].partition(".")[0]
-            numbers.append(Decimal(digits))
-            position += len(digits)
-        else:
+            continue
+        found = _NUMBER.match(value, position)
+        if not found:
             return None
+        # After a whole number, a point belongs to the next part, as in 31.12.
+        digits = found[0] if part.type.decimals else found[0].partition(".")[0]
+        numbers.append(Decimal(digits))
+        position += len(digits)
     return numbers if position == len(value) else None

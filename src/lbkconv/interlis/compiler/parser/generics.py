@@ -31,9 +31,11 @@ def check_generics(parser: Parser) -> None:
 
 
 def _check_topic(parser: Parser, topic: Topic, schema: Schema, extensions: _Extensions) -> None:
+    """Check that each generic domain in use has a context, and is deferred if that leaves a choice."""
     at = parser.starts[topic]
     classes = [cls for cls in topic.all_classes().values() if cls.kind != "structure"]
-    for domain in dict.fromkeys([*topic.deferred_generics, *_generics_in(parser, classes, {})]):
+    used = _generics_in(parser, classes, extensions={})
+    for domain in dict.fromkeys([*topic.deferred_generics, *used]):
         if not schema.choices_for(domain):
             detail = Text(
                 "No CONTEXT makes the generic domain {name} concrete: add one, or mark the topic (ABSTRACT).",

@@ -6,19 +6,22 @@ from lbkconv.interlis.compiler import rules
 from lbkconv.interlis.compiler.parser import paths
 from lbkconv.interlis.compiler.parser.expressions import condition, constant, factor
 from lbkconv.interlis.compiler.parser.metadata import meta_object
-from lbkconv.interlis.compiler.parser.scope import Parser
+from lbkconv.interlis.compiler.parser.scope import Parser, already_defined
 from lbkconv.interlis.model.definitions import ClassDef, Declaration
 from lbkconv.text import Text
 
 
 def graphic(parser: Parser) -> None:
+    """Read `GRAPHIC Name BASED ON Class = drawing rules END Name;`."""
     start = parser.index
     parser.take()
     result = parser.new(Declaration, parser.name(), start, parser.properties("ABSTRACT", "FINAL"))
     if parser.accept("EXTENDS"):
-        base = result.base = parser.reference(Declaration, Text("graphic"))
+        base = parser.reference(Declaration, Text("graphic"))
         parser.check_base(base, start)
-        result.subject, result.members = base.subject, dict(base.members)
+        result.base = base
+        result.subject = base.subject
+        result.members = dict(base.members)
     if parser.word == "BASED" or not isinstance(result.subject, ClassDef):
         parser.expect("BASED", "ON")
         at = parser.index
@@ -35,13 +38,13 @@ def graphic(parser: Parser) -> None:
 
 
 def _drawing_rule(parser: Parser, owner: Declaration, subject: ClassDef) -> None:
+    """Read `Name OF SignClass: assignments;`."""
     start = parser.index
     name = parser.name()
     properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL")
     base = owner.members.get(name)
     if base and (base.parent is owner or "EXTENDED" not in properties):
-        detail = Text("{name} is already defined, as {earlier}.", name=name, earlier=base.qualified_name)
-        parser.report(rules.DUPLICATE_NAME, detail, start)
+        parser.report(rules.DUPLICATE_NAME, already_defined(name, base), start)
     sign = base.subject if base else None
     if parser.word == "OF" or not isinstance(sign, ClassDef):
         parser.expect("OF")
@@ -57,6 +60,7 @@ def _drawing_rule(parser: Parser, owner: Declaration, subject: ClassDef) -> None
 
 
 def _assignments(parser: Parser, sign: ClassDef, subject: ClassDef) -> None:
+    """Read `WHERE condition (Parameter := value; …)`."""
     if parser.accept("WHERE"):
         condition(parser, subject)
     parser.expect("(")
@@ -80,6 +84,7 @@ def _assignment(parser: Parser, sign: ClassDef, subject: ClassDef) -> None:
 
 
 def _sign_object(parser: Parser) -> bool:
+    """Read `{Sign}` if it follows, and say whether it did."""
     if not parser.accept("{"):
         return False
     meta_object(parser, "SIGN")
@@ -88,7 +93,14 @@ def _sign_object(parser: Parser) -> bool:
 
 
 def _choice(parser: Parser, subject: ClassDef) -> None:
+    """Read one case after ACCORDING: `value WHEN IN #first .. #last`."""
     if not (_sign_object(parser) or constant(parser, subject)):
         parser.unexpected(Text("a constant"))
     parser.expect("WHEN", "IN")
-    parser.several(lambda: constant(parser, subject) if parser.word == "#" else parser.unexpected('"#"'), "..")
+    parser.several(lambda: _enumeration_constant(parser, subject), "..")
+
+
+def _enumeration_constant(parser: Parser, subject: ClassDef) -> None:
+    if parser.word != "#":
+        parser.unexpected('"#"')
+    constant(parser, subject)

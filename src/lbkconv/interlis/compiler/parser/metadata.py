@@ -11,6 +11,7 @@ from lbkconv.text import Text
 
 
 def basket(parser: Parser) -> None:
+    """Read `SIGN BASKET Name ~ Topic OBJECTS OF …;`, or the same for a REFSYSTEM."""
     start = parser.index
     parser.take()
     parser.expect("BASKET")
@@ -20,7 +21,8 @@ def basket(parser: Parser) -> None:
         parser.check_base(result.base, start)
     parser.declare(result, "basket")
     parser.expect("~")
-    topic = result.subject = parser.reference(Topic, Text("topic"))
+    topic = parser.reference(Topic, Text("topic"))
+    result.subject = topic
     while parser.accept("OBJECTS"):
         parser.expect("OF")
         _objects(parser, result, topic)
@@ -28,6 +30,7 @@ def basket(parser: Parser) -> None:
 
 
 def _objects(parser: Parser, owner: Declaration, topic: Topic) -> None:
+    """Read `Class: name, name` after OBJECTS OF."""
     at = parser.index
     name = parser.name()
     classes = topic.all_classes()
@@ -42,34 +45,38 @@ def _objects(parser: Parser, owner: Declaration, topic: Topic) -> None:
 
 
 def meta_object(parser: Parser, class_name: str) -> Declaration:
-    """A reference to an object whose class extends the predefined one of this name."""
+    """Read the name of a meta object, whose class must extend the predefined class `class_name`."""
     at = parser.index
     *prefix, name = parser.dotted()
+    baskets: list[Declaration] = []
     if prefix:
-        baskets = [parser.resolve(prefix, at, Declaration, Text("metadata basket"), "basket")]
+        baskets.append(parser.resolve(prefix, at, Declaration, Text("metadata basket"), "basket"))
     else:
-        baskets = [
-            found
-            for container in (*parser.containers([], at), *parser.visible.values())
-            for found in _baskets(container)
-        ]
+        for container in (*parser.containers([], at), *parser.visible.values()):
+            baskets += _baskets(container)
     wanted = parser.predefined(ClassDef, class_name)
-    objects = [found for owner in baskets for found in _objects_in(owner) if derives(found.subject, wanted)]
+    objects: list[Declaration] = []
+    for owner in baskets:
+        objects += [found for found in _objects_in(owner) if derives(found.subject, wanted)]
     parser.spend(len(objects) + len(parser.container.definitions))
     for found in objects:
         if found.name == name:
             return found
-    return parser.unknown(Text("{kind} object", kind=class_name), name, [found.name for found in objects], at)
+    known = [found.name for found in objects]
+    return parser.unknown(Text("{kind} object", kind=class_name), name, known, at)
 
 
 def _objects_in(owner: Declaration | None) -> Iterator[Declaration]:
+    """The meta objects of a basket and of its bases."""
     while owner:
         yield from owner.members.values()
         owner = owner.base
 
 
 def _baskets(container: Container) -> Iterator[Declaration]:
-    for level in container.lineage() if isinstance(container, Topic) else [container]:
+    """The metadata baskets of a model or topic, inherited ones included."""
+    levels = container.lineage() if isinstance(container, Topic) else [container]
+    for level in levels:
         for (space, _), found in level.definitions.items():
             if space == "basket" and isinstance(found, Declaration):
                 yield found

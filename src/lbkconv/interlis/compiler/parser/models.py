@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from lbkconv.interlis.compiler import rules
 from lbkconv.interlis.compiler.lexer import END_OF_FILE
-from lbkconv.interlis.compiler.parser import declarations
+from lbkconv.interlis.compiler.parser import declarations, units
 from lbkconv.interlis.compiler.parser.associations import association
 from lbkconv.interlis.compiler.parser.classes import class_or_structure, oid_domain, oid_type
 from lbkconv.interlis.compiler.parser.constraints import constraints_of
@@ -26,15 +26,19 @@ _TOPIC_HEAD = ("BASKET", "OID", "DEPENDS", "DEFERRED")
 
 
 def model(parser: Parser, predefined: Model | None, importer: Importer) -> Model:
+    """Read one model, from its first word to the point after its END.
+
+    `predefined` is the model INTERLIS, or None while that is being read itself.
+    """
     start = parser.index
     contracted = parser.accept("CONTRACTED")
     kind = parser.accept_any(*MODEL_KINDS) or "MODEL"
     parser.expect("MODEL")
     name = parser.name() if predefined else parser.take()
-    result = parser.model = parser.new(
-        Model, name, start, parent=None, kind=kind, contracted=contracted, predefined=predefined
-    )
-    result.file, result.ili_version = parser.tokens.file, "2.4" if parser.is_24 else "2.3"
+    result = parser.new(Model, name, start, parent=None, kind=kind, contracted=contracted, predefined=predefined)
+    result.file = parser.tokens.file
+    result.ili_version = "2.4" if parser.is_24 else "2.3"
+    parser.model = result
     parser.visible = {name: result, "INTERLIS": predefined or result}
     if kind == "SYMBOLOGY" and not (contracted or parser.is_24):
         parser.formality(rules.DEFINITION, Text("In INTERLIS 2.3, write CONTRACTED before SYMBOLOGY MODEL."), start)
@@ -47,6 +51,7 @@ def model(parser: Parser, predefined: Model | None, importer: Importer) -> Model
     if parser.is_24 and not parser.findings:
         check_generics(parser)
     if result.translation_of and not parser.findings:
+        # Few models have translations, views or graphics, so those modules are loaded on demand.
         from lbkconv.interlis.compiler.parser.translation import check_translation
 
         check_translation(parser)
@@ -55,6 +60,7 @@ def model(parser: Parser, predefined: Model | None, importer: Importer) -> Model
 
 
 def _head(parser: Parser, result: Model, importer: Importer) -> None:
+    """Read what stands between the name of a model and its IMPORTS."""
     if parser.accept("("):
         result.language = parser.name()
         parser.expect(")")
@@ -97,6 +103,7 @@ def _import(parser: Parser, importer: Importer) -> None:
 
 
 def _make_visible(parser: Parser, imported: Model) -> None:
+    """Make a model known to the parser, with its roles and all that it imports."""
     if imported.name in parser.visible:
         return
     parser.visible[imported.name] = imported
@@ -108,6 +115,7 @@ def _make_visible(parser: Parser, imported: Model) -> None:
 
 
 def _definitions(parser: Parser) -> None:
+    """Read the definitions of a model or topic up to its END, going on after faulty ones."""
     while parser.word != "END":
         start = parser.index
         try:
@@ -120,22 +128,32 @@ def _definitions(parser: Parser) -> None:
 
 
 def _recover(parser: Parser, start: int) -> None:
-    start += parser.words[start : start + 2] == ["VIEW", "TOPIC"]
+    """Move to the next definition after the abandoned one that began at `start`."""
+    if parser.words[start : start + 2] == ["VIEW", "TOPIC"]:
+        start += 1
     word, name = parser.words[start : start + 2]
     parser.broken.add(name)
     if word in _BLOCKS:
         parser.skip_block(start, name if word == "TOPIC" else None)
         return
     parser.index = start + 1
-    while parser.word not in (*_BLOCKS, *_SECTIONS, END_OF_FILE) or parser.words[parser.index - 1] != ";":
-        if parser.word == END_OF_FILE or (parser.word == "END" and parser.peek() == parser.container.name):
+    while parser.word != END_OF_FILE:
+        after_semicolon = parser.words[parser.index - 1] == ";"
+        if after_semicolon and (parser.word in _BLOCKS or parser.word in _SECTIONS):
+            return
+        if parser.word == "END" and parser.peek() == parser.container.name:
             return
         parser.take()
 
 
 def _definition(parser: Parser) -> None:
-    word = "TOPIC" if parser.word == "VIEW" and parser.peek() == "TOPIC" else parser.word
-    if word not in parser.reserved or not (word in _BLOCKS or word in _SECTIONS or word in _STATEMENTS):
+    """Read one block, one statement, or one section with all its statements."""
+    word = parser.word
+    if word == "VIEW" and parser.peek() == "TOPIC":
+        word = "TOPIC"
+    starts_definition = word in _BLOCKS or word in _SECTIONS or word in _STATEMENTS
+    # CONTEXT is an ordinary name in INTERLIS 2.3.
+    if not starts_definition or word not in parser.reserved:
         parser.unexpected(Text("a definition, such as CLASS or DOMAIN, or END {name}", name=parser.container.name))
     _check_place(parser, word)
     if word in _BLOCKS:
@@ -143,12 +161,22 @@ def _definition(parser: Parser) -> None:
     elif word in _STATEMENTS:
         parser.statement(_STATEMENTS[word])
     else:
-        parser.expect(word, *["FORM"] * (word == "LINE"))
-        while parser.at_name() or (parser.peek() == "=" and parser.word not in ("ASSOCIATION", END_OF_FILE)):
+        parser.expect(word)
+        if word == "LINE":
+            parser.expect("FORM")
+        while _section_goes_on(parser):
             parser.statement(_SECTIONS[word])
 
 
+def _section_goes_on(parser: Parser) -> bool:
+    """Anything before "=" counts, so that a bad name is reported as one. But an association needs no name."""
+    if parser.at_name():
+        return True
+    return parser.peek() == "=" and parser.word not in ("ASSOCIATION", END_OF_FILE)
+
+
 def _check_place(parser: Parser, word: str) -> None:
+    """Check that the definition which starts with `word` may stand in the current model or topic."""
     if parser.topic and word in ("TOPIC", "LINE", "PARAMETER", "CONTEXT"):
         parser.fail(
             rules.SYNTAX,
@@ -163,38 +191,50 @@ def _check_place(parser: Parser, word: str) -> None:
 
 
 def _topic(parser: Parser) -> None:
+    """Read `TOPIC Name EXTENDS Base = head definitions END Name;`."""
     start = parser.index
     is_view = parser.accept("VIEW")
     parser.expect("TOPIC")
-    topic = parser.new(Topic, parser.name(), start, parser.properties("ABSTRACT", "FINAL"), is_view=is_view)
+    name = parser.name()
+    properties = parser.properties("ABSTRACT", "FINAL")
+    topic = parser.new(Topic, name, start, properties, is_view=is_view)
     if parser.accept("EXTENDS"):
-        base = topic.base = parser.reference(Topic, Text("topic"))
+        base = parser.reference(Topic, Text("topic"))
         parser.check_base(base, start)
-        topic.oid_domain, topic.basket_oid_domain = base.oid_domain, base.basket_oid_domain
-        topic.depends_on, topic.deferred_generics = base.depends_on, base.deferred_generics
+        topic.base = base
+        topic.oid_domain = base.oid_domain
+        topic.basket_oid_domain = base.basket_oid_domain
+        topic.depends_on = base.depends_on
+        topic.deferred_generics = base.deferred_generics
     parser.declare(topic)
     parser.expect("=")
     parser.topic = topic
-    faults = len(parser.findings)
+    earlier_faults = len(parser.findings)
     try:
-        reached = 0
-        while parser.word in _TOPIC_HEAD and parser.word in parser.reserved:
-            if _TOPIC_HEAD.index(parser.word) < reached:
-                parser.formality(
-                    rules.SYNTAX, Text("The order is: BASKET OID AS, OID AS, DEPENDS ON, DEFERRED GENERICS.")
-                )
-            reached = _TOPIC_HEAD.index(parser.word)
-            parser.statement(_topic_head, topic)
-        topic.oid, topic.basket_oid = oid_type(topic.oid_domain), oid_type(topic.basket_oid_domain)
+        _topic_head(parser, topic)
         _definitions(parser)
         parser.end(topic.name)
-        if len(parser.findings) == faults:
+        if len(parser.findings) == earlier_faults:
             check_topic(parser, topic)
     finally:
         parser.topic = None
 
 
 def _topic_head(parser: Parser, topic: Topic) -> None:
+    """Read what comes before the definitions of a topic."""
+    previous_rank = 0
+    while parser.word in _TOPIC_HEAD and parser.word in parser.reserved:
+        rank = _TOPIC_HEAD.index(parser.word)
+        if rank < previous_rank:
+            parser.formality(rules.SYNTAX, Text("The order is: BASKET OID AS, OID AS, DEPENDS ON, DEFERRED GENERICS."))
+        previous_rank = rank
+        parser.statement(_head_statement, topic)
+    topic.oid = oid_type(topic.oid_domain)
+    topic.basket_oid = oid_type(topic.basket_oid_domain)
+
+
+def _head_statement(parser: Parser, topic: Topic) -> None:
+    """Read one of the statements that come before the definitions of a topic."""
     at = parser.index
     if parser.accept("BASKET"):
         topic.basket_oid_domain = oid_domain(parser)
@@ -210,7 +250,8 @@ def _topic_head(parser: Parser, topic: Topic) -> None:
             parser.report(rules.DEPENDENCY, Text("A topic cannot depend on itself."), at)
     else:
         parser.expect("DEFERRED", "GENERICS")
-        topic.deferred_generics = tuple(dict.fromkeys(topic.deferred_generics + parser.several(parser.domain)))
+        listed = parser.several(parser.domain)
+        topic.deferred_generics = tuple(dict.fromkeys(topic.deferred_generics + listed))
         parser.expect(";")
 
 
@@ -227,6 +268,7 @@ def _graphic(parser: Parser) -> None:
 
 
 _Readers = dict[str, Callable[[Parser], None]]
+# By their first word: a block runs to its END, a statement to its semicolon, and a section heads several statements.
 _BLOCKS: _Readers = {
     "TOPIC": _topic,
     "CLASS": class_or_structure,
@@ -239,7 +281,7 @@ _BLOCKS: _Readers = {
 _STATEMENTS: _Readers = {"FUNCTION": declarations.function, "SIGN": basket, "REFSYSTEM": basket}
 _SECTIONS: _Readers = {
     "DOMAIN": declarations.domain,
-    "UNIT": declarations.unit,
+    "UNIT": units.unit,
     "CONTEXT": declarations.context,
     "LINE": declarations.line_form,
     "PARAMETER": declarations.run_time_parameter,

@@ -21,10 +21,11 @@ from lbkconv.interlis.model.types import (
     TextType,
     Type,
 )
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 
 def widening(new: Type, base: Type) -> Text | None:
+    """Why the type `new` allows more than `base`, or None if it does not."""
     if new is base:
         return None
     if not isinstance(base, type(new)):
@@ -34,22 +35,27 @@ def widening(new: Type, base: Type) -> Text | None:
 
 
 def cardinality_widening(new: Cardinality, base: Cardinality) -> Text | None:
-    if new.min < base.min or (base.max is not None and (new.max is None or new.max > base.max)):
+    allows_fewer = new.min < base.min
+    allows_more = base.max is not None and (new.max is None or new.max > base.max)
+    if allows_fewer or allows_more:
         return Text("The cardinality {new} allows more than {base} in the base.", new=new, base=base)
     return None
 
 
 def class_widening(new: tuple[ClassDef | None, ...], base: tuple[ClassDef | None, ...]) -> Text | None:
-    """None among the classes stands for any class."""
+    """Why the classes `new` are not all extensions of those in `base`. None among them stands for any class."""
+    if None in base:
+        return None
     allowed = [cls for cls in base if cls]
-    for cls in new if len(allowed) == len(base) else ():
-        if cls is None or not any(map(cls.extends, allowed)):
+    for cls in new:
+        if cls is None or not any(cls.extends(other) for other in allowed):
             names = " | ".join(other.name for other in allowed)
             return Text("{name} must extend {base}.", name=cls.name if cls else "ANYCLASS", base=names)
     return None
 
 
 def unit_fits(new: Unit, base: Unit) -> bool:
+    """Whether an extension may have the unit `new` where its base has `base`."""
     return base.qualified_name == "INTERLIS.ANYUNIT" or derives(new, base)
 
 
@@ -61,14 +67,19 @@ def _text(new: TextType, base: TextType) -> Text | None:
     if (new.kind == "MTEXT") != (base.kind == "MTEXT"):
         return _changed("TEXT | MTEXT")
     if base.max_length is not None and (new.max_length is None or new.max_length > base.max_length):
-        return Text("The base allows {count} characters, and an extension cannot allow more.", count=base.max_length)
+        return Plural(
+            "The base allows {count} character, and an extension cannot allow more.",
+            "The base allows {count} characters, and an extension cannot allow more.",
+            count=base.max_length,
+        )
     return None
 
 
 def _numeric(new: NumericType, base: NumericType) -> Text | None:
     if base.direction and new.direction != base.direction:
         return _changed(base.direction)
-    if reason := _range(new, base):
+    reason = _range(new, base)
+    if reason:
         return reason
     if base.min is not None and new.unit and not base.unit:
         return Text("The base has a range and no unit, so an extension cannot add one.")
@@ -107,34 +118,46 @@ def _coordinate(new: CoordType, base: CoordType) -> Text | None:
 
 
 def concretion_widening(new: Type, base: Type) -> Text | None:
-    """The same for a domain that a context puts in the place of a generic one."""
+    """Why a context cannot put the type `new` in the place of the generic `base`."""
     if not (isinstance(new, CoordType) and isinstance(base, CoordType)) or new.multi != base.multi:
         return widening(new, base)
     if len(new.axes) != len(base.axes):
-        return Text("The generic domain has {count} axes, and so must each of its choices.", count=len(base.axes))
+        return Plural(
+            "The generic domain has {count} axis, and so must each of its choices.",
+            "The generic domain has {count} axes, and so must each of its choices.",
+            count=len(base.axes),
+        )
     return None
 
 
 def axes_outside(new: Type, base: Type) -> Text | None:
-    """Whether an axis reaches beyond the range of its base."""
-    if not (isinstance(new, CoordType) and isinstance(base, CoordType)):
-        return None
-    return next(filter(None, map(_range, new.axes, base.axes)), None)
+    """Which range of its base an axis reaches beyond."""
+    return _first_axis_fault(new, base, _range)
 
 
 def axes_widening(new: Type, base: Type) -> Text | None:
-    """Whether an axis differs from its base in range, unit or direction."""
+    """How an axis differs from its base in range, unit or direction."""
+    return _first_axis_fault(new, base, _numeric)
+
+
+def _first_axis_fault(new: Type, base: Type, check: Callable[[NumericType, NumericType], Text | None]) -> Text | None:
     if not (isinstance(new, CoordType) and isinstance(base, CoordType)):
         return None
-    return next(filter(None, map(_numeric, new.axes, base.axes)), None)
+    for new_axis, base_axis in zip(new.axes, base.axes, strict=False):
+        reason = check(new_axis, base_axis)
+        if reason:
+            return reason
+    return None
 
 
 def _line(new: LineType, base: LineType) -> Text | None:
-    if new.multi != base.multi or (new.kind != base.kind and (base.kind, new.kind) != ("SURFACE", "AREA")):
-        return _changed("MULTI" * base.multi + base.kind)
+    keeps_kind = new.kind == base.kind or (base.kind == "SURFACE" and new.kind == "AREA")
+    if new.multi != base.multi or not keeps_kind:
+        return _changed(f"MULTI{base.kind}" if base.multi else base.kind)
     if base.directed and not new.directed:
         return _changed("DIRECTED")
-    if base.forms and (added := [form for form in new.forms if form not in base.forms]):
+    added = [form for form in new.forms if form not in base.forms]
+    if base.forms and added:
         return Text("The base does not allow the line form {name}.", name=added[0])
     if base.max_overlap is not None and new.max_overlap is not None and new.max_overlap > base.max_overlap:
         return _changed("WITHOUT OVERLAPS")

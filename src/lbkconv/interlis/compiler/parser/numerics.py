@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
 
@@ -10,7 +11,7 @@ from lbkconv.interlis.compiler.parser.metadata import meta_object
 from lbkconv.interlis.compiler.parser.scope import Parser
 from lbkconv.interlis.model.definitions import Declaration, Definition, Unit
 from lbkconv.interlis.model.types import CoordType, LineType, NumericType, Type
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 LINE_KINDS: dict[str, Literal["POLYLINE", "SURFACE", "AREA"]] = {
     "POLYLINE": "POLYLINE",
@@ -34,12 +35,14 @@ def bracketed_unit(parser: Parser) -> Unit:
 
 
 def numeric(parser: Parser, base: Type | None) -> NumericType:
+    """Read `NUMERIC` or a range, such as `0.0 .. 9.9 [m]`. What it does not state comes from `base`."""
     inherited = base if isinstance(base, NumericType) else NumericType()
     result = NumericType() if parser.accept("NUMERIC") else _range(parser)
     result.circular = parser.accept("CIRCULAR") or inherited.circular
     at = parser.index
     result.unit = bracketed_unit(parser) if parser.word == "[" else inherited.unit
-    if result.unit and result.unit.abstract and result.min is not None and parser.index > at:
+    states_unit = parser.index > at
+    if states_unit and result.unit and result.unit.abstract and result.min is not None:
         parser.report(
             rules.DEFINITION, Text("A range needs a concrete unit, and {name} is abstract.", name=result.unit.name), at
         )
@@ -62,10 +65,12 @@ def _range(parser: Parser) -> NumericType:
 
 
 def _decimals(number: str) -> int:
+    """The digits after the point in a number as written, whatever its exponent."""
     return len(number.lower().partition("e")[0].partition(".")[2])
 
 
 def _reference_system(parser: Parser) -> tuple[Definition, int | None] | None:
+    """Read the optional `{System[axis]}` or `<Domain[axis]>` after a range."""
     opener = parser.accept_any("{", "<")
     if not opener:
         return None
@@ -79,6 +84,7 @@ def _reference_system(parser: Parser) -> tuple[Definition, int | None] | None:
 
 
 def coordinate(parser: Parser, base: Type | None) -> CoordType:
+    """Read COORD or MULTICOORD with its axes."""
     at = parser.index
     inherited = base if isinstance(base, CoordType) else CoordType()
     result = CoordType(multi=parser.take() == "MULTICOORD", crs=inherited.crs, rotation=inherited.rotation)
@@ -97,6 +103,7 @@ def coordinate(parser: Parser, base: Type | None) -> CoordType:
 
 
 def _rotation(parser: Parser, axes: int) -> tuple[int, int]:
+    """Read `1 -> 2`: the axes from and towards which angles are measured."""
     at = parser.index
     first = parser.count()
     parser.expect("->")
@@ -107,13 +114,16 @@ def _rotation(parser: Parser, axes: int) -> tuple[int, int]:
 
 
 def line(parser: Parser, base: Type | None) -> LineType:
-    old = base if isinstance(base, LineType) else LineType()
+    """Read a line or surface type, such as `SURFACE WITH (STRAIGHTS) VERTEX Point WITHOUT OVERLAPS > 0.1`."""
     directed = parser.accept("DIRECTED")
-    word = parser.one_of("POLYLINE", *["MULTIPOLYLINE"] * parser.is_24) if directed else parser.take()
-    result = LineType(LINE_KINDS[word], word.startswith("MULTI"), directed, old.forms, old.vertex)
-    result.vertex_domain, result.custom_forms = old.vertex_domain, old.custom_forms
-    result.without_overlaps, result.max_overlap = old.without_overlaps, old.max_overlap
-    result.line_attributes = old.line_attributes
+    if not directed:
+        word = parser.take()
+    elif parser.is_24:
+        word = parser.one_of("POLYLINE", "MULTIPOLYLINE")
+    else:
+        word = parser.one_of("POLYLINE")
+    inherited = base if isinstance(base, LineType) else LineType()
+    result = replace(inherited, kind=LINE_KINDS[word], multi=word.startswith("MULTI"), directed=directed)
     if parser.accept("WITH"):
         parser.expect("(")
         forms = parser.several(lambda: parser.accept_any("STRAIGHTS", "ARCS") or _custom_form(parser))
@@ -151,6 +161,7 @@ def _vertex(parser: Parser, result: LineType) -> None:
 
 
 def _overlaps(parser: Parser, result: LineType) -> None:
+    """Read `OVERLAPS > tolerance`. INTERLIS 2.4 may leave out the tolerance."""
     parser.expect("OVERLAPS")
     result.without_overlaps = True
     if parser.is_24 and parser.word != ">":
@@ -168,7 +179,8 @@ def _overlaps(parser: Parser, result: LineType) -> None:
         and axis.min is not None
         and 0 < result.max_overlap < Decimal(1).scaleb(-axis.decimals)
     ):
-        detail = Text(
+        detail = Plural(
+            "The tolerance {value} is finer than the coordinates, which have {count} decimal.",
             "The tolerance {value} is finer than the coordinates, which have {count} decimals.",
             value=text,
             count=axis.decimals,

@@ -71,26 +71,30 @@ _FAMILIES: dict[type, Text] = {
 
 
 def type_of(expression: Expression) -> Type | None:
-    """None for UNDEFINED, which goes with everything."""
+    """The type of an expression's value. It is None for UNDEFINED, which goes with everything."""
     if isinstance(expression, Path):
         return expression.type
     if isinstance(expression, Constant):
-        value = expression.value
-        return None if value is None else NumericType() if isinstance(value, Decimal) else TextType()
+        if expression.value is None:
+            return None
+        return NumericType() if isinstance(expression.value, Decimal) else TextType()
     if isinstance(expression, Call):
         return expression.function.result
     if isinstance(expression, Parameter):
         return expression.definition.type if expression.definition else None
     if isinstance(expression, EnumConstant) and expression.value in _BOOLEAN.values:
         return _BOOLEAN
+    # What the table lacks is a comparison or logic.
     return _FIXED.get(type(expression), _BOOLEAN)
 
 
 def family(kind: Type) -> Text:
+    """What a message calls a value of this type. Types with the same wording can be compared."""
     return _FAMILIES[type(kind)]
 
 
 def require(parser: Parser, expression: Expression, wanted: type[Type], at: int) -> None:
+    """Report an expression that is not of the type `wanted`."""
     kind = type_of(expression)
     if not isinstance(kind, wanted):
         found = family(kind) if kind else "UNDEFINED"
@@ -99,22 +103,27 @@ def require(parser: Parser, expression: Expression, wanted: type[Type], at: int)
 
 
 def check_comparison(parser: Parser, comparison: Comparison, at: int) -> None:
+    """Check that the two sides go together, and have an order if the operator asks for one."""
     left, right = comparison.left, comparison.right
+    # With the constant on the right, the left side says which type it must have.
     if isinstance(left, Constant | EnumConstant):
         left, right = right, left
-    kind, other = type_of(left), type_of(right)
-    if kind and other and not _are_comparable(parser, kind, other, right, at):
+    left_type = type_of(left)
+    right_type = type_of(right)
+    if left_type and right_type and not _are_comparable(parser, left_type, right_type, right, at):
         return
-    if comparison.operator not in ("==", "!=") and not (kind and other and _is_ordered(kind)):
-        detail = Text(
-            "{operator} needs numbers, formatted values or an ORDERED enumeration.", operator=comparison.operator
-        )
+    operator = comparison.operator
+    if operator in ("==", "!="):
+        return
+    if not (left_type and right_type and _is_ordered(left_type)):
+        detail = Text("{operator} needs numbers, formatted values or an ORDERED enumeration.", operator=operator)
         parser.report(rules.EXPRESSION, detail, at)
-    elif comparison.operator not in ("==", "!=") and isinstance(kind, EnumType) and kind.circular:
+    elif isinstance(left_type, EnumType) and left_type.circular:
         parser.formality(rules.EXPRESSION, Text("The values of a CIRCULAR enumeration have no first and last."), at)
 
 
 def _are_comparable(parser: Parser, kind: Type, other: Type, right: Expression, at: int) -> bool:
+    """Report what is wrong with comparing two types. Return False if they are of different families."""
     if isinstance(kind, EnumType) and isinstance(right, EnumConstant):
         _check_element(parser, kind, right, at)
     elif isinstance(kind, FormattedType) and isinstance(right, Constant) and isinstance(right.value, str):
@@ -139,10 +148,13 @@ def _root(kind: EnumType) -> EnumType:
 
 
 def _is_ordered(kind: Type) -> bool:
-    return kind.ordered if isinstance(kind, EnumType) else isinstance(kind, NumericType | FormattedType | EnumValueType)
+    if isinstance(kind, EnumType):
+        return kind.ordered
+    return isinstance(kind, NumericType | FormattedType | EnumValueType)
 
 
 def _check_element(parser: Parser, kind: EnumType, constant: EnumConstant, at: int) -> None:
+    """Check that the enumeration has the constant, and note its position there."""
     value = constant.value
     parser.spend(len(kind.nodes) // 50)
     if value in kind.values:
@@ -158,10 +170,11 @@ def _check_element(parser: Parser, kind: EnumType, constant: EnumConstant, at: i
 
 
 def check_call(parser: Parser, call: Call, at: int) -> None:
+    """Check that a call has as many arguments as its function takes."""
     function = call.function
     if len(call.arguments) != len(function.parameters):
         detail = Text(
-            "{name} takes {wanted} arguments, not {found}.",
+            "The number of arguments for {name} must be {wanted}, not {found}.",
             name=function.name,
             wanted=len(function.parameters),
             found=len(call.arguments),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from lbkconv.interlis.compiler import rules
@@ -31,12 +32,15 @@ _MOST_STEPS = 100
 
 
 class _Move(NamedTuple):
+    """A step of a path, with the type that it leads to and whether it may lead to several values."""
+
     step: Step
     type: Type
     many: bool = False
 
 
 def path(parser: Parser, subject: Subject) -> Path:
+    """Read a path that starts at `subject`, such as `Track->Line->Number`."""
     if isinstance(subject, Domain):
         parser.expect("THIS")
         return Path((Step("THIS"),), subject.type)
@@ -55,12 +59,13 @@ def path(parser: Parser, subject: Subject) -> Path:
 
 
 def _in_this_topic(parser: Parser, cls: ClassDef) -> ClassDef:
-    """An inherited class, or what takes its place here."""
+    """The class itself, or the (EXTENDED) one that takes its place in the current topic."""
     own = member(parser.topic, TYPES, cls.name) if parser.topic else None
     return own if isinstance(own, ClassDef) and own.extended and own.extends(cls) else cls
 
 
 def class_of(kind: Type | None) -> ClassDef | None:
+    """The class or structure in which a path goes on after a value of this type."""
     if isinstance(kind, StructureType):
         return kind.structure
     if isinstance(kind, ReferenceType):
@@ -73,10 +78,14 @@ def bases_of(cls: ClassDef) -> dict[str, ClassDef]:
     if cls.derived_from:
         return {cls.derived_from.name: cls.derived_from.cls}
     view = cls.view
-    return {base.name: view.element or base.cls for base in (*view.bases, *view.extensions)} if view else {}
+    if view is None:
+        return {}
+    # In an inspection, the name of the base stands for the inspected element.
+    return {base.name: view.element or base.cls for base in (*view.bases, *view.extensions)}
 
 
 def _moves(parser: Parser, cls: ClassDef) -> list[_Move]:
+    """Read one element of a path. It gives two moves if it leaves out the name of a view's base."""
     if parser.word in KEYWORDS:
         return [_keyword(parser, cls)]
     at = parser.index
@@ -85,10 +94,12 @@ def _moves(parser: Parser, cls: ClassDef) -> list[_Move]:
     bases = bases_of(cls)
     if name in bases and not to_link:
         return [_Move(Step("base", name), ObjectType(bases[name]))]
-    if found := _member(parser, cls, name, to_link):
+    found = _member(parser, cls, name, to_link)
+    if found:
         return [found]
     for base_name, base in bases.items():
-        if found := _member(parser, base, name, to_link):
+        found = _member(parser, base, name, to_link)
+        if found:
             detail = Text("{name} belongs to a base of the view: write {base}->{name}.", name=name, base=base_name)
             if found.step.attribute:
                 parser.formality(rules.UNKNOWN_NAME, detail, at)
@@ -99,6 +110,7 @@ def _moves(parser: Parser, cls: ClassDef) -> list[_Move]:
 
 
 def _member(parser: Parser, cls: ClassDef, name: str, to_link: bool) -> _Move | None:
+    """The move over the attribute or role `name`, if there is one. With `to_link` it ends at the link object."""
     if name in cls.attributes and not to_link:
         return _attribute(parser, cls.attributes[name])
     if name in cls.roles and not to_link:
@@ -117,37 +129,44 @@ def _member(parser: Parser, cls: ClassDef, name: str, to_link: bool) -> _Move | 
 
 
 def _preference(parser: Parser, association: ClassDef) -> tuple[bool, int]:
+    """Of associations with the same role, those of this topic rank first, and then the most extended."""
     return not parser.is_foreign(association), len(list(association.lineage()))
 
 
 def _accesses(parser: Parser, cls: ClassDef, name: str) -> list[tuple[ClassDef, Role]]:
-    """The roles of this name at the far end of an association of the class."""
-    parser.spend(len(parser.roles.get(name, ())))
-    return [
-        (association, role)
-        for association, role in parser.roles.get(name, ())
-        if any(
-            target.cls and cls.extends(target.cls)
-            for other in association.roles.values()
-            if other is not role
-            for target in other.targets
-        )
-    ]
+    """The roles of this name at the far end of an association of the class, each with its association."""
+    namesakes = parser.roles.get(name, ())
+    parser.spend(len(namesakes))
+    found = []
+    for association, role in namesakes:
+        if any(cls.extends(source) for source in classes_opposite(role, association)):
+            found.append((association, role))
+    return found
 
 
 def has_role(parser: Parser, cls: ClassDef, name: str) -> bool:
     """Whether a role takes up this name in the class. An association gives that only to classes of its own topic."""
-    parser.spend(len(parser.roles.get(name, ())))
-    return any(
-        target.cls and target.cls.parent is association.parent and cls.extends(target.cls)
-        for association, role in parser.roles.get(name, ())
-        for other in association.roles.values()
-        if other is not role
-        for target in other.targets
-    )
+    namesakes = parser.roles.get(name, ())
+    parser.spend(len(namesakes))
+    for association, role in namesakes:
+        for source in classes_opposite(role, association):
+            if source.parent is association.parent and cls.extends(source):
+                return True
+    return False
+
+
+def classes_opposite(role: Role, association: ClassDef) -> Iterator[ClassDef]:
+    """The classes at the other ends of the association, from which `role` is reached."""
+    for other in association.roles.values():
+        if other is role:
+            continue
+        for target in other.targets:
+            if target.cls:
+                yield target.cls
 
 
 def _association_name(parser: Parser) -> str | None:
+    """Read the `[Association]` that may follow a role."""
     if parser.word != "[" or not parser.at_name(1):
         return None
     parser.take()
@@ -157,11 +176,18 @@ def _association_name(parser: Parser) -> str | None:
 
 
 def _attribute(parser: Parser, attribute: Attribute) -> _Move:
-    step, kind = Step("attribute", attribute.name, attribute), attribute.type
+    """The move to an attribute, with the `[index]` that may follow it."""
+    step = Step("attribute", attribute.name, attribute)
+    kind = attribute.type
     at = parser.index
     if not parser.accept("["):
         return _Move(step, kind, attribute.cardinality.many)
-    step.index = "FIRST" if parser.accept("FIRST") else "LAST" if parser.accept("LAST") else parser.count()
+    if parser.accept("FIRST"):
+        step.index = "FIRST"
+    elif parser.accept("LAST"):
+        step.index = "LAST"
+    else:
+        step.index = parser.count()
     parser.expect("]")
     if isinstance(kind, CoordType) and not attribute.collection and isinstance(step.index, int):
         if not 1 <= step.index <= len(kind.axes):
@@ -169,11 +195,15 @@ def _attribute(parser: Parser, attribute: Attribute) -> _Move:
         kind = kind.axes[step.index - 1]
     elif not attribute.collection:
         detail = Text("Only a LIST or a coordinate takes an index, not {name}.", name=step.name)
-        (parser.warn if isinstance(kind, StructureType) else parser.report)(rules.EXPRESSION, detail, at)
+        if isinstance(kind, StructureType):
+            parser.warn(rules.EXPRESSION, detail, at)
+        else:
+            parser.report(rules.EXPRESSION, detail, at)
     return _Move(step, kind)
 
 
 def _keyword(parser: Parser, cls: ClassDef) -> _Move:
+    """Read THIS, or one of the words that lead from a view's object back to what it was formed from."""
     at = parser.index
     step = Step(KEYWORDS[parser.take()])
     if step.kind == "THIS":
@@ -184,6 +214,7 @@ def _keyword(parser: Parser, cls: ClassDef) -> _Move:
         parser.fail(
             rules.EXPRESSION, Text("{word} can be used only in a view formed by {kind}.", word=step.kind, kind=kind), at
         )
+    # An inspection that descends several attributes has the last structure but one as its PARENT.
     owner = class_of(view.inspected[-2].type) if len(view.inspected) > 1 else view.bases[0].cls
     many = step.kind == "AGGREGATES"
     return _Move(step, ObjectType(owner, many), many)

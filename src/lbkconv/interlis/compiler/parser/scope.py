@@ -32,6 +32,8 @@ _SHARED = (TYPES, "unit", "function")
 
 
 class Parser(Cursor):
+    """A cursor that knows the model and topic being read, and so can define and look up names."""
+
     def __init__(self, tokens: Tokens, index: int, version: str, findings: list[Finding]) -> None:
         super().__init__(tokens, index, version, findings)
         self.model = Model(name="")
@@ -56,34 +58,30 @@ class Parser(Cursor):
         return self.topic or self.model
 
     def predefined(self, kind: type[D], name: str) -> D:
+        """A class or domain of the model INTERLIS."""
         found = self.visible["INTERLIS"].definitions[TYPES, name]
         assert isinstance(found, kind)
         return found
 
     def new(self, kind: type[D], name: str, start: int, properties: set[str] | None = None, /, **fields: Any) -> D:
-        """A definition whose first token is `start`."""
+        """Make a definition whose first token is `start`. Its name is unknown until it is declared."""
         fields.setdefault("parent", self.container)
         definition = kind(name=name, line=self.tokens.place(start)[0], meta=self.tokens.meta(start), **fields)
         if properties:
-            definition.abstract, definition.final = "ABSTRACT" in properties, "FINAL" in properties
+            definition.abstract = "ABSTRACT" in properties
+            definition.final = "FINAL" in properties
         self.starts[definition] = start
-        if rest := self.tokens.faulty_meta(start):
+        rest = self.tokens.faulty_meta(start)
+        if rest:
             detail = Text('{line} is no meta attribute: write name=value or name="some words".', line=quote(rest))
             self.formality(rules.SYNTAX, detail, start)
         return definition
 
     def declare(self, definition: Definition, space: str = TYPES, *, name: str = "", extended: bool = False) -> None:
+        """Enter a definition in the current model or topic. One that is `extended` may hide an inherited namesake."""
         name = name or definition.name
         container = self.container
-        earlier = container.definitions.get((space, name)) if extended else member(container, space, name)
-        if earlier:
-            detail = Text("{name} is already defined, as {earlier}.", name=name, earlier=earlier.qualified_name)
-            self.report(rules.DUPLICATE_NAME, detail, self.starts[definition])
-        elif space in _SHARED and (
-            earlier := next(filter(None, (member(container, s, name) for s in _SHARED if s != space)), None)
-        ):
-            detail = Text("{name} is already defined, as {earlier}.", name=name, earlier=earlier.qualified_name)
-            self.formality(rules.DUPLICATE_NAME, detail, self.starts[definition])
+        self._check_name_is_free(definition, space, name, extended=extended)
         container.definitions[space, name] = definition
         if isinstance(definition, ClassDef):
             container.classes[name] = definition
@@ -96,24 +94,41 @@ class Parser(Cursor):
         elif isinstance(definition, Topic):
             self.model.topics[name] = definition
 
+    def _check_name_is_free(self, definition: Definition, space: str, name: str, *, extended: bool) -> None:
+        container = self.container
+        earlier = container.definitions.get((space, name)) if extended else member(container, space, name)
+        if earlier:
+            self.report(rules.DUPLICATE_NAME, already_defined(name, earlier), self.starts[definition])
+        elif space in _SHARED:
+            for other_space in _SHARED:
+                earlier = member(container, other_space, name) if other_space != space else None
+                if earlier:
+                    self.formality(rules.DUPLICATE_NAME, already_defined(name, earlier), self.starts[definition])
+                    return
+
     def add_roles(self, association: ClassDef) -> None:
+        """Let paths find the roles of an association."""
         for name, role in association.roles.items():
             self.roles.setdefault(name, []).append((association, role))
 
     def statement(self, read: Callable[..., object], *arguments: object) -> None:
         """Read one definition that ends in a semicolon, and go on after it whatever happens."""
-        start, self.operators = self.index, 0
+        start = self.index
+        self.operators = 0
         try:
             read(self, *arguments)
         except Abandon:
-            self.broken.add(self.words[start + (self.words[start] == "FUNCTION")])
+            name_at = start + 1 if self.words[start] == "FUNCTION" else start
+            self.broken.add(self.words[name_at])
             self.skip_statement(start)
             if self.word == END_OF_FILE:
                 raise
         finally:
-            self.holder, self.arguments = None, []
+            self.holder = None
+            self.arguments = []
 
     def end(self, name: str, closer: str = ";") -> None:
+        """Read `END name;`."""
         self.expect("END")
         if self.word != name:
             if not self.at_name():
@@ -123,9 +138,11 @@ class Parser(Cursor):
         self.expect(closer)
 
     def at_reference(self) -> bool:
+        """Whether the name of a definition follows. Some predefined ones are reserved words."""
         return self.at_name() or self.word in ("INTERLIS", "SIGN", "REFSYSTEM", "METAOBJECT")
 
     def dotted(self) -> list[str]:
+        """Read a name such as `Model.Topic.Class`, and return its parts."""
         if self.word == "INTERLIS":
             self.expect("INTERLIS", ".")
             names = ["INTERLIS", self.take() if self.word in self.reserved else self.name()]
@@ -137,9 +154,11 @@ class Parser(Cursor):
         return names
 
     def containers(self, prefix: list[str], at: int) -> list[Container]:
-        """Where a name with this prefix is looked for."""
+        """The models and topics in which a name with this prefix is looked for, in order."""
         if not prefix:
-            return [*([self.topic] if self.topic else []), self.model, *self.unqualified]
+            if self.topic:
+                return [self.topic, self.model, *self.unqualified]
+            return [self.model, *self.unqualified]
         model = self.visible.get(prefix[0])
         if model is None and prefix[0] in self.model.topics:
             name = ".".join([self.model.name, *prefix])
@@ -159,24 +178,31 @@ class Parser(Cursor):
         return [model.topics[topic]]
 
     def reference(self, kind: type[D], what: Text, space: str = TYPES) -> D:
+        """Read a dotted name, and return the definition that it stands for."""
         at = self.index
         return self.resolve(self.dotted(), at, kind, what, space)
 
     def resolve(self, names: list[str], at: int, kind: type[D], what: Text, space: str = TYPES) -> D:
-        containers = self.containers(names[:-1], at)
+        """The definition of this `kind` that a dotted name stands for. `what` names the kind in a message."""
+        *prefix, name = names
+        containers = self.containers(prefix, at)
         for container in containers:
-            found = member(container, space, names[-1])
+            found = member(container, space, name)
             if isinstance(found, kind):
                 return found
-        if names[-1] in self.broken:
+        if name in self.broken:
             raise Abandon
-        for other in self._everywhere(space, names[-1]):
+        for other in self._everywhere(space, name):
             if isinstance(other, kind) and other.parent:
-                full = f"{other.parent.qualified_name}.{names[-1]}"
+                full = f"{other.parent.qualified_name}.{name}"
                 detail = Text("{name} is not known here: write {full}.", name=".".join(names), full=full)
                 self.fail(rules.UNKNOWN_NAME, detail, at)
-        known = [n for c in containers for (s, n), d in c.definitions.items() if s == space and isinstance(d, kind)]
-        return self.unknown(what, names[-1], known, at)
+        known = []
+        for container in containers:
+            for (other_space, other_name), other in container.definitions.items():
+                if other_space == space and isinstance(other, kind):
+                    known.append(other_name)
+        return self.unknown(what, name, known, at)
 
     def _everywhere(self, space: str, name: str) -> Iterator[Definition]:
         for model in self.visible.values():
@@ -185,6 +211,7 @@ class Parser(Cursor):
                     yield container.definitions[space, name]
 
     def unknown(self, what: Text, name: str, known: list[str], at: int) -> NoReturn:
+        """Fail because nothing has this name, and suggest the nearest of the `known` names."""
         self.spend(len(known))
         if name in self.broken:
             raise Abandon
@@ -196,6 +223,7 @@ class Parser(Cursor):
         return self.reference(Domain, Text("domain"))
 
     def viewable(self) -> ClassDef:
+        """Read the name of what the manual calls a viewable: a class, structure, association or view."""
         return self.reference(ClassDef, Text("class or structure"))
 
     def structure(self) -> ClassDef:
@@ -206,17 +234,18 @@ class Parser(Cursor):
         return cls
 
     def check_base(self, base: Definition, at: int) -> None:
-        """What holds for every extension."""
+        """Check what every kind of definition asks of the base that it extends."""
         if base.final:
             self.report(rules.EXTENSION, Text("{name} is FINAL and cannot be extended.", name=base.name), at)
         if len(list(lineage(base))) > MOST_EXTENSIONS:
             self.refuse(Text("a definition has more than {limit} bases", limit=MOST_EXTENSIONS))
 
     def is_foreign(self, cls: ClassDef) -> bool:
-        """Whether its objects lie in baskets of another topic."""
+        """Whether the objects of a class lie in baskets of another topic than the current one."""
         return bool(self.topic and cls.topic and cls.topic not in self.topic.lineage())
 
     def check_dependency(self, cls: ClassDef, at: int) -> None:
+        """Check that the current topic DEPENDS ON that of a class which it uses."""
         if not (self.topic and cls.topic and self.is_foreign(cls)) or cls.kind == "structure":
             return
         self.spend(len(self.topic.depends_on))
@@ -227,7 +256,7 @@ class Parser(Cursor):
 
 
 def member(container: Container, space: str, name: str) -> Definition | None:
-    """An own or inherited definition."""
+    """The container's own or inherited definition of this name."""
     found = container.definitions.get((space, name))
     if found is None and isinstance(container, Topic) and container.base:
         return member(container.base, space, name)
@@ -235,11 +264,16 @@ def member(container: Container, space: str, name: str) -> Definition | None:
 
 
 def lineage(definition: Definition | None) -> Iterator[Definition]:
-    """Itself and its bases, for any kind of definition."""
+    """A definition of any kind, and then its bases, nearest first."""
     while definition is not None:
         yield definition
         definition = getattr(definition, "base", None)
 
 
 def derives(definition: Definition | None, base: Definition) -> bool:
+    """Whether a definition is `base` or extends it."""
     return base in lineage(definition)
+
+
+def already_defined(name: str, earlier: Definition) -> Text:
+    return Text("{name} is already defined, as {earlier}.", name=name, earlier=earlier.qualified_name)

@@ -9,6 +9,7 @@ from lbkconv.text import Text
 
 
 def check_topic(parser: Parser, topic: Topic) -> None:
+    """Check the deferred domains, and that a concrete topic makes each of its classes concrete."""
     at = parser.starts[topic]
     for domain in topic.deferred_generics:
         if not domain.generic:

@@ -2,27 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
-from typing import Any
-
 from lbkconv.interlis.compiler import rules
 from lbkconv.interlis.compiler.parser.scope import Parser
+from lbkconv.interlis.compiler.parser.translation_fields import differing_fields
 from lbkconv.interlis.model.constraints import UniqueConstraint
-from lbkconv.interlis.model.definitions import Attribute, ClassDef, Container, Declaration, Definition, Function, Topic
-from lbkconv.interlis.model.expressions import EnumConstant, Path
-from lbkconv.interlis.model.translations import original as origin
-from lbkconv.interlis.model.types import BlackboxType, EnumType, EnumValueType, LineType, ObjectType
+from lbkconv.interlis.model.definitions import ClassDef, Container, Declaration, Definition, Topic
+from lbkconv.interlis.model.types import BlackboxType, EnumType, EnumValueType, ObjectType
 from lbkconv.text import Text
 
-# Names, what follows from other fields, and the parts that are paired and compared by themselves.
-_FREE = frozenset(
-    """name short_name parent owner line meta translation_of source language uri version xmlns file origin predefined
-    contexts classes domains units functions topics definitions attributes roles parameters members holder value_meta
-    oid basket_oid states_oid states_basket_oid vertex extends file_text""".split()  # noqa: SIM905
-)
-
-_FREE_IN = {(Path, "type"), (EnumConstant, "value"), (EnumType, "base")}
 _UNCHECKED_BY_ILI2C = {
     (BlackboxType, "kind"),
     # It compares enumerations by their outlines, and not what they come to with their bases.
@@ -33,34 +20,46 @@ _UNCHECKED_BY_ILI2C = {
     (ObjectType, "many"),
     (UniqueConstraint, "per_basket"),
 }
-_Field = tuple[type, str]
+_Pair = tuple[Definition, Definition]
+"""A translated definition and its original."""
 
 
 def check_translation(parser: Parser) -> None:
+    """Link the definitions of the model just read to their originals, and report where they differ."""
     assert parser.model.translation_of
-    pairs: list[tuple[Definition, Definition]] = []
+    pairs: list[_Pair] = []
     _pair(parser, parser.model, parser.model.translation_of, pairs)
-    for new, original in pairs if not parser.findings else ():
-        if isinstance(new.parent, Declaration) and new.name != original.name:
-            detail = Text(
-                "A metadata object keeps its name in a translation: write {original}, not {name}.",
-                original=original.name,
-                name=new.name,
-            )
-            parser.formality(rules.TRANSLATION, detail, _start(parser, new))
-        if differing := set(_differing_fields(new, original)):
-            detail = Text(
-                "{name} differs from its original {original}, line {line}, in more than names.",
-                name=new.name,
-                original=original.qualified_name,
-                line=original.line,
-            )
-            tolerated = differing <= _UNCHECKED_BY_ILI2C or _is_for_drawing(new)
-            (parser.warn if tolerated else parser.formality)(rules.TRANSLATION, detail, _start(parser, new))
+    if parser.findings:
+        return
+    for translated, original in pairs:
+        _compare(parser, translated, original)
+
+
+def _compare(parser: Parser, translated: Definition, original: Definition) -> None:
+    if isinstance(translated.parent, Declaration) and translated.name != original.name:
+        detail = Text(
+            "A metadata object keeps its name in a translation: write {original}, not {name}.",
+            original=original.name,
+            name=translated.name,
+        )
+        parser.formality(rules.TRANSLATION, detail, _start(parser, translated))
+    differing = set(differing_fields(translated, original))
+    if not differing:
+        return
+    detail = Text(
+        "{name} differs from its original {original}, line {line}, in more than names.",
+        name=translated.name,
+        original=original.qualified_name,
+        line=original.line,
+    )
+    if differing <= _UNCHECKED_BY_ILI2C or _is_for_drawing(translated):
+        parser.warn(rules.TRANSLATION, detail, _start(parser, translated))
+    else:
+        parser.formality(rules.TRANSLATION, detail, _start(parser, translated))
 
 
 def _is_for_drawing(definition: Definition) -> bool:
-    """A graphic or the parameter of a class, which ili2c does not compare."""
+    """Whether a definition is a graphic or the parameter of a class, which ili2c does not compare."""
     owner = definition.parent
     if isinstance(owner, ClassDef):
         return definition in owner.parameters.values()
@@ -68,17 +67,18 @@ def _is_for_drawing(definition: Definition) -> bool:
 
 
 def _start(parser: Parser, definition: Definition) -> int:
-    return (
-        parser.starts[definition]
-        if definition in parser.starts or not definition.parent
-        else _start(parser, definition.parent)
-    )
+    """The first token of a definition, or of its parent if it has no text, like an attribute copied by ALL OF."""
+    while definition not in parser.starts and definition.parent:
+        definition = definition.parent
+    return parser.starts[definition]
 
 
-def _pair(parser: Parser, new: Definition, original: Definition, pairs: list[tuple[Definition, Definition]]) -> None:
+def _pair(parser: Parser, new: Definition, original: Definition, pairs: list[_Pair]) -> None:
+    """Add two definitions to `pairs`, and then their members, which correspond by position."""
     new.translation_of = original
     pairs.append((new, original))
-    ours, theirs = _parts(new), _parts(original)
+    ours = _parts(new)
+    theirs = _parts(original)
     if list(map(type, ours)) != list(map(type, theirs)):
         detail = Text(
             "{name} must have the same kinds of definitions as {original}, in the same order: it has {count}, "
@@ -95,6 +95,7 @@ def _pair(parser: Parser, new: Definition, original: Definition, pairs: list[tup
 
 
 def _parts(owner: Definition) -> list[Definition]:
+    """The definitions directly inside `owner`, without inherited ones."""
     parts: list[Definition] = []
     if isinstance(owner, Container):
         parts += owner.definitions.values()
@@ -103,48 +104,3 @@ def _parts(owner: Definition) -> list[Definition]:
     elif isinstance(owner, Declaration):
         parts += owner.members.values()
     return [part for part in parts if part.parent is owner]
-
-
-def _value(owner: Any, name: str) -> object:
-    """A field, without the names in it."""
-    value = getattr(owner, name)
-    if name in ("type", "domain") and isinstance(owner, Attribute):
-        # BOOLEAN and INTERLIS.BOOLEAN are the same; any other domain is compared where it is defined.
-        named = owner.domain is not None and owner.domain.model.predefined is not None
-        return value if named == (name == "domain") else None
-    if name == "collection":
-        return value == "LIST"  # a BAG shows in the cardinality
-    if name in ("imports", "depends_on"):
-        return sorted({origin(other).qualified_name for other in value})
-    if isinstance(owner, EnumType) and name in ("nodes", "values"):
-        return [node.count(".") for node in value]
-    if isinstance(owner, EnumType) and name == "closed":
-        return [node in value for node in ("", *owner.nodes)]
-    if isinstance(owner, LineType) and name == "forms":
-        return sorted(form for form in value if "." not in form)
-    if isinstance(owner, Function) and name == "explanation":
-        return value is None
-    return None if (type(owner), name) in _FREE_IN else value
-
-
-def _differences(new: Any, original: Any, where: _Field) -> Iterator[_Field]:
-    """The fields, at any depth, in which two values differ. Definitions that they only name are not entered."""
-    if type(new) is not type(original):
-        yield where
-    elif isinstance(new, ClassDef) and new.name == "INSPECTION":
-        yield from _differences(new.view, original.view, where)
-    elif isinstance(new, Definition):
-        if origin(new) is not origin(original):
-            yield where
-    elif isinstance(new, tuple | list) and len(new) == len(original):
-        for ours, theirs in zip(new, original, strict=True):
-            yield from _differences(ours, theirs, where)
-    elif is_dataclass(new):
-        yield from _differing_fields(new, original)
-    elif new != original:
-        yield where
-
-
-def _differing_fields(new: Any, original: Any) -> Iterator[_Field]:
-    for name in (field.name for field in fields(new) if field.name not in _FREE):
-        yield from _differences(_value(new, name), _value(original, name), (type(new), name))

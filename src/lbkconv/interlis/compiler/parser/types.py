@@ -48,7 +48,7 @@ class Usage(NamedTuple):
 
 
 def plain_type(parser: Parser, base: Type | None) -> Type:
-    """Any type that a domain can have, with what it inherits from `base` merged in."""
+    """Read any type that a domain can have, with what it inherits from `base` merged in."""
     word = parser.word
     if word == "(":
         return enumerations.enumeration(parser, base)
@@ -90,7 +90,8 @@ def _blackbox(parser: Parser, base: Type | None) -> BlackboxType:
 
 
 def _class_type(parser: Parser, base: Type | None) -> ClassType:
-    return ClassType(parser.take() == "STRUCTURE", restrictions(parser, None))
+    is_structure = parser.take() == "STRUCTURE"
+    return ClassType(structure=is_structure, restrictions=restrictions(parser, None))
 
 
 def _attribute_path(parser: Parser, base: Type | None) -> AttributePathType:
@@ -125,6 +126,7 @@ _READERS: dict[str, Callable[[Parser, Type | None], Type]] = {
 
 
 def restrictions(parser: Parser, of: ClassDef | None) -> tuple[ClassDef, ...]:
+    """Read the optional `RESTRICTION (Class; …)`, whose classes must extend `of`."""
     if not parser.accept("RESTRICTION"):
         return ()
     at = parser.index
@@ -138,7 +140,7 @@ def restrictions(parser: Parser, of: ClassDef | None) -> tuple[ClassDef, ...]:
 
 
 def link_target(parser: Parser, *, external: bool) -> tuple[ClassDef | None, tuple[ClassDef, ...]]:
-    """The class at which a role or a reference points."""
+    """Read the class at which a role or a reference points (None for ANYCLASS), and its restrictions."""
     at = parser.index
     cls = None if parser.accept("ANYCLASS") else parser.viewable()
     if cls and cls.kind not in ("class", "association"):
@@ -154,6 +156,7 @@ def link_target(parser: Parser, *, external: bool) -> tuple[ClassDef | None, tup
 
 
 def attribute_type(parser: Parser, base: Usage | None, *, in_function: bool = False) -> Usage:
+    """Read all that may follow the colon of an attribute: MANDATORY, BAG or LIST, and the type."""
     base_type = base.type if base else None
     mandatory = parser.accept("MANDATORY")
     if mandatory and parser.word in (";", ":="):
@@ -165,7 +168,9 @@ def attribute_type(parser: Parser, base: Usage | None, *, in_function: bool = Fa
     if not mandatory and parser.word in ("BAG", "LIST"):
         return _collection(parser, base, in_function)
     kind, domain = _element(parser, base_type, in_function)
-    return Usage(kind, domain, Cardinality(int(mandatory or bool(domain and domain.mandatory)), 1))
+    if mandatory or (domain and domain.mandatory):
+        return Usage(kind, domain, Cardinality(1, 1))
+    return Usage(kind, domain, Cardinality(0, 1))
 
 
 def _collection(parser: Parser, base: Usage | None, in_function: bool) -> Usage:
@@ -180,6 +185,7 @@ def _collection(parser: Parser, base: Usage | None, in_function: bool) -> Usage:
 
 
 def _element(parser: Parser, base: Type | None, in_function: bool) -> tuple[Type, Domain | None]:
+    """Read the type of a single value. Return it with the domain that named it, if one did."""
     at = parser.index
     if parser.accept("REFERENCE"):
         return _reference(parser), None
@@ -209,11 +215,17 @@ def _reference(parser: Parser) -> ReferenceType:
 
 
 def _domain_or_structure(parser: Parser) -> Domain | ClassDef:
+    """Read a name that stands for a type."""
     at = parser.index
     names = parser.dotted()
     namesakes = [member(container, TYPES, names[-1]) for container in parser.containers(names[:-1], at)]
-    if usable := [found for found in namesakes if isinstance(found, Domain | ClassDef)]:
-        return min(usable, key=lambda found: isinstance(found, ClassDef) and found.kind != "structure")
+    usable = [found for found in namesakes if isinstance(found, Domain | ClassDef)]
+    # A class does not hide a domain or structure of the same name further out.
+    for found in usable:
+        if isinstance(found, Domain) or found.kind == "structure":
+            return found
+    if usable:
+        return usable[0]
     if len(names) == 1 and (names[0] in _READERS or names[0] in _ALIASES):
         parser.fail(rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=names[0]), at)
     other = parser.resolve(names, at, Definition, Text("domain or structure"))
@@ -228,8 +240,10 @@ def missing_part(parser: Parser, kind: Type) -> Text | str | None:
         return Text("a range for each axis")
     if not isinstance(kind, LineType):
         return None
-    if not kind.forms or kind.vertex is None:
-        return "VERTEX" if kind.forms else "WITH"
+    if not kind.forms:
+        return "WITH"
+    if kind.vertex is None:
+        return "VERTEX"
     if not parser.is_24 and kind.kind != "POLYLINE" and not kind.without_overlaps:
         return "WITHOUT OVERLAPS"
     if kind.vertex_domain and kind.vertex_domain.abstract:
@@ -238,6 +252,10 @@ def missing_part(parser: Parser, kind: Type) -> Text | str | None:
 
 
 def check_complete_type(parser: Parser, owner: Attribute | Domain) -> None:
-    if not owner.abstract and (part := missing_part(parser, owner.type)):
+    """Check that an attribute or domain whose type lacks a part is marked abstract."""
+    if owner.abstract:
+        return
+    part = missing_part(parser, owner.type)
+    if part:
         detail = Text("The type of {name} lacks {part}: add that, or mark it (ABSTRACT).", name=owner.name, part=part)
         parser.formality(rules.ABSTRACT, detail, parser.starts[owner])

@@ -20,13 +20,16 @@ from lbkconv.text import Text
 
 
 def view(parser: Parser) -> None:
+    """Read `VIEW Name formation WHERE …; = attributes constraints END Name;`."""
     start = parser.index
     parser.take()
     name = parser.name()
     properties = parser.properties(*attributes.PROPERTIES)
     cls = parser.new(ClassDef, name, start, properties, kind="view")
     inherit(parser, cls, properties)
-    formed = cls.view = replace(cls.base.view) if cls.base and cls.base.view else formation(parser)
+    # An extension works on a copy of its base's formation.
+    formed = replace(cls.base.view) if cls.base and cls.base.view else formation(parser)
+    cls.view = formed
     formed.transient = "TRANSIENT" in properties
     if not cls.base:
         _grouping(parser, cls, formed)
@@ -49,6 +52,7 @@ def view(parser: Parser) -> None:
 
 
 def _grouping(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
+    """Read the end of a formation: for an aggregation ALL or `EQUAL (paths)`, and the semicolon."""
     if formed.kind == "aggregation" and parser.one_of("ALL", "EQUAL") == "EQUAL":
         parser.expect("(")
         formed.equal = parser.several(lambda: paths.path(parser, cls))
@@ -57,14 +61,17 @@ def _grouping(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
 
 
 def _base(parser: Parser, cls: ClassDef) -> tuple[str, ClassDef]:
+    """Read the name of one of the view's bases. Return it with its class."""
     at = parser.index
-    name, bases = parser.name(), paths.bases_of(cls)
+    name = parser.name()
+    bases = paths.bases_of(cls)
     if name not in bases:
         parser.unknown(Text("base of this view"), name, list(bases), at)
     return name, bases[name]
 
 
 def _base_extension(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
+    """Read `Name EXTENDED BY Class, …` after the word BASE."""
     name, base = _base(parser, cls)
     parser.expect("EXTENDED", "BY")
     at = parser.index
@@ -78,18 +85,16 @@ def _base_extension(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> No
 
 
 def _member(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
-    ahead = 1
-    while parser.peek(ahead) not in (":", ":=", ";", ""):
-        ahead += 1
     if parser.word == "ALL":
         _all_of(parser, cls, formed)
-    elif parser.peek(ahead) == ":=":
+    elif parser.first_ahead((":", ":=", ";"), 1) == ":=":
         _assigned(parser, cls)
     else:
         attributes.attribute(parser, cls)
 
 
 def _all_of(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
+    """Read `ALL OF Base;`, which copies the attributes of that base into the view."""
     start = parser.index
     parser.expect("ALL", "OF")
     base_name, base = _base(parser, cls)
@@ -102,7 +107,8 @@ def _all_of(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
     for name, source in base.attributes.items():
         if name in cls.attributes and narrows:
             continue
-        attributes.inherited(parser, cls, cls.attributes, name, set(), start)
+        # This only reports a name that is already taken.
+        attributes.inherited(parser, cls, cls.attributes, name, properties=set(), at=start)
         path = Path((Step("base", base_name), Step("attribute", name, source)), source.type, source.cardinality.many)
         copy = replace(
             source, parent=cls, base=None, abstract=False, derivation=(path,), holder=None, translation_of=None
@@ -111,7 +117,7 @@ def _all_of(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
 
 
 def _assigned(parser: Parser, cls: ClassDef) -> None:
-    """An attribute that takes its type from the value that it is given."""
+    """Read `Name := value;`, an attribute that takes its type from its value."""
     start = parser.index
     name = parser.name()
     properties = parser.properties(*attributes.PROPERTIES)
@@ -127,5 +133,7 @@ def _assigned(parser: Parser, cls: ClassDef) -> None:
     last = values[0].steps[-1] if isinstance(values[0], Path) else None
     if last and last.attribute and last.index is None:
         source = last.attribute
-        result.domain, result.cardinality, result.collection = source.domain, source.cardinality, source.collection
+        result.domain = source.domain
+        result.cardinality = source.cardinality
+        result.collection = source.collection
     attributes.add(parser, cls, result, start)
