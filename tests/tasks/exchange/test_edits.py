@@ -258,7 +258,7 @@ def test_a_second_source_and_an_extra_column_of_the_sources_are_reported(tmp_pat
     rows = [*tables.rows(SOURCES), {"IDINFRA": "9", "SOURCE": "02", "IDMAP": "1", "REMARQUE": "tram"}]
     tables.save(SOURCES, rows, extra=[("REMARQUE", "text", 9)])
     column, row = messages(tables.back(), "convert.no-place")
-    assert ("REMARQUE" in column, f"1 row(s) of {SOURCES}" in row) == (True, True)
+    assert ("REMARQUE" in column, f"1 row of {SOURCES}" in row) == (True, True)
 
 
 def test_an_edited_outline_keeps_its_direction(tmp_path):

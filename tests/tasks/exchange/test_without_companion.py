@@ -109,7 +109,7 @@ def write_traffic(folder, text=TRAFFIC):
 
 def test_traffic_fills_the_levels(tables, tmp_path):
     traffic = write_traffic(tmp_path)
-    assert "in 1 row(s)" in messages(tables.back(traffic=traffic, values={"data_owner": "SNCF"}), "convert.missing")[0]
+    assert "in 1 row of" in messages(tables.back(traffic=traffic, values={"data_owner": "SNCF"}), "convert.missing")[0]
     tables.save(ARCS, tables.rows(ARCS)[:2])
     assert tables.back(traffic=traffic, values={"data_owner": "SNCF"}).valid
     found = objects(tables.output)

@@ -32,6 +32,7 @@ from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.shapes import from_shapely, to_shapely
 from lbkconv.interlis.dataset.table import UNREADABLE, NestedColumn, Table
 from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.tables.delivery import MAX_UNPACKED_BYTES
 from lbkconv.tasks.exchange.mapping import COMPANION, COUNTERPARTS, WrittenTable
@@ -40,7 +41,8 @@ from lbkconv.text import Text
 NAME = COMPANION
 VERSION = 1
 _KEY = "covadis"
-_GEOMETRY, _OBJECTS = "_geometry", "_objects"
+_GEOMETRY = "_geometry"
+_OBJECTS = "_objects"
 
 
 @dataclass
@@ -54,7 +56,7 @@ class Companion:
 
 
 def fingerprint(dataset: Dataset) -> str:
-    """Differs between two registers even if only a level does, which no table shows.
+    """Return a digest that differs between two registers even if only a level does, which no table shows.
 
     It is the same after a way through the companion, and stays so from release to release.
     """
@@ -80,7 +82,7 @@ def _pieces(table: Table) -> Iterator[bytes]:
 
 
 def write(companion: Companion, folder: Path) -> None:
-    """Last of all, as it lists the files beside it."""
+    """Write the companion. Call this last of all, as it lists the files beside it."""
     tables = {name: _readable(table) for name, table in companion.register.tables.items()}
     register = replace(companion.register, tables=tables)
     about = {
@@ -101,7 +103,7 @@ def _counts(register: Dataset) -> dict[str, int]:
 
 
 def _readable(table: Table) -> Table:
-    """Without the traces of what the reader had to give up on, which no transfer can hold."""
+    """Return the table without the traces of what the reader had to give up on, which no transfer can hold."""
     columns = {key: column for key, column in table.columns.items() if not key.endswith(UNREADABLE)}
     for key, column in columns.items():
         if isinstance(column, NestedColumn):
@@ -129,39 +131,59 @@ def _about(path: Path) -> dict[str, Any]:
 
 
 def earlier_files(folder: Path) -> list[str]:
-    """What the delivery in the folder consists of, with the indexes that a GIS has added to its tables."""
+    """Return the files of the delivery in the folder, with the indexes that a GIS has added to its tables."""
     try:
         listed = {str(name) for name in _about(folder / NAME)["files"]}
     except (LbkconvError, KeyError, TypeError):
         return []
     stems = {Path(name).stem for name in listed}
     indexes = (".qix", ".sbn", ".sbx", ".ind")
-    return [p.name for p in folder.iterdir() if p.name in listed or (p.stem in stems and p.suffix in indexes)]
+    files = []
+    for path in folder.iterdir():
+        is_index = path.stem in stems and path.suffix in indexes
+        if path.name in listed or is_index:
+            files.append(path.name)
+    return files
 
 
 def read(path: Path, library: ModelLibrary) -> Companion:
+    """Read a companion, and refuse one that has lost anything that it says it holds."""
     about = _about(path)
     register = gpkg.read(path, library)
     classes = definitions.classes(definitions.load_model(library))
+    # `intact` turns the ValueErrors and KeyErrors below into one message about a damaged file.
     with manifest.intact(path):
-        tables = {}
-        for name, size in about["tables"].items():
-            stored = read_extra(path, name)
-            objects = [[str(tid) for tid in json.loads(cell)] for cell in stored.pop(_OBJECTS, ())]
-            kind = definitions.geometry_kind(classes[name])
-            geometry = _geometry(kind, stored.pop(_GEOMETRY)) if kind else None
-            columns = {key: TextColumn.of([cell and str(cell) for cell in cells]) for key, cells in stored.items()}
-            tables[name] = rows = WrittenTable(columns, geometry, objects)
-            if len(rows) != size or (name in COUNTERPARTS and sum(map(bool, objects)) != size):
-                raise ValueError(name)
-            if columns.keys() != definitions.columns_of(classes[name]).keys():
-                raise KeyError(name)
+        tables = {name: _read_table(path, classes[name], size) for name, size in about["tables"].items()}
         if any(fault.severity == ERROR for fault in register.faults) or not COUNTERPARTS.keys() <= tables.keys():
             raise ValueError(path)
         counts = _counts(register)
         if any(counts.get(name, 0) < count for name, count in about["objects"].items()):
             raise ValueError(counts)
-        return Companion(register, tables, str(about["mark"]), str(about["crs"]), str(about["format"]), str(path))
+        return Companion(
+            register,
+            tables,
+            mark=str(about["mark"]),
+            crs=str(about["crs"]),
+            format=str(about["format"]),
+            path=str(path),
+        )
+
+
+def _read_table(path: Path, cls: ClassDef, size: int) -> WrittenTable:
+    stored = read_extra(path, cls.name)
+    objects = []
+    for cell in stored.pop(_OBJECTS, ()):
+        objects.append([str(tid) for tid in json.loads(cell)])
+    kind = definitions.geometry_kind(cls)
+    geometry = _geometry(kind, stored.pop(_GEOMETRY)) if kind else None
+    columns = {key: TextColumn.of([cell and str(cell) for cell in cells]) for key, cells in stored.items()}
+    table = WrittenTable(columns, geometry, objects)
+    rows_with_objects = len([tids for tids in objects if tids])
+    if len(table) != size or (cls.name in COUNTERPARTS and rows_with_objects != size):
+        raise ValueError(cls.name)
+    if columns.keys() != definitions.columns_of(cls).keys():
+        raise KeyError(cls.name)
+    return table
 
 
 def _geometry(kind: Any, cells: list[bytes]) -> GeometryColumn:
@@ -173,7 +195,7 @@ def _geometry(kind: Any, cells: list[bytes]) -> GeometryColumn:
 
 @contextmanager
 def located(delivery: Path) -> Iterator[Path | None]:
-    """The companion in a folder or a ZIP. One from a ZIP lasts as long as the block."""
+    """Give the companion in a folder or a ZIP. One from a ZIP lasts as long as the block."""
     if delivery.is_dir():
         found = [path for path in sorted(delivery.rglob("*")) if _is_companion(path, delivery)]
         _refuse_several(delivery, found)
@@ -184,7 +206,7 @@ def located(delivery: Path) -> Iterator[Path | None]:
 
 
 def _is_companion(path: Path, root: Path) -> bool:
-    """Under its own name, even a damaged file counts."""
+    """Return whether the file is a companion. Under its own name, even a damaged one counts."""
     if path.suffix.lower() != ".gpkg" or any(part.startswith(".") for part in path.relative_to(root).parts):
         return False
     try:
@@ -198,11 +220,14 @@ def _refuse_several(delivery: Path, found: list[Any]) -> None:
         raise LbkconvError(Text("{path} holds several companions: convert one delivery at a time.", path=delivery))
 
 
+def _file_name(member: zipfile.ZipInfo) -> str:
+    return PurePosixPath(member.filename.replace("\\", "/")).name.lower()
+
+
 def _unpacked(delivery: Path, target: Path) -> Path | None:
     try:
         with zipfile.ZipFile(delivery) as archive:
-            members = archive.infolist()
-            found = [m for m in members if PurePosixPath(m.filename.replace("\\", "/")).name.lower() == NAME]
+            found = [member for member in archive.infolist() if _file_name(member) == NAME]
             _refuse_several(delivery, found)
             if not found:
                 return None

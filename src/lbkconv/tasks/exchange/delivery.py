@@ -29,13 +29,13 @@ from lbkconv.tasks.exchange.mapping import (
 )
 from lbkconv.tasks.exchange.styles import style_for
 from lbkconv.tasks.verdict import check_dataset
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 
 def write_delivery(
     draft: Draft, register: Dataset, library: ModelLibrary, folder: Path, *, to: TableFormat, department: str
 ) -> list[Finding]:
-    """The findings are what a validation of the tables would say, as about a reference system that is not legal."""
+    """Write the delivery. Return, as warnings, what validating its tables would say: of an illegal system, say."""
     classes = definitions.classes(definitions.load_model(library))
     stored = {name: _as_stored(rows, classes[name], to) for name, rows in draft.tables.items()}
     files = {}
@@ -45,7 +45,8 @@ def write_delivery(
         if rows.geometry is not None:
             columns[definitions.GEOMETRY] = rows.geometry
         files[file] = classes[name], columns
-        if style := style_for(classes[name]):
+        style = style_for(classes[name])
+        if style:
             (folder / f"{file}.qml").write_text(style, encoding="utf-8", newline="\n")
     tables = definitions.assemble(files, crs=draft.crs, format=to)
     write_tables(tables, folder, to)
@@ -55,35 +56,55 @@ def write_delivery(
 
 
 def _as_stored(rows: WrittenTable, cls: ClassDef, to: TableFormat) -> WrittenTable:
+    """Return the table as it will read back from that format, so that no cut or rounded cell looks edited."""
     empty = TextColumn.undefined(len(rows))
     columns = {
         name: stored_as(rows.columns.get(name, empty), definitions.field_of(attribute), to)
         for name, attribute in definitions.columns_of(cls).items()
     }
-    return replace(
-        rows, columns=columns, geometry=None if rows.geometry is None else stored_geometry(rows.geometry, to)
-    )
+    geometry = None if rows.geometry is None else stored_geometry(rows.geometry, to)
+    return replace(rows, columns=columns, geometry=geometry)
+
+
+def _contents(draft: Draft, count: int) -> dict[str, Text]:
+    """Return, by table, what `count` of its rows are."""
+    points = Plural("{count} façade point", "{count} façade points", count=int((draft.buildings >= 0).sum()))
+    return {
+        ARCS: Plural("{count} arc, from railwayemission", "{count} arcs, from railwayemission", count=count),
+        SOURCES: Plural("{count} source, one for each arc", "{count} sources, one for each arc", count=count),
+        STAKES: Plural(
+            "{count} building, from {points} among {total} pointofdetermination",
+            "{count} buildings, from {points} among {total} pointofdetermination",
+            count=count,
+            points=points,
+            total=len(draft.buildings),
+        ),
+        STAKE_ZONES: Plural(
+            "{count} municipality, from affected_analysis",
+            "{count} municipalities, from affected_analysis",
+            count=count,
+        ),
+        BLACK_SPOTS: Plural(
+            "{count} black-spot candidate (estimate)", "{count} black-spot candidates (estimate)", count=count
+        ),
+        MAPS: Plural(
+            "{count} draft map of type B, one for each classified arc (estimate)",
+            "{count} draft maps of type B, one for each classified arc (estimate)",
+            count=count,
+        ),
+        NOISE_ZONES: Plural(
+            "{count} sector affected by noise (estimate)", "{count} sectors affected by noise (estimate)", count=count
+        ),
+    }
 
 
 def summary(draft: Draft, department: str) -> Iterator[Text]:
-    """What went where."""
-    points = int((draft.buildings >= 0).sum())
-    contents = {
-        ARCS: Text("arcs, from railwayemission"),
-        SOURCES: Text("sources, one for each arc"),
-        STAKES: Text(
-            "buildings, from {count} façade points among {total} pointofdetermination",
-            count=points,
-            total=len(draft.buildings),
-        ),
-        STAKE_ZONES: Text("municipalities, from affected_analysis"),
-        BLACK_SPOTS: Text("black-spot candidates (estimate)"),
-        MAPS: Text("draft maps of type B, one for each classified arc (estimate)"),
-        NOISE_ZONES: Text("sectors affected by noise (estimate)"),
-    }
+    """Yield one line for each file, which says what went there."""
     for name, rows in draft.tables.items():
-        yield Text("{table}: {count} {what}", table=f"{name}_{department}", count=len(rows), what=contents[name])
-    yield Text(
+        yield Text("{table}: {what}", table=f"{name}_{department}", what=_contents(draft, len(rows))[name])
+    yield Plural(
+        "{table}: the {count} object, with the levels, inputs, decrees and barriers that COVADIS has no column for. "
+        "Keep it beside the tables.",
         "{table}: all {count} objects, with the levels, inputs, decrees and barriers that COVADIS has no column for. "
         "Keep it beside the tables.",
         table=companion.NAME,

@@ -15,63 +15,73 @@ from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, NAME_JOINT, WayBa
 from lbkconv.tasks.exchange.reshaping import ROUNDING_M, restored
 from lbkconv.tasks.exchange.restoration import Extras, Restoration
 from lbkconv.tasks.exchange.returned_table import ReturnedTable
-from lbkconv.tasks.exchange.rules import APPLIED, ASSUMED, REMOVED
+from lbkconv.tasks.exchange.rules import APPLIED, REMOVED
 from lbkconv.tasks.exchange.unapplied_edits import lost_edit
 from lbkconv.tasks.exchange.values import CALCULATION, HEIGHT, Unfit
-from lbkconv.text import Text, listing, printable, quote
+from lbkconv.text import Plural, Text, listing, printable, quote
 
 _ENDS = ("op_from", "op_to")
 _EXAMPLES = {"CODELIGNE": "000900", "PRDEB": "12+345", "PRFIN": "12+345"}
 
 
 class Edits:
+    """Carries the edits of one table over to the objects that its rows stand for."""
+
     def __init__(self, restoration: Restoration, returned: ReturnedTable, extras: Extras) -> None:
         assert returned.written is not None
-        self.restoration, self.returned, self.extras, self.written = restoration, returned, extras, returned.written
+        self.restoration = restoration
+        self.returned = returned
+        self.extras = extras
+        self.written = returned.written
         self.counterpart = COUNTERPARTS[returned.name]
         self.objects = restoration.register[self.counterpart.swiss]
         self.row_of = {tid or "": row for row, tid in enumerate(self.objects.tids.to_list())}
         self.touched: set[int] = set()
 
     def apply(self) -> None:
-        self._deleted()
+        self._remove_deleted()
         for column in definitions.columns_of(self.returned.cls):
+            way = self.counterpart.ways.get(column)
             for row, old, new in self.returned.edits(column):
-                if way := self.counterpart.ways.get(column):
-                    self._mapped(row, column, way, old, new)
-                elif (self.returned.name, column) == (ARCS, "NOM"):
-                    self._renamed(row, old or "", new or "")
+                if way:
+                    self._apply_cell(row, column, way, old, new)
+                elif self.returned.name == ARCS and column == "NOM":
+                    self._rename_ends(row, old or "", new or "")
                 else:
                     lost_edit(self.restoration, self.returned, row, column, new)
-        self._extra()
-        self._reshaped()
+        self._apply_extra_columns()
+        self._apply_geometry()
         self.restoration.edited[self.returned.name] = len(self.touched)
 
     def _tids(self, row: int) -> list[str]:
+        """Return the objects that a row stands for. The first gave it its geometry."""
         return self.written.objects[self.returned.before[row]]
 
     def _set(self, row: int, column: str, tids: list[str], cells: Cells, what: Text) -> None:
         for tid in tids:
             self.restoration.editor.set(tid, cells)
         self.touched.add(row)
-        self.restoration.findings.append(APPLIED.at(self.returned.place(row, column)._replace(tid=tids[0]), what=what))
+        place = self.returned.place(row, column)._replace(tid=tids[0])
+        self.restoration.findings.append(APPLIED.at(place, what=what))
 
     def _set_value(self, row: int, column: str, name: str, value: str | None) -> None:
+        """Set an attribute of the row's objects, or report why the register cannot hold the value."""
+        values = self.restoration.values
+        place = self.returned.place(row, column)
         try:
-            cell = self.restoration.values.cell(name, value) if value else None
+            cell = values.cell(name, value) if value else None
         except Unfit as error:
-            self.restoration.misfit(
-                self.returned.place(row, column), Text("{column}: {cause}", column=column, cause=error.text)
-            )
+            self.restoration.misfit(place, Text("{column}: {cause}", column=column, cause=error.text))
             return
-        if cell is None and self.restoration.values.attribute(name).mandatory:
+        if cell is None and values.attribute(name).mandatory:
             text = Text("{column} is empty, but the register demands {name}.", column=column, name=name)
-            self.restoration.misfit(self.returned.place(row, column), text)
-        else:
-            shown = cell if isinstance(cell, str) else value
-            self._set(row, column, self._tids(row), {name: cell}, _now(self._tids(row), name, shown))
+            self.restoration.misfit(place, text)
+            return
+        tids = self._tids(row)
+        shown = cell if isinstance(cell, str) else value
+        self._set(row, column, tids, {name: cell}, _now(tids, name, shown))
 
-    def _mapped(self, row: int, column: str, way: WayBack, old: str | None, new: str | None) -> None:
+    def _apply_cell(self, row: int, column: str, way: WayBack, old: str | None, new: str | None) -> None:
         value = way.read(new) if new else ""
         if value is None and not way.lenient:
             self.restoration.misfit(self.returned.place(row, column), unreadable(column, new or ""))
@@ -80,17 +90,20 @@ class Edits:
         else:
             self._set_value(row, column, way.attribute, value)
 
-    def _renamed(self, row: int, old: str, new: str) -> None:
+    def _rename_ends(self, row: int, old: str, new: str) -> None:
         """NOM joins the names of the operating points. A part that is as it was written keeps its full name."""
         tids = self._tids(row)
         at = self.row_of[tids[0]]
         ends = [end for end in _ENDS if self.objects.written(f"{end}.didok_nr")[at]]
         names = [mapping.one_line(self.objects.written(f"{end}.name")[at] or "") for end in ends]
-        before, after = _parts(old, names), _parts(new, names)
+        before = _parts(old, names)
+        after = _parts(new, names)
         if after is None:
-            text = Text(
+            text = Plural(
+                "NOM is now {value}, which was left out: the register only has a name for the section's {count} "
+                'operating point. Two are joined by " - ".',
                 "NOM is now {value}, which was left out: the register only has names for the section's {count} "
-                'operating point(s). Two are joined by " - ".',
+                'operating points. Two are joined by " - ".',
                 value=quote(new),
                 count=len(ends),
             )
@@ -100,7 +113,7 @@ class Edits:
             if name != was or not new:
                 self._set(row, "NOM", tids, {f"{end}.name": name or None}, _now(tids, f"{end}.name", name))
 
-    def _extra(self) -> None:
+    def _apply_extra_columns(self) -> None:
         for name, column in self.extras.columns.items():
             cells = self.extras.column(name, nulls=True)
             rows = self.returned.kept[cells.defined[self.returned.kept]].tolist()
@@ -111,45 +124,61 @@ class Edits:
             for row in rows:
                 self._set_value(row, printable(column), name, cells[row])
 
-    def _reshaped(self) -> None:
-        rows, name = self.returned.reshaped, self.counterpart.geometry
-        firsts = np.array([self.row_of[self._tids(row)[0]] for row in rows.tolist()], np.int64)
-        originals = to_shapely(self.objects.geometry(name).take(firsts))
-        shapes = zip(
-            self.restoration.shapes(self.returned, rows), self.returned.as_written(rows), originals, strict=True
-        )
+    def _apply_geometry(self) -> None:
+        rows = self.returned.reshaped
+        name = self.counterpart.geometry
+        tids = [self._tids(row)[0] for row in rows.tolist()]
+        object_rows = np.array([self.row_of[tid] for tid in tids], np.int64)
+        originals = to_shapely(self.objects.geometry(name).take(object_rows))
+        edited = self.restoration.shapes(self.returned, rows)
+        written = self.returned.as_written(rows)
         unmoved = self.returned.nudged.tolist()
-        for row, (shape, written, original) in zip(rows.tolist(), shapes, strict=True):
-            if shape is None:
+        for at, row in enumerate(rows.tolist()):
+            if edited[at] is None:
                 continue
-            if result := restored(shape, written, original, self.returned.tolerance):
-                tid = self._tids(row)[0]
-                what = Text("{name} of {tid} follows the table's geometry.", name=name, tid=quote(tid))
-                self._set(row, definitions.GEOMETRY, [tid], {name: result}, what)
+            shape = restored(edited[at], written[at], originals[at], self.returned.tolerance)
+            if shape:
+                what = Text("{name} of {tid} follows the table's geometry.", name=name, tid=quote(tids[at]))
+                self._set(row, definitions.GEOMETRY, [tids[at]], {name: shape}, what)
             else:
                 unmoved.append(row)
         if unmoved:
-            what = Text(
-                "In {count} row(s), no vertex moved by more than {bound} mm. Saving or reprojecting alone can do "
-                "that, so the register's geometry stands.",
-                count=len(unmoved),
-                bound=math.ceil(1000 * max(self.returned.tolerance, ROUNDING_M)),
-            )
-            self.restoration.findings.append(
-                ASSUMED.at(self.returned.place(min(unmoved), definitions.GEOMETRY), what=what)
-            )
+            self._report_unmoved(unmoved)
 
-    def _deleted(self) -> None:
-        if not len(rows := self.returned.deleted):
-            return
-        tids = [tid for row in rows.tolist() for tid in self.written.objects[row]]
-        self.restoration.editor.remove(tids)
-        values = {"table": self.returned.name, "count": len(rows), "tids": listing(map(printable, tids), 6)}
-        what = (
-            Text("{count} row(s) of {table} were deleted, and so are their objects: {tids}.", **values)
-            if self.returned.sources
-            else Text("The table {table} is gone, so the objects of its {count} row(s) are deleted: {tids}.", **values)
+    def _report_unmoved(self, rows: list[int]) -> None:
+        what = Plural(
+            "In {count} row, no vertex moved by more than {bound} mm. Saving or reprojecting alone can do "
+            "that, so the register's geometry stands.",
+            "In {count} rows, no vertex moved by more than {bound} mm. Saving or reprojecting alone can do "
+            "that, so the register's geometry stands.",
+            count=len(rows),
+            bound=math.ceil(1000 * max(self.returned.tolerance, ROUNDING_M)),
         )
+        self.restoration.assume(self.returned.place(min(rows), definitions.GEOMETRY), what)
+
+    def _remove_deleted(self) -> None:
+        rows = self.returned.deleted.tolist()
+        if not rows:
+            return
+        tids = [tid for row in rows for tid in self.written.objects[row]]
+        self.restoration.editor.remove(tids)
+        shown = listing(map(printable, tids), 6)
+        if self.returned.sources:
+            what = Plural(
+                "{count} row of {table} was deleted, and so are its objects: {tids}.",
+                "{count} rows of {table} were deleted, and so are their objects: {tids}.",
+                table=self.returned.name,
+                count=len(rows),
+                tids=shown,
+            )
+        else:
+            what = Plural(
+                "The table {table} is gone, so the objects of its {count} row are deleted: {tids}.",
+                "The table {table} is gone, so the objects of its {count} rows are deleted: {tids}.",
+                table=self.returned.name,
+                count=len(rows),
+                tids=shown,
+            )
         self.restoration.findings.append(REMOVED.at(Place(), what=what))
 
 
@@ -159,21 +188,27 @@ def _now(tids: list[str], name: str, value: str | None) -> Text:
 
 
 def _parts(joined: str, names: list[str]) -> list[str] | None:
-    """One name for each operating point, or None. A name may hold the joint itself.
+    """Split NOM into one name for each operating point, or return None. A name may hold the joint itself.
 
     >>> _parts("Bex - Est - Aigle", ["Bex - Est", "Ollon"]), _parts("Ligne du lac", ["Bex", "Aigle"])
     (['Bex - Est', 'Aigle'], None)
     """
     if not joined or len(names) == 1:
         return [joined.strip()] * len(names)
-    if names and joined.startswith(names[0] + NAME_JOINT):
-        return [names[0], joined[len(names[0] + NAME_JOINT) :].strip()]
-    if names and joined.endswith(NAME_JOINT + names[1]):
-        return [joined[: -len(NAME_JOINT + names[1])].strip(), names[1]]
-    if names and NAME_JOINT in joined:
+    if not names:
+        return None
+    head = names[0] + NAME_JOINT
+    tail = NAME_JOINT + names[1]
+    if joined.startswith(head):
+        return [names[0], joined.removeprefix(head).strip()]
+    if joined.endswith(tail):
+        return [joined.removesuffix(tail).strip(), names[1]]
+    if NAME_JOINT in joined:
         return [part.strip() for part in joined.split(NAME_JOINT, 1)]
-    # Only one of the two had a name, so NOM showed that.
-    return [joined.strip() if name else "" for name in names] if sum(map(bool, names)) == 1 else None
+    if any(names) and not all(names):
+        # Only one of the two had a name, so NOM showed that.
+        return [joined.strip() if name else "" for name in names]
+    return None
 
 
 def unreadable(column: str, cell: str) -> Text:

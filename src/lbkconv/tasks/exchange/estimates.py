@@ -7,25 +7,28 @@ import shapely
 
 from lbkconv.acoustics import french, swiss
 from lbkconv.acoustics.levels import energy, level
-from lbkconv.interlis.dataset.arrays import Floats
+from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.shapes import Geometries, from_shapely, to_shapely
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.railway.register import Objects, among
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.forward import Draft, constant, first_days, serial
 from lbkconv.tasks.exchange.mapping import ARCS, BLACK_SPOTS, COUNTERPARTS, MAPS, NOISE_ZONES, STAKES, WrittenTable
-from lbkconv.text import Text
+from lbkconv.text import Plural
 
-LDEN_LIMIT, LN_LIMIT = 73, 65
-"""For conventional lines: section B.3.12 of the standard."""
+LDEN_LIMIT = 73
+LN_LIMIT = 65
+"""The limits for conventional lines: section B.3.12 of the standard."""
 FARTHEST_SECTION_M = 1000
 _TO_REFERENCE_POINT_DB = -10 + 3
 """From 1 m to 10 m off a line source, and the allowance for a façade."""
-_DRAFT, _SECTOR = "01", "00"
+_DRAFT = "01"
+_SECTOR = "00"
 _MAP_LABEL = "Estimation lbkconv, sans valeur réglementaire : catégorie sonore {}, secteur de {:.0f} m"
 
 
 def add_estimates(draft: Draft) -> None:
+    """Add black spots and sectors. France knows no K1, so it is taken out of the Swiss levels first."""
     sections = draft.register[COUNTERPARTS[ARCS].swiss]
     lines = to_shapely(sections.geometry(COUNTERPARTS[ARCS].geometry).take(draft.sections))
     k1 = np.column_stack([_k1(sections, period) for period in ("day", "night")])[draft.sections]
@@ -35,7 +38,7 @@ def add_estimates(draft: Draft) -> None:
 
 
 def lden(day: Floats, night: Floats) -> Floats:
-    """From the Leq of 6-22 h and of 22-6 h, with the evening as loud as the day.
+    """Return Lden from the Leq of 6-22 h and of 22-6 h, with the evening as loud as the day.
 
     >>> lden(np.array([60.0]), np.array([60.0])).round(1).tolist()
     [66.4]
@@ -49,32 +52,20 @@ def _k1(sections: Objects, period: str) -> Floats:
 
 
 def _black_spots(draft: Draft, lines: Geometries, k1: Floats) -> None:
-    points, stakes = draft.register[COUNTERPARTS[STAKES].swiss], draft.tables[STAKES]
+    """Add the buildings in which a façade point that is no business room reaches a French limit."""
+    points = draft.register[COUNTERPARTS[STAKES].swiss]
+    stakes = draft.tables[STAKES]
     rows = np.flatnonzero((draft.buildings >= 0) & ~among(points.meanings("operation_status"), "business"))
-    spots = shapely.points(points.geometry(COUNTERPARTS[STAKES].geometry).first_vertices()[rows, :2])
-    near, section = shapely.STRtree(lines).query_nearest(spots, FARTHEST_SECTION_M, all_matches=False)
-    corrections = np.full((len(rows), 2), np.nan)
-    corrections[near] = k1[section]
-    day, night = (np.column_stack([points.numbers("Lr_day"), points.numbers("Lr_night")])[rows] - corrections).T
-    if unknown := int((np.isnan(day) | np.isnan(night)).sum()):
-        text = Text(
-            "{count} façade point(s) lack a level, or a section within {metres} m to give K1: they may be black spots "
-            "that the estimate misses.",
-            count=unknown,
-            metres=FARTHEST_SECTION_M,
-        )
-        draft.lack(text)
-    # A period without a level adds nothing, so that what is known can still pass a limit.
-    day, night = (np.nan_to_num(levels, nan=-np.inf) for levels in (day, night))
-    criteria = {"CRITERLDEN": lden(day, night).round(1) >= LDEN_LIMIT, "CRITERLN": night.round(1) >= LN_LIMIT}
-    met = {name: np.unique(draft.buildings[rows[reached]]) for name, reached in criteria.items()}
-    chosen = np.union1d(*met.values())
+    day, night = _equivalent_levels(draft, points, rows, lines, k1)
+    by_lden = np.unique(draft.buildings[rows[lden(day, night).round(1) >= LDEN_LIMIT]])
+    by_night = np.unique(draft.buildings[rows[night.round(1) >= LN_LIMIT]])
+    chosen = np.union1d(by_lden, by_night)
     columns = {
         "IDPNB": serial(range(len(chosen))),
         "IDENJEU": serial(chosen.tolist()),
-        "IDENTIFIE": stakes.columns["VALIDEDEB"].take(chosen).rewrite(lambda first_day: first_day[:4]),
+        "IDENTIFIE": stakes.columns["VALIDEDEB"].take(chosen).rewrite(mapping.year),
     }
-    for name, buildings in met.items():
+    for name, buildings in (("CRITERLDEN", by_lden), ("CRITERLN", by_night)):
         columns[name] = TextColumn.of(["true" if reached else "false" for reached in np.isin(chosen, buildings)])
     draft.tables[BLACK_SPOTS] = WrittenTable(columns)
     # The table of black spots has no text column, so the label goes to their stakes.
@@ -83,20 +74,57 @@ def _black_spots(draft: Draft, lines: Geometries, k1: Floats) -> None:
     stakes.columns["DESCRIPTION"] = described.replace(chosen, labels)
 
 
-def _sectors(draft: Draft, lines: Geometries, levels: Floats) -> None:
-    """One map for each classified arc: a map names one source, and a source one arc."""
-    if unknown := int(np.isnan(levels).any(axis=1).sum()):
-        draft.lack(
-            Text("{count} section(s) lack a level or K1, so their sound category may be too low.", count=unknown)
+def _equivalent_levels(
+    draft: Draft, points: Objects, rows: Ints, lines: Geometries, k1: Floats
+) -> tuple[Floats, Floats]:
+    """Return the Leq of these points by day and by night: their rating levels less the K1 of the nearest section."""
+    spots = shapely.points(points.geometry(COUNTERPARTS[STAKES].geometry).first_vertices()[rows, :2])
+    near, section = shapely.STRtree(lines).query_nearest(spots, FARTHEST_SECTION_M, all_matches=False)
+    corrections = np.full((len(rows), 2), np.nan)
+    corrections[near] = k1[section]
+    day = points.numbers("Lr_day")[rows] - corrections[:, 0]
+    night = points.numbers("Lr_night")[rows] - corrections[:, 1]
+    unknown = int((np.isnan(day) | np.isnan(night)).sum())
+    if unknown:
+        text = Plural(
+            "{count} façade point lacks a level, or a section within {metres} m to give K1: it may be a black spot "
+            "that the estimate misses.",
+            "{count} façade points lack a level, or a section within {metres} m to give K1: they may be black spots "
+            "that the estimate misses.",
+            count=unknown,
+            metres=FARTHEST_SECTION_M,
         )
-    categories = french.sound_category(*levels.round(1).T)
+        draft.lack(text)
+    # A period without a level adds nothing, so that what is known can still pass a limit.
+    return np.nan_to_num(day, nan=-np.inf), np.nan_to_num(night, nan=-np.inf)
+
+
+def _sectors(draft: Draft, lines: Geometries, levels: Floats) -> None:
+    """Add one map and one sector for each classified arc: a map names one source, and a source one arc."""
+    unknown = int(np.isnan(levels).any(axis=1).sum())
+    if unknown:
+        text = Plural(
+            "{count} section lacks a level or K1, so its sound category may be too low.",
+            "{count} sections lack a level or K1, so their sound category may be too low.",
+            count=unknown,
+        )
+        draft.lack(text)
+    day, night = levels.round(1).T
+    categories = french.sound_category(day, night)
     widths = french.sector_width(categories)
     geometry = draft.place(from_shapely("surface", shapely.buffer(lines, widths, cap_style="flat")))
-    if lost := int(((widths > 0) & ~geometry.defined).sum()):
-        draft.lack(Text("{count} sector(s) reach beyond the Swiss range and were left out.", count=lost))
+    lost = int(((widths > 0) & ~geometry.defined).sum())
+    if lost:
+        text = Plural(
+            "{count} sector reaches beyond the Swiss range and was left out.",
+            "{count} sectors reach beyond the Swiss range and were left out.",
+            count=lost,
+        )
+        draft.lack(text)
     rows = np.flatnonzero(geometry.defined)
-    keys, size = serial(range(len(rows))), len(rows)
-    years = draft.tables[ARCS].columns["VALIDEDEB"].take(rows).rewrite(lambda first_day: first_day[:4])
+    size = len(rows)
+    keys = serial(range(size))
+    years = draft.tables[ARCS].columns["VALIDEDEB"].take(rows).rewrite(mapping.year)
     maps = {
         "IDCBS": keys,
         "IDINFRA": serial(rows.tolist()),

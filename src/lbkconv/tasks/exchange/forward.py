@@ -1,4 +1,4 @@
-"""The register as COVADIS tables."""
+"""The register as COVADIS tables: sections become arcs, façade points buildings, and municipalities zones."""
 
 from __future__ import annotations
 
@@ -20,10 +20,11 @@ from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, SOURCES, STAKE_ZONES, STAKES, WrittenTable
 from lbkconv.tasks.exchange.reprojection import placed
 from lbkconv.tasks.exchange.rules import ASSUMED, NOT_DERIVED
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 _OTHER_STAKE = "99"
-_CRITICAL, _INTERMEDIATE = "01", "02"
+_CRITICAL = "01"
+_INTERMEDIATE = "02"
 
 
 @dataclass
@@ -42,6 +43,7 @@ class Draft:
     """Per receiver, the row of its stake, or -1."""
 
     def place(self, column: GeometryColumn) -> GeometryColumn:
+        """Return the register's geometry in the reference system of the tables."""
         return placed(column, FRAMES[self.register.frame], self.crs)
 
     def assume(self, what: Text) -> None:
@@ -51,10 +53,12 @@ class Draft:
         self.findings.append(NOT_DERIVED.at(Place(), what=what))
 
     def years(self, years: TextColumn, table: str) -> TextColumn:
-        """The year of the conversion stands in for one that is missing."""
-        if len(rows := np.flatnonzero(~years.defined)):
-            text = Text(
-                "{count} row(s) of {table} have no year in the register, and got the year of this conversion.",
+        """Return the years, with that of the conversion for those that are missing."""
+        rows = np.flatnonzero(~years.defined)
+        if len(rows):
+            text = Plural(
+                "{count} row of {table} has no year in the register, and got the year of this conversion.",
+                "{count} rows of {table} have no year in the register, and got the year of this conversion.",
                 count=len(rows),
                 table=table,
             )
@@ -72,7 +76,7 @@ def to_tables(register: Register, crs: str, mark: str) -> Draft:
 
 
 def serial(numbers: Iterable[int]) -> TextColumn:
-    """The keys of rows that are counted from 0."""
+    """Return the keys, from 1, of rows that are counted from 0."""
     return TextColumn.of([str(number + 1) for number in numbers])
 
 
@@ -89,12 +93,14 @@ def year_of(objects: Objects, name: str) -> TextColumn:
 
 
 def receiver_years(register: Register) -> TextColumn:
+    """Return, per point, the reference year of its calculation."""
     calculations = register["dispersion_calculation"]
     rows = register[COUNTERPARTS[STAKES].swiss].targets("dispersion_calculation", calculations)
     return year_of(calculations, "refyear_register").take(rows)
 
 
 def _usable(draft: Draft, objects: Objects, usable: Bools, table: str) -> Ints:
+    """Return the usable rows, and report the others."""
     what = Text(
         "This object has no row in {table}, because its geometry or a value that the row needs is missing or faulty.",
         table=table,
@@ -103,18 +109,19 @@ def _usable(draft: Draft, objects: Objects, usable: Bools, table: str) -> Ints:
     return np.flatnonzero(usable)
 
 
-def _each(objects: Objects, rows: Ints) -> list[list[str]]:
+def _one_object_each(objects: Objects, rows: Ints) -> list[list[str]]:
     return [[tid or ""] for tid in objects.tids.take(rows).to_list()]
 
 
 def _arcs(draft: Draft, sections: Objects) -> None:
     geometry = draft.place(sections.geometry(COUNTERPARTS[ARCS].geometry))
-    line, start, end = (sections.text(name) for name in ("kml_number", "km_from", "km_to"))
-    draft.sections = rows = _usable(
-        draft, sections, geometry.defined & line.defined & start.defined & end.defined, ARCS
-    )
-    ends = (sections.written(f"{name}.name").rewrite(mapping.one_line).to_list() for name in ("op_from", "op_to"))
-    names = TextColumn.of([mapping.NAME_JOINT.join(filter(None, pair)) for pair in zip(*ends, strict=True)])
+    line = sections.text("kml_number")
+    start = sections.text("km_from")
+    end = sections.text("km_to")
+    complete = geometry.defined & line.defined & start.defined & end.defined
+    rows = _usable(draft, sections, complete, ARCS)
+    draft.sections = rows
+    names = _arc_names(sections)
     keys = serial(range(len(rows)))
     columns = {
         "IDMAP": keys,
@@ -126,15 +133,26 @@ def _arcs(draft: Draft, sections: Objects) -> None:
         "REFEXT": sections.written("kml_oid").take(rows).rewrite(mapping.one_line),
         "VALIDEDEB": first_days(draft.years(year_of(sections, "year_evaluation").take(rows), ARCS)),
     }
-    draft.tables[ARCS] = WrittenTable(columns, geometry.take(rows), _each(sections, rows))
+    draft.tables[ARCS] = WrittenTable(columns, geometry.take(rows), _one_object_each(sections, rows))
     draft.tables[SOURCES] = WrittenTable({"IDINFRA": keys, "SOURCE": constant(mapping.RAIL, len(rows)), "IDMAP": keys})
 
 
+def _arc_names(sections: Objects) -> TextColumn:
+    """Return, per section, the names of its operating points, joined."""
+    starts = sections.written("op_from.name").rewrite(mapping.one_line).to_list()
+    ends = sections.written("op_to.name").rewrite(mapping.one_line).to_list()
+    names = [mapping.NAME_JOINT.join(filter(None, pair)) for pair in zip(starts, ends, strict=True)]
+    return TextColumn.of(names)
+
+
 def _facades(draft: Draft, points: Objects, identified: Bools) -> Bools:
+    """Return which points lie on a façade. `identified` are those with an EGID or an address."""
     kinds = points.meanings("pointofdetermination_t")
     if not kinds.defined.all():
-        text = Text(
-            "No catalogue explains pointofdetermination_t of {count} receiver(s). The {taken} with an EGID or an "
+        text = Plural(
+            "No catalogue explains pointofdetermination_t of {count} receiver. Receivers with an EGID or an "
+            "address ({taken}) were taken as façade points: name the code lists with --catalog to be sure.",
+            "No catalogue explains pointofdetermination_t of {count} receivers. The {taken} with an EGID or an "
             "address were taken as façade points: name the code lists with --catalog to be sure.",
             count=int((~kinds.defined).sum()),
             taken=int((~kinds.defined & identified).sum()),
@@ -144,14 +162,22 @@ def _facades(draft: Draft, points: Objects, identified: Bools) -> Bools:
 
 
 def _buildings(points: Objects, chosen: Ints, egids: TextColumn, addresses: TextColumn) -> list[list[int]]:
-    """The rows of each building, loudest first. A building is an EGID; else an address; else a spot on the ground."""
+    """Return the rows of each building, loudest first. A building is an EGID, else an address, else a spot."""
     levels = np.nan_to_num(np.stack([points.numbers("Lr_night"), points.numbers("Lr_day")]), nan=-1)
+    # lexsort goes by its last key first: the day decides, and the night breaks ties.
     rank = np.argsort(np.lexsort(-levels)).tolist()
     spots = points.geometry(COUNTERPARTS[STAKES].geometry).first_vertices()[:, :2].tolist()
-    numbers, streets = egids.to_list(), addresses.to_list()
+    numbers = egids.to_list()
+    streets = addresses.to_list()
     groups: dict[object, list[int]] = {}
     for row in chosen.tolist():
-        key = numbers[row] or (("address", streets[row]) if streets[row] else tuple(spots[row]))
+        key: object
+        if numbers[row]:
+            key = ("EGID", numbers[row])
+        elif streets[row]:
+            key = ("address", streets[row])
+        else:
+            key = tuple(spots[row])
         groups.setdefault(key, []).append(row)
     return [sorted(rows, key=rank.__getitem__) for rows in groups.values()]
 
@@ -165,22 +191,29 @@ def _stakes(draft: Draft, points: Objects) -> None:
     usable = _usable(draft, points, geometry.defined | ~facades, STAKES)
     groups = _buildings(points, usable[facades[usable]], egids, addresses)
     draft.buildings = np.full(len(points), -1)
-    draft.buildings[[row for rows in groups for row in rows]] = [at for at, rows in enumerate(groups) for _ in rows]
+    tids = points.tids.to_list()
+    numbers = egids.to_list()
+    streets = addresses.to_list()
+    references = []
+    descriptions = []
+    objects = []
+    for building, rows in enumerate(groups):
+        draft.buildings[rows] = building
+        references.append(numbers[rows[0]] or f"TID {tids[rows[0]] or '?'}")
+        descriptions.append(next((streets[row] for row in rows if streets[row]), None))
+        objects.append([tids[row] or "" for row in rows])
     loudest = np.array([rows[0] for rows in groups], np.int64)
-    tids, numbers, streets = points.tids.to_list(), egids.to_list(), addresses.to_list()
     years = receiver_years(draft.register).take(loudest)
     columns = {
         "IDENJEU": serial(range(len(groups))),
         "REFERENTIEL": constant(draft.mark, len(groups)),
-        "REFEXT": TextColumn.of([numbers[row] or f"TID {tids[row] or '?'}" for row in loudest.tolist()]),
+        "REFEXT": TextColumn.of(references),
         "CATEGORIE": constant(_OTHER_STAKE, len(groups)),
-        "DESCRIPTION": TextColumn.of([next(filter(None, (streets[row] for row in rows)), None) for rows in groups]),
+        "DESCRIPTION": TextColumn.of(descriptions),
         "IDENTIFIE": years,
         "VALIDEDEB": first_days(draft.years(years, STAKES)),
     }
-    draft.tables[STAKES] = WrittenTable(
-        columns, geometry.take(loudest), [[tids[row] or "" for row in rows] for rows in groups]
-    )
+    draft.tables[STAKES] = WrittenTable(columns, geometry.take(loudest), objects)
     if groups:
         draft.assume(Text("CATEGORIE is 99 (autres): the register does not say what a building is used for."))
 
@@ -190,14 +223,15 @@ def _zones(draft: Draft, areas: Objects) -> None:
     geometry = draft.place(outlines)
     rows = _usable(draft, areas, geometry.defined, STAKE_ZONES)
     critical = (areas.numbers("ALV_day") > 0) | (areas.numbers("ALV_night") > 0)
+    square_kilometres = shapely.area(to_shapely(outlines.take(rows))) / 1e6
     columns = {
         "IDZONE": serial(range(len(rows))),
         "NOM": areas.written("GemN").take(rows).rewrite(mapping.one_line),
         "NATURE": TextColumn.of([_CRITICAL if above else _INTERMEDIATE for above in critical[rows]]),
         "POPULATION": areas.text("sum_people").take(rows).rewrite(mapping.whole),
-        "SUPERFICIE": TextColumn.of([f"{area / 1e6:.1f}" for area in shapely.area(to_shapely(outlines.take(rows)))]),
+        "SUPERFICIE": TextColumn.of([f"{area:.1f}" for area in square_kilometres]),
         "VALIDEDEB": first_days(draft.years(year_of(areas, "analysis_year").take(rows), STAKE_ZONES)),
     }
-    draft.tables[STAKE_ZONES] = WrittenTable(columns, geometry.take(rows), _each(areas, rows))
+    draft.tables[STAKE_ZONES] = WrittenTable(columns, geometry.take(rows), _one_object_each(areas, rows))
     if len(rows):
         draft.assume(Text("NATURE is 01 (critical) where people live above the Swiss impact threshold, and else 02."))

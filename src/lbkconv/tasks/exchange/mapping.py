@@ -42,7 +42,7 @@ class WrittenTable:
 
 
 def mark(fingerprint: str) -> str:
-    """What REFERENTIEL holds. It ties the rows to their companion."""
+    """Return what REFERENTIEL holds. It ties the rows to their companion."""
     return _MARK + fingerprint
 
 
@@ -51,7 +51,7 @@ def is_mark(cell: str) -> bool:
 
 
 def reference_point(kilometres: str) -> str:
-    """Before the origin of a line, the metres count back from 0.
+    """Return kilometres as a French reference point. Before the origin of a line, the metres count back from 0.
 
     >>> reference_point("12.04"), reference_point("-1.25")
     ('12+040', '0-1250')
@@ -61,18 +61,25 @@ def reference_point(kilometres: str) -> str:
 
 
 def kilometres(cell: str) -> str | None:
-    """
+    """Return a French reference point as kilometres, or None if the cell is none.
+
     >>> kilometres("12+40"), kilometres("12+1040"), kilometres("0-250"), kilometres("12.4")
     ('12.040', '13.040', '-0.250', None)
     """
-    if not (found := _REFERENCE_POINT.fullmatch(cell.strip())):
+    found = _REFERENCE_POINT.fullmatch(cell.strip())
+    if not found:
         return None
-    post, metres = int(found[1] + found[2]), int(found[3] or found[4])
-    # The sign of "-0+250" can only be meant for the metres.
-    return f"{Decimal(post * 1000 + (-metres if found[1] and not post else metres)).scaleb(-3):.3f}"
+    sign, post_digits, after_plus, after_minus = found.groups()
+    post = int(sign + post_digits)
+    metres = int(after_plus or after_minus)
+    if sign and post == 0:
+        # The sign of "-0+250" can only be meant for the metres.
+        metres = -metres
+    return f"{Decimal(post * 1000 + metres).scaleb(-3):.3f}"
 
 
 def whole(number: str) -> str | None:
+    """Return the number rounded to a whole one, or None if it is no number."""
     value = parse_number(number)
     return None if value is None else f"{round_to(value, 0):f}"
 
@@ -101,6 +108,8 @@ class WayBack(NamedTuple):
 
 
 class Counterpart(NamedTuple):
+    """The Swiss class that a table stands for, with the name of its geometry attribute."""
+
     swiss: str
     geometry: str
     identity: tuple[str, ...]
@@ -108,7 +117,10 @@ class Counterpart(NamedTuple):
     ways: dict[str, WayBack]
 
 
-_YEAR = 4
+def year(day: str) -> str:
+    return day[:4]
+
+
 COUNTERPARTS = {
     ARCS: Counterpart(
         "railwayemission",
@@ -119,7 +131,7 @@ COUNTERPARTS = {
             "PRDEB": WayBack("km_from", kilometres),
             "PRFIN": WayBack("km_to", kilometres),
             "REFEXT": WayBack("kml_oid", ours_only=True),
-            "VALIDEDEB": WayBack("year_evaluation", lambda day: day[:_YEAR], ours_only=True),
+            "VALIDEDEB": WayBack("year_evaluation", year, ours_only=True),
         },
     ),
     STAKES: Counterpart(
@@ -138,7 +150,7 @@ COUNTERPARTS = {
         {
             "NOM": WayBack("GemN"),
             "POPULATION": WayBack("sum_people"),
-            "VALIDEDEB": WayBack("analysis_year", lambda day: day[:_YEAR], ours_only=True),
+            "VALIDEDEB": WayBack("analysis_year", year, ours_only=True),
         },
     ),
 }

@@ -15,13 +15,17 @@ from lbkconv.interlis.dataset.shapes import from_shapely, to_shapely
 
 
 def moved(column: GeometryColumn, source: str, target: str) -> GeometryColumn:
-    """Unrounded. A row that leaves the Swiss range, or cannot be transformed, becomes undefined."""
+    """Return the geometry in the target system, unrounded and with straight lines for its arcs.
+
+    A row that leaves the Swiss range, or cannot be transformed, becomes undefined.
+    """
     column = stroked(column)
     if not len(column.xyz):
         return column
     before = column.xyz[:, :2]
     after = before if source == target else project(before, source, target)
-    lost = outside_switzerland(before, source) | outside_switzerland(after, target) | ~np.isfinite(after).all(axis=1)
+    outside = outside_switzerland(before, source) | outside_switzerland(after, target)
+    lost = outside | ~np.isfinite(after).all(axis=1)
     result = replace(column, xyz=np.column_stack([after, column.xyz[:, 2]]))
     if not lost.any():
         return result
@@ -31,12 +35,15 @@ def moved(column: GeometryColumn, source: str, target: str) -> GeometryColumn:
 
 
 def rounded(column: GeometryColumn, decimals: int = 3) -> GeometryColumn:
-    axes = [round_coordinates(column.xyz[:, axis], 3 if axis == 2 else decimals) for axis in range(3)]
-    return replace(column, xyz=np.column_stack(axes))
+    """Return the geometry with east and north rounded to `decimals`, and heights to the millimetre."""
+    east = round_coordinates(column.xyz[:, 0], decimals)
+    north = round_coordinates(column.xyz[:, 1], decimals)
+    height = round_coordinates(column.xyz[:, 2], 3)
+    return replace(column, xyz=np.column_stack([east, north, height]))
 
 
 def placed(column: GeometryColumn, source: str, target: str) -> GeometryColumn:
-    """As the tables hold it: to the millimetre, and valid for a GIS. What cannot be made so is undefined."""
+    """Return the geometry as the tables hold it: to the millimetre, and valid for a GIS, or else undefined."""
     decimals = 8 if in_degrees(target) else 3
     column = rounded(moved(column, source, target), decimals)
     if column.kind == "point":

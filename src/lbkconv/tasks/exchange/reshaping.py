@@ -1,4 +1,8 @@
-"""Edited geometry. All of it is in the Swiss frame here."""
+"""Edited geometry on its way back into the register. All of it is in the Swiss frame here.
+
+A way through another reference system moves every vertex a little, and may drop its height. So a vertex that still
+lies where we wrote it gets the original's coordinates back, and only the others count as edited.
+"""
 
 from __future__ import annotations
 
@@ -19,26 +23,28 @@ ROUNDING_M = 0.0015
 
 
 def differing(now: GeometryColumn, then: GeometryColumn, tolerance: float) -> Bools:
-    """Per row, whether it was reshaped. Heights that were dropped, and rings that were turned, do not count."""
+    """Return which rows were reshaped. Heights that were dropped, and rings that were turned, do not count."""
     new, old = to_shapely(now), to_shapely(then)
     if now.kind == "surface":
         new, old = shapely.normalize(new), shapely.normalize(old)
     differs: Bools = ~np.asarray(shapely.equals_exact(new, old, tolerance))
     if now.kind != "surface":
         rows = np.flatnonzero(~differs)
-        new_z, old_z = _heights(now.take(rows).xyz), then.take(rows).xyz[:, 2]
+        same_in_plan = now.take(rows)
+        new_z = _heights(same_in_plan.xyz)
+        old_z = then.take(rows).xyz[:, 2]
         raised = ~np.isnan(new_z) & ~(np.abs(new_z - old_z) <= SAME_M)
-        differs[rows[now.take(rows).vertex_rows()[raised]]] = True
+        differs[rows[same_in_plan.vertex_rows()[raised]]] = True
     return differs
 
 
 def _heights(xyz: Floats) -> Floats:
-    """A GIS gives a new vertex the height 0, at which no Swiss ground lies."""
+    """Return the heights, with NaN for 0: a GIS gives that to a new vertex, and no Swiss ground lies there."""
     return np.where(xyz[:, 2] == 0, np.nan, xyz[:, 2])
 
 
 def single(shape: Any) -> Any:
-    """The geometry in one part, as the register needs it, or None."""
+    """Return the geometry in one part, as the register needs it, or None."""
     if shape.geom_type == "MultiLineString":
         shape = shapely.line_merge(shape, directed=True)
     return None if shape.geom_type.startswith("Multi") else shape
@@ -56,23 +62,26 @@ def _shape(kind: str, paths: list[Floats]) -> Shape:
 
 
 def _tidy(path: Floats) -> Floats:
-    """To the millimetre, and without the repeated vertices that a double click leaves."""
+    """Return the path to the millimetre, and without the repeated vertices that a double click leaves."""
     path = np.column_stack([round_coordinates(path[:, axis], 3) for axis in range(3)])
-    kept: Floats = path[np.append(True, (path[1:, :2] != path[:-1, :2]).any(axis=1))]
+    moves_on = (path[1:, :2] != path[:-1, :2]).any(axis=1)
+    kept: Floats = path[np.append(True, moves_on)]
     return kept
 
 
 def _interpolated(path: Floats) -> Floats:
-    """Missing heights from the vertices on either side; all NaN if none has one."""
+    """Return the heights, with missing ones from the vertices on either side; all NaN if none has one."""
     heights = _heights(path)
-    if (known := ~np.isnan(heights)).any():
-        along = np.append(0, np.cumsum(np.hypot(*np.diff(path[:, :2], axis=0).T)))
-        heights = np.where(known, heights, np.interp(along, along[known], heights[known]))
-    return heights
+    known = ~np.isnan(heights)
+    if not known.any():
+        return heights
+    steps = np.diff(path[:, :2], axis=0)
+    along = np.append(0, np.cumsum(np.hypot(steps[:, 0], steps[:, 1])))
+    return np.where(known, heights, np.interp(along, along[known], heights[known]))
 
 
 def as_new(shape: Any, height: float) -> tuple[Shape, bool]:
-    """The shape for a new object, and whether it took `height` for want of its own."""
+    """Return the shape for a new object, and whether it took `height` for want of its own."""
     paths = _paths(shape)
     flat = shape.geom_type != "Polygon" and bool(np.isnan(_heights(paths[0])).all())
     for path in paths:
@@ -81,18 +90,21 @@ def as_new(shape: Any, height: float) -> tuple[Shape, bool]:
 
 
 def restored(shape: Any, written: Any, original: Any, tolerance: float) -> Shape | None:
-    """The edited shape, with the original's vertices where it still has those written. None if nothing is new."""
+    """Return the edited shape, with the original's vertices where it still has those that were written.
+
+    Returns None if nothing is new.
+    """
     old = shapely.get_coordinates(original, include_z=True)
-    tree = shapely.STRtree(np.asarray(shapely.points(old[:, :2])))
-    as_written = shapely.STRtree(np.asarray(shapely.points(shapely.get_coordinates(written))))
+    original_vertices = shapely.STRtree(np.asarray(shapely.points(old[:, :2])))
+    written_vertices = shapely.STRtree(np.asarray(shapely.points(shapely.get_coordinates(written))))
     if shape.geom_type == "Polygon" and shape.exterior.is_ccw != original.exterior.is_ccw:
         shape = shape.reverse()  # the table's format chose the direction of the rings
     paths = _paths(shape)
     for path in paths:
         points = np.asarray(shapely.points(path[:, :2]))
-        unmoved = as_written.query_nearest(points, tolerance, all_matches=False)[0]
-        near, twin = tree.query_nearest(points[unmoved], tolerance + ROUNDING_M, all_matches=False)
-        near = unmoved[near]
+        unmoved = written_vertices.query_nearest(points, tolerance, all_matches=False)[0]
+        near, twin = original_vertices.query_nearest(points[unmoved], tolerance + ROUNDING_M, all_matches=False)
+        near = unmoved[near]  # vertices of the path, each with its `twin` among the original's
         path[:, 2] = _heights(path)
         path[near, :2] = old[twin, :2]
         path[near, 2] = np.where(np.isnan(path[near, 2]), old[twin, 2], path[near, 2])
@@ -103,8 +115,9 @@ def restored(shape: Any, written: Any, original: Any, tolerance: float) -> Shape
 
 
 def _kept_heights(path: Floats, old: Floats, original: Any, *, in_place: bool) -> Floats:
-    """Vertices that were only moved keep their heights. New ones get that of the nearest spot on the old line."""
-    missing, heights = np.isnan(path[:, 2]), path[:, 2].copy()
+    """Return the heights. A vertex that was only moved keeps its own, a new one gets that of the old line nearby."""
+    heights = path[:, 2].copy()
+    missing = np.isnan(heights)
     if len(path) == len(old) and in_place:
         heights[missing] = old[missing, 2]
     elif missing.any():

@@ -1,4 +1,9 @@
-"""A table as it came back, beside the rows that lbkconv wrote."""
+"""A table as it came back, beside the rows that lbkconv wrote.
+
+A row is matched to a written one by its key. A GIS may number the rows afresh, so a row that has another's line and
+kilometres (or number, or name) and its geometry too is taken for that one. Cells and shapes are then compared with
+allowance for what saving alone does: MapInfo's 0 for an empty cell, a coarser resolution, another reference system.
+"""
 
 from __future__ import annotations
 
@@ -36,6 +41,8 @@ MAPINFO_NULLS = {"integer": "0", "decimal": "0", "logical": "false"}
 
 @dataclass
 class ReturnedTable:
+    """The rows of one COVADIS table, from all its files in the delivery."""
+
     cls: ClassDef
     delivery: Dataset
     companion: Companion | None
@@ -52,13 +59,21 @@ class ReturnedTable:
 
     @cached_property
     def written(self) -> WrittenTable | None:
+        """The table as lbkconv wrote it; None without a companion, or if we wrote no such table."""
         return self.companion.tables.get(self.name) if self.companion else None
 
     @cached_property
     def sources(self) -> dict[int, TableSource]:
-        """Its files, by basket."""
-        sources = enumerate(basket.source for basket in self.delivery.baskets)
-        return {n: source for n, source in sources if isinstance(source, TableSource) and source.table is self.cls}
+        """The table's files, by basket."""
+        sources = {}
+        for number, basket in enumerate(self.delivery.baskets):
+            if isinstance(basket.source, TableSource) and basket.source.table is self.cls:
+                sources[number] = basket.source
+        return sources
+
+    @property
+    def first_file(self) -> str | None:
+        return next((source.path for source in self.sources.values()), None)
 
     @property
     def in_mapinfo(self) -> bool:
@@ -69,11 +84,11 @@ class ReturnedTable:
 
     def place(self, row: int | np.integer, column: str | None = None) -> Place:
         file = self.sources[int(self.table.parent[row])].path
-        return Place(file, int(self.table.line[row]), None, self.cls.qualified_name, column)
+        return Place(file, int(self.table.line[row]), class_name=self.cls.qualified_name, attribute=column)
 
     def lacks(self, column: str) -> Bools:
-        """The rows of files that have no such column."""
-        absent: Bools = self.table.text(column + UNREADABLE).map(ABSENT.__eq__, False, bool)
+        """Return which rows come from files that have no such column."""
+        absent: Bools = self.table.text(column + UNREADABLE).map(lambda trace: trace == ABSENT, False, bool)
         return absent
 
     @cached_property
@@ -84,16 +99,18 @@ class ReturnedTable:
 
     @cached_property
     def marks(self) -> TextColumn:
+        """Per row, the mark that ties it to a companion, if it has one."""
         return self.table.text("REFERENTIEL").rewrite(lambda cell: cell if mapping.is_mark(cell) else None)
 
     @cached_property
     def keys(self) -> list[str | None]:
-        """None for a row that came from another delivery, or was added without a key: MapInfo stores that as 0."""
+        """Per row, its key; None if it came from another delivery, or has none, which MapInfo stores as 0."""
         keys = self.table.text(definitions.key_of(self.cls)[0]).rewrite(lambda key: None if key == "0" else key)
         return keys.take(np.where(self._foreign, -1, np.arange(len(self)))).to_list()
 
     @cached_property
     def _foreign(self) -> Bools:
+        """Per row, whether it bears the mark of another companion."""
         own = self.companion.mark if self.companion else None
         foreign: Bools = self.marks.map(lambda mark: own not in (None, mark), False, bool)
         return foreign
@@ -104,11 +121,13 @@ class ReturnedTable:
         if not self.written or self.name not in mapping.COUNTERPARTS:
             return np.full(len(self), -1)
         columns = mapping.COUNTERPARTS[self.name].identity
-        rows: dict[tuple[str | None, ...], int] = {}
-        for row, cells in enumerate(zip(*(self.written.columns[name].to_list() for name in columns), strict=True)):
-            rows[cells] = -1 if cells in rows else row
-        now = zip(*(self.table.text(name).to_list() for name in columns), strict=True)
-        return np.where(self._foreign, -1, np.array([rows.get(cells, -1) for cells in now], np.int64))
+        written_cells = [self.written.columns[name].to_list() for name in columns]
+        present_cells = [self.table.text(name).to_list() for name in columns]
+        row_of: dict[tuple[str | None, ...], int] = {}
+        for row, identity in enumerate(zip(*written_cells, strict=True)):
+            row_of[identity] = -1 if identity in row_of else row
+        found = [row_of.get(identity, -1) for identity in zip(*present_cells, strict=True)]
+        return np.where(self._foreign, -1, np.array(found, np.int64))
 
     @cached_property
     def _written_rows(self) -> dict[str | None, int]:
@@ -120,16 +139,20 @@ class ReturnedTable:
         """Per row, the row that lbkconv wrote; -1 for a new one."""
         before = np.array([self._written_rows.get(key, -1) for key in self.keys], np.int64)
         # Rows that were numbered afresh must not get each other's levels.
-        others = np.flatnonzero((self.namesakes >= 0) & (self.namesakes != before))
-        others = others[~np.isin(self.namesakes[others], before[self.namesakes == before])]
-        others = others[~self._differing(others, self.namesakes[others])]
-        twins, firsts = np.unique(self.namesakes[others], return_index=True)
-        before[np.isin(before, twins)] = -1
-        before[others[firsts]] = twins
+        namesakes = self.namesakes
+        confirmed = before[namesakes == before]
+        renumbered = np.flatnonzero((namesakes >= 0) & (namesakes != before))
+        renumbered = renumbered[~np.isin(namesakes[renumbered], confirmed)]
+        renumbered = renumbered[~self._differing(renumbered, namesakes[renumbered])]
+        # Each written row goes to the first that claims it, and no longer to the row that has its key.
+        claimed, firsts = np.unique(namesakes[renumbered], return_index=True)
+        before[np.isin(before, claimed)] = -1
+        before[renumbered[firsts]] = claimed
         return before
 
     @property
     def kept(self) -> Ints:
+        """The rows that lbkconv wrote, edited or not."""
         return np.flatnonzero(self.before >= 0)
 
     @property
@@ -138,50 +161,57 @@ class ReturnedTable:
 
     @property
     def deleted(self) -> Ints:
-        """Rows of `written`."""
+        """The rows of `written` that are no longer there."""
         return np.setdiff1d(np.arange(len(self.written or ())), self.before)
 
     def repeated(self) -> Iterator[int]:
-        """The rows whose key an earlier one has. Without a companion, each department counts for itself."""
+        """Yield the rows whose key an earlier one has. Without a companion, each department counts for itself."""
         seen = set()
         for row, (key, basket) in enumerate(zip(self.keys, self.table.parent.tolist(), strict=True)):
-            identity = key, None if self.written else self.sources[basket].name.upper()
+            file_name = None if self.written else self.sources[basket].name.upper()
+            identity = (key, file_name)
             if key and identity in seen:
                 yield row
             seen.add(identity)
 
     def edits(self, column: str) -> Iterator[tuple[int, str | None, str | None]]:
-        """Row, old cell and new cell. What saving in another program or format does to a cell is no edit."""
+        """Yield row, old cell and new cell. What saving in another program or format does to a cell is no edit."""
         if not self.written or not self.companion or column not in self.written.columns:
             return
         rows = self.kept[~self.lacks(column)[self.kept]]
-        then, now = self.written.columns[column].take(self.before[rows]), self.table.text(column).take(rows)
+        old_cells = self.written.columns[column].take(self.before[rows]).to_list()
+        new_cells = self.table.text(column).take(rows).to_list()
         field = definitions.field_of(self.cls.attributes[column])
-        for row, old, new in zip(rows.tolist(), then.to_list(), now.to_list(), strict=True):
+        through_mapinfo = self.in_mapinfo or self.companion.format != "shp"
+        null = MAPINFO_NULLS.get(field.type) if through_mapinfo else None
+        for row, old, new in zip(rows.tolist(), old_cells, new_cells, strict=True):
             if old == new or (old or "").strip() == (new or "").strip():
                 continue
             if field.type == "text":
                 same = self.in_mapinfo and new == stored_as(TextColumn.of([old]), field, "tab")[0]
             else:
-                null = MAPINFO_NULLS.get(field.type) if self.in_mapinfo or self.companion.format != "shp" else None
                 same = _number(old or null) == _number(new or null)
             if not same:
                 yield row, old, new
 
     def system_of(self, source: TableSource) -> str:
-        """A table that has lost its reference system is taken to be where it was, or where the law puts it."""
+        """Return a file's reference system. One that has lost it is where it was, or else where the law puts it."""
         legal = definitions.legal_systems(self.cls, definitions.department_in(source.name))[0]
         return source.crs or (self.companion.crs if self.companion else legal)
 
     @cached_property
     def geometry(self) -> GeometryColumn:
-        """In the Swiss frame; undefined where it lies outside."""
+        """The geometry in the Swiss frame; undefined where it lies outside."""
         given = self.table.geometry(GEOMETRY)
-        rows = [np.flatnonzero(self.table.parent == basket) for basket in self.sources]
-        if not rows:
+        if not self.sources:
             return given
-        systems = map(self.system_of, self.sources.values())
-        parts = [moved(given.take(own), system, self.frame) for own, system in zip(rows, systems, strict=True)]
+        # Each file may have a reference system of its own.
+        rows = []
+        parts = []
+        for basket, source in self.sources.items():
+            file_rows = np.flatnonzero(self.table.parent == basket)
+            rows.append(file_rows)
+            parts.append(moved(given.take(file_rows), self.system_of(source), self.frame))
         return GeometryColumn.concat(parts).take(np.argsort(np.concatenate(rows)))
 
     @property
@@ -192,18 +222,21 @@ class ReturnedTable:
     @cached_property
     def tolerance(self) -> float:
         """How far saving alone can have moved a vertex, in metres."""
+        tolerance = SAME_M
+        if self.reprojected:
+            highest = float(np.nan_to_num(self.geometry.xyz[:, 2]).clip(0, 5000).max(initial=0))
+            tolerance = _REPROJECTED_M + _SHIFT_PER_HEIGHT * highest
         # A GIS that writes a TAB file afresh chooses a coarser resolution than we do.
-        resolutions = (
-            s.resolution * (_DEGREE_M if in_degrees(self.system_of(s)) else 1)
-            for s in self.sources.values()
-            if s.resolution
-        )
-        highest = float(np.nan_to_num(self.geometry.xyz[:, 2]).clip(0, 5000).max(initial=0))
-        least = _REPROJECTED_M + _SHIFT_PER_HEIGHT * highest if self.reprojected else SAME_M
-        return max([least, *(0.75 * step for step in resolutions)])
+        for source in self.sources.values():
+            if source.resolution:
+                unit = _DEGREE_M if in_degrees(self.system_of(source)) else 1
+                step = source.resolution * unit
+                tolerance = max(tolerance, 0.75 * step)
+        return tolerance
 
     @cached_property
     def reshaped(self) -> Ints:
+        """The rows whose geometry has moved by more than the tolerance."""
         return self.kept[self._differing(self.kept, self.before[self.kept])]
 
     @property
@@ -213,7 +246,7 @@ class ReturnedTable:
         return rows[self._differing(rows, self.before[rows], SAME_M)]
 
     def as_written(self, rows: Ints) -> Any:
-        """The shapes that these rows had, in the Swiss frame."""
+        """Return the shapes that these rows had, in the Swiss frame."""
         return to_shapely(self._written_geometry(self.before[rows]))
 
     def _written_geometry(self, written: Ints) -> GeometryColumn:
@@ -227,6 +260,7 @@ class ReturnedTable:
 
 
 def _number(cell: str | None) -> float | str | None:
+    """Return the cell as a number if it is one, so that 1.0 and 1 are equal."""
     try:
         return None if cell is None else float(cell)
     except ValueError:

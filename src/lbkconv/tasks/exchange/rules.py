@@ -64,11 +64,12 @@ MISSING = Rule(
     "convert.missing",
     ERROR,
     "A mandatory Swiss value is missing",
-    "{name} is missing in {count} row(s) of {table}: add --set {name}=VALUE, or a column of that name. {hint}",
+    "{name} is missing in {count} row of {table}: add --set {name}=VALUE, or a column of that name. {hint}",
     "The register demands values for which COVADIS has no column. They come from the companion, from an extra column "
     "or from --set. They are never made up.",
     "Put the companion back beside the tables, or give the value.",
     identity=by_object("count", "name", "table"),
+    plural="{name} is missing in {count} rows of {table}: add --set {name}=VALUE, or a column of that name. {hint}",
 )
 MISFIT = Rule(
     "convert.misfit",

@@ -17,17 +17,19 @@ _PLAIN: dict[str, Stroke] = {
 
 
 def style_for(cls: ClassDef) -> str | None:
-    """The content of the .qml file; None for a table without geometry."""
+    """Return the content of the .qml file; None for a table without geometry."""
     kind = definitions.geometry_kind(cls)
     if kind is None:
         return None
-    if column := _CLASSIFIED_BY.get(cls.name):
+    column = _CLASSIFIED_BY.get(cls.name)
+    if column:
         renderer = Renderer("categorizedSymbol", column)
         codes = [code for code in definitions.codes_of(cls.attributes[column]) if "tolerated" not in code]
         renderer.classes("categories", "category", ({"value": code["code"], "label": code["label"]} for code in codes))
         strokes = [_fill(code) for code in codes]
     else:
-        renderer, strokes = Renderer("singleSymbol"), [_PLAIN[cls.name]]
+        renderer = Renderer("singleSymbol")
+        strokes = [_PLAIN[cls.name]]
     for stroke in strokes:
         renderer.symbol(kind, [stroke])
     return renderer.text()

@@ -32,7 +32,10 @@ class Unfit(LbkconvError):
 
 
 class Values:
-    """The register's attributes of plain values, by their names, which differ among the classes that we fill."""
+    """Turns texts into values of the register's attributes.
+
+    An attribute goes by its name alone, as no two of the classes that we fill have a name in common.
+    """
 
     def __init__(self, register: Register, settings: Mapping[str, str]) -> None:
         self.register = register
@@ -45,16 +48,21 @@ class Values:
 
     @cached_property
     def _owners(self) -> dict[str, str]:
+        """The class of each attribute that a cell can fill: a plain value, or an item of a code list."""
         owners = {}
         for owner in _CLASSES:
             objects = self.register[owner]
-            for name, attribute in objects.cls.attributes.items() if objects.cls else ():
-                if objects.code_list(name) or not isinstance(attribute.type, StructureType | CoordType | LineType):
+            if objects.cls is None:
+                continue
+            for name, attribute in objects.cls.attributes.items():
+                is_plain = not isinstance(attribute.type, StructureType | CoordType | LineType)
+                if is_plain or objects.code_list(name):
                     owners[name] = owner
         return owners
 
     def names(self, owner: str) -> list[str]:
-        return [name for name, its in self._owners.items() if its == owner]
+        """Return the attributes of this class that a cell can fill."""
+        return [name for name in self._owners if self._owners[name] == owner]
 
     def attribute(self, name: str) -> Attribute:
         attribute = self.register[self._owners[name]].attribute(name)
@@ -62,8 +70,10 @@ class Values:
         return attribute
 
     def _setting(self, given: str, value: str) -> tuple[str, str]:
+        """Check one --set, and return the attribute's own name with the value. Case and a class name do not count."""
         known = [*self._owners, HEIGHT]
-        name = next((name for name in known if name.lower() == given.strip().rpartition(".")[2].lower()), None)
+        wanted = given.strip().rpartition(".")[2].lower()
+        name = next((name for name in known if name.lower() == wanted), None)
         if name is None:
             hint = did_you_mean(given, known)
             raise LbkconvError(
@@ -78,7 +88,7 @@ class Values:
         return name, value
 
     def cell(self, name: str, value: str) -> Any:
-        """The value as a Record holds it. Raises Unfit."""
+        """Return the value as a Record holds it. Raises Unfit."""
         if (name, value) not in self._cells:
             self._cells[name, value] = self._height(value) if name == HEIGHT else self._cell(name, value)
         return self._cells[name, value]
@@ -92,8 +102,11 @@ class Values:
         declared = self.attribute(name).type
         if isinstance(declared, StructureType) and declared.structure:
             return [Record(declared.structure, {REFERENCE: self._item(name, value.strip())})]
-        if isinstance(declared, NumericType) and (number := parse_number(value.strip())) is not None:
-            value = value if number.adjusted() > 20 else f"{round_to(number, declared.decimals):f}"
+        if isinstance(declared, NumericType):
+            number = parse_number(value.strip())
+            # A huge number is out of range anyway, and too long to write out.
+            if number is not None and number.adjusted() <= 20:
+                value = f"{round_to(number, declared.decimals):f}"
         if not faulty(TextColumn.of([value]), declared)[0]:
             return value
         if isinstance(declared, NumericType):
@@ -101,34 +114,43 @@ class Values:
             raise _unfit(name, value, allowed, number_hint(value) if parse_number(value) is None else "")
         if isinstance(declared, TextType):
             raise _unfit(name, value, Text("a plain text of at most {most} characters", most=declared.max_length))
-        boolean = isinstance(declared, BooleanType)
-        raise _unfit(name, value, Text("true or false") if boolean else Text("a date such as 2021-12-31"))
+        if isinstance(declared, BooleanType):
+            raise _unfit(name, value, Text("true or false"))
+        raise _unfit(name, value, Text("a date such as 2021-12-31"))
 
     def _code_list(self, name: str) -> str:
         return self.register[self._owners[name]].code_list(name)
 
     def _item(self, name: str, value: str) -> str:
-        """An item goes by its id, its text or its meaning. The user's catalogue comes before ours."""
+        """Return the id of the item with this id, text or meaning. The user's catalogue comes before ours."""
         code_list = self._code_list(name)
         items = self.register.items(code_list)
         if value in items:
             return value
-        meaning = meaning_of(code_list, [value]) or value
-        ours = [item for item in items.values() if item.tid.lower() == f"{OWN_PREFIX}{code_list}.{value}".lower()]
-        meaning = (ours[0].meaning if ours else None) or meaning
+        # The last part of one of our ids names an item too, and then stands for its meaning.
+        own_id = f"{OWN_PREFIX}{code_list}.{value}".lower()
+        named = [item for item in items.values() if item.tid.lower() == own_id]
+        meaning = named[0].meaning if named else None
+        meaning = meaning or meaning_of(code_list, [value]) or value
         fitting = [item for item in items.values() if item.meaning == meaning or item.label.lower() == value.lower()]
-        if found := sorted([*fitting, *ours], key=lambda item: item.tid.startswith(OWN_PREFIX)):
-            self.ours |= {name} if found[0].tid.startswith(OWN_PREFIX) else set()
-            return found[0].tid
+        candidates = [item.tid for item in fitting + named]
+        for tid in candidates:
+            if not tid.startswith(OWN_PREFIX):
+                return tid
+        if candidates:
+            self.ours.add(name)
+            return candidates[0]
         # Without its catalogue, an id of BAFU's cannot be told from a slip. But all of theirs have digits.
         if any(map(str.isdigit, value)) and not value.startswith(OWN_PREFIX):
             return value
         raise _unfit(name, value, Text("one of {values}", values=self.choices(name)))
 
     def choices(self, name: str) -> str:
-        """The items of the attribute's code list; empty if it has none."""
-        items = self.register.items(self._code_list(name)) if self._code_list(name) else {}
-        return listing(dict.fromkeys(tid.rpartition(".")[2] if tid.startswith(OWN_PREFIX) else tid for tid in items))
+        """Return the items of the attribute's code list as a listing; empty if it has none."""
+        code_list = self._code_list(name)
+        items = self.register.items(code_list) if code_list else {}
+        short_ids = [tid.rpartition(".")[2] if tid.startswith(OWN_PREFIX) else tid for tid in items]
+        return listing(dict.fromkeys(short_ids))
 
 
 def _unfit(name: str, value: str, allowed: Text, hint: Text | str = "") -> Unfit:
@@ -143,7 +165,7 @@ def _unfit(name: str, value: str, allowed: Text, hint: Text | str = "") -> Unfit
 
 
 def match_columns(names: list[str], columns: list[str]) -> Iterator[tuple[str, str, bool]]:
-    """Attribute, column, and whether only their order tells them apart.
+    """Yield attribute, column, and whether only their order tells them apart.
 
     A shapefile cuts names to ten characters, and GDAL numbers those that are then the same.
 
@@ -160,4 +182,5 @@ def match_columns(names: list[str], columns: list[str]) -> Iterator[tuple[str, s
     for start, alike in by_start.items():
         spellings = [start, *(f"{start[:8]}_{number}" for number in range(1, len(alike)))]
         if all(spelling in stored for spelling in spellings):
-            yield from ((name, stored[key], len(alike) > 1) for name, key in zip(alike, spellings, strict=True))
+            for name, spelling in zip(alike, spellings, strict=True):
+                yield name, stored[spelling], len(alike) > 1
