@@ -1,4 +1,8 @@
-"""Sheets in running text: a title, then rows of label and value, among prose and page headers."""
+"""Sheets in running text: a title, then rows of label and value, among prose and page headers.
+
+Only rows can be recognised, by their labels, which the model gives in their printed order. Other lines are held back
+until the next row comes. If that row starts a new sheet, the last of them was its title.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from lbkconv.findings import Finding, Place
 from lbkconv.formats.tabular.text_table import fold, key
 from lbkconv.interlis.model.definitions import Attribute, ClassDef
 from lbkconv.interlis.model.types import NumericType
-from lbkconv.standards.stock.entry import MISSING_ROW, UNKNOWN_ROW, UNREADABLE, Entry
+from lbkconv.standards.stock.entry import MISSING_ROW, UNKNOWN_ROW, UNREADABLE, WrittenSheet
 from lbkconv.text import Text, did_you_mean, quote
 
 _LONGEST_ROW = 1000
@@ -25,9 +29,11 @@ _TABLE = re.compile(r"table(?:au)?\s*(G)\W?(\d)\s*", re.IGNORECASE)
 
 
 class DocumentReader:
+    """Collects the sheets of one text in `entries`, and what could not be read in `faults`."""
+
     def __init__(self, path: str, sheet: ClassDef) -> None:
         self.path = path
-        self.entries: list[Entry] = []
+        self.entries: list[WrittenSheet] = []
         self.faults: list[Finding] = []
         self._rows: dict[str, list[Attribute]] = {}
         for attribute in sheet.attributes.values():
@@ -36,8 +42,11 @@ class DocumentReader:
         self._labels = list(self._rows)
         patterns = (_label_pattern(label, row[0]) for label, row in self._rows.items())
         self._pattern = re.compile("|".join(f"({pattern})" for pattern in patterns))
+        # The rows of the current sheet so far, as indices into `_labels`.
         self._seen: list[int] = []
+        # The lines since the last row, with their numbers.
         self._between: list[tuple[int, str]] = []
+        # How many sheets the table of contents names.
         self._listed = 0
 
     def read(self, text: str) -> None:
@@ -51,7 +60,7 @@ class DocumentReader:
                 self._row(number, label.lastindex - 1, line[label.end() :].strip())
             else:
                 self._between.append((number, line))
-        self._leave_out([line for line in self._between if self.entries and "\t" in line[1]])
+        self._leave_out_stray_rows()
         self.faults += self._missing_rows()
         if self._listed > len(self.entries) > 0:
             problem = Text(
@@ -62,8 +71,9 @@ class DocumentReader:
             self.faults.append(UNREADABLE.at(Place(self.path, self.entries[-1].line), problem=problem))
 
     def _missing_rows(self) -> Iterator[Finding]:
-        """A dash and a lost row are the same to the model, so only here can they be told apart."""
-        optional = [a for a, *_ in self._rows.values() if not a.mandatory and a.meta.get("printed") != "no"]
+        """Warn of absent optional rows. To the model a dash and a lost row are the same, so it cannot."""
+        first_of_rows = [attributes[0] for attributes in self._rows.values()]
+        optional = [each for each in first_of_rows if not each.mandatory and each.meta.get("printed") != "no"]
         for entry in self.entries:
             for attribute in optional:
                 if attribute.name not in entry.cells:
@@ -71,7 +81,8 @@ class DocumentReader:
                     yield MISSING_ROW.at(place, label=quote(attribute.meta["label"]))
 
     def _row(self, number: int, label: int, value: str) -> None:
-        if not self.entries or label in self._seen or (self._between and label < self._seen[-1]):
+        """Enter the row on line `number` into its sheet. `label` is an index into `_labels`."""
+        if self._starts_a_sheet(label):
             self._start(number)
         self._leave_out(self._between)
         self._between = []
@@ -79,12 +90,25 @@ class DocumentReader:
         attributes = self._rows[self._labels[label]]
         if len(attributes) == 1:
             values = [self._without_table(number, attributes[0], value)]
+        elif value.count("\t") == len(attributes) - 1:
+            values = value.split("\t")
         else:
-            values = value.split("\t") if value.count("\t") == len(attributes) - 1 else value.split()
+            values = value.split()
         if len(values) != len(attributes):
             problem = Text("{value} should be {count} numbers.", value=quote(value), count=len(attributes))
             self.faults.append(UNREADABLE.at(Place(self.path, number), problem=problem))
         self.entries[-1].cells.update(zip((attribute.name for attribute in attributes), values, strict=False))
+
+    def _starts_a_sheet(self, label: int) -> bool:
+        """Whether this row is the first, comes again, or goes back in the order after what may be a title."""
+        if not self.entries or label in self._seen:
+            return True
+        return bool(self._between) and label < self._seen[-1]
+
+    def _leave_out_stray_rows(self) -> None:
+        """Report the held lines that have cells. The rest is prose, as is all before the first sheet."""
+        if self.entries:
+            self._leave_out([(number, line) for number, line in self._between if "\t" in line])
 
     def _leave_out(self, lines: list[tuple[int, str]]) -> None:
         for line, text in lines:
@@ -93,15 +117,23 @@ class DocumentReader:
             self.faults.append(UNKNOWN_ROW.at(Place(self.path, line), name=quote(name), hint=hint))
 
     def _start(self, number: int) -> None:
+        """Begin a sheet whose first row is on line `number`."""
         line, title = self._between.pop() if self._between else (number, "")
-        while not self.entries and self._between and _CONTENTS_ENTRY.fullmatch(self._between.pop()[1]):
+        # The table of contents stands right before the first title.
+        while not self.entries and self._between:
+            _, earlier = self._between.pop()
+            if not _CONTENTS_ENTRY.fullmatch(earlier):
+                break
             self._listed += 1
-        self._leave_out([line for line in self._between if self.entries and "\t" in line[1]])
-        self.entries.append(Entry(line, {"title": title}))
-        self._between, self._seen = [], []
+        self._leave_out_stray_rows()
+        self.entries.append(WrittenSheet(line, {"title": title}))
+        self._between = []
+        self._seen = []
 
     def _without_table(self, number: int, attribute: Attribute, value: str) -> str:
-        if "table" not in attribute.meta or not (cited := _TABLE.match(value)):
+        """The value without a leading "Tableau G-1". Citing the wrong table is reported."""
+        cited = _TABLE.match(value)
+        if "table" not in attribute.meta or not cited:
             return value
         if key(cited[1] + cited[2]) != key(attribute.meta["table"]):
             problem = Text(
@@ -115,7 +147,7 @@ class DocumentReader:
 
 
 def _label_pattern(label: str, attribute: Attribute) -> str:
-    """The label's words, then a unit or formula in brackets, then a separator or the end of the line."""
+    """A pattern for the label's words, a unit or formula in brackets, and a separator or the end of the line."""
     words = r"\W{1,3}".join(re.findall(r"\w+", fold(label)))
     # After a mere blank, the value tells a row from a sentence that starts with the same word.
     value = r"[-\d]" if isinstance(attribute.type, NumericType) else r"-|\w.{0,100}(?<![.,;])$"
@@ -123,7 +155,7 @@ def _label_pattern(label: str, attribute: Attribute) -> str:
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """Without the bars and stars of Markdown."""
+    """Each line with its number, without Markdown's marks, and with tabs between its cells."""
     for number, line in enumerate(re.split(r"\r\n|\r|\n", unicodedata.normalize("NFC", text)), 1):
         cells = line[:_LONGEST_ROW].replace("**", "").replace("|", "\t").split("\t")
         yield number, "\t".join(" ".join(cell.split()) for cell in cells).strip().lstrip("# ")

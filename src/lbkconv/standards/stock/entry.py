@@ -37,7 +37,7 @@ MISSING_ROW = Rule(
 
 
 @dataclass
-class Entry:
+class WrittenSheet:
     """One sheet as it was written, by attribute name."""
 
     line: int

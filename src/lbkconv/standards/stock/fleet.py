@@ -26,11 +26,22 @@ _COUPLED = re.compile(r"(.+?)[-_ ]+(?:en )?(?:us|um ?([1-9]))")
 _CARS = re.compile(r"(.+?)[-_ ]+(?:([1-9][0-9]?) ?|(bi|tri|quadri|penta|hexa))caisses?")
 _CAR_PREFIXES = {"bi": 2, "tri": 3, "quadri": 4, "penta": 5, "hexa": 6}
 _PART = re.compile(r"\s*([1-9][0-9]{0,2}) ?[x×*] +(\S.*)")
-_WHAT_SOUNDS = ("cars", "axles_per_car", "aerodynamic", "wheel_roughness", "contact_filter", "wheel_transfer")
+_WHAT_SOUNDS = (
+    "cars",
+    "axles_per_car",
+    "aerodynamic",
+    "wheel_roughness",
+    "contact_filter",
+    "wheel_transfer",
+    "traction",
+    "tram",
+)
 
 
 @dataclass(frozen=True)
 class Train:
+    """A composition: `parts` says how many units of which sheet it has."""
+
     name: str
     parts: tuple[tuple[int, Sheet], ...]
     remarks: tuple[Text, ...] = ()
@@ -62,6 +73,7 @@ class Train:
         return np.asarray(sum(parts))
 
     def times(self, units: int) -> Train:
+        """Several such trains, coupled."""
         return replace(self, parts=tuple((count * units, sheet) for count, sheet in self.parts))
 
 
@@ -92,51 +104,77 @@ class Stock:
         parts = [_PART.fullmatch(part) for part in re.split(r";|\+(?= *[0-9]+ ?[x×*] )", name)]
         if key(name) in self._by_title or not all(parts):
             return self._unit(name, guess)
-        trains = [self._unit(part[2].strip(), guess).times(int(part[1])) for part in parts if part]
-        remarks = tuple(remark for train in trains for remark in train.remarks)
-        return Train(name, tuple(part for train in trains for part in train.parts), remarks)
+        units: list[tuple[int, Sheet]] = []
+        remarks: list[Text] = []
+        for part in filter(None, parts):
+            count, unit_name = part.groups()
+            train = self._unit(unit_name.strip(), guess).times(int(count))
+            units += train.parts
+            remarks += train.remarks
+        return Train(name, tuple(units), tuple(remarks))
 
     def _unit(self, name: str, guess: bool) -> Train:
-        base, cars, units = (name, None, None) if self._is_title_or_train(name) else _split(name)
+        """The train for a name that is no list of parts."""
+        if self._is_title_or_train(name):
+            base, cars, units = name, None, None
+        else:
+            base, cars, units = _split(name)
         if key(base) in self._named and key(base) not in self._by_title:
             named = self._named[key(base)]
             train = self._compose(name, named)
             if cars not in (None, train.cars):
                 raise _other_cars(name, cars, [train.cars])
             return train.times(units or named.get("units", 1))
-        found, remarks = self._find(base), list[Text]()
+        found = self._find(base)
+        remarks: list[Text] = []
         if not found and guess:
             found = self._with_words(base) or self._neighbours(base, remarks)
         if not found:
             raise _unknown(name, self._known_names())
-        return Train(name, ((units or 1, self._choose(name, found, cars, remarks)),), tuple(remarks))
+        sheet = self._choose(name, found, cars, remarks)
+        return Train(name, parts=((units or 1, sheet),), remarks=tuple(remarks))
 
     def _is_title_or_train(self, name: str) -> bool:
         return key(name) in self._by_title or key(name) in self._named
 
     def _compose(self, name: str, named: Mapping[str, Any]) -> Train:
-        changes = named.get("changes", {})
-        return Train(name, tuple((count, {**self._find(title)[0], **changes}) for count, title in named["parts"]))
+        """One of the shipped trains. Its `changes` override values in all its sheets."""
+        parts = []
+        for count, title in named["parts"]:
+            sheet = self._find(title)[0]
+            parts.append((count, {**sheet, **named.get("changes", {})}))
+        return Train(name, tuple(parts))
 
     def _find(self, name: str) -> list[Sheet]:
-        wanted = key(name) if key(name) in self._by_title else self._nicknames.get(key(name), key(name))
+        """The sheets with this title, or else this nickname, or else of this series."""
+        wanted = key(name)
+        if wanted not in self._by_title:
+            wanted = self._nicknames.get(wanted, wanted)
         if wanted in self._by_title:
             return [self._by_title[wanted]]
         found = [sheet for sheet in self.sheets if wanted in nicknames_in(sheet["title"])]
         return found or self._of_series(series_of(name))
 
     def _of_series(self, wanted: Series | None) -> list[Sheet]:
-        return list({id(sheet): sheet for series, sheet in self._series if wanted and series.covers(wanted)}.values())
+        if wanted is None:
+            return []
+        # A title may name a series twice.
+        by_title = {sheet["title"]: sheet for series, sheet in self._series if series.covers(wanted)}
+        return list(by_title.values())
 
     def _with_words(self, name: str) -> list[Sheet]:
         words = words_in(name)
         return [sheet for sheet in self.sheets if words and words <= words_in(sheet["title"])]
 
     def _neighbours(self, name: str, remarks: list[Text]) -> list[Sheet]:
-        """Series go on into the next hundred, and not every title lists all of its own."""
+        """The sheets of the series a hundred below or above: not every title lists all the hundreds of its own."""
         wanted = series_of(name)
+        if wanted is None:
+            return []
         for step in (-100, 100):
-            if wanted and (found := self._of_series(neighbour := wanted._replace(number=wanted.number + step))):
+            neighbour = wanted._replace(number=wanted.number + step)
+            found = self._of_series(neighbour)
+            if found:
                 remarks.append(
                     Text(
                         "{name} is of the series {series}, which has no sheet; the neighbouring series {neighbour} "
@@ -150,13 +188,14 @@ class Stock:
         return []
 
     def _choose(self, name: str, found: list[Sheet], cars: int | None, remarks: list[Text]) -> Sheet:
+        """The one sheet with that many cars, the user's own first. Raises LbkconvError if a real choice remains."""
         fitting = [sheet for sheet in found if cars in (None, sheet["cars"])]
         if not fitting:
             raise _other_cars(name, cars, [sheet["cars"] for sheet in found])
         fitting = [sheet for sheet in fitting if key(sheet["title"]) in self._own] or fitting
         if len(fitting) == 1:
             return fitting[0]
-        if cars and len({tuple(sheet.get(k) for k in (*_WHAT_SOUNDS, "traction", "tram")) for sheet in fitting}) == 1:
+        if cars and _sound_alike(fitting):
             remarks.append(
                 Text(
                     "{name} fits {count} sheets with the same emission; {title} was taken.",
@@ -173,19 +212,31 @@ class Stock:
         return [*(train["names"][0] for train in self._named.values()), *(str(series) for series, _ in self._series)]
 
 
+def _sound_alike(sheets: list[Sheet]) -> bool:
+    first = sheets[0]
+    return all(sheet.get(name) == first.get(name) for sheet in sheets for name in _WHAT_SOUNDS)
+
+
 def _split(name: str) -> tuple[str, int | None, int | None]:
     """The series, the cars of one unit and the coupled units.
 
     >>> _split("X72500-2U3"), _split("X72500 bicaisse en UM3"), _split("BB7200")
     (('x72500', 2, 3), ('x72500', 2, 3), ('bb7200', None, None))
     """
-    base, units = fold(name), None
-    if code := _CODE.fullmatch(base):
+    base = fold(name)
+    code = _CODE.fullmatch(base)
+    if code:
         return code[1], int(code[2]), int(code[3])
-    if coupled := _COUPLED.fullmatch(base):
-        base, units = coupled[1], int(coupled[2] or 1)
-    if worded := _CARS.fullmatch(base):
-        return worded[1], int(worded[2] or _CAR_PREFIXES[worded[3]]), units
+    units = None
+    coupled = _COUPLED.fullmatch(base)
+    if coupled:
+        base = coupled[1]
+        units = int(coupled[2] or 1)  # "US" is a single unit
+    worded = _CARS.fullmatch(base)
+    if worded:
+        series, digits, prefix = worded.groups()
+        cars = int(digits) if digits else _CAR_PREFIXES[prefix]
+        return series, cars, units
     return base, None, units
 
 

@@ -23,15 +23,16 @@ from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.types import BooleanType, NumericType
 from lbkconv.standards.stock import MODEL, MOST_BYTES, SHEET
 from lbkconv.standards.stock.document import DocumentReader
-from lbkconv.standards.stock.entry import UNKNOWN_ROW, UNREADABLE, Entry
+from lbkconv.standards.stock.entry import UNKNOWN_ROW, UNREADABLE, WrittenSheet
 from lbkconv.standards.stock.spectra import titles_of
 from lbkconv.standards.stock.writer import VERSION
 from lbkconv.text import Text, did_you_mean, quote
 
-Read = tuple[list[Entry], list[Finding]]
+_SheetsAndFaults = tuple[list[WrittenSheet], list[Finding]]
 
 
 def read_sheets(path: Path, library: ModelLibrary) -> Dataset:
+    """The sheets of a JSON file, a text or a table, by the file's suffix. What is unreadable becomes faults."""
     model = library.load(MODEL, "2.3")
     schema = Schema([model])
     sheet = schema.classes[SHEET]
@@ -43,9 +44,12 @@ def read_sheets(path: Path, library: ModelLibrary) -> Dataset:
     assert sheet.topic
     dataset = Dataset(schema, [source], [Basket(sheet.topic, f"stock.{_slug(path.name)}", source)], faults=faults)
     if entries:
-        rows = [{name: _tidy(sheet.attributes[name], cell) for name, cell in e.cells.items()} for e in entries]
+        rows = []
+        for entry in entries:
+            rows.append({name: _tidy(sheet.attributes[name], cell) for name, cell in entry.cells.items()})
         _identify(rows)
-        dataset.tables[SHEET] = replace(Table.from_cells(sheet, rows), line=np.array([e.line for e in entries]))
+        lines = np.array([entry.line for entry in entries])
+        dataset.tables[SHEET] = replace(Table.from_cells(sheet, rows), line=lines)
     return dataset
 
 
@@ -54,7 +58,7 @@ def _slug(text: str) -> str:
 
 
 def _identify(rows: list[dict[str, str]]) -> None:
-    """An identifier follows from the title, so that it stays the same when sheets are added or moved."""
+    """Give each row a TID from its title, so that it stays the same when sheets are added or moved."""
     counts: dict[str, int] = {}
     for row in rows:
         slug = _slug(row.get("title", "")) or "untitled"
@@ -71,47 +75,60 @@ def _tidy(attribute: Attribute, cell: str) -> str:
         spelled = re.sub(r"(?<=\d) (?=\d{3}\b)", "", cell).replace(",", ".")
         return spelled if NUMBER.fullmatch(spelled) else cell
     if isinstance(attribute.type, BooleanType):
-        return cell if (answer := yes_or_no(cell)) is None else str(answer).lower()
+        answer = yes_or_no(cell)
+        return cell if answer is None else str(answer).lower()
     if "table" in attribute.meta:
         return {key(title): title for title in titles_of(attribute.name)}.get(key(cell), cell)
     return cell
 
 
-def _from_text(path: Path, sheet: ClassDef) -> Read:
+def _from_text(path: Path, sheet: ClassDef) -> _SheetsAndFaults:
     text = files.decode(files.read_bytes(path, MOST_BYTES))
     # Spreadsheets save their tables as .txt too.
-    names = [key(name) for attribute in sheet.attributes.values() for name in _names(attribute)]
-    lines = (key(line[:2000]) for line in text.splitlines()[:50])
-    if any(sum(name in line for name in names) > len(sheet.attributes) / 2 for line in lines):
+    if _has_table_header(text, sheet):
         return _from_table(path, sheet)
     reader = DocumentReader(str(path), sheet)
     reader.read(text)
     return reader.entries, reader.faults
 
 
+def _has_table_header(text: str, sheet: ClassDef) -> bool:
+    """Whether one of the first lines names over half of the attributes."""
+    names = [key(name) for attribute in sheet.attributes.values() for name in _names(attribute)]
+    for line in text.splitlines()[:50]:
+        folded = key(line[:2000])
+        named = [name for name in names if name in folded]
+        if len(named) > len(sheet.attributes) / 2:
+            return True
+    return False
+
+
 def _names(attribute: Attribute) -> tuple[str, str]:
     return attribute.name, attribute.meta["label"]
 
 
-def _from_table(path: Path, sheet: ClassDef) -> Read:
+def _from_table(path: Path, sheet: ClassDef) -> _SheetsAndFaults:
+    """One sheet for each row. A column is headed by its attribute's name or label."""
     known = [name for attribute in sheet.attributes.values() for name in _names(attribute)]
-    text_table = read_text_table(path, known, Text("a table of rolling-stock sheets"))
-    text_table.require(*_names(sheet.attributes["title"]))
-    entries = [Entry(line) for line in text_table.lines.tolist()]
+    table = read_text_table(path, known, Text("a table of rolling-stock sheets"))
+    table.require(*_names(sheet.attributes["title"]))
+    entries = [WrittenSheet(line) for line in table.lines.tolist()]
+    used = set()
     for attribute in sheet.attributes.values():
-        column = (text_table.numeric if isinstance(attribute.type, NumericType) else text_table.text)(
-            *_names(attribute)
-        )
+        names = _names(attribute)
+        used.add(table.find(*names))
+        column = table.numeric(*names) if isinstance(attribute.type, NumericType) else table.text(*names)
         for entry, cell in zip(entries, column.to_list(), strict=True):
             if cell:
                 entry.cells[attribute.name] = cell
-    used = {text_table.find(*_names(attribute)) for attribute in sheet.attributes.values()}
-    unknown = (title for at, title in enumerate(text_table.header) if at not in used)
-    faults = [UNKNOWN_ROW.at(Place(str(path)), name=quote(t), hint=did_you_mean(t, known)) for t in unknown]
-    return entries, [*passed_over(text_table), *faults]
+    faults = list(passed_over(table))
+    for at, title in enumerate(table.header):
+        if at not in used:
+            faults.append(UNKNOWN_ROW.at(Place(str(path)), name=quote(title), hint=did_you_mean(title, known)))
+    return entries, faults
 
 
-def _from_json(path: Path, sheet: ClassDef) -> Read:
+def _from_json(path: Path, sheet: ClassDef) -> _SheetsAndFaults:
     text = files.decode(files.read_bytes(path, MOST_BYTES))
     try:
         document = json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_members)
@@ -128,7 +145,7 @@ def _from_json(path: Path, sheet: ClassDef) -> Read:
         raise LbkconvError(Text("{path} has sheets in version {found}: update lbkconv.", path=path, found=version))
     entries, faults = [], []
     for number, item in enumerate(sheets, 1):
-        entries.append(Entry(number))
+        entries.append(WrittenSheet(number))
         for name, value in item.items():
             place = Place(str(path), number, attribute=name)
             if name not in sheet.attributes:

@@ -29,7 +29,8 @@ LAYOUT = Rule(
     "stock.layout",
     WARNING,
     title="A sheet's length, cars and source positions disagree",
-    message="{name} is {value}, but {cars} car(s) in {length} m give {expected}.",
+    message="{name} is {value}, but {cars} car in {length} m gives {expected}.",
+    plural="{name} is {value}, but {cars} cars in {length} m give {expected}.",
     explanation="The sources sit in the middle of equal cars, so the spacing is the length over the number of cars "
     "(0 for a single car) and the first source lies at half of that. The number of cars decides the emission.",
     fix="Check the number of cars first, then the length and the positions.",
@@ -40,7 +41,8 @@ _TOLERANCE_M = 0.05
 
 
 def check(context: Context) -> Iterator[Finding]:
-    if (table := context.dataset.tables.get(SHEET)) is not None:
+    table = context.dataset.tables.get(SHEET)
+    if table is not None:
         context.did(Text("rolling-stock sheets: references to the spectra, and lengths"))
         yield from _references(context, table)
         yield from _layout(context, table)
@@ -55,8 +57,10 @@ def _references(context: Context, table: Table) -> Iterator[Finding]:
     for name, attribute in table.cls.attributes.items():
         if "table" not in attribute.meta:
             continue
-        column, titles = table.text(name), titles_of(name)
-        unknown = ~column.map(titles.__contains__, True, bool) & ~faulty(column, attribute.type)
+        column = table.text(name)
+        titles = titles_of(name)
+        known = column.spread([value in titles for value in column.values], True, bool)
+        unknown = ~known & ~faulty(column, attribute.type)
         for row in np.flatnonzero(unknown).tolist():
             value = column[row] or ""
             yield REFERENCE.at(
@@ -70,23 +74,35 @@ def _references(context: Context, table: Table) -> Iterator[Finding]:
 
 
 def _sound_numbers(table: Table, name: str) -> Floats:
+    """A column's numbers, with NaN for those that the type check reports."""
     column = table.text(name)
     return np.where(faulty(column, table.cls.attributes[name].type), np.nan, column.numbers())
 
 
 def _layout(context: Context, table: Table) -> Iterator[Finding]:
-    cars, length = _sound_numbers(table, "cars"), _sound_numbers(table, "length_m")
-    spacing, car = _sound_numbers(table, "spacing_m"), length / cars
-    spacing_off = (np.abs(spacing - car) > _TOLERANCE_M + 1e-9) & ~((cars == 1) & (spacing == 0))
-    first_off = np.abs(_sound_numbers(table, "first_source_m") - car / 2) > _TOLERANCE_M + 1e-9
+    """Warn of sheets whose sources do not sit in the middle of equal cars."""
+    cars = _sound_numbers(table, "cars")
+    length = _sound_numbers(table, "length_m")
+    spacing = _sound_numbers(table, "spacing_m")
+    first_source = _sound_numbers(table, "first_source_m")
+    car_length = length / cars
+    tolerance = _TOLERANCE_M + 1e-9
+    needs_no_spacing = (cars == 1) & (spacing == 0)
+    spacing_off = (np.abs(spacing - car_length) > tolerance) & ~needs_no_spacing
+    first_off = np.abs(first_source - car_length / 2) > tolerance
     for row in np.flatnonzero(spacing_off | first_off).tolist():
-        name = "spacing_m" if spacing_off[row] else "first_source_m"
-        expected = car[row] * (cars[row] > 1) if spacing_off[row] else car[row] / 2
+        if spacing_off[row]:
+            name = "spacing_m"
+            expected = car_length[row] if cars[row] > 1 else 0
+        else:
+            name = "first_source_m"
+            expected = car_length[row] / 2
         yield LAYOUT.at(
             _place(context, table, row, name),
             name=name,
             value=table.text(name)[row],
             cars=f"{cars[row]:g}",
+            count=round(cars[row]),
             length=f"{length[row]:g}",
             expected=f"{expected:g}",
         )

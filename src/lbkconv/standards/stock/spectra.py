@@ -24,16 +24,17 @@ _SILENCE = [-np.inf] * len(BANDS_HZ)
 
 @cache
 def shipped_json(name: str) -> Any:
+    """One of the shipped SNCF files: sheets, trains or tables. It is shared, so do not change it."""
     return json.loads((files.shipped("codelists") / "sncf" / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def titles_of(table: str) -> list[str]:
-    """The tables that sheets cite have the name of the attribute that cites them."""
+    """The titles of a table's columns. A table that sheets cite has the name of the attribute that cites it."""
     return list(shipped_json("tables")[table])
 
 
 def spectra_of(table: str) -> Floats:
-    """One row for each of `titles_of`."""
+    """A table's spectra, one row for each of `titles_of`."""
     return np.array(list(shipped_json("tables")[table].values()))
 
 
@@ -56,6 +57,7 @@ def impact_roughness() -> Floats:
 
 
 def car_of(sheet: Mapping[str, Any]) -> Vehicle:
+    """One car of a sheet, with the spectra that the sheet cites."""
     tables = shipped_json("tables")
     return Vehicle(
         axles=sheet["axles_per_car"],

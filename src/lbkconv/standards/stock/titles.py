@@ -25,35 +25,43 @@ class Series(NamedTuple):
 
 
 def series_of(name: str) -> Series | None:
-    """A sixth digit in front names the business unit, and the last two count the vehicles.
+    """The series of a vehicle's number, if the name is one.
+
+    A sixth digit in front names the business unit, and the last two count the vehicles.
 
     >>> str(series_of("BB 409201")), series_of("Corail")
     ('BB9200', None)
     """
     found = _WHOLE_NUMBER.fullmatch(key(name))
-    if not found or (len(found[2]) < 4 and found[1] != "tgv"):
+    if not found:
         return None
-    return Series(found[1], int(found[2][-5:]) // 100 * 100)
+    letters, digits = found.groups()
+    if len(digits) < 4 and letters != "tgv":
+        return None
+    return Series(letters, int(digits[-5:]) // 100 * 100)
 
 
 def series_in(title: str) -> list[Series]:
-    """A number without letters takes those of the one before it.
+    """The series that a title names. A number without letters takes those of the one before it.
 
     >>> [str(series) for series in series_in("X73500(-X73600)-73900 (A TER)")]
     ['X73500', 'X73600', 'X73900']
     """
-    found, letters = [], ""
+    found = []
+    letters = ""
     for written, digits in _NUMBER_IN_TITLE.findall(_NICKNAMES.sub(" ", fold(title))):
         letters = key(written) or letters
-        if digits.endswith("00") and (series := series_of(letters + digits)):
+        series = series_of(letters + digits)
+        if series and digits.endswith("00"):
             found.append(series)
     return found
 
 
 def nicknames_in(title: str) -> list[str]:
+    """The names that a title has in brackets, as keys."""
     return [key(name) for group in _NICKNAMES.findall(title) for name in group.split(",")]
 
 
 def words_in(title: str) -> set[str]:
-    """Letters and digits count as separate words, so that "Z 27500" and "Z27500" are alike. So are plurals."""
+    """The words of a title, without a plural's s. Digits are words of their own: "Z27500" equals "Z 27500"."""
     return {word.removesuffix("s") for word in re.findall(r"[^\W\d_]+|\d+", fold(title))}

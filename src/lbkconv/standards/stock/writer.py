@@ -18,18 +18,23 @@ VERSION = 1
 
 def plain_sheets(table: Table) -> list[dict[str, Any]]:
     """Each sheet with JSON's types. A value that does not fit its type stays a text."""
-    attributes = table.cls.attributes
-    return [
-        {name: _typed(attribute, record.cells[name]) for name, attribute in attributes.items() if name in record.cells}
-        for record in table.records()
-    ]
+    sheets = []
+    for record in table.records():
+        sheet = {}
+        for name, attribute in table.cls.attributes.items():
+            if name in record.cells:
+                sheet[name] = _typed(attribute, record.cells[name])
+        sheets.append(sheet)
+    return sheets
 
 
 def _typed(attribute: Attribute, cell: str) -> object:
     if isinstance(attribute.type, BooleanType):
         return {"true": True, "false": False}.get(cell, cell)
-    if isinstance(attribute.type, NumericType) and NUMBER.fullmatch(cell) and math.isfinite(number := float(cell)):
-        return int(number) if number.is_integer() else number
+    if isinstance(attribute.type, NumericType) and NUMBER.fullmatch(cell):
+        number = float(cell)
+        if math.isfinite(number):
+            return int(number) if number.is_integer() else number
     return cell
 
 

@@ -27,7 +27,10 @@ def convert_layout(dataset: Dataset, library: ModelLibrary, layout: Layout) -> t
     conversion = Conversion(delivery, definitions.load_model(library, layout))
     if not conversion.maps and not conversion.zones:
         raise LbkconvError(Text("The input holds no noise map and no noise zone, which is all that --layout converts."))
-    (to_standard if layout == "0.3" else to_published).convert(conversion)
+    if layout == "0.3":
+        to_standard.convert(conversion)
+    else:
+        to_published.convert(conversion)
     result = conversion.finish()
     for cls, rows in delivery.tables.items():
         if rows.role not in ("maps", "zones", "codes"):

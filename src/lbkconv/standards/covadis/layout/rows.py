@@ -15,8 +15,11 @@ from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import ClassDef, Model
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import GEOMETRY
-from lbkconv.standards.covadis.rules.delivery import Delivery, Rows
+from lbkconv.standards.covadis.rules.delivery import ClassRows, Delivery
 from lbkconv.text import Text, quote
+
+Cells = dict[str, str | None]
+"""The cells of a row of the result, by column."""
 
 NO_PLACE = Rule(
     "layout.left-out",
@@ -51,66 +54,83 @@ ASSUMED = Rule(
 class Row:
     """A row of the input. Steps take cells out of it, and put the new ones into `result`."""
 
-    of: Rows
+    of: ClassRows
     number: int
     department: str
     cells: dict[str, str]
-    result: dict[str, str | None] = field(default_factory=dict)
+    result: Cells = field(default_factory=dict)
 
     def take(self, name: str) -> str | None:
+        """Remove a cell and return it, so that it is not reported as left out."""
         return self.cells.pop(name, None)
 
     def take_if(self, name: str, value: str | None) -> None:
-        """For a cell that repeats what the result says elsewhere."""
+        """Remove a cell if it has this value, which the result then says elsewhere."""
         if self.cells.get(name) == value:
             self.take(name)
 
 
 class Conversion:
+    """The input's maps and zones, and the files of the other layout that are being made of them."""
+
     def __init__(self, delivery: Delivery, target: Model) -> None:
-        self.delivery, self.target = delivery, target
-        self.maps, self.zones = self._rows("maps"), self._rows("zones")
+        self.delivery = delivery
+        self.target = target
+        self.maps = self._rows("maps")
+        self.zones = self._rows("zones")
         self.findings: list[Finding] = []
-        self._files: dict[str, tuple[ClassDef, list[tuple[dict[str, str | None], Row]]]] = {}
+        self._files: dict[str, tuple[ClassDef, list[tuple[Cells, Row]]]] = {}
         self._assumed: Counter[tuple[str, Text]] = Counter()
 
     def _rows(self, role: str) -> list[Row]:
         rows = next((each for each in self.delivery.tables.values() if each.role == role), None)
         if rows is None:
             return []
-        texts = {k: c.to_list() for k, c in rows.table.columns.items() if isinstance(c, TextColumn) and k != TID}
-        departments = [self.delivery.department(n) for n in range(len(self.delivery.dataset.baskets))]
+        texts = {}
+        for key, column in rows.table.columns.items():
+            if isinstance(column, TextColumn) and key != TID:
+                texts[key] = column.to_list()
+        departments = [self.delivery.department(basket) for basket in range(len(self.delivery.dataset.baskets))]
         for department in set(departments):
             same = np.array([each == department for each in departments])[rows.table.parent]
             definitions.refuse_copies(rows.cls.name, rows.table.take(np.flatnonzero(same)))
         result = []
         for number, basket in enumerate(rows.table.parent.tolist()):
-            cells = {
-                key: cell for key, column in texts.items() if (cell := column[number]) and cell != definitions.ABSENT
-            }
+            cells = {}
+            for key, values in texts.items():
+                cell = values[number]
+                if cell and cell != definitions.ABSENT:
+                    cells[key] = cell
             stated = definitions.department_in("_" + cells.get("CODEDEPT", ""))
             result.append(Row(rows, number, departments[basket] or stated or definitions.NATIONAL, cells))
         return result
 
     def cls(self, role: str) -> ClassDef:
+        """The class for "maps" or "zones" in the layout that is being made."""
         return definitions.class_with_role(self.target, role)
 
-    def add(self, name: str, role: str, cells: dict[str, str | None], origin: Row) -> None:
-        self._files.setdefault(name, (self.cls(role), []))[1].append((cells, origin))
+    def add(self, name: str, role: str, cells: Cells, origin: Row) -> None:
+        """Add a row to the file `name`. It takes its geometry and extra columns from `origin`."""
+        _, entries = self._files.setdefault(name, (self.cls(role), []))
+        entries.append((cells, origin))
 
     def assume(self, column: str, consequence: Text) -> None:
+        """Note that one more row lacks a value that the other layout needs."""
         self._assumed[column, consequence] += 1
 
     def translate(self, row: Row, name: str, new: str | None) -> str | None:
         """Take a cell for which `new` stands, and tell if nothing does."""
-        if (old := row.take(name)) and new is None:
+        old = row.take(name)
+        if old and new is None:
             self.findings.append(NO_EQUIVALENT.at(row.of.scope.place(row.number, name), column=name, value=quote(old)))
         return new
 
     def finish(self) -> Dataset:
+        """The result. What was left out or assumed is added to `findings`."""
         parts = [self._file(name, cls, entries) for name, (cls, entries) in self._files.items()]
         for rows in filter(None, (self.maps, self.zones)):
-            cls, file = rows[0].of.cls, rows[0].of.scope.place(0).file
+            cls = rows[0].of.cls
+            file = rows[0].of.scope.place(0).file
             left = Counter(key.removesuffix(UNREADABLE) for row in rows for key in row.cells if _is_own(key, cls))
             for name, count in left.items():
                 place = Place(file, class_name=cls.qualified_name, attribute=name)
@@ -123,17 +143,21 @@ class Conversion:
         result.faults = self.delivery.dataset.faults
         return result
 
-    def _file(self, name: str, cls: ClassDef, entries: list[tuple[dict[str, str | None], Row]]) -> Dataset:
+    def _file(self, name: str, cls: ClassDef, entries: list[tuple[Cells, Row]]) -> Dataset:
         rows = [cells | _extras(origin, cls) for cells, origin in entries]
         keys = dict.fromkeys(key for cells in rows for key in cells)
         columns: dict[str, Column] = {key: TextColumn.of([cells.get(key) for cells in rows]) for key in keys}
-        table, numbers = entries[0][1].of.table, np.array([origin.number for _, origin in entries])
-        systems = set()
+        origins = [origin for _, origin in entries]
+        table = origins[0].of.table
+        numbers = np.array([origin.number for origin in origins])
+        systems: set[str | None] = set()
         if definitions.geometry_kind(cls):
-            columns |= {k: c.take(numbers) for k, c in table.columns.items() if k.removesuffix(UNREADABLE) == GEOMETRY}
-            systems = {self.delivery.dataset.baskets[n].source.crs for n in set(table.parent[numbers].tolist())} - {
-                None
-            }
+            for key, column in table.columns.items():
+                if key.removesuffix(UNREADABLE) == GEOMETRY:
+                    columns[key] = column.take(numbers)
+            for basket in set(table.parent[numbers].tolist()):
+                systems.add(self.delivery.dataset.baskets[basket].source.crs)
+            systems.discard(None)
         if len(systems) > 1:
             raise LbkconvError(
                 Text(
@@ -148,8 +172,8 @@ def _is_own(key: str, cls: ClassDef) -> bool:
     return key.removesuffix(UNREADABLE) in definitions.columns_of(cls)
 
 
-def _extras(row: Row, target: ClassDef) -> dict[str, str | None]:
-    """Columns that the user added travel with their rows, and fill those of the same name."""
+def _extras(row: Row, target: ClassDef) -> Cells:
+    """The cells of the columns that the user added. They travel with their rows, and fill columns of their name."""
     if row.of.role != target.meta["role"]:
         return {}
     extra = (key for key in row.cells if "@" not in key and key not in row.of.cls.attributes)

@@ -1,15 +1,18 @@
-"""From version 0.3 to the published layout."""
+"""From version 0.3 to the published layout.
+
+Version 0.3 keeps what is known of a map in one row, to which zones refer. The published layout repeats it in every
+zone, spells it into the identifiers, and has one file of zones for each kind of map.
+"""
 
 from __future__ import annotations
 
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.layout.rows import Conversion, Row
+from lbkconv.standards.covadis.layout.rows import Cells, Conversion, Row
 from lbkconv.standards.covadis.rules.cells import well_formed
 from lbkconv.standards.covadis.rules.delivery import NO_INDEX
 from lbkconv.standards.covadis.rules.maps import fitting, map_of
 from lbkconv.text import Text
 
-Cells = dict[str, str | None]
 _DATES = ("VALIDEDEB", "VALIDEFIN")
 # What a published zone repeats of its map.
 _SHARED = ("IDCBS", "UUEID", "CODEDEPT", "TYPETERR", "PRODUCTEUR", "CODINFRA", "TYPESOURCE", "CBSTYPE", *_DATES)
@@ -30,21 +33,32 @@ def convert(conversion: Conversion) -> None:
     for key, members in groups.items():
         if not members:
             continue
-        kind = types[members[0].number], indices[members[0].number]
-        shared = key.result if isinstance(key, Row) else _identity(conversion, members[0], members, *kind)
-        short = any(_is_short(zone, *kind) for zone in members)
+        first = members[0]
+        map_type = types[first.number]
+        index = indices[first.number]
+        shared = key.result if isinstance(key, Row) else _identity(conversion, first, members, map_type, index)
+        short = any(_is_short(zone, map_type, index) for zone in members)
         for zone in members:
             cells = {name: shared.get(name) for name in _SHARED} | _zone(conversion, zone, shared)
-            legend = _legend(conversion, zone, kind, short, isophones[zone.number])
+            legend = _legend(conversion, zone, map_type, index, short=short, isophone=isophones[zone.number])
             cells["LEGENDE"] = conversion.translate(zone, "LEGENDE", legend)
-            parts = (cells["TYPETERR"], cells["TYPESOURCE"], cells["CBSTYPE"], cells["INDICETYPE"])
-            name = definitions.file_name(conversion.cls("zones"), zone.department)
-            middle = "".join(f"_{part.upper()}" for part in parts if part and part.isascii() and part.isalnum())
-            conversion.add(name.replace("_S_", f"{middle}_S_"), "zones", cells, zone)
+            conversion.add(_zone_file_name(conversion, zone, cells), "zones", cells, zone)
+
+
+def _zone_file_name(conversion: Conversion, zone: Row, cells: Cells) -> str:
+    """The file's name, with the kind of map in its middle, as in N_BRUIT_ZBRD_INFRA_F_A_LD_S_033."""
+    middle = ""
+    for column in ("TYPETERR", "TYPESOURCE", "CBSTYPE", "INDICETYPE"):
+        part = cells[column]
+        # These are the user's texts, and only letters and digits are safe in a name.
+        if part and part.isascii() and part.isalnum():
+            middle += f"_{part.upper()}"
+    name = definitions.file_name(conversion.cls("zones"), zone.department)
+    return name.replace("_S_", f"{middle}_S_")
 
 
 def _zones_by_map(conversion: Conversion) -> dict[object, list[Row]]:
-    """By the row of their map; where that is missing, by what the zones say of it."""
+    """The zones, grouped by the row of their map; where that is missing, by what they say of it."""
     groups: dict[object, list[Row]] = {}
     for zone in conversion.zones:
         found = conversion.delivery.link(zone.of, "IDCBS").rows[zone.number]
@@ -54,9 +68,11 @@ def _zones_by_map(conversion: Conversion) -> dict[object, list[Row]]:
 
 
 def _map(conversion: Conversion, row: Row, zones: list[Row]) -> Cells:
+    """The cells of a published map. They are also kept in `row.result`, for its zones."""
     map_type = row.of.meaning("CBSTYPE")[row.number]
     row.result = _source(conversion, row) | {name: row.take(name) for name in ("ETATDOC", "DATEARRETE", *_DATES)}
-    row.result |= _identity(conversion, row, zones, map_type, row.of.index[row.number]) | {"Uri": row.take("Reference")}
+    row.result |= _identity(conversion, row, zones, map_type, row.of.index[row.number])
+    row.result["Uri"] = row.take("Reference")
     for name in ("CBSTYPE", "INDICETYPE"):
         conversion.translate(row, name, row.result[name])
     for name in ("IDINFRA", "IDANCIEN"):
@@ -68,13 +84,13 @@ def _map(conversion: Conversion, row: Row, zones: list[Row]) -> Cells:
 def _source(conversion: Conversion, row: Row) -> Cells:
     """The kind and the official code of the map's infrastructure, as far as their tables are there."""
     link = conversion.delivery.link(row.of, "IDINFRA")
-    sources, at = link.target, link.rows[row.number]
+    sources = link.target
+    at = link.rows[row.number]
     if sources is None or at < 0:
         return {}
     code = sources.table.text("SOURCE")[at]
-    letters = {
-        each["same"]: each["code"] for each in definitions.codes_of(conversion.cls("maps").attributes["TYPESOURCE"])
-    }
+    source_types = definitions.codes_of(conversion.cls("maps").attributes["TYPESOURCE"])
+    letters = {each["same"]: each["code"] for each in source_types}
     cells: Cells = {"TYPESOURCE": letters.get(code or "")}
     for kind in definitions.codes_of(sources.cls.attributes["SOURCE"]):
         if kind["code"] == code and "refers" in kind:
@@ -88,7 +104,12 @@ def _identity(conversion: Conversion, row: Row, zones: list[Row], map_type: str 
     """What identifies a map. Columns that the user added to it, or to its zones, give what version 0.3 lacks."""
 
     def known(name: str) -> str | None:
-        return row.result.get(name) or next((each.cells[name] for each in (row, *zones) if name in each.cells), None)
+        if row.result.get(name):
+            return row.result[name]
+        for each in (row, *zones):
+            if name in each.cells:
+                return each.cells[name]
+        return None
 
     cells = {name: known(name) for name in ("UUEID", "TYPETERR", "PRODUCTEUR", "TYPESOURCE", "CODINFRA", "ANNEE")}
     cells |= {"CODEDEPT": row.department, "CBSTYPE": map_type, "INDICETYPE": _index(conversion, index)}
@@ -101,13 +122,14 @@ def _identity(conversion: Conversion, row: Row, zones: list[Row], map_type: str 
 
 
 def _identifier(prefix: str, cells: Cells, number: str | None) -> str:
-    """As in ZBRD2022033130018310.F-A-LD.60. The number at the end is the key of version 0.3."""
+    """An identifier such as ZBRD2022033130018310.F-A-LD.60. The number at the end is the key of version 0.3."""
     kind = "-".join(filter(None, (cells["TYPESOURCE"], cells["CBSTYPE"], cells["INDICETYPE"])))
     head = f"{prefix}{cells['ANNEE'] or _NO_YEAR}{cells['CODEDEPT']}{cells['PRODUCTEUR'] or _NO_PRODUCER}"
     return ".".join(filter(None, (head, kind, number)))
 
 
 def _index(conversion: Conversion, index: str | None) -> str | None:
+    """The published code for an index of version 0.3."""
     codes = definitions.codes_of(conversion.cls("zones").attributes["INDICETYPE"])
     return next((each["code"] for each in codes if each["means"] == index), None)
 
@@ -125,6 +147,7 @@ def _zone(conversion: Conversion, zone: Row, shared: Cells) -> Cells:
 
 
 def _readings(zone: Row, map_type: str | None, index: str | None) -> list[dict[str, str]]:
+    """What the zone's legend can mean on such a map. The standard's two lists may give it two meanings."""
     legends = fitting(definitions.codes_of(zone.of.cls.attributes["LEGENDE"]), map_type, index)
     return [each for each in legends if each["code"] == zone.cells.get("LEGENDE")]
 
@@ -136,12 +159,13 @@ def _is_short(zone: Row, map_type: str | None, index: str | None) -> bool:
 
 
 def _legend(
-    conversion: Conversion, zone: Row, kind: tuple[str | None, str | None], short: bool, isophone: str | None
+    conversion: Conversion, zone: Row, map_type: str | None, index: str | None, *, short: bool, isophone: str | None
 ) -> str | None:
-    readings = _readings(zone, *kind)
+    """The zone's published legend, if there is one. With `short`, its map uses the standard's shorter list."""
+    readings = _readings(zone, map_type, index)
     if not readings:
         return None
-    if kind[0] == "C" and isophone:
+    if map_type == "C" and isophone:
         # The curve knows the limit even for an airport or a factory, which have no legend of their own.
         return isophone[2:]
     reading = readings[-1] if short else readings[0]

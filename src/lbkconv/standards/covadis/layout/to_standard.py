@@ -1,4 +1,8 @@
-"""From the published layout to version 0.3."""
+"""From the published layout to version 0.3.
+
+Published zones repeat what is known of their map. Those that say the same are gathered under one row of the table of
+maps, and maps and zones get numbers as keys, department by department.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +10,16 @@ import re
 from typing import NamedTuple
 
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.layout.rows import Conversion, Row
+from lbkconv.standards.covadis.layout.rows import Cells, Conversion, Row
 from lbkconv.standards.covadis.rules.delivery import NO_INDEX
 from lbkconv.standards.covadis.rules.maps import fitting
 from lbkconv.text import Text
 
-Cells = dict[str, str | None]
 _NUMBER_AT_END = re.compile(r"(?:^|\.)([1-9][0-9]{0,8})$")
 _SAME_MAP = ("IDCBS", "UUEID", "CODINFRA", "CBSTYPE", "INDICETYPE")
+_DATES = ("DATEARRETE", "VALIDEDEB", "VALIDEFIN")
 # Without a table of maps, these come from the zones, the first two as extra columns.
-_OF_THE_MAP = ("ETATDOC", "DATEARRETE", "VALIDEDEB", "VALIDEFIN")
+_OF_THE_MAP = ("ETATDOC", *_DATES)
 
 
 class _Map(NamedTuple):
@@ -33,7 +37,8 @@ class _Map(NamedTuple):
 def convert(conversion: Conversion) -> None:
     by_department: dict[str, list[_Map]] = {}
     for each in _maps(conversion):
-        by_department.setdefault((each.zones or [each.origin])[0].department, []).append(each)
+        first_row = each.zones[0] if each.zones else each.origin
+        by_department.setdefault(first_row.department, []).append(each)
     for department, maps in by_department.items():
         for number, each in zip(_numbers([each.identifier for each in maps]), maps, strict=True):
             cells = {"IDCBS": number} | _map(conversion, each.row, each.zones)
@@ -49,6 +54,7 @@ def convert(conversion: Conversion) -> None:
 
 
 def _maps(conversion: Conversion) -> list[_Map]:
+    """One map for each group of zones that agree on it, then the maps without zones."""
     groups: dict[tuple[str | None, ...], list[Row]] = {}
     for zone in conversion.zones:
         groups.setdefault((*map(zone.cells.get, _SAME_MAP), zone.department), []).append(zone)
@@ -60,11 +66,18 @@ def _maps(conversion: Conversion) -> list[_Map]:
 
 def _numbers(identifiers: list[str | None]) -> list[str]:
     """The numbers with which the identifiers end, if they tell the rows apart; else 1, 2, 3…"""
-    ends = [found[1] for identifier in identifiers if (found := _NUMBER_AT_END.search(identifier or ""))]
-    return ends if len(set(ends)) == len(identifiers) else [str(n) for n in range(1, len(identifiers) + 1)]
+    ends = []
+    for identifier in identifiers:
+        found = _NUMBER_AT_END.search(identifier or "")
+        if found:
+            ends.append(found[1])
+    if len(set(ends)) == len(identifiers):
+        return ends
+    return [str(number) for number in range(1, len(identifiers) + 1)]
 
 
 def _kind(conversion: Conversion, row: Row) -> Cells:
+    """The row's CBSTYPE and INDICETYPE in version 0.3. They are taken out of its cells on the first call."""
     if "CBSTYPE" not in row.result:
         index = conversion.translate(row, "INDICETYPE", row.of.index[row.number])
         row.result["INDICETYPE"] = None if index == NO_INDEX else index
@@ -74,11 +87,14 @@ def _kind(conversion: Conversion, row: Row) -> Cells:
 
 
 def _map(conversion: Conversion, row: Row | None, zones: list[Row]) -> Cells:
+    """The cells of a map: from its own row, and what that lacks from its zones, where they all agree."""
     cells: Cells = dict.fromkeys(_OF_THE_MAP)
     if row:
         if "ETATDOC" not in row.result:
             row.result["ETATDOC"] = conversion.translate(row, "ETATDOC", row.of.meaning("ETATDOC")[row.number])
-            row.result |= {name: row.take(name) for name in _OF_THE_MAP[1:]} | {"Reference": row.take("Uri")}
+            for name in _DATES:
+                row.result[name] = row.take(name)
+            row.result["Reference"] = row.take("Uri")
         cells |= _kind(conversion, row) | row.result
     if zones:
         cells |= {name: value for name, value in _kind(conversion, zones[0]).items() if not cells.get(name)}
@@ -93,7 +109,9 @@ def _map(conversion: Conversion, row: Row | None, zones: list[Row]) -> Cells:
 
 
 def _zone(conversion: Conversion, zone: Row) -> Cells:
-    map_type, index = _kind(conversion, zone).values()
+    kind = _kind(conversion, zone)
+    map_type = kind["CBSTYPE"]
+    index = kind["INDICETYPE"]
     legends = fitting(definitions.codes_of(zone.of.cls.attributes["LEGENDE"]), map_type, index)
     same = {each["same"] for each in legends if each["code"] == zone.cells.get("LEGENDE")}
     # One tool writes 00 for night bands, so the map decides where the definition is one that fits.

@@ -12,7 +12,7 @@ from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import Attribute
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.rules.delivery import Rows, combinations
+from lbkconv.standards.covadis.rules.delivery import ClassRows, combinations
 from lbkconv.text import Text, listing, quote
 
 CODE = Rule(
@@ -75,7 +75,7 @@ ISOPHONE = Rule(
 _PERIODS = (("VALIDEDEB", "VALIDEFIN", ERROR), ("IDENTIFIE", "RESORBE", WARNING))
 
 
-def check(rows: Rows) -> Iterator[Finding]:
+def check(rows: ClassRows) -> Iterator[Finding]:
     for name, attribute in rows.cls.attributes.items():
         about = definitions.meta(attribute)
         if "codes" in about:
@@ -84,7 +84,10 @@ def check(rows: Rows) -> Iterator[Finding]:
             for value, at in _values(rows.sound(name), unless=well_formed(rows, name)):
                 yield from rows.report(FORMAT, at, name, column=name, value=quote(value), example=about["example"])
         if "expected" in about or (name == definitions.GEOMETRY and not attribute.mandatory):
-            empty = rows.empty(name) | ("refers" in about and rows.sound(name).defined & ~rows.keyed(name))
+            empty = rows.empty(name)
+            if "refers" in about:
+                # A key of 0 is MapInfo's empty cell.
+                empty |= rows.sound(name).defined & ~rows.keyed(name)
             yield from rows.report(EMPTY, np.flatnonzero(empty), name, column=name)
     yield from _decree_date(rows)
     yield from _periods(rows)
@@ -92,7 +95,8 @@ def check(rows: Rows) -> Iterator[Finding]:
         yield from _isophones(rows)
 
 
-def well_formed(rows: Rows, name: str) -> TextColumn:
+def well_formed(rows: ClassRows, name: str) -> TextColumn:
+    """A column with only the values that fit its type and its pattern."""
     pattern = re.compile(definitions.meta(rows.cls.attributes[name]).get("pattern", ".*"))
     return rows.sound(name).rewrite(lambda value: value if pattern.fullmatch(value) else None)
 
@@ -104,41 +108,56 @@ def _values(column: TextColumn, *, unless: TextColumn) -> Iterator[tuple[str, In
         yield value or "", bad[at]
 
 
-def _codes(rows: Rows, attribute: Attribute) -> Iterator[Finding]:
+def _codes(rows: ClassRows, attribute: Attribute) -> Iterator[Finding]:
     name = attribute.name
     codes = list(dict.fromkeys(each["code"] for each in definitions.codes_of(attribute) if "tolerated" not in each))
     for value, at in _values(rows.sound(name), unless=rows.meaning(name)):
-        near = next((code for code in codes if code.upper() in (value.strip().upper(), value.strip().zfill(2))), None)
-        hint = Text("Did you mean {name}?", name=near) if near else ""
-        values = {"column": name.upper(), "value": quote(value), "codes": listing(codes, 20), "hint": hint}
-        yield from rows.report(CODE, at, name.upper(), **values)
+        hint = _code_hint(value, codes)
+        column = name.upper()
+        yield from rows.report(CODE, at, column, column=column, value=quote(value), codes=listing(codes, 20), hint=hint)
 
 
-def _decree_date(rows: Rows) -> Iterator[Finding]:
+def _code_hint(value: str, codes: list[str]) -> Text | str:
+    """A suggestion if only blanks, case or a leading zero keep the value from being a code."""
+    written = value.strip()
+    for code in codes:
+        if code.upper() in (written.upper(), written.zfill(2)):
+            return Text("Did you mean {name}?", name=code)
+    return ""
+
+
+def _decree_date(rows: ClassRows) -> Iterator[Finding]:
     if "ETATDOC" in rows.cls.attributes:
         states = definitions.codes_of(rows.cls.attributes["ETATDOC"])
         adopted = next(each["code"] for each in states if each["name"] == "adopted")
-        undated = rows.table.text("ETATDOC").map(adopted.__eq__, False, bool) & rows.empty("DATEARRETE")
+        undated = rows.holds("ETATDOC", adopted) & rows.empty("DATEARRETE")
         yield from rows.report(DECREE_DATE, np.flatnonzero(undated), "DATEARRETE", state=adopted)
 
 
-def _periods(rows: Rows) -> Iterator[Finding]:
+def _periods(rows: ClassRows) -> Iterator[Finding]:
     for start, end, severity in _PERIODS:
-        if end in rows.cls.attributes:
-            for (first, last), at in combinations(well_formed(rows, start), well_formed(rows, end)):
-                if first and last and last < first:
-                    findings = rows.report(PERIOD, at, end, start=start, end=end, first=first, last=last)
-                    yield from (each if severity == ERROR else each._replace(severity=WARNING) for each in findings)
+        if end not in rows.cls.attributes:
+            continue
+        for (first, last), at in combinations(well_formed(rows, start), well_formed(rows, end)):
+            # Years and ISO dates sort as texts.
+            if first and last and last < first:
+                for finding in rows.report(PERIOD, at, end, start=start, end=end, first=first, last=last):
+                    yield finding if severity == ERROR else finding._replace(severity=WARNING)
 
 
-def _isophones(rows: Rows) -> Iterator[Finding]:
+def _isophones(rows: ClassRows) -> Iterator[Finding]:
+    """Check a code such as LD55 against the index and the level in its row."""
     letters = {each["code"]: each.get("isophone") for each in definitions.codes_of(rows.cls.attributes["INDICETYPE"])}
-    # MapInfo stores an empty level as 0.
     levels = rows.sound("INDICE")
-    levels = levels.take(np.where(rows.stored_as("tab", "mif") & (levels.numbers() == 0), -1, np.arange(len(rows))))
+    # MapInfo stores an empty level as 0.
+    is_empty = rows.stored_as("tab", "mif") & (levels.numbers() == 0)
+    levels = levels.take(np.where(is_empty, -1, np.arange(len(rows))))
     for (code, index, level), at in combinations(well_formed(rows, "ISOPHONE"), rows.meaning("INDICETYPE"), levels):
-        if code and index and letters[index] not in (None, code[:2]):
+        if not code:
+            continue
+        if index and letters[index] not in (None, code[:2]):
             yield from rows.report(ISOPHONE, at, "ISOPHONE", code=code, column="INDICETYPE", value=index)
         # LD00 stands for the whole range from -2 to +2.
-        if code and level and abs(float(level) - int(code[2:])) > (2 if code.endswith("00") else 0):
+        tolerance = 2 if code.endswith("00") else 0
+        if level and abs(float(level) - int(code[2:])) > tolerance:
             yield from rows.report(ISOPHONE, at, "ISOPHONE", code=code, column="INDICE", value=level)

@@ -23,7 +23,10 @@ NO_INDEX = "none"
 
 
 def graded(finding: Finding, cls: ClassDef) -> Finding:
-    """What is known of the published layout and of the code tables is inferred, so it can only warn."""
+    """The finding, as a warning at most if it is about the published layout or a code table.
+
+    What is known of those is only inferred.
+    """
     inferred = definitions.layout_of(cls) != "0.3" or cls.meta.get("role") == "codes"
     return finding._replace(severity=WARNING) if inferred and finding.severity == ERROR else finding
 
@@ -32,16 +35,21 @@ def combinations(*columns: TextColumn) -> Iterator[tuple[tuple[str | None, ...],
     """Each combination of values that occurs, with its rows, so that a rule runs once for it."""
     codes = np.stack([column.codes for column in columns])
     order = np.lexsort(codes)
-    starts = np.flatnonzero((np.diff(codes[:, order]) != 0).any(axis=0)) + 1
-    for rows in np.split(order, starts) if len(order) else ():
+    if not len(order):
+        return
+    differs_from_previous = (np.diff(codes[:, order]) != 0).any(axis=0)
+    starts = np.flatnonzero(differs_from_previous) + 1
+    for rows in np.split(order, starts):
         yield tuple(column[rows[0]] for column in columns), rows
 
 
-class Rows:
+class ClassRows:
     """The rows of one class, from all its files."""
 
     def __init__(self, dataset: Dataset, table: Table) -> None:
-        self.table, self.cls, self.scope = table, table.cls, Scope(dataset, table)
+        self.table = table
+        self.cls = table.cls
+        self.scope = Scope(dataset, table)
         self.role = table.cls.meta.get("role")
         self._sound: dict[str, TextColumn] = {}
         self._meanings: dict[str, TextColumn] = {}
@@ -67,7 +75,13 @@ class Rows:
             self._meanings[name] = self.table.text(name).rewrite(means.get)
         return self._meanings[name]
 
+    def holds(self, name: str, value: str) -> Bools:
+        """The rows that have this value in the column."""
+        result: Bools = self.table.text(name).map(lambda cell: cell == value, False, bool)
+        return result
+
     def empty(self, name: str) -> Bools:
+        """The rows in which nothing was written. An unreadable cell is not empty."""
         return ~self.table.defined(name) & ~self.table.defined(name + UNREADABLE)
 
     def keyed(self, name: str) -> Bools:
@@ -94,6 +108,7 @@ class Rows:
         return result
 
     def stored_as(self, *formats: str) -> Bools:
+        """The rows that come from a file in one of these formats."""
         baskets = self.scope.dataset.baskets
         result: Bools = np.array([basket.source.format in formats for basket in baskets])[self.table.parent]
         return result
@@ -101,20 +116,21 @@ class Rows:
     def report(
         self, rule: Rule, rows: Ints, name: str | None, positions: Floats | None = None, /, **values: object
     ) -> list[Finding]:
+        """One finding for each of the rows, about the column `name`, and `graded` for this table."""
         places = self.scope.places(rows, name, positions)
         return [graded(finding, self.cls) for finding in rule.at_each(places, **values)]
 
 
-class Link(NamedTuple):
+class ForeignKey(NamedTuple):
     """A foreign key, resolved."""
 
-    target: Rows | None
+    target: ClassRows | None
     rows: Ints
     """Per row, the row of the target, or -1."""
     searched: Bools
     """Per row, whether the table to look in was there."""
 
-    def take(self, column_of: Callable[[Rows], TextColumn]) -> TextColumn:
+    def take(self, column_of: Callable[[ClassRows], TextColumn]) -> TextColumn:
         """A column of the target, as seen from the referring rows."""
         return column_of(self.target).take(self.rows) if self.target else TextColumn.undefined(len(self.rows))
 
@@ -123,10 +139,12 @@ class Link(NamedTuple):
 
 
 class Delivery:
+    """The rows of each COVADIS class in `tables`, and in `baskets` the files that hold it, even empty ones."""
+
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
         self.tables = {
-            table.cls: Rows(dataset, table)
+            table.cls: ClassRows(dataset, table)
             for table in dataset.tables.values()
             if definitions.layout_of(table.cls) and len(table)
         }
@@ -134,33 +152,38 @@ class Delivery:
         for number in range(len(dataset.baskets)):
             for cls in definitions.classes_in(dataset, number):
                 self.baskets.setdefault(cls, []).append(number)
-        self._links: dict[tuple[ClassDef, str, str], Link] = {}
+        self._links: dict[tuple[ClassDef, str, str], ForeignKey] = {}
 
     def department(self, basket: int) -> str | None:
         return definitions.department_in(definitions.basket_name(self.dataset.baskets[basket]))
 
-    def link(self, rows: Rows, name: str, target_name: str | None = None) -> Link:
+    def link(self, rows: ClassRows, name: str, target_name: str | None = None) -> ForeignKey:
         """Follow a foreign key, by default to the table that the model names."""
-        key = (rows.cls, name, target_name or definitions.meta(rows.cls.attributes[name])["refers"])
+        target_name = target_name or definitions.meta(rows.cls.attributes[name])["refers"]
+        key = (rows.cls, name, target_name)
         if key not in self._links:
-            self._links[key] = self._resolve(rows, name, definitions.classes(rows.cls.model).get(key[2]))
+            target = definitions.classes(rows.cls.model).get(target_name)
+            self._links[key] = self._resolve(rows, name, target)
         return self._links[key]
 
-    def _resolve(self, rows: Rows, name: str, cls: ClassDef | None) -> Link:
-        link = Link(self.tables.get(cls) if cls else None, np.full(len(rows), -1), np.zeros(len(rows), bool))
-        for basket in self.baskets[rows.cls] if cls else ():
-            assert cls is not None
-            own, partners = rows.table.parent == basket, self._partners(basket, rows.cls, cls)
-            link.searched[own] = bool(partners) and all(self._has_keys(number, cls) for number in partners)
-            if link.target:
-                among = np.flatnonzero(np.isin(link.target.table.parent, partners))[::-1]
-                keys = link.target.table.text(definitions.key_of(cls)[0]).take(among).to_list()
-                row_of = dict(zip(keys, among.tolist(), strict=True))
+    def _resolve(self, rows: ClassRows, name: str, target_cls: ClassDef | None) -> ForeignKey:
+        found = np.full(len(rows), -1)
+        searched = np.zeros(len(rows), bool)
+        if target_cls is None:
+            return ForeignKey(None, found, searched)
+        target = self.tables.get(target_cls)
+        for basket in self.baskets[rows.cls]:
+            own = rows.table.parent == basket
+            partners = self._partners(basket, rows.cls, target_cls)
+            searched[own] = bool(partners) and all(self._has_keys(number, target_cls) for number in partners)
+            if target:
+                row_of = _rows_by_key(target, partners)
                 column = rows.sound(name)
-                link.rows[own] = column.spread((row_of.get(key, -1) for key in column.values), -1, int)[own]
-        return link
+                found[own] = column.spread((row_of.get(key, -1) for key in column.values), -1, int)[own]
+        return ForeignKey(target, found, searched)
 
     def _has_keys(self, basket: int, cls: ClassDef) -> bool:
+        """Whether the file was read whole, and has its key column."""
         source = self.dataset.baskets[basket].source
         stored = not isinstance(source, definitions.TableSource) or definitions.key_of(cls)[0] in source.fields
         return source.complete and stored
@@ -179,7 +202,15 @@ class Delivery:
         return [number for number in same if nearness[number] == max(nearness.values())]
 
     def _nearness(self, one: int, other: int) -> tuple[int, bool]:
-        first, second = (self.dataset.baskets[number].source for number in (one, other))
-        return len(
-            set(PurePath(first.path).parents) & set(PurePath(second.path).parents)
-        ), first.format == second.format
+        """How many folders the paths of two baskets share, and then whether they have one format."""
+        first = self.dataset.baskets[one].source
+        second = self.dataset.baskets[other].source
+        shared_folders = set(PurePath(first.path).parents) & set(PurePath(second.path).parents)
+        return len(shared_folders), first.format == second.format
+
+
+def _rows_by_key(rows: ClassRows, baskets: list[int]) -> dict[str | None, int]:
+    """The first row with each key, among those in the baskets."""
+    last_to_first = np.flatnonzero(np.isin(rows.table.parent, baskets))[::-1]
+    keys = rows.table.text(definitions.key_of(rows.cls)[0]).take(last_to_first).to_list()
+    return dict(zip(keys, last_to_first.tolist(), strict=True))

@@ -96,32 +96,36 @@ def check(delivery: Delivery) -> Iterator[Finding]:
 
 
 def _stored(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Finding]:
+    """Check a file's encoding, name and columns. The standard lays down only the content of code tables."""
     if source.mislabelled:
-        yield ENCODING.at(place, encoding={"cp1252": "Windows-1252"}.get(source.encoding or "", "UTF-8"))
+        yield ENCODING.at(place, encoding="Windows-1252" if source.encoding == "cp1252" else "UTF-8")
     if cls.meta.get("role") == "codes":
         return
     if not definitions.is_file_name(cls, source.name):
         finding = NAME.at(place, name=quote(source.name), expected=cls.meta["file"])
-        yield finding._replace(severity=WARNING) if definitions.is_file_name(cls, source.name.upper()) else finding
+        only_case_differs = definitions.is_file_name(cls, source.name.upper())
+        yield finding._replace(severity=WARNING) if only_case_differs else finding
     if source.complete:
         yield from _columns(source, cls, place)
 
 
 def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Finding]:
     extra = [printable(field.name) for key, field in source.fields.items() if key not in cls.attributes]
+    # The published layout has changed its types over the years.
+    types_bind = definitions.layout_of(cls) == "0.3" and source.has_column_types
     for name, attribute in definitions.columns_of(cls).items():
-        wanted, found = definitions.field_of(attribute), source.fields.get(name)
+        wanted = definitions.field_of(attribute)
+        found = source.fields.get(name)
         here = place._replace(attribute=wanted.name)
-        # GeoJSON declares no columns, so one without any value may leave no trace.
-        if found is None and source.format == "geojson" and not (attribute.mandatory and source.fields):
-            continue
         if found is None:
-            yield COLUMN.at(here, column=wanted.name, type=_type(wanted), hint=did_you_mean(name, extra))
-        elif name in source.widened and wanted.type == "text" and found.width > wanted.width:
-            # The standard counts characters, and a .dbf bytes. The length of each value is checked apart.
+            # GeoJSON declares no columns, so one without any value may leave no trace.
+            may_be_all_empty = not attribute.mandatory or not source.fields
+            if not (source.format == "geojson" and may_be_all_empty):
+                yield COLUMN.at(here, column=wanted.name, type=_type(wanted), hint=did_you_mean(name, extra))
             continue
-        # The published layout has changed its types over the years.
-        elif definitions.layout_of(cls) == "0.3" and source.has_column_types and not _same_type(found, wanted):
+        # The standard counts characters, and a .dbf bytes. The length of each value is checked apart.
+        wider_for_accents = name in source.widened and wanted.type == "text" and found.width > wanted.width
+        if types_bind and not wider_for_accents and not _same_type(found, wanted):
             finding = COLUMN_TYPE.at(here, column=wanted.name, found=_type(found), expected=_type(wanted))
             yield finding._replace(severity=WARNING) if _serves(found, wanted) else finding
     for name in extra:
@@ -151,7 +155,9 @@ def _type(field: GisField) -> Text:
 
 
 def _crs(source: Source, cls: ClassDef, place: Place, department: str | None) -> Iterator[Finding]:
-    if not definitions.geometry_kind(cls) or not (source.spatial if isinstance(source, TableSource) else source.crs):
+    """Check a table's reference system against those that are legal in its department."""
+    has_geometry = source.spatial if isinstance(source, TableSource) else bool(source.crs)
+    if not definitions.geometry_kind(cls) or not has_geometry:
         return
     from lbkconv.geo.spellings import describe, same_projection
 
@@ -169,5 +175,5 @@ def _crs(source: Source, cls: ClassDef, place: Place, department: str | None) ->
             expected=describe(legal[0]),
         )
         # Today's GeoJSON allows WGS 84 only.
-        is_bound = source.format == "geojson" and source.crs == "EPSG:4326"
-        yield finding if known and not is_bound else finding._replace(severity=WARNING)
+        has_no_choice = source.format == "geojson" and source.crs == "EPSG:4326"
+        yield finding if known and not has_no_choice else finding._replace(severity=WARNING)

@@ -13,7 +13,7 @@ from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.validity import VALID, flaw_of
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import GEOMETRY, TableSource
-from lbkconv.standards.covadis.rules.delivery import Delivery, Rows, combinations
+from lbkconv.standards.covadis.rules.delivery import ClassRows, Delivery, combinations
 from lbkconv.standards.covadis.rules.maps import map_of
 from lbkconv.standards.covadis.tables.rules import GEOMETRY_TYPE, INVALID, KIND_EXPECTED, UNBUILDABLE
 from lbkconv.text import Text, printable
@@ -51,10 +51,11 @@ EXTENT = Rule(
     "covadis.extent",
     WARNING,
     "Coordinates lie far outside their reference system",
-    "{count} geometries lie far outside the area of {system}: the table probably names the wrong system.",
+    "{count} geometry lies far outside the area of {system}: the table probably names the wrong system.",
     "Assigning a reference system does not change the coordinates; reprojecting does.",
     "Assign the system in which the coordinates really are, then reproject the table.",
     identity=by_values("count", "system"),
+    plural="{count} geometries lie far outside the area of {system}: the table probably names the wrong system.",
 )
 
 _LARGEST_COORDINATE = 2e7
@@ -63,7 +64,7 @@ _MARGIN_DEGREES = 2
 _BANDED_MAPS = ("A", "D")
 
 
-def check(delivery: Delivery, rows: Rows) -> Iterator[Finding]:
+def check(delivery: Delivery, rows: ClassRows) -> Iterator[Finding]:
     column = rows.table.geometry(GEOMETRY)
     for basket in delivery.baskets[rows.cls]:
         source = delivery.dataset.baskets[basket].source
@@ -76,86 +77,110 @@ def check(delivery: Delivery, rows: Rows) -> Iterator[Finding]:
     from lbkconv.interlis.dataset.shapes import to_shapely
 
     geometries = to_shapely(column)
-    geometries[column.vertex_rows()[(np.abs(column.xyz[:, :2]) > _LARGEST_COORDINATE).any(axis=1)]] = None
+    # No place on earth has such coordinates, so these geometries count as broken.
+    absurd_vertices = (np.abs(column.xyz[:, :2]) > _LARGEST_COORDINATE).any(axis=1)
+    geometries[column.vertex_rows()[absurd_vertices]] = None
     # Other formats go through the INTERLIS geometry check.
-    ours = rows.from_gis_tables() & column.defined
-    yield from _validity(rows, geometries, ours)
+    from_tables = rows.from_gis_tables() & column.defined
+    yield from _validity(rows, geometries, from_tables)
     if column.kind == "point" or rows.role == "curves":
-        yield from _single(rows, column, ours)
+        yield from _single(rows, column, from_tables)
     if rows.role == "curves":
         yield from _closed(rows, column)
     if rows.role == "zones":
         yield from _overlaps(delivery, rows, geometries)
 
 
-def _certain(findings: list[Finding]) -> Iterator[Finding]:
-    """A faulty geometry is an error in any layout."""
+def _as_errors(findings: list[Finding]) -> Iterator[Finding]:
+    """The findings as errors, which faulty geometries are in any layout."""
     return (finding._replace(severity=ERROR) for finding in findings)
 
 
-def _missing(rows: Rows, source: TableSource, own: Bools) -> Iterator[Finding]:
-    kind, place = definitions.geometry_kind(rows.cls), Place(source.path, class_name=rows.cls.qualified_name)
+def _missing(rows: ClassRows, source: TableSource, own: Bools) -> Iterator[Finding]:
+    kind = definitions.geometry_kind(rows.cls)
+    place = Place(source.path, class_name=rows.cls.qualified_name)
     if kind and not source.spatial and own.any():
         finding = NO_GEOMETRY.at(place, expected=KIND_EXPECTED[kind])
         yield finding if definitions.layout_of(rows.cls) == "0.3" else finding._replace(severity=WARNING)
 
 
-def _extent(rows: Rows, system: str, points: Any, own: Bools) -> Iterator[Finding]:
+def _extent(rows: ClassRows, system: str, points: Any, own: Bools) -> Iterator[Finding]:
     from lbkconv.geo.spellings import describe, extent
 
-    if bounds := extent(system, _MARGIN_DEGREES):
-        outside = np.flatnonzero(own & ((points[:, :2] < bounds[0]) | (points[:, :2] > bounds[1])).any(axis=1))
-        yield from rows.report(EXTENT, outside[:1], GEOMETRY, count=len(outside), system=printable(describe(system)))
+    bounds = extent(system, _MARGIN_DEGREES)
+    if not bounds:
+        return
+    beyond = (points[:, :2] < bounds[0]) | (points[:, :2] > bounds[1])
+    outside = np.flatnonzero(own & beyond.any(axis=1))
+    yield from rows.report(EXTENT, outside[:1], GEOMETRY, count=len(outside), system=printable(describe(system)))
 
 
-def _validity(rows: Rows, geometries: Any, ours: Bools) -> Iterator[Finding]:
+def _validity(rows: ClassRows, geometries: Any, from_tables: Bools) -> Iterator[Finding]:
     import shapely
 
     missing = shapely.is_missing(geometries)
-    yield from _certain(rows.report(INVALID, np.flatnonzero(ours & missing), GEOMETRY, cause=UNBUILDABLE))
-    judged = np.flatnonzero(ours & ~missing)
+    yield from _as_errors(rows.report(INVALID, np.flatnonzero(from_tables & missing), GEOMETRY, cause=UNBUILDABLE))
+    judged = np.flatnonzero(from_tables & ~missing)
     reasons = np.asarray(shapely.is_valid_reason(geometries[judged]))
     for at in np.flatnonzero(reasons != VALID):
         flaw = flaw_of(reasons[at])
         position = np.array([flaw.position]) if flaw.position else None
-        yield from _certain(rows.report(INVALID, judged[at : at + 1], GEOMETRY, position, cause=flaw.cause))
+        yield from _as_errors(rows.report(INVALID, judged[at : at + 1], GEOMETRY, position, cause=flaw.cause))
 
 
-def _single(rows: Rows, column: GeometryColumn, ours: Bools) -> Iterator[Finding]:
+def _single(rows: ClassRows, column: GeometryColumn, from_tables: Bools) -> Iterator[Finding]:
     expected = Text("single points") if column.kind == "point" else Text("single lines")
-    for row in np.flatnonzero(ours & (column.parts > 1)):
+    for row in np.flatnonzero(from_tables & (column.parts > 1)):
         found = Text("made of {count} parts", count=column.parts[row])
         yield from rows.report(GEOMETRY_TYPE, np.array([row]), GEOMETRY, found=found, expected=expected)
 
 
-def _closed(rows: Rows, column: GeometryColumn) -> Iterator[Finding]:
+def _closed(rows: ClassRows, column: GeometryColumn) -> Iterator[Finding]:
+    """Report the curves of one part that end away from their start, or have too few vertices for a ring."""
     parts, rings, lines, vertices = column.offsets
-    bounds = vertices[lines[rings[parts]]]
-    curves = np.flatnonzero((column.parts == 1) & (np.diff(bounds) > 1))
+    bounds = vertices[lines[rings[parts]]]  # where each row's vertices begin
+    sizes = np.diff(bounds)
+    curves = np.flatnonzero((column.parts == 1) & (sizes > 1))
+    starts = column.xyz[bounds[curves]]
     ends = column.xyz[bounds[curves + 1] - 1]
     with np.errstate(all="ignore"):
-        gaps = np.hypot(*(ends - column.xyz[bounds[curves]])[:, :2].T)
-    for at in np.flatnonzero((gaps > 0) | (np.diff(bounds)[curves] < 4)):
-        cause = (
-            Text("it ends {gap} m from its start", gap=f"{gaps[at]:.3f}" if gaps[at] > 5e-4 else f"{gaps[at]:.1g}")
-            if gaps[at]
-            else Text("it encloses nothing")
-        )
-        yield from rows.report(OPEN_CURVE, curves[at : at + 1], GEOMETRY, ends[at : at + 1], cause=cause)
+        gaps = np.hypot(ends[:, 0] - starts[:, 0], ends[:, 1] - starts[:, 1])
+    for at in np.flatnonzero((gaps > 0) | (sizes[curves] < 4)):
+        yield from rows.report(OPEN_CURVE, curves[at : at + 1], GEOMETRY, ends[at : at + 1], cause=_why_open(gaps[at]))
 
 
-def _overlaps(delivery: Delivery, zones: Rows, geometries: Any) -> Iterator[Finding]:
-    legends, keys = zones.meaning("LEGENDE"), zones.table.text(definitions.key_of(zones.cls)[0])
+def _why_open(gap: float) -> Text:
+    if not gap:
+        return Text("it encloses nothing")
+    # A tiny gap must not be shown as 0.000.
+    shown = f"{gap:.3f}" if gap > 5e-4 else f"{gap:.1g}"
+    return Text("it ends {gap} m from its start", gap=shown)
+
+
+def _overlaps(delivery: Delivery, zones: ClassRows, geometries: Any) -> Iterator[Finding]:
+    """Compare the zones that belong to one map, one file and one infrastructure."""
+    legends = zones.meaning("LEGENDE")
+    keys = zones.table.text(definitions.key_of(zones.cls)[0])
+    map_types, _ = map_of(delivery, zones)
     same_source = [zones.table.text(name) for name in ("UUEID", "CODINFRA") if name in zones.cls.attributes]
-    for (map_type, map_id, *_), at in combinations(
-        map_of(delivery, zones)[0], zones.table.text("IDCBS"), zones.files, *same_source
-    ):
-        at = at[legends.defined[at]]
-        if map_type in _BANDED_MAPS and map_id and len(np.unique(legends.codes[at])) > 1:
-            for (one, other), (area, position) in _overlapping(geometries[at], legends.codes[at]).items():
-                values = {"other": printable(keys[at[other]] or "?"), "other_legend": legends[at[other]]}
-                values |= {"legend": legends[at[one]], "area": f"{area:.1f}"}
-                yield from zones.report(OVERLAP, at[one : one + 1], GEOMETRY, position, **values)
+    for (map_type, map_id, *_), group in combinations(map_types, zones.table.text("IDCBS"), zones.files, *same_source):
+        if map_type not in _BANDED_MAPS or not map_id:
+            continue
+        at = group[legends.defined[group]]
+        bands = legends.codes[at]
+        if len(np.unique(bands)) < 2:
+            continue
+        for (one, other), (area, position) in _overlapping(geometries[at], bands).items():
+            yield from zones.report(
+                OVERLAP,
+                at[one : one + 1],
+                GEOMETRY,
+                position,
+                other=printable(keys[at[other]] or "?"),
+                other_legend=legends[at[other]],
+                legend=legends[at[one]],
+                area=f"{area:.1f}",
+            )
 
 
 def _overlapping(geometries: Any, bands: Ints) -> dict[tuple[int, int], tuple[float, Any]]:
@@ -172,11 +197,13 @@ def _overlapping(geometries: Any, bands: Ints) -> dict[tuple[int, int], tuple[fl
     wanted = (owners[first] > owners[second]) & (bands[owners[first]] != bands[owners[second]])
     first, second = first[wanted], second[wanted]
     shapely.prepare(cores)
+    # Only the first argument gains from being prepared, so the part with more vertices goes there.
     swap = shapely.get_num_coordinates(cores[first]) < shapely.get_num_coordinates(cores[second])
     meeting = shapely.intersects(cores[np.where(swap, second, first)], cores[np.where(swap, first, second)])
     found: dict[tuple[int, int], tuple[float, Any]] = {}
     for one, other in zip(first[meeting], second[meeting], strict=True):
-        shared, pair = shapely.intersection(parts[one], parts[other]), (int(owners[one]), int(owners[other]))
+        shared = shapely.intersection(parts[one], parts[other])
+        pair = (int(owners[one]), int(owners[other]))
         area, position = found.get(pair) or (0.0, shapely.get_coordinates(shapely.point_on_surface(shared)))
         found[pair] = (area + shared.area, position)
     return found

@@ -10,7 +10,7 @@ from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.rules.delivery import Delivery, Rows, combinations
+from lbkconv.standards.covadis.rules.delivery import ClassRows, Delivery, combinations
 from lbkconv.text import Text, quote
 
 KEY = Rule(
@@ -28,10 +28,11 @@ KEY_UNCHECKED = Rule(
     "covadis.key-unchecked",
     WARNING,
     "Foreign keys were not checked",
-    "{column} was not checked in {count} rows, because the table {table} was not given or could not be read.",
+    "{column} was not checked in {count} row, because the table {table} was not given or could not be read.",
     "Keys, and the rules that follow them, can only be checked against the table that they point to.",
     "Validate the folder that holds the whole delivery.",
     identity=by_values("column", "count", "table"),
+    plural="{column} was not checked in {count} rows, because the table {table} was not given or could not be read.",
     unchecked=True,
 )
 DUPLICATE = Rule(
@@ -45,7 +46,7 @@ DUPLICATE = Rule(
 )
 
 
-def check(delivery: Delivery, rows: Rows, context: Context) -> Iterator[Finding]:
+def check(delivery: Delivery, rows: ClassRows, context: Context) -> Iterator[Finding]:
     if "key" in rows.cls.meta:
         yield from _duplicates(rows, rows.cls.meta["key"])
     for name, attribute in rows.cls.attributes.items():
@@ -58,9 +59,10 @@ def check(delivery: Delivery, rows: Rows, context: Context) -> Iterator[Finding]
             yield from _follow_by(delivery, rows, name, about["refers_by"], context)
 
 
-def _follow_by(delivery: Delivery, rows: Rows, name: str, deciding: str, context: Context) -> Iterator[Finding]:
+def _follow_by(delivery: Delivery, rows: ClassRows, name: str, deciding: str, context: Context) -> Iterator[Finding]:
+    """Check a foreign key whose table depends on the code in the column `deciding`."""
     for code in definitions.codes_of(rows.cls.attributes[deciding]):
-        chosen = rows.table.text(deciding).map(code["code"].__eq__, False, bool) & rows.keyed(name)
+        chosen = rows.holds(deciding, code["code"]) & rows.keyed(name)
         if "refers" in code:
             yield from _follow(delivery, rows, name, code["refers"], chosen)
         elif chosen.any():
@@ -74,7 +76,8 @@ def _follow_by(delivery: Delivery, rows: Rows, name: str, deciding: str, context
             )
 
 
-def _follow(delivery: Delivery, rows: Rows, name: str, table: str, chosen: Bools) -> Iterator[Finding]:
+def _follow(delivery: Delivery, rows: ClassRows, name: str, table: str, chosen: Bools) -> Iterator[Finding]:
+    """Check that the key `name` of the chosen rows names a row of `table`."""
     if not chosen.any():
         return
     link = delivery.link(rows, name, table)
@@ -84,13 +87,15 @@ def _follow(delivery: Delivery, rows: Rows, name: str, table: str, chosen: Bools
         yield KEY_UNCHECKED.at(place, column=name, count=count, table=table)
     key = definitions.key_of(definitions.classes(rows.cls.model)[table])[0]
     dangling = np.flatnonzero(chosen & link.searched & (link.rows < 0))
-    lenient = "earlier" in definitions.meta(rows.cls.attributes[name])
+    may_name_earlier_delivery = "earlier" in definitions.meta(rows.cls.attributes[name])
+    lenient = may_name_earlier_delivery or definitions.layout_of(rows.cls) != "0.3"
     for row, place in zip(dangling.tolist(), rows.scope.places(dangling, name), strict=True):
         finding = KEY.at(place, column=name, value=quote(rows.sound(name)[row] or ""), table=table, key=key)
-        yield finding._replace(severity=WARNING) if lenient or definitions.layout_of(rows.cls) != "0.3" else finding
+        yield finding._replace(severity=WARNING) if lenient else finding
 
 
-def _duplicates(rows: Rows, name: str) -> Iterator[Finding]:
+def _duplicates(rows: ClassRows, name: str) -> Iterator[Finding]:
+    """Report every use of a key after the first in its file."""
     keys = rows.table.text(name)
     if len(keys.values) == np.count_nonzero(keys.defined):
         return

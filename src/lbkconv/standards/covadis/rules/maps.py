@@ -11,7 +11,7 @@ from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.rules.cells import well_formed
-from lbkconv.standards.covadis.rules.delivery import NO_INDEX, Delivery, Rows, combinations
+from lbkconv.standards.covadis.rules.delivery import NO_INDEX, ClassRows, Delivery, combinations
 from lbkconv.text import Text, listing, quote
 
 INDEX = Rule(
@@ -77,7 +77,7 @@ _DEFINED_INDICES = ("Lden", "Ln")
 _IN_FILE_NAME = re.compile(r"_([A-D])_(L[DN]|00)_S_")
 
 
-def check(delivery: Delivery, rows: Rows) -> Iterator[Finding]:
+def check(delivery: Delivery, rows: ClassRows) -> Iterator[Finding]:
     if rows.role == "maps":
         yield from _own_index(rows, rows.meaning("CBSTYPE"))
     elif rows.role == "plans":
@@ -90,83 +90,110 @@ def check(delivery: Delivery, rows: Rows) -> Iterator[Finding]:
         yield from _codes(rows, "LEGENDE", types, indices)
         if "CBSTYPE" in rows.cls.attributes:
             yield from _repeated_type(delivery, rows)
-        for name in filter(rows.cls.attributes.__contains__, _CURVES):
-            yield from _curves(delivery, rows, name, types, indices)
+        for name in _CURVES:
+            if name in rows.cls.attributes:
+                yield from _curves(delivery, rows, name, types, indices)
 
 
-def map_of(delivery: Delivery, zones: Rows) -> tuple[TextColumn, TextColumn]:
+def map_of(delivery: Delivery, zones: ClassRows) -> tuple[TextColumn, TextColumn]:
     """Each zone's map type and index: its map's in version 0.3, and else what the zone itself says."""
     if "CBSTYPE" in zones.cls.attributes:
         return zones.meaning("CBSTYPE"), zones.index
     link = delivery.link(zones, "IDCBS")
     by_definition = {each["code"]: each["map"] for each in definitions.codes_of(zones.cls.attributes["ZONEDEF"])}
-    types = link.meaning("CBSTYPE")
-    indices = link.meaning("INDICETYPE")
-    return _or(types, zones.table.text("ZONEDEF").rewrite(by_definition.get)), _or(indices, zones.index)
+    own_types = zones.table.text("ZONEDEF").rewrite(by_definition.get)
+    types = _filled_from(link.meaning("CBSTYPE"), own_types)
+    indices = _filled_from(link.meaning("INDICETYPE"), zones.index)
+    return types, indices
 
 
-def _or(column: TextColumn, fallback: TextColumn) -> TextColumn:
-    return TextColumn.concat([column, fallback]).take(np.arange(len(column)) + len(column) * ~column.defined)
+def _filled_from(column: TextColumn, fallback: TextColumn) -> TextColumn:
+    """The column, with the fallback's values where it has none."""
+    rows = np.arange(len(column))
+    return TextColumn.concat([column, fallback]).take(np.where(column.defined, rows, rows + len(column)))
 
 
 def fitting(codes: list[dict[str, str]], map_type: str | None, index: str | None) -> list[dict[str, str]]:
     """The codes that go with such a map. The standard ties none to Ld and Le, so these take them all."""
-    return [
-        each
-        for each in codes
-        if map_type in (None, each["map"]) and (index not in _DEFINED_INDICES or each.get("index", index) == index)
-    ]
+    if map_type is not None:
+        codes = [each for each in codes if each["map"] == map_type]
+    if index in _DEFINED_INDICES:
+        codes = [each for each in codes if each.get("index") in (None, index)]
+    return list(codes)
 
 
 def described(map_type: str | None, index: str | None) -> Text:
+    """The words for such a map, to go into a message."""
     if index in (None, NO_INDEX) or map_type == "B":
         return Text("a map of type {type}", type=map_type)
     return Text("a map of type {type} for {index}", type=map_type, index=index)
 
 
-def _shown(rows: Rows, name: str, row: int) -> Text | str:
-    return quote(value) if (value := rows.table.text(name)[row]) else Text("empty")
+def _shown(rows: ClassRows, name: str, row: int) -> Text | str:
+    value = rows.table.text(name)[row]
+    return quote(value) if value else Text("empty")
 
 
-def _own_index(rows: Rows, types: TextColumn) -> Iterator[Finding]:
+def _indices_conflict(one: str | None, other: str | None) -> bool:
+    """Whether both are real indices, and differ. A faulty or a missing one is reported elsewhere."""
+    unknown = (None, NO_INDEX)
+    return one not in unknown and other not in unknown and one != other
+
+
+def _own_index(rows: ClassRows, types: TextColumn) -> Iterator[Finding]:
+    """Check that a row has an index, unless its map is of type B."""
     for (map_type, index), at in combinations(types, rows.index):
-        if map_type and index and (map_type == "B") != (index == NO_INDEX):
-            demand = (
-                Text("a map of type B has no index")
-                if map_type == "B"
-                else Text("a map of type {type} needs an index", type=map_type)
-            )
-            yield from rows.report(INDEX, at, "INDICETYPE", value=_shown(rows, "INDICETYPE", at[0]), demand=demand)
+        if not map_type or not index:
+            continue
+        if map_type == "B" and index != NO_INDEX:
+            demand = Text("a map of type B has no index")
+        elif map_type != "B" and index == NO_INDEX:
+            demand = Text("a map of type {type} needs an index", type=map_type)
+        else:
+            continue
+        yield from rows.report(INDEX, at, "INDICETYPE", value=_shown(rows, "INDICETYPE", at[0]), demand=demand)
 
 
-def _map_index(delivery: Delivery, zones: Rows, types: TextColumn) -> Iterator[Finding]:
+def _map_index(delivery: Delivery, zones: ClassRows, types: TextColumn) -> Iterator[Finding]:
+    """Check that a zone has the index of its map."""
     link = delivery.link(zones, "IDCBS")
     for (map_type, own, maps), at in combinations(types, zones.index, link.take(lambda maps: maps.index)):
-        if map_type != "B" and own != maps and not {own, maps} & {None, NO_INDEX}:
+        if map_type != "B" and _indices_conflict(own, maps):
             demand = Text("the zone's map is for {index}", index=maps)
             yield from zones.report(INDEX, at, "INDICETYPE", value=_shown(zones, "INDICETYPE", at[0]), demand=demand)
 
 
-def _codes(zones: Rows, name: str, types: TextColumn, indices: TextColumn) -> Iterator[Finding]:
+def _codes(zones: ClassRows, name: str, types: TextColumn, indices: TextColumn) -> Iterator[Finding]:
+    """Check ZONEDEF or LEGENDE against the type and the index of each zone's map."""
     codes = definitions.codes_of(zones.cls.attributes[name])
     for (value, map_type, index), at in combinations(zones.meaning(name), types, indices):
         allowed = fitting(codes, map_type, index)
         listed = list(dict.fromkeys(each["code"] for each in allowed if "tolerated" not in each))
         tolerated = any(each["code"] == value for each in allowed)
-        if value and map_type and value not in listed and (name == "LEGENDE" or not tolerated):
-            rule = SHORT_LEGEND if tolerated else LEGEND if name == "LEGENDE" else ZONE_DEFINITION
-            yield from zones.report(rule, at, name, value=value, map=described(map_type, index), codes=listing(listed))
+        if not value or not map_type or value in listed:
+            continue
+        if name == "LEGENDE":
+            rule = SHORT_LEGEND if tolerated else LEGEND
+        elif tolerated:
+            continue
+        else:
+            rule = ZONE_DEFINITION
+        yield from zones.report(rule, at, name, value=value, map=described(map_type, index), codes=listing(listed))
 
 
-def _curves(delivery: Delivery, zones: Rows, name: str, types: TextColumn, indices: TextColumn) -> Iterator[Finding]:
-    link, keyed = delivery.link(zones, name), zones.keyed(name)
+def _curves(
+    delivery: Delivery, zones: ClassRows, name: str, types: TextColumn, indices: TextColumn
+) -> Iterator[Finding]:
+    """Check that the curve which IDINT or IDEXT names can bound its zone."""
+    link = delivery.link(zones, name)
+    keyed = zones.keyed(name)
     legends = definitions.codes_of(zones.cls.attributes["LEGENDE"])
     curve_indices = link.meaning("INDICETYPE")
     isophones = link.take(lambda curves: well_formed(curves, "ISOPHONE"))
     for values, at in combinations(zones.meaning("LEGENDE"), types, indices, curve_indices, isophones):
         legend, map_type, index, curve_index, isophone = values
         readings = [each for each in fitting(legends, map_type, index) if each["code"] == legend]
-        levels = sorted({int(level) for each in readings for level in each.get(_CURVES[name], "").split()})
+        levels = _bounding_levels(readings, side=_CURVES[name])
         if readings and not levels:
             cause = Text("a zone with LEGENDE {legend} has no such curve", legend=legend)
         elif curve_index and index not in (None, NO_INDEX, curve_index):
@@ -186,36 +213,50 @@ def _curves(delivery: Delivery, zones: Rows, name: str, types: TextColumn, indic
             )
 
 
+def _bounding_levels(legends: list[dict[str, str]], side: str) -> list[int]:
+    """The levels that the inner or the outer curve may have, for a zone with one of these legends."""
+    levels: set[int] = set()
+    for legend in legends:
+        levels.update(int(level) for level in legend.get(side, "").split())
+    return sorted(levels)
+
+
 def _differs(map_type: str | None, index: str | None, wanted_type: str | None, wanted_index: str | None) -> bool:
-    if None in (map_type, wanted_type):
+    """Whether a map is known to be of another kind than the wanted one."""
+    if map_type is None or wanted_type is None:
         return False
-    return map_type != wanted_type or (index != wanted_index and not {index, wanted_index} & {None, NO_INDEX})
+    return map_type != wanted_type or _indices_conflict(index, wanted_index)
 
 
-def _plans(delivery: Delivery, plans: Rows) -> Iterator[Finding]:
+def _plans(delivery: Delivery, plans: ClassRows) -> Iterator[Finding]:
+    """Check that each key of a plan names the kind of map that the model says it `holds`, such as "A Lden"."""
     for name, attribute in plans.cls.attributes.items():
-        if "holds" in attribute.meta:
-            link = delivery.link(plans, name)
-            wanted_type, _, wanted_index = attribute.meta["holds"].partition(" ")
-            for (map_type, index), at in combinations(link.meaning("CBSTYPE"), link.take(lambda maps: maps.index)):
-                if _differs(map_type, index, wanted_type, wanted_index or None):
-                    expected, found = described(wanted_type, wanted_index or None), described(map_type, index)
-                    at = at[plans.keyed(name)[at]]
-                    yield from plans.report(MAP_TYPE, at, name, column=name, expected=expected, found=found)
+        if "holds" not in attribute.meta:
+            continue
+        link = delivery.link(plans, name)
+        wanted_type, _, rest = attribute.meta["holds"].partition(" ")
+        wanted_index = rest or None
+        for (map_type, index), at in combinations(link.meaning("CBSTYPE"), link.take(lambda maps: maps.index)):
+            if _differs(map_type, index, wanted_type, wanted_index):
+                expected = described(wanted_type, wanted_index)
+                found = described(map_type, index)
+                keyed = at[plans.keyed(name)[at]]
+                yield from plans.report(MAP_TYPE, keyed, name, column=name, expected=expected, found=found)
 
 
-def _repeated_type(delivery: Delivery, zones: Rows) -> Iterator[Finding]:
-    """The published layout states a zone's map type in its row, in its map and in its file's name."""
+def _repeated_type(delivery: Delivery, zones: ClassRows) -> Iterator[Finding]:
+    """Check that a published zone's row, its map and its file's name agree on the type of the map."""
     link = delivery.link(zones, "IDCBS")
     means = {each["code"]: each["means"] for each in definitions.codes_of(zones.cls.attributes["INDICETYPE"])}
     names = TextColumn.of([definitions.basket_name(basket) for basket in delivery.dataset.baskets])
     columns = (zones.meaning("CBSTYPE"), zones.index, link.meaning("CBSTYPE"))
     for (own, index, maps, file), at in combinations(*columns, names.take(zones.table.parent)):
         found = described(own, index)
+        named = _IN_FILE_NAME.search(file or "")
         if _differs(own, None, maps, None):
             yield from zones.report(
                 MAP_TYPE, at, "CBSTYPE", column="IDCBS", expected=described(maps, None), found=found
             )
-        elif (named := _IN_FILE_NAME.search(file or "")) and _differs(own, index, named[1], means[named[2]]):
+        elif named and _differs(own, index, named[1], means[named[2]]):
             expected = described(named[1], means[named[2]])
             yield from zones.report(MAP_TYPE, at, "CBSTYPE", column=quote(file or ""), expected=expected, found=found)

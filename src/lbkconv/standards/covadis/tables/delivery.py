@@ -106,7 +106,8 @@ def delivery_files(path: Path) -> list[Path]:
 def main_file(path: Path) -> Path:
     """The file that names a table, given any of its parts, so that `*` in a shell does not read it five times."""
     # GDAL writes these beside a CSV file.
-    is_sidecar = path.suffix.lower() == ".csvt" or (path.suffix.lower() == ".prj" and ".shp" not in parts_beside(path))
+    is_stray_prj = path.suffix.lower() == ".prj" and ".shp" not in parts_beside(path)
+    is_sidecar = path.suffix.lower() == ".csvt" or is_stray_prj
     if is_sidecar and path.with_suffix(".csv").is_file():
         return path.with_suffix(".csv")
     if path.is_dir() or path.suffix.lower() not in FORMAT_OF:
@@ -123,7 +124,9 @@ def table_files(path: Path) -> Iterator[list[TableFile]]:
         yield _tables(files) + _others(files, (*UNREAD_SUFFIXES, ".xtf"))
         return
     if path.suffix.lower() in FORMAT_OF:
-        yield _tables((file, str(file)) for file in delivery_files(path)) or _tables([(path, str(path))], any_part=True)
+        tables = _tables((file, str(file)) for file in delivery_files(path))
+        # A lone .prj that the user named counts as a table, so that its missing parts are reported.
+        yield tables or _tables([(path, str(path))], any_part=True)
         return
     if path.suffix.lower() != ".zip":
         yield [TableFile(path, str(path), "other")]
@@ -156,6 +159,8 @@ def _is_clutter(name: str) -> bool:
 
 
 def _walk(root: Path) -> Iterator[Path]:
+    """The files under a folder, sorted and without clutter. Raises LbkconvError if it is too large for a delivery."""
+
     def refuse(error: OSError) -> None:
         raise cannot_read(error.filename, error)
 
@@ -180,23 +185,32 @@ def _too_many(path: Path) -> LbkconvError:
 
 
 def _tables(files: Iterable[tuple[Path, str]], any_part: bool = False) -> list[TableFile]:
-    found: dict[tuple[Path, str, str], TableFile] = {}
+    """One entry for each shapefile or MapInfo table, by its main file if that is there. Files are (path, shown)."""
     files = list(files)
     # A .dat with its .id is what is left of a MapInfo table.
     indexed = {path.with_suffix("") for path, _ in files if path.suffix.lower() == ".id"}
-    telling = [
-        (path, shown)
-        for path, shown in files
-        if any_part or _is_table(path) or (path.suffix.lower() == ".dat" and path.with_suffix("") in indexed)
-    ]
-    for path, shown in sorted(telling, key=lambda each: PARTS[_format(each[0])].index(each[0].suffix.lower())):
-        found.setdefault((path.parent, path.stem.lower(), _format(path)), TableFile(path, shown, _format(path)))
-    # MapInfo leaves a .tab beside each shapefile or .dbf that it opens, with no .dat of its own.
-    return sorted(
-        file
-        for (folder, stem, format), file in found.items()
-        if format != "tab" or (folder, stem, "shp") not in found or ".dat" in parts_beside(file.path)
-    )
+    candidates = []
+    for path, shown in files:
+        is_remnant = path.suffix.lower() == ".dat" and path.with_suffix("") in indexed
+        if any_part or _is_table(path) or is_remnant:
+            candidates.append(TableFile(path, shown, _format(path)))
+
+    found: dict[tuple[Path, str, str], TableFile] = {}
+    for file in sorted(candidates, key=_rank_among_parts):
+        found.setdefault((file.path.parent, file.path.stem.lower(), file.format), file)
+
+    tables = []
+    for (folder, stem, format), file in found.items():
+        # MapInfo leaves a .tab beside each shapefile or .dbf that it opens, with no .dat of its own.
+        beside_shapefile = format == "tab" and (folder, stem, "shp") in found
+        if not beside_shapefile or ".dat" in parts_beside(file.path):
+            tables.append(file)
+    return sorted(tables)
+
+
+def _rank_among_parts(file: TableFile) -> int:
+    """0 for a table's main file, and more for its other parts."""
+    return PARTS[_format(file.path)].index(file.path.suffix.lower())
 
 
 def _format(path: Path) -> TableFormat:
@@ -204,6 +218,7 @@ def _format(path: Path) -> TableFormat:
 
 
 def _members(archive: ZipFile) -> Iterator[tuple[ZipInfo, PurePosixPath]]:
+    """The files in a ZIP that matter here, each with its tidied name."""
     suffixes = (*FORMAT_OF, *OTHER_SUFFIXES, *UNREAD_SUFFIXES, *_PACKED_DELIVERIES, *_TRANSFERS)
     for member in archive.infolist():
         name = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
@@ -212,7 +227,10 @@ def _members(archive: ZipFile) -> Iterator[tuple[ZipInfo, PurePosixPath]]:
 
 
 def _unpack(path: Path, folder: Path) -> list[tuple[Path, str]]:
-    """Files get names of our own, so that no name in the archive can lead out of `folder`."""
+    """Unpack the tables, and return each file's path with the one to show for it.
+
+    Files get names of our own, so that no name in the archive can lead out of `folder`.
+    """
     import lzma
     import shutil
     import zipfile

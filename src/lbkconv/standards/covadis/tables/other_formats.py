@@ -28,57 +28,76 @@ def identify(
     own = table.name or file_name
     if not table.header and table.name is not None:
         return own, None
-    if cls := by_name(own, known):
+    cls = by_name(own, known)
+    if cls:
         # A worksheet's name ends after 31 characters.
-        return (file_name if file_name.upper().startswith(own.upper()) else own), cls
-    if cls := by_name(file_name, known):
-        share = share_of_columns(table.header, cls)
-        if len(siblings) == 1 or share >= 0.5 or 0 < share == max(share_of_columns(s.header, cls) for s in siblings):
-            return file_name, cls
-    return (file_name if len(siblings) == 1 else own), by_columns(table.header, known)
+        is_cut_short = file_name.upper().startswith(own.upper())
+        return (file_name if is_cut_short else own), cls
+    alone = len(siblings) == 1
+    cls = by_name(file_name, known)
+    if cls and (alone or _is_the_named_one(table, siblings, cls)):
+        return file_name, cls
+    return (file_name if alone else own), by_columns(table.header, known)
+
+
+def _is_the_named_one(table: StoredTable, siblings: list[StoredTable], cls: ClassDef) -> bool:
+    """Whether the table has half of the class's columns, or at least some, and no other in its file has more."""
+    share = share_of_columns(table.header, cls)
+    best = max(share_of_columns(sibling.header, cls) for sibling in siblings)
+    return share >= 0.5 or 0 < share == best
 
 
 def as_layer(features: Features, name: str, cls: ClassDef) -> GisLayer:
-    """Raises LbkconvError for a column that is there twice, and for a number that can be read in two ways."""
-    text_table = features.text_table
+    """The table as a layer of texts.
+
+    Raises LbkconvError for a column that is there twice, and for a number that can be read in two ways.
+    """
+    table = features.text_table
     attributes = {}
     for attribute in definitions.columns_of(cls).values():
-        attributes[attribute.name.upper()] = attributes[stored_name(attribute.name.upper(), "shp")] = attribute
-    layer = GisLayer(name, [], {}, features.geometry, features.crs, text_table.lines, dict(features.rejected))
+        attributes[attribute.name.upper()] = attribute
+        attributes[stored_name(attribute.name.upper(), "shp")] = attribute
+    layer = GisLayer(name, [], {}, features.geometry, features.crs, table.lines, dict(features.rejected))
     taken = set()
-    for at, title in enumerate(text_table.header):
+    for at, title in enumerate(table.header):
         # A spreadsheet saves the header of a .dbf as NOM,C,40.
         title = re.sub(r",[CNFDL](,[0-9]+)*$", "", title) or f"column_{at + 1}"
         if title.upper() in taken:
-            raise text_table.twice([title, title])
+            raise table.twice([title, title])
         taken.add(title.upper())
-        if found := attributes.get(title.upper()):
+        found = attributes.get(title.upper())
+        if found:
             layer.fields.append(GisField(title, "text"))
-            layer.columns[title] = text_table.columns[at].rewrite(_speller(text_table, at, found))
+            layer.columns[title] = table.columns[at].rewrite(_speller(table, at, found))
         else:
-            layer.fields.append(_extra_field(title, text_table.columns[at], text_table.numbers.get(at, frozenset())))
-            layer.columns[title] = text_table.columns[at]
+            layer.fields.append(_extra_field(title, table.columns[at], table.numbers.get(at, frozenset())))
+            layer.columns[title] = table.columns[at]
     return layer
 
 
 def _extra_field(title: str, column: TextColumn, numbers: frozenset[str]) -> GisField:
-    """Only whole numbers are sure to come through a shapefile as they are."""
+    """The field for a user's own column: text, unless all are whole numbers, which a shapefile keeps intact."""
     if column.values and all(value in numbers and _WHOLE.fullmatch(value) for value in column.values):
         return GisField(title, "integer")
     return GisField(title, "text", 1)
 
 
-def _speller(text_table: TextTable, at: int, attribute: Attribute) -> Callable[[str], str | None]:
+def _speller(table: TextTable, at: int, attribute: Attribute) -> Callable[[str], str | None]:
     """What turns a cell into the spelling of a shapefile. A faulty one stays as written, for the checks to quote."""
     wanted = definitions.value_type(attribute)
     if wanted == "logical":
-        return lambda cell: cell if (answer := yes_or_no(cell)) is None else str(answer).lower()
+        return _spelled_logical
     if wanted == "date":
         return lambda cell: _MIDNIGHT.sub("", cell)
     if wanted != "text":
-        return lambda cell: text_table.number(cell, text_table.header[at])
-    numbers = text_table.numbers.get(at, frozenset())
+        return lambda cell: table.number(cell, table.header[at])
+    numbers = table.numbers.get(at, frozenset())
     return lambda cell: _with_leading_zeros(cell, attribute) if cell in numbers else cell
+
+
+def _spelled_logical(cell: str) -> str:
+    answer = yes_or_no(cell)
+    return cell if answer is None else str(answer).lower()
 
 
 def _with_leading_zeros(number: str, attribute: Attribute) -> str:

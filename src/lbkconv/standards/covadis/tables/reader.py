@@ -31,6 +31,7 @@ from lbkconv.text import Text, did_you_mean, listing, printable
 
 
 def read_delivery(path: Path, library: ModelLibrary) -> Dataset:
+    """All the COVADIS tables in a file, folder or ZIP, one basket each. What was left out is in `faults`."""
     with table_files(path) as files:
         if not files:
             raise LbkconvError(Text("{path} holds no shapefile and no MapInfo table.", path=path))
@@ -46,6 +47,8 @@ def read_delivery(path: Path, library: ModelLibrary) -> Dataset:
 
 @dataclass
 class _DeliveryReader:
+    """Makes one part for each table that it recognises, and a finding for everything else."""
+
     known: list[ClassDef]
     alone: bool
     """The delivery is one file, so there is nothing to go on with if that cannot be read."""
@@ -81,14 +84,16 @@ class _DeliveryReader:
         except DamagedTable as error:
             self._damaged(source, cls, _shown(error, file))
             return
-        source.resolution = grid_step(file.path) if file.format == "tab" and layer.geometry is not None else 0
+        if file.format == "tab" and layer.geometry is not None:
+            source.resolution = grid_step(file.path)
         fill(self.parts[-1], source, cls, layer)
 
     def _add_other_format(self, file: TableFile) -> None:
         try:
             tables = tables_in(file.path, [name for cls in self.known for name in definitions.columns_of(cls)])
         except LbkconvError as error:
-            if cls := by_name(file.name, self.known):
+            cls = by_name(file.name, self.known)
+            if cls:
                 source = self._start(file.shown, file.path.suffix.lower()[1:], file.name, cls)
                 self._damaged(source, cls, _shown(error, file))
             elif self.alone:
@@ -107,7 +112,8 @@ class _DeliveryReader:
                 self._unknown(shown, name, NOTE if table.format in ("csv", "workbook") else WARNING)
                 continue
             try:
-                layer = other_formats.as_layer(table.read(True, definitions.geometry_kind(cls)), name, cls)
+                features = table.read(True, definitions.geometry_kind(cls))
+                layer = other_formats.as_layer(features, name, cls)
             except LbkconvError as error:
                 raise LbkconvError(_shown(error, file._replace(shown=shown))) from None
             source = self._start(shown, table.format, name, cls)
@@ -134,6 +140,7 @@ class _DeliveryReader:
         self.left_out.append(NOT_READ.at(Place(file.shown), name=printable(PurePath(file.shown).name), cause=cause))
 
     def _unknown(self, shown: str, name: str, severity: Severity) -> None:
+        """Report a table of no known class. If its name is nearly right, `severity` does not soften that."""
         self.unknown_names.append(name)
         hint = self._hint(name)
         finding = rules.UNKNOWN_TABLE.at(Place(shown), name=printable(name), hint=hint)
@@ -143,6 +150,7 @@ class _DeliveryReader:
         return did_you_mean(name, (cls.meta["file"] for cls in self.known))
 
     def no_layout(self, path: Path, files: list[TableFile]) -> LbkconvError:
+        """The error for a delivery in which no table was recognised."""
         if not self.unknown_names:
             return LbkconvError(self.left_out[0].text)
         hint = self._hint(self.unknown_names[0])

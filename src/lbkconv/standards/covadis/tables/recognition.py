@@ -22,11 +22,12 @@ def known_classes(library: ModelLibrary) -> list[ClassDef]:
 
 
 def by_name(name: str, known: list[ClassDef]) -> ClassDef | None:
+    """The class with whose name, or prefix, the name starts."""
     return next((cls for cls in known if name.upper().startswith(_prefix(cls))), None)
 
 
 def by_columns(titles: Iterable[str], known: list[ClassDef]) -> ClassDef | None:
-    """A table under a wrong name: one that has every column of a class."""
+    """The largest class all of whose columns are among the titles, for a table under a wrong name."""
     titles = list(titles)
     fitting = [cls for cls in known if cls.meta.get("role") != "codes" and share_of_columns(titles, cls) == 1]
     return max(fitting, key=lambda cls: len(cls.attributes), default=None)
@@ -76,7 +77,10 @@ def is_flat_export(path: Path) -> bool:
     """Whether it is a CSV file of `convert --to csv`, which is named after its class but is no delivery."""
     from lbkconv.formats.flat.layers import ID
 
-    header = decode(first_bytes(path)).partition("\n")[0].strip().split(",") if path.suffix.lower() == ".csv" else []
+    if path.suffix.lower() != ".csv":
+        return False
+    first_line, _, _ = decode(first_bytes(path)).partition("\n")
+    header = first_line.strip().split(",")
     return "TID" in header and ID in header
 
 

@@ -39,8 +39,11 @@ _FRENCH_DATE = re.compile(r"([0-9]{2})/([0-9]{2})/([0-9]{4})")
 def fill(dataset: Dataset, source: TableSource, cls: ClassDef, layer: GisLayer) -> None:
     """Put the layer's rows, and the faults of its cells and shapes, into the part that was started for it."""
     assert layer.records is not None
-    source.crs, source.fields, source.spatial = layer.crs, _fields(layer, cls), layer.geometry is not None
-    source.encoding, source.mislabelled = layer.encoding, mislabelled(layer)
+    source.crs = layer.crs
+    source.fields = _fields(layer, cls)
+    source.spatial = layer.geometry is not None
+    source.encoding = layer.encoding
+    source.mislabelled = mislabelled(layer)
     source.widened = _widened(layer, source.fields)
     columns = _cells(layer, cls, source) | _geometry(layer, cls)
     rows = replace(Table.of(cls, columns, size=len(layer)), line=layer.records)
@@ -56,15 +59,23 @@ def _fields(layer: GisLayer, cls: ClassDef) -> dict[str, GisField]:
     stored = {field.name.upper(): field for field in layer.fields}
     fields = {}
     for name in definitions.columns_of(cls):
-        if field := stored.pop(name.upper(), None) or stored.pop(stored_name(name.upper(), "shp"), None):
+        field = stored.pop(name.upper(), None) or stored.pop(stored_name(name.upper(), "shp"), None)
+        if field:
             fields[name] = field
     if cls.meta.get("role") == "codes":
         # The standard does not name these columns, so their order decides.
-        fields |= {name: stored.pop(next(iter(stored))) for name in cls.attributes if name not in fields and stored}
-    return fields | {field.name + "_" * (field.name == GEOMETRY): field for field in stored.values()}
+        missing = [name for name in cls.attributes if name not in fields]
+        for name, title in zip(missing, list(stored), strict=False):
+            fields[name] = stored.pop(title)
+    for field in stored.values():
+        # An extra column must not take the geometry's place.
+        key = f"{field.name}_" if field.name == GEOMETRY else field.name
+        fields[key] = field
+    return fields
 
 
 def _widened(layer: GisLayer, fields: dict[str, GisField]) -> frozenset[str]:
+    """The columns of a UTF-8 table that a value with accents fills to the last byte."""
     if layer.encoding != "utf-8":
         return frozenset()
     found = set()
@@ -76,25 +87,25 @@ def _widened(layer: GisLayer, fields: dict[str, GisField]) -> frozenset[str]:
 
 
 def _cells(layer: GisLayer, cls: ClassDef, source: TableSource) -> dict[str, Column]:
+    """The layer's cells by attribute. Those of an absent column are marked as unreadable."""
     columns: dict[str, Column] = {}
+    is_mapinfo = source.format in ("tab", "mif")
     for key, field in source.fields.items():
-        if key in cls.attributes:
-            cells = layer.columns[field.name]
-            if (
-                source.format in ("tab", "mif")
-                and field.type == "integer"
-                and "stored" in definitions.meta(cls.attributes[key])
-            ):
-                # An identifier that is kept as a number is never 0: that is MapInfo's empty cell.
-                cells = cells.rewrite(lambda cell: None if cell == "0" else cell)
-            columns |= _values(cells, field, cls.attributes[key])
-        else:
+        attribute = cls.attributes.get(key)
+        if attribute is None:
             columns[key] = layer.values(field.name)
+            continue
+        cells = layer.columns[field.name]
+        if is_mapinfo and field.type == "integer" and "stored" in definitions.meta(attribute):
+            # An identifier that is kept as a number is never 0: that is MapInfo's empty cell.
+            cells = cells.rewrite(lambda cell: None if cell == "0" else cell)
+        columns |= _values(cells, field, attribute)
     absent = [name for name in definitions.columns_of(cls) if name not in source.fields]
     return columns | {name + UNREADABLE: TextColumn.of([ABSENT] * len(layer)) for name in absent}
 
 
 def _values(cells: TextColumn, field: GisField, attribute: Attribute) -> dict[str, Column]:
+    """The column in INTERLIS spelling, and a second one with the cells that have none, if there are any."""
     wanted = definitions.value_type(attribute)
     spelled = {cell: _value(cell, field.type, wanted) for cell in cells.values}
     columns: dict[str, Column] = {attribute.name: cells.rewrite(spelled.__getitem__)}
@@ -104,10 +115,15 @@ def _values(cells: TextColumn, field: GisField, attribute: Attribute) -> dict[st
 
 
 def _value(cell: str, stored: FieldType, wanted: FieldType) -> str | None:
+    """The cell in INTERLIS spelling, or None if it is no value of the wanted type."""
     if wanted == "text":
-        return cell if (value := spell(cell, stored)) is None else value
-    if (stored, wanted) == ("text", "date") and (found := _FRENCH_DATE.fullmatch(cell)):
-        cell = found[3] + found[2] + found[1]
+        value = spell(cell, stored)
+        return cell if value is None else value
+    if stored == "text" and wanted == "date":
+        french = _FRENCH_DATE.fullmatch(cell)
+        if french:
+            day, month, year = french.groups()
+            cell = year + month + day
     return spell(cell, wanted)
 
 
@@ -126,8 +142,10 @@ def _geometry(layer: GisLayer, cls: ClassDef) -> dict[str, Column]:
 def _bad_cells(scope: Scope, source: TableSource) -> Iterator[Finding]:
     cls = scope.table.cls
     for name, attribute in definitions.columns_of(cls).items():
+        if name not in source.fields:
+            continue  # reported once, as a missing column
         cells = scope.table.text(name + UNREADABLE)
-        rows = np.flatnonzero(cells.defined & (name in source.fields))
+        rows = np.flatnonzero(cells.defined)
         for row, place in zip(rows.tolist(), scope.places(rows, name.upper()), strict=True):
             expected = _EXPECTED[definitions.value_type(attribute)]
             if not source.has_column_types:
@@ -138,7 +156,8 @@ def _bad_cells(scope: Scope, source: TableSource) -> Iterator[Finding]:
 
 def _bad_shapes(scope: Scope, layer: GisLayer) -> Iterator[Finding]:
     cls = scope.table.cls
-    if not (kind := definitions.geometry_kind(cls)):
+    kind = definitions.geometry_kind(cls)
+    if not kind:
         if layer.geometry is not None and (layer.rejected or layer.geometry.defined.any()):
             yield rules.EXTRA_GEOMETRY.at(Place(scope.place(0).file, class_name=cls.qualified_name), table=cls.name)
         return
