@@ -10,12 +10,13 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Finding
 from lbkconv.interlis.compiler import rules
+from lbkconv.interlis.compiler.lexer import END_OF_FILE
 from lbkconv.interlis.compiler.parser import models
 from lbkconv.interlis.compiler.parser.cursor import Abandon, TooManyFaults
 from lbkconv.interlis.compiler.parser.scope import Parser
 from lbkconv.interlis.compiler.predefined import predefined_model
 from lbkconv.interlis.compiler.search import ModelSearch
-from lbkconv.interlis.compiler.sources import MOST_BYTES, VERSIONS, ModelFile, ModelInFile
+from lbkconv.interlis.compiler.sources import MOST_BYTES, OLD_VERSIONS, VERSIONS, ModelFile, ModelInFile
 from lbkconv.interlis.model.definitions import Model, Origin
 from lbkconv.text import Text, did_you_mean, listing, printable
 
@@ -47,7 +48,9 @@ class ModelLibrary:
         self._search = ModelSearch(self.modeldirs)
         self._models: dict[tuple[str, str], Model] = {}
         self._depths: dict[Model, int] = {}
+        """The length of the longest chain of imports below each model."""
         self._compiling: list[str] = []
+        """The models being compiled, each waiting for the next, which it imports."""
         self.formalities: list[Finding] = []
         """The faults, in the models compiled so far, that do not stand in the way of using them."""
 
@@ -65,6 +68,7 @@ class ModelLibrary:
         return model.file_text
 
     def has(self, name: str, ili_version: str = "2.3", *, near: StrPath | None = None) -> bool:
+        """Whether some place has a model of this name. It is not compiled for that."""
         if name == "INTERLIS" or (name, ili_version) in self._models:
             return True
         return self._search.find(name, ili_version, near) is not None
@@ -97,16 +101,19 @@ class ModelLibrary:
 
     def compile(self, entry: ModelInFile, near: StrPath | None = None) -> Model:
         """Compile this very model; from now on its name stands for it."""
-        source, ili_version = entry.source, entry.source.ili_version
+        source = entry.source
+        ili_version = source.ili_version
         assert ili_version in VERSIONS
         findings: list[Finding] = []
         parser = Parser(source.tokens, entry.start, ili_version, findings)
+
+        def importer(parser: Parser, name: str) -> Model:
+            return self._import(parser, name, entry, near)
+
         self._compiling.append(entry.name)
         try:
-            models.model(
-                parser, predefined_model(ili_version), lambda parser, name: self._import(parser, name, entry, near)
-            )
-            if parser.word not in ("", "MODEL", "CONTRACTED", *models.MODEL_KINDS):
+            models.model(parser, predefined_model(ili_version), importer)
+            if parser.word not in (END_OF_FILE, "MODEL", "CONTRACTED", *models.MODEL_KINDS):
                 parser.unexpected(Text("another MODEL or the end of the file"))
         except (Abandon, TooManyFaults):
             assert findings
@@ -121,6 +128,7 @@ class ModelLibrary:
         return parser.model
 
     def _import(self, parser: Parser, name: str, importer: ModelInFile, near: StrPath | None) -> Model:
+        """The compiled model `name`, which the model being read imports or translates."""
         if name in self._compiling:
             circle = " -> ".join([*self._compiling[self._compiling.index(name) :], name])
             parser.fail(
@@ -129,12 +137,15 @@ class ModelLibrary:
         if len(self._compiling) >= MOST_IMPORT_DEPTH:
             parser.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
         imported = self._beside_or_elsewhere(parser, name, importer, near)
-        depth = self._depths[parser.model] = max(self._depths.get(parser.model, 0), self._depths.get(imported, 0) + 1)
+        # An import that was compiled earlier does not show in `_compiling`, however deep it is.
+        depth = max(self._depths.get(parser.model, 0), self._depths.get(imported, 0) + 1)
+        self._depths[parser.model] = depth
         if depth > MOST_IMPORT_DEPTH:
             parser.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
         return imported
 
     def _beside_or_elsewhere(self, parser: Parser, name: str, importer: ModelInFile, near: StrPath | None) -> Model:
+        """The model from the importer's own file, if that has it, or else from the usual places."""
         ili_version = parser.model.ili_version
         beside = importer.source.find(name)
         if beside and beside[0].start > importer.start:
@@ -146,12 +157,14 @@ class ModelLibrary:
         return self.load(name, ili_version, near=near)
 
     def _not_found(self, name: str, ili_version: str, near: StrPath | None) -> LbkconvError:
+        """The error for a missing model, with the likeliest reason."""
         sources = self._search.local_sources(near)
         other = next((source for source in sources if source.find(name)), None)
         hint: Text | str
-        if other and other.ili_version in ("1", "2.1", "2.2"):
+        if other and other.ili_version in OLD_VERSIONS:
             return unsupported(other.file, other.ili_version)
-        if skipped := self._search.skipped():
+        skipped = self._search.skipped()
+        if skipped:
             hint = Text("It may be at {places}, which could not be searched.", places=listing(skipped, 3))
         elif other and other.ili_version == ili_version:
             hint = Text("{file} has it, but ilimodels.xml does not list that file as the one to use.", file=other.file)
@@ -162,7 +175,10 @@ class ModelLibrary:
                 version=ili_version,
             )
         else:
-            hint = did_you_mean(name, [known for source in sources for known in sorted(source.mentioned) if known])
+            known: list[str] = []
+            for source in sources:
+                known += sorted(source.mentioned - {""})
+            hint = did_you_mean(name, known)
         text = Text(
             "The INTERLIS {version} model {name} was not found: name its folder or repository with --modeldir. "
             "If it is published, --modeldir {url} fetches it. {hint}",
@@ -175,6 +191,7 @@ class ModelLibrary:
 
 
 def unsupported(what: str, ili_version: str) -> LbkconvError:
+    """The error for a file or model in a version of INTERLIS that is not read."""
     return LbkconvError(
         Text(
             "{name} is INTERLIS {version}, which is not supported: lbkconv reads INTERLIS 2.3 and 2.4.",

@@ -104,6 +104,7 @@ class _OwnParser(Parser):
     """Only this model may define things under reserved words."""
 
     def at_name(self, ahead: int = 0) -> bool:
+        # A reserved word counts as a name in `WORD (FINAL) =`.
         return super().at_name(ahead) or (self.peek(ahead + 2), self.peek(ahead + 4)) == ("FINAL", "=")
 
     def name(self) -> str:
@@ -123,7 +124,8 @@ def _marked(name: str, kind: Type) -> Type:
     if name == "BOOLEAN":
         return BooleanType()
     if name in _MARKS:
-        setattr(kind, *_MARKS[name])
+        field, value = _MARKS[name]
+        setattr(kind, field, value)
     return kind
 
 
@@ -145,10 +147,13 @@ def _no_import(parser: Parser, name: str) -> NoReturn:
 
 @cache
 def predefined_model(version: str) -> Model:
+    """The model INTERLIS, which every other model knows, as this version of the language has it."""
     findings: list[Finding] = []
-    model = models.model(_OwnParser(Tokens("INTERLIS", _SOURCE), 0, version, findings), None, _no_import)
+    parser = _OwnParser(Tokens("INTERLIS", _SOURCE), 0, version, findings)
+    model = models.model(parser, predefined=None, importer=_no_import)
     assert not findings, findings
     model.file = None
     if version == "2.3":
-        del model.functions["areAreas2"], model.definitions["function", "areAreas2"]
+        del model.functions["areAreas2"]
+        del model.definitions["function", "areAreas2"]
     return model

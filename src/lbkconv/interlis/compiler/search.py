@@ -39,8 +39,13 @@ class ModelSearch:
         self._from_sites: dict[tuple[Site, str, str], list[ModelFile]] = {}
 
     def find(self, name: str, ili_version: str, near: StrPath | None) -> ModelInFile | None:
+        """The model of this name in the first place that has it, or None."""
         for sources in self._candidates(name, ili_version, near):
-            entries = [entry for source in sources for entry in source.find(name) if source.ili_version == ili_version]
+            entries: list[ModelInFile] = []
+            for source in sources:
+                found = source.find(name)
+                if found and source.ili_version == ili_version:
+                    entries += found
             if entries:
                 # Within one folder ili2c's choice depends on the file system. Ours is the latest.
                 return max(entries, key=lambda entry: entry.version)
@@ -81,7 +86,8 @@ class ModelSearch:
         key = site, name, ili_version
         if key not in self._from_sites:
             self._from_sites[key] = []
-            if found := self._repositories.find(site, name, ili_version):
+            found = self._repositories.find(site, name, ili_version)
+            if found:
                 origin = Origin("web", found.url) if found.url else None
                 self._from_sites[key].append(ModelFile.read(found.path, origin))
         return self._from_sites[key]
@@ -92,7 +98,7 @@ class ModelSearch:
         return [source for source in self._folder(location).sources if Path(source.file) not in listed]
 
     def _beside_data(self, near: str) -> list[ModelFile]:
-        """Where the data lie in a named repository, its index has spoken: what it replaces or hides stays out."""
+        """The files in the data's folder. A named repository gives none here: its index has already spoken."""
         for location in self._sites:
             if not _is_url(location) and os.path.realpath(location) == os.path.realpath(near):
                 return []
@@ -105,6 +111,7 @@ class ModelSearch:
 
     @cached_property
     def _repositories(self) -> Repositories:
+        # Loaded on demand, since most runs name no repository.
         from lbkconv.interlis.compiler.repository import Repositories
 
         return Repositories(self._sites)

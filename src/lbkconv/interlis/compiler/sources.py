@@ -18,10 +18,12 @@ from lbkconv.text import Text
 MOST_BYTES = 8 << 20
 MOST_MODELS = 500
 VERSIONS = ("2.3", "2.4")
+OLD_VERSIONS = ("1", "2.1", "2.2")
+"""The versions of INTERLIS that are recognised only to say that they are not supported."""
 
 
 class ModelInFile(NamedTuple):
-    """A model in a file."""
+    """Where a model starts in a file, and what its head says. It is not compiled yet."""
 
     source: ModelFile
     name: str
@@ -31,6 +33,8 @@ class ModelInFile(NamedTuple):
 
 
 class ModelFile:
+    """The text of an .ili file. It is cut into tokens only when that is needed."""
+
     def __init__(self, file: str, text: str, origin: Origin | None = None) -> None:
         self.file = file
         self.text = text
@@ -46,11 +50,15 @@ class ModelFile:
 
     @cached_property
     def ili_version(self) -> str | None:
+        """The version of INTERLIS that the file starts with, or None if it is no model file."""
         first, second = self.tokens.words[:2]
-        return "1" if first == "TRANSFER" else second if first == "INTERLIS" else None
+        if first == "TRANSFER":
+            return "1"
+        return second if first == "INTERLIS" else None
 
     @cached_property
     def entries(self) -> list[ModelInFile]:
+        """The models in the file, found by the word MODEL alone."""
         words = self.tokens.words
         found = []
         indexes = [index for index, word in enumerate(words) if word == "MODEL"]
@@ -59,16 +67,21 @@ class ModelFile:
                 Text("{file} passes a limit for models: it holds more than {limit}.", file=self.file, limit=MOST_MODELS)
             )
         for index in indexes:
-            start = index - (words[index - 1] in MODEL_KINDS)
-            start -= words[start - 1] == "CONTRACTED"
+            start = index
+            if words[start - 1] in MODEL_KINDS:
+                start -= 1
+            if words[start - 1] == "CONTRACTED":
+                start -= 1
             head = words[index : index + 12]
             version = unquote(head[head.index("VERSION") + 1]) if "VERSION" in head[:-1] else ""
-            found.append(ModelInFile(self, words[index + 1], version, start))
+            found.append(ModelInFile(self, name=words[index + 1], version=version, start=start))
         return found
 
     def find(self, name: str) -> list[ModelInFile]:
+        """The models of this name in the file."""
         # Most files are ruled out without being cut into tokens.
-        if name not in self.mentioned and not ("" in self.mentioned and name in self.text):
+        comment_may_hide_it = "" in self.mentioned and name in self.text
+        if name not in self.mentioned and not comment_may_hide_it:
             return []
         return [entry for entry in self.entries if entry.name == name]
 
@@ -90,18 +103,23 @@ class Folder:
     def _files(self) -> list[str]:
         found = []
         for folder, subfolders, names in os.walk(self.path):
+            # Only the shipped models are searched below the folder itself.
             subfolders[:] = sorted(name for name in subfolders if self._shipped and not name.startswith("."))
             found += [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".ili")]
         return found
 
     @cached_property
     def sources(self) -> list[ModelFile]:
-        return list(filter(None, map(self._source, self._files)))
+        return self._readable(self._files)
 
     def named(self, name: str) -> list[ModelFile]:
-        """Where each file is named after its model, the others need not be read."""
+        """The files called `name`.ili. Where each is named after its model, the others need not be read."""
         paths = [path for path in self._files if path.endswith(f"{os.sep}{name}.ili")]
-        return list(filter(None, map(self._source, paths)))
+        return self._readable(paths)
+
+    def _readable(self, paths: list[str]) -> list[ModelFile]:
+        sources = [self._source(path) for path in paths]
+        return [source for source in sources if source is not None]
 
     def _source(self, path: str) -> ModelFile | None:
         if path not in self._read:

@@ -30,13 +30,15 @@ class Constraint:
 
 @record(kw_only=True)
 class MandatoryConstraint(Constraint):
-    """On a domain, THIS stands for the value."""
+    """A condition that each object must meet. On a domain, THIS stands for the value."""
 
     condition: Expression
 
 
 @record(kw_only=True)
 class PlausibilityConstraint(Constraint):
+    """A condition that at least, or at most, a share of the objects must meet."""
+
     condition: Expression
     direction: Literal["<=", ">="]
     percent: Decimal
@@ -44,12 +46,16 @@ class PlausibilityConstraint(Constraint):
 
 @record(kw_only=True)
 class ExistenceConstraint(Constraint):
+    """The value of `path` must also occur at one of the paths of other classes."""
+
     path: Path
     required_in: tuple[tuple[ClassDef, Path], ...]
 
 
 @record(kw_only=True)
 class UniqueConstraint(Constraint):
+    """No two objects may have the same values for all the `paths`."""
+
     paths: tuple[Path, ...]
     where: Expression | None = None
     per_basket: bool = False
@@ -59,6 +65,8 @@ class UniqueConstraint(Constraint):
 
 @record(kw_only=True)
 class SetConstraint(Constraint):
+    """A condition on all the objects together."""
+
     condition: Expression
     where: Expression | None = None
     per_basket: bool = False
@@ -66,6 +74,8 @@ class SetConstraint(Constraint):
 
 @record()
 class ViewBase:
+    """A class that a view is formed from, under the name that the view's paths use."""
+
     name: str
     cls: ClassDef
     or_null: bool = False
@@ -75,7 +85,7 @@ class ViewBase:
 
 @record(kw_only=True)
 class ViewDefinition:
-    """A view's attributes say in `derivation` where their values come from, those of ALL OF too."""
+    """How a view is formed. Its attributes say in `derivation` where their values come from."""
 
     kind: Literal["projection", "join", "union", "aggregation", "inspection", "area inspection"]
     bases: tuple[ViewBase, ...]

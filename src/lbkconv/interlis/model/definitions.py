@@ -20,6 +20,8 @@ _ANY_NUMBER = Cardinality(0, None)
 
 @record(kw_only=True)
 class Definition:
+    """Anything that a model defines under a name."""
+
     name: str
     parent: Definition | None = None
     line: int = 0
@@ -54,6 +56,8 @@ class Unit(Definition):
 
 @record(kw_only=True)
 class Domain(Definition):
+    """A type with a name."""
+
     type: Type
     mandatory: bool = False
     generic: bool = False
@@ -83,6 +87,8 @@ class Declaration(Definition):
 
 @record(kw_only=True)
 class Attribute(Definition):
+    """An attribute or parameter of a class, or a run-time parameter of a model."""
+
     type: Type
     """For a BAG or LIST, the type of one element. A named domain is resolved to its type."""
     domain: Domain | None = None
@@ -95,7 +101,7 @@ class Attribute(Definition):
     derivation: tuple[Expression, ...] = ()
     subdivision: Literal["plain", "continuous"] | None = None
     holder: ClassDef | None = None
-    """Made on demand by `graph.table.element_class`."""
+    """Made on demand by `dataset.table.element_class`."""
 
     @property
     def mandatory(self) -> bool:
@@ -162,19 +168,21 @@ class ClassDef(Definition):
         return self.parent if isinstance(self.parent, Topic) else None
 
     def lineage(self) -> Iterator[ClassDef]:
-        """Itself, then its bases, nearest first."""
+        """This class, then its bases, nearest first."""
         cls: ClassDef | None = self
         while cls is not None:
             yield cls
             cls = cls.base
 
     def extends(self, other: ClassDef) -> bool:
-        """Whether it is `other` or derives from it."""
+        """Whether this class is `other` or derives from it."""
         return other in self.lineage()
 
 
 @record(kw_only=True)
 class Container(Definition):
+    """What models and topics share: they hold definitions."""
+
     classes: dict[str, ClassDef] = field(default_factory=dict)
     """Its own classes, structures, associations and views, in the order written."""
     domains: dict[str, Domain] = field(default_factory=dict)
@@ -187,6 +195,8 @@ class Container(Definition):
 
 @record(kw_only=True)
 class Topic(Container):
+    """The classes whose objects are transferred together, in one basket."""
+
     base: Topic | None = None
     depends_on: tuple[Topic, ...] = ()
     oid: OidType | None = None
@@ -200,6 +210,7 @@ class Topic(Container):
     deferred_generics: tuple[Domain, ...] = ()
 
     def lineage(self) -> Iterator[Topic]:
+        """This topic, then its bases, nearest first."""
         topic: Topic | None = self
         while topic is not None:
             yield topic
@@ -207,7 +218,10 @@ class Topic(Container):
 
     def all_classes(self) -> dict[str, ClassDef]:
         """Own and inherited definitions by plain name; an EXTENDED class hides its base."""
-        return {name: cls for topic in reversed(list(self.lineage())) for name, cls in topic.classes.items()}
+        classes: dict[str, ClassDef] = {}
+        for topic in reversed(list(self.lineage())):
+            classes.update(topic.classes)
+        return classes
 
 
 class Origin(NamedTuple):
@@ -239,6 +253,7 @@ class Model(Container):
     """The concrete domains that this model's contexts allow for each generic one."""
 
     def all_classes(self) -> Iterator[ClassDef]:
+        """The classes, structures, associations and views of the model and of its topics."""
         yield from self.classes.values()
         for topic in self.topics.values():
             yield from topic.classes.values()

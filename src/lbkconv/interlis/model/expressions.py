@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @record()
 class Expression:
-    pass
+    """The base of all nodes in an expression tree."""
 
 
 @record()
@@ -69,6 +69,8 @@ class Step:
 
 @record()
 class Path(Expression):
+    """The way from an object to a value or to other objects, such as `Track->Line->Number`."""
+
     steps: tuple[Step, ...]
     type: Type | None = None
     """What the last step leads to: an attribute's type, or an ObjectType."""

@@ -7,19 +7,26 @@ import re
 from lbkconv.interlis.model.numbers import NUMBER
 from lbkconv.text import Text
 
+_GROUP_SEPARATOR = "(?<=[0-9])['’_ \u00a0\u202f](?=[0-9])"
+_UNIT = r"\s*[^\W\d][\w()/]*|\s*[%°]"
+
 
 def number_hint(value: str) -> Text | str:
+    """A sentence on how to make the value a number, or "" if there is no good guess."""
     if len(value) > 100:
         return ""
-    if not value.strip():
+    trimmed = value.strip()
+    if not trimmed:
         return Text("To leave it undefined, leave the attribute out.")
-    if NUMBER.fullmatch(value.strip()):
+    if NUMBER.fullmatch(trimmed):
         return Text("Remove the blanks around it.")
-    grouped = re.sub("(?<=[0-9])['’_ \u00a0\u202f](?=[0-9])", "", value.strip())
-    if NUMBER.fullmatch(fixed := grouped.replace(",", ".")) and "," in grouped:
-        return Text("It has a decimal comma: write {fixed}.", fixed=fixed)
-    if NUMBER.fullmatch(grouped):
-        return Text("Write it without separators: {fixed}.", fixed=grouped)
-    if (start := NUMBER.match(value)) and re.fullmatch(r"\s*[^\W\d][\w()/]*|\s*[%°]", value[start.end() :]):
+    ungrouped = re.sub(_GROUP_SEPARATOR, "", trimmed)
+    with_point = ungrouped.replace(",", ".")
+    if "," in ungrouped and NUMBER.fullmatch(with_point):
+        return Text("It has a decimal comma: write {fixed}.", fixed=with_point)
+    if NUMBER.fullmatch(ungrouped):
+        return Text("Write it without separators: {fixed}.", fixed=ungrouped)
+    number = NUMBER.match(value)
+    if number and re.fullmatch(_UNIT, value[number.end() :]):
         return Text("Write the number alone, without a unit.")
     return ""

@@ -24,7 +24,10 @@ def round_to(value: Decimal, decimals: int) -> Decimal:
     if value.adjusted() > _MOST_DIGITS or abs(decimals) >= _MOST_DIGITS:
         return value  # spelling out 1e999999999 would fill the memory, and changes nothing
     rounding = ROUND_HALF_DOWN if value < 0 else ROUND_HALF_UP
-    return value.quantize(Decimal(1).scaleb(-decimals), rounding, _WIDE) or Decimal(0).scaleb(-decimals)
+    rounded = value.quantize(Decimal(1).scaleb(-decimals), rounding, _WIDE)
+    if not rounded:
+        return Decimal(0).scaleb(-decimals)  # never -0
+    return rounded
 
 
 def format_number(value: float, decimals: int) -> str:

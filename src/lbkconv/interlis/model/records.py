@@ -25,6 +25,7 @@ def record(*, kw_only: bool = False) -> Callable[[type[T]], type[T]]:
 
 
 def _initialiser(cls: Any) -> Callable[..., None]:
+    """An `__init__` that does what that of a dataclass does, without compiling any code."""
     parts = fields(cls)
     names = {part.name for part in parts}
     positional = [part.name for part in parts if not part.kw_only]

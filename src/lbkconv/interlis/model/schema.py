@@ -28,7 +28,8 @@ class Schema:
     @cached_property
     def _with_predefined(self) -> list[Model]:
         models = self.models.values()
-        return [*dict.fromkeys(model.predefined for model in models if model.predefined), *models]
+        predefined = dict.fromkeys(model.predefined for model in models if model.predefined)
+        return [*predefined, *models]
 
     @cached_property
     def topics(self) -> dict[str, Topic]:
@@ -60,18 +61,22 @@ class Schema:
         """
         if cls not in self._members:
             members = dict(self.members(cls.base)) if cls.base else {}
-            members.update({name: role for name, role in cls.roles.items() if not is_embedded(cls)})
-            members.update({name: a for name, a in cls.attributes.items() if not a.transient})
-            members.update(sorted(self._embedded_roles(cls).items()))
+            if not is_embedded(cls):
+                members.update(cls.roles)
+            for name, attribute in cls.attributes.items():
+                if not attribute.transient:
+                    members[name] = attribute
+            embedded_roles = self._embedded.get(cls, {})
+            members.update(sorted(embedded_roles.items()))
             self._members[cls] = members
         return self._members[cls]
 
-    def _embedded_roles(self, cls: ClassDef) -> dict[str, Role]:
-        return self._embedded.get(cls, {})
-
     @cached_property
     def _embedded(self) -> dict[ClassDef, dict[str, Role]]:
-        """An extended association overrides a role only in the classes to which it narrows the other end."""
+        """For each class, the roles that are written inside its objects.
+
+        An extended association overrides a role only in the classes to which it narrows the other end.
+        """
         found: dict[ClassDef, dict[str, Role]] = {}
         for association in self.associations:
             for role in association.roles.values():
@@ -83,7 +88,7 @@ class Schema:
 
 
 def is_embedded(association: ClassDef) -> bool:
-    """Whether its links are written inside the objects at one end."""
+    """Whether the links of an association are written inside the objects at one end."""
     return any(role.embedded for role in association.roles.values())
 
 

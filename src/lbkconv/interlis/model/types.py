@@ -22,12 +22,15 @@ class Cardinality(NamedTuple):
         return self.max is None or self.max > 1
 
     def __str__(self) -> str:
-        return f"{{{self.min}}}" if self.min == self.max else f"{{{self.min}..{'*' if self.max is None else self.max}}}"
+        if self.min == self.max:
+            return f"{{{self.min}}}"
+        most = "*" if self.max is None else self.max
+        return f"{{{self.min}..{most}}}"
 
 
 @record()
 class Type:
-    pass
+    """The base of all types."""
 
 
 @record()
@@ -89,6 +92,8 @@ class FormatField:
 
 @record()
 class FormattedType(Type):
+    """A text that is made of numbers and fixed parts, such as a date."""
+
     parts: tuple[str | FormatField, ...] = ()
     """Literal text and numbers in order, with inherited and nested formats spelled out."""
     min: str | None = None
@@ -113,6 +118,8 @@ class CoordType(Type):
 
 @record()
 class LineType(Type):
+    """A line or a surface, or with `multi` several of them."""
+
     kind: Literal["POLYLINE", "SURFACE", "AREA"] = "POLYLINE"
     multi: bool = False
     directed: bool = False

@@ -18,18 +18,22 @@ Uses = Counter[tuple[Model, str]]
 
 
 def model_namespace(model: Model) -> str:
+    """The XML namespace of a model in 2.4, which a translation shares with its original."""
     model = original(model)
     return model.xmlns or NS_MODELS + model.name
 
 
 def element_uses(schema: Schema) -> Uses:
-    """The manual counts only classes and their like as namesakes; ilivalidator counts every definition."""
+    """Count the namesakes in each model.
+
+    The manual counts only classes and their like; ilivalidator counts every definition.
+    """
     containers = [*schema.models.values(), *schema.topics.values()]
     return Counter((owner.model, each.name) for owner in containers for each in owner.definitions.values())
 
 
 def unique_name(definition: Definition, uses: Uses) -> str:
-    """In 2.4, a name takes its topic's before it only if it has a namesake in the model."""
+    """The XML name of a definition in 2.4. Its topic's name comes first only if it has a namesake in the model."""
     if isinstance(definition.parent, Topic) and uses[definition.model, definition.name] > 1:
         return f"{definition.parent.name}.{definition.name}"
     return definition.name

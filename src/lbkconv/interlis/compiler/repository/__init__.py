@@ -13,13 +13,21 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, read_bytes
 from lbkconv.interlis.compiler.repository.download import MOST_BYTES
 from lbkconv.interlis.compiler.repository.index import last_of_chain
-from lbkconv.interlis.compiler.repository.sites import FolderSite, Links, Site, WebSite, has_md5, is_web_address, warn
+from lbkconv.interlis.compiler.repository.sites import (
+    FolderSite,
+    LinkedSites,
+    Site,
+    WebSite,
+    has_md5,
+    is_web_address,
+    warn,
+)
 from lbkconv.text import Text
 
 MOST_SITES = 200
 
 
-class ModelFile(NamedTuple):
+class RepositoryFile(NamedTuple):
     path: Path
     url: str | None
     """Where it was downloaded from, if `path` lies in the cache."""
@@ -38,17 +46,18 @@ class Repositories:
     def linked(self) -> Iterator[Site]:
         """The sites that the named ones lead to, in search order. Links are read only as far as the caller goes."""
         yield from self._linked
-        while site := next(self._further, None):
+        for site in self._further:
             self._linked.append(site)
             yield site
 
-    def find(self, site: Site, name: str, ili_version: str) -> ModelFile | None:
+    def find(self, site: Site, name: str, ili_version: str) -> RepositoryFile | None:
         """The model's current file at this site. A site that fails is skipped, as another may have the model."""
         if site in self.skipped:
             return None
         is_named = site in self.named.values()
+        language = "ili" + ili_version.replace(".", "_")
         try:
-            return _current_file(site, name, "ili" + ili_version.replace(".", "_"), is_named=is_named)
+            return _current_file(site, name, language, is_named=is_named)
         except LbkconvError as error:
             # The user's own folder can be mended on the spot, whereas a server's fault can only be waited out.
             if is_named and isinstance(site, FolderSite):
@@ -58,7 +67,7 @@ class Repositories:
             return None
 
     def _follow_links(self) -> Iterator[Site]:
-        """In ili2c's order: the parents, nearest first, then each subsidiary with its own parents.
+        """The linked sites in ili2c's order: the parents, nearest first, then each subsidiary with its own parents.
 
         ili2c stops there. The other subsidiaries of the parents come last, so that they never change its choice.
         """
@@ -70,7 +79,8 @@ class Repositories:
             links = self._links(site)
             parents += links.parents
             subsidiaries += links.subsidiaries
-        while waiting := parents or subsidiaries or siblings:
+        while parents or subsidiaries or siblings:
+            waiting = parents or subsidiaries or siblings
             site = waiting.popleft()
             if site.location in seen:
                 continue
@@ -86,22 +96,23 @@ class Repositories:
             else:
                 subsidiaries += links.subsidiaries
 
-    def _links(self, site: Site) -> Links:
+    def _links(self, site: Site) -> LinkedSites:
         if site in self.skipped:
-            return Links([], [])
+            return LinkedSites([], [])
         try:
             return site.links()
         except LbkconvError as error:
             warn(Text("The links of a repository are not followed. {cause}", cause=error.text))
-            return Links([], [])
+            return LinkedSites([], [])
 
 
-def _current_file(site: Site, name: str, language: str, *, is_named: bool) -> ModelFile | None:
+def _current_file(site: Site, name: str, language: str, *, is_named: bool) -> RepositoryFile | None:
+    """The file of the model's latest version at this site, checked against the md5 in the index."""
     versions = [entry for entry in site.entries if (entry.name, entry.language) == (name, language)]
     entry = last_of_chain(versions)
     path = site.file(entry) if entry else None
     if entry and path and has_md5(entry, read_bytes(path, MOST_BYTES)):
-        return ModelFile(path, site.url_of(entry))
+        return RepositoryFile(path, site.url_of(entry))
     # An index from the cache may be behind the server: ask again before giving up or blaming a file.
     if (entry or is_named) and site.refresh():
         return _current_file(site, name, language, is_named=is_named)
@@ -114,10 +125,11 @@ def _current_file(site: Site, name: str, language: str, *, is_named: bool) -> Mo
             warn(Text("{url} is listed in ilimodels.xml, but the server does not have it.", url=url))
         return None
     warn(Text("{path} does not have the md5 that ilimodels.xml records; it is used as it is.", path=url or path))
-    return ModelFile(path, url)
+    return RepositoryFile(path, url)
 
 
 def _site(location: str) -> Site:
+    """The site at a location that the user names."""
     if is_web_address(location):
         return WebSite(location)
     if re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", location):

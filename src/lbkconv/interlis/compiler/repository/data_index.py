@@ -55,17 +55,19 @@ def latest(listed: Sequence[DataEntry], wanted: str) -> DataEntry | None:
 
     def rank(entry: DataEntry) -> tuple[bool, str, str]:
         # Padding puts version 10 after version 9.
-        return (entry.id, entry.version) not in replaced, entry.published, entry.version.zfill(20)
+        is_current = (entry.id, entry.version) not in replaced
+        return is_current, entry.published, entry.version.zfill(20)
 
     return max(versions, key=rank, default=None)
 
 
 def _files(dataset: etree._Element) -> tuple[DataFile, ...]:
-    """A dataset may be offered in several formats. XTF is taken if it is among them, else the first."""
+    """The files of a dataset. Of several formats on offer, XTF is taken if it is among them, else the first."""
     offers = list(dataset.iterfind("{*}files/*"))
     if not offers:
         return ()
-    chosen = next((offer for offer in offers if "interlis+xml" in _text(offer, "fileFormat")), offers[0])
+    as_xtf = [offer for offer in offers if "interlis+xml" in _text(offer, "fileFormat")]
+    chosen = as_xtf[0] if as_xtf else offers[0]
     return tuple(DataFile(_text(file, "path"), _text(file, "md5").lower()) for file in chosen.iterfind("{*}file/*"))
 
 

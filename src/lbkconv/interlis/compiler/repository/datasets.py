@@ -26,7 +26,10 @@ _PARTS_OF_TABLES = (".shp", ".dbf", ".tab", ".mif", ".mid")
 
 
 def fetch_file(url: str, md5: str = "") -> Path:
-    """A local copy. It is fetched anew unless the last one has this `md5`, so that no verdict is on stale data."""
+    """Return a local copy of the file at `url`.
+
+    It is fetched anew unless the last copy has this `md5`, so that no verdict is on stale data.
+    """
     if not is_web_address(url):
         shown = re.sub(r"//.*@", "//…@", url)
         raise LbkconvError(Text("{url} cannot be fetched: give an address with a host and no user name.", url=shown))
@@ -58,7 +61,7 @@ def _not_fetched(url: str, cause: object) -> LbkconvError:
 
 
 def _copy_path(url: str) -> Path:
-    """The file keeps its name, without the query, because readers go by the suffix."""
+    """Where the copy of a file goes. It keeps its name, without the query, because readers go by the suffix."""
     name = unquote(urlsplit(url).path.rpartition("/")[2])
     name = _NOT_IN_NAMES.sub("_", name)[-60:].strip(".")
     return download.cache_path(url).with_name(name or "download")
@@ -77,7 +80,8 @@ def fetch_dataset(dataset_id: str, locations: Sequence[str]) -> list[Path]:
     repositories = Repositories([location for location in locations if is_url(location) or os.path.isdir(location)])
     known: list[str] = []
     for site, entries in _indexes(repositories, dataset_id):
-        if entry := data_index.latest(entries, dataset_id):
+        entry = data_index.latest(entries, dataset_id)
+        if entry:
             return [_file(site, entry, file) for file in entry.files]
         known += [entry.id for entry in entries]
     text = Text(
@@ -89,7 +93,10 @@ def fetch_dataset(dataset_id: str, locations: Sequence[str]) -> list[Path]:
 
 
 def _indexes(repositories: Repositories, wanted: str) -> Iterator[tuple[Site, list[DataEntry]]]:
-    """In the order in which models are searched. A server that fails is skipped, as another may have the data."""
+    """Each site with the datasets that it lists, in the order in which models are searched.
+
+    A server that fails is skipped, as another may have the data.
+    """
     named = list(repositories.named.values())
     for site in chain(named, repositories.linked()):
         try:
@@ -107,6 +114,7 @@ def _indexes(repositories: Repositories, wanted: str) -> Iterator[tuple[Site, li
 
 
 def _file(site: Site, entry: DataEntry, file: DataFile) -> Path:
+    """The local path of one file of a dataset. An index cannot point outside its own repository."""
     steps = file.path.replace("\\", "/").split("/")
     is_relative = bool(steps[0]) and ".." not in steps and ":" not in file.path
     if is_relative and not isinstance(site, FolderSite):

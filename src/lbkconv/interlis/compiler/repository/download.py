@@ -71,23 +71,36 @@ def download_into(write: Callable[[bytes], object], url: str, *, most_bytes: int
 
 
 def _cause(reason: object, error: Exception) -> object:
+    """A few words on why a download failed."""
     if isinstance(reason, TimeoutError):
         return Text("no answer in time")
     return getattr(reason, "strerror", None) or str(reason).strip()[:200] or type(error).__name__
 
 
 def cache_folder() -> Path:
-    if chosen := os.environ.get("LBKCONV_CACHE"):
+    """The folder for downloads: LBKCONV_CACHE, or else the place that the operating system has for caches."""
+    chosen = os.environ.get("LBKCONV_CACHE")
+    if chosen:
         return Path(chosen)
-    variable, default = {"win32": ("LOCALAPPDATA", "AppData/Local"), "darwin": ("", "Library/Caches")}.get(
-        sys.platform, ("XDG_CACHE_HOME", ".cache")
-    )
-    base = os.environ.get(variable, "")
-    return Path(base if os.path.isabs(base) else os.path.expanduser(f"~/{default}"), "lbkconv")
+    if sys.platform == "win32":
+        base = os.environ.get("LOCALAPPDATA", "")
+        default = "~/AppData/Local"
+    elif sys.platform == "darwin":
+        base = ""
+        default = "~/Library/Caches"
+    else:
+        base = os.environ.get("XDG_CACHE_HOME", "")
+        default = "~/.cache"
+    if not os.path.isabs(base):
+        base = os.path.expanduser(default)
+    return Path(base, "lbkconv")
 
 
 def cache_path(url: str) -> Path:
-    """A folder per address, so that nothing a server says decides where a file goes. The name is for messages."""
+    """Where the copy of an address is kept.
+
+    Each address has its own folder, so that nothing a server says decides where a file goes. The name is for messages.
+    """
     name = re.sub(r"[^A-Za-z0-9_.-]", "_", url.rpartition("/")[2])[-100:].strip(".")
     digest = hashlib.sha256(url.encode("utf-8", "replace")).hexdigest()[:20]
     return cache_folder() / "repositories-1" / digest / (name or "model.ili")
@@ -105,6 +118,7 @@ def cached(url: str, *, seconds: float | None = None) -> bytes | None:
 
 
 def keep(url: str, data: bytes) -> Path:
+    """Put the data from an address into the cache, and return their path."""
     path = cache_path(url)
     try:
         with output_file(path, force=True) as scratch:

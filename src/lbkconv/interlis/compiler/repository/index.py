@@ -16,6 +16,8 @@ DATA = "ilidata.xml"
 
 
 class IndexEntry(NamedTuple):
+    """One version of a model, as ilimodels.xml lists it."""
+
     name: str
     language: str
     """Such as `ili2_3`."""
@@ -27,7 +29,9 @@ class IndexEntry(NamedTuple):
     """It is listed for people to look at, and no tool may load it."""
 
 
-class Link(NamedTuple):
+class SiteLink(NamedTuple):
+    """Another site, as ilisite.xml names it."""
+
     location: str
     is_parent: bool
 
@@ -37,20 +41,28 @@ def entries(data: bytes, origin: str) -> list[IndexEntry]:
     found = []
     for element in objects(data, origin, ".ModelMetadata"):
         values = {_name(child): (child.text or "").strip() for child in element}
-        keys = ("Name", "SchemaLanguage", "File", "Version", "precursorVersion", "md5")
-        name, language, file, version, precursor, md5 = (values.get(key, "") for key in keys)
-        found.append(IndexEntry(name, language, file, version, precursor, md5, values.get("browseOnly") == "true"))
+        entry = IndexEntry(
+            name=values.get("Name", ""),
+            language=values.get("SchemaLanguage", ""),
+            file=values.get("File", ""),
+            version=values.get("Version", ""),
+            precursor=values.get("precursorVersion", ""),
+            md5=values.get("md5", ""),
+            browse_only=values.get("browseOnly") == "true",
+        )
+        found.append(entry)
     return found
 
 
-def links(data: bytes, origin: str) -> list[Link]:
+def links(data: bytes, origin: str) -> list[SiteLink]:
     """The sites that an ilisite.xml names."""
     found = []
     for site in objects(data, origin, ".Site"):
         for kind in ("parentSite", "subsidiarySite"):
             for value in site.iterfind(f"{{*}}{kind}/*/{{*}}value"):
-                if location := (value.text or "").strip():
-                    found.append(Link(location, is_parent=kind == "parentSite"))
+                location = (value.text or "").strip()
+                if location:
+                    found.append(SiteLink(location, is_parent=kind == "parentSite"))
     return found
 
 
@@ -73,6 +85,7 @@ def last_of_chain(versions: Sequence[IndexEntry]) -> IndexEntry | None:
 
 
 def objects(data: bytes, origin: str, class_suffix: str) -> Iterator[etree._Element]:
+    """The objects of one class in an index, which is itself an INTERLIS transfer. `origin` is for messages."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
     try:
         root = etree.fromstring(data, parser)

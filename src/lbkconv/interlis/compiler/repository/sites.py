@@ -25,16 +25,21 @@ _Item = TypeVar("_Item")
 
 
 def warn(text: Text) -> None:
-    """The command line takes the Text out again, to show it in the user's language."""
+    """Issue a Python warning. The command line takes the Text out again, to show it in the user's language."""
     warnings.warn(UserWarning(text), stacklevel=2)
 
 
-class Links(NamedTuple):
+class LinkedSites(NamedTuple):
+    """The sites that one site links to."""
+
     parents: list[Site]
     subsidiaries: list[Site]
 
     def add(self, site: Site, *, is_parent: bool) -> None:
-        (self.parents if is_parent else self.subsidiaries).append(site)
+        if is_parent:
+            self.parents.append(site)
+        else:
+            self.subsidiaries.append(site)
 
 
 class FolderSite:
@@ -48,8 +53,8 @@ class FolderSite:
     def entries(self) -> list[IndexEntry]:
         return self.read(index.MODELS, index.entries)
 
-    def links(self) -> Links:
-        found = Links([], [])
+    def links(self) -> LinkedSites:
+        found = LinkedSites([], [])
         for link in self.read(index.SITE, index.links):
             # Merely looking at \\server\share would open a connection on Windows.
             is_share = re.match(r"[/\\][/\\?]", link.location)
@@ -59,6 +64,7 @@ class FolderSite:
         return found
 
     def refresh(self) -> bool:
+        """Say that there is no point in looking again: a folder has no cache."""
         return False
 
     def url_of(self, entry: IndexEntry) -> None:
@@ -71,11 +77,14 @@ class FolderSite:
         return path if os.path.isfile(path) else None
 
     def read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item]:
+        """Parse one of the site's index files. A missing one lists nothing."""
         path = self.folder / name
         return parse(read_bytes(path, download.MOST_BYTES), str(path)) if os.path.isfile(path) else []
 
 
 class WebSite:
+    """A repository on a server, read through the cache. Once the server has failed, the cache alone answers."""
+
     def __init__(self, url: str) -> None:
         self.location = url.removesuffix(index.MODELS).removesuffix(index.SITE).rstrip("/") + "/"
         self._entries: list[IndexEntry] | None = None
@@ -107,8 +116,8 @@ class WebSite:
             return True
         return self.read(index.DATA, data_index.entries) is not None
 
-    def links(self) -> Links:
-        found = Links([], [])
+    def links(self) -> LinkedSites:
+        found = LinkedSites([], [])
         for location, is_parent in self.read(index.SITE, index.links) or ():
             is_relative = not _SCHEME.match(location) and not location.startswith("//")
             if is_relative or is_web_address(location):
@@ -119,7 +128,8 @@ class WebSite:
         """Drop an index that came from the cache, once. True if there is a point in looking again."""
         if not self._from_cache or self._trust_seconds < 0:
             return False
-        self._entries, self._trust_seconds = None, -1
+        self._entries = None
+        self._trust_seconds = -1  # from now on, no copy is fresh enough
         return True
 
     def url_of(self, entry: IndexEntry) -> str:
@@ -137,9 +147,13 @@ class WebSite:
         return download.cache_path(url) if self._offline else download.keep(url, data)
 
     def read(self, name: str, parse: Callable[[bytes, str], list[_Item]]) -> list[_Item] | None:
-        """None if the site has no such file, which the cache remembers as an empty one."""
+        """Parse one of the site's index files.
+
+        Return None if the site has no such file, which the cache remembers as an empty one.
+        """
         url = self.location + name
-        if (kept := download.cached(url, seconds=self._trust_seconds)) is not None:
+        kept = download.cached(url, seconds=self._trust_seconds)
+        if kept is not None:
             try:
                 found = parse(kept, url) if kept else None
             except LbkconvError:
@@ -154,7 +168,7 @@ class WebSite:
         return found
 
     def _download(self, url: str, *, optional: bool = False) -> bytes | None:
-        """From the server; once that has failed, from the cache at any age, without waiting again."""
+        """The data from the server; once that has failed, from the cache at any age, without waiting again."""
         failure = self._offline
         if failure is None:
             try:
@@ -194,6 +208,7 @@ def has_md5(entry: IndexEntry, data: bytes) -> bool:
 
 
 def _steps(entry: IndexEntry, origin: object) -> list[str]:
+    """The folders and the name of an entry's file, which must not lead out of the repository."""
     steps = entry.file.replace("\\", "/").split("/")
     if not steps[0] or ".." in steps or ":" in entry.file:
         raise _leads_outside(entry, origin)

@@ -16,8 +16,11 @@ def classes_used(schema: Schema) -> list[ClassDef]:
     found = [cls for cls in schema.classes.values() if cls.model.name != PREDEFINED]
     seen = set(found)
     for cls in found:  # grows on the way
-        types = (attribute.type for attribute in cls.attributes.values())
-        for other in (cls.base, *(kind.structure for kind in types if isinstance(kind, StructureType))):
+        needed = [cls.base]
+        for attribute in cls.attributes.values():
+            if isinstance(attribute.type, StructureType):
+                needed.append(attribute.type.structure)
+        for other in needed:
             if other is not None and other not in seen:
                 seen.add(other)
                 found.append(other)

@@ -9,6 +9,7 @@ from lbkconv.interlis.compiler.xsd.values import identifier
 
 
 def frame(baskets: Iterable[str]) -> Iterator[Node]:
+    """The elements and attributes of the namespace `ili`, for a transfer that may hold these baskets."""
     header = record(
         element("models", record(element("model", "xsd:token", 1, None))),
         element("sender", "xsd:string", 0),
@@ -18,8 +19,10 @@ def frame(baskets: Iterable[str]) -> Iterator[Node]:
     yield element("transfer", record(element("headersection", header), element("datasection", data)))
     yield element("extensions", record(anything(check="lax")))
     yield element("delete", record(anything(), attributes=[node("attribute", ref="ili:tid")]))
-    yield from (attribute(name, identifier()) for name in ("tid", "bid", "ref"))
-    yield from map(attribute, ("startstate", "endstate", "domains"))
+    for name in ("tid", "bid", "ref"):
+        yield attribute(name, identifier())
+    for name in ("startstate", "endstate", "domains"):
+        yield attribute(name)
     yield attribute("order_pos", "xsd:positiveInteger")
     yield attribute("operation", one_of("INSERT", "UPDATE", "DELETE"))
     yield attribute("kind", one_of("FULL", "UPDATE", "INITIAL"))
@@ -27,8 +30,11 @@ def frame(baskets: Iterable[str]) -> Iterator[Node]:
 
 
 def geometry() -> Iterator[Node]:
+    """The elements of the namespace `geom`."""
+
     def numbers(**mandatory: bool) -> Node:
-        return record(*(element(name, "xsd:double", int(needed)) for name, needed in mandatory.items()))
+        elements = [element(name, "xsd:double", least=1 if needed else 0) for name, needed in mandatory.items()]
+        return record(*elements)
 
     def ring() -> Node:
         return record(ref("polyline", 1, None))

@@ -14,7 +14,7 @@ TypeUse: TypeAlias = Node | str
 
 
 def node(tag: str, /, *children: Node, **attributes: object) -> Node:
-    """Attributes that are None are left out."""
+    """Any element of XML Schema. Attributes that are None are left out."""
     values = {name: str(value) for name, value in attributes.items() if value is not None}
     made = etree.Element(f"{{{XSD}}}{tag}", values)
     made.extend(children)
@@ -22,10 +22,15 @@ def node(tag: str, /, *children: Node, **attributes: object) -> Node:
 
 
 def occurs(least: int, most: int | None) -> dict[str, object]:
-    return {
-        "minOccurs": None if least == 1 else least,
-        "maxOccurs": None if most == 1 else "unbounded" if most is None else most,
-    }
+    """The attributes minOccurs and maxOccurs, without the default of 1. None for `most` is no limit."""
+    attributes: dict[str, object] = {}
+    if least != 1:
+        attributes["minOccurs"] = least
+    if most is None:
+        attributes["maxOccurs"] = "unbounded"
+    elif most != 1:
+        attributes["maxOccurs"] = most
+    return attributes
 
 
 def element(name: str, content: TypeUse, least: int = 1, most: int | None = 1) -> Node:
@@ -60,6 +65,7 @@ def record(*particles: Node, attributes: Iterable[Node] = ()) -> Node:
 
 
 def restricted(base: str, **facets: object) -> Node:
+    """A simple type that narrows a built-in one. Facets that are None are left out."""
     limits = (node(facet, value=value) for facet, value in facets.items() if value is not None)
     return node("simpleType", node("restriction", *limits, base=f"xsd:{base}"))
 
@@ -75,7 +81,7 @@ def named(name: str, definition: Node) -> Node:
 
 
 def schema(namespace: str, prefixes: dict[str, str], content: Iterable[Node]) -> Node:
-    """Unprefixed type names are in `namespace`."""
+    """The root of a schema file. Unprefixed type names in it are in `namespace`."""
     declared: dict[str | None, str] = {None: namespace, "xsd": XSD}
     declared.update(prefixes.items())
     root = etree.Element(f"{{{XSD}}}schema", nsmap=declared)  # type: ignore[arg-type]

@@ -10,17 +10,23 @@ from typing import Any
 from lbkconv.interlis.compiler.xsd.nodes import Node, one_of, restricted
 from lbkconv.interlis.model.types import BlackboxType, EnumType, FormattedType, NumericType, OidType, TextType, Type
 
+_SPECIAL_IN_PATTERNS = r"[\\|.?*+(){}\[\]^-]"
+_NUMBER_PATTERN = r"[+\-]?[0-9]+(\.[0-9]*)?"
 _LONGEST = {"NAME": 255, "URI": 1023}
 _TEMPORAL = {"date": "date", "time": "time", "datetime": "dateTime"}
 
 
 def simple_type(declared: Type) -> Node:
-    """Types with no entry in the table are names of classes and attributes."""
-    builder = next((_BUILDERS[kind] for kind in type(declared).__mro__ if kind in _BUILDERS), None)
-    return builder(declared) if builder else restricted("normalizedString")
+    """The XML type of a value that is written as plain text."""
+    for kind in type(declared).__mro__:
+        if kind in _BUILDERS:
+            return _BUILDERS[kind](declared)
+    # What the table lacks are the names of classes and attributes.
+    return restricted("normalizedString")
 
 
 def number(declared: NumericType, base: str | None = None) -> Node:
+    """The XML type of a range: one of decimals, unless `base` names another built-in type."""
     if declared.min is None or declared.max is None:
         return restricted("double")
     # Bounds written with an exponent have other decimals than the values may have.
@@ -31,7 +37,7 @@ def number(declared: NumericType, base: str | None = None) -> Node:
 
 
 def identifier() -> Node:
-    """The manual's NCName would refuse a UUID that starts with a digit, which its transfer rules allow."""
+    """The type of a TID. The manual's NCName would refuse a UUID that starts with a digit, which is allowed."""
     return restricted("token", minLength=1)
 
 
@@ -49,18 +55,21 @@ def _formatted(declared: FormattedType) -> Node:
         return restricted("date", minInclusive=_day(declared.min), maxInclusive=_day(declared.max))
     if declared.temporal:
         return restricted(_TEMPORAL[declared.temporal])
-    pattern = "".join(
-        re.sub(r"[\\|.?*+(){}\[\]^-]", r"\\\g<0>", part) if isinstance(part, str) else r"[+\-]?[0-9]+(\.[0-9]*)?"
-        for part in declared.parts
-    )
+    pattern = ""
+    for part in declared.parts:
+        if isinstance(part, str):
+            pattern += re.sub(_SPECIAL_IN_PATTERNS, r"\\\g<0>", part)
+        else:
+            pattern += _NUMBER_PATTERN
     return restricted("normalizedString", pattern=pattern or None)
 
 
 def _day(bound: str | None) -> str | None:
-    """Models write 1900-1-1, and now and then a day that no calendar has."""
+    """A bound as XML writes dates, or None. Models write 1900-1-1, and now and then a day that no calendar has."""
     try:
-        return date(*map(int, (bound or "").split("-"))).isoformat()
-    except (TypeError, ValueError):
+        year, month, day = (bound or "").split("-")
+        return date(int(year), int(month), int(day)).isoformat()
+    except ValueError:
         return None
 
 

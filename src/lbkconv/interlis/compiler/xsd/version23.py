@@ -34,10 +34,12 @@ from lbkconv.interlis.model.xml_names import NS_23
 
 
 def document(models: Sequence[Model]) -> Node:
-    return schema_root(NS_23, {}, _Writer(Schema(models)).definitions())
+    return schema_root(NS_23, {}, _SchemaWriter(Schema(models)).definitions())
 
 
-class _Writer:
+class _SchemaWriter:
+    """Each method gives the XML type or element for one kind of definition."""
+
     def __init__(self, schema: Schema) -> None:
         self.schema = schema
         self.classes = classes_used(schema)
@@ -48,7 +50,9 @@ class _Writer:
         }
 
     def definitions(self) -> Iterator[Node]:
-        topics = [t for model in own_models(self.schema) for t in model.topics.values() if not t.abstract]
+        topics: list[Topic] = []
+        for model in own_models(self.schema):
+            topics += [topic for topic in model.topics.values() if not topic.abstract]
         yield from _frame([topic.qualified_name for topic in topics])
         for domain, name in self.domains.items():
             yield named(name, self.value(domain.type))
@@ -84,6 +88,7 @@ class _Writer:
         return record(*members, attributes=attributes)
 
     def role(self, role: Role, cls: ClassDef) -> Node:
+        """The element for a role: an end of the link `cls`, or else one embedded in the class `cls`."""
         if cls.roles.get(role.name) is role:
             return element(role.name, "RoleType")
         links = [link for link in self.concrete(role.association) if self.schema.members(link)]
@@ -100,12 +105,16 @@ class _Writer:
             content = member.domain.qualified_name
         else:
             content = self.value(member.type)
-        return element(member.name, content, int(member.mandatory))
+        return element(member.name, content, least=1 if member.mandatory else 0)
 
     def concrete(self, base: ClassDef | None, *restrictions: ClassDef, kind: str = "association") -> list[ClassDef]:
-        allowed = restrictions or ([base] if base else [])
-        found = (cls for cls in self.classes if cls.kind == kind and not cls.abstract)
-        return [cls for cls in found if not allowed or any(map(cls.extends, allowed))]
+        """The concrete classes of a kind that extend one of the restrictions, or else `base`, or else anything."""
+        candidates = [cls for cls in self.classes if cls.kind == kind and not cls.abstract]
+        if restrictions:
+            return [cls for cls in candidates if any(cls.extends(allowed) for allowed in restrictions)]
+        if base:
+            return [cls for cls in candidates if cls.extends(base)]
+        return candidates
 
     def value(self, declared: Type) -> Node:
         if isinstance(declared, NumericType):
@@ -133,11 +142,11 @@ class _Writer:
         # Two elements of one name in one content model must share a named type, so the start is no particle of its own.
         segments = [element("COORD", record(*_axes(declared.vertex)))]
         if "ARCS" in declared.forms or not declared.forms:
-            via = (element(name, "xsd:double", int(name != "R")) for name in ("A1", "A2", "R"))
+            via = [element("A1", "xsd:double"), element("A2", "xsd:double"), element("R", "xsd:double", least=0)]
             segments.append(element("ARC", record(*_axes(declared.vertex), *via)))
         if set(declared.forms) - {"STRAIGHTS", "ARCS"}:
             structures = self.concrete(None, kind="structure")
-            segments += [_object_element(s) for s in structures if "SegmentEndPoint" in s.attributes]
+            segments += [_object_element(form) for form in structures if "SegmentEndPoint" in form.attributes]
         path = choice([choice(segments, 2, None), element("CLIPPED", record(anything(1)), 1, None)])
         if declared.line_attributes is None:
             return record(path)
@@ -150,9 +159,10 @@ def _object_element(cls: ClassDef) -> Node:
 
 
 def _axes(declared: CoordType | None) -> list[Node]:
+    """The elements C1, C2 and C3 of a point. Without a type, the third is optional."""
     if declared is None:
-        return [element(f"C{n}", "xsd:double", int(n < 3)) for n in (1, 2, 3)]
-    return [element(f"C{n}", number(axis, "double")) for n, axis in enumerate(declared.axes, 1)]
+        return [element("C1", "xsd:double"), element("C2", "xsd:double"), element("C3", "xsd:double", least=0)]
+    return [element(f"C{position}", number(axis, "double")) for position, axis in enumerate(declared.axes, 1)]
 
 
 def _role_attributes() -> list[Node]:

@@ -30,46 +30,58 @@ from lbkconv.interlis.model.xml_names import NS_24, NS_GEOMETRY, element_uses, m
 
 
 def documents(given: Sequence[Model], file_name: str) -> dict[str, Node]:
-    """By file name, the last model's first. The others are named after it, so that schemas can coexist."""
-    writer = _Writer(Schema([*map(original, given), *given]))
-    main = original(given[-1])
-    models = [main, *(other for other in writer.models if other is not main)]
+    """The schema files by name, the last model's first. The others are named after it, so that schemas can coexist."""
+    originals = [original(model) for model in given]
+    writer = _SchemaWriter(Schema([*originals, *given]))
+    main = originals[-1]
+    models = [main] + [other for other in writer.models if other is not main]
+
+    # Each namespace has one file, and is known here by its prefix.
+    namespaces = {_prefix(model): model_namespace(model) for model in models}
+    namespaces["ili"] = NS_24
+    namespaces["geom"] = NS_GEOMETRY
     stem = file_name.removesuffix(".xsd")
-    spaces = {_prefix(m): model_namespace(m) for m in models} | {"ili": NS_24, "geom": NS_GEOMETRY}
-    files = {prefix: f"{stem}.{prefix}.xsd" for prefix in spaces} | {_prefix(main): file_name}
-    baskets = [writer.reference(topic) for m in models for topic in m.topics.values() if not topic.abstract]
-    contents = {_prefix(m): list(writer.definitions(m)) for m in models}
+    files = {prefix: f"{stem}.{prefix}.xsd" for prefix in namespaces}
+    files[_prefix(main)] = file_name
+
+    baskets: list[str] = []
+    contents = {}
+    for model in models:
+        baskets += [writer.reference(topic) for topic in model.topics.values() if not topic.abstract]
+        contents[_prefix(model)] = list(writer.definitions(model))
     contents["ili"] = [*frame24.frame(baskets), *writer.class_definitions(PREDEFINED)]
     contents["geom"] = list(frame24.geometry())
+
     result = {}
     for prefix, content in contents.items():
         # The model's own file imports all, so that it alone is enough to validate a transfer with.
-        used = _prefixes_used(content) if prefix != _prefix(main) else set(spaces)
-        others = {other: space for other, space in spaces.items() if other in used}
+        used = set(namespaces) if prefix == _prefix(main) else _prefixes_used(content)
+        declared = {other: namespace for other, namespace in namespaces.items() if other in used}
         imports = [
-            node("import", namespace=space, schemaLocation=quote(files[other]))
-            for other, space in others.items()
+            node("import", namespace=namespace, schemaLocation=quote(files[other]))
+            for other, namespace in declared.items()
             if other != prefix
         ]
-        result[files[prefix]] = schema_root(spaces[prefix], others, [*imports, *content])
+        result[files[prefix]] = schema_root(namespaces[prefix], declared, [*imports, *content])
     return result
 
 
-class _Writer:
+class _SchemaWriter:
+    """Each method gives the XML name, type or element for one kind of definition."""
+
     def __init__(self, schema: Schema) -> None:
         self.schema = schema
         self.models = list(dict.fromkeys(map(original, own_models(schema))))
         self.classes = list(dict.fromkeys(map(original, classes_used(schema))))
-        self.domains = [
-            domain
-            for model in self.models
-            for container in (model, *model.topics.values())
-            for domain in container.domains.values()
-            if not isinstance(domain.type, StructureType)
-        ]
+        self.domains: list[Domain] = []
+        for model in self.models:
+            for container in (model, *model.topics.values()):
+                domains = container.domains.values()
+                self.domains += [domain for domain in domains if not isinstance(domain.type, StructureType)]
         self._element_names = element_uses(schema)
-        self._type_names = Counter((d.model, d.name) for d in [*self.classes, *self.domains])
+        self._type_names = Counter((each.model, each.name) for each in [*self.classes, *self.domains])
         self._values: dict[Attribute, dict[str, None]] = {}
+        """For each enumeration attribute, its values and those of all its extensions, in order."""
         for cls in self.classes:
             for member in cls.attributes.values():
                 if isinstance(member.type, EnumType):
@@ -135,10 +147,11 @@ class _Writer:
         embedded = cls.roles.get(role.name) is not role
         link = [ref(self.reference(role.association), 0)] if embedded else []
         attributes = [_ili("ref", required=True), _ili("order_pos"), _any_attribute()]
-        return element(original(role).name, record(*link, attributes=attributes), int(not embedded))
+        return element(original(role).name, record(*link, attributes=attributes), least=0 if embedded else 1)
 
     def attribute(self, member: Attribute) -> Node:
-        return element(original(member).name, self.content(member), *member.cardinality)
+        least, most = member.cardinality
+        return element(original(member).name, self.content(member), least, most)
 
     def content(self, member: Attribute) -> TypeUse:
         declared = member.type
@@ -146,8 +159,10 @@ class _Writer:
             structure = declared.structure
             return record(ref(self.reference(structure)) if structure else anything(1, 1, check="strict"))
         # An XML type cannot redefine what it inherits, so the base lists the values of its extensions too.
-        if isinstance(declared, EnumType) and tuple(values := self._values[_root(member)]) != declared.values:
-            return one_of(*values)
+        if isinstance(declared, EnumType):
+            values = tuple(self._values[_root(member)])
+            if values != declared.values:
+                return one_of(*values)
         domain: Domain | None = member.domain
         if domain is not None and declared is domain.type and original(domain) in self.domains:
             return self.type_reference(domain)
@@ -168,6 +183,7 @@ def _value(declared: Type) -> Node:
 
 
 def _root(member: Attribute) -> Attribute:
+    """The attribute that this one extends in the end, in the original language."""
     return _root(member.base) if member.base else original(member)
 
 
@@ -176,6 +192,7 @@ def _has_tid(cls: ClassDef) -> bool:
 
 
 def _prefix(model: Model) -> str:
+    """The prefix of a model's namespace: its name, unless XML or INTERLIS has taken that."""
     if model.name == PREDEFINED:
         return "ili"
     taken = model.name.lower() in ("ili", "geom", "xsd") or model.name.lower().startswith("xml")
@@ -183,9 +200,15 @@ def _prefix(model: Model) -> str:
 
 
 def _prefixes_used(content: list[Node]) -> set[str]:
-    keys = ("ref", "type", "base", "substitutionGroup")
-    names = (inner.get(key, "") for outer in content for inner in outer.iter() for key in keys)
-    return {name.partition(":")[0] for name in names if ":" in name}
+    """The prefixes of all the names to which these definitions refer."""
+    prefixes = set()
+    for definition in content:
+        for inner in definition.iter():
+            for key in ("ref", "type", "base", "substitutionGroup"):
+                prefix, colon, _ = inner.get(key, "").partition(":")
+                if colon:
+                    prefixes.add(prefix)
+    return prefixes
 
 
 def _ili(name: str, *, required: bool = False) -> Node:
