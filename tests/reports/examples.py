@@ -6,6 +6,7 @@ from lbkconv.findings import CheckedFile, Finding, Report
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.reports import formats
 from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.styling import painters_for
 from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Text
 from tests.support import FIXTURES
@@ -54,4 +55,4 @@ def awkward(value):
 
 
 def rendered(name, report, dataset=None, lang="en", **options):
-    return "".join(formats.render(name, report, dataset, lang, **options))
+    return "".join(formats.render(name, report, dataset, lang, painters=painters_for(dataset), **options))

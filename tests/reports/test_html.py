@@ -12,6 +12,7 @@ import lbkconv.text
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.reports import formats
 from lbkconv.reports.html import payload
+from lbkconv.tasks.styling import painters_for
 from lbkconv.text import printable
 from tests.reports.browser import chromium
 from tests.reports.examples import AWKWARD, FAULTY, MARKUP, awkward, finding, mixed, rendered, report_of, validated
@@ -34,7 +35,7 @@ def browser(tmp_path_factory):
 @pytest.fixture
 def show(browser, tmp_path):
     def opened(dataset, report, **options):
-        formats.write("html", report, dataset, tmp_path / "report.html")
+        formats.write("html", report, dataset, tmp_path / "report.html", painters=painters_for(dataset))
         return browser.open(tmp_path / "report.html", **options)
 
     yield opened

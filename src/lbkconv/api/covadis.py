@@ -22,10 +22,9 @@ from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.standards.covadis import definitions, tables
 from lbkconv.standards.railway.register import Register, registers
-from lbkconv.standards.railway.shipped_lists import with_shipped_lists
 from lbkconv.tasks.exchange import companion, delivery, forward, mapping
 from lbkconv.tasks.fetching import Copies, as_list, with_addresses
-from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.reading import read_paths, with_own_lists
 from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Text, listing, printable, quote
 
@@ -155,7 +154,7 @@ def covadis_to_xtf(
         raise LbkconvError(text)
     dataset = reframe(dataset, library, frame) if frame and frame != job.register.frame else dataset
     dataset = backward.as_file(dataset, os.fspath(output))
-    verdict = check_dataset(with_shipped_lists(Dataset.merge([dataset, *([lists] if lists else [])]), library))
+    verdict = check_dataset(with_own_lists(Dataset.merge([dataset, *([lists] if lists else [])]), library))
     verdict = with_habits_folded(verdict)
     if not verdict.valid and not ignore_errors:
         return Report((*job.findings, *verdict.findings))

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from lbkconv.errors import LbkconvError
 from lbkconv.files import decode
 from lbkconv.text import Text
 
 SQLITE = b"SQLite format 3\x00"
+LFS_POINTER = b"version https://git-lfs."
 _START = 1 << 16
 _GZIP = b"\x1f\x8b"
 _JSON = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
@@ -20,7 +22,7 @@ _SIGNATURES = (
     (b"\xd0\xcf\x11\xe0", Text("an Office document in the old format")),
     (SQLITE, Text("a GeoPackage or another SQLite database")),
     (b"\0\0\x27\x0a", Text("the geometry file of a shapefile")),
-    (b"version https://git-lfs.", Text("a Git LFS pointer, whose content `git lfs pull` fetches")),
+    (LFS_POINTER, Text("a Git LFS pointer, whose content `git lfs pull` fetches")),
 )
 _TEXTS = (
     (re.compile(r"<.*?<(?:\w+:)?HEADERSECTION", re.I | re.S), Text("an INTERLIS transfer")),
@@ -31,15 +33,27 @@ _TEXTS = (
 )
 
 
+def start_of(path: Path) -> bytes:
+    """The first bytes of a file. Raises OSError if it cannot be opened."""
+    with open(path, "rb") as stream:
+        return stream.read(_START)
+
+
 def first_bytes(path: Path) -> bytes:
-    """Nothing for a file that cannot be opened, and for a pipe, which looking would use up."""
+    """As `start_of`, but nothing for a file that cannot be opened, and for a pipe, which looking would use up."""
     try:
-        if not path.is_file():
-            return b""
-        with open(path, "rb") as stream:
-            return stream.read(_START)
+        return start_of(path) if path.is_file() else b""
     except OSError:
         return b""
+
+
+def zip_damage() -> tuple[type[Exception], ...]:
+    """The exceptions that a damaged ZIP raises. This is a function because their modules are slow to load."""
+    import lzma
+    import zipfile
+    import zlib
+
+    return LbkconvError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError
 
 
 def is_geojson(start: bytes) -> bool:

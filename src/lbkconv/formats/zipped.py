@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import PurePosixPath
+from pathlib import PurePath, PurePosixPath
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, decode
@@ -31,14 +31,18 @@ NOT_USED = Rule(
 _MOST_NAMES = 50
 
 
-def transfers_in(path: StrPath) -> list[str]:
-    """The paths of the transfers in a ZIP. A damaged one and a COVADIS delivery are left to other readers."""
+def transfers_in(path: StrPath, is_claimed: Callable[[Sequence[PurePath]], bool]) -> list[str]:
+    """The paths of the transfers in a ZIP.
+
+    A damaged ZIP has none, and neither has one whose members `is_claimed` takes for a delivery of another format.
+    """
     try:
         with _opened(path) as archive:
-            names = [] if _has_covadis_tables(archive) else archive.transfers()
+            if is_claimed([PurePosixPath(name) for name in archive.members]):
+                return []
+            return _paths(path, archive.transfers())
     except DAMAGE:
         return []
-    return _paths(path, names)
 
 
 def read_zip(
@@ -77,18 +81,6 @@ def _opened(path: StrPath) -> Iterator[Zip]:
 def _paths(path: StrPath, names: list[str]) -> list[str]:
     """A single transfer goes by the name of its ZIP, which is what baselines know it by."""
     return [str(path)] if len(names) == 1 else [f"{path}/{name}" for name in names]
-
-
-def _has_covadis_tables(archive: Zip) -> bool:
-    from lbkconv.standards.covadis.tables.delivery import OTHER_SUFFIXES, TABLE_SUFFIXES
-
-    suffixes = TABLE_SUFFIXES + OTHER_SUFFIXES
-    tables = [name for name in map(PurePosixPath, archive.members) if name.suffix.lower() in suffixes]
-    if not tables:
-        return False
-    from lbkconv.standards.covadis.tables.recognition import is_covadis_name
-
-    return any(is_covadis_name(table.stem) for table in tables)
 
 
 def _offer_models(archive: Zip, library: ModelLibrary) -> None:

@@ -10,23 +10,12 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
-from lbkconv.findings import ERROR, Finding, Place, Report, Rule, by_object
+from lbkconv.findings import Finding, Place, Report
 from lbkconv.formats.reading_gaps import GAP_RULES
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.project.discovery import Delivery, Found, find_deliveries, is_delivery, is_table, walk
+from lbkconv.tasks.rules import NOT_CHECKED as NOT_CHECKED
 from lbkconv.text import Text, listing
-
-NOT_CHECKED = Rule(
-    "file.not-checked",
-    ERROR,
-    title="A delivery could not be checked",
-    message="{cause}",
-    explanation="One of several deliveries could not be opened, or its model was not found. The others were checked, "
-    "and the exit status is 2.",
-    fix="Do what the message says. If the file is no delivery, list it under exclude in lbkconv.toml.",
-    identity=by_object("cause"),
-    unchecked=True,
-)
 
 Excludes = Callable[[Path], bool]
 

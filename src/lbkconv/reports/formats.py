@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lbkconv.files import StrPath
     from lbkconv.findings import Report
     from lbkconv.interlis.dataset.dataset import Dataset
+    from lbkconv.reports.html.portrayal import Painter
 
 # Name to module and function. All take the report, the dataset or None, and the language.
 _RENDERERS = {
@@ -65,14 +66,29 @@ def format_for(path: StrPath) -> str | None:
     return next((found for ending, found in _ENDINGS.items() if name.endswith(ending)), None)
 
 
-def render(name: str, report: Report, dataset: Dataset | None, lang: str = "en", **options: Any) -> Iterator[str]:
-    """The report piece by piece. `options` (`colour`, `everything`) are for the text format; others ignore them."""
+def render(
+    name: str,
+    report: Report,
+    dataset: Dataset | None,
+    lang: str = "en",
+    *,
+    painters: Sequence[Painter] = (),
+    **options: Any,
+) -> Iterator[str]:
+    """The report piece by piece. `options` (`colour`, `everything`) are for the text format; others ignore them.
+
+    `painters` colour the map of the HTML report.
+    """
     if name in BINARY:
         raise LbkconvError(Text("The format {name} cannot be printed: name a file with -o.", name=name))
     if name == "text":
         from lbkconv.reports import text
 
         return text.render(report, lang, **options)
+    if name == "html":
+        from lbkconv.reports import html
+
+        return html.render(report, dataset, lang, painters)
     module, function = _RENDERERS[name].split(".")
     pieces: Iterator[str] = getattr(import_module(f"lbkconv.reports.{module}"), function)(report, dataset, lang)
     return pieces

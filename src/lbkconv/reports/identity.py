@@ -17,7 +17,6 @@ from functools import lru_cache
 from lbkconv.addresses import is_address
 from lbkconv.findings import REMARKED, RULES, Finding
 from lbkconv.interlis.checks.habits import is_summary, kind_of
-from lbkconv.tasks.registry import all_rules
 from lbkconv.text import Text, quote
 
 VERSION = 1
@@ -79,8 +78,7 @@ def _portable(path: str, folder: str) -> str:
 
 def _subject(finding: Finding) -> list[str]:
     """What the finding is about, as its rule's identity says."""
-    # The module of the rule need not be loaded: the finding may come from another process.
-    rule = RULES.get(finding.rule) or all_rules().get(finding.rule)
+    rule = RULES.get(finding.rule)
     if rule is None:
         return [*_object(finding), *_facts([finding.text])]
     kind, names = rule.identity.kind, rule.identity.names

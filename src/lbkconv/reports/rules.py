@@ -1,4 +1,4 @@
-"""Rules as `explain` shows them, and as the reference page. `python -m lbkconv.reports.rules` prints that page."""
+"""Rules as `explain` shows them, and as the reference page."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _WIDTH = 100
 _INTRODUCTION = """\
 # Rules
 
-<!-- Generated: python -m lbkconv.reports.rules > docs/rules.md -->
+<!-- Generated: python -m lbkconv.tasks.rule_reference > docs/rules.md -->
 
 An **error** is what the standard forbids; for XTF, what ilivalidator rejects. A **warning** goes beyond that and
 fails a run only with `--strict`. `lbkconv explain RULE` prints the same texts, also in German and French.
@@ -50,11 +50,3 @@ def reference_page(rules: Iterable[Rule]) -> str:
 def _cell(words: Text) -> str:
     text = " ".join(words.render().split())
     return re.sub(r"(`[^`]*`)|([|*<])", lambda found: found[1] or f"\\{found[2]}", text)
-
-
-if __name__ == "__main__":
-    import sys
-
-    from lbkconv.tasks.registry import all_rules
-
-    sys.stdout.buffer.write(reference_page(all_rules().values()).encode())

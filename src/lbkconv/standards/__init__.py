@@ -1,1 +1,54 @@
-"""One folder per standard."""
+"""One folder for each standard. Its `__init__.py` holds a `Standard` record, which `tasks.registry` lists.
+
+Every run loads all records, so each imports the standard's code only when one of its functions is called. The
+functions are called only for data of the standard's models.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
+
+from lbkconv.formats import Format
+
+if TYPE_CHECKING:
+    from lbkconv.findings import Finding
+    from lbkconv.formats.requests import ImpliedSystem, LayerStyles
+    from lbkconv.interlis.checks.context import Context
+    from lbkconv.interlis.checks.own_lists import OwnLists
+    from lbkconv.interlis.compiler.library import ModelLibrary
+    from lbkconv.interlis.dataset.dataset import Dataset
+    from lbkconv.interlis.model.definitions import ClassDef
+    from lbkconv.interlis.model.schema import Schema
+    from lbkconv.reports.html.portrayal import Painter
+
+
+class Standard(NamedTuple):
+    """What lbkconv knows of a standard beyond its INTERLIS models. Only the first three fields are needed."""
+
+    model_prefix: str
+    """The start of the names of its models, in any letter case."""
+    rule_modules: Callable[[], Iterable[ModuleType]]
+    """Gives the modules in which its rules are defined."""
+    check: Callable[[Context], Iterable[Finding]]
+    """Checks what its models cannot say."""
+    formats: tuple[Format, ...] = ()
+    layer_styles: LayerStyles | None = None
+    """Gives the QGIS styles that a GeoPackage holds."""
+    painter: Painter | None = None
+    """Gives the colours and legends of the HTML report's map."""
+    code_lists: Callable[[], OwnLists] | None = None
+    """Gives the code lists that lbkconv ships for it, and the meanings of their items."""
+    upgrade: Callable[[Dataset, ModelLibrary], tuple[Dataset, list[Finding]]] | None = None
+    """Gives the data under the current version of its models, and notes on what was done."""
+    implied_system: ImpliedSystem | None = None
+    is_gis_class: Callable[[ClassDef], bool] | None = None
+    """Whether the class stands for a GIS table, whose geometry may have several parts where the model has one."""
+
+    def is_for_model(self, name: str) -> bool:
+        return name.upper().startswith(self.model_prefix.upper())
+
+    def is_for(self, schema: Schema) -> bool:
+        """A Schema holds imported models too, so this is true for a model that extends the standard's."""
+        return any(self.is_for_model(name) for name in schema.models)

@@ -4,54 +4,48 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
+from lbkconv.formats.unreadable import ABSENT
 from lbkconv.interlis.dataset.dataset import Dataset, Source
 from lbkconv.interlis.dataset.table import UNREADABLE, Column, Table
 from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.standards.covadis import definitions
+from lbkconv.tasks.registry import standards_of_model
 
 
 def portable(dataset: Dataset) -> Dataset:
-    """The cells of a column that a table file lacks become undefined, and an implied reference system is stated."""
-    sources = {source: _stated(dataset, source) for source in dataset.sources}
+    """The Dataset with its implied reference systems stated, and no marks for the columns that a table file lacks."""
+    sources = {source: _with_stated_system(dataset, source) for source in dataset.sources}
     baskets = [replace(basket, source=sources[basket.source]) for basket in dataset.baskets]
-    tables = {name: _table(table) for name, table in dataset.tables.items()}
+    tables = {name: _without_absent_marks(table) for name, table in dataset.tables.items()}
     return replace(dataset, sources=list(sources.values()), baskets=baskets, tables=tables)
 
 
 def implied_system(dataset: Dataset, basket: int) -> str | None:
-    """XTF names no system, so COVADIS geometry in it is taken to be in the legal one of its department."""
-    if dataset.baskets[basket].topic.model.name not in definitions.MODELS.values():
-        return None
-    department = definitions.department_in(definitions.basket_name(dataset.baskets[basket]))
-    spatial = (cls for cls in definitions.classes_in(dataset, basket) if definitions.geometry_kind(cls))
-    return next((definitions.legal_systems(cls, department)[0] for cls in spatial), None)
+    """The reference system that its standard takes the basket of this number to be in, where the file names none."""
+    for standard in standards_of_model(dataset.baskets[basket].topic.model.name):
+        if standard.implied_system:
+            return standard.implied_system(dataset, basket)
+    return None
 
 
-def _stated(dataset: Dataset, source: Source) -> Source:
+def _with_stated_system(dataset: Dataset, source: Source) -> Source:
+    """A transfer gets the system that its baskets imply, if they agree on one."""
     if source.format != "xtf" or source.crs:
         return source
-    systems = {implied_system(dataset, n) for n, basket in enumerate(dataset.baskets) if basket.source is source} - {
-        None
-    }
-    return replace(source, crs=systems.pop()) if len(systems) == 1 else source
+    systems = set()
+    for number, basket in enumerate(dataset.baskets):
+        if basket.source is source:
+            systems.add(implied_system(dataset, number))
+    systems.discard(None)
+    if len(systems) != 1:
+        return source
+    return replace(source, crs=systems.pop())
 
 
-def without_mended(columns: dict[str, Column]) -> dict[str, Column]:
-    """A value that an editor has filled in replaces the unreadable cell that stood in its place."""
-    result = dict(columns)
-    for key, column in columns.items():
-        if key.endswith(UNREADABLE) and (values := columns.get(key.removesuffix(UNREADABLE))) is not None:
-            result[key] = column.take(np.where(values.defined, -1, np.arange(len(column))))
-    return result
-
-
-def _table(table: Table) -> Table:
+def _without_absent_marks(table: Table) -> Table:
     columns: dict[str, Column] = {}
     for key, column in table.columns.items():
         if key.endswith(UNREADABLE) and isinstance(column, TextColumn):
-            column = column.rewrite(lambda value: None if value == definitions.ABSENT else value)
+            column = column.rewrite(lambda value: None if value == ABSENT else value)
             if not column.values:
                 continue
         columns[key] = column

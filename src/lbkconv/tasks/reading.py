@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from importlib import import_module
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
 from lbkconv.findings import WARNING
+from lbkconv.formats import Format
 from lbkconv.formats.file_kinds import first_bytes, foreign_kind
-from lbkconv.formats.xtf.reader import read_xtf
+from lbkconv.formats.requests import ReadRequest
+from lbkconv.formats.xtf.format import GZIPPED_XTF, XTF, ZIPPED_XTF
 from lbkconv.formats.xtf.stream import Progress
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.standards.railway.shipped_lists import with_shipped_lists
+from lbkconv.interlis.model.definitions import ClassDef
+from lbkconv.tasks.registry import all_formats, formats_of_many_files, standards_for, standards_of_model
 from lbkconv.text import Text
 
-# Each has `recognises(path)` and `read(path, library)`. What none of them takes is read as XTF.
-_FORMATS = ("formats.json", "standards.stock", "standards.covadis.tables", "formats.gpkg")
-_XTF_SUFFIXES = (".xtf", ".xml", ".gz")
+_TRANSFER_SUFFIXES = XTF.suffixes + GZIPPED_XTF.suffixes
 
 
 def read_paths(
@@ -33,19 +33,23 @@ def read_paths(
     models: Sequence[str] = (),
     further: Callable[[Dataset], Iterable[Dataset]] = lambda dataset: (),
 ) -> Dataset:
-    """A file that is named twice is read once, and so is a table that is named by each of its parts.
+    """All the files as one Dataset, with the shipped code lists that they refer to.
 
+    A file that is named twice is read once, and so is a table that is named by each of its parts.
     `further` gives more catalogues, once it has seen what was read.
     """
-    data, lists = _distinct(paths), _distinct(catalogs)
-    if not data:
+    data_files = _distinct(paths)
+    catalog_files = _distinct(catalogs)
+    if not data_files:
         raise LbkconvError(Text("No file was given: name at least one."))
-    parts = [_read(path, library, jobs, progress, models) for path in data.values()]
-    for key, path in lists.items():
-        if key not in data:
+    request = ReadRequest(library, _is_gis_class, jobs=jobs, progress=progress, models=models)
+    parts = [_read(path, request) for path in data_files.values()]
+    for real_path, path in catalog_files.items():
+        if real_path not in data_files:
             parts.append(read_catalog(path, library, progress))
     dataset = Dataset.merge(parts)
-    dataset = with_shipped_lists(Dataset.merge([dataset, *further(dataset)]), library)
+    dataset = Dataset.merge([dataset, *further(dataset)])
+    dataset = with_own_lists(dataset, library)
     # ilivalidator refuses such a model, but its meaning is clear and the data are not at fault.
     dataset.faults += [fault._replace(severity=WARNING) for fault in library.formalities]
     return dataset
@@ -53,57 +57,76 @@ def read_paths(
 
 def read_catalog(path: StrPath, library: ModelLibrary, progress: Progress | None = None) -> Dataset:
     """One file, whose objects are there to be referred to."""
-    catalog = _read(Path(path), library, 1, progress)
+    catalog = _read(Path(path), ReadRequest(library, _is_gis_class, progress=progress))
     for source in catalog.sources:
         source.purpose = "catalog"
     return catalog
 
 
+def with_own_lists(dataset: Dataset, library: ModelLibrary) -> Dataset:
+    """The Dataset with those of the shipped code lists to which it refers."""
+    for standard in standards_for(dataset.schema):
+        if standard.code_lists:
+            dataset = standard.code_lists().add_to(dataset, library)
+    return dataset
+
+
 def packed_transfers(path: StrPath) -> list[str]:
-    """The paths of the transfers in a ZIP; none for any other file."""
-    if Path(path).suffix.lower() != ".zip" or not os.path.isfile(path):
+    """The paths of the transfers in a ZIP; none for any other file, or for a ZIP that another format claims."""
+    if Path(path).suffix.lower() not in ZIPPED_XTF.suffixes or not os.path.isfile(path):
         return []
     from lbkconv.formats.zipped import transfers_in
 
-    return transfers_in(path)
+    return transfers_in(path, _is_claimed_zip)
+
+
+def _is_claimed_zip(members: Sequence[PurePath]) -> bool:
+    return any(many_files.claims_zip(members) for many_files in formats_of_many_files())
+
+
+def _is_gis_class(cls: ClassDef) -> bool:
+    standards = standards_of_model(cls.model.name)
+    return any(standard.is_gis_class and standard.is_gis_class(cls) for standard in standards)
 
 
 def _distinct(paths: Iterable[StrPath]) -> dict[str, Path]:
+    """The files to read, by their real paths. Raises LbkconvError for one that is not there."""
     found: dict[str, Path] = {}
     for path in paths:
         try:
             os.stat(path)
         except OSError as error:
             raise cannot_read(path, error) from None
-        main = Path(path)
-        if main.suffix.lower() not in _XTF_SUFFIXES:
-            from lbkconv.standards.covadis.tables import main_file
-
-            main = main_file(main)
-        found.setdefault(os.path.normcase(os.path.realpath(main)), main)
+        main_file = Path(path)
+        if main_file.suffix.lower() not in _TRANSFER_SUFFIXES:
+            for many_files in formats_of_many_files():
+                main_file = many_files.main_file(main_file)
+        found.setdefault(os.path.normcase(os.path.realpath(main_file)), main_file)
     return found
 
 
-def _read(
-    path: Path, library: ModelLibrary, jobs: int, progress: Progress | None, models: Sequence[str] = ()
-) -> Dataset:
+def _read(path: Path, request: ReadRequest) -> Dataset:
+    read = _format_of(path).read
+    assert read is not None, "a format that recognises files has a reader"
+    return read(path, request)
+
+
+def _format_of(path: Path) -> Format:
+    """The first format that recognises the path, or else XTF. Raises LbkconvError for what is surely no data."""
     suffix = path.suffix.lower()
     if suffix == ".ili":
         raise LbkconvError(Text("{path} is a model, not data: check it with `lbkconv model check`.", path=path))
     if packed_transfers(path):
-        from lbkconv.formats.zipped import read_zip
-
-        return read_zip(path, library, jobs=jobs, progress=progress, models=models)
-    # Looking into a pipe would use up its start.
-    if path.is_dir() or (path.is_file() and suffix not in _XTF_SUFFIXES):
-        for name in _FORMATS:
-            reader = import_module(f"lbkconv.{name}")
-            if reader.recognises(path):
-                dataset: Dataset = reader.read(path, library)
-                return dataset
+        return ZIPPED_XTF
+    for format in _formats_to_ask(path):
+        if format.recognises and format.recognises(path):
+            return format
     if path.is_dir():
         raise LbkconvError(Text("{path} is a folder without COVADIS tables: name the files in it.", path=path))
-    if suffix not in _XTF_SUFFIXES and (kind := foreign_kind(first_bytes(path))):
+    if suffix in _TRANSFER_SUFFIXES:
+        return XTF
+    kind = foreign_kind(first_bytes(path))
+    if kind:
         raise LbkconvError(
             Text(
                 "{path} is {kind}, but data are expected: an INTERLIS transfer (.xtf), COVADIS tables, rolling-stock "
@@ -112,4 +135,16 @@ def _read(
                 kind=kind,
             )
         )
-    return read_xtf(path, library, jobs=jobs, progress=progress, models=models)
+    return XTF
+
+
+def _formats_to_ask(path: Path) -> list[Format]:
+    if path.is_dir():
+        return all_formats()
+    if not path.is_file():
+        return []  # looking into a pipe would use up its start
+    suffix = path.suffix.lower()
+    if suffix in _TRANSFER_SUFFIXES:
+        # A transfer does not pay for loading the other formats.
+        return [format for format in all_formats() if suffix in format.suffixes]
+    return all_formats()

@@ -9,11 +9,12 @@ from typing import NamedTuple, cast
 
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Report, Severity
-from lbkconv.tasks.registry import all_rules, matches
+from lbkconv.tasks.registry import all_formats, all_rules, matches
+from lbkconv.tasks.rules import NOT_CHECKED
 from lbkconv.text import Text, did_you_mean, listing, quote
 
 # A file that was not read to its end is never valid, whatever is switched off.
-ALWAYS = frozenset({"xml.syntax", "covadis.damaged", "file.not-checked"})
+ALWAYS = frozenset({NOT_CHECKED.id}).union(*(format.damage_rules for format in all_formats()))
 
 
 class Override(NamedTuple):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from lbkconv.errors import LbkconvError
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
 from lbkconv.interlis.dataset.table import TID, Record, Table
 from lbkconv.interlis.model.schema import Schema
-from lbkconv.standards.stock import SHEET
+from lbkconv.standards.stock import SHEET, holds_only_sheets
+from lbkconv.text import Text
 
 _MODEL = "NoisePollutionRegisterForRailwayInfrastructure_Codelisten_V1_3"
 _TEXTS = "LocalisationCH_V1"
@@ -14,6 +16,8 @@ _TEXTS = "LocalisationCH_V1"
 
 def to_series_catalogue(dataset: Dataset, library: ModelLibrary) -> Dataset:
     """One `type_series_sonrail_Catalogue` item per sheet. An item holds a name only: the figures stay behind."""
+    if not holds_only_sheets(dataset):
+        raise LbkconvError(Text("--series-catalog applies to rolling-stock sheets only."))
     model = library.load(_MODEL, "2.3")
     schema = Schema([model])
     series = schema.classes[f"{_MODEL}.codelists.type_series_sonrail_Catalogue"]

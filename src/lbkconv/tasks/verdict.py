@@ -1,60 +1,94 @@
-"""Runs every check on a Dataset."""
+"""Runs every check on a Dataset: those of its models, then those of its standards."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from importlib import import_module
 
 import numpy as np
 
 from lbkconv.findings import CheckedFile, Finding, Report
 from lbkconv.formats.xtf.lines import with_attribute_lines
+from lbkconv.interlis import constraints
+from lbkconv.interlis.checks import associations, baskets, geometry, identifiers, presence, references, values
 from lbkconv.interlis.checks.context import Context, Options
 from lbkconv.interlis.checks.stand_ins import STAND_IN
 from lbkconv.interlis.checks.used_models import used_models
 from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.tasks.registry import standards_for
 from lbkconv.text import Text
 
-# Each has `check(context)`.
-MODEL_CHECKS = ("baskets", "identifiers", "presence", "values", "references", "associations", "geometry")
-# By the start of the names of the models for which they are: the others never pay for their import.
-STANDARD_CHECKS = {"NoisePollutionRegisterForRailway": "railway", "COVADIS": "covadis", "SNCF": "stock"}
+_MODEL_CHECKS = (
+    baskets.check,
+    identifiers.check,
+    presence.check,
+    values.check,
+    references.check,
+    associations.check,
+    geometry.check,
+    constraints.check,
+)
 
 
 def check_dataset(dataset: Dataset, options: Options | None = None) -> Report:
-    context = Context(dataset, options or Options())
-    models = [name.upper() for name in dataset.schema.models]
-    standards = [check for start, check in STANDARD_CHECKS.items() if any(m.startswith(start.upper()) for m in models)]
+    """The findings of the readers and of all checks, in the order of the files and their lines."""
+    standards = standards_for(dataset.schema)
+    own_lists = [standard.code_lists() for standard in standards if standard.code_lists]
+    context = Context(dataset, options or Options(), own_lists=own_lists)
     findings: list[Finding] = []
-    modules = [f"interlis.checks.{name}" for name in MODEL_CHECKS]
-    modules += ["interlis.constraints", *(f"standards.{name}.rules" for name in standards)]
-    for module in modules:
-        findings += import_module(f"lbkconv.{module}").check(context)
+    for check in _MODEL_CHECKS:
+        findings += check(context)
+    for standard in standards:
+        findings += standard.check(context)
     if not context.complete:
         context.skipped(Text("all that needs the whole delivery, because some of it could not be read"))
+
     findings = dataset.faults + with_attribute_lines(findings, dataset.sources)
-    findings += [fault for source in dataset.sources for fault in source.markup_faults]
-    rank = {source.path: number for number, source in reversed(list(enumerate(dataset.sources)))}
-    findings.sort(key=lambda f: (rank.get(f.file or "", -1), f.line or 0, f.tid or "", f.rule, f.attribute or ""))
-    # This note is about no fault, so it leaves the first place to those that are.
-    findings.sort(key=lambda finding: finding.rule == STAND_IN.id)
-    return Report(tuple(findings), checked_files(dataset), tuple(context.checked), tuple(context.not_checked))
+    for source in dataset.sources:
+        findings += source.markup_faults
+    return Report(
+        tuple(_in_order(findings, dataset)),
+        files=checked_files(dataset),
+        checked=tuple(context.checked),
+        not_checked=tuple(context.not_checked),
+    )
+
+
+def _in_order(findings: list[Finding], dataset: Dataset) -> list[Finding]:
+    file_numbers: dict[str, int] = {}
+    for number, source in enumerate(dataset.sources):
+        file_numbers.setdefault(source.path, number)
+
+    def order(finding: Finding) -> tuple[bool, int, int, str, str, str]:
+        return (
+            finding.rule == STAND_IN.id,  # this note is about no fault, so it comes after those that are
+            file_numbers.get(finding.file or "", -1),
+            finding.line or 0,
+            finding.tid or "",
+            finding.rule,
+            finding.attribute or "",
+        )
+
+    return sorted(findings, key=order)
 
 
 def checked_files(dataset: Dataset) -> tuple[CheckedFile, ...]:
-    """By path: a GeoPackage that was made of several files has a source for each."""
-    sources = [source for source in dataset.sources if source.purpose != "shipped"]
+    """One entry for each path, although a GeoPackage that was made of several files has a source for each."""
+    formats: dict[str, str] = {}
     models: dict[str, list[str]] = defaultdict(list)
+    for source in dataset.sources:
+        if source.purpose != "shipped":
+            formats[source.path] = source.format
+            models[source.path] += [entry.name for entry in source.models]
+
     objects: Counter[str] = Counter()
-    for source in sources:
-        models[source.path] += [entry.name for entry in source.models]
-    counts = np.bincount(dataset.index.baskets, minlength=len(dataset.baskets)).tolist()
-    for basket, count in zip(dataset.baskets, counts, strict=True):
+    objects_per_basket = np.bincount(dataset.index.baskets, minlength=len(dataset.baskets)).tolist()
+    for basket, count in zip(dataset.baskets, objects_per_basket, strict=True):
         models[basket.source.path].append(basket.topic.model.name)
         objects[basket.source.path] += count
-    formats = {source.path: source.format for source in sources}
+
     used = used_models(dataset)
-    return tuple(
-        CheckedFile(path, format, tuple(dict.fromkeys(models[path])), objects[path], used[path])
-        for path, format in formats.items()
-    )
+    files = []
+    for path, format in formats.items():
+        model_names = tuple(dict.fromkeys(models[path]))
+        files.append(CheckedFile(path, format, models=model_names, objects=objects[path], used_models=used[path]))
+    return tuple(files)

@@ -11,6 +11,7 @@ import shapely
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gpkg.writer import write_gpkg
+from lbkconv.tasks.styling import layer_styles
 from tests.samples import by_tid, load, objects, write_sample
 from tests.support import FIXTURES
 
@@ -18,7 +19,7 @@ from tests.support import FIXTURES
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("original")
-    write_gpkg(load(write_sample(folder / "source")), folder / "sample.gpkg")
+    write_gpkg(load(write_sample(folder / "source")), folder / "sample.gpkg", styles=layer_styles)
     return folder / "sample.gpkg"
 
 
@@ -124,7 +125,7 @@ def test_a_duplicated_row_shares_the_lists(path):
 def test_labels_follow_the_identifier(tmp_path):
     fiona = pytest.importorskip("fiona")
     path = tmp_path / "register.gpkg"
-    write_gpkg(load(FIXTURES / "register.xtf"), path)
+    write_gpkg(load(FIXTURES / "register.xtf"), path, styles=layer_styles)
     with fiona.open(path, layer="pointofdetermination") as layer:
         feature = next(iter(layer))
     with fiona.open(path, "a", layer="pointofdetermination") as layer:

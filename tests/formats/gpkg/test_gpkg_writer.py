@@ -9,6 +9,7 @@ import shapely
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gpkg.reader import read_extra, read_metadata
 from lbkconv.formats.gpkg.writer import write_gpkg
+from lbkconv.tasks.styling import layer_styles
 from tests.samples import by_tid, contents, load, write_sample
 from tests.support import FIXTURES
 
@@ -16,14 +17,14 @@ from tests.support import FIXTURES
 @pytest.fixture(scope="module")
 def sample(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sample")
-    write_gpkg(load(write_sample(folder / "source")), folder / "sample.gpkg")
+    write_gpkg(load(write_sample(folder / "source")), folder / "sample.gpkg", styles=layer_styles)
     return folder / "sample.gpkg"
 
 
 @pytest.fixture(scope="module")
 def register(tmp_path_factory):
     path = tmp_path_factory.mktemp("register") / "register.gpkg"
-    write_gpkg(load(FIXTURES / "register.xtf"), path)
+    write_gpkg(load(FIXTURES / "register.xtf"), path, styles=layer_styles)
     return path
 
 
@@ -37,7 +38,7 @@ def test_it_opens_without_its_model_beside_it(sample):
 
 
 def test_embedded_models_survive_a_second_conversion(sample, tmp_path):
-    write_gpkg(load(sample), tmp_path / "again.gpkg")
+    write_gpkg(load(sample), tmp_path / "again.gpkg", styles=layer_styles)
     assert contents(load(tmp_path / "again.gpkg")) == contents(load(sample))
 
 
@@ -116,7 +117,7 @@ def test_styles_follow_the_documentation(register):
 def test_extra_tables_and_metadata(tmp_path):
     dataset, path = load(write_sample(tmp_path)), tmp_path / "more #1 é%20.gpkg"
     table = {'odd "name"': ["05", None, ""], "n": [1, 2.5, b"\0"]}
-    write_gpkg(dataset, path, extras={"notes": table}, metadata={"a": "b"})
+    write_gpkg(dataset, path, extras={"notes": table}, metadata={"a": "b"}, styles=layer_styles)
     assert (read_extra(path, "notes"), read_metadata(path)) == (table, {"a": "b"})
     assert by_tid(load(path)) == by_tid(dataset)
     with pytest.raises(LbkconvError, match="damaged"):

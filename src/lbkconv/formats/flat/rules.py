@@ -63,6 +63,15 @@ ONE_WAY = Rule(
     "Keep the original, or write a GeoPackage or JSON.",
     identity=by_object(),
 )
+HEIGHTS = Rule(
+    "convert.heights",
+    WARNING,
+    "The format cannot hold the heights",
+    "The heights of {table} are not kept as they were: MapInfo has none, and a shapefile needs them on every vertex.",
+    "MapInfo tables are flat. In a shapefile all vertices have a height or none has, so a missing one becomes 0.",
+    "Write a shapefile or a GeoPackage if you need the heights.",
+    identity=by_object("table"),
+)
 NOT_IN_XTF = Rule(
     "convert.not-in-xtf",
     WARNING,
@@ -76,6 +85,4 @@ NOT_IN_XTF = Rule(
 
 
 def heights(table: str) -> Finding:
-    from lbkconv.standards.covadis.tables.writer import HEIGHTS
-
     return HEIGHTS.at(Place(), table=table)

@@ -16,8 +16,7 @@ from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn, round_coordinates
 from lbkconv.interlis.dataset.rings import regrouped
 from lbkconv.interlis.dataset.scope import Scope
-from lbkconv.interlis.dataset.validity import Flaw, flaw_of
-from lbkconv.standards.covadis.tables.rules import UNBUILDABLE
+from lbkconv.interlis.dataset.validity import UNBUILDABLE, Flaw, flaw_of
 from lbkconv.text import printable
 
 INVALID_SURFACE = Rule(

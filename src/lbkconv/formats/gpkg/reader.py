@@ -21,12 +21,12 @@ from lbkconv.formats.gpkg import rules
 from lbkconv.formats.gpkg.cells import NO_NUMBER, Cells
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, identifier, reading, table_names
 from lbkconv.formats.manifest import Json
+from lbkconv.formats.unreadable import without_mended
 from lbkconv.interlis.dataset.arrays import Ints, matches
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.table import LINE_ATTRIBUTES, TID, Column, NestedColumn, Table, merge_by_class
 from lbkconv.interlis.model.definitions import ClassDef
-from lbkconv.tasks.portable import without_mended
 from lbkconv.text import Text, listing, printable, quote
 
 if TYPE_CHECKING:

@@ -34,9 +34,9 @@ from lbkconv.formats.flat.values import Storage, storage_for
 from lbkconv.formats.gpkg import wkb
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, Package, creating, identifier, literal
 from lbkconv.formats.manifest import Json
+from lbkconv.formats.requests import LayerStyles
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.types import EnumType, TextType
-from lbkconv.standards.railway.styles import styles_for
 
 PlainTable = Mapping[str, Sequence[str | int | float | bytes | None]]
 _SQL_TYPES = {"text": "TEXT", "integer": "INTEGER", "real": "REAL", "boolean": "BOOLEAN", "date": "DATE"}
@@ -49,6 +49,7 @@ def write_gpkg(
     dataset: Dataset,
     path: Path,
     *,
+    styles: LayerStyles,
     extras: Mapping[str, PlainTable] | None = None,
     metadata: Mapping[str, str] | None = None,
 ) -> list[Finding]:
@@ -59,7 +60,7 @@ def write_gpkg(
     data = dataset.without_catalogs()
     description = manifest.describe(data)
     with creating(Path(path)) as package:
-        writer = _Writer(package, data, Labels(dataset), basket_names(data))
+        writer = _Writer(package, data, Labels(dataset), basket_names(data), styles)
         description["layers"] = [writer.layer(layer) for layer in layers_of(data)]
         info = {"version": FORMAT_VERSION, "manifest": description, "metadata": dict(metadata or {})}
         package.insert("lbkconv_info", ("key", "value"), [(key, json.dumps(value)) for key, value in info.items()])
@@ -88,6 +89,7 @@ class _Writer:
     data: Dataset
     labels: Labels
     baskets: list[str]
+    styles: LayerStyles
     findings: list[Finding] = field(default_factory=list)
 
     def layer(self, layer: FlatLayer) -> Json:
@@ -113,7 +115,7 @@ class _Writer:
         self.bookkeeping(layer, columns)
         self.package.connection.execute(f"CREATE TABLE {identifier(layer.name)} ({', '.join(columns.definitions)})")
         self.package.insert(layer.name, list(columns.cells), zip(*columns.cells.values(), strict=True))
-        for number, (title, qml) in enumerate(styles_for(layer, self.labels)):
+        for number, (title, qml) in enumerate(self.styles(layer, self.labels)):
             self.package.add(
                 "layer_styles",
                 f_table_catalog="",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import nan
 from pathlib import Path
@@ -16,6 +17,7 @@ from lbkconv.files import marked_encoding, read_bytes
 from lbkconv.formats import manifest
 from lbkconv.formats.json import CLASS, FORMAT, FORMAT_VERSION, GEOJSON_TYPES
 from lbkconv.formats.manifest import Json
+from lbkconv.formats.unreadable import without_mended
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind, Shape, Vertex, kind_of
 from lbkconv.interlis.dataset.index import fits
@@ -35,8 +37,6 @@ from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.types import CoordType, LineType, StructureType
-from lbkconv.standards.covadis import definitions
-from lbkconv.tasks.portable import without_mended
 from lbkconv.text import Text, did_you_mean, quote
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ Entry = tuple[int, int, Json]
 """An object or element: its parent, its position and its values."""
 
 
-def read_json(path: Path, library: ModelLibrary) -> Dataset:
+def read_json(path: Path, library: ModelLibrary, is_gis_class: Callable[[ClassDef], bool]) -> Dataset:
     with manifest.intact(path):
         document = _parse(path)
         if document["format"] != FORMAT:
@@ -58,7 +58,7 @@ def read_json(path: Path, library: ModelLibrary) -> Dataset:
             basket["source"] = int(float(basket["source"]))
         dataset = manifest.restore(document, path, "json", library)
         found = [(number, item) for number, basket in enumerate(document["baskets"]) for item in basket["objects"]]
-        reader = _Reader(path, dataset.schema, document["extra_columns"])
+        reader = _Reader(path, dataset.schema, document["extra_columns"], is_gis_class)
         for table in reader.tables([(number, at, item) for at, (number, item) in enumerate(found)], None, ""):
             dataset.tables[table.cls.qualified_name] = table
         return dataset
@@ -105,6 +105,7 @@ class _Reader:
     path: Path
     schema: Schema
     extra_columns: dict[str, list[str]]
+    is_gis_class: Callable[[ClassDef], bool]
 
     def misplaced(self, cls: ClassDef, holder: str) -> LbkconvError:
         text = Text(
@@ -145,8 +146,8 @@ class _Reader:
                 name = element_class(attribute).qualified_name
                 return self.nested(cls, key, [[_element(name, key, item) for item in _list(cell)] for cell in cells])
             if isinstance(declared, CoordType | LineType):
-                # A table file may hold several parts where its model has one, which the COVADIS checks report.
-                return _geometry(cells, kind_of(declared), declared.multi or bool(definitions.layout_of(cls)))
+                # A table file may hold several parts where its model has one, which its standard's checks report.
+                return _geometry(cells, kind_of(declared), declared.multi or self.is_gis_class(cls))
             return TextColumn.of([cell if type(cell) is str or cell is None else _word(cell) for cell in cells])
         except (LookupError, TypeError, ValueError):
             text = Text(

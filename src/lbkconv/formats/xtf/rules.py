@@ -1,6 +1,7 @@
 """What the XTF reader reports: only that something cannot be read, or is not written as the standard says."""
 
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
+from lbkconv.interlis.dataset.rules import ENCODING as ENCODING
 
 SYNTAX = Rule(
     "xml.syntax",
@@ -63,16 +64,6 @@ UNKNOWN_ATTRIBUTE = Rule(
     explanation="An object may hold only the attributes and embedded roles of its class. Names are case-sensitive.",
     fix="Correct the name, or leave the attribute out of the export.",
     identity=by_object("cls", "name"),
-)
-ENCODING = Rule(
-    "xtf.encoding",
-    ERROR,
-    title="A value is not written in the form of its type",
-    message="{problem} {hint}",
-    explanation="Each type has one form in a transfer: plain text, a structure element, a geometry element with "
-    "numeric coordinates, or a reference in an XML attribute. A single-valued attribute stands once.",
-    fix="Write the value in the form that the message names.",
-    identity=by_object("problem"),
 )
 ORDER = Rule(
     "xtf.order",

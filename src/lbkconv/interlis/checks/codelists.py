@@ -12,7 +12,6 @@ from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import ClassDef
-from lbkconv.standards.railway.shipped_lists import OWN_PREFIX, ships_lists
 from lbkconv.text import Text, listing, quote
 
 UNKNOWN = Rule(
@@ -62,11 +61,11 @@ class CodeLists:
         advice: Mapping[str, Text],
     ) -> Iterator[Finding]:
         """`values` are those of `rows`. `advice` has a hint for some of them."""
-        ours = ships_lists(items.model)
+        ours = self._context.own_lists_for(items)
         # For other models, ilivalidator's verdict stands: a list in the transfer may be one part of the whole.
-        certain = ours or self._context.options.all_objects_accessible
+        certain = ours is not None or self._context.options.all_objects_accessible
         given = self._items(items, "catalog", "data") if certain else self._items(items, "catalog")
-        wrong = values.map(lambda value: ours and value.startswith(OWN_PREFIX), False, bool)
+        wrong = values.map(lambda value: ours is not None and value.startswith(ours.prefix), False, bool)
         wrong |= bool(given) or self._context.options.all_objects_accessible
         known = listing(given or self._items(items, "shipped"))
         for code, place in zip(values.codes[wrong].tolist(), places(rows[wrong]), strict=True):

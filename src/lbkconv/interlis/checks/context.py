@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -17,8 +17,9 @@ from lbkconv.interlis.dataset.table import Table
 from lbkconv.text import Text
 
 if TYPE_CHECKING:
+    from lbkconv.interlis.checks.own_lists import OwnLists
     from lbkconv.interlis.model.constraints import Constraint
-    from lbkconv.interlis.model.definitions import Definition
+    from lbkconv.interlis.model.definitions import ClassDef, Definition
 
 ANY_TOPIC = "ANY"
 
@@ -59,6 +60,8 @@ class Options:
 class Context:
     dataset: Dataset
     options: Options = field(default_factory=Options)
+    own_lists: Sequence[OwnLists] = ()
+    """The code lists that lbkconv ships for the standards of the data."""
     checked: dict[Text, None] = field(default_factory=dict)
     not_checked: dict[Text, None] = field(default_factory=dict)
 
@@ -96,6 +99,13 @@ class Context:
     def complete(self) -> bool:
         """Whether every file was read to its end. If not, checks that need all objects step aside."""
         return all(source.complete for source in self.dataset.sources)
+
+    def own_lists_for(self, code_list: ClassDef) -> OwnLists | None:
+        """The shipped lists that include this one, if there are any."""
+        for lists in self.own_lists:
+            if lists.covers(code_list.model):
+                return lists
+        return None
 
     def did(self, what: Text) -> None:
         """Name, in a few words, something that was checked, for the report's summary."""

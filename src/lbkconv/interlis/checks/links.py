@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
-from lbkconv.formats.xtf.rules import ENCODING
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.rules import ENCODING
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import ORDER_POS, UNREADABLE
 from lbkconv.interlis.model.definitions import Role

@@ -57,11 +57,10 @@ class StandIns:
 
     def advice(self, items: ClassDef) -> dict[str, Text]:
         """By each of our identifiers for this list: what to do about it, now that it does not count."""
-        from lbkconv.standards.railway.meanings import counterpart
-        from lbkconv.standards.railway.register import items_in
-
-        dataset, name = self._context.dataset, items.name.removesuffix("_Catalogue")
-        known = [item for table in dataset.tables_of(items) for item in items_in(name, table, dataset.baskets)]
+        own_lists = self._context.own_lists_for(items)
+        if own_lists is None:
+            return {}
+        known = own_lists.items(self._context.dataset, items)
         given = {item.tid: item.words for item in known if item.basket.source.purpose != "shipped"}
         advice = {}
         for item in known:
@@ -73,7 +72,7 @@ class StandIns:
                     'file is given: add --catalog "{path}".',
                     path=item.basket.source.path,
                 )
-            elif tid := counterpart(name, item.words, given):
+            elif tid := own_lists.counterpart(items, item.words, given):
                 advice[item.tid] = Text("It is one of lbkconv's own codes: write {tid} instead.", tid=quote(tid))
             else:
                 advice[item.tid] = Text(

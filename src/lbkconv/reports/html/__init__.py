@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from lbkconv.findings import Report
@@ -13,15 +13,16 @@ from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.reports import summary
 from lbkconv.reports.escaping import in_xml
 from lbkconv.reports.html.payload import page_data
+from lbkconv.reports.html.portrayal import Painter
 from lbkconv.reports.html.sections import Page
 from lbkconv.text import Text
 
 _SCRIPTS = ("layers.js", "map.js", "report.js")
 
 
-def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
+def render(report: Report, dataset: Dataset | None, lang: str, painters: Sequence[Painter] = ()) -> Iterator[str]:
     groups = summary.by_rule(report)
-    data = page_data(report, groups, dataset, lang)
+    data = page_data(report, groups, dataset, lang, painters)
     base = data["map"] and data["map"]["base"]
     style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
     # The browser itself then refuses any request but a base map's image, and any script but ours.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.reports import summary
-from lbkconv.reports.html.portrayal import Portrayal
+from lbkconv.reports.html.portrayal import Painter, Portrayal
 from lbkconv.reports.located import Located, locate, moved, system_at
 from lbkconv.text import Text, printable
 
@@ -54,7 +54,9 @@ class _Piece:
     system: str | None
 
 
-def page_data(report: Report, groups: list[list[Finding]], dataset: Dataset | None, lang: str) -> Json:
+def page_data(
+    report: Report, groups: list[list[Finding]], dataset: Dataset | None, lang: str, painters: Sequence[Painter] = ()
+) -> Json:
     findings = tuple(finding for group in groups for finding in group)
     located = locate(replace(report, findings=findings), dataset)
     pieces = list(_pieces(dataset)) if dataset else []
@@ -72,7 +74,7 @@ def page_data(report: Report, groups: list[list[Finding]], dataset: Dataset | No
             columns["line"].append(finding.line or 0)
     for axis, values in zip("xy", points.T.tolist(), strict=True):
         columns[axis] = [value if value == value else None for value in values]
-    layers = list(_layers(dataset, pieces, system, lang)) if dataset else []
+    layers = list(_layers(Portrayal(dataset, lang, painters), pieces, system)) if dataset else []
     layers.sort(key=lambda layer: (-_KINDS.index(layer["kind"]), -layer.pop("depth")))
     # Filled zones would cover each other.
     for covered in [layer for layer in layers if layer.get("filled")][:-1]:
@@ -136,7 +138,7 @@ def _base_map(system: str | None) -> Json | None:
     return {"origin": origin, "url": f"{origin}{path}?{query}", "credit": credit}
 
 
-def _layers(dataset: Dataset, pieces: list[_Piece], system: str | None, lang: str) -> Iterator[Json]:
+def _layers(portrayal: Portrayal, pieces: list[_Piece], system: str | None) -> Iterator[Json]:
     by_attribute: dict[tuple[Scope, str], list[_Piece]] = {}
     for piece in pieces:
         by_attribute.setdefault((piece.scope, piece.attribute), []).append(_reprojected(piece, system))
@@ -144,10 +146,9 @@ def _layers(dataset: Dataset, pieces: list[_Piece], system: str | None, lang: st
     grid = _FINEST_GRID
     while grid < 50 and sum(int(_on_grid(column, grid)[1].sum()) for column in columns.values()) > MOST_VERTICES:
         grid *= 2
-    portrayal = Portrayal(dataset, lang)
     for key, group in by_attribute.items():
         table, objects = key[0].root.table, np.concatenate([piece.objects for piece in group])
-        for look in portrayal.looks(table, columns[key].kind):
+        for look in portrayal.looks(table):
             classes = look.classes[:, objects]
             rows = np.flatnonzero((classes >= 0).any(axis=0))
             if len(rows):

@@ -13,6 +13,7 @@ import numpy as np
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis.fields import FieldType, GisField
 from lbkconv.formats.gis.parts import PARTS
+from lbkconv.formats.unreadable import ABSENT as ABSENT
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
 from lbkconv.interlis.dataset.geometry import Kind, kind_of
@@ -37,8 +38,6 @@ MODELS: dict[Layout, str] = {"0.3": "COVADIS_Bruit_V0_3", "published": "COVADIS_
 GEOMETRY = "geometry"
 DEPARTMENT = "[0-9]{3}|02[AB]"
 NATIONAL = "000"
-ABSENT = "(absent)"
-"""Marks as unreadable the cells of a column that the file lacks, so that they are not reported row by row."""
 _NOT_IN_IDS = re.compile(r"[^0-9A-Za-z_.-]")
 
 

@@ -1,1 +1,78 @@
 """The Swiss railway noise register."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from lbkconv.standards import Standard
+
+if TYPE_CHECKING:
+    from lbkconv.findings import Finding
+    from lbkconv.formats.flat.labels import Labels
+    from lbkconv.formats.flat.layers import FlatLayer
+    from lbkconv.interlis.checks.context import Context
+    from lbkconv.interlis.checks.own_lists import OwnLists
+    from lbkconv.interlis.compiler.library import ModelLibrary
+    from lbkconv.interlis.dataset.dataset import Dataset
+    from lbkconv.interlis.dataset.table import Table
+    from lbkconv.reports.html.portrayal import Look, Portrayal
+
+
+def _rule_modules() -> list[ModuleType]:
+    from lbkconv.standards.railway import upgrade
+    from lbkconv.standards.railway.rules import (
+        barriers,
+        classes,
+        decrees,
+        emission,
+        exposure,
+        inputs,
+        kilometres,
+        points,
+        traffic,
+    )
+
+    return [barriers, classes, decrees, emission, exposure, inputs, kilometres, points, traffic, upgrade]
+
+
+def _check(context: Context) -> Iterable[Finding]:
+    from lbkconv.standards.railway.rules import check
+
+    return check(context)
+
+
+def _layer_styles(layer: FlatLayer, labels: Labels) -> Iterable[tuple[str, str]]:
+    from lbkconv.standards.railway.styles import styles_for
+
+    return styles_for(layer, labels)
+
+
+def _painter(portrayal: Portrayal, table: Table) -> list[Look] | None:
+    from lbkconv.standards.railway.map_looks import looks
+
+    return looks(portrayal, table)
+
+
+def _code_lists() -> OwnLists:
+    from lbkconv.standards.railway.own_lists import OWN_LISTS
+
+    return OWN_LISTS
+
+
+def _upgrade(dataset: Dataset, library: ModelLibrary) -> tuple[Dataset, list[Finding]]:
+    from lbkconv.standards.railway.upgrade import upgrade_with_note
+
+    return upgrade_with_note(dataset, library)
+
+
+RAILWAY = Standard(
+    model_prefix="NoisePollutionRegisterForRailway",
+    rule_modules=_rule_modules,
+    check=_check,
+    layer_styles=_layer_styles,
+    painter=_painter,
+    code_lists=_code_lists,
+    upgrade=_upgrade,
+)

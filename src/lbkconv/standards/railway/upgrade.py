@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule, by_object
 from lbkconv.interlis.checks.values import faulty
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset, ModelEntry, Source
@@ -24,6 +24,15 @@ from lbkconv.text import Text, quote
 
 _OLD = re.compile(r"\b(NoisePollutionRegisterForRailwayInfrastructure_(?:Codelisten|LV03|LV95))_V1(?:_[12])?\b")
 
+UPGRADED = Rule(
+    "convert.upgraded",
+    NOTE,
+    "An old railway model was replaced",
+    "The data follow an earlier version of the railway model, and were written under V1_3.",
+    "The versions V1, V1_1 and V1_2 of the railway model are superseded. Every object and value is carried over.",
+    "Nothing needs to be done, unless findings of upgrade.gap name values that V1_3 demands.",
+    identity=by_object(),
+)
 GAP = Rule(
     "upgrade.gap",
     WARNING,
@@ -42,6 +51,13 @@ def is_outdated(dataset: Dataset) -> bool:
     models = dataset.schema.models.values()
     extended = any(_is_old(imported) for model in models if not _is_old(model) for imported in model.imports)
     return any(map(_is_old, models)) and not extended
+
+
+def upgrade_with_note(dataset: Dataset, library: ModelLibrary) -> tuple[Dataset, list[Finding]]:
+    """The result of `upgrade`, and a note if that changed the model."""
+    if not is_outdated(dataset):
+        return dataset, []
+    return upgrade(dataset, library), [UPGRADED.at(Place())]
 
 
 def upgrade(dataset: Dataset, library: ModelLibrary) -> Dataset:

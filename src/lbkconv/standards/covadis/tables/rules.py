@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
+from lbkconv.interlis.dataset.validity import UNBUILDABLE as UNBUILDABLE
 from lbkconv.text import Text
 
 DAMAGED = Rule(
@@ -73,4 +74,3 @@ KIND_FOUND = {
     "collection": Text("a collection of different kinds"),
 }
 KIND_EXPECTED = {"point": Text("points"), "line": Text("lines"), "surface": Text("surfaces")}
-UNBUILDABLE = Text("a ring is open, a part has too few points, or a coordinate is no number or absurdly large")

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule, by_object
+from lbkconv.findings import NOTE, Finding, Place, Rule, by_object
+from lbkconv.formats.flat.rules import HEIGHTS
 from lbkconv.formats.gis.fields import MAX_TEXT_WIDTH, GisField, GisLayer
 from lbkconv.formats.gis.layers import write_layer
 from lbkconv.formats.gis.parts import TableFormat
@@ -21,15 +22,6 @@ from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import ABSENT, GEOMETRY
 from lbkconv.text import Text
 
-HEIGHTS = Rule(
-    "convert.heights",
-    WARNING,
-    "The format cannot hold the heights",
-    "The heights of {table} are not kept as they were: MapInfo has none, and a shapefile needs them on every vertex.",
-    "MapInfo tables are flat. In a shapefile all vertices have a height or none has, so a missing one becomes 0.",
-    "Write a shapefile or a GeoPackage if you need the heights.",
-    identity=by_object("table"),
-)
 EMPTY_CELLS = Rule(
     "convert.empty-cells",
     NOTE,

@@ -1,0 +1,28 @@
+"""The standards' styles, in the form in which writers and reports take them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from lbkconv.tasks.registry import standards_for
+
+if TYPE_CHECKING:
+    from lbkconv.formats.flat.labels import Labels
+    from lbkconv.formats.flat.layers import FlatLayer
+    from lbkconv.interlis.dataset.dataset import Dataset
+    from lbkconv.reports.html.portrayal import Painter
+
+
+def layer_styles(layer: FlatLayer, labels: Labels) -> Iterator[tuple[str, str]]:
+    """The name and the QML of each QGIS style that a standard has for the layer, the default first."""
+    for standard in standards_for(labels.dataset.schema):
+        if standard.layer_styles:
+            yield from standard.layer_styles(layer, labels)
+
+
+def painters_for(dataset: Dataset | None) -> list[Painter]:
+    """What colours the data on the map of the HTML report."""
+    if dataset is None:
+        return []
+    return [standard.painter for standard in standards_for(dataset.schema) if standard.painter]
