@@ -13,6 +13,7 @@ import pytest
 
 import lbkconv
 from lbkconv import cli
+from lbkconv.api.convert import convert
 from lbkconv.tasks import registry
 from tests.support import FIXTURES
 from tests.tasks import toy
@@ -52,7 +53,7 @@ def test_a_new_standard_checks_a_model_that_extends_its_own(orchard):
         '<Farm.Trees BID="b"><Farm.Trees.Tree TID="t3"><height>20</height></Farm.Trees.Tree></Farm.Trees>'
         "</DATASECTION></TRANSFER>"
     )
-    assert told(lbkconv.validate(transfer)) == [("orchard.too-tall", "t3")]
+    assert told(lbkconv.validate(transfer, select=["orchard"])) == [("orchard.too-tall", "t3")]
 
 
 def test_a_new_rule_is_explained(orchard, capsys):
@@ -62,10 +63,10 @@ def test_a_new_rule_is_explained(orchard, capsys):
 
 def test_a_new_format_is_converted_both_ways(orchard):
     transfer = orchard.with_name("trees.xtf")
-    lbkconv.convert(orchard, output=transfer)
+    convert(orchard, output=transfer)
     assert "<height>12</height>" in transfer.read_text()
-    lbkconv.convert(transfer, output=orchard.with_name("by-suffix.toy"))
-    lbkconv.convert(transfer, output=orchard.with_name("by-name"), to="toy")
+    convert(transfer, output=orchard.with_name("by-suffix.toy"))
+    convert(transfer, output=orchard.with_name("by-name"), to="toy")
     assert orchard.with_name("by-suffix.toy").read_text() == TREES
     assert orchard.with_name("by-name").read_text() == TREES
     assert registry.output_names() == ["xtf", "gpkg", "shp", "tab", "mif", "json", "csv", "toy"]
@@ -81,7 +82,7 @@ def test_a_new_format_is_found_in_a_folder(orchard, name):
 
 
 def test_a_new_standard_styles_its_geopackage(orchard):
-    lbkconv.convert(orchard, output=orchard.with_name("trees.gpkg"))
+    convert(orchard, output=orchard.with_name("trees.gpkg"))
     with closing(sqlite3.connect(orchard.with_name("trees.gpkg"))) as connection:
         assert connection.execute("SELECT styleName, styleQML FROM layer_styles").fetchall() == [("Green", toy.QML)]
 
@@ -89,7 +90,7 @@ def test_a_new_standard_styles_its_geopackage(orchard):
 def test_a_format_for_some_data_refuses_other_data(orchard, monkeypatch):
     monkeypatch.setattr(registry, "FORMATS", [toy.FORMAT._replace(suits=lambda data: toy.TREE in data.tables)])
     with pytest.raises(lbkconv.LbkconvError, match="cannot be written as toy"):
-        lbkconv.convert(FIXTURES / "register.xtf", output=orchard.with_name("register.toy"))
+        convert(FIXTURES / "register.xtf", output=orchard.with_name("register.toy"))
 
 
 def test_the_html_report_of_the_command_has_the_standards_colours(tmp_path):
@@ -130,7 +131,7 @@ def test_the_lists_load_no_numpy():
 
 
 def test_a_foreign_transfer_loads_only_the_records_of_the_standards(orchard):
-    lbkconv.convert(orchard, output=orchard.with_name("trees.xtf"))
+    convert(orchard, output=orchard.with_name("trees.xtf"))
     records = printed("import sys, lbkconv.tasks.registry; print(*sys.modules)")
     code = "import sys, lbkconv; assert lbkconv.validate('trees.xtf').valid; print(*sys.modules)"
     loaded = set(printed(code, cwd=orchard.parent)) - set(records)

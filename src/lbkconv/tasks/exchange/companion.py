@@ -23,8 +23,8 @@ import shapely
 
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import ERROR
-from lbkconv.formats import gpkg, manifest
-from lbkconv.formats.gpkg.reader import read_extra, read_metadata
+from lbkconv.formats import manifest
+from lbkconv.formats.gpkg.reader import read_extra, read_gpkg, read_metadata
 from lbkconv.formats.gpkg.writer import write_gpkg
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
@@ -36,6 +36,7 @@ from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.tables.delivery import MAX_UNPACKED_BYTES
 from lbkconv.tasks.exchange.mapping import COMPANION, COUNTERPARTS, WrittenTable
+from lbkconv.tasks.styling import layer_styles
 from lbkconv.text import Text
 
 NAME = COMPANION
@@ -95,7 +96,7 @@ def write(companion: Companion, folder: Path) -> None:
         "files": sorted(path.name for path in folder.iterdir()),
     }
     extras = {name: _stored(rows) for name, rows in companion.tables.items()}
-    write_gpkg(register, folder / NAME, extras=extras, metadata={_KEY: json.dumps(about)})
+    write_gpkg(register, folder / NAME, styles=layer_styles, extras=extras, metadata={_KEY: json.dumps(about)})
 
 
 def _counts(register: Dataset) -> dict[str, int]:
@@ -149,7 +150,7 @@ def earlier_files(folder: Path) -> list[str]:
 def read(path: Path, library: ModelLibrary) -> Companion:
     """Read a companion, and refuse one that has lost anything that it says it holds."""
     about = _about(path)
-    register = gpkg.read(path, library)
+    register = read_gpkg(path, library)
     classes = definitions.classes(definitions.load_model(library))
     # `intact` turns the ValueErrors and KeyErrors below into one message about a damaged file.
     with manifest.intact(path):
