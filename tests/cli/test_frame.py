@@ -1,14 +1,12 @@
 """What all commands share: help, errors, consoles and pipes."""
 
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 
 from lbkconv import __version__
-from lbkconv.cli import COMMANDS
 from tests.support import FIXTURES, run_cli
 
 FAULTY = FIXTURES / "register-faulty.xtf"
@@ -18,12 +16,6 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminal
 
 def test_version():
     assert run_cli("--version") == (0, f"lbkconv {__version__}\n", "")
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_help_has_examples(command):
-    status, out, _ = run_cli(command, "--help")
-    assert (status, f"examples:\n  lbkconv {command}" in out, "exit status" in out) == (0, True, True)
 
 
 def test_no_command_and_a_misspelt_one():
@@ -46,6 +38,15 @@ def test_help_as_a_command():
         (["model", "chek"], "Did you mean check?"),
         (["diff", "my", "old.xtf", "new.xtf"], "in quotes"),
         (["explain", "--lang", "it"], "allowed: en, de, fr"),
+        (["validate", FAULTY, "-o", "--force"], "-o needs a value"),
+        (["validate", FAULTY, "--strict=no"], "--strict takes no value"),
+        (["validate", FAULTY, "-x"], "There is no option -x."),
+        (["validate", FAULTY, "--jobs", "-1", "--lang", "de"], "ganze Zahl"),
+        (["validate", FAULTY, "--format", "[bold]x[/]"], '"[bold]x[/]"'),
+        (["validate", "--lang", "fr"], "CHEMIN"),
+        (["validate", "--", "--help"], "--help does not exist"),
+        (["stock", "emission", "Corail", "--speed", "80kmh"], "a number without a unit"),
+        (["stock", "emission", "Corail"], "Still required: --speed. See `lbkconv stock emission --help`."),
     ],
 )
 def test_a_slip_gets_one_line_of_advice(arguments, message):
@@ -57,11 +58,13 @@ def test_a_slip_gets_one_line_of_advice(arguments, message):
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
     [
-        (["validate", "--help"], ["numpy", "pyogrio", "rich", "shtab"]),
+        (["validate", "--help"], ["numpy", "pyogrio", "rich", "pydantic"]),
+        (["--help"], ["numpy", "typer", "lbkconv.cli.commands.validate"]),
         (
             ["validate", str(FAULTY)],
             ["lbkconv.project", "lbkconv.interlis.checks.switches", "jsonschema", "pyogrio", "rich"],
         ),
+        (["validate", str(FAULTY)], ["pydantic", "lbkconv.cli.commands.convert"]),
     ],
 )
 def test_only_what_is_used_is_imported(tmp_path, arguments, unwanted):
@@ -96,18 +99,3 @@ def test_colours_on_a_terminal(no_color, coloured):
     os.close(ours)
     os.close(theirs)
     assert first.startswith(b"\x1b[") is coloured
-
-
-@pytest.mark.parametrize("shell", ["bash", "zsh", "fish", "powershell"])
-def test_completion_scripts_know_commands_options_and_rules(shell):
-    status, out, _ = run_cli("completion", shell)
-    assert (status, [word for word in ("xtf-to-covadis", "baseline", "value.range") if word not in out]) == (0, [])
-
-
-@posix
-@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
-@pytest.mark.parametrize(("typed", "offered"), [("vali", "validate"), ("validate --upd", "--update-baseline")])
-def test_bash_completes(typed, offered):
-    ask = f'COMP_WORDS=(lbkconv {typed}); COMP_CWORD={len(typed.split())}; _shtab_lbkconv; echo "${{COMPREPLY[@]}}"'
-    script = run_cli("completion", "bash").out + ask
-    assert subprocess.run(["bash"], input=script, capture_output=True, encoding="utf-8").stdout.split() == [offered]

@@ -10,21 +10,29 @@ from contextlib import contextmanager
 from lbkconv.files import StrPath
 from lbkconv.text import Text
 
-_WORTH_A_BAR = 30 << 20
+_WORTH_A_BAR = 30 << 20  # bytes of XML
+_USUAL_PACKING_RATIO = 15
 
 
 @contextmanager
 def reading_progress(paths: Iterable[StrPath], lang: str) -> Iterator[Callable[[int], None] | None]:
-    """Gives a function that takes the number of further bytes read, or None if no bar is shown."""
+    """Show a bar while the block runs.
+
+    Gives a function that takes the number of further bytes read, or None if no bar is shown.
+    """
     sizes = {os.fspath(path): os.path.getsize(path) for path in paths if os.path.isfile(path)}
-    unpacked = sum(size * 15 if path.lower().endswith((".gz", ".zip")) else size for path, size in sizes.items())
-    if unpacked < _WORTH_A_BAR or not (sys.stderr and sys.stderr.isatty()):
+    unpacked = 0
+    for path, size in sizes.items():
+        is_packed = path.lower().endswith((".gz", ".zip"))
+        unpacked += size * _USUAL_PACKING_RATIO if is_packed else size
+    on_terminal = sys.stderr and sys.stderr.isatty()
+    if unpacked < _WORTH_A_BAR or not on_terminal:
         yield None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         # The last tenth stands for the checks.
         task = bar.add_task(Text("Checking").render(lang), total=sum(sizes.values()) * 1.1)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-import argparse
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-from lbkconv.cli import common
+from typer import Option
+
+from lbkconv.cli import console
+from lbkconv.cli.command import Help
+from lbkconv.cli.usage import OneOf
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output, output_file
 from lbkconv.reports import formats
@@ -18,8 +21,6 @@ if TYPE_CHECKING:
     from lbkconv.findings import Report
     from lbkconv.interlis.dataset.dataset import Dataset
 
-LOGS = {"log": "ililog", "xtflog": "xtflog", "csvlog": "csvlog"}
-"""ilivalidator's options, and the formats that they write."""
 _NOT_WRITTEN = (".pdf", ".doc", ".docx", ".odt", ".xls", ".xlsx", ".ods", ".shp", ".tab", ".zip")
 """Plain text under such a name would be a file that does not open."""
 _WITHOUT_MAP = ("text", "json", "sarif", "junit", "github", "markdown", "gitlab", "ililog")
@@ -34,45 +35,42 @@ class Output(NamedTuple):
     """It replaces an earlier log even without `force`."""
 
 
-def add_report_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reports")
-    group.add_argument(
-        "--format",
-        choices=formats.FORMATS,
-        metavar="FORMAT",
-        help=f"{', '.join(formats.FORMATS)} (default: by the name after -o, else text)",
-    )
-    group.add_argument("-o", "--output", metavar="FILE", help="write the report to this file")
-    group.add_argument(
-        "--report",
-        action="append",
-        default=[],
-        metavar="[FORMAT=]FILE",
-        help="write a further report, such as report.html or junit=tests.xml; repeat it for more",
-    )
-    group.add_argument("--all", action="store_true", help="list every finding in the text report")
-    group.add_argument("--force", action="store_true", help="replace output that exists already")
+REPORTS = Text("Reports:")
+ReportFormat = Annotated[
+    str | None,
+    Option("--format", metavar="FORMAT", parser=OneOf(formats.FORMATS)),
+    Help(Text("the report's format (default: by the name after -o, else text)"), REPORTS),
+]
+ReportFile = Annotated[
+    str | None, Option("-o", "--output", metavar="FILE"), Help(Text("write the report to this file"), REPORTS)
+]
+FurtherReports = Annotated[
+    list[str],
+    Option("--report", metavar="[FORMAT=]FILE", default_factory=list),
+    Help(Text("write a further report, such as report.html or junit=tests.xml; repeat it for more"), REPORTS),
+]
+AllFindings = Annotated[bool, Option("--all"), Help(Text("list every finding in the text report"), REPORTS)]
+ReplaceReports = Annotated[bool, Option("--force"), Help(Text("replace output that exists already"), REPORTS)]
 
 
-def outputs(args: argparse.Namespace) -> list[Output]:
-    """The main report first."""
-    path = None if args.output == "-" else args.output
-    if path and not args.format and path.lower().endswith(_NOT_WRITTEN):
-        raise LbkconvError(
-            Text("No report has the format of {path}: choose .html to read or print, .csv or .gpkg.", path=path)
-        )
-    main = Output(args.format or (path and formats.format_for(path)) or "text", path, args.force)
+def report_outputs(*, format: str | None, path: str | None, further: Iterable[str], force: bool) -> list[Output]:
+    """The reports that --format, -o and --report ask for, the main one first."""
+    if path == "-":
+        path = None
+    if path and not format:
+        if path.lower().endswith(_NOT_WRITTEN):
+            raise LbkconvError(
+                Text("No report has the format of {path}: choose .html to read or print, .csv or .gpkg.", path=path)
+            )
+        format = formats.format_for(path)
+    main = Output(format or "text", path, force)
     if main.format in formats.BINARY and not path:
         raise LbkconvError(Text("The format {name} cannot be printed: name a file with -o.", name=main.format))
-    return [main, *(_further(value, args.force) for value in args.report), *logs(args)]
-
-
-def logs(args: argparse.Namespace) -> list[Output]:
-    paths = {name: getattr(args, option, None) for option, name in LOGS.items()}
-    return [Output(name, path, args.force, is_log=True) for name, path in paths.items() if path]
+    return [main] + [_further(value, force) for value in further]
 
 
 def _further(value: str, force: bool) -> Output:
+    """The report that one --report asks for."""
     name, equals, path = value.partition("=")
     if equals and path and name in formats.FORMATS:
         return Output(name, path, force)
@@ -80,29 +78,33 @@ def _further(value: str, force: bool) -> Output:
         hint = did_you_mean(name, formats.FORMATS) if path else ""
         hint = hint or Text("Write FORMAT=FILE with one of: {names}.", names=listing(formats.FORMATS, 99))
         raise LbkconvError(Text("{value} names no report. {hint}", value=quote(value), hint=hint))
-    if found := formats.format_for(value):
+    found = formats.format_for(value)
+    if found:
         return Output(found, value, force)
     raise LbkconvError(Text("The name {path} does not tell the format: write it as in json={path}.", path=value))
 
 
 def need_data(wanted: Iterable[Output]) -> bool:
+    """Whether one of the reports shows where findings lie, and so needs the data beside them."""
     return any(output.format not in _WITHOUT_MAP for output in wanted)
 
 
 def check_outputs(wanted: Sequence[Output], inputs: Sequence[StrPath]) -> None:
+    """Raise an error if one of the files cannot be written, or would replace what must stay."""
     seen = set()
     for _, path, force, is_log in wanted:
         if not path:
             continue
-        if (key := os.path.normcase(os.path.realpath(path))) in seen:
+        real_path = os.path.normcase(os.path.realpath(path))
+        if real_path in seen:
             raise LbkconvError(Text("{path} is named for two reports: give each a file of its own.", path=path))
-        seen.add(key)
+        seen.add(real_path)
         if _is_device(path):
             continue
         check_output(path, force=force or is_log, inputs=[*inputs, *_parts_of_tables(path, inputs)])
         if is_log and not force:
             _refuse_other_file(path)
-        folder = os.path.dirname(key)
+        folder = os.path.dirname(real_path)
         while not os.path.exists(folder) and folder != os.path.dirname(folder):
             folder = os.path.dirname(folder)
         if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
@@ -110,7 +112,7 @@ def check_outputs(wanted: Sequence[Output], inputs: Sequence[StrPath]) -> None:
 
 
 def _refuse_other_file(path: str) -> None:
-    """`--xtflog *.xtf` names a delivery where the log's name belongs."""
+    """Refuse to replace a file that is no log: `--xtflog *.xtf` names a delivery where the log's name belongs."""
     from lbkconv.reports.ilivalidator import is_log
 
     if os.path.exists(path) and not is_log(path):
@@ -119,17 +121,18 @@ def _refuse_other_file(path: str) -> None:
 
 
 def _is_device(path: str) -> bool:
-    """Such as /dev/null or a pipe, which must be written to and never replaced."""
+    """Whether the path is something like /dev/null or a pipe, which must be written to and never replaced."""
     return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
 
 
 def _parts_of_tables(path: str, inputs: Sequence[StrPath]) -> list[str]:
-    """Inputs that nobody names: a model, or a file that belongs to a table."""
+    """The path, if it may be an input that nobody names: a model, or a file that belongs to a table."""
     if not os.path.exists(path):
         return []
     from lbkconv.formats.gis.parts import FORMAT_OF
 
-    return [path] if inputs and os.path.splitext(path)[1].lower() in (".ili", *FORMAT_OF) else []
+    suffix = os.path.splitext(path)[1].lower()
+    return [path] if inputs and suffix in (".ili", *FORMAT_OF) else []
 
 
 def write_files(
@@ -143,23 +146,26 @@ def write_files(
                 formats.write(name, report, dataset, target, lang, everything=everything)
 
 
-def emit_report(args: argparse.Namespace, report: Report, dataset: Dataset | None = None) -> int:
+def emit_report(
+    wanted: Sequence[Output], report: Report, dataset: Dataset | None, lang: str, *, everything: bool
+) -> int:
     """Print and write the reports, and give the exit status."""
-    lang, wanted = common.language(args), outputs(args)
     check_outputs(wanted, [file.path for file in report.files])
-    write_files(wanted, report, dataset, lang, everything=args.all)
+    write_files(wanted, report, dataset, lang, everything=everything)
     main = wanted[0]
     if main.path:
         from lbkconv.reports.summary import verdict
 
-        common.tell(Text("{verdict} The report is in {path}.", verdict=verdict(report), path=main.path).render(lang))
+        console.tell(Text("{verdict} The report is in {path}.", verdict=verdict(report), path=main.path).render(lang))
     elif main.format == "text":
-        common.show("".join(formats.render("text", report, None, lang, colour=common.colours(), everything=args.all)))
+        pieces = formats.render("text", report, None, lang, colour=console.colours(), everything=everything)
+        console.show("".join(pieces))
     else:
-        common.show_data(formats.render(main.format, report, dataset, lang))
-    if any(output.format == "github" for output in wanted) and (summary := os.environ.get("GITHUB_STEP_SUMMARY")):
+        console.show_data(formats.render(main.format, report, dataset, lang))
+    summary = os.environ.get("GITHUB_STEP_SUMMARY")
+    if summary and any(output.format == "github" for output in wanted):
         _append(summary, formats.render("markdown", report, dataset, lang))
-    return common.DONE if report.valid else common.DATA_HAS_ERRORS
+    return console.DONE if report.valid else console.DATA_HAS_ERRORS
 
 
 def _append(path: str, pieces: Iterable[str]) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import glob
 import os
 from collections.abc import Iterator
@@ -10,31 +9,28 @@ from collections.abc import Iterator
 from lbkconv.errors import LbkconvError
 from lbkconv.text import Text, listing
 
-# The arguments that name input files, in whichever command has them.
-_TAKE_SEVERAL = ("paths", "wanted", "catalogs", "refdata", "sheets")
-_TAKE_ONE = ("path", "old", "new", "table", "sections", "traffic", "model")
 
-
-def fill_in(args: argparse.Namespace) -> None:
-    """Replace each pattern among a command's input files by what it matches."""
-    for name, given in vars(args).items():
-        if name in _TAKE_SEVERAL and isinstance(given, list):
-            setattr(args, name, [path for typed in given for path in expanded(typed)])
-        elif name in _TAKE_ONE and isinstance(given, str):
-            setattr(args, name, _only_match(given))
+def input_files(value: list[str]) -> list[str]:
+    """The `callback` of a parameter that names input files: each pattern gives way to what it matches."""
+    paths = []
+    for typed in value:
+        paths += expanded(typed)
+    return paths
 
 
 def expanded(typed: str) -> list[str]:
     """The paths that a pattern matches, in order. What is no pattern, or is the name of a file, stays as it is."""
     is_address = "://" in typed or typed.startswith("ilidata:")
-    if is_address or not ("*" in typed or "?" in typed) or os.path.lexists(typed):
+    is_pattern = "*" in typed or "?" in typed
+    if is_address or not is_pattern or os.path.lexists(typed):
         return [typed]
     found = sorted(set(_matches("", typed.replace(os.sep, "/"))))
     # Without a match, the command itself names the pattern as a missing input, and so writes its logs too.
     return [path.replace("/", os.sep) for path in found] or [typed]
 
 
-def _only_match(typed: str) -> str:
+def input_file(typed: str) -> str:
+    """The `parser` of a parameter that names one input file: a pattern must match no more than one."""
     found = expanded(typed)
     if len(found) > 1:
         raise LbkconvError(
@@ -44,7 +40,7 @@ def _only_match(typed: str) -> str:
 
 
 def _matches(home: str, pattern: str) -> Iterator[str]:
-    """`home` is a folder, never a pattern. `*` and `?` stay within a name, and `**` spans any number of folders."""
+    """The paths that match below the folder `home`. `*` and `?` stay within a name, and `**` spans folders."""
     before, stars, after = pattern.partition("**")
     after = after.lstrip("*")
     if not stars:
@@ -74,7 +70,8 @@ def _plain_matches(home: str, pattern: str) -> list[str]:
 
 def _folders_from(top: str) -> Iterator[str]:
     """The folder and all below it that are not hidden. A linked folder is entered once, so a loop does no harm."""
-    pending, seen = [top], set()
+    pending = [top]
+    seen = set()
     while pending:
         folder = pending.pop()
         real = os.path.realpath(folder)
