@@ -64,3 +64,31 @@ def test_no_plural_stands_in_brackets(translated):
 def test_each_language_has_its_own_plural_rule(lang, expected):
     texts = [Plural("{count} warning", "{count} warnings", count=count) for count in (0, 1, 2)]
     assert [text.render(lang) for text in texts] == expected
+
+
+def wordings(lang):
+    """Each English form with its translation."""
+    for template, translation in stored(lang).items():
+        yield from zip(forms(template), forms(translation), strict=True)
+
+
+@pytest.mark.parametrize(
+    ("lang", "english", "unwanted"),
+    [
+        # The French text of the Swiss ordinance (OPB) says VP, VLI, VA and "mesurages". Its "mesures" are remedies.
+        ("fr", "", r"\b(PW|IGW|AW|PV|ALV|AV)\b"),
+        ("fr", r"\bmeasurements?\b|or measure\b", r"(?i)\bmesures\b"),
+        # A "dérogation" is a legal exemption.
+        ("fr", "", r"(?i)dérog"),
+        ("de", r"(?i)decree", r"(?i)festgelegt|festleg|festgesetzt|entscheid|beschluss|dekret|angeordnet"),
+    ],
+)
+def test_the_terms_of_the_trade(lang, english, unwanted):
+    concerned = [translation for source, translation in wordings(lang) if re.search(english, source)]
+    assert concerned
+    assert [translation for translation in concerned if re.search(unwanted, translation)] == []
+
+
+def test_german_has_one_word_for_a_decree():
+    concerned = [translation for source, translation in wordings("de") if "decree" in source.lower()]
+    assert [translation for translation in concerned if "verfüg" not in translation.lower()] == []

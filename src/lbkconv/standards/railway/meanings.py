@@ -77,7 +77,7 @@ PATTERNS: dict[str, dict[str, str]] = {
 
 
 def meaning_of(code_list: str, texts: Iterable[str]) -> str | None:
-    """The meaning of the first text that has one.
+    """Return the meaning of the first text that has one.
 
     >>> meaning_of("exposure_limit_value", ["k8w1", ">= AW"]), meaning_of("es", ["ES III"])
     ('alarm', 'III')
@@ -90,7 +90,7 @@ def meaning_of(code_list: str, texts: Iterable[str]) -> str | None:
 
 
 def counterpart(code_list: str, texts: Sequence[str], items: Mapping[str, Sequence[str]]) -> str | None:
-    """Among the items of another catalogue, given as id and texts, the one that means what `texts` mean.
+    """Return the item of another catalogue that means what `texts` mean. `items` has their texts by id.
 
     Where the meaning is not known, the same wording counts. If several items fit, none is chosen.
 
@@ -107,6 +107,9 @@ def counterpart(code_list: str, texts: Sequence[str], items: Mapping[str, Sequen
 
 
 def _plain(text: str) -> str:
-    """Lower case without accents, with one blank for any punctuation. No wording that we know is long."""
-    text = unicodedata.normalize("NFKD", text[:120].replace("≥", ">=").replace("≤", "<=")).casefold()
-    return re.sub("[^a-z0-9<>=]+", " ", re.sub("[\u0300-\u036f]", "", text)).strip()
+    """Return the text in lower case without accents, with one blank for any punctuation."""
+    # No wording that we know is long, and the cut bounds the time that the patterns take.
+    text = text[:120].replace("≥", ">=").replace("≤", "<=")
+    decomposed = unicodedata.normalize("NFKD", text).casefold()
+    without_accents = re.sub("[\u0300-\u036f]", "", decomposed)
+    return re.sub("[^a-z0-9<>=]+", " ", without_accents).strip()

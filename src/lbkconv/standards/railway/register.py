@@ -33,11 +33,14 @@ REFERENCE = "Reference"
 
 
 def registers(dataset: Dataset) -> list[Register]:
-    """One for each model of the register that has a basket among the data. An extension counts with its base."""
-    topics = (
-        topic for basket in dataset.baskets if basket.source.purpose == "data" for topic in basket.topic.lineage()
-    )
-    models = dict.fromkeys(topic.model for topic in topics if _REGISTER.fullmatch(topic.model.name))
+    """Return a Register for each railway model that has a basket among the data. An extension counts with its base."""
+    models: list[Model] = []
+    for basket in dataset.baskets:
+        if basket.source.purpose != "data":
+            continue
+        for topic in basket.topic.lineage():
+            if _REGISTER.fullmatch(topic.model.name) and topic.model not in models:
+                models.append(topic.model)
     data = dataset.without_catalogs() if models else dataset
     return [Register(model, data, dataset) for model in models]
 
@@ -47,7 +50,7 @@ class Item(NamedTuple):
 
     tid: str
     meaning: str | None
-    """One of the list's keys in `item_meanings.PATTERNS`, if its wording is known."""
+    """One of the list's keys in `meanings.PATTERNS`, if its wording is known."""
     label: str
     """Its first text, or else its code."""
     basket: Basket
@@ -59,6 +62,8 @@ class Item(NamedTuple):
 
 
 class Register:
+    """The objects of one railway model, by class name, and the code lists that explain them."""
+
     def __init__(self, model: Model, data: Dataset, with_catalogs: Dataset) -> None:
         self.model = model
         self.data = data
@@ -68,7 +73,7 @@ class Register:
         self._items: dict[str, dict[str, Item]] = {}
 
     def with_data(self, data: Dataset) -> Register:
-        """The same register and catalogues, after a change to its tables."""
+        """Return the same register and catalogues, after a change to its tables."""
         return Register(self.model, data, self._with_catalogs)
 
     @property
@@ -77,7 +82,10 @@ class Register:
 
     @property
     def baskets(self) -> list[Basket]:
-        return [b for b in self.data.baskets if any(topic.model is self.model for topic in b.topic.lineage())]
+        return [basket for basket in self.data.baskets if self._holds(basket)]
+
+    def _holds(self, basket: Basket) -> bool:
+        return any(topic.model is self.model for topic in basket.topic.lineage())
 
     @property
     def whole(self) -> bool:
@@ -86,16 +94,17 @@ class Register:
         return not updates and all(source.complete for source in self.data.sources)
 
     def __getitem__(self, name: str) -> Objects:
-        """The objects of a class, with those of its extensions. There may be none."""
+        """Return the objects of a class, with those of its extensions. There may be none."""
         if name not in self._objects:
             cls = next((cls for cls in self.model.all_classes() if cls.name == name), None)
             self._objects[name] = Objects(self, cls, tuple(self.data.tables_of(cls)) if cls else ())
         return self._objects[name]
 
     def items(self, code_list: str) -> dict[str, Item]:
-        """The known items of a list such as `es`, by id. Those of the register's own version come first."""
+        """Return the known items of a list such as `es`, by id. Those of the register's own version come first."""
         if code_list not in self._items:
-            tables = [t for t in self._with_catalogs.tables.values() if _list_name(t.cls, "_Catalogue") == code_list]
+            every_table = self._with_catalogs.tables.values()
+            tables = [table for table in every_table if _list_name(table.cls, "_Catalogue") == code_list]
             found: dict[str, Item] = {}
             for table in sorted(tables, key=lambda table: table.cls.model not in self.model.imports):
                 for item in items_in(code_list, table, self._with_catalogs.baskets):
@@ -104,7 +113,7 @@ class Register:
         return self._items[code_list]
 
     def item_for(self, code_list: str, meaning: str, catalogue: Basket | None = None) -> Item | None:
-        """The item with that meaning: in one catalogue, or else the first in any."""
+        """Return the item with that meaning: in one catalogue, or else the first in any."""
         items = (item for item in self.items(code_list).values() if catalogue in (None, item.basket))
         return next((item for item in items if item.meaning == meaning), None)
 
@@ -138,23 +147,23 @@ class Objects:
         return self._joined(lambda table: table.tid)
 
     def written(self, path: str) -> TextColumn:
-        """The values as they stand in the file, right or wrong."""
+        """Return the values as they stand in the file, right or wrong."""
         if path not in self._written:
             self._written[path] = self._joined(lambda table: table.text(path))
         return self._written[path]
 
     def text(self, name: str) -> TextColumn:
-        """The values that the model allows; the others are undefined."""
+        """Return the values that the model allows; the others are undefined."""
         return self._joined(lambda table: _allowed(table, name))
 
     def numbers(self, name: str) -> Floats:
-        """NaN where the value is undefined, or is reported as an error."""
+        """Return the values as numbers; NaN where one is undefined, or is reported as an error."""
         if name not in self._numbers:
             self._numbers[name] = self.text(name).numbers()
         return self._numbers[name]
 
     def given(self, name: str) -> Bools:
-        """Whether the file has anything at all for the attribute."""
+        """Return, per row, whether the file has anything at all for the attribute."""
         columns = [table.defined(name) | table.defined(name + UNREADABLE) for table in self.tables]
         return np.concatenate([np.zeros(0, bool), *columns])
 
@@ -163,33 +172,34 @@ class Objects:
         return columns[0] if len(columns) == 1 else GeometryColumn.concat(columns)
 
     def code_list(self, name: str) -> str:
-        """The list that an attribute refers to; empty if it refers to none."""
+        """Return the list that an attribute refers to; empty if it refers to none."""
         attribute = self.attribute(name)
         structure = attribute.type.structure if attribute and isinstance(attribute.type, StructureType) else None
         return _list_name(structure, "_CatRef") if structure else ""
 
     def references(self, name: str) -> TextColumn:
-        """The ids of the code-list items that an attribute names."""
+        """Return the ids of the code-list items that an attribute names."""
         return self.written(f"{name}.{REFERENCE}")
 
     def meanings(self, name: str) -> TextColumn:
-        """What each row's item means; undefined where there is none, or no catalogue explains it."""
+        """Return what each row's item means; undefined where there is none, or no catalogue explains it."""
         items = self.register.items(self.code_list(name))
         return self.references(name).rewrite(lambda tid: items[tid].meaning if tid in items else None)
 
     def labels(self, name: str) -> TextColumn:
-        """Each row's item in the catalogue's own words; undefined where no catalogue has it."""
+        """Return each row's item in the catalogue's own words; undefined where no catalogue has it."""
         items = self.register.items(self.code_list(name))
         return self.references(name).rewrite(lambda tid: items[tid].label if tid in items else None)
 
     @cached_property
     def _rows_by_tid(self) -> dict[str, int]:
         # Not the Dataset's index: two registers in it may use the same ids.
-        counts = Counter(tids := self.tids.to_list())
+        tids = self.tids.to_list()
+        counts = Counter(tids)
         return {tid: row for row, tid in enumerate(tids) if tid and counts[tid] == 1}
 
     def targets(self, role: str, others: Objects) -> Ints:
-        """Per row, the row of `others` that the role names; -1 if there is none, or more than one."""
+        """Return, per row, the row of `others` that the role names; -1 if there is none, or more than one."""
         if (role, others) not in self._targets:
             references = self.written(role)
             rows = map(others._rows_by_tid.get, references.values, repeat(-1))
@@ -197,7 +207,7 @@ class Objects:
         return self._targets[role, others]
 
     def split(self, rows: Ints) -> Iterator[tuple[Table, Ints, Ints]]:
-        """Per table: which of the given rows lie in it, and their numbers there."""
+        """Yield each table with the indexes into `rows` that fall into it, and the numbers of those rows there."""
         starts = offsets(np.array([len(table) for table in self.tables], np.int64))
         for table, start in zip(self.tables, starts.tolist(), strict=False):
             chosen = np.flatnonzero((rows >= start) & (rows < start + len(table)))
@@ -209,25 +219,27 @@ class Objects:
         return {table: Scope(self.register.data, table) for table in self.tables}
 
     def places(self, rows: Ints, name: str | None = None) -> list[Place]:
+        """Return where these rows, or their attribute `name`, stand in the file."""
         found: dict[int, Place] = {}
         for table, chosen, own_rows in self.split(rows):
             found.update(zip(chosen.tolist(), self._scopes[table].places(own_rows, name), strict=True))
         return [found[at] for at in range(len(rows))]
 
     def where(self, chosen: Bools, name: str | None = None) -> Iterator[tuple[int, Place]]:
-        """Each chosen row, with its place."""
+        """Yield each chosen row, with its place."""
         rows = np.flatnonzero(chosen)
         return zip(rows.tolist(), self.places(rows, name), strict=True)
 
 
 def among(column: TextColumn, *values: str) -> Bools:
-    """The rows that hold one of the values: `among(points.meanings("es"), "I", "II")`."""
+    """Return the rows that hold one of the values: `among(points.meanings("es"), "I", "II")`."""
     found: Bools = column.map(values.__contains__, False, bool)
     return found
 
 
 def _allowed(table: Table, name: str) -> TextColumn:
-    column, attribute = table.text(name), table.cls.attributes.get(name)
+    column = table.text(name)
+    attribute = table.cls.attributes.get(name)
     if attribute is None or not column.values:
         return column
     wrong = faulty(column, attribute.type)
@@ -235,21 +247,32 @@ def _allowed(table: Table, name: str) -> TextColumn:
 
 
 def _list_name(cls: ClassDef, suffix: str) -> str:
-    official = (c for c in cls.lineage() if c.name.endswith(suffix) and c.model.name.startswith(_CODE_LISTS))
-    return next((c.name.removesuffix(suffix) for c in official), "")
+    """Return the name of the official list that the class is, or extends; empty if there is none."""
+    for base in cls.lineage():
+        if base.name.endswith(suffix) and base.model.name.startswith(_CODE_LISTS):
+            return base.name.removesuffix(suffix)
+    return ""
 
 
 def items_in(code_list: str, table: Table, baskets: list[Basket]) -> Iterator[Item]:
-    """The items in one table of the list."""
+    """Yield the items in one table of the list."""
     texts: list[list[str]] = [[] for _ in range(len(table))]
     for definitions in table.nested("Definition").tables:
         for wordings in definitions.nested("LocalisedText").tables:
             rows = definitions.parent[wordings.parent].tolist()
             for row, text in zip(rows, wordings.text("Text").to_list(), strict=True):
-                texts[row] += [text] if text else []
-    for row, (tid, code) in enumerate(zip(table.tid.to_list(), table.text("Code").to_list(), strict=True)):
+                if text:
+                    texts[row].append(text)
+    codes = table.text("Code").to_list()
+    for row, tid in enumerate(table.tid.to_list()):
         if tid:
-            words = [*texts[row], code or tid]
+            words = (*texts[row], codes[row] or tid)
             yield Item(
-                tid, meaning_of(code_list, words), words[0], baskets[table.parent[row]], table, row, tuple(words)
+                tid,
+                meaning=meaning_of(code_list, words),
+                label=words[0],
+                basket=baskets[table.parent[row]],
+                table=table,
+                row=row,
+                words=words,
             )

@@ -12,7 +12,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.findings import NOTE, WARNING, Finding, Place, Rule, by_object
 from lbkconv.interlis.checks.values import faulty
 from lbkconv.interlis.compiler.library import ModelLibrary
-from lbkconv.interlis.dataset.dataset import Dataset, ModelEntry, Source
+from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import Column, NestedColumn, Table, merge_by_class
@@ -47,10 +47,15 @@ GAP = Rule(
 
 
 def is_outdated(dataset: Dataset) -> bool:
-    """Whether it uses an old railway model. Not so if someone's own model builds on that: only its owner can move."""
+    """Return whether it uses an old railway model that we can replace.
+
+    We cannot if someone's own model builds on the old one: only its owner can move that.
+    """
     models = dataset.schema.models.values()
-    extended = any(_is_old(imported) for model in models if not _is_old(model) for imported in model.imports)
-    return any(map(_is_old, models)) and not extended
+    for model in models:
+        if not _is_old(model) and any(_is_old(imported) for imported in model.imports):
+            return False
+    return any(_is_old(model) for model in models)
 
 
 def upgrade_with_note(dataset: Dataset, library: ModelLibrary) -> tuple[Dataset, list[Finding]]:
@@ -61,28 +66,17 @@ def upgrade_with_note(dataset: Dataset, library: ModelLibrary) -> tuple[Dataset,
 
 
 def upgrade(dataset: Dataset, library: ModelLibrary) -> Dataset:
-    """The same objects under V1_3. What V1_3 demands and they lack is added to `faults`, as `upgrade.gap`."""
+    """Return the same objects under V1_3. What V1_3 demands and they lack is added to `faults`, as `upgrade.gap`."""
     if not is_outdated(dataset):
         return dataset
-    models = dataset.schema.models.values()
-    schema = Schema(library.load(_current(m.name), "2.3") if _is_old(m) else m for m in models)
+    schema = Schema(_model(model, library) for model in dataset.schema.models.values())
     sources = {source: _source(source, schema) for source in dataset.sources}
-    baskets = [
-        replace(
-            basket,
-            topic=schema.topics[_current(basket.topic.qualified_name)],
-            source=sources[basket.source],
-            properties={key: _current(value) if key == "TOPICS" else value for key, value in basket.properties.items()},
-        )
-        for basket in dataset.baskets
-    ]
+    baskets = [_basket(basket, schema, sources[basket.source]) for basket in dataset.baskets]
     tables = merge_by_class(_table(table, schema) for table in dataset.tables.values())
-    gaps = [
-        finding
-        for table in dataset.tables.values()
-        for scope in Scope(dataset, table).walk()
-        for finding in _gaps(scope, schema)
-    ]
+    gaps: list[Finding] = []
+    for table in dataset.tables.values():
+        for scope in Scope(dataset, table).walk():
+            gaps += _gaps(scope, schema)
     return Dataset(schema, list(sources.values()), baskets, tables, [*dataset.faults, *gaps])
 
 
@@ -91,7 +85,20 @@ def _is_old(model: Model) -> bool:
 
 
 def _current(name: str) -> str:
+    """Return the text with every old model name in it replaced by that of V1_3."""
     return _OLD.sub(r"\1_V1_3", name)
+
+
+def _model(model: Model, library: ModelLibrary) -> Model:
+    return library.load(_current(model.name), "2.3") if _is_old(model) else model
+
+
+def _basket(basket: Basket, schema: Schema, source: Source) -> Basket:
+    properties = dict(basket.properties)
+    if "TOPICS" in properties:
+        properties["TOPICS"] = _current(properties["TOPICS"])
+    topic = schema.topics[_current(basket.topic.qualified_name)]
+    return replace(basket, topic=topic, source=source, properties=properties)
 
 
 def _source(source: Source, schema: Schema) -> Source:
@@ -126,7 +133,8 @@ def _table(table: Table, schema: Schema) -> Table:
         if isinstance(column, NestedColumn):
             children = [_table(child, schema) for child in column.tables]
             if cls is not table.cls and key in cls.attributes and not cls.attributes[key].mandatory:
-                children = [kept for child in children if len(kept := _without_empty_references(child))]
+                children = [_without_empty_references(child) for child in children]
+                children = [child for child in children if len(child)]
             columns[key] = NestedColumn(column.size, tuple(children))
     return replace(table, cls=cls, columns=columns)
 
@@ -136,7 +144,7 @@ def _is_list_reference(cls: ClassDef) -> bool:
 
 
 def _without_empty_references(table: Table) -> Table:
-    """The old versions could say "no entry" with an empty structure. V1_3 says it by leaving the attribute out."""
+    """Drop the empty structures by which the old versions could say "no entry". V1_3 leaves the attribute out."""
     if not _is_list_reference(table.cls):
         return table
     filled = np.zeros(len(table), bool)
@@ -146,13 +154,14 @@ def _without_empty_references(table: Table) -> Table:
 
 
 def _gaps(scope: Scope, schema: Schema) -> Iterator[Finding]:
+    """Yield what V1_3 demands of these old objects and they lack."""
     table = scope.table
     if not _is_old(table.cls.model):
         return
     if scope.outer and _is_list_reference(table.cls):
         holder = _class(scope.outer.table.cls, schema).attributes[scope.key]
         if not holder.mandatory:
-            return
+            return  # the upgrade drops these references if they are empty
     for name, new in _class(table.cls, schema).attributes.items():
         old = table.cls.attributes.get(name)
         if new.mandatory and not (old and old.mandatory):
@@ -163,6 +172,7 @@ def _gaps(scope: Scope, schema: Schema) -> Iterator[Finding]:
 
 
 def _misfits(scope: Scope, column: Column, old: Attribute, new: Attribute) -> Iterator[Finding]:
+    """Yield the values that the old attribute allowed and the new one does not."""
     if isinstance(column, GeometryColumn) and _axes(new) > _axes(old):
         rows = np.unique(column.vertex_rows()[np.isnan(column.xyz[:, 2])])
         what = Text("V1_3 demands heights for {name}, and there are none.", name=new.name)

@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 from lbkconv.interlis.dataset.arrays import Bools, Floats
-from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.standards.railway.recompute.rewriter import Change, Rewriter
+from lbkconv.interlis.dataset.dataset import Basket, Dataset
+from lbkconv.standards.railway.recompute.rewriter import Rewriter, RewrittenValue
 from lbkconv.standards.railway.recompute.semibel import rewrite_parts
 from lbkconv.standards.railway.register import Item, Objects, registers
 from lbkconv.standards.railway.rules.emission import Reading, balance, reading, sum_inputs
@@ -31,7 +31,7 @@ _MEANINGS = {0: "below", 1: "planning_no", 2: "impact", 3: "alarm", NO_LEVEL: "n
 class Recomputation:
     """What `recompute` did. `changes` and `left_alone` are the public attributes."""
 
-    changes: tuple[Change, ...]
+    changes: tuple[RewrittenValue, ...]
     """In the order of the file."""
     notes: tuple[Text, ...]
 
@@ -42,9 +42,9 @@ class Recomputation:
 
 
 def recompute_dataset(dataset: Dataset, *, semibel: bool = False) -> tuple[Dataset, Recomputation]:
-    """The data, without catalogues, with every register in them recomputed."""
+    """Return the data, without catalogues, with every register in them recomputed, and an account of that."""
     data = dataset.without_catalogs()
-    changes: list[Change] = []
+    changes: list[RewrittenValue] = []
     notes: list[Text] = []
     for register in registers(dataset):
         rewriter = Rewriter(register.with_data(data))
@@ -55,12 +55,14 @@ def recompute_dataset(dataset: Dataset, *, semibel: bool = False) -> tuple[Datas
         data = rewriter.register.data
         changes += rewriter.changes
         notes += rewriter.notes
-    return data, Recomputation(tuple(sorted(changes, key=lambda change: change.line or 0)), tuple(notes))
+    changes.sort(key=lambda change: change.line or 0)
+    return data, Recomputation(tuple(changes), tuple(notes))
 
 
 def _emissions(rewriter: Rewriter, semibel: bool) -> None:
     # Judged before anything changes, while the values are still their author's.
-    read = reading(rewriter.register, *(balance(rewriter.register, period) for period in PERIODS))
+    day, night = (balance(rewriter.register, period) for period in PERIODS)
+    read = reading(rewriter.register, day, night)
     for period in PERIODS:
         touched = _k1(rewriter, period)
         if semibel:
@@ -69,16 +71,21 @@ def _emissions(rewriter: Rewriter, semibel: bool) -> None:
 
 
 def _k1(rewriter: Rewriter, period: Period) -> Bools:
+    """Rewrite K1 from the number of trains, and return which sections changed."""
     sections = rewriter.register["railwayemission"]
-    name, trains, _, expected, fits = correction(sections, period)
-    rewriter.leave(sections, np.isnan(trains), name, Text("where the number of trains is missing or faulty."))
-    return rewriter.set_numbers(
-        sections, name, ~fits, expected, lambda row: Text("K1 for {trains} trains.", trains=f"{trains[row]:.10g}")
-    )
+    k1 = correction(sections, period)
+    rewriter.leave(sections, np.isnan(k1.trains), k1.name, Text("where the number of trains is missing or faulty."))
+
+    def why(row: int) -> Text:
+        return Text("K1 for {trains} trains.", trains=f"{k1.trains[row]:.10g}")
+
+    return rewriter.set_numbers(sections, k1.name, ~k1.fits, k1.expected, why)
 
 
 def _lre(rewriter: Rewriter, period: Period, read: Reading, touched: Bools) -> None:
-    sections, sums = rewriter.register["railwayemission"], balance(rewriter.register, period)
+    """Rewrite Lr,e where it does not fit its parts, or where K1 or a part has just changed (`touched`)."""
+    sections = rewriter.register["railwayemission"]
+    sums = balance(rewriter.register, period)
     addend = read.addend(sums.k1.found)
     expected = np.maximum(sums.total + addend, 0)
     stale = touched | ~sums.fits(addend)
@@ -96,9 +103,11 @@ def _lre(rewriter: Rewriter, period: Period, read: Reading, touched: Bools) -> N
 
 
 def _classes(rewriter: Rewriter, period: Period) -> None:
+    """Rewrite the exposure classes that are missing or do not fit their level."""
     points = rewriter.register["pointofdetermination"]
     exposure = Exposure(points, period)
-    name, expected = exposure.name, exposure.expected()
+    name = exposure.name
+    expected = exposure.expected()
     named = points.references(name).defined
     unexplained = (named & (exposure.found == UNKNOWN)) | exposure.unexplained
     rewriter.leave(points, unexplained, name, Text("where no catalogue (--catalog) explains the ids."))
@@ -110,10 +119,14 @@ def _classes(rewriter: Rewriter, period: Period) -> None:
     if not len(rows):
         return
     # Whether the planning value applies is a matter of law, so the other period is the only clue.
-    other = points.meanings(f"exposure_limit_value_{PERIODS[not period.night].letter}")
-    meanings = [
-        "planning_yes" if expected[r] == 1 and other[r] == "planning_yes" else _MEANINGS[expected[r]] for r in rows
-    ]
+    other_period = PERIODS[0] if period.night else PERIODS[1]
+    other = points.meanings(f"exposure_limit_value_{other_period.letter}")
+    meanings = []
+    for row in rows.tolist():
+        meaning = _MEANINGS[expected[row]]
+        if meaning == "planning_no" and other[row] == "planning_yes":
+            meaning = "planning_yes"
+        meanings.append(meaning)
     items = _items_in_use(points, name, rows.tolist(), meanings)
     lacking = np.zeros(len(points), bool)
     lacking[rows] = [item is None for item in items]
@@ -122,24 +135,39 @@ def _classes(rewriter: Rewriter, period: Period) -> None:
 
 
 def _items_in_use(points: Objects, name: str, rows: list[int], meanings: list[str]) -> list[Item | None]:
-    """Each meaning's item in the catalogue of the row's present class, or else in the one that the file uses most."""
-    register, present = points.register, points.references(name)
+    """Return each meaning's item in the catalogue of the row's present class, or else in the file's usual one."""
+    register = points.register
+    present = points.references(name)
     known = register.items(_EXPOSURE_LIST)
-    used = [tid for period in PERIODS for tid in points.references(f"exposure_limit_value_{period.letter}").to_list()]
-    counts = Counter(known[tid].basket if tid in known else None for tid in used if tid)
-    zones = register.items("es")
-    counts = counts or Counter(zones[tid].basket for tid in points.references("es").values if tid in zones)
-    usual = next((basket for basket, _ in counts.most_common(1)), None)
-    catalogues = [known[tid].basket if (tid := present[row]) else usual for row in rows]
-    return [
-        register.item_for(_EXPOSURE_LIST, meaning, catalogue) if catalogue else None
-        for meaning, catalogue in zip(meanings, catalogues, strict=True)
-    ]
+    usual = _usual_catalogue(points)
+    items = []
+    for row, meaning in zip(rows, meanings, strict=True):
+        tid = present[row]
+        catalogue = known[tid].basket if tid else usual
+        items.append(register.item_for(_EXPOSURE_LIST, meaning, catalogue) if catalogue else None)
+    return items
+
+
+def _usual_catalogue(points: Objects) -> Basket | None:
+    """Return the catalogue that most exposure classes come from; without any class, that of the sensitivity levels."""
+    known = points.register.items(_EXPOSURE_LIST)
+    counts: Counter[Basket | None] = Counter()
+    for period in PERIODS:
+        for tid in points.references(f"exposure_limit_value_{period.letter}").to_list():
+            if tid:
+                counts[known[tid].basket if tid in known else None] += 1
+    if not counts:
+        zones = points.register.items("es")
+        counts.update(zones[tid].basket for tid in points.references("es").values if tid in zones)
+    return counts.most_common(1)[0][0] if counts else None
 
 
 def _barriers(rewriter: Rewriter) -> None:
-    barriers, name = rewriter.register["noisebarrier"], "length_nb"
-    found, lines = barriers.numbers(name), Lines(barriers, "geometry_nb")
+    """Rewrite the lengths of barriers that fit their geometry neither in plan nor along the slope."""
+    barriers = rewriter.register["noisebarrier"]
+    name = "length_nb"
+    found = barriers.numbers(name)
+    lines = Lines(barriers, "geometry_nb")
     # The length is optional: one that is not given stays so.
     given = barriers.given(name)
     rewriter.leave(barriers, given & ~lines.sound, name, Text("where the geometry is missing or faulty."))

@@ -17,7 +17,7 @@ from lbkconv.standards.railway.register import REFERENCE, Item, Objects, Registe
 from lbkconv.text import Text, listing, quote
 
 
-class Change(NamedTuple):
+class RewrittenValue(NamedTuple):
     """One value that was rewritten. For a code list, `old` and `new` are ids. Use the fields by name."""
 
     line: int | None
@@ -39,7 +39,7 @@ class Rewriter:
     def __init__(self, register: Register) -> None:
         self.register = register
         """The register as it is after the changes so far."""
-        self.changes: list[Change] = []
+        self.changes: list[RewrittenValue] = []
         self.notes: list[Text] = []
         self._editor = Editor(register.data)
 
@@ -76,7 +76,7 @@ class Rewriter:
         for row, place, cell in zip(rows.tolist(), objects.places(rows), cells, strict=True):
             old = objects.written(name)[row]
             text = _sentence(name, _shown_number(old), cell, why(row))
-            self.changes.append(Change(place.line, place.tid, place.class_name, name, old, cell, text))
+            self.changes.append(RewrittenValue(place.line, place.tid, place.class_name, name, old, cell, text))
         self._write(objects, name, rows, cells)
         changed[rows] = True
         return changed
@@ -90,7 +90,9 @@ class Rewriter:
         for row, place, item in zip(rows.tolist(), objects.places(rows), items, strict=True):
             label = labels[row]
             text = _sentence(name, quote(label) if label else None, quote(item.label), why(row))
-            self.changes.append(Change(place.line, place.tid, place.class_name, name, references[row], item.tid, text))
+            self.changes.append(
+                RewrittenValue(place.line, place.tid, place.class_name, name, references[row], item.tid, text)
+            )
         self._write(objects, f"{name}.{REFERENCE}", rows, [item.tid for item in items])
 
     def _write(self, objects: Objects, path: str, rows: Ints, cells: list[str]) -> None:

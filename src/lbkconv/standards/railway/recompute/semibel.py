@@ -18,21 +18,25 @@ _NO_DATA = -99.9
 
 
 def rewrite_parts(rewriter: Rewriter, period: Period, *, include_k1: bool) -> Bools:
-    """Rewrite the parts that have SEMIBEL inputs. Gives the sections in which one changed."""
+    """Rewrite the parts that have SEMIBEL inputs. Return the sections in which one changed."""
     register = rewriter.register
-    sections, parts = register["railwayemission"], register["output_Erailway"]
-    trains, tracks = register["input_train_semibel"], register["input_trassee_semibel"]
-    train, track, section = _input_rows(trains, parts), _input_rows(tracks, parts), parts.targets("segment", sections)
-    a, b = (_pick(_coefficients(trains, name), train) for name in ("a_param", "b_param"))
+    sections = register["railwayemission"]
+    parts = register["output_Erailway"]
+    trains = register["input_train_semibel"]
+    tracks = register["input_trassee_semibel"]
+    # From here on, every array has one entry per part. These three hold rows of the other classes.
+    train = _input_rows(trains, parts)
+    track = _input_rows(tracks, parts)
+    section = parts.targets("segment", sections)
+    a = _pick(_coefficients(trains, "a_param"), train)
+    b = _pick(_coefficients(trains, "b_param"), train)
     if len(trains) and np.isnan(a + b)[train >= 0].all() and (train >= 0).any():
         raise LbkconvError(
             Text("--semibel needs A and B of the brake types, which lbkconv does not have: give them with --catalog.")
         )
     speed = _pick(trains.numbers("trainspeed_eff"), train)
-    flow = (
-        _pick(trains.numbers(f"vehicule_number_{period.name}") * trains.numbers("vehicule_length"), train)
-        / period.hours
-    )
+    metres = trains.numbers(f"vehicule_number_{period.name}") * trains.numbers("vehicule_length")
+    flow = _pick(metres, train) / period.hours
     bridge = np.where(tracks.given("track_bridge"), tracks.numbers("track_bridge"), 0)
     surcharge = _pick(tracks.numbers("railsurface_correction") + tracks.numbers("track_superstructure") + bridge, track)
     levels = semibel(a, b, speed, flow, surcharge)
@@ -40,7 +44,8 @@ def rewrite_parts(rewriter: Rewriter, period: Period, *, include_k1: bool) -> Bo
         levels += _pick(sections.numbers(f"level_correction_{period.name}"), section)
 
     name = f"leq_part_{period.name}"
-    foreign = np.append(among(sections.meanings("emodel_railway"), "sonrail", "other"), False)[section]
+    other_model = among(sections.meanings("emodel_railway"), "sonrail", "other")
+    foreign = np.append(other_model, False)[section]  # the last entry answers for the row -1
     concerned = np.isin(np.arange(len(parts)), trains.targets("output", parts))
     rewriter.leave(parts, concerned & foreign, name, Text("where the section's emission model is not SEMIBEL."))
     why = Text("where A, B, the speed or another SEMIBEL input is missing or faulty.")
@@ -61,8 +66,9 @@ def rewrite_parts(rewriter: Rewriter, period: Period, *, include_k1: bool) -> Bo
 
 
 def _input_rows(inputs: Objects, parts: Objects) -> Ints:
-    """Per part, the row of its one input; -1 if it has none, or several."""
-    targets, rows = inputs.targets("output", parts), np.full(len(parts), -1)
+    """Return, per part, the row of its one input; -1 if it has none, or several."""
+    targets = inputs.targets("output", parts)
+    rows = np.full(len(parts), -1)
     linked = np.flatnonzero(targets >= 0)
     rows[targets[linked]] = linked
     rows[np.bincount(targets[linked], minlength=len(parts)) > 1] = -1
@@ -70,6 +76,7 @@ def _input_rows(inputs: Objects, parts: Objects) -> Ints:
 
 
 def _pick(values: Floats, rows: Ints) -> Floats:
+    """Return the values of these rows, with NaN for the row -1."""
     return np.append(values, np.nan)[rows]
 
 
@@ -84,4 +91,6 @@ def _coefficient(item: Item | None, name: str) -> float:
         return np.nan
     cell = item.table.text(name).take(np.array([item.row]))
     value = float(cell.numbers()[0])
-    return np.nan if value == _NO_DATA or faulty(cell, item.table.cls.attributes[name].type)[0] else value
+    if value == _NO_DATA or faulty(cell, item.table.cls.attributes[name].type)[0]:
+        return np.nan
+    return value

@@ -39,7 +39,8 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
     if not register.whole or any(fault.severity == ERROR for fault in register.data.faults):
         return
     for name, classes in _OBLIGATORY.items():
-        baskets = [basket for basket in register.baskets if any(t.name == name for t in basket.topic.lineage())]
+        baskets = [basket for basket in register.baskets if any(topic.name == name for topic in basket.topic.lineage())]
         missing = [cls for cls, dependant in classes.items() if not (len(register[cls]) or len(register[dependant]))]
         if baskets and missing:
-            yield MISSING.at(Place(baskets[0].source.path, baskets[0].line or None), topic=name, names=listing(missing))
+            place = Place(baskets[0].source.path, baskets[0].line or None)
+            yield MISSING.at(place, topic=name, names=listing(missing))

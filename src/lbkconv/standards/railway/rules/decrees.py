@@ -1,4 +1,8 @@
-"""What is, against what was decreed: emissions, levels, and the sections that the decrees cover."""
+"""What is, against what was decreed: emissions, levels, and the sections that the decrees cover.
+
+All lines are laid end to end on one axis of metres. With the decreed sections sorted along it, a binary search finds
+those that share kilometres with an actual section, and the gaps between them. Links in the file come before that.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +52,9 @@ COVER = Rule(
 )
 
 _FURTHEST = 20
+"""Metres by which a section may stray from its decreed sections."""
 _SAMPLES = (0.1, 0.5, 0.9)
+"""Where that is measured, as shares of the section's length."""
 _MOST_PAIRS = 5_000_000
 
 
@@ -62,16 +68,20 @@ class Pairs(NamedTuple):
         return Pairs(self.actual[chosen], self.decreed[chosen])
 
     def joined(self, other: Pairs) -> Pairs:
+        """Return the pairs of both, each once."""
         # Without return_index, numpy imports its masked arrays, which takes longer than checking a small file.
-        return Pairs(*np.unique(np.concatenate([self, other], axis=1), axis=1, return_index=True)[0])
+        unique, _ = np.unique(np.concatenate([self, other], axis=1), axis=1, return_index=True)
+        return Pairs(actual=unique[0], decreed=unique[1])
 
 
 def check_points(register: Register) -> Iterator[Finding]:
-    points, decreed_points = register["pointofdetermination"], register["pointofdetermination_legal"]
+    points = register["pointofdetermination"]
+    decreed_points = register["pointofdetermination_legal"]
     targets = points.targets("pointofdetermination_legal", decreed_points)
     pairs = Pairs(np.arange(len(points)), targets).only(targets >= 0)
     for period in PERIODS:
         limits = decreed_points.numbers(f"lr_max_{period.name}")
+        # A level is within its decree if it rounds to it, and most decrees are in whole decibels.
         slack = np.where(limits == np.round(limits), 0.5, 0.05)
         yield from _excesses(LEVEL, points, f"Lr_{period.name}", decreed_points, limits, slack, pairs)
 
@@ -104,15 +114,17 @@ def check_sections(register: Register, context: Context, actual: Stretches, decr
 def _excesses(
     rule: Rule, objects: Objects, name: str, decrees: Objects, limits: Floats, slack: Floats, pairs: Pairs
 ) -> Iterator[Finding]:
-    """One finding per object, for the lowest of the decrees that it exceeds."""
+    """Yield one finding per object, for the lowest of the decrees that it exceeds."""
     levels = objects.numbers(name)
-    pairs = pairs.only(
-        (limits[pairs.decreed] > 0) & (levels[pairs.actual] >= (limits + slack - EPSILON)[pairs.decreed])
-    )
+    is_decreed = limits[pairs.decreed] > 0
+    is_above = levels[pairs.actual] >= (limits + slack - EPSILON)[pairs.decreed]
+    pairs = pairs.only(is_decreed & is_above)
     lowest_first = np.argsort(limits[pairs.decreed], kind="stable")
     rows, first = np.unique(pairs.actual[lowest_first], return_index=True)
     for row, other, place in zip(rows, pairs.decreed[lowest_first[first]], objects.places(rows, name), strict=True):
-        found, limit, tid = levels[row], limits[other], quote(decrees.tids[other] or "")
+        found = levels[row]
+        limit = limits[other]
+        tid = quote(decrees.tids[other] or "")
         yield rule.at(
             place, name=name, found=f"{found:g}", excess=f"{found - limit:.1f}", limit=f"{limit:g}", other=tid
         )
@@ -124,6 +136,7 @@ def _shared_metres(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Ints:
 
 
 def _touching(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Bools:
+    """Return which pairs only meet end to end on one line."""
     one, other = pairs
     same_line = actual.known[one] & decreed.known[other] & (actual.line[one] == decreed.line[other])
     long = (actual.end - actual.start > SLACK)[one]
@@ -131,17 +144,20 @@ def _touching(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Bools:
 
 
 def _on_axis(decreed: Stretches) -> tuple[Ints, Ints, Ints]:
-    """The rows in order along all lines, where each starts, and how far it and those before it reach."""
-    shift, rows = decreed.line * LINE_SPACING, np.flatnonzero(decreed.known)
+    """Return the rows in order along all lines, where each starts, and how far it and those before it reach."""
+    shift = decreed.line * LINE_SPACING
+    rows = np.flatnonzero(decreed.known)
     rows = rows[np.argsort((decreed.start + shift)[rows], kind="stable")]
     return rows, (decreed.start + shift)[rows], np.maximum.accumulate((decreed.end + shift)[rows])
 
 
 def _sharing_kilometres(actual: Stretches, decreed: Stretches) -> Pairs | None:
+    """Return the sections that overlap in their kilometres, or None if there are too many to hold in memory."""
     rows, starts, reach = _on_axis(decreed)
     shift = actual.line * LINE_SPACING
     first = np.searchsorted(reach, actual.start + shift, "right")
-    counts = np.maximum(np.searchsorted(starts, actual.end + shift) - first, 0) * actual.known
+    beyond = np.searchsorted(starts, actual.end + shift)
+    counts = np.where(actual.known, np.maximum(beyond - first, 0), 0)
     if counts.sum() > _MOST_PAIRS:
         return None
     pairs = Pairs(owners(counts), rows[ranges(first, counts)])
@@ -149,18 +165,22 @@ def _sharing_kilometres(actual: Stretches, decreed: Stretches) -> Pairs | None:
 
 
 def _first_gaps(actual: Stretches, decreed: Stretches) -> tuple[Ints, Ints]:
-    """Per section, the first metres that no decree covers. Where it is covered, they end before they start."""
+    """Return, per section, the first metres that no decree covers. If it is covered, they end before they start."""
     _, starts, reach = _on_axis(decreed)
     far = np.iinfo(np.int64).max // 2
-    gap_starts, gap_ends = np.append(-far, reach), np.append(starts, far)
+    # A gap lies before the first decree, between any two, and after the last.
+    gap_starts = np.append(-far, reach)
+    gap_ends = np.append(starts, far)
     real = gap_ends - gap_starts > SLACK
-    gap_starts, gap_ends, shift = gap_starts[real], gap_ends[real], actual.line * LINE_SPACING
+    gap_starts = gap_starts[real]
+    gap_ends = gap_ends[real]
+    shift = actual.line * LINE_SPACING
     gap = np.searchsorted(gap_ends, actual.start + shift + SLACK, "right")
     return np.maximum(gap_starts[gap] - shift, actual.start), np.minimum(gap_ends[gap] - shift, actual.end)
 
 
 def _distances(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Floats:
-    """Per section, how far it strays from its decreed sections; NaN if it has none, or a geometry is faulty."""
+    """Return how far each section strays from its decreed ones; NaN if it has none, or a geometry is faulty."""
     sound = actual.lines.sound[pairs.actual] & decreed.lines.sound[pairs.decreed]
     rows, others = pairs.only(sound)
     nearest = np.full((len(_SAMPLES), len(actual.line)), np.nan)
@@ -172,6 +192,7 @@ def _distances(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Floats:
 
 
 def _cover(actual: Stretches, decreed: Stretches, links: Pairs, alongside: Pairs) -> Iterator[Finding]:
+    """Yield the sections whose kilometres no decree covers, and those that lie far from their decrees."""
     # A decree whose line or kilometres are faulty may be the one that lacks.
     unclear = ~decreed.known
     judged = actual.known & ~np.isin(actual.line, decreed.line[unclear]) & ~np.isin(actual.oid, decreed.oid[unclear])

@@ -1,4 +1,8 @@
-"""The rated emission Lr,e of a section, against the energetic sum of its parts."""
+"""The rated emission Lr,e of a section, against the energetic sum of its parts.
+
+BAFU's documentation can be read in several ways. So `reading` first finds out from the whole register which way its
+author took, and only then is each section judged, by that reading.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from lbkconv.acoustics.levels import energetic_sum_by, energy, level
 from lbkconv.findings import NOTE, WARNING, Finding, Rule, by_object
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
-from lbkconv.standards.railway.register import Register
+from lbkconv.standards.railway.register import Objects, Register
 from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS, Period
 from lbkconv.standards.railway.rules.traffic import Correction, correction
 from lbkconv.text import Text
@@ -59,12 +63,22 @@ class Balance(NamedTuple):
     stray: float
     """The energy of the parts that name no section, or none that is there."""
 
+    @property
+    def audible(self) -> Bools:
+        """The sections in which both Lr,e and the sum of the parts are real levels."""
+        return np.asarray(np.isfinite(self.total) & (self.found > 0))
+
+    def excess(self, addend: Floats | float) -> Floats:
+        """Return by how much Lr,e exceeds the sum of its parts plus `addend`; NaN where it is not audible."""
+        return np.where(self.audible, self.found - self.total - addend, np.nan)
+
     def fits(self, addend: Floats | float) -> Bools:
+        """Return which sections have an Lr,e that is the sum of their parts plus `addend`."""
         # The model has no level below 0.0.
         return np.asarray(np.abs(self.found - np.maximum(self.total + addend, 0)) <= TOLERANCE)
 
     def lacks_stray_part(self, addend: Floats) -> Bools:
-        """Whether Lr,e is too high by no more than the stray parts would add."""
+        """Return where Lr,e is too high by no more than the stray parts would add."""
         ceiling = level(energy(self.total) + self.stray) + addend + TOLERANCE
         return (self.found > self.total + addend + TOLERANCE) & (self.found <= ceiling)
 
@@ -79,41 +93,53 @@ class Reading(NamedTuple):
     """The remark calls that offset a model correction."""
 
     def addend(self, k1: Floats) -> Floats:
-        """What Lr,e has beyond the sum of its parts."""
+        """Return what Lr,e has beyond the sum of its parts."""
         return np.where(self.declared, self.offset, 0) + (0 if self.parts_include_k1 else k1)
 
 
 def balance(register: Register, period: Period) -> Balance:
-    sections, parts = register["railwayemission"], register["output_Erailway"]
-    owner, levels = parts.targets("segment", sections), parts.numbers(f"leq_part_{period.name}")
+    sections = register["railwayemission"]
+    parts = register["output_Erailway"]
+    owner = parts.targets("segment", sections)
+    levels = parts.numbers(f"leq_part_{period.name}")
+    # A part of 0.0 dB stands for no traffic.
     levels = np.where(levels == 0, -np.inf, levels)
     owned = owner >= 0
     count = np.bincount(owner[owned], minlength=len(sections))
     total = np.where(count > 0, energetic_sum_by(owner[owned], levels[owned], len(sections)), np.nan)
-    name, stray = f"lrE_{period.name}", float(np.nansum(energy(levels[~owned])))
-    return Balance(name, sections.numbers(name), count, total, correction(sections, period), stray)
+    name = f"lrE_{period.name}"
+    return Balance(
+        name,
+        found=sections.numbers(name),
+        parts=count,
+        total=total,
+        k1=correction(sections, period),
+        stray=float(np.nansum(energy(levels[~owned]))),
+    )
 
 
 def reading(register: Register, day: Balance, night: Balance) -> Reading:
-    audible = [np.isfinite(b.total) & (b.found > 0) for b in (day, night)]
-    judged = audible[0] | audible[1]
-    plain = judged & (day.fits(0) | ~audible[0]) & (night.fits(0) | ~audible[1])
-    include_k1 = bool(plain.sum() >= _FEWEST_FOR_A_HABIT and 2 * plain.sum() > judged.sum())
+    """Find out whether the parts include K1, and which sections have a model correction."""
+    judged = day.audible | night.audible
+    sum_alone = judged & (day.fits(0) | ~day.audible) & (night.fits(0) | ~night.audible)
+    include_k1 = bool(sum_alone.sum() >= _FEWEST_FOR_A_HABIT and 2 * sum_alone.sum() > judged.sum())
     remarks = register["railwayemission"].written("lrE_remark")
     declared = remarks.map(lambda remark: bool(re.search(_MODEL_CORRECTION, remark)), False, bool)
+    # One period alone is always "off by the same": only the remark makes that a correction.
+    comparable = declared | (day.audible & night.audible)
     offset = np.full(len(judged), np.nan)
     # Lr,e may have been made with the K1 beside it or, if that is wrong, with the right one.
-    for k1s in ((day.k1.found, night.k1.found), (day.k1.expected, night.k1.expected)):
-        by_day, by_night = (
-            np.where(heard, b.found - b.total - (0 if include_k1 else k1), np.nan)
-            for b, heard, k1 in zip((day, night), audible, k1s, strict=True)
-        )
-        low, high = np.fmin(by_day, by_night), np.fmax(by_day, by_night)
-        # One period alone is always "off by the same": only the remark makes that a correction.
-        alike = (high - low <= TOLERANCE) & (declared | (audible[0] & audible[1])) & np.isnan(offset)
-        offset[alike] = np.where(np.maximum(-low, high) > TOLERANCE, np.round((low + high) / 2, 1), 0)[alike]
+    for day_k1, night_k1 in ((day.k1.found, night.k1.found), (day.k1.expected, night.k1.expected)):
+        by_day = day.excess(0 if include_k1 else day_k1)
+        by_night = night.excess(0 if include_k1 else night_k1)
+        low = np.fmin(by_day, by_night)
+        high = np.fmax(by_day, by_night)
+        alike = comparable & (high - low <= TOLERANCE) & np.isnan(offset)
+        beyond_rounding = np.maximum(-low, high) > TOLERANCE
+        mean = np.round((low + high) / 2, 1)
+        offset[alike] = np.where(beyond_rounding, mean, 0)[alike]
     offset = np.nan_to_num(offset)
-    return Reading(include_k1, offset, declared & (offset != 0))
+    return Reading(parts_include_k1=include_k1, offset=offset, declared=declared & (offset != 0))
 
 
 def check(register: Register, context: Context) -> Iterator[Finding]:
@@ -129,7 +155,8 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
         # A wrong K1 has its own finding.
         fits = sums.fits(addend) | (~sums.k1.fits & sums.fits(read.addend(sums.k1.expected)))
         wrong = ~fits & ~np.isnan(sums.found + sums.total + addend) & ~sums.lacks_stray_part(addend)
-        without_k1, with_k1 = sums.fits(0), sums.fits(sums.k1.found)
+        without_k1 = sums.fits(0)
+        with_k1 = sums.fits(sums.k1.found)
         for row, place in sections.where(wrong, sums.name):
             yield SUM.at(
                 place,
@@ -139,10 +166,17 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
                 inputs=sum_inputs(sums, read, row),
                 hint=_hint(without_k1[row], with_k1[row], 0 if read.declared[row] else read.offset[row]),
             )
+    yield from _other_readings(sections, read, day, night)
+
+
+def _other_readings(sections: Objects, read: Reading, day: Balance, night: Balance) -> Iterator[Finding]:
+    """Yield one note for each unusual reading, at the first section that shows it."""
     if read.parts_include_k1:
+        rows = np.flatnonzero(day.fits(0) | night.fits(0))
         text = Text("In most sections Lr,e is the sum of its parts without K1, so the parts are taken to include K1.")
-        yield READING.at(sections.places(np.flatnonzero(day.fits(0) | night.fits(0))[:1])[0], reading=text)
-    if len(rows := np.flatnonzero(read.declared)):
+        yield READING.at(sections.places(rows[:1])[0], reading=text)
+    rows = np.flatnonzero(read.declared)
+    if len(rows):
         text = Text(
             "Lr,e includes a model correction, as lrE_remark says: {offset} dB here. Sections of this kind: {count}.",
             offset=f"{read.offset[rows[0]]:+.1f}",
@@ -152,9 +186,11 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
 
 
 def sum_inputs(sums: Balance, read: Reading, row: int) -> Text:
+    """Return the sentence that says what a section's expected Lr,e is made of."""
     if np.isneginf(sums.total[row]):
         return Text("all its parts are 0.0 dB.")
-    total, k1 = f"{sums.total[row]:.1f}", f"{sums.k1.found[row]:g}"
+    total = f"{sums.total[row]:.1f}"
+    k1 = f"{sums.k1.found[row]:g}"
     if read.parts_include_k1:
         text = Text("its parts, which include K1 in this register, add up to {total} dB.", total=total)
     else:

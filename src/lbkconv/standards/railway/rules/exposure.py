@@ -27,10 +27,17 @@ CLASS = Rule(
     identity=by_object("found", "name", "reason"),
 )
 
-UNKNOWN, NO_LEVEL = -1, 4
-"""Beside the bands 0 to 3 of `exposure_band`, and beside the indexes of the four sensitivity levels."""
+UNKNOWN = -1
+NO_LEVEL = 4
+"""Two more values beside the bands 0 to 3 of `exposure_band`, and beside the indexes of the four sensitivity levels."""
 BANDS = {"below": 0, "planning_no": 1, "planning_yes": 1, "impact": 2, "alarm": 3, "none": NO_LEVEL}
-_BAND_NAMES = ("<PW", "≥PW, <IGW", "≥IGW, <AW", "≥AW")
+# French has its own abbreviations. Baselines know a finding by `name`, which is the same in every language.
+_BAND_NAMES = (
+    Text("<PW", name="<PW"),
+    Text("≥PW, <IGW", name="≥PW, <IGW"),
+    Text("≥IGW, <AW", name="≥IGW, <AW"),
+    Text("≥AW", name="≥AW"),
+)
 _SENSITIVITY = {name: index for index, name in enumerate((*SENSITIVITY_LEVELS, "none"))}
 # Levels are compared in whole decibels in practice, and BAFU's documentation has both "≥" and ">".
 _TOLERANCE = 0.5 + EPSILON
@@ -40,7 +47,8 @@ class Exposure:
     """The class of every point in one period, and the class that it should have."""
 
     def __init__(self, points: Objects, period: Period) -> None:
-        self.name, self.level_name = f"exposure_limit_value_{period.letter}", f"Lr_{period.name}"
+        self.name = f"exposure_limit_value_{period.letter}"
+        self.level_name = f"Lr_{period.name}"
         self.night = period.night
         self.level = points.numbers(self.level_name)
         self.found: Ints = points.meanings(self.name).map(BANDS.__getitem__, UNKNOWN, np.int8)
@@ -56,27 +64,27 @@ class Exposure:
         return limit_values(zone, night=self.night, business=business)
 
     def fits(self) -> Bools:
-        """Whether the class is right, or may be right for all that is known."""
+        """Return where the class is right, or may be right for all that is known."""
         anywhere = self.sensitivity == UNKNOWN
+        # What is not known gives a range of limits, and so a range of classes that may be right.
         lenient = self._limits(np.where(anywhere, len(SENSITIVITY_LEVELS) - 1, self._zone), self._maybe_business)
         strict = self._limits(np.where(anywhere, 0, self._zone), self.business)
-        lowest, highest = (
-            exposure_band(self.level - _TOLERANCE, lenient),
-            exposure_band(self.level + _TOLERANCE, strict),
-        )
+        lowest = exposure_band(self.level - _TOLERANCE, lenient)
+        highest = exposure_band(self.level + _TOLERANCE, strict)
         in_band = (self.found >= lowest) & (self.found <= highest) & (self.sensitivity != NO_LEVEL)
         # A level of 0.0 stands for a period that was not assessed.
         unclassed = (self.found == NO_LEVEL) & (anywhere | (self.sensitivity == NO_LEVEL) | (self.level == 0))
         return np.asarray(in_band | unclassed | np.isnan(self.level))
 
     def expected(self) -> Ints:
-        """UNKNOWN where it depends on something that is not known."""
+        """Return the right class; UNKNOWN where it depends on something that is not known."""
         band = exposure_band(self.level, self._limits(self._zone, self.business))
         certain = band == exposure_band(self.level, self._limits(self._zone, self._maybe_business))
         band = np.where(certain & (self.sensitivity != UNKNOWN), band, UNKNOWN)
         return np.where(self.sensitivity == NO_LEVEL, NO_LEVEL, band).astype(np.int8)
 
     def reason(self, row: int) -> Text:
+        """Return the sentence that says why the point has its expected class."""
         level = Text("{name} = {level} dB", name=self.level_name, level=f"{self.level[row]:g}")
         if self.sensitivity[row] == NO_LEVEL:
             return Text("es says that the point has no sensitivity level.")
@@ -84,15 +92,21 @@ class Exposure:
             return Text("{level} has that class in no sensitivity level.", level=level)
         zone: Text | str = SENSITIVITY_LEVELS[self.sensitivity[row]]
         limits = limit_values(self.sensitivity[row], night=self.night, business=self.business[row])
+        if self.business[row]:
+            zone = Text("{zone} for a business room", zone=zone)
+        planning, impact, alarm = limits
         return Text(
             '{level} is "{band}" in sensitivity level {zone} (PW {planning}, IGW {impact}, AW {alarm} dB).',
             level=level,
             band=_BAND_NAMES[int(exposure_band(self.level[row], limits))],
-            zone=Text("{zone} for a business room", zone=zone) if self.business[row] else zone,
-            **{name: f"{value:g}" for name, value in zip(("planning", "impact", "alarm"), limits, strict=True)},
+            zone=zone,
+            planning=f"{planning:g}",
+            impact=f"{impact:g}",
+            alarm=f"{alarm:g}",
         )
 
     def fits_other_use(self) -> Bools:
+        """Return where the class would be right if a business room were none, or the other way round."""
         band = exposure_band(self.level, self._limits(self._zone, ~self.business))
         return np.asarray((self.found == band) & (self.sensitivity == self._zone))
 
@@ -107,7 +121,8 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
         wrong = ~exposure.fits() & (exposure.found != UNKNOWN) & ~unknown
         if not wrong.any():
             continue
-        labels, other_use = points.labels(exposure.name), exposure.fits_other_use()
+        labels = points.labels(exposure.name)
+        other_use = exposure.fits_other_use()
         for row, place in points.where(wrong, exposure.name):
             hint = _use_hint(exposure.business[row]) if other_use[row] else ""
             found = quote(labels[row] or "")

@@ -60,21 +60,28 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
 
 
 def _spectra(register: Register) -> Iterator[Finding]:
-    sections, spectra = register["railwayemission"], register["input_noise_sonrail"]
-    heights, owner = spectra.numbers("height"), spectra.targets("segment", sections)
+    """Yield spectra at odd heights, and sections whose ten slots (five heights, two periods) are not filled once."""
+    sections = register["railwayemission"]
+    spectra = register["input_noise_sonrail"]
+    heights = spectra.numbers("height")
+    owner = spectra.targets("segment", sections)
     near = np.abs(heights[:, None] - HEIGHTS) < 0.05
     for row, place in spectra.where(~near.any(axis=1) & ~np.isnan(heights), "height"):
         yield HEIGHT.at(place, found=f"{heights[row]:g}")
     is_day = spectra.text("is_day")
     clear = near.any(axis=1) & is_day.defined
-    slot = among(is_day, "false") * len(HEIGHTS) + near.argmax(axis=1)
-    slots, owned = len(PERIODS) * len(HEIGHTS), owner >= 0
+    first_slot = np.where(among(is_day, "false"), len(HEIGHTS), 0)
+    slot = first_slot + near.argmax(axis=1)
+    slots = len(PERIODS) * len(HEIGHTS)
+    owned = owner >= 0
     keys = (owner * slots + slot)[clear & owned]
+    # How many spectra there are, by section, period and height.
     filled = np.bincount(keys, minlength=len(sections) * slots).reshape(-1, len(PERIODS), len(HEIGHTS))
     count = np.bincount(owner[owned], minlength=len(sections))
     # More spectra than slots is an error of cardinality. One that is unclear or repeated may be the one that lacks.
     judged = (count > 0) & (count <= slots)
     tidy = judged & (count == (filled > 0).sum(axis=(1, 2))) & register.whole
+    # A spectrum that names no section may be the one that lacks, too.
     stray = np.bincount(slot[clear & ~owned], minlength=slots).reshape(len(PERIODS), -1) > 0
     for at, period in enumerate(PERIODS):
         when = Text("by night") if period.night else Text("by day")
@@ -84,26 +91,32 @@ def _spectra(register: Register) -> Iterator[Finding]:
             yield SPECTRA.at(place, problem=problem)
         idle = (sections.numbers(f"train_number_{period.name}") == 0) | (sections.numbers(f"lrE_{period.name}") == 0)
         lacking = (filled[:, at] == 0) & ~stray[at]
-        for row, place in sections.where(tidy & lacking.any(axis=1) & (filled[:, at].any(axis=1) | ~idle)):
+        needs_spectra = filled[:, at].any(axis=1) | ~idle
+        for row, place in sections.where(tidy & needs_spectra & lacking.any(axis=1)):
             found = listing(f"{height:g}" for height in HEIGHTS[lacking[row]])
             problem = Text("The section has spectra, but none {when} at {heights} m.", when=when, heights=found)
             yield SPECTRA.at(place, problem=problem)
 
 
 def input_sections(register: Register, name: str, role: str) -> Ints:
-    """Per object of an input class, the row of its section, or -1. Without a role, it names the section itself."""
-    sections, parts = register["railwayemission"], register["output_Erailway"]
+    """Return, per object of an input class, the row of its section, or -1. Without a role, it names that itself."""
+    sections = register["railwayemission"]
+    parts = register["output_Erailway"]
     if not role:
         return register[name].targets("segment", sections)
-    return np.append(parts.targets("segment", sections), -1)[register[name].targets(role, parts)]
+    section_of_part = np.append(parts.targets("segment", sections), -1)  # the last entry answers for the row -1
+    return section_of_part[register[name].targets(role, parts)]
 
 
 def _models(register: Register, context: Context) -> Iterator[Finding]:
     sections = register["railwayemission"]
-    models, labels = sections.meanings("emodel_railway"), sections.labels("emodel_railway")
+    models = sections.meanings("emodel_railway")
+    labels = sections.labels("emodel_railway")
+    every_row = np.arange(len(sections))
     unknown = sections.references("emodel_railway").defined & ~models.defined
     for meaning, (other, classes) in _FOREIGN.items():
-        has = np.array([np.isin(np.arange(len(sections)), input_sections(register, *pair)) for pair in classes.items()])
+        # By class and section: whether the section has an input of that class.
+        has = np.array([np.isin(every_row, input_sections(register, name, role)) for name, role in classes.items()])
         if (has & unknown).any():
             context.skipped(Text("inputs against the emission model, where no catalogue (--catalog) explains its id"))
         for row, place in sections.where(among(models, meaning) & has.any(axis=0), "emodel_railway"):

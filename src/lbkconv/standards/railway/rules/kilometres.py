@@ -43,29 +43,42 @@ LENGTH = Rule(
 
 
 def check(actual: Stretches, decreed: Stretches) -> Iterator[Finding]:
-    for sections, editions in ((actual, ("year_evaluation",)), (decreed, ("lrE_max_year", "lrE_max_date"))):
-        objects, km_from, km_to = sections.objects, sections.km_from, sections.km_to
-        for row, place in objects.where(km_from > km_to + 0.0005, "km_from"):
-            yield ORDER.at(place, start=f"{km_from[row]:.3f}", end=f"{km_to[row]:.3f}")
-        for row, place in objects.where(sections.length_misfit() > 0, "km_to"):
-            start, end, length = sections.start[row], sections.end[row], f"{sections.lines.length[row]:.0f}"
-            yield LENGTH.at(place, start=km(start), end=km(end), span=int(end - start), length=length)
-        yield from _overlaps(sections, editions)
+    yield from _order_and_length(actual)
+    yield from _overlaps(actual, editions=("year_evaluation",))
+    yield from _order_and_length(decreed)
+    yield from _overlaps(decreed, editions=("lrE_max_year", "lrE_max_date"))
+
+
+def _order_and_length(sections: Stretches) -> Iterator[Finding]:
+    for row, place in sections.objects.where(sections.km_from > sections.km_to + 0.0005, "km_from"):
+        yield ORDER.at(place, start=f"{sections.km_from[row]:.3f}", end=f"{sections.km_to[row]:.3f}")
+    for row, place in sections.objects.where(sections.length_misfit() > 0, "km_to"):
+        start = sections.start[row]
+        end = sections.end[row]
+        length = f"{sections.lines.length[row]:.0f}"
+        yield LENGTH.at(place, start=km(start), end=km(end), span=int(end - start), length=length)
 
 
 def _overlaps(sections: Stretches, editions: tuple[str, ...]) -> Iterator[Finding]:
-    keys = np.stack([sections.line, sections.oid, *(sections.objects.written(name).codes for name in editions)], 1)
-    shift = np.unique(keys, axis=0, return_inverse=True)[1].reshape(-1) * LINE_SPACING
-    start, end = sections.start + shift, sections.end + shift
+    """Yield the sections that overlap another on their line. Only those that agree in `editions` are compared."""
+    edition_codes = [sections.objects.written(name).codes for name in editions]
+    keys = np.column_stack([sections.line, sections.oid, *edition_codes])
+    _, group = np.unique(keys, axis=0, return_inverse=True)
+    # The groups are laid end to end on one axis, so that one sort orders them all.
+    shift = group.reshape(-1) * LINE_SPACING
+    start = sections.start + shift
+    end = sections.end + shift
     order = np.flatnonzero(sections.known & (sections.oid >= 0))
     order = order[np.argsort(start[order], kind="stable")]
     # Each section is compared with the one before it that reaches furthest.
     reach = np.maximum.accumulate(end[order])
-    later, earlier = order[1:], order[np.searchsorted(reach, reach[:-1])]
+    later = order[1:]
+    earlier = order[np.searchsorted(reach, reach[:-1])]
     metres = np.minimum(end[later], end[earlier]) - start[later]
     pairs = np.flatnonzero(metres > SLACK)
     for pair, place in zip(pairs.tolist(), sections.objects.places(later[pairs], "km_from"), strict=True):
-        row, other = later[pair], earlier[pair]
+        row = later[pair]
+        other = earlier[pair]
         yield OVERLAP.at(
             place,
             start=km(sections.start[row]),

@@ -21,4 +21,4 @@ class Period(NamedTuple):
         return self.name[0]
 
 
-PERIODS = (Period("day", False, DAY_HOURS), Period("night", True, NIGHT_HOURS))
+PERIODS = (Period("day", night=False, hours=DAY_HOURS), Period("night", night=True, hours=NIGHT_HOURS))

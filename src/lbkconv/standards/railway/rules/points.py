@@ -56,7 +56,8 @@ def _addresses(points: Objects, context: Context) -> Iterator[Finding]:
         return
     nameless &= ~points.given("address_pod") | points.written("address_pod").map(str.isspace, False, bool)
     name = "pointofdetermination_t"
-    kinds, labels = points.meanings(name), points.labels(name)
+    kinds = points.meanings(name)
+    labels = points.labels(name)
     if (nameless & points.references(name).defined & ~kinds.defined).any():
         context.skipped(Text("EGID or address, where no catalogue (--catalog) explains the kind of point"))
     for row, place in points.where(nameless & kinds.defined & ~among(kinds, "open_field"), "EGID"):
@@ -64,13 +65,16 @@ def _addresses(points: Objects, context: Context) -> Iterator[Finding]:
 
 
 def _people(areas: Objects) -> Iterator[Finding]:
+    # Each count, with the count that includes it.
     nested = [("withoutsensitivitylevel", "sum_people")]
     for period in PERIODS:
         planning, impact, alarm = (f"{limit}_{period.name}" for limit in ("PV", "ALV", "AV"))
         nested += [(alarm, impact), (impact, planning), (planning, "sum_people")]
     for name, outer_name in nested:
-        inner, outer = areas.numbers(name), areas.numbers(outer_name)
+        inner = areas.numbers(name)
+        outer = areas.numbers(outer_name)
         # People are shared out over buildings, so the counts are fractions, and some are rounded to whole people.
         for row, place in areas.where(inner > outer + 0.5 + EPSILON, name):
-            found, most = f"{inner[row]:.10g}", f"{outer[row]:.10g}"
-            yield PEOPLE.at(place, name=name, found=found, outer_name=outer_name, outer=most)
+            yield PEOPLE.at(
+                place, name=name, found=f"{inner[row]:.10g}", outer_name=outer_name, outer=f"{outer[row]:.10g}"
+            )

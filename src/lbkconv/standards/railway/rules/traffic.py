@@ -57,40 +57,53 @@ class Correction(NamedTuple):
 
 def correction(sections: Objects, period: Period) -> Correction:
     name = f"level_correction_{period.name}"
-    trains, found = sections.numbers(f"train_number_{period.name}"), sections.numbers(name)
+    trains = sections.numbers(f"train_number_{period.name}")
+    found = sections.numbers(name)
     slack = _count_rounding(trains)
-    lowest, highest = k1(np.maximum(trains - slack, 0)) - 0.1, k1(trains + slack) + 0.1
+    lowest = k1(np.maximum(trains - slack, 0)) - 0.1
+    highest = k1(trains + slack) + 0.1
     # With no train and no emission there is nothing to correct, and any value fills the mandatory attribute.
     idle = (trains == 0) & (sections.numbers(f"lrE_{period.name}") == 0) & ~np.isnan(found)
     fits = idle | ((found >= lowest - EPSILON) & (found <= highest + EPSILON))
-    return Correction(name, trains, found, k1(trains), fits)
+    return Correction(name, trains=trains, found=found, expected=k1(trains), fits=fits)
 
 
 def _count_rounding(counts: Floats) -> Floats:
-    """Counts are yearly means, which some owners round to whole trains."""
+    """Return how far rounding may have moved each count. They are yearly means, which some round to whole trains."""
     return np.where(counts == np.round(counts), 0.5, 0.05)
 
 
 def check(register: Register, context: Context) -> Iterator[Finding]:
     sections = register["railwayemission"]
     for period in PERIODS:
-        name, trains, found, expected, fits = correction(sections, period)
-        for row, place in sections.where(~fits & ~np.isnan(found + expected), name):
-            yield K1.at(
-                place,
-                name=name,
-                found=f"{found[row]:.10g}",
-                trains=f"{trains[row]:.10g}",
-                expected=f"{expected[row]:.1f}",
-            )
-        name, total_name = f"train_number_freight_{period.letter}", f"train_number_{period.name}"
-        freight = sections.numbers(name)
-        slack = np.maximum(_count_rounding(trains), _count_rounding(freight))
-        for row, place in sections.where(freight > trains + slack + EPSILON, name):
-            yield FREIGHT.at(
-                place, name=name, found=f"{freight[row]:.10g}", total_name=total_name, total=f"{trains[row]:.10g}"
-            )
-    vehicles = register["inputdata_Etrain"]
-    speed, maximum = vehicles.numbers("trainspeed_eff"), vehicles.numbers("trainspeed")
+        yield from _k1(sections, period)
+        yield from _freight(sections, period)
+    yield from _speeds(register["inputdata_Etrain"])
+
+
+def _k1(sections: Objects, period: Period) -> Iterator[Finding]:
+    name, trains, found, expected, fits = correction(sections, period)
+    known = ~np.isnan(found) & ~np.isnan(expected)
+    for row, place in sections.where(known & ~fits, name):
+        yield K1.at(
+            place, name=name, found=f"{found[row]:.10g}", trains=f"{trains[row]:.10g}", expected=f"{expected[row]:.1f}"
+        )
+
+
+def _freight(sections: Objects, period: Period) -> Iterator[Finding]:
+    name = f"train_number_freight_{period.letter}"
+    total_name = f"train_number_{period.name}"
+    freight = sections.numbers(name)
+    total = sections.numbers(total_name)
+    slack = np.maximum(_count_rounding(total), _count_rounding(freight))
+    for row, place in sections.where(freight > total + slack + EPSILON, name):
+        yield FREIGHT.at(
+            place, name=name, found=f"{freight[row]:.10g}", total_name=total_name, total=f"{total[row]:.10g}"
+        )
+
+
+def _speeds(vehicles: Objects) -> Iterator[Finding]:
+    speed = vehicles.numbers("trainspeed_eff")
+    maximum = vehicles.numbers("trainspeed")
     for row, place in vehicles.where((maximum > 0) & (speed > maximum + 0.5), "trainspeed_eff"):
         yield SPEED.at(place, found=f"{speed[row]:.10g}", maximum=f"{maximum[row]:.10g}")
