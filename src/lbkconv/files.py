@@ -26,13 +26,14 @@ _SQLITE_JOURNALS = ("-wal", "-shm", "-journal")
 
 
 def shipped(folder: str) -> Path:
-    """`models` or `codelists`: inside the package when installed, at the root of a checkout otherwise."""
+    """The folder `models` or `codelists`: inside the package when installed, else at the root of the checkout."""
     package = Path(__file__).parent
     installed = package / "_shipped" / folder
     return installed if installed.is_dir() else package.parent.parent / folder
 
 
 def cannot_read(path: StrPath, error: OSError) -> LbkconvError:
+    """The error that tells the user why an input could not be opened."""
     if any(wildcard in os.fspath(path) for wildcard in "*?") and not os.path.lexists(path):
         return LbkconvError(Text("{pattern} does not exist: no file matches this pattern.", pattern=path))
     if isinstance(error, FileNotFoundError):
@@ -71,11 +72,15 @@ def marked_encoding(start: bytes) -> str | None:
 def decode(data: bytes) -> str:
     """Text as editors and spreadsheets save it: by its mark, else UTF-8, else the Western Windows code page."""
     encoding = marked_encoding(data) or "utf-8"
-    return data.decode(encoding, "lbkconv-western" if encoding.startswith("utf-8") else "replace").lstrip("\ufeff")
+    on_error = "lbkconv-western" if encoding.startswith("utf-8") else "replace"
+    return data.decode(encoding, on_error).lstrip("\ufeff")
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """Byte by byte, so that one pasted character does not garble the accents of a UTF-8 file."""
+    """Read one byte that is no UTF-8 in the Western code page.
+
+    Going byte by byte keeps one pasted character from garbling the accents of a UTF-8 file.
+    """
     assert isinstance(error, UnicodeDecodeError)
     byte = error.object[error.start : error.start + 1]
     return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
@@ -112,11 +117,14 @@ def output_file(target: StrPath, *, force: bool = False, inputs: Iterable[StrPat
         new = scratch / final.name
         yield new
         _sync(new)
-        journals = [final.with_name(name) for name in _journal_names(new) if final.with_name(name).exists()]
-        for journal in journals:
-            check_output(journal, force=force)
-        moves = [(journal, scratch / journal.name) for journal in journals]
-        _move_all([*moves, (new, final)], force=force)
+        moves = []
+        for name in _journal_names(new):
+            journal = final.with_name(name)
+            if journal.exists():
+                check_output(journal, force=force)
+                moves.append((journal, scratch / name))
+        moves.append((new, final))
+        _move_all(moves, force=force)
 
 
 @contextmanager
@@ -139,18 +147,22 @@ def output_folder(
             _sync(new / name)
         if not final.exists() and _became(new, final):
             return
-        journals = [name.with_name(journal) for name in names for journal in _journal_names(new / name)]
+        journals: list[Path] = []
+        for name in names:
+            journals += [name.with_name(journal) for journal in _journal_names(new / name)]
         candidates = dict.fromkeys([*names, *journals, *map(Path, obsolete)])
         replaced = _existing(final, candidates)
         inputs = list(inputs)
         for name in replaced:
             check_output(Path(target, name), force=force, inputs=inputs)
-        moves = [(final / name, scratch / "old" / name) for name in replaced]
-        _move_all(moves + [(new / name, final / name) for name in names], force=force)
+        # The old files are moved aside, not deleted, so that a failure can bring them back.
+        moves_out = [(final / name, scratch / "old" / name) for name in replaced]
+        moves_in = [(new / name, final / name) for name in names]
+        _move_all(moves_out + moves_in, force=force)
 
 
 def _became(new: Path, final: Path) -> bool:
-    """Rename the folder, unless another run has made `final` first."""
+    """Rename the folder `new` to `final`. False if another run has made `final` first."""
     try:
         os.replace(new, final)
     except OSError:
@@ -161,16 +173,20 @@ def _became(new: Path, final: Path) -> bool:
 
 
 def _existing(folder: Path, names: Iterable[Path]) -> list[Path]:
-    """Those that are in the folder. Where case does not count, two names for one file give it once."""
+    """The names that are in the folder. Where case does not count, two names for one file give it once."""
     found: dict[tuple[str, int], Path] = {}
     for name in names:
         if (folder / name).exists():
-            found.setdefault((str(name).lower(), (folder / name).lstat().st_ino), name)
+            inode = (folder / name).lstat().st_ino
+            found.setdefault((str(name).lower(), inode), name)
     return list(found.values())
 
 
 def _journal_names(new: Path) -> list[str]:
-    """SQLite would replay the journal of an earlier database of this name into the new one, and corrupt it."""
+    """The names of the journals that must go if `new` is an SQLite database.
+
+    SQLite would replay the journal of an earlier database of this name into the new one, and corrupt it.
+    """
     with open(new, "rb") as stream:
         is_database = stream.read(len(_SQLITE_START)) == _SQLITE_START
     return [new.name + suffix for suffix in _SQLITE_JOURNALS] if is_database else []
@@ -205,7 +221,7 @@ def _move_to_free_name(source: Path, destination: Path) -> None:
 
 
 def _move_without_link(source: Path, destination: Path) -> None:
-    """FAT and some network drives have no hard links. There, an empty file holds the name for a moment."""
+    """Move to a free name on FAT and other drives without hard links: an empty file holds it for a moment."""
     try:
         destination.touch(exist_ok=False)
     except FileExistsError:

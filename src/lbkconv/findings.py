@@ -132,6 +132,7 @@ class Rule:
         return Text(self.message, **values)
 
     def at(self, place: Place, /, **values: object) -> Finding:
+        """The finding at one place. `values` fill the placeholders of the message."""
         return Finding(self.id, self.severity, self.text(**values), *place)
 
     def at_each(self, places: Iterable[Place], /, **values: object) -> list[Finding]:
@@ -154,6 +155,8 @@ class UsedModel(NamedTuple):
 
 @dataclass(frozen=True)
 class CheckedFile:
+    """A file that a check has read, with the models that it names and the number of its objects."""
+
     path: str
     format: str
     models: tuple[str, ...] = ()
@@ -175,7 +178,7 @@ class Report:
 
     @property
     def valid(self) -> bool:
-        """No errors; in a strict run, no warnings either."""
+        """Whether there are no errors, and in a strict run no warnings either."""
         failing = (ERROR, WARNING) if self.strict else (ERROR,)
         return not any(finding.severity in failing for finding in self.findings)
 

@@ -31,7 +31,10 @@ class Text:
         self.values = values
 
     def render(self, lang: str = "en") -> str:
-        values = {name: v.render(lang) if isinstance(v, Text) else v for name, v in self.values.items()}
+        """The sentence in a language. It is stripped, because an empty hint at its end leaves a space."""
+        values = {}
+        for name, value in self.values.items():
+            values[name] = value.render(lang) if isinstance(value, Text) else value
         return self._template_in(lang).format_map(values).strip()
 
     def with_values(self, **values: object) -> Self:
@@ -87,6 +90,7 @@ def quote(value: str) -> str:
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:
+    """The names with commas between them, cut after the first `most`."""
     names = list(names)
     return ", ".join(names[:most]) + (", …" if len(names) > most else "")
 
@@ -98,5 +102,9 @@ def did_you_mean(name: str, known: Iterable[str]) -> Text | str:
     by_lower = {candidate.lower(): candidate for candidate in known}
     typed = name.lower()[:200]
     close = get_close_matches(typed, by_lower, n=1, cutoff=0.7)
-    close = close or sorted((key for key in by_lower if len(typed) > 2 and key.startswith(typed)), key=len)
-    return Text("Did you mean {name}?", name=by_lower[close[0]]) if close else ""
+    if not close and len(typed) > 2:
+        # The name may be cut short: take the shortest that starts with it.
+        close = sorted((key for key in by_lower if key.startswith(typed)), key=len)
+    if not close:
+        return ""
+    return Text("Did you mean {name}?", name=by_lower[close[0]])

@@ -1,4 +1,8 @@
-"""The known findings of a repository, so that only new ones fail a check."""
+"""The known findings of a repository, so that only new ones fail a check.
+
+A baseline counts fingerprints (`reports.identity`). Each finding of a run uses up one count of its fingerprint; a
+finding for which none is left is new, and a count that is left over has been mended.
+"""
 
 from __future__ import annotations
 
@@ -27,8 +31,8 @@ VERSION = 1
 _MOST_BYTES = 1 << 30
 
 
-class Entry(NamedTuple):
-    """The fingerprint decides. The rest is for those who read the file, and for updating a part of it."""
+class BaselineEntry(NamedTuple):
+    """A known finding. Its fingerprint decides; the rest is for readers of the file, and for updating a part of it."""
 
     file: str
     rule: str
@@ -38,118 +42,147 @@ class Entry(NamedTuple):
 
 
 class Baseline:
-    """Paths in it are relative to its own folder."""
+    """A baseline file. Paths in it are relative to its own folder."""
 
     def __init__(self, path: StrPath, *, may_be_missing: bool = False) -> None:
         self.path = path
         self._folder = Path(path).parent
-        self._name = cache(lambda file: relative(file, self._folder))
-        self.entries: Counter[Entry] = Counter()
+        self._relative = cache(lambda file: relative(file, self._folder))
+        self.entries: Counter[BaselineEntry] = Counter()
         if os.path.exists(path):
             self.entries = _read(path)
         elif not may_be_missing:
             raise LbkconvError(Text("The baseline {path} does not exist: write it with --update-baseline.", path=path))
 
     def without_known(self, report: Report, is_kept: Callable[[str], bool]) -> Report:
-        """`is_kept` tells the rules whose findings the report would show. Habits must not be folded yet."""
-        left: Counter[str] = Counter()
+        """The report with only its new findings, and a note on the known ones.
+
+        `is_kept` tells the rules whose findings the report would show. Habits must not be folded yet.
+        """
+        unused: Counter[str] = Counter()
         for entry, count in self.entries.items():
-            left[entry.fingerprint] += count
+            unused[entry.fingerprint] += count
         new: list[Finding] = []
-        known: Counter[str] = Counter()
+        known_by_rule: Counter[str] = Counter()
         for group, entry, others in self._with_entries(report):
-            marks = [mark for mark in (entry.fingerprint, *others) if left[mark]]
-            if marks and entry.rule not in ALWAYS:
-                for mark in marks:
-                    left[mark] = max(left[mark] - 1, 0)
-                known[entry.rule] += 1
+            matching = [each for each in (entry.fingerprint, *others) if unused[each]]
+            if matching and entry.rule not in ALWAYS:
+                for each in matching:
+                    unused[each] = max(unused[each] - 1, 0)
+                known_by_rule[entry.rule] += 1
             else:
                 new += group
+
         files = self._files(report)
-        gone = sum(left.pop(e.fingerprint, 0) for e in self.entries if e.file in files and is_kept(e.rule))
-        note = Text("against the baseline {path} (known findings: {known})", path=self.path, known=known.total())
-        if gone:
-            note = Text(
-                "against the baseline {path} (known findings: {known}; mended since: {gone})",
-                path=self.path,
-                known=known.total(),
-                gone=gone,
-            )
-        gaps = [
-            Text("see {rule} ({count}) in the baseline", rule=r, count=n) for r, n in known.items() if is_unchecked(r)
-        ]
-        return replace(
-            report, findings=tuple(new), checked=(*report.checked, note), not_checked=(*report.not_checked, *gaps)
+        mended = 0
+        for entry in self.entries:
+            if entry.file in files and is_kept(entry.rule):
+                mended += unused.pop(entry.fingerprint, 0)
+        gaps = list(report.not_checked)
+        for rule, count in known_by_rule.items():
+            if is_unchecked(rule):
+                gaps.append(Text("see {rule} ({count}) in the baseline", rule=rule, count=count))
+        note = self._note(known_by_rule.total(), mended)
+        return replace(report, findings=tuple(new), checked=(*report.checked, note), not_checked=tuple(gaps))
+
+    def _note(self, known: int, mended: int) -> Text:
+        if not mended:
+            return Text("against the baseline {path} (known findings: {known})", path=self.path, known=known)
+        return Text(
+            "against the baseline {path} (known findings: {known}; mended since: {gone})",
+            path=self.path,
+            known=known,
+            gone=mended,
         )
 
     def update(self, report: Report, is_kept: Callable[[str], bool]) -> None:
-        """Entries for files and rules that this run left out stay, unless the file is gone."""
+        """Write the report's findings to the file.
+
+        Entries for files and rules that this run left out stay, unless their file is gone.
+        """
         files = self._files(report)
-        exists = cache(
-            lambda file: any(path.is_file() for path in (self._folder / file, *(self._folder / file).parents))
-        )
-        stay = {
-            e: n for e, n in self.entries.items() if (e.file not in files or not is_kept(e.rule)) and exists(e.file)
-        }
+        exists = cache(self._exists)
+        staying: Counter[BaselineEntry] = Counter()
+        for entry, count in self.entries.items():
+            was_checked = entry.file in files and is_kept(entry.rule)
+            if not was_checked and exists(entry.file):
+                staying[entry] = count
         found = Counter(entry for _, entry, _ in self._with_entries(report) if entry.rule not in ALWAYS)
-        self.entries = Counter(stay) | found
-        lines = [
-            json.dumps({**entry._asdict(), "count": count}, ensure_ascii=False)
-            for entry, count in sorted(self.entries.items())
-        ]
-        listed = ",".join(f"\n    {line}" for line in lines)
-        text = f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n  "findings": [{listed}\n  ]\n}}\n'
-        with output_file(self.path, force=True) as scratch:
-            scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+        self.entries = staying | found
+        _write(self.path, self.entries)
+
+    def _exists(self, file: str) -> bool:
+        """Whether the file is there, or the archive that its path leads into."""
+        path = self._folder / file
+        return path.is_file() or any(parent.is_file() for parent in path.parents)
 
     def _files(self, report: Report) -> set[str]:
-        """Of a file that broke off, the findings further down are unknown, not mended."""
+        """The files that the run has checked whole. In one that broke off, later findings are unknown, not mended."""
         broken = {finding.file for finding in report.findings if finding.rule in ALWAYS}
         paths = {file.path for file in report.files} | {finding.file for finding in report.findings}
-        return {self._name(path) for path in paths - broken if path}
+        return {self._relative(path) for path in paths - broken if path}
 
-    def _with_entries(self, report: Report) -> Iterator[tuple[list[Finding], Entry, Iterable[str]]]:
+    def _with_entries(self, report: Report) -> Iterator[tuple[list[Finding], BaselineEntry, Iterable[str]]]:
         """Each finding, or all findings of one habit; their entry; and other fingerprints that stand for them.
 
         A habit is known by its summary, or by any one of its places: the first release listed them all.
         """
         paths = {file.path for file in report.files}
         for group in habits.grouped(report.findings):
-            file = self._name(group[0].file) if group[0].file else ""
+            file = self._relative(group[0].file) if group[0].file else ""
             moved = [finding._replace(file=file, text=self._relocated(finding.text, paths)) for finding in group]
             first = moved[0]
             if len(group) > 1:
                 # Without the first place, so that the line stays the same when objects come and go.
-                yield group, Entry(file, first.rule, "", "", habit_fingerprint(first)), map(fingerprint, moved)
+                entry = BaselineEntry(file, first.rule, tid="", attribute="", fingerprint=habit_fingerprint(first))
+                yield group, entry, map(fingerprint, moved)
             else:
-                entry = Entry(file, first.rule, first.tid or "", first.attribute or "", fingerprint(first))
-                yield group, entry, [habit_fingerprint(first)] if habits.is_habit(first) else []
+                entry = BaselineEntry(file, first.rule, first.tid or "", first.attribute or "", fingerprint(first))
+                others = [habit_fingerprint(first)] if habits.is_habit(first) else []
+                yield group, entry, others
 
     def _relocated(self, text: Text, paths: set[str]) -> Text:
-        """Where a message names another file, that must not depend on the working folder either."""
+        """The text with the files that it names made relative, so that the working folder does not count."""
         values = dict(text.values)
         for name, value in text.values.items():
             if isinstance(value, Text):
                 values[name] = self._relocated(value, paths)
             elif name in NAMING_FILES:
-                path = next((path for path in (str(value), str(value).rpartition(":")[0]) if path in paths), None)
-                values[name] = self._name(path) if path else value
+                path = str(value)
+                if path not in paths:
+                    path = path.rpartition(":")[0]  # it may have a line number
+                if path and path in paths:
+                    values[name] = self._relative(path)
         return text.with_values(**values)
 
 
-def _read(path: StrPath) -> Counter[Entry]:
-    entries: Counter[Entry] = Counter()
+def _write(path: StrPath, entries: Counter[BaselineEntry]) -> None:
+    """Write one entry to a line, sorted, so that a change makes a small diff."""
+    lines = []
+    for entry, count in sorted(entries.items()):
+        lines.append(json.dumps({**entry._asdict(), "count": count}, ensure_ascii=False))
+    listed = ",".join(f"\n    {line}" for line in lines)
+    text = f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n  "findings": [{listed}\n  ]\n}}\n'
+    with output_file(path, force=True) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def _read(path: StrPath) -> Counter[BaselineEntry]:
+    entries: Counter[BaselineEntry] = Counter()
     try:
         document = json.loads(decode(read_bytes(path, _MOST_BYTES)))
         if document["format"] != FORMAT or not isinstance(document["findings"], list):
             raise ValueError
         if document["version"] != VERSION:
-            version = document["version"] + 0
+            version = document["version"]
+            if not isinstance(version, int | float):
+                raise ValueError
             raise LbkconvError(
                 Text("{path} is a baseline of version {version}: update lbkconv.", path=path, version=version)
             )
         for item in document["findings"]:
-            entry, count = Entry(*(item[name] for name in Entry._fields)), item["count"]
+            entry = BaselineEntry._make(item[name] for name in BaselineEntry._fields)
+            count = item["count"]
             if not all(isinstance(value, str) for value in entry) or not isinstance(count, int) or count < 1:
                 raise ValueError
             entries[entry] += count

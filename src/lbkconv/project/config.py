@@ -1,4 +1,4 @@
-"""lbkconv.toml"""
+"""Reads lbkconv.toml, checks it against its schema, and says in plain words what is wrong with it."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ VERSION = 1
 SCHEMA = Path(__file__).with_name("config.schema.json")
 _MOST_BYTES = 4 << 20
 _SECTION = re.compile(r"""^[ \t]*\[+[ \t]*["']?([^\]"'\s]*)""", re.MULTILINE)
+_KEY = re.compile(r"^[ \t]*[\w\"'-]+[ \t]*=", re.MULTILINE)
 _KINDS = {
     "array": Text("a list in square brackets"),
     "boolean": Text("true or false, without quotes"),
@@ -37,7 +38,7 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Config:
-    """Its paths are usable from the working folder."""
+    """What an lbkconv.toml says. Its paths are usable from the working folder."""
 
     path: str
     folder: Path
@@ -55,19 +56,26 @@ class Config:
 
 
 def read_text(path: StrPath) -> str:
+    """The text of a configuration file of any kind, with plain line feeds."""
     return decode(read_bytes(path, _MOST_BYTES)).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def is_ours(path: StrPath, text: str) -> bool:
-    """ilivalidator's files start with the section PARAMETER, or with one that has a qualified name."""
-    first = _SECTION.search(text)
-    if first is None or re.search(r"^[ \t]*[\w\"'-]+[ \t]*=", text[: first.start()], re.MULTILINE):
+    """Whether a configuration is lbkconv's.
+
+    ilivalidator's files start with the section PARAMETER, or with one that has a qualified name.
+    """
+    first_section = _SECTION.search(text)
+    if first_section is None or _KEY.search(text[: first_section.start()]):
         return not os.fspath(path).lower().endswith(".ini")
-    family, dot, _ = first[1].partition(".")
-    return family in ("severity", "override") or not (dot or family.upper().startswith(("PARAM", "CONFIGURATION")))
+    family, dot, _ = first_section[1].partition(".")
+    if family in ("severity", "override"):
+        return True
+    return not dot and not family.upper().startswith(("PARAM", "CONFIGURATION"))
 
 
 def parse_config(path: StrPath, text: str, folder: Path) -> Config:
+    """The configuration in a text. Its relative paths start at `folder`."""
     try:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
@@ -82,16 +90,18 @@ def parse_config(path: StrPath, text: str, folder: Path) -> Config:
             return entry
         return os.path.normpath(folder / entry.replace("\\", "/"))
 
+    # The [severity] at the top is an override for all files and classes.
+    tables = [document, *document.get("override", ())]
     config = Config(
-        os.fspath(path),
-        folder,
-        [located(entry) for entry in document.get("modeldirs", ())],
-        [located(entry) for entry in document.get("catalogs", ())],
-        document.get("exclude", ()),
-        document.get("strict", False),
-        document.get("all-objects-accessible", False),
-        located(document["baseline"]) if "baseline" in document else None,
-        [_override(path, folder, table) for table in (document, *document.get("override", ())) if "severity" in table],
+        path=os.fspath(path),
+        folder=folder,
+        modeldirs=[located(entry) for entry in document.get("modeldirs", ())],
+        catalogs=[located(entry) for entry in document.get("catalogs", ())],
+        exclude=document.get("exclude", ()),
+        strict=document.get("strict", False),
+        all_objects_accessible=document.get("all-objects-accessible", False),
+        baseline=located(document["baseline"]) if "baseline" in document else None,
+        overrides=[_override(path, folder, table) for table in tables if "severity" in table],
     )
     for entry in (*config.modeldirs, *config.catalogs):
         if not (is_address(entry) or entry.startswith("%") or os.path.exists(entry)):
@@ -107,35 +117,37 @@ def _refused(path: StrPath, problem: Text | str) -> LbkconvError:
 
 
 def _check(path: StrPath, document: dict[str, Any]) -> None:
+    """Refuse a document that breaks the schema."""
     from jsonschema import Draft202012Validator
 
-    if isinstance(version := document.get("version"), int) and version > VERSION:
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
         raise _refused(path, Text("This is version {version} of the format: update lbkconv.", version=version))
     schema = json.loads(SCHEMA.read_text(encoding="utf-8"))
     # A misspelt key first: it is the cause of the key that is missing.
-    errors = sorted(
-        Draft202012Validator(schema).iter_errors(document), key=lambda e: e.validator != "additionalProperties"
-    )
+    errors = list(Draft202012Validator(schema).iter_errors(document))
+    unknown_keys = [error for error in errors if error.validator == "additionalProperties"]
     if errors:
-        raise _refused(path, _problem(errors[0], list(schema["properties"])))
+        first = unknown_keys[0] if unknown_keys else errors[0]
+        raise _refused(path, _problem(first, top_keys=list(schema["properties"])))
 
 
 def _problem(error: ValidationError, top_keys: list[str]) -> Text:
+    """The schema's complaint as a sentence for users."""
     steps = [step for step in error.absolute_path if isinstance(step, str)]
     value: Any = error.instance
-    key, wanted = ".".join(steps), error.validator_value
+    key = ".".join(steps)
+    wanted = error.validator_value
     schema: Any = error.schema
     if len(steps) > 1 and steps[-1] in top_keys and steps[-1] not in ("severity", "override"):
         return _misplaced(steps[-1])
     if error.validator == "additionalProperties":
         known = list(schema["properties"])
         name = next(name for name in value if name not in known)
+        if name in top_keys:
+            return _misplaced(name)
         hint = did_you_mean(name, known) or Text("Known are: {names}.", names=listing(known))
-        return (
-            _misplaced(name)
-            if name in top_keys
-            else Text("There is no key {name}. {hint}", name=quote(name), hint=hint)
-        )
+        return Text("There is no key {name}. {hint}", name=quote(name), hint=hint)
     if error.validator == "enum":
         allowed = schema["enum"]
         hint = did_you_mean(str(value), allowed)
@@ -174,12 +186,15 @@ def _override(path: StrPath, folder: Path, table: dict[str, Any]) -> Override:
             problem = Text("{rule} is always an error: a file that cannot be read is never valid.", rule=selector)
             raise _refused(path, problem)
     paths = table.get("paths", ())
-    return Override(severities, table.get("classes", ()), paths, partial(fits, paths, folder) if paths else None)
+    fits_path = partial(fits, paths, folder) if paths else None
+    return Override(severities, table.get("classes", ()), paths, fits_path)
 
 
 def _flat(severities: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each selector with its level. TOML reads an unquoted `xtf.order` as a table `xtf` with the key `order`."""
     for name, value in severities.items():
         if isinstance(value, dict):
-            yield from ((f"{name}.{rule}", level) for rule, level in value.items())
+            for rule, level in value.items():
+                yield f"{name}.{rule}", level
         else:
             yield name, value

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lbkconv.findings import Finding, Place
 from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.settings import LEVEL_KEYS, LEVELS, UNUSED, misspelt
-from lbkconv.project.ini import Entry, entries, names_in, refused
+from lbkconv.project.ini import IniEntry, entries, names_in, refused
 from lbkconv.text import Text, did_you_mean, quote
 
 META_SECTIONS = ("CONFIGURATION", "ch.ehi.ilivalidator")
@@ -45,6 +45,8 @@ _SETTINGS: Keys = {
 
 
 class Configured(NamedTuple):
+    """What a configuration file makes of the options, and the findings for its settings without effect."""
+
     options: Options
     validates: bool
     """False if nothing but the form of the file is to be checked."""
@@ -59,7 +61,8 @@ def with_configuration(options: Options, path: str, text: str) -> Configured:
     for entry in entries(path, text):
         if entry.section in META_SECTIONS:
             raise refused(path, entry.line, Text("This is a meta configuration: give it with --metaConfig."))
-        if problem := _problem(entry):
+        problem = _problem(entry)
+        if problem:
             unused.append(UNUSED.at(Place(path, entry.line), problem=problem))
         # A misspelt level still takes the place of the model's own, and counts as "on".
         if entry.section == "PARAMETER":
@@ -67,7 +70,7 @@ def with_configuration(options: Options, path: str, text: str) -> Configured:
         elif "." in entry.section:
             settings.setdefault(entry.section, {})[entry.key] = entry.value
     options = _with_parameters(replace(options, settings=settings), parameters)
-    return Configured(options, parameters.get("validation") != "off", unused)
+    return Configured(options, validates=parameters.get("validation") != "off", unused=unused)
 
 
 def with_baskets(options: Options, given: Mapping[str, str]) -> Options:
@@ -87,7 +90,7 @@ def unknown_entry(key: str, value: str, known: Keys) -> Text | None:
     return misspelt(key, value, known[key]) if known[key] else None
 
 
-def _problem(entry: Entry) -> Text | None:
+def _problem(entry: IniEntry) -> Text | None:
     if entry.section == "PARAMETER":
         return unknown_entry(entry.key, entry.value, _PARAMETERS)
     if "." not in entry.section:
@@ -99,8 +102,12 @@ def _problem(entry: Entry) -> Text | None:
 
 
 def _with_parameters(options: Options, given: Mapping[str, str]) -> Options:
+    """The options with the section PARAMETER applied to those that still have their default."""
+
     def level(present: str, key: str) -> str:
-        return given[key] if present == "on" and given.get(key) in ("warning", "off") else present
+        if present == "on" and given.get(key) in ("warning", "off"):
+            return given[key]
+        return present
 
     return replace(
         with_baskets(options, given),

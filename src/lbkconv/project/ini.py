@@ -17,14 +17,14 @@ _QUOTED = re.compile(r"""(?:"((?:[^"\\]|\\.)*)"|'([^']*)')\s*(?:[#;].*)?""")
 _ESCAPE = re.compile(r"""\\(u[0-9a-fA-F]{4}|["\\nt])""")
 
 
-class Entry(NamedTuple):
+class IniEntry(NamedTuple):
     line: int
     section: str
     key: str
     value: str
 
 
-def entries(path: StrPath, text: str, only: tuple[str, ...] = ()) -> Iterator[Entry]:
+def entries(path: StrPath, text: str, only: tuple[str, ...] = ()) -> Iterator[IniEntry]:
     """The file's keys in their order. With `only`, other sections belong to other programs and are not parsed.
 
     Neither configparser nor tomllib reads both spellings: quoted sections with bare values occur.
@@ -36,8 +36,9 @@ def entries(path: StrPath, text: str, only: tuple[str, ...] = ()) -> Iterator[En
             continue
         if len(line) > _LONGEST_LINE:
             raise refused(path, number, Text("The line is too long."))
-        if found := _SECTION.fullmatch(line):
-            section = found[2]
+        heading = _SECTION.fullmatch(line)
+        if heading:
+            section = heading[2]
             continue
         if section and only and section not in only:
             continue
@@ -45,7 +46,7 @@ def entries(path: StrPath, text: str, only: tuple[str, ...] = ()) -> Iterator[En
         value = _value(found[3]) if found else None
         if section is None or found is None or value is None:
             raise refused(path, number, Text('Expected a [section], or key="value" below one.'))
-        yield Entry(number, section, found[2], value)
+        yield IniEntry(number, section, found[2], value)
 
 
 def names_in(value: str) -> tuple[str, ...]:
@@ -58,15 +59,21 @@ def names_in(value: str) -> tuple[str, ...]:
 
 
 def refused(path: StrPath, line: int, problem: Text) -> LbkconvError:
+    """The error for a line that cannot be used."""
     return LbkconvError(Text("{path}, line {line}: {problem}", path=path, line=line, problem=problem))
 
 
 def _value(written: str) -> str | None:
+    """A value without its quotes and the comment after it. None if its quotes are broken."""
     if not written.startswith(('"', "'")):
         return re.split(r"\s#", written)[0].strip()
-    if not (found := _QUOTED.fullmatch(written)):
+    found = _QUOTED.fullmatch(written)
+    if found is None:
         return None
-    return found[2] if found[1] is None else _ESCAPE.sub(_unescaped, found[1])
+    double_quoted, single_quoted = found.groups()
+    if double_quoted is None:
+        return single_quoted
+    return _ESCAPE.sub(_unescaped, double_quoted)
 
 
 def _unescaped(escape: re.Match[str]) -> str:

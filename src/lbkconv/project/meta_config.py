@@ -15,7 +15,7 @@ from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.settings import UNUSED
 from lbkconv.project.ilivalidator import BASKET_KEYS, BOOLEANS, META_SECTIONS, Keys, unknown_entry, with_baskets
 from lbkconv.project.ini import entries, names_in
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 _MOST_FILES = 50
 _BASE = "baseConfig"
@@ -90,7 +90,14 @@ def read_meta_config(name: str, text_of: Callable[[str], str]) -> MetaConfig:
         if current in meta.names:
             continue
         if len(meta.names) == _MOST_FILES:
-            raise LbkconvError(Text("{path} has more than {count} base configurations.", path=name, count=_MOST_FILES))
+            raise LbkconvError(
+                Plural(
+                    "{path} has more than {count} base configuration.",
+                    "{path} has more than {count} base configurations.",
+                    path=name,
+                    count=_MOST_FILES,
+                )
+            )
         meta.names.append(current)
         for key, value in _values(current, text_of(current), meta.unused).items():
             if key == _BASE:
@@ -113,7 +120,8 @@ def _values(name: str, text: str, unused: list[Finding]) -> dict[str, str]:
         is_taken_back = value == _NOTHING
         if key in _KEYS[section]:
             values[key] = "" if is_taken_back else value
-        if not is_taken_back and (mistake := unknown_entry(key, value, _KEYS[section])):
+        mistake = None if is_taken_back else unknown_entry(key, value, _KEYS[section])
+        if mistake:
             unused.append(UNUSED.at(Place(name, line), problem=mistake))
     return values
 
@@ -123,7 +131,10 @@ def _files(value: str, origin: str) -> list[str]:
 
 
 def _located(name: str, origin: str) -> str:
-    """A relative path starts at the working folder. If nothing is there, it starts beside the file that names it."""
+    """The path or address for a name in the file `origin`.
+
+    A relative path starts at the working folder. If nothing is there, it starts beside the file that names it.
+    """
     if is_address(name):
         return name
     path = _without_scheme(name)
@@ -135,6 +146,7 @@ def _located(name: str, origin: str) -> str:
 
 
 def _without_scheme(name: str) -> str:
+    """The path in a `file:` address, such as C:/a for file:///C:/a. A plain path stays as it is."""
     path = name.removeprefix("file:")
     if name.startswith("file:///"):
         path = unquote(name.removeprefix("file://"))

@@ -28,13 +28,18 @@ if TYPE_CHECKING:
 
 
 class Gate:
-    """Reads the configuration and finds the deliveries at once, so that a mistake does not wait for a long run."""
+    """One run of `validate`.
+
+    It reads the configuration and finds the deliveries at once, so that a mistake does not wait for a long run.
+    """
 
     def __init__(self, request: CheckRequest) -> None:
         self._setup = Setup(request)
         self._copies = self._setup.copies
         self._classes: set[str] = set()
-        request = self.request = self._setup.request
+        """The qualified names of the classes in all models met so far."""
+        request = self._setup.request
+        self.request = request
         config = self._setup.config
         self._baseline = None
         if request.baseline is not None:
@@ -46,14 +51,24 @@ class Gate:
         excludes = config.excludes if config else lambda path: False
         root = config.folder if config else Path()
         self._found = plan(request.paths, excludes, separate=request.separate, root=root)
-        searching = request.separate or any(map(os.path.isdir, request.paths))
-        nearby = partial(files_near, self._found, excludes, root if request.separate else None) if searching else tuple
-        self._configured: list[str] = [os.fspath(path) for path in self._copies.of(config.catalogs if config else ())]
+        configured = self._copies.of(config.catalogs if config else ())
+        self._configured: list[str] = [os.fspath(path) for path in configured]
+        """The catalogues that serve only the deliveries for which they are meant."""
         if len(self._found.deliveries) > 1:
             # Among many deliveries, a catalogue is not meant for every one.
             transfers = [os.fspath(path) for path in request.catalogs if Path(path).suffix.lower() in TRANSFERS]
-            self.request = replace(request, catalogs=[c for c in request.catalogs if os.fspath(c) not in transfers])
-            self._configured[:0] = transfers
+            others = [path for path in request.catalogs if os.fspath(path) not in transfers]
+            self.request = replace(request, catalogs=others)
+            self._configured = transfers + self._configured
+
+        def nearby() -> list[Path]:
+            """The files among which catalogues are looked for. For named files, there are none."""
+            if request.separate:
+                return files_near(self._found, excludes, root)
+            if any(os.path.isdir(path) for path in request.paths):
+                return files_near(self._found, excludes, None)
+            return []
+
         self._catalogs = Catalogs(self._configured, nearby)
 
     @property
@@ -69,10 +84,15 @@ class Gate:
         return [*self.files, *baseline, *self._configured, *refdata, *self._setup.names]
 
     def run(self, progress: Progress | None = None, *, keep_data: bool = False) -> tuple[Dataset | None, Report]:
-        request, setup, config = self.request, self._setup, self._setup.config
+        """Check every delivery, then apply the overrides, the selection and the baseline to the joint report."""
+        request = self.request
+        setup = self._setup
+        config = setup.config
         with self._copies.named_errors():
             dataset, report = check_each(self._found, partial(self._check, progress), keep_data=keep_data)
-        dataset, report = self._copies.named(dataset), self._copies.named(report)
+        # Users know fetched files by their addresses, not by the local copies.
+        dataset = self._copies.named(dataset)
+        report = self._copies.named(report)
         report = replace(report, findings=_each_setting_once([*report.findings, *setup.unused]))
         if setup.names:
             used = Text("with the settings of {paths}", paths=listing(setup.names))
@@ -82,9 +102,13 @@ class Gate:
         report = replace(selected(report, request.select, request.ignore), strict=request.strict)
         if self._baseline:
             kept = kept_rules(request.select, request.ignore) if request.select or request.ignore else None
+
+            def is_kept(rule: str) -> bool:
+                return kept is None or rule in kept
+
             if request.update_baseline:
-                self._baseline.update(report, lambda rule: kept is None or rule in kept)
-            report = self._baseline.without_known(report, lambda rule: kept is None or rule in kept)
+                self._baseline.update(report, is_kept)
+            report = self._baseline.without_known(report, is_kept)
         return dataset, with_habits_folded(report)
 
     def _check(self, progress: Progress | None, delivery: Delivery) -> tuple[Dataset, Report]:
@@ -92,23 +116,28 @@ class Gate:
         self._classes.update(dataset.schema.classes)
         if not self._setup.validates:
             # ilivalidator still reads the file, and fails on what it cannot read.
-            faults = tuple(f for f in report.findings if f.rule in ALWAYS or f.rule.startswith("xtf."))
-            report = Report(faults, report.files, (), (Text("all but the form of the file (validation is off)"),))
+            faults = tuple(each for each in report.findings if each.rule in ALWAYS or each.rule.startswith("xtf."))
+            gap = Text("all but the form of the file (validation is off)")
+            report = Report(faults, report.files, not_checked=(gap,))
         if self._setup.foreign:
             problems = unused_sections(self.request.options.settings, dataset.schema)
             report = _with_unused(report, self._setup.foreign[-1], list(problems))
         return dataset, report
 
     def _with_unknown_classes(self, report: Report, config: Config) -> Report:
-        """Only near misses: a class may well belong to a delivery that this run leaves out."""
+        """The report with a finding for each class that an override has misspelt.
+
+        Only near misses count: a class may well belong to a delivery that this run leaves out.
+        """
         known = sorted({name.rpartition(".")[2] for name in self._classes})
-        problems = [
-            Text("No model has the class {name}. {hint}", name=quote(name), hint=hint)
-            for name in dict.fromkeys(name for override in config.overrides for name in override.classes)
-            if "." not in name
-            and not any(is_class(qualified, name) for qualified in self._classes)
-            and (hint := did_you_mean(name, known))
-        ]
+        named = dict.fromkeys(name for override in config.overrides for name in override.classes)
+        problems = []
+        for name in named:
+            if "." in name or any(is_class(qualified, name) for qualified in self._classes):
+                continue
+            hint = did_you_mean(name, known)
+            if hint:
+                problems.append(Text("No model has the class {name}. {hint}", name=quote(name), hint=hint))
         return _with_unused(report, config.path, problems)
 
 
@@ -120,4 +149,5 @@ def _each_setting_once(findings: list[Finding]) -> tuple[Finding, ...]:
 
 
 def _with_unused(report: Report, path: str, problems: Sequence[Text]) -> Report:
-    return replace(report, findings=(*report.findings, *(UNUSED.at(Place(path), problem=each) for each in problems)))
+    unused = [UNUSED.at(Place(path), problem=problem) for problem in problems]
+    return replace(report, findings=(*report.findings, *unused))

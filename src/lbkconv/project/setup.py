@@ -28,7 +28,9 @@ class Setup:
         self.foreign: list[str] = []
         """ilivalidator's configurations, as the user names them."""
         self.validates = True
+        """False if nothing but the form of the files is to be checked."""
         self.unused: list[Finding] = []
+        """The findings for settings that have no effect."""
         self.copies = Copies()
         self._texts: dict[str, str] = {}
         self._meta_names: list[str] = []
@@ -74,7 +76,7 @@ class Setup:
         return is_ours(name, self._text(name))
 
     def _choose_own(self, names: list[str]) -> None:
-        """The lbkconv.toml among these files, or else the one that was found nearby."""
+        """Read the lbkconv.toml among these files, or else the one that was found nearby."""
         own = [name for name in names if self._is_own(name)]
         if len(own) > 1:
             raise LbkconvError(Text("{path} is a second lbkconv configuration: name only one.", path=own[1]))
@@ -86,10 +88,11 @@ class Setup:
             self.config = parse_config(chosen, self._text(chosen), folder)
 
     def _apply_meta(self, name: str, named_configs: list[str]) -> list[str]:
-        """Gives the configurations that the meta configuration adds. The command line wins over it."""
+        """Apply a meta configuration, and return the configurations that it adds. The command line wins over it."""
         from lbkconv.project.meta_config import read_meta_config
 
-        meta, request = read_meta_config(name, self._text), self.request
+        meta = read_meta_config(name, self._text)
+        request = self.request
         self._meta_names = meta.names
         self.unused += meta.unused
         self.request = replace(
@@ -102,6 +105,7 @@ class Setup:
         return [] if is_overruled else meta.configs
 
     def _apply_foreign(self, name: str) -> None:
+        """Apply one of ilivalidator's configurations."""
         from lbkconv.project.ilivalidator import with_configuration
 
         configured = with_configuration(self.request.options, name, self._text(name))
@@ -111,7 +115,9 @@ class Setup:
         self.foreign.append(name)
 
     def _apply_own(self) -> None:
-        request, config = self.request, self.config
+        """Apply lbkconv.toml."""
+        request = self.request
+        config = self.config
         if config is None:
             return
         everything = request.options.all_objects_accessible or config.all_objects_accessible
@@ -124,7 +130,9 @@ class Setup:
         )
 
     def _fetch_inputs(self) -> None:
-        request, copies = self.request, self.copies
+        """Replace each address in the request by a local copy."""
+        request = self.request
+        copies = self.copies
         copies.repositories = self._repositories()
         self.request = replace(
             request,

@@ -14,29 +14,40 @@ from lbkconv.text import Text, printable
 
 
 def unread(dataset: Dataset) -> int:
+    """The number of errors met in reading, each of which may have left something out."""
     return sum(fault.severity == ERROR for fault in dataset.faults)
 
 
 def _extent(dataset: Dataset) -> list[float] | None:
+    """West, south, east and north of all vertices, or None without any."""
     corners = []
-    for scope in (scope for table in dataset.tables.values() for scope in Scope(dataset, table).walk()):
-        for column in scope.table.columns.values():
-            if isinstance(column, GeometryColumn):
-                points = column.xyz[np.isfinite(column.xyz[:, :2]).all(axis=1), :2]
-                corners += [points.min(axis=0), points.max(axis=0)] if len(points) else []
-    return [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()] if corners else None
+    for table in dataset.tables.values():
+        for scope in Scope(dataset, table).walk():
+            for column in scope.table.columns.values():
+                if not isinstance(column, GeometryColumn):
+                    continue
+                points = column.xyz[:, :2]
+                points = points[np.isfinite(points).all(axis=1)]
+                if len(points):
+                    corners += [points.min(axis=0), points.max(axis=0)]
+    if not corners:
+        return None
+    west, south = np.min(corners, axis=0).tolist()
+    east, north = np.max(corners, axis=0).tolist()
+    return [west, south, east, north]
 
 
 def as_text(dataset: Dataset, lang: str) -> str:
-    lines = (
-        indent + printable(line.render(lang) if isinstance(line, Text) else line)
-        for indent, line in _lines(dataset.without_catalogs())
-    )
+    """What `lbkconv info` prints."""
+    lines = []
+    for indent, line in _lines(dataset.without_catalogs()):
+        text = line.render(lang) if isinstance(line, Text) else line
+        lines.append(indent + printable(text))
     return "\n".join(lines)
 
 
 def _lines(dataset: Dataset) -> Iterator[tuple[str, Text | str]]:
-    """Each with its indentation."""
+    """The indentation and the text of each line."""
     counts = {name: np.bincount(table.parent, minlength=len(dataset.baskets)) for name, table in dataset.tables.items()}
     for source in dataset.sources:
         yield "", f"{source.path} ({source.format.upper()})"
@@ -47,8 +58,10 @@ def _lines(dataset: Dataset) -> Iterator[tuple[str, Text | str]]:
         for number, basket in enumerate(dataset.baskets):
             if basket.source is source:
                 yield "  ", Text("Basket {bid} of {topic}", bid=basket.bid or "-", topic=basket.topic.name)
-                held = ((name.rpartition(".")[2], count[number]) for name, count in counts.items())
-                yield from (("  ", f"{count:>9}  {name}") for name, count in held if count)
+                for class_name, per_basket in counts.items():
+                    if per_basket[number]:
+                        short_name = class_name.rpartition(".")[2]
+                        yield "  ", f"{per_basket[number]:>9}  {short_name}"
     yield "", Text("Objects: {count}", count=len(dataset))
     if extent := _extent(dataset):
         west, south, east, north = (f"{value:.3f}" for value in extent)

@@ -15,11 +15,13 @@ def log_line(text: str) -> str:
         text = printable(text)
     if "##" in text:
         text = re.sub(r"(##(?:vso)?)\[", r"\1\\[", text)
-    return text.replace("::", "\\::", 1) if text.lstrip().startswith("::") else text
+    if text.lstrip().startswith("::"):
+        text = text.replace("::", "\\::", 1)
+    return text
 
 
 def in_xml(text: str) -> str:
-    """For content and for attributes in double quotes. What XML cannot hold is spelled out."""
+    """The text escaped for content and for attributes in double quotes. What XML cannot hold is spelled out."""
     if not text.isprintable():
         text = _NO_XML.sub("\ufffd", printable(text))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, islice, zip_longest
+from itertools import islice, zip_longest
 from typing import TYPE_CHECKING
 
 from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Report
 from lbkconv.reports import summary
 from lbkconv.reports.escaping import log_line
 from lbkconv.reports.identity import portable_path
-from lbkconv.text import Text, printable
+from lbkconv.text import Plural, Text, printable
 
 if TYPE_CHECKING:
     from lbkconv.interlis.dataset.dataset import Dataset
@@ -22,21 +22,35 @@ _COMMANDS = {ERROR: "error", WARNING: "warning", NOTE: "notice"}
 
 
 def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
-    groups, left = summary.by_rule(report), len(report.findings)
+    groups = summary.by_rule(report)
+    left_out = len(report.findings)
     for severity in _COMMANDS:
-        # The rules take turns, so that one frequent fault does not hide the others.
-        turns = zip_longest(*(group for group in groups if group[0].severity == severity))
-        for finding in islice(filter(None, chain.from_iterable(turns)), MOST_PER_SEVERITY):
-            left -= 1
+        of_severity = [group for group in groups if group[0].severity == severity]
+        for finding in islice(_in_turns(of_severity), MOST_PER_SEVERITY):
+            left_out -= 1
             yield _annotation(finding, lang)
-    if left:
-        yield more(left).render(lang) + "\n"
-    yield from (log_line(line) + "\n" for line in summary.coverage(report, lang))
+    if left_out:
+        yield more(left_out).render(lang) + "\n"
+    for line in summary.coverage(report, lang):
+        yield log_line(line) + "\n"
     yield summary.verdict(report).render(lang) + "\n"
 
 
+def _in_turns(groups: list[list[Finding]]) -> Iterator[Finding]:
+    """The first finding of each rule, then the second, so that one frequent fault does not hide the others."""
+    for turn in zip_longest(*groups):
+        for finding in turn:
+            if finding is not None:
+                yield finding
+
+
 def more(count: int) -> Text:
-    return Text("… and {count} more: the HTML, CSV and JSON reports list them all.", count=count)
+    """The sentence for the findings that a short report leaves out."""
+    return Plural(
+        "… and {count} more: the HTML, CSV and JSON reports list it.",
+        "… and {count} more: the HTML, CSV and JSON reports list them all.",
+        count=count,
+    )
 
 
 def _annotation(finding: Finding, lang: str) -> str:
@@ -44,7 +58,7 @@ def _annotation(finding: Finding, lang: str) -> str:
     properties = {
         "file": portable_path(finding.file or ""),
         "line": line,
-        "col": line and finding.column,
+        "col": finding.column if line else None,
         "title": f"{finding.rule}: {summary.rule_help(finding.rule, lang).title}",
     }
     listed = ",".join(f"{name}={_property(str(value))}" for name, value in properties.items() if value)

@@ -21,7 +21,7 @@ def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
 
 def _issues(report: Report, lang: str) -> Iterator[dict[str, object]]:
     severities = {ERROR: "major", WARNING: "major" if report.strict else "minor", NOTE: "info"}
-    prints = unique_fingerprints(report.findings)
+    fingerprints = unique_fingerprints(report.findings)
     first_file = report.files[0].path if report.files else "."
     for batch in summary.with_messages(report.findings, lang):
         for finding, message in batch:
@@ -30,6 +30,6 @@ def _issues(report: Report, lang: str) -> Iterator[dict[str, object]]:
                 "check_name": finding.rule,
                 "description": summary.with_owner(finding, message, lang),
                 "severity": severities[finding.severity],
-                "fingerprint": next(prints),
+                "fingerprint": next(fingerprints),
                 "location": {"path": portable_path(finding.file or first_file), "lines": lines},
             }

@@ -6,7 +6,8 @@ import os
 import re
 from collections.abc import Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from math import isnan
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lbkconv.files import StrPath, decode
 from lbkconv.findings import ERROR, NOTE, WARNING, Report
@@ -22,7 +23,8 @@ _TOOL = f"lbkconv-{__version__}"
 _TYPES = {ERROR: "Error", WARNING: "Warning", NOTE: "Info"}
 # The model IliVErrors allows no longer texts, and no points but these of LV95.
 _LONGEST = {"Message": 255, "ObjTag": 255, "Tid": 40, "UserId": 255, "IliQName": 255, "DataSource": 255}
-_EAST, _NORTH = (2_480_000, 2_850_000), (1_060_000, 1_320_000)
+_EAST = (2_480_000, 2_850_000)
+_NORTH = (1_060_000, 1_320_000)
 _HEAD = f"""\
 <?xml version="1.0" encoding="UTF-8"?>
 <TRANSFER xmlns="http://www.interlis.ch/INTERLIS2.3">
@@ -43,7 +45,7 @@ _LOG_START = re.compile(
 )
 
 
-class _Entry(NamedTuple):
+class _LogEntry(NamedTuple):
     """The attributes of IliVErrors' class Error, in their order."""
 
     Message: str
@@ -59,6 +61,10 @@ class _Entry(NamedTuple):
     TechDetails: str | None = None
 
 
+_BEFORE_GEOMETRY = _LogEntry._fields.index("Geometry")
+"""The number of an entry's first fields, which are written as they are."""
+
+
 def is_log(path: StrPath) -> bool:
     """Whether a file is empty, or is a log by its name or by its start."""
     if os.fspath(path).lower().endswith(".log"):
@@ -72,23 +78,36 @@ def is_log(path: StrPath) -> bool:
 
 
 def render_log(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
+    """The text log. Its lines name no file, so with several files a line says where each begins."""
     source = None
     for entry in _entries(report, iter(()), lang):
         if len(report.files) > 1 and entry.DataSource not in (None, source):
             source = entry.DataSource
             yield log_line(f"Info: dataFile <{source}>") + "\n"
-        parts = entry.Type, entry.Line and f"line {entry.Line}", entry.ObjTag, entry.Tid and f"tid {entry.Tid}"
+        parts = [entry.Type]
+        if entry.Line:
+            parts.append(f"line {entry.Line}")
+        if entry.ObjTag:
+            parts.append(entry.ObjTag)
+        if entry.Tid:
+            parts.append(f"tid {entry.Tid}")
+        parts.append(entry.Message)
         rule = f" [{entry.TechDetails}]" if entry.TechDetails else ""
-        yield log_line(": ".join([*(part for part in parts if part), entry.Message]) + rule) + "\n"
+        yield log_line(": ".join(parts) + rule) + "\n"
 
 
 def render_csv(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
     from lbkconv.reports.located import locate
 
-    yield csv.lines([(*_Entry._fields[:9], "Geometry_x", "Geometry_y", "TechDetails")])
+    yield csv.lines([(*_LogEntry._fields[:_BEFORE_GEOMETRY], "Geometry_x", "Geometry_y", "TechDetails")])
     entries = _entries(report, iter(locate(report, dataset).points.tolist()), lang)
     while batch := list(islice(entries, 1000)):
-        yield csv.lines((*e[:9], *(e.Geometry or (None, None)), e.TechDetails) for e in batch)
+        yield csv.lines(map(_csv_row, batch))
+
+
+def _csv_row(entry: _LogEntry) -> tuple[Any, ...]:
+    east, north = entry.Geometry or (None, None)
+    return (*entry[:_BEFORE_GEOMETRY], east, north, entry.TechDetails)
 
 
 def render_xtf(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
@@ -103,40 +122,47 @@ def render_xtf(report: Report, dataset: Dataset | None, lang: str) -> Iterator[s
     yield "</IliVErrors.ErrorLog>\n</DATASECTION>\n</TRANSFER>\n"
 
 
-def _entries(report: Report, points: Iterator[list[float]], lang: str) -> Iterator[_Entry]:
-    yield _Entry(_TOOL)
-    yield from (_Entry(f"dataFile <{file.path}>") for file in report.files)
+def _entries(report: Report, points: Iterator[list[float]], lang: str) -> Iterator[_LogEntry]:
+    """All entries of a log. `points` has the position of each finding, or nothing."""
+    yield _LogEntry(_TOOL)
+    for file in report.files:
+        yield _LogEntry(f"dataFile <{file.path}>")
     for batch in summary.with_messages(report.findings, lang):
         for finding, message in batch:
             point = next(points, None)
-            yield _Entry(
-                message or finding.rule,
-                _TYPES[finding.severity],
-                finding.class_name,
-                finding.tid,
-                IliQName=f"{finding.class_name}.{finding.attribute}"
-                if finding.class_name and finding.attribute
-                else None,
+            qualified_attribute = None
+            if finding.class_name and finding.attribute:
+                qualified_attribute = f"{finding.class_name}.{finding.attribute}"
+            yield _LogEntry(
+                Message=message or finding.rule,
+                Type=_TYPES[finding.severity],
+                ObjTag=finding.class_name,
+                Tid=finding.tid,
+                IliQName=qualified_attribute,
                 DataSource=finding.file,
                 Line=finding.line,
-                Geometry=(point[0], point[1]) if point and point[0] == point[0] else None,
+                Geometry=(point[0], point[1]) if point and not isnan(point[0]) else None,
                 TechDetails=finding.rule,
             )
-    yield from map(_Entry, summary.coverage(report, lang))
-    yield _Entry(summary.verdict(report).render(lang))
+    yield from map(_LogEntry, summary.coverage(report, lang))
+    yield _LogEntry(summary.verdict(report).render(lang))
     # Scripts look for these words, so they are never translated.
-    yield _Entry("...validation done" if report.valid else "...validation failed")
+    yield _LogEntry("...validation done" if report.valid else "...validation failed")
 
 
-def _elements(entry: _Entry) -> Iterator[str]:
-    """What does not fit its attribute is given in full in TechDetails, which has no limit."""
+def _elements(entry: _LogEntry) -> Iterator[str]:
+    """An entry's XML elements. What does not fit its attribute is given in full in TechDetails, which has no limit."""
     details = [entry.TechDetails] if entry.TechDetails else []
-    for name, value in zip(entry._fields[:9], entry[:9], strict=True):
-        if text := str(value or "").strip():
-            text = text if text.isprintable() else printable(text)
-            if (shown := _cut(text, _LONGEST.get(name, 255))) != text:
-                details.append(f"{name}: {text}")
-            yield f"<{name}>{in_xml(shown)}</{name}>"
+    for name, value in zip(entry._fields, entry[:_BEFORE_GEOMETRY], strict=False):
+        text = str(value or "").strip()
+        if not text:
+            continue
+        if not text.isprintable():
+            text = printable(text)
+        shown = _cut(text, _LONGEST.get(name, 255))
+        if shown != text:
+            details.append(f"{name}: {text}")
+        yield f"<{name}>{in_xml(shown)}</{name}>"
     if entry.Geometry:
         east, north = entry.Geometry
         if _EAST[0] <= east <= _EAST[1] and _NORTH[0] <= north <= _NORTH[1]:
@@ -148,7 +174,10 @@ def _elements(entry: _Entry) -> Iterator[str]:
 
 
 def _cut(text: str, longest: int) -> str:
-    """Java counts a character beyond the basic plane twice."""
-    if len(text) * 2 <= longest or len(units := text.encode("utf-16-le")) <= 2 * longest:
+    """The text cut to `longest` characters as Java counts them: those beyond the basic plane twice."""
+    if len(text) * 2 <= longest:
         return text
-    return units[: 2 * longest - 2].decode("utf-16-le", "ignore") + "…"
+    utf16 = text.encode("utf-16-le")
+    if len(utf16) <= 2 * longest:
+        return text
+    return utf16[: 2 * (longest - 1)].decode("utf-16-le", "ignore") + "…"

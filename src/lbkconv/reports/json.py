@@ -21,7 +21,8 @@ encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def render(report: Report, dataset: Dataset | None = None, lang: str = "en") -> Iterator[str]:
-    yield "{\n" + members({"version": VERSION, "tool": TOOL, **outcome(report, lang)}) + '  "findings": '
+    head = {"version": VERSION, "tool": TOOL, **outcome(report, lang)}
+    yield "{\n" + members(head) + '  "findings": '
     yield from array(map(_findings, with_messages(report.findings, lang)))
     yield "\n}\n"
 
@@ -32,7 +33,7 @@ def members(head: Mapping[str, object]) -> str:
 
 
 def array(elements: Iterable[str]) -> Iterator[str]:
-    """One element to a line."""
+    """A JSON array of elements that are JSON already, one to a line."""
     opening = "["
     for element in elements:
         yield f"{opening}\n    {element}"
@@ -41,22 +42,28 @@ def array(elements: Iterable[str]) -> Iterator[str]:
 
 
 def position_of(finding: Finding) -> tuple[float, float] | None:
-    """No format can hold an infinite coordinate, though a faulty file can."""
-    position = finding.position
-    return (float(position[0]), float(position[1])) if position and isfinite(position[0] + position[1]) else None
+    """The finding's position if it is finite. A faulty file can hold an infinite one, but no report format can."""
+    if not finding.position:
+        return None
+    east, north = finding.position
+    return (float(east), float(north)) if isfinite(east + north) else None
 
 
 def _findings(batch: list[tuple[Finding, str]]) -> str:
-    """Spelled out, because the encoder takes three times as long for dicts."""
-    lines, string = [], encode_basestring
-    names = {name: encode(name) for name in {f.file for f, _ in batch} | {f.class_name for f, _ in batch}}
+    """The findings as JSON objects. They are spelled out, because the encoder takes three times as long for dicts."""
+    files = {finding.file for finding, _ in batch}
+    classes = {finding.class_name for finding, _ in batch}
+    encoded = {name: encode(name) for name in files | classes}
+    lines = []
     for finding, message in batch:
-        position, tid, attribute = finding.position, finding.tid, finding.attribute
+        tid = "null" if finding.tid is None else encode_basestring(finding.tid)
+        attribute = "null" if finding.attribute is None else encode_basestring(finding.attribute)
+        position = finding.position
         point = f"[{position[0]}, {position[1]}]" if position and isfinite(position[0] + position[1]) else "null"
         lines.append(
-            f'{{"rule": "{finding.rule}", "severity": "{finding.severity}", "message": {string(message)}, '
-            f'"file": {names[finding.file]}, "line": {finding.line or "null"}, "column": {finding.column or "null"}, '
-            f'"tid": {"null" if tid is None else string(tid)}, "class_name": {names[finding.class_name]}, '
-            f'"attribute": {"null" if attribute is None else string(attribute)}, "position": {point}}}'
+            f'{{"rule": "{finding.rule}", "severity": "{finding.severity}", "message": {encode_basestring(message)}, '
+            f'"file": {encoded[finding.file]}, "line": {finding.line or "null"}, '
+            f'"column": {finding.column or "null"}, "tid": {tid}, "class_name": {encoded[finding.class_name]}, '
+            f'"attribute": {attribute}, "position": {point}}}'
         )
     return ",\n    ".join(lines)

@@ -19,6 +19,8 @@ Result = Literal["failure", "skipped", "passed"]
 
 
 class _Tally(NamedTuple):
+    """The numbers of a suite. As text, they are the XML attributes of its tag."""
+
     tests: int
     failures: int
     skipped: int
@@ -32,22 +34,36 @@ def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
     for finding in report.findings:
         suites.setdefault(finding.file or _RUN, []).append(finding)
     tallies = {name: _tally(report, findings) for name, findings in suites.items()}
-    gaps = _Tally(len(report.not_checked), 0, len(report.not_checked))
-    total = _Tally(*map(sum, zip(gaps, *tallies.values(), strict=True)))
+    gaps = _Tally(tests=len(report.not_checked), failures=0, skipped=len(report.not_checked))
+    total = _sum([gaps, *tallies.values()])
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="{_RUN}" {total}>\n'
-    notes = "\n".join(map(in_xml, (*summary.coverage(report, lang), summary.verdict(report).render(lang))))
-    about = {"valid": report.valid, "strict": report.strict}
-    properties = "".join(f'<property name="{key}" value="{str(value).lower()}"/>' for key, value in about.items())
+
+    sentences = [*summary.coverage(report, lang), summary.verdict(report).render(lang)]
+    notes = "\n".join(map(in_xml, sentences))
+    properties = _property("valid", report.valid) + _property("strict", report.strict)
     for name, findings in suites.items():
         yield f'  <testsuite name="{in_xml(name)}" {tallies[name]}>\n    <properties>{properties}</properties>\n'
         yield from _cases(report, in_xml(name), findings, lang)
         yield f"    <system-out>{notes}</system-out>\n  </testsuite>\n"
     if report.not_checked:
-        yield f'  <testsuite name="{in_xml(Text("Not checked").render(lang))}" {gaps}>\n'
+        title = Text("Not checked").render(lang)
+        yield f'  <testsuite name="{in_xml(title)}" {gaps}>\n'
         for text in report.not_checked:
             yield f'    <testcase classname="{_RUN}" name="{in_xml(text.render(lang))}"><skipped/></testcase>\n'
         yield "  </testsuite>\n"
     yield "</testsuites>\n"
+
+
+def _sum(tallies: list[_Tally]) -> _Tally:
+    return _Tally(
+        tests=sum(tally.tests for tally in tallies),
+        failures=sum(tally.failures for tally in tallies),
+        skipped=sum(tally.skipped for tally in tallies),
+    )
+
+
+def _property(name: str, value: bool) -> str:
+    return f'<property name="{name}" value="{str(value).lower()}"/>'
 
 
 def _result(report: Report, finding: Finding) -> Result:
@@ -57,6 +73,7 @@ def _result(report: Report, finding: Finding) -> Result:
 
 
 def _tally(report: Report, findings: list[Finding]) -> _Tally:
+    """The numbers of one file's suite. A file without findings has one case, which passes."""
     results = Counter(_result(report, finding) for finding in findings)
     return _Tally(len(findings) or 1, results["failure"], results["skipped"])
 
@@ -70,8 +87,10 @@ def _cases(report: Report, suite: str, findings: list[Finding], lang: str) -> It
         for finding, message in batch:
             name = " ".join(filter(None, (finding.rule, summary.owner(finding), finding.attribute)))
             names[name] += 1
-            name = name if names[name] == 1 else f"{name} #{names[name]}"
-            body = in_xml(": ".join(filter(None, (summary.place(finding), summary.owner(finding), message))))
+            if names[name] > 1:
+                name = f"{name} #{names[name]}"
+            parts = (summary.place(finding), summary.owner(finding), message)
+            body = in_xml(": ".join(filter(None, parts)))
             result = _result(report, finding)
             if result == "failure":
                 content = f'<failure type="{finding.rule}" message="{in_xml(message)}">{body}</failure>'

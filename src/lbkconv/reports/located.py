@@ -1,10 +1,15 @@
-"""Where findings lie on a map."""
+"""Where findings lie on a map.
+
+Many findings have no position of their own. They take that of their object, and an object without a geometry takes
+that of one that it is linked to. Each point keeps its own reference system until a report asks for one.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
+from math import isnan
 
 import numpy as np
 
@@ -19,11 +24,13 @@ from lbkconv.interlis.model.definitions import Role
 from lbkconv.reports.json import position_of
 
 _MOST_HOPS = 3
+"""So many links are followed from an object without a geometry."""
+_NO_OBJECT = -1
 
 
 @dataclass
 class Located:
-    """One entry per finding."""
+    """The point of each finding, and the reference system that it is given in."""
 
     points: Floats
     """NaN where it has no place."""
@@ -31,26 +38,29 @@ class Located:
 
     @property
     def numbers(self) -> list[int]:
-        """Of the findings that have a place."""
+        """The numbers of the findings that have a place."""
         result: list[int] = np.flatnonzero(np.isfinite(self.points[:, 0])).tolist()
         return result
 
     @property
     def main_system(self) -> str | None:
+        """The reference system of most points."""
         found = Counter(filter(None, self.systems))
         return found.most_common(1)[0][0] if found else None
 
     def seen_in(self, target: str | None) -> Floats:
+        """All points in one reference system."""
         result = np.full_like(self.points, np.nan)
         systems = np.array(self.systems, object)
         for system in dict.fromkeys(self.systems):
-            rows = np.flatnonzero(np.equal(systems, np.array(system, object)) & np.isfinite(self.points[:, 0]))
+            in_system = np.equal(systems, np.array(system, object))
+            rows = np.flatnonzero(in_system & np.isfinite(self.points[:, 0]))
             result[rows] = moved(self.points[rows], system, target)
         return result
 
 
 def moved(points: Floats, source: str | None, target: str | None) -> Floats:
-    """NaN for what cannot be transformed: a report must come out whatever the data are like."""
+    """The points in the target system, NaN where that fails: a report must come out whatever the data are like."""
     if source == target or not len(points):
         return points
     if source is None or target is None:
@@ -65,12 +75,17 @@ def moved(points: Floats, source: str | None, target: str | None) -> Floats:
 
 
 def system_at(declared: str | None, east: float, north: float) -> str | None:
-    """Numbers of the other Swiss frame are a common fault; they are shown where they were meant to be."""
-    return swiss_frame_at(east, north) or declared if declared in (None, LV03, LV95) else declared
+    """The reference system in which to show a point.
+
+    Numbers of the other Swiss frame are a common fault; they are shown where they were meant to be.
+    """
+    if declared not in (None, LV03, LV95):
+        return declared
+    return swiss_frame_at(east, north) or declared
 
 
 def locate(report: Report, dataset: Dataset | None) -> Located:
-    """A finding without a position takes that of its object, or of an object that this one is linked to."""
+    """The places of the report's findings. Without the dataset, only their own positions are known."""
     positions = [position_of(finding) or (np.nan, np.nan) for finding in report.findings]
     points = np.array(positions, np.float64).reshape(-1, 2)
     by_file: dict[str | None, str | None] = {}
@@ -78,56 +93,72 @@ def locate(report: Report, dataset: Dataset | None) -> Located:
     if dataset is not None:
         by_file = {source.path: source.crs for source in dataset.sources}
         by_class = {name: _declared_system(Scope(dataset, table)) for name, table in dataset.tables.items()}
-        unplaced = [n for n in np.flatnonzero(np.isnan(points[:, 0])).tolist() if report.findings[n].class_name]
+        without_position = np.flatnonzero(np.isnan(points[:, 0])).tolist()
+        unplaced = [number for number in without_position if report.findings[number].class_name]
         if unplaced:
             objects = _objects(dataset, [report.findings[number] for number in unplaced])
             points[unplaced] = _anchors(dataset)[objects]
     declared = set(by_class.values()) - {None}
     usual = declared.pop() if len(declared) == 1 else None
-    systems = [
-        system_at(by_file.get(finding.file) or by_class.get(finding.class_name) or usual, x, y) if x == x else None
-        for finding, (x, y) in zip(report.findings, points.tolist(), strict=True)
-    ]
+    systems: list[str | None] = []
+    for finding, (east, north) in zip(report.findings, points.tolist(), strict=True):
+        if isnan(east):
+            systems.append(None)
+        else:
+            system = by_file.get(finding.file) or by_class.get(finding.class_name) or usual
+            systems.append(system_at(system, east, north))
     return Located(points, systems)
 
 
 def _declared_system(root: Scope) -> str | None:
+    """The reference system that the model gives for the first of a class's geometries that has one."""
     for scope in root.walk():
         for name, attribute in scope.table.cls.attributes.items():
-            if isinstance(scope.table.columns.get(name), GeometryColumn) and (crs := declared_crs(attribute.type)):
-                return crs
+            if isinstance(scope.table.columns.get(name), GeometryColumn):
+                crs = declared_crs(attribute.type)
+                if crs:
+                    return crs
     return None
 
 
 def _objects(dataset: Dataset, findings: list[Finding]) -> list[int]:
-    """By class, file and TID, or by the line for a link without one. -1 if that fits no object, or several."""
+    """The number of each finding's object, or _NO_OBJECT if it fits none or several.
+
+    An object is known by its class, file and TID; a link without a TID by its line.
+    """
 
     @cache
-    def by_key(class_name: str) -> dict[tuple[str | None, str | int | None], int]:
-        if (table := dataset.tables.get(class_name)) is None:
+    def numbers_in(class_name: str) -> dict[tuple[str | None, str | int | None], int]:
+        table = dataset.tables.get(class_name)
+        if table is None:
             return {}
-        rows = table.parent.tolist(), table.tid.to_list(), table.line.tolist(), dataset.index.numbers(table).tolist()
+        baskets = table.parent.tolist()
+        numbers = dataset.index.numbers(table).tolist()
         found: dict[tuple[str | None, str | int | None], int] = {}
-        for basket, tid, line, number in zip(*rows, strict=True):
-            key = dataset.baskets[basket].source.path, tid or line
-            found[key] = -1 if key in found else number
+        for basket, tid, line, number in zip(baskets, table.tid.to_list(), table.line.tolist(), numbers, strict=True):
+            key = (dataset.baskets[basket].source.path, tid or line)
+            found[key] = _NO_OBJECT if key in found else number
         return found
 
-    return [by_key(each.class_name or "").get((each.file, each.tid or each.line), -1) for each in findings]
+    objects = []
+    for finding in findings:
+        wanted = (finding.file, finding.tid or finding.line)
+        objects.append(numbers_in(finding.class_name or "").get(wanted, _NO_OBJECT))
+    return objects
 
 
 def _anchors(dataset: Dataset) -> Floats:
-    """Per object, and NaN at the end for the number -1."""
+    """A point for each object. A last row of NaN is what the index _NO_OBJECT picks."""
     index = dataset.index
-    anchors = np.concatenate([*(Scope(dataset, table).anchors for table in index.tables), np.full((1, 2), np.nan)])
-    links = [
-        (index.numbers(table), index.resolve(table.text(name)))
-        for table in index.tables
-        for name, member in dataset.schema.members(table.cls).items()
-        if isinstance(member, Role) and name in table.columns
-    ]
+    own = [Scope(dataset, table).anchors for table in index.tables]
+    anchors = np.concatenate([*own, np.full((1, 2), np.nan)])
+    links = []
+    for table in index.tables:
+        for name, member in dataset.schema.members(table.cls).items():
+            if isinstance(member, Role) and name in table.columns:
+                links.append((index.numbers(table), index.resolve(table.text(name))))
     for _ in range(_MOST_HOPS):
         for objects, targets in links:
-            wanting = np.isnan(anchors[objects, 0])
-            anchors[objects[wanting]] = anchors[targets[wanting]]
+            lacking = np.isnan(anchors[objects, 0])
+            anchors[objects[lacking]] = anchors[targets[lacking]]
     return anchors

@@ -36,10 +36,12 @@ def sentences(report: Report, *, every: bool) -> Iterator[Text]:
     read = {file.path for file in report.files}
     counted = 0
     for model in users_by_model(report):
-        if every or model.name in named or (model.origin != "shipped" and model.file not in read):
+        if every or model.name in named:
             yield _sentence(model)
         elif model.origin == "shipped":
             counted += 1
+        elif model.file not in read:
+            yield _sentence(model)
     if counted:
         yield Text("Imported models that ship with lbkconv: {count}", count=counted)
 

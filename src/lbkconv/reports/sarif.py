@@ -17,7 +17,7 @@ from lbkconv.reports import summary
 from lbkconv.reports.identity import VERSION, portable_path, unique_fingerprints
 from lbkconv.reports.json import TOOL, array, encode, members, position_of
 from lbkconv.reports.markdown import escaped
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 if TYPE_CHECKING:
     from lbkconv.interlis.dataset.dataset import Dataset
@@ -34,24 +34,30 @@ _LONGEST_MESSAGE = 4096
 
 
 def render(report: Report, dataset: Dataset | None, lang: str) -> Iterator[str]:
-    rules = {rule: number for number, rule in enumerate(sorted({finding.rule for finding in report.findings}))}
+    rule_ids = sorted({finding.rule for finding in report.findings})
+    rules = {rule: number for number, rule in enumerate(rule_ids)}
     results = _fitting_results(report, rules, lang)
     left_out = [{"level": "note", "message": _message(_left_out(text, lang))} for text in summary.not_checked(report)]
     if len(results) < len(report.findings):
-        cut = Text(
+        cut = Plural(
+            "Only {count} of {total} findings is listed, errors first, as code scanning takes no more. "
+            "The JSON report has them all.",
             "Only {count} of {total} findings are listed, errors first, as code scanning takes no more. "
             "The JSON report has them all.",
             count=len(results),
             total=len(report.findings),
         )
         left_out.append({"level": "warning", "message": _message(cut.render(lang))})
+    uris = dict.fromkeys(_uri(file.path) for file in report.files)
+    outcome = summary.outcome(report, lang)
+    del outcome["files"]  # they are the artifacts
     run = {
         "tool": {"driver": {**TOOL, "rules": [_rule(rule, lang) for rule in rules]}},
         "language": _LANGUAGES[lang],
         "columnKind": "unicodeCodePoints",
         "invocations": [{"executionSuccessful": True, "toolExecutionNotifications": left_out}],
-        "artifacts": [{"location": {"uri": uri}} for uri in dict.fromkeys(_uri(file.path) for file in report.files)],
-        "properties": {key: value for key, value in summary.outcome(report, lang).items() if key != "files"},
+        "artifacts": [{"location": {"uri": uri}} for uri in uris],
+        "properties": outcome,
     }
     yield f'{{"$schema": "{_SCHEMA}", "version": "2.1.0", "runs": [{{\n{members(run)}  "results": '
     yield from array(results)
@@ -64,7 +70,8 @@ def _fitting_results(report: Report, rules: dict[str, int], lang: str) -> list[s
     # GitHub refuses the whole upload if one result has no file.
     first_file = report.files[0].path if report.files else "."
     results = _results([report.findings[number] for number in numbers], first_file, rules, lang)
-    packer, packed_bytes = zlib.compressobj(), 0
+    packer = zlib.compressobj()
+    packed_bytes = 0
     kept = {}
     for number, result in zip(numbers, map(encode, results), strict=True):
         packed_bytes += len(packer.compress(result.encode("utf-8", "backslashreplace")))
@@ -98,12 +105,16 @@ def _uri(path: str) -> str:
 
 
 def _message(text: str, longest: int = _LONGEST_MESSAGE) -> Json:
-    """Braces would be placeholders (section 3.11.5), and `[a](b)` a link (3.11.6)."""
+    """A message object. Braces would be placeholders (section 3.11.5), and `[a](b)` a link (3.11.6)."""
     if len(text) > longest:
         text = text[: longest - 1] + "…"
     if "](" in text:
         text = text.replace("\\", "\\\\").replace("[", "\\[").replace("]", "\\]")
-    return {"text": text.replace("{", "{{").replace("}", "}}")}
+    return {"text": _with_braces_doubled(text)}
+
+
+def _with_braces_doubled(text: str) -> str:
+    return text.replace("{", "{{").replace("}", "}}")
 
 
 def _rule(rule_id: str, lang: str) -> Json:
@@ -111,19 +122,20 @@ def _rule(rule_id: str, lang: str) -> Json:
         return {"id": rule_id}
     title, explanation, fix = summary.rule_help(rule_id, lang)
     advice = f"{explanation}\n\n{Text('Fix: {fix}', fix=fix).render(lang)}"
-    marked = "\n\n".join(map(escaped, advice.split("\n\n")))
+    markdown = "\n\n".join(map(escaped, advice.split("\n\n")))
     return {
         "id": rule_id,
         "shortDescription": _message(title, _LONGEST_DESCRIPTION),
         "fullDescription": _message(explanation, _LONGEST_DESCRIPTION),
-        "help": {**_message(advice), "markdown": marked.replace("{", "{{").replace("}", "}}")},
+        "help": {**_message(advice), "markdown": _with_braces_doubled(markdown)},
         "defaultConfiguration": {"level": RULES[rule_id].severity},
         "properties": {"tags": [rule_id.partition(".")[0]]},
     }
 
 
 def _results(findings: Sequence[Finding], first_file: str, rules: dict[str, int], lang: str) -> Iterator[Json]:
-    uri, prints = cache(_uri), unique_fingerprints(findings)
+    uri = cache(_uri)
+    fingerprints = unique_fingerprints(findings)
     for batch in summary.with_messages(findings, lang):
         for finding, message in batch:
             file = finding.file or first_file
@@ -134,16 +146,18 @@ def _results(findings: Sequence[Finding], first_file: str, rules: dict[str, int]
                 "level": finding.severity,
                 "message": _message(summary.with_owner(finding, message, lang)),
                 "locations": [_location(finding, uri(file))],
-                "partialFingerprints": {f"lbkconv/v{VERSION}": next(prints)},
+                "partialFingerprints": {f"lbkconv/v{VERSION}": next(fingerprints)},
                 "properties": {key: value for key, value in details.items() if value is not None},
             }
 
 
 def _location(finding: Finding, uri: str) -> Json:
     # GitHub demands a line, also for a table or a whole file.
-    physical: Json = {"artifactLocation": {"uri": uri}, "region": {"startLine": 1}}
-    if finding.file and (line := summary.text_line(finding)):
-        physical["region"] = {"startLine": line, **({"startColumn": finding.column} if finding.column else {})}
+    line = summary.text_line(finding) if finding.file else None
+    region = {"startLine": line or 1}
+    if line and finding.column:
+        region["startColumn"] = finding.column
+    physical = {"artifactLocation": {"uri": uri}, "region": region}
     if not finding.class_name:
         return {"physicalLocation": physical}
     logical = {"fullyQualifiedName": finding.class_name, "kind": "type"}

@@ -23,12 +23,19 @@ class RuleHelp(NamedTuple):
 
 
 def rule_help(rule_id: str, lang: str) -> RuleHelp:
-    if (rule := RULES.get(rule_id)) is None:
+    """A rule's texts in a language. An unknown rule has only its id, as its title."""
+    rule = RULES.get(rule_id)
+    if rule is None:
         return RuleHelp(rule_id, "", "")
-    return RuleHelp(*(text.render(lang) for text in (Text(rule.title), Text(rule.explanation), Text(rule.fix))))
+    return RuleHelp(
+        title=Text(rule.title).render(lang),
+        explanation=Text(rule.explanation).render(lang),
+        fix=Text(rule.fix).render(lang),
+    )
 
 
 def is_unchecked(rule_id: str) -> bool:
+    """Whether the rule's findings say that something was not checked."""
     return rule_id in RULES and RULES[rule_id].unchecked
 
 
@@ -38,7 +45,7 @@ def fails(report: Report, severity: str) -> bool:
 
 
 def by_rule(report: Report) -> list[list[Finding]]:
-    """Errors first; within a severity, in the order of the files."""
+    """The findings in one group per rule and severity: errors first, and otherwise in the order of the files."""
     groups: dict[tuple[str, str], list[Finding]] = {}
     for finding in report.findings:
         groups.setdefault((finding.severity, finding.rule), []).append(finding)
@@ -48,16 +55,20 @@ def by_rule(report: Report) -> list[list[Finding]]:
 def samples(group: list[Finding], most: int) -> list[Finding]:
     """The first findings, but one for each attribute before a second for any."""
     if len(group) <= most + 1:
-        return group
+        return group  # "and 1 more" would take the line that shows it
     firsts: dict[object, int] = {}
     for number, finding in enumerate(group):
         firsts.setdefault((finding.class_name, finding.attribute), number)
-    numbers = list(dict.fromkeys([*firsts.values(), *range(most)]))[:most]
+    preferred = [*firsts.values(), *range(most)]
+    numbers = list(dict.fromkeys(preferred))[:most]
     return [group[number] for number in sorted(numbers)]
 
 
 def with_messages(findings: Sequence[Finding], lang: str) -> Iterator[list[tuple[Finding, str]]]:
-    """In batches, so that a huge report is neither whole in memory nor written line by line."""
+    """Each finding with its message in a language.
+
+    They come in batches, so that a huge report is neither whole in memory nor written line by line.
+    """
     for start in range(0, len(findings), _BATCH):
         batch = findings[start : start + _BATCH]
         # Findings with the same message mostly share one Text.
@@ -68,13 +79,17 @@ def with_messages(findings: Sequence[Finding], lang: str) -> Iterator[list[tuple
 
 def text_line(finding: Finding) -> int | None:
     """The line that an editor can show. In a table, `line` is a record number instead."""
-    return None if _WITH_RECORDS.search(finding.file or "") else finding.line or None
+    if _WITH_RECORDS.search(finding.file or ""):
+        return None
+    return finding.line or None
 
 
 def owner(finding: Finding) -> str:
     """The object, as in "noisebarrier b1"."""
-    name, tid = (finding.class_name or "").rpartition(".")[2], finding.tid
-    return f"{name} {tid}" if name and tid else name or tid or ""
+    name = (finding.class_name or "").rpartition(".")[2]
+    if name and finding.tid:
+        return f"{name} {finding.tid}"
+    return name or finding.tid or ""
 
 
 def place(finding: Finding) -> str:
@@ -87,7 +102,7 @@ def place(finding: Finding) -> str:
 
 
 def with_owner(finding: Finding, message: str, lang: str) -> str:
-    """For formats that have fields for a file and a line, but none for a record or an object."""
+    """The message after its record and object, for formats that have fields only for a file and a line."""
     parts = [owner(finding), message]
     if finding.line and not text_line(finding):
         parts.insert(0, Text("record {number}", number=finding.line).render(lang))
@@ -95,12 +110,16 @@ def with_owner(finding: Finding, message: str, lang: str) -> str:
 
 
 def counts(report: Report) -> dict[str, int]:
+    """The number of findings of each severity."""
     found: Counter[str] = Counter([finding.severity for finding in report.findings])
     return {severity: found[severity] for severity in SEVERITY_NAMES}
 
 
 def verdict(report: Report) -> Text:
-    errors, warnings, _ = counts(report).values()
+    """The report's last sentence: valid or not, with the numbers of errors and warnings."""
+    by_severity = counts(report)
+    errors = by_severity[ERROR]
+    warnings = by_severity[WARNING]
     numbers = {
         "errors": Plural("{count} error", "{count} errors", count=errors),
         "warnings": Plural("{count} warning", "{count} warnings", count=warnings),
@@ -113,9 +132,12 @@ def verdict(report: Report) -> Text:
 
 
 def not_checked(report: Report) -> list[Text]:
-    found = Counter([finding.rule for finding in report.findings])
-    rules = filter(is_unchecked, found)
-    return [*report.not_checked, *(Text("see {rule} ({count})", rule=rule, count=found[rule]) for rule in rules)]
+    """All that the run has not checked: what the report lists, and the rules whose findings say so."""
+    gaps = list(report.not_checked)
+    for rule, count in Counter([finding.rule for finding in report.findings]).items():
+        if is_unchecked(rule):
+            gaps.append(Text("see {rule} ({count})", rule=rule, count=count))
+    return gaps
 
 
 def coverage(report: Report, lang: str, *, every_model: bool = True) -> Iterator[str]:
@@ -126,7 +148,13 @@ def coverage(report: Report, lang: str, *, every_model: bool = True) -> Iterator
     else:
         models = listing(dict.fromkeys(model for file in report.files for model in file.models), 4)
         count = sum(file.objects for file in report.files)
-        read = Text("Read: {files}; {count} objects of {models}", files=files, count=count, models=models or "-")
+        read = Plural(
+            "Read: {files}; {count} object of {models}",
+            "Read: {files}; {count} objects of {models}",
+            files=files,
+            count=count,
+            models=models or "-",
+        )
         yield read.render(lang)
     for sentence in used_models.sentences(report, every=every_model):
         yield sentence.render(lang)
@@ -137,12 +165,15 @@ def coverage(report: Report, lang: str, *, every_model: bool = True) -> Iterator
 
 
 def outcome(report: Report, lang: str) -> dict[str, object]:
-    """For the formats that are JSON."""
+    """The run as a whole, as the formats that are JSON give it."""
     return {
         "valid": report.valid,
         "strict": report.strict,
         "counts": counts(report),
-        "files": [{"path": f.path, "format": f.format, "models": f.models, "objects": f.objects} for f in report.files],
+        "files": [
+            {"path": file.path, "format": file.format, "models": file.models, "objects": file.objects}
+            for file in report.files
+        ],
         "models": used_models.as_json(report),
         "checked": [text.render(lang) for text in report.checked],
         "not_checked": [text.render(lang) for text in not_checked(report)],

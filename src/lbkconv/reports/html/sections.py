@@ -24,25 +24,32 @@ _PLURALS = {ERROR: Text("Errors"), WARNING: Text("Warnings"), NOTE: Text("Notes"
 
 @dataclass(frozen=True)
 class Page:
+    """The page for a report. `groups` are its findings by rule."""
+
     report: Report
     groups: list[list[Finding]]
     lang: str
 
     def say(self, text: Text) -> str:
+        """The text in the page's language, escaped."""
         return in_xml(text.render(self.lang))
 
     @property
     def subject(self) -> str:
+        """What was checked: the files' names, or their folder's if they are many."""
         paths = [Path(file.path) for file in self.report.files]
         if len(paths) > 3 and len({path.parent for path in paths}) == 1 and paths[0].parent.name:
             return paths[0].parent.name
         return listing((path.name for path in paths), 3)
 
     def body(self, *, has_map: bool, base: str | None) -> Iterator[str]:
+        """The content of <body>. `base` names the service of the base map, if there is one."""
         yield self._header()
-        yield f'<main>\n<div class="work{"" if self.groups else " clean"}">\n'
+        css_class = "work" if self.groups else "work clean"
+        yield f'<main>\n<div class="{css_class}">\n'
         yield from self._findings()
-        yield self._map(base) if has_map else ""
+        if has_map:
+            yield self._map(base)
         yield "</div>\n"
         yield self._coverage()
         yield from self._files()
@@ -50,13 +57,15 @@ class Page:
         yield f"</main>\n<footer>{self.say(Text('Checked with lbkconv {version}.', version=__version__))}</footer>\n"
 
     def _header(self) -> str:
-        valid, objects = self.report.valid, sum(file.objects for file in self.report.files)
+        valid = self.report.valid
+        objects = sum(file.objects for file in self.report.files)
         facts = [in_xml(self.subject)]
         if objects:
             facts.append(self.say(Text("Objects: {count}", count=objects)))
         if self.report.strict:
             facts.append(self.say(Text("Warnings count as errors (--strict)")))
-        if gaps := len(summary.not_checked(self.report)):
+        gaps = len(summary.not_checked(self.report))
+        if gaps:
             facts.append(f'<a href="#coverage">{self.say(Text("Not checked: {count}", count=gaps))}</a>')
         return (
             f'<header class="{"valid" if valid else "invalid"}">\n'
@@ -86,15 +95,16 @@ class Page:
     def _rule(self, group: list[Finding], *, opened: bool) -> str:
         first = group[0]
         title, explanation, fix = summary.rule_help(first.rule, self.lang)
-        advice = f"<p>{_prose(explanation)}</p><p><b>{self.say(Text('Fix'))}</b> {_prose(fix)}</p>" if fix else ""
+        advice = ""
+        if fix:
+            advice = f"<p>{_prose(explanation)}</p><p><b>{self.say(Text('Fix'))}</b> {_prose(fix)}</p>"
         left = len(group) - FIRST_SHOWN
         rest = self.say(Text("… and {count} more.", count=left)) if left > 0 else ""
-        parts = [
-            f'<ol>{"".join(map(self._item, group[:FIRST_SHOWN]))}</ol>\n<p class="rest">{rest}</p>\n',
-            f'<div class="advice">{advice}</div>\n',
-        ]
+        items = "".join(self._item(finding) for finding in group[:FIRST_SHOWN])
+        list_block = f'<ol>{items}</ol>\n<p class="rest">{rest}</p>\n'
+        advice_block = f'<div class="advice">{advice}</div>\n'
         # Below a long list, the fix would be out of sight.
-        content = "".join(parts if len(group) <= 3 else reversed(parts))
+        content = list_block + advice_block if len(group) <= 3 else advice_block + list_block
         return (
             f'<details class="card rule {first.severity}"{" open" if opened else ""}>\n<summary>'
             f'<span class="badge">{self.say(summary.SEVERITY_NAMES[first.severity])}</span>'
@@ -121,14 +131,16 @@ class Page:
             f'<button data-period="{number}">{self.say(text)}</button>'
             for number, text in enumerate((Text("Day"), Text("Night")))
         )
-        notice = self.say(Text("Asks {service} for images of the area in view.", service=base))
-        switch = f'<input id="base" type="checkbox" autocomplete="off"> {self.say(Text("Base map (online)"))}'
+        switch = ""
+        if base:
+            notice = self.say(Text("Asks {service} for images of the area in view.", service=base))
+            label = self.say(Text("Base map (online)"))
+            switch = f'<label title="{notice}"><input id="base" type="checkbox" autocomplete="off"> {label}</label>'
         keys = self.say(Text("Map. The arrow keys move it, + and - zoom, and 0 shows all."))
         return (
             f'<section id="atlas" class="scripted" hidden>\n<h2>{self.say(Text("Map"))}</h2>\n<div class="card">\n'
-            f'<div class="tools"><span id="periods">{periods}</span>'
-            + (f'<label title="{notice}">{switch}</label>' if base else "")
-            + f'</div>\n<div id="view"><canvas id="map" tabindex="0" role="application" aria-label="{keys}"></canvas>\n'
+            f'<div class="tools"><span id="periods">{periods}</span>{switch}</div>\n'
+            f'<div id="view"><canvas id="map" tabindex="0" role="application" aria-label="{keys}"></canvas>\n'
             f'<div class="zoom">{zoom}</div><div id="credit"></div>'
             '<div id="callout" role="status" hidden></div></div>\n<div id="legend"></div>\n</div>\n</section>\n'
         )
@@ -144,15 +156,17 @@ class Page:
     def _gaps(self) -> Iterator[Text]:
         yield from self.report.not_checked
         for group in self.groups:
-            if summary.is_unchecked(rule := group[0].rule):
+            rule = group[0].rule
+            if summary.is_unchecked(rule):
                 title = summary.rule_help(rule, self.lang).title
                 yield Text("{title}: see {rule} ({count})", title=title, rule=rule, count=len(group))
 
     def _list(self, kind: str, title: Text, texts: Iterable[Text]) -> str:
         items = "".join(f"<li>{self.say(text)}</li>" for text in texts)
-        content = (
-            f'<ul class="card {kind}">{items}</ul>' if items else f'<p class="card">{self.say(Text("nothing"))}</p>'
-        )
+        if items:
+            content = f'<ul class="card {kind}">{items}</ul>'
+        else:
+            content = f'<p class="card">{self.say(Text("nothing"))}</p>'
         return f"<div><h2>{self.say(title)}</h2>\n{content}</div>\n"
 
     def _files(self) -> Iterator[str]:
@@ -183,25 +197,26 @@ class Page:
 
 
 def _prose(text: str) -> str:
-    """Rules mark commands with backticks."""
+    """A rule's text as HTML. What stands between backticks becomes code."""
     pieces = in_xml(" ".join(text.split())).split("`")
     return "".join(f"<code>{piece}</code>" if number % 2 else piece for number, piece in enumerate(pieces))
 
 
 def _hashes(file: CheckedFile) -> Iterator[tuple[str, str]]:
-    """Of each file that makes up a table, or of the archive that holds it. A pipe cannot be read again."""
-    path = Path(file.path)
+    """The label and SHA-256 of each part of a checked file, as far as they can be read again."""
     try:
-        if not path.is_file():
-            parts = {holder.name: holder for holder in path.parents if holder.is_file()}
-        elif path.suffix.lower() in FORMAT_OF:
-            parts = {
-                s: part for s, part in parts_beside(path).items() if FORMAT_OF[s] == FORMAT_OF[path.suffix.lower()]
-            }
-        else:
-            parts = {"": path}
-        for name, part in sorted(parts.items()):
+        for label, part in sorted(_parts(Path(file.path)).items()):
             with open(part, "rb") as stream:
-                yield name, hashlib.file_digest(stream, "sha256").hexdigest()
+                yield label, hashlib.file_digest(stream, "sha256").hexdigest()
     except (OSError, ValueError, LbkconvError):
         return
+
+
+def _parts(path: Path) -> dict[str, Path]:
+    """The files on disk by their label: the archive that holds the path, the parts of a table, or the file itself."""
+    if not path.is_file():
+        return {holder.name: holder for holder in path.parents if holder.is_file()}
+    table_format = FORMAT_OF.get(path.suffix.lower())
+    if table_format is None:
+        return {"": path}
+    return {suffix: part for suffix, part in parts_beside(path).items() if FORMAT_OF[suffix] == table_format}
