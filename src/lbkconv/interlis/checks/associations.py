@@ -1,4 +1,8 @@
-"""The number of links at each end of an association."""
+"""The number of links at each end of an association.
+
+The links of an association and of its translations are counted for all objects at once. A role is known by its
+position, which is the same in every translation and extension.
+"""
 
 from __future__ import annotations
 
@@ -34,52 +38,73 @@ def check(context: Context) -> Iterator[Finding]:
     yield from link_rules.check(context)
     if not context.complete:
         return
-    languages: dict[ClassDef, list[ClassDef]] = {}
+    variants_of: dict[ClassDef, list[ClassDef]] = {}
     for association in context.dataset.schema.associations:
-        languages.setdefault(original(association), []).append(association)
+        variants_of.setdefault(original(association), []).append(association)
+    # For each role of a base association, the objects that have a finding already.
     reported: dict[tuple[ClassDef, int], Bools] = {}
     # An extension first: where it and its base are both broken, it says more.
-    for association, variants in reversed(languages.items()):
-        for at, role in enumerate(association.roles.values()):
-            if role.association is not association or role.cardinality == (0, None):
+    for association, variants in reversed(variants_of.items()):
+        for counted, role in enumerate(association.roles.values()):
+            inherited = role.association is not association
+            if inherited or role.cardinality == (0, None):
                 continue
             if association.derived_from:
                 context.skipped(Text("the cardinalities of the derived association {name}", name=association.name))
                 continue
-            key = original(list(association.lineage())[-1]), at
-            done = reported.setdefault(key, np.zeros(len(context.dataset.index), bool))
-            for other in range(len(association.roles)):
-                if other != at:
-                    yield from _cardinality(context, variants, at, other, done)
+            base = original(list(association.lineage())[-1])
+            done = reported.setdefault((base, counted), np.zeros(len(context.dataset.index), bool))
+            for own in range(len(association.roles)):
+                if own != counted:
+                    yield from _cardinality(context, variants, counted=counted, own=own, reported=done)
 
 
 def _role(association: ClassDef, at: int) -> Role:
-    """A role has the same position in every translation and extension."""
+    """The role at a position."""
     return list(association.roles.values())[at]
 
 
 def _cardinality(
-    context: Context, variants: list[ClassDef], counted: int, own: int, reported: Bools
+    context: Context, variants: list[ClassDef], *, counted: int, own: int, reported: Bools
 ) -> Iterator[Finding]:
-    """For each object at the end `own`, the links of an association and its translations."""
-    index, (low, high) = context.dataset.index, _role(variants[0], counted).cardinality
-    tables = [table for table in index.tables if plays(table.cls, _role(variants[0], own))]
+    """Report the objects at the end `own` that have too few or too many partners at the end `counted`.
+
+    `variants` are an association and its translations. The objects are marked in `reported`.
+    """
+    index = context.dataset.index
+    first = variants[0]
+    tables = [table for table in index.tables if plays(table.cls, _role(first, own))]
     if not tables:
         return
     context.did(Text("cardinalities"))
-    by_table = {links.table: links.ends[_role(v, own).name] for v in variants for links in index.links(v)}
-    ends = np.concatenate([np.zeros(0, np.int64), *by_table.values()])
-    counts = np.bincount(ends[ends >= 0], minlength=len(index))
+    counts = _link_counts(context, variants, own)
+    low, high = _role(first, counted).cardinality
+    wrong = np.zeros(len(index), bool)
+    if all(_all_links_read(context, variant, _role(variant, counted), _role(variant, own)) for variant in variants):
+        wrong |= counts < low
     # With more than two roles, the maximum is not one per object but one per combination of the others.
-    too_many = counts > (np.inf if high is None or len(variants[0].roles) > 2 else high)
-    too_few = (counts < low) & all(_all_links_read(context, v, _role(v, counted), _role(v, own)) for v in variants)
-    wrong = (too_few | too_many) & ~reported & ~index.shares_tid[:-1] & _in_force(context, variants[0])[index.baskets]
+    if high is not None and len(first.roles) <= 2:
+        wrong |= counts > high
+    wrong &= ~reported & ~index.shares_tid[:-1] & _in_force(context, first)[index.baskets]
+
     for table in tables:
-        association = next((v for v in variants if _speaks(table, _role(v, own))), variants[0])
-        role, numbers = _role(association, counted), index.numbers(table)
+        association = next((variant for variant in variants if _speaks(table, _role(variant, own))), first)
+        role = _role(association, counted)
+        numbers = index.numbers(table)
         rows = np.flatnonzero(wrong[numbers] & ~table.defined(role.name + UNREADABLE))
         reported[numbers[rows]] = True
         yield from _report(context.scope(table), rows, counts[numbers[rows]], role, _role(association, own))
+
+
+def _link_counts(context: Context, variants: list[ClassDef], at: int) -> Ints:
+    """For each object, the number of links in which it has the role at that position."""
+    index = context.dataset.index
+    ends_by_table = {}
+    for variant in variants:
+        for links in index.links(variant):
+            ends_by_table[links.table] = links.ends[_role(variant, at).name]
+    ends = np.concatenate([np.zeros(0, np.int64), *ends_by_table.values()])
+    return np.bincount(ends[ends >= 0], minlength=len(index))
 
 
 def _speaks(table: Table, role: Role) -> bool:
@@ -88,7 +113,7 @@ def _speaks(table: Table, role: Role) -> bool:
 
 
 def _in_force(context: Context, association: ClassDef) -> Bools:
-    """Per basket. What an extended topic narrows does not hold in the baskets of the topics that it extends."""
+    """For each basket, whether the association holds. What an extended topic narrows does not hold in its bases."""
     baskets = context.dataset.baskets
     if not (association.base and association.topic and association.topic.base):
         return np.ones(len(baskets), bool)
@@ -98,12 +123,14 @@ def _in_force(context: Context, association: ClassDef) -> Bools:
 
 
 def _all_links_read(context: Context, association: ClassDef, role: Role, other: Role) -> bool:
-    """Links that stood in something unreadable would be missed a second time at their other end."""
+    """Whether no link stood in something unreadable. Such a one would be missed a second time at its other end."""
     if role.embedded:
         return True
-    tables = context.dataset.tables.values()
-    holders = (t for t in tables if (plays(t.cls, role) if other.embedded else t.cls.extends(association)))
-    return not any((t.defined(other.name + UNREADABLE) & ~t.defined(other.name)).any() for t in holders)
+    for table in context.dataset.tables.values():
+        holds_links = plays(table.cls, role) if other.embedded else table.cls.extends(association)
+        if holds_links and (table.defined(other.name + UNREADABLE) & ~table.defined(other.name)).any():
+            return False
+    return True
 
 
 def _report(scope: Scope, rows: Ints, counts: Ints, role: Role, other: Role) -> Iterator[Finding]:

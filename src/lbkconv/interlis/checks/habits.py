@@ -48,11 +48,14 @@ def summary(group: list[Finding]) -> Finding:
         return group[0]
     first = min(group, key=lambda finding: finding.line or 0)
     attributes = dict.fromkeys(printable(finding.attribute) for finding in group if finding.attribute)
+    hint: Text | str = ""
+    if len(attributes) > 1:
+        hint = Text("They are in: {names}.", names=listing(attributes, _SHOWN_ATTRIBUTES))
     text = Text(
         "{first_of_habit} This is the first of {count} such places in the file. {hint}",
         first_of_habit=first.text,
         count=len(group),
-        hint=Text("They are in: {names}.", names=listing(attributes, _SHOWN_ATTRIBUTES)) if len(attributes) > 1 else "",
+        hint=hint,
     )
     return first._replace(text=text)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, Severity, by_object, by_values
 from lbkconv.interlis.checks.context import Context
-from lbkconv.interlis.checks.scalars import Fault, Faults, misspelt
+from lbkconv.interlis.checks.scalars import ValueFault, ValueFaults, misspelt
 from lbkconv.interlis.dataset.dataset import Basket, Source
 from lbkconv.interlis.dataset.index import canonical_id
 from lbkconv.interlis.dataset.scope import Scope
@@ -132,16 +132,16 @@ def _outside_domain(values: list[str], oid: OidType | None) -> Iterator[tuple[in
                 yield code, {"expected": f"{oid.value.min} .. {oid.value.max}"}
 
 
-def oid_values(values: list[str], declared: OidType) -> Faults:
+def oid_values(values: list[str], declared: OidType) -> ValueFaults:
     if isinstance(declared.value, TextType):
         codes, expected = _malformed(values, declared)
         yield from ((code, misspelt(expected)) for code in codes)
-    yield from ((code, Fault(DOMAIN, expected)) for code, expected in _outside_domain(values, declared))
+    yield from ((code, ValueFault(DOMAIN, expected)) for code, expected in _outside_domain(values, declared))
 
 
-def as_tolerated(faults: dict[int, Fault]) -> dict[int, Fault]:
+def as_tolerated(faults: dict[int, ValueFault]) -> dict[int, ValueFault]:
     """ilivalidator checks an attribute's OID type where it is predefined or written in place, not in a domain."""
-    return {code: Fault(DOMAIN, fault.values) for code, fault in faults.items()}
+    return {code: ValueFault(DOMAIN, fault.values) for code, fault in faults.items()}
 
 
 def check(context: Context) -> Iterator[Finding]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lbkconv.findings import WARNING, Rule, by_object
-from lbkconv.interlis.checks.scalars import Fault, Faults
+from lbkconv.interlis.checks.scalars import ValueFault, ValueFaults
 from lbkconv.interlis.dataset.index import fits
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.types import AttributePathType, ClassType
@@ -21,17 +21,21 @@ MODEL_NAME = Rule(
 )
 
 
-def unknown(values: list[str], declared: ClassType | AttributePathType, schema: Schema) -> Faults:
-    classes = schema.classes.items()
+def unknown(values: list[str], declared: ClassType | AttributePathType, schema: Schema) -> ValueFaults:
+    """Yield the values that name nothing of the kind that the type asks for."""
+    known: set[str] = set()
     if isinstance(declared, AttributePathType):
-        known = {f"{name}.{attribute}" for name, cls in classes for attribute in cls.attributes}
+        for name, cls in schema.classes.items():
+            known.update(f"{name}.{attribute}" for attribute in cls.attributes)
         expected = Text("the full name of an attribute, as Model.Topic.Class.Attribute")
     else:
-        kinds = (name for name, cls in classes if declared.structure or cls.kind != "structure")
-        known = {name for name in kinds if fits(schema.classes[name], None, declared.restrictions)}
+        for name, cls in schema.classes.items():
+            right_kind = declared.structure or cls.kind != "structure"
+            if right_kind and fits(cls, None, declared.restrictions):
+                known.add(name)
         expected = Text("the full name of a class, as Model.Topic.Class")
         if declared.restrictions:
             expected = Text("one of {names}", names=listing(sorted(known)))
-    return (
-        (code, Fault(MODEL_NAME, {"expected": expected})) for code, value in enumerate(values) if value not in known
-    )
+    for code, value in enumerate(values):
+        if value not in known:
+            yield code, ValueFault(MODEL_NAME, {"expected": expected})

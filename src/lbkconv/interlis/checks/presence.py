@@ -28,7 +28,8 @@ COUNT = Rule(
     "value.count",
     ERROR,
     title="An attribute has too few or too many elements",
-    message="{name} has {count} elements; allowed: {allowed}.",
+    message="{name} has {count} element; allowed: {allowed}.",
+    plural="{name} has {count} elements; allowed: {allowed}.",
     explanation="A BAG or LIST has as many elements as its cardinality allows, and a plain structure attribute "
     "at most one.",
     fix="Add or remove elements.",
@@ -42,7 +43,9 @@ def in_words(cardinality: Cardinality) -> Text:
         return Text("at least {count}", count=low)
     if low == high:
         return Text("exactly {count}", count=low)
-    return Text("{low} to {high}", low=low, high=high) if low else Text("at most {count}", count=high)
+    if low == 0:
+        return Text("at most {count}", count=high)
+    return Text("{low} to {high}", low=low, high=high)
 
 
 def check(context: Context) -> Iterator[Finding]:
@@ -56,9 +59,12 @@ def check(context: Context) -> Iterator[Finding]:
 
 
 def _attribute(scope: Scope, attribute: Attribute) -> Iterator[Finding]:
-    table, name, (low, high) = scope.table, attribute.name, attribute.cardinality
+    table = scope.table
+    name = attribute.name
+    low, high = attribute.cardinality
     nested = attribute.collection or isinstance(attribute.type, StructureType)
-    if not (low or (nested and name in table.columns)):
+    may_have_too_many = nested and name in table.columns
+    if low == 0 and not may_have_too_many:
         return
     counts = table.nested(name).counts() if nested else table.defined(name).astype(np.int8)
     judged = ~table.defined(name + UNREADABLE)
@@ -66,7 +72,10 @@ def _attribute(scope: Scope, attribute: Attribute) -> Iterator[Finding]:
         missing = np.flatnonzero(judged & (counts == 0))
         yield from MANDATORY.at_each(scope.places(missing, name), name=scope.path(name), cls=table.cls.name)
         judged &= counts > 0
-    rows = np.flatnonzero(judged & ((counts < low) | (counts > (np.inf if high is None else high))))
+    wrong = counts < low
+    if high is not None:
+        wrong |= counts > high
+    rows = np.flatnonzero(judged & wrong)
     for count, place in zip(counts[rows].tolist(), scope.places(rows, name), strict=True):
         yield COUNT.at(place, name=place.attribute, count=count, allowed=in_words(attribute.cardinality))
 
@@ -74,7 +83,9 @@ def _attribute(scope: Scope, attribute: Attribute) -> Iterator[Finding]:
 def _link_attributes(scope: Scope, role: Role) -> Iterator[Finding]:
     """An embedded link without its element lacks the association's mandatory attributes too."""
     table = scope.table
-    for attribute in role.association.attributes.values() if role.embedded else ():
+    if not role.embedded:
+        return
+    for attribute in role.association.attributes.values():
         if attribute.mandatory:
             bare = table.defined(role.name) & ~table.defined(role.name + LINK) & ~table.defined(role.name + UNREADABLE)
             path = f"{role.name}.{attribute.name}"

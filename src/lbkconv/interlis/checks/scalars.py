@@ -1,4 +1,7 @@
-"""Texts, numbers, enumerations and binary values."""
+"""Texts, numbers, enumerations and binary values.
+
+Each judge takes the distinct values of a column and their type, and yields the index and the fault of the wrong ones.
+"""
 
 from __future__ import annotations
 
@@ -99,68 +102,86 @@ _URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:(?:[-A-Za-z0-9._~:/?#\[\]@!$&'()*+,;
 _CONTROL = re.compile("[\t\n\r]")
 _BASE64 = re.compile(r"[A-Za-z0-9+/= \t\n\r]*")
 _PADDED = re.compile("[+-]?0[0-9]")
-_MEANT_BOOLEANS = dict.fromkeys(("true", "1", "yes", "ja", "oui", "wahr", "vrai", "t", "y"), "true") | dict.fromkeys(
-    ("false", "0", "no", "nein", "non", "falsch", "faux", "f", "n"), "false"
-)
+_PADDING = re.compile("(?<![0-9.])0+(?=[0-9])")
+_NINES = re.compile(r"-9{2,}(\.[09]*)?|9{3,}(\.[09]*)?")
+"""Such as -99 and 999.9, which often stand for no value."""
+_MEANT_BOOLEANS = {
+    **dict.fromkeys(("true", "1", "yes", "ja", "oui", "wahr", "vrai", "t", "y"), "true"),
+    **dict.fromkeys(("false", "0", "no", "nein", "non", "falsch", "faux", "f", "n"), "false"),
+}
 _MOST_SUGGESTIONS = 200
 
 
-class Fault(NamedTuple):
+class ValueFault(NamedTuple):
+    """A rule that a value breaks, wherever it stands."""
+
     rule: Rule
     values: dict[str, object]
     """For the rule's message, beside the attribute's name and the value."""
 
 
-Faults = Iterator[tuple[int, Fault]]
+ValueFaults = Iterator[tuple[int, ValueFault]]
 
 
-def misspelt(expected: Text | str, hint: Text | str = "") -> Fault:
-    return Fault(FORMAT, {"expected": expected, "hint": hint})
+def misspelt(expected: Text | str, hint: Text | str = "") -> ValueFault:
+    return ValueFault(FORMAT, {"expected": expected, "hint": hint})
 
 
-def out_of_range(low: object, high: object, unit: str = "", hint: Text | str = "") -> Fault:
-    return Fault(RANGE, {"low": low, "high": high, "unit": f" {unit}" if unit else "", "hint": hint})
+def out_of_range(low: object, high: object, unit: str = "", hint: Text | str = "") -> ValueFault:
+    return ValueFault(RANGE, {"low": low, "high": high, "unit": f" {unit}" if unit else "", "hint": hint})
 
 
-def numbers(values: list[str], declared: NumericType, *, rounding: bool = True) -> Faults:
-    low, high = declared.min, declared.max
-    # Strictly inside the bounds as a float, a value is inside after rounding too: only the others need exact work.
-    inside = (float("-inf"), float("inf")) if low is None or high is None else (float(low), float(high))
+def numbers(values: list[str], declared: NumericType, *, rounding: bool = True) -> ValueFaults:
+    low, high = float("-inf"), float("inf")
+    if declared.min is not None and declared.max is not None:
+        low, high = float(declared.min), float(declared.max)
     for code, value in enumerate(values):
         if not NUMBER.fullmatch(value):
-            yield code, Fault(NOT_A_NUMBER, {"hint": number_hint(value)})
-        elif not inside[0] < float(value) < inside[1] and (fault := _exact_range(value, declared, rounding)):
-            yield code, fault
-        elif value[0] in "0+-" and _PADDED.match(value):
-            yield code, Fault(LEADING_ZEROS, {"plain": re.sub("(?<![0-9.])0+(?=[0-9])", "", value, count=1)[:80]})
+            yield code, ValueFault(NOT_A_NUMBER, {"hint": number_hint(value)})
+            continue
+        # Strictly inside the bounds as a float, a value is inside after rounding too: only others need exact work.
+        if not low < float(value) < high:
+            fault = _exact_range(value, declared, rounding)
+            if fault:
+                yield code, fault
+                continue
+        if value[0] in "0+-" and _PADDED.match(value):
+            plain = _PADDING.sub("", value, count=1)
+            yield code, ValueFault(LEADING_ZEROS, {"plain": plain[:80]})
 
 
-def _exact_range(value: str, declared: NumericType, rounding: bool) -> Fault | None:
-    low, high, exact = declared.min, declared.max, Decimal(value)
+def _exact_range(value: str, declared: NumericType, rounding: bool) -> ValueFault | None:
+    """The fault of a number that is out of range by decimal arithmetic, or None."""
+    low, high = declared.min, declared.max
+    exact = Decimal(value)
     judged = round_to(exact, declared.decimals) if rounding else exact
     if low is None or high is None or low <= judged <= high:
         return None
     hint: Text | str = ""
-    if re.fullmatch(r"-9{2,}(\.[09]*)?|9{3,}(\.[09]*)?", value):
+    if _NINES.fullmatch(value):
         hint = Text("If it stands for no value, leave the attribute out.")
     elif exact and low <= exact.copy_negate() <= high:
         hint = Text("Check its sign.")
-    unit = declared.unit and (declared.unit.short_name or declared.unit.name)
-    return out_of_range(f"{low:f}", f"{high:f}", unit or "", hint)
+    unit = ""
+    if declared.unit:
+        unit = declared.unit.short_name or declared.unit.name
+    return out_of_range(f"{low:f}", f"{high:f}", unit, hint)
 
 
 def utf16_length(value: str) -> int:
+    """The length as Java counts it, and so ilivalidator."""
     return len(value) if value.isascii() else len(value.encode("utf-16-le", "surrogatepass")) // 2
 
 
-def texts(values: list[str], declared: TextType) -> Faults:
+def texts(values: list[str], declared: TextType) -> ValueFaults:
     most = declared.max_length
     for code, value in enumerate(values):
         if declared.kind != "MTEXT" and _CONTROL.search(value):
-            yield code, Fault(CONTROL_CHARACTER, {})
-        elif most is not None and 2 * len(value) > most and (length := utf16_length(value)) > most:
+            yield code, ValueFault(CONTROL_CHARACTER, {})
+        # A character is two units at most, so most values need not be encoded.
+        elif most is not None and 2 * len(value) > most and utf16_length(value) > most:
             hint = Text("Remove the blanks around it.") if utf16_length(value.strip()) <= most else ""
-            yield code, Fault(TEXT_LENGTH, {"length": length, "most": most, "hint": hint})
+            yield code, ValueFault(TEXT_LENGTH, {"length": utf16_length(value), "most": most, "hint": hint})
         elif declared.kind == "NAME" and (not _NAME.fullmatch(value) or value in RESERVED["2.4"]):
             yield code, misspelt(Text("a letter, then letters, digits or _, and no INTERLIS keyword"))
         elif declared.kind == "URI" and not _URI.fullmatch(value):
@@ -168,29 +189,34 @@ def texts(values: list[str], declared: TextType) -> Faults:
             yield code, misspelt(Text("a URI with its scheme, such as https://example.org/a"), hint)
 
 
-def enumerations(values: list[str], declared: EnumType) -> Faults:
-    known, allowed = set(declared.values), listing(declared.values)
+def enumerations(values: list[str], declared: EnumType) -> ValueFaults:
+    known = set(declared.values)
+    allowed = listing(declared.values)
     wrong = [code for code, value in enumerate(values) if value not in known]
     for count, code in enumerate(wrong):
         hint = _meant_element(values[code], declared) if count < _MOST_SUGGESTIONS else ""
-        yield code, Fault(ENUMERATION, {"allowed": allowed, "hint": hint})
+        yield code, ValueFault(ENUMERATION, {"allowed": allowed, "hint": hint})
 
 
 def _meant_element(value: str, declared: EnumType) -> Text | str:
     if value in declared.nodes:
         return Text("It is a group: choose one of its elements.")
-    whole = next((element for element in declared.values if element.endswith(f".{value}")), None)
-    return Text("Did you mean {name}?", name=whole) if whole else did_you_mean(value.strip(), declared.values)
+    for element in declared.values:
+        if element.endswith(f".{value}"):
+            return Text("Did you mean {name}?", name=element)
+    return did_you_mean(value.strip(), declared.values)
 
 
-def booleans(values: list[str], _: EnumType) -> Faults:
+def booleans(values: list[str], _: EnumType) -> ValueFaults:
     for code, value in enumerate(values):
         if value not in ("true", "false"):
             meant = _MEANT_BOOLEANS.get(value.strip().lower())
-            yield code, Fault(BOOLEAN, {"hint": Text("Write {fixed}.", fixed=meant) if meant else ""})
+            yield code, ValueFault(BOOLEAN, {"hint": Text("Write {fixed}.", fixed=meant) if meant else ""})
 
 
-def blackboxes(values: list[str], declared: BlackboxType) -> Faults:
-    for code, value in enumerate(values if declared.kind == "BINARY" else ()):
+def blackboxes(values: list[str], declared: BlackboxType) -> ValueFaults:
+    if declared.kind != "BINARY":
+        return
+    for code, value in enumerate(values):
         if not _BASE64.fullmatch(value):
             yield code, misspelt(Text("binary data in Base64"))

@@ -12,14 +12,15 @@ import numpy as np
 from lbkconv.findings import ERROR, Finding
 from lbkconv.interlis.checks import formatted, identifiers, model_names, scalars
 from lbkconv.interlis.checks.context import Context
-from lbkconv.interlis.checks.scalars import Fault
+from lbkconv.interlis.checks.scalars import ValueFault
 from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model import types
+from lbkconv.interlis.model.definitions import Attribute
 from lbkconv.text import Text, quote
 
-Judge = Callable[[list[str], Any], Iterator[tuple[int, Fault]]]
+Judge = Callable[[list[str], Any], Iterator[tuple[int, ValueFault]]]
 """From distinct values and their type to the faulty ones, by index."""
 
 _JUDGES: dict[type[types.Type], Judge] = {
@@ -30,10 +31,11 @@ _JUDGES: dict[type[types.Type], Judge] = {
     types.FormattedType: formatted.formatted_values,
     types.OidType: identifiers.oid_values,
 }
-_judged: WeakKeyDictionary[TextColumn, dict[tuple[types.Type, bool], dict[int, Fault]]] = WeakKeyDictionary()
+_judged: WeakKeyDictionary[TextColumn, dict[tuple[types.Type, bool], dict[int, ValueFault]]] = WeakKeyDictionary()
 
 
-def _faults(column: TextColumn, declared: types.Type, rounding: bool) -> dict[int, Fault]:
+def _faults(column: TextColumn, declared: types.Type, rounding: bool) -> dict[int, ValueFault]:
+    """The faults of a column, by the code of their value. They are kept, because constraints ask for them again."""
     known = _judged.setdefault(column, {})
     if (declared, rounding) not in known:
         judge = _JUDGES.get(type(declared))
@@ -55,17 +57,24 @@ def check(context: Context) -> Iterator[Finding]:
         for name, attribute in scope.table.cls.attributes.items():
             column = scope.table.columns.get(name)
             if isinstance(column, TextColumn):
-                faults = _faults(column, attribute.type, context.options.rounding)
-                own_domain = attribute.domain and attribute.domain.model.name != "INTERLIS"
-                if own_domain and isinstance(attribute.type, types.OidType):
-                    faults = identifiers.as_tolerated(faults)
-                elif isinstance(attribute.type, types.ClassType | types.AttributePathType):
-                    faults = dict(model_names.unknown(column.values, attribute.type, context.dataset.schema))
-                yield from _report(scope, name, column, faults)
+                yield from _report(scope, name, column, _attribute_faults(context, attribute, column))
                 yield from _report(scope, name, column, formatted.interlis_1_dates(column.values, attribute.domain))
 
 
-def _report(scope: Scope, name: str, column: TextColumn, faults: dict[int, Fault]) -> Iterator[Finding]:
+def _attribute_faults(context: Context, attribute: Attribute, column: TextColumn) -> dict[int, ValueFault]:
+    """The faults of a column, with those that depend on more than its type."""
+    declared = attribute.type
+    if isinstance(declared, types.ClassType | types.AttributePathType):
+        return dict(model_names.unknown(column.values, declared, context.dataset.schema))
+    faults = _faults(column, declared, context.options.rounding)
+    own_domain = attribute.domain and attribute.domain.model.name != "INTERLIS"
+    if own_domain and isinstance(declared, types.OidType):
+        return identifiers.as_tolerated(faults)
+    return faults
+
+
+def _report(scope: Scope, name: str, column: TextColumn, faults: dict[int, ValueFault]) -> Iterator[Finding]:
+    """Yield a finding for each row with a faulty value."""
     if not faults:
         return
     path = scope.path(name)

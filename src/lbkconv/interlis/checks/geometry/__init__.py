@@ -16,7 +16,7 @@ from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.checks.geometry.areas import Patch, area_findings, left_out
 from lbkconv.interlis.checks.geometry.boxes import TooEntangledError
 from lbkconv.interlis.checks.geometry.coordinates import unit_of
-from lbkconv.interlis.checks.geometry.faults import Fault, spelled
+from lbkconv.interlis.checks.geometry.faults import GeometryFault, spelled
 from lbkconv.interlis.checks.geometry.generics import basket_findings, concrete
 from lbkconv.interlis.checks.geometry.manner import manner_of
 from lbkconv.interlis.checks.geometry.values import judge
@@ -32,19 +32,21 @@ _Areas = dict[Attribute, list[Patch]]
 
 def check(context: Context) -> list[Finding]:
     dataset = context.dataset
-    findings = [finding for basket in dataset.baskets for finding in basket_findings(basket, dataset.schema)]
+    findings: list[Finding] = []
+    for basket in dataset.baskets:
+        findings += basket_findings(basket, dataset.schema)
     areas: _Areas = {}
     # Straights pass through the formulas for arcs, and what comes of that is not used.
     with np.errstate(all="ignore"):
         for scope in context.scopes:
             for name, column in scope.table.columns.items():
                 if isinstance(column, GeometryColumn) and name in scope.table.cls.attributes:
-                    with _naming(scope, name):
-                        findings += _column(context, scope, scope.table.cls.attributes[name], column, areas)
+                    with _naming_the_attribute(scope, name):
+                        findings += _check_column(context, scope, scope.table.cls.attributes[name], column, areas)
         for attribute, patches in areas.items():
             if context.options.area_topology:
                 context.did(Text("AREA topology"))
-                with _naming(patches[0].scope, attribute.name):
+                with _naming_the_attribute(patches[0].scope, attribute.name):
                     findings += area_findings(attribute, patches)
             else:
                 context.skipped(Text("AREA topology"))
@@ -52,7 +54,8 @@ def check(context: Context) -> list[Finding]:
 
 
 @contextmanager
-def _naming(scope: Scope, name: str) -> Iterator[None]:
+def _naming_the_attribute(scope: Scope, name: str) -> Iterator[None]:
+    """Add the file and the attribute to the error about a geometry that is too entangled to check."""
     try:
         yield
     except TooEntangledError as error:
@@ -63,14 +66,16 @@ def _naming(scope: Scope, name: str) -> Iterator[None]:
         ) from error
 
 
-def _column(
+def _check_column(
     context: Context, scope: Scope, attribute: Attribute, column: GeometryColumn, areas: _Areas
 ) -> Iterator[Finding]:
+    """Yield the findings on each geometry by itself, and add the sound surfaces of an AREA to `areas`."""
     declared = attribute.type
     if not isinstance(declared, CoordType | LineType):
         return
     manner = manner_of(context.options, scope, attribute)
-    for vertex, rows in _by_domain(scope, declared if isinstance(declared, CoordType) else declared.vertex):
+    declared_vertex = declared if isinstance(declared, CoordType) else declared.vertex
+    for vertex, rows in _by_domain(scope, declared_vertex):
         context.did(Text("geometry"))
         chosen = column if len(rows) == len(column) else column.take(rows)
         faults, outlines, complete = judge(chosen, declared, vertex, manner)
@@ -82,7 +87,8 @@ def _column(
         if manner.relaxed and left_out(chosen, outlines):
             context.skipped(Text("whether the malformed surfaces of {name} overlap others", name=attribute.name))
         if outlines:
-            areas.setdefault(attribute, []).append(Patch(scope, rows[owners(chosen.parts)], outlines, unit_of(vertex)))
+            patch = Patch(scope, part_rows=rows[owners(chosen.parts)], outlines=outlines, unit=unit_of(vertex))
+            areas.setdefault(attribute, []).append(patch)
 
 
 def _by_domain(scope: Scope, vertex: CoordType | None) -> Iterator[tuple[CoordType, Ints]]:
@@ -100,8 +106,10 @@ def _by_domain(scope: Scope, vertex: CoordType | None) -> Iterator[tuple[CoordTy
         yield domain, np.flatnonzero(wanted[baskets])
 
 
-def _located(scope: Scope, name: str, rows: Ints, faults: list[Fault]) -> Iterator[Finding]:
-    positions = np.array([fault.position for fault in faults], complex).view(float).reshape(-1, 2)
+def _located(scope: Scope, name: str, rows: Ints, faults: list[GeometryFault]) -> Iterator[Finding]:
+    """Turn faults into findings. `rows` gives the table's row for each row that was judged."""
+    points = np.array([fault.position for fault in faults], complex)
+    positions = np.column_stack([points.real, points.imag])
     places = scope.places(rows[[fault.row for fault in faults]], name, positions)
     for (rule, _, position, values), place in zip(faults, places, strict=True):
         if "{where}" in rule.message:

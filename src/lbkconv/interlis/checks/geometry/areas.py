@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.findings import ERROR, Finding, Rule, by_pair
+from lbkconv.findings import ERROR, Finding, Place, Rule, by_pair
 from lbkconv.interlis.checks.geometry.coordinates import unit_of
 from lbkconv.interlis.checks.geometry.coverage import clashes
 from lbkconv.interlis.checks.geometry.edges import Edges
@@ -17,7 +17,7 @@ from lbkconv.interlis.checks.geometry.manner import Manner
 from lbkconv.interlis.checks.geometry.shared_arcs import gap_finding, slivers
 from lbkconv.interlis.checks.geometry.surfaces import OPEN
 from lbkconv.interlis.checks.geometry.values import judge
-from lbkconv.interlis.dataset.arrays import Ints, offsets, owners
+from lbkconv.interlis.dataset.arrays import Ints, owners
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.model.definitions import Attribute
@@ -38,6 +38,8 @@ OVERLAP = Rule(
 
 
 class AreaFault(NamedTuple):
+    """The one or two rows whose surfaces do not fit, and where."""
+
     rows: tuple[int, ...]
     position: tuple[float, float]
 
@@ -63,11 +65,13 @@ class Fit(NamedTuple):
 
 def area_fit(column: GeometryColumn, declared: LineType, manner: Manner) -> Fit:
     """The judgement of areAreas, which in ilivalidator tolerates no overlap of arcs, whatever the type says."""
-    vertex, part_rows = declared.vertex or CoordType(), owners(column.parts).tolist()
+    vertex = declared.vertex or CoordType()
+    part_rows = owners(column.parts).tolist()
     unit = unit_of(vertex)
 
     def between(one: int, other: int, position: complex) -> AreaFault:
-        return AreaFault(tuple(sorted({part_rows[one], part_rows[other]})), (position.real, position.imag))
+        rows = sorted({part_rows[one], part_rows[other]})
+        return AreaFault(tuple(rows), _xy(position))
 
     with np.errstate(all="ignore"):
         own_faults, outlines, _ = judge(column, declared, vertex, manner)
@@ -75,9 +79,10 @@ def area_fit(column: GeometryColumn, declared: LineType, manner: Manner) -> Fit:
         faults = [between(clash.one, clash.other, clash.position) for clash in clashes(outlines, 0, unit)]
         gaps = [between(gap.one, gap.other, gap.position) for gap in slivers(outlines, unit) if not gap.overlaps]
     # Where nothing else reports them, boundaries that cross or do not close fail the function.
-    for fault in own_faults if manner.relaxed else ():
-        if fault.rule in (INTERSECTION, OPEN):
-            faults.append(AreaFault((fault.row,), (fault.position.real, fault.position.imag)))
+    if manner.relaxed:
+        for fault in own_faults:
+            if fault.rule in (INTERSECTION, OPEN):
+                faults.append(AreaFault((fault.row,), _xy(fault.position)))
     return Fit(faults, gaps, complete=not left_out(column, outlines))
 
 
@@ -88,26 +93,45 @@ def left_out(column: GeometryColumn, outlines: Edges | None) -> bool:
 
 
 def area_findings(attribute: Attribute, patches: list[Patch]) -> Iterator[Finding]:
-    """One finding per clash, on the object that comes first."""
+    """Yield one finding per clash, on the object that comes first."""
     assert isinstance(attribute.type, LineType)
-    sizes = np.array([len(patch.part_rows) for patch in patches])
-    starts, unit = offsets(sizes), min(patch.unit for patch in patches)
-    outlines = [patch.outlines.owned_by(patch.outlines.owner + starts[n]) for n, patch in enumerate(patches)]
-    edges = Edges.concat(outlines)
+    unit = min(patch.unit for patch in patches)
+    edges = _joined_outlines(patches)
     found = list(clashes(edges, tolerance_of(attribute.type, unit), unit))
     gaps = [sliver for sliver in slivers(edges, unit) if not sliver.overlaps]
     if not found and not gaps:
         return
-    places = [place for patch in patches for place in patch.scope.places(patch.part_rows, attribute.name)]
+    places: list[Place] = []
+    for patch in patches:
+        places += patch.scope.places(patch.part_rows, attribute.name)
     for gap in gaps:
-        yield gap_finding(places[min(gap.one, gap.other)]._replace(position=(gap.position.real, gap.position.imag)))
-    for one, other, position, problem in sorted(found, key=lambda clash: clash[:2]):
-        place, partner = places[one], places[other]
-        if partner[:3] == place[:3]:
-            name = Text("another part of the same object")
-        elif partner.file == place.file:
-            name = Text("that of {tid}", tid=quote(partner.tid or ""))
-        else:
-            name = Text("that of {tid} in {file}", tid=quote(partner.tid or ""), file=partner.file)
-        point = position.real, position.imag
-        yield OVERLAP.at(place._replace(position=point), other=name, where=spelled(*point), problem=problem)
+        place = places[min(gap.one, gap.other)]
+        yield gap_finding(place._replace(position=_xy(gap.position)))
+    for clash in sorted(found, key=lambda clash: (clash.one, clash.other)):
+        point = _xy(clash.position)
+        place = places[clash.one]._replace(position=point)
+        other = _partner_name(place, places[clash.other])
+        yield OVERLAP.at(place, other=other, where=spelled(*point), problem=clash.problem)
+
+
+def _joined_outlines(patches: list[Patch]) -> Edges:
+    """The outlines of all patches, with their parts numbered throughout."""
+    outlines = []
+    parts_before = 0
+    for patch in patches:
+        outlines.append(patch.outlines.owned_by(patch.outlines.owner + parts_before))
+        parts_before += len(patch.part_rows)
+    return Edges.concat(outlines)
+
+
+def _partner_name(place: Place, partner: Place) -> Text:
+    """How the finding at `place` speaks of the other surface."""
+    if partner.file != place.file:
+        return Text("that of {tid} in {file}", tid=quote(partner.tid or ""), file=partner.file)
+    if partner.line == place.line and partner.tid == place.tid:
+        return Text("another part of the same object")
+    return Text("that of {tid}", tid=quote(partner.tid or ""))
+
+
+def _xy(point: complex) -> tuple[float, float]:
+    return point.real, point.imag

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
-from lbkconv.interlis.checks.geometry.faults import Fault, firsts, spelled
+from lbkconv.interlis.checks.geometry.faults import GeometryFault, firsts, spelled
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.geometry import GeometryColumn, round_coordinates
 from lbkconv.interlis.model.types import CoordType, NumericType
@@ -18,11 +19,12 @@ DIMENSION = Rule(
     "coord.dimension",
     ERROR,
     "Wrong number of axes",
-    "The coordinate {value} has {found} axes, but the model has {wanted}. {hint}",
+    "The coordinate {value} has {count} axis, but the model has {wanted}. {hint}",
     "Every point and every vertex has exactly the axes of its coordinate domain. A height is neither optional where "
     "the domain has one, nor allowed where it has none.",
     "Export the geometry in 2D or in 3D, as the model asks.",
-    identity=by_object("found", "value", "wanted"),
+    identity=by_object("count", "value", "wanted"),
+    plural="The coordinate {value} has {count} axes, but the model has {wanted}. {hint}",
 )
 SURPLUS_AXES = Rule(
     "coord.surplus-axes",
@@ -63,53 +65,73 @@ def rounded(column: GeometryColumn, vertex: CoordType) -> GeometryColumn:
 
 def unit_of(vertex: CoordType) -> float:
     """The value of the last decimal; a thousandth if the domain does not say."""
-    known = vertex.axes and vertex.axes[0].min is not None
-    return 10.0 ** -max(min(vertex.axes[0].decimals, _MOST_DECIMALS), -_MOST_DECIMALS) if known else 0.001
+    if not vertex.axes or vertex.axes[0].min is None:
+        return 0.001
+    decimals = max(-_MOST_DECIMALS, min(vertex.axes[0].decimals, _MOST_DECIMALS))
+    return 10.0**-decimals
 
 
-def coordinate_faults(column: GeometryColumn, vertex: CoordType) -> Iterator[Fault]:
+def coordinate_faults(column: GeometryColumn, vertex: CoordType) -> Iterator[GeometryFault]:
     if vertex.axes:
         yield from _dimensions(column, len(vertex.axes))
         yield from _ranges(column, vertex.axes)
 
 
-def _dimensions(column: GeometryColumn, wanted: int) -> Iterator[Fault]:
-    wrong = np.isnan(column.xyz) == (np.arange(3) < wanted)
+def _dimensions(column: GeometryColumn, wanted: int) -> Iterator[GeometryFault]:
+    """Yield a fault for the first vertex of each row that lacks an axis or has one too many."""
+    given = ~np.isnan(column.xyz)
+    wrong = given != (np.arange(3) < wanted)
     if not wrong.any():
         return
     vertices = np.flatnonzero(wrong.any(axis=1))
     rows = column.vertex_rows()[vertices]
     chosen = firsts(rows)
+    vertices = vertices[chosen]
+    points = column.xyz[vertices].tolist()
+    axis_counts = given[vertices].sum(axis=1).tolist()
     hints = {(2, 3): Text("Add the height (C3)."), (3, 2): Text("Remove the height (C3).")}
-    for row, (x, y, z) in zip(rows[chosen].tolist(), column.xyz[vertices[chosen]].tolist(), strict=True):
-        found = (x == x) + (y == y) + (z == z)
-        values = {"value": spelled(x, y, z), "found": found, "wanted": wanted, "hint": hints.get((found, wanted), "")}
-        yield Fault(SURPLUS_AXES if wanted == 1 and x == x else DIMENSION, row, complex(x, y), values)
+    for row, (x, y, z), count in zip(rows[chosen].tolist(), points, axis_counts, strict=True):
+        values = {"value": spelled(x, y, z), "wanted": wanted, "hint": hints.get((count, wanted), "")}
+        if wanted == 1 and not math.isnan(x):
+            # Baselines know this habit by the names of its placeholders, so `found` keeps its name.
+            yield GeometryFault(SURPLUS_AXES, row, complex(x, y), {**values, "found": count})
+        else:
+            yield GeometryFault(DIMENSION, row, complex(x, y), {**values, "count": count})
 
 
-def _ranges(column: GeometryColumn, axes: tuple[NumericType, ...]) -> Iterator[Fault]:
-    low, high = np.full(3, -np.inf), np.full(3, np.inf)
+def _ranges(column: GeometryColumn, axes: tuple[NumericType, ...]) -> Iterator[GeometryFault]:
+    """Yield a fault for the first point of each row that is out of range."""
+    low = np.full(3, -np.inf)
+    high = np.full(3, np.inf)
     for number, axis in enumerate(axes):
         if axis.min is not None and axis.max is not None:
-            low[number], high[number] = float(axis.min), float(axis.max)
-    points = np.concatenate([column.xyz, column.via * (1, 1, np.nan)]) if len(column.via) else column.xyz
+            low[number] = float(axis.min)
+            high[number] = float(axis.max)
+    points = column.xyz
+    if len(column.via):
+        # The third number of an arc's mid point is a radius, not a height.
+        points = np.concatenate([points, column.via * (1, 1, np.nan)])
     outside = (points < low) | (points > high)
     if not outside.any():
         return
-    wrong, vertex_rows = np.flatnonzero(outside.any(axis=1)), column.vertex_rows()
-    rows = np.concatenate([vertex_rows, vertex_rows[column.arcs]])[wrong]
-    chosen = firsts(rows)
-    points, numbers = points[wrong[chosen]], outside[wrong[chosen]].argmax(axis=1).tolist()
+    vertex_rows = column.vertex_rows()
+    point_rows = np.concatenate([vertex_rows, vertex_rows[column.arcs]])
+    wrong = np.flatnonzero(outside.any(axis=1))
+    reported = wrong[firsts(point_rows[wrong])]
+    rows = point_rows[reported].tolist()
+    wrong_axes = outside[reported].argmax(axis=1).tolist()
+    hints = _hints(points[reported], low, high)
     limits = [{"axis": f"C{n + 1}", "min": str(axis.min), "max": str(axis.max)} for n, axis in enumerate(axes)]
-    for row, point, number, hint in zip(
-        rows[chosen].tolist(), points.tolist(), numbers, _hints(points, low, high), strict=True
-    ):
-        yield Fault(RANGE, row, complex(*point[:2]), {"value": spelled(*point), "hint": hint, **limits[number]})
+    for row, (x, y, z), number, hint in zip(rows, points[reported].tolist(), wrong_axes, hints, strict=True):
+        values = {"value": spelled(x, y, z), "hint": hint, **limits[number]}
+        yield GeometryFault(RANGE, row, complex(x, y), values)
 
 
 def _hints(points: Floats, low: Floats, high: Floats) -> list[Text | str]:
     """For each point, the first of the usual mistakes that would explain it."""
-    plane, swapped, offset = points[:, :2], points[:, 1::-1], _LV95_OFFSET
+    plane = points[:, :2]
+    swapped = plane[:, ::-1]
+    offset = _LV95_OFFSET
 
     def fit(moved: Floats) -> Bools:
         return np.asarray(((moved >= low[:2]) & (moved <= high[:2])).all(axis=1))
@@ -126,4 +148,6 @@ def _hints(points: Floats, low: Floats, high: Floats) -> list[Text | str]:
         (degrees, Text("This looks like degrees of longitude and latitude: project the data.")),
         (np.ones(len(points), bool), ""),
     ]
-    return [guesses[number][1] for number in np.argmax([fits for fits, _ in guesses], axis=0).tolist()]
+    hints = [hint for _, hint in guesses]
+    first_that_fits = np.argmax([fits for fits, _ in guesses], axis=0)
+    return [hints[number] for number in first_that_fits.tolist()]

@@ -1,4 +1,14 @@
-"""Whether surfaces fit together: they do not overlap, and neighbours share their segments exactly."""
+"""Whether surfaces fit together: they do not overlap, and neighbours share their segments exactly.
+
+No polygons are built. Every edge has its surface to its left, so two surfaces clash in one of four ways:
+
+1. They lie on the same side of a common segment.
+2. Two of their segments meet other than in a common vertex.
+3. An edge of one lies inside the other. One edge from each stretch of boundary is enough to tell.
+4. They overlap by a sliver, because they give a common arc through different mid points.
+
+This relies on each surface being sound by itself, which `surfaces` sees to.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +19,7 @@ import numpy as np
 from lbkconv.interlis.checks.geometry.contacts import Contact, contacts
 from lbkconv.interlis.checks.geometry.containment import Outlines, z_order
 from lbkconv.interlis.checks.geometry.edges import Edges, changes, joined_boxes
-from lbkconv.interlis.checks.geometry.faults import firsts
+from lbkconv.interlis.checks.geometry.faults import firsts, firsts_of_either
 from lbkconv.interlis.checks.geometry.shared_arcs import slivers
 from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.text import Text
@@ -19,55 +29,74 @@ _SLIVER = Text("They give their common arc through different mid points, and so 
 
 
 def clashes(outlines: Edges, tolerance: float, unit: float) -> Iterator[Contact]:
-    """`outlines` have their owner to the left. Each clash names an owner that none before it named."""
+    """Yield clashes, each with an owner that none before it named. `outlines` have their owner to the left."""
     if not len(outlines):
         return
-    # Number the owners so that neighbours on the ground are neighbours in the tree.
-    order = np.argsort(z_order(joined_boxes(outlines.boxes(), outlines.owner, int(outlines.owner.max()) + 1)))
+    # Number the owners afresh, so that neighbours on the ground are neighbours in the tree.
+    boxes = joined_boxes(outlines.boxes(), outlines.owner, int(outlines.owner.max()) + 1)
+    order = np.argsort(z_order(boxes))
     rank = np.argsort(order)[outlines.owner]
-    names, blamed = order.tolist(), set[int]()
-    for clash in _clashes(outlines.owned_by(rank)[np.argsort(rank, kind="stable")], tolerance, unit):
-        one, other = sorted((names[clash.one], names[clash.other]))
-        if not blamed.issuperset((one, other)):
+    renumbered = outlines.owned_by(rank)[np.argsort(rank, kind="stable")]
+    owner_of_rank = order.tolist()
+    blamed: set[int] = set()
+    for clash in _clashes(renumbered, tolerance, unit):
+        one, other = sorted((owner_of_rank[clash.one], owner_of_rank[clash.other]))
+        if one not in blamed or other not in blamed:
             blamed.update((one, other))
             yield Contact(one, other, clash.position, clash.problem)
 
 
 def _clashes(edges: Edges, tolerance: float, unit: float) -> Iterator[Contact]:
-    segment = _segments(edges, unit)
-    side = 2 * segment + (edges.start > edges.end)
-    leader = np.full(2 * len(edges), len(edges))
-    np.minimum.at(leader, side, np.arange(len(edges)))
-    doubled = np.flatnonzero(edges.owner[leader[side]] != edges.owner)
-    for at in doubled[firsts(edges.owner[doubled])].tolist():
-        yield Contact(int(edges.owner[leader[side[at]]]), int(edges.owner[at]), complex(edges.start[at]), _COVERED)
-    crossed = np.zeros(int(edges.owner[-1]) + 1, bool)
-    for contact in contacts(edges[np.sort(firsts(segment))], tolerance):
-        crossed[contact.one] = crossed[contact.other] = True
+    segment = _segment_numbers(edges, unit)
+    yield from _on_same_side(edges, segment)
+
+    owner_count = int(edges.owner[-1]) + 1
+    crossed = np.zeros(owner_count, bool)
+    one_per_segment = edges[np.sort(firsts(segment))]
+    for contact in contacts(one_per_segment, tolerance):
+        crossed[contact.one] = True
+        crossed[contact.other] = True
         yield contact
+
+    unshared = np.bincount(segment)[segment] == 1
+    tested = one_per_stretch(edges) & unshared
+    clear = ~crossed[edges.owner]
+    one_group = np.zeros(owner_count, np.int64)
+    yield from covered(edges[tested & clear], edges, one_group)
     # Two owners that are both at fault need not be compared again, and in a heap of them that would take long.
-    tested, clear, group = telling(edges) & (np.bincount(segment)[segment] == 1), ~crossed[edges.owner], crossed * 0
-    yield from covered(edges[tested & clear], edges, group)
-    yield from covered(edges[tested & ~clear], edges[clear], group)
+    yield from covered(edges[tested & ~clear], edges[clear], one_group)
+
     for sliver in slivers(edges, unit):
         if sliver.overlaps:
             yield Contact(sliver.one, sliver.other, sliver.position, _SLIVER)
 
 
-def _segments(edges: Edges, unit: float) -> Ints:
-    """A number that is equal for edges with the same course, whichever point was given on an arc."""
-    upward = edges.turned(edges.start > edges.end)
-    heights = upward.heights()
-    order = np.lexsort((heights, upward.end.imag, upward.end.real, upward.start.imag, upward.start.real))
-    new = changes(upward.start[order], upward.end[order], upward.sweep[order] == 0)
-    new[1:] |= np.diff(heights[order]) > unit * 0.5**0.5
+def _on_same_side(edges: Edges, segment: Ints) -> Iterator[Contact]:
+    """Yield a clash for each owner that lies on a side of a segment which an earlier owner has taken."""
+    side = np.where(edges.backward(), 2 * segment + 1, 2 * segment)
+    first_edge_of_side = np.full(2 * len(edges), len(edges))
+    np.minimum.at(first_edge_of_side, side, np.arange(len(edges)))
+    first_owner = edges.owner[first_edge_of_side[side]]
+    doubled = np.flatnonzero(first_owner != edges.owner)
+    for at in doubled[firsts(edges.owner[doubled])].tolist():
+        yield Contact(int(first_owner[at]), int(edges.owner[at]), complex(edges.start[at]), _COVERED)
+
+
+def _segment_numbers(edges: Edges, unit: float) -> Ints:
+    """For each edge, a number that it shares with those of the same course, whichever point was given on an arc."""
+    forward = edges.turned(edges.backward())
+    heights = forward.heights()
+    order = np.lexsort((heights, forward.end.imag, forward.end.real, forward.start.imag, forward.start.real))
+    is_new = changes(forward.start[order], forward.end[order], forward.sweep[order] == 0)
+    # Rounding moves a point by half the diagonal of a unit square at most.
+    is_new[1:] |= np.diff(heights[order]) > unit * 0.5**0.5
     segment = np.empty_like(order)
-    segment[order] = np.cumsum(new) - 1
+    segment[order] = np.cumsum(is_new) - 1
     return segment
 
 
-def telling(edges: Edges) -> Bools:
-    """An edge from each stretch of boundary: inside and outside change only at a vertex that other edges have too."""
+def one_per_stretch(edges: Edges) -> Bools:
+    """Select an edge from each stretch of boundary. Inside and outside change only at a vertex that others have too."""
     order = np.lexsort((edges.start.imag, edges.start.real))
     node = np.empty_like(order)
     node[order] = np.cumsum(changes(edges.start[order])) - 1
@@ -77,14 +106,19 @@ def telling(edges: Edges) -> Bools:
 
 
 def covered(tested: Edges, edges: Edges, group: Ints) -> Iterator[Contact]:
-    """Tested edges that lie inside another owner of their group. If no edges cross, every overlap has such an edge."""
+    """Yield the tested edges that lie inside another owner of their group. `group` has a number for each owner.
+
+    If no edges cross, every overlap has such an edge.
+    """
     if not len(tested) or not len(edges):
         return
-    outlines, points = Outlines(edges, group), tested.at(0.5)
-    edge, other = outlines.around(points, tested.owner, group[tested.owner], most=2)
+    outlines = Outlines(edges, group)
+    middles = tested.at(0.5)
+    edge, other = outlines.around(middles, own=tested.owner, group=group[tested.owner], most=2)
     # A tolerated overlap may take in the middle of an edge, but not both its ends too.
     for share in (0.02, 0.98):
         inside = outlines.contain(other, tested[edge].at(share))
         edge, other = edge[inside], other[inside]
-    for at in sorted({*firsts(tested.owner[edge]).tolist(), *firsts(other).tolist()}):
-        yield Contact(int(tested.owner[edge[at]]), int(other[at]), complex(points[edge[at]]), _COVERED)
+    one = tested.owner[edge]
+    for at in firsts_of_either(one, other):
+        yield Contact(int(one[at]), int(other[at]), complex(middles[edge[at]]), _COVERED)

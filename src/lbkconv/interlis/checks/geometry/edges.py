@@ -1,9 +1,14 @@
-"""Straights and arcs as flat arrays, which is the form in which topology is judged."""
+"""Straights and arcs as flat arrays, which is the form in which topology is judged.
+
+An edge is its two ends, as complex numbers, and its sweep: the angle by which it turns, positive to the left. No
+centre or radius is kept, because those of a flat arc lie so far away that they would cost digits.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -28,20 +33,34 @@ class Edges:
 
     @classmethod
     def of(cls, column: GeometryColumn, rows: Bools, unit: float) -> Edges:
-        """The edges of the chosen rows, owned by their lines."""
+        """The edges of the chosen rows, owned by their lines. A vertex that is given twice makes no edge."""
         points = as_points(column.xyz)
-        ends = np.flatnonzero(rows[column.vertex_rows()] & ~line_starts(column) & (points != np.roll(points, 1)))
-        start, end, sweep = points[ends - 1], points[ends], vertex_sweeps(column)[ends]
+        moves_on = points != np.roll(points, 1)
+        ends = np.flatnonzero(rows[column.vertex_rows()] & ~line_starts(column) & moves_on)
+        end = points[ends]
+        # Far below the last decimal, but above the precision of a float at these coordinates.
         noise = max(1e-4 * min(unit, 0.001), 4e-15 * np.abs(end).max(initial=0))
-        edges = cls(start, end, sweep, owners(column.vertices)[ends], noise)
-        return replace(edges, sweep=np.where(np.abs(edges.heights()) > noise, sweep, 0)) if len(column.arcs) else edges
+        edges = cls(
+            start=points[ends - 1],
+            end=end,
+            sweep=vertex_sweeps(column)[ends],
+            owner=owners(column.vertices)[ends],
+            noise=noise,
+        )
+        if not len(column.arcs):
+            return edges
+        bulges = np.abs(edges.heights()) > noise
+        return replace(edges, sweep=np.where(bulges, edges.sweep, 0))
 
     @classmethod
     def concat(cls, pieces: list[Edges]) -> Edges:
-        columns: list[Any] = [
-            np.concatenate([getattr(piece, name) for piece in pieces]) for name in ("start", "end", "sweep", "owner")
-        ]
-        return cls(columns[0], columns[1], columns[2], columns[3], max(piece.noise for piece in pieces))
+        return cls(
+            start=np.concatenate([piece.start for piece in pieces]),
+            end=np.concatenate([piece.end for piece in pieces]),
+            sweep=np.concatenate([piece.sweep for piece in pieces]),
+            owner=np.concatenate([piece.owner for piece in pieces]),
+            noise=max(piece.noise for piece in pieces),
+        )
 
     def __len__(self) -> int:
         return len(self.start)
@@ -52,11 +71,21 @@ class Edges:
     def owned_by(self, owner: Ints) -> Edges:
         return replace(self, owner=owner)
 
+    def backward(self) -> Bools:
+        """Whether each edge runs west, or due south. Turning these gives all edges of one course the same direction."""
+        return np.asarray(self.start > self.end)
+
     def turned(self, which: Bools) -> Edges:
-        start, end = np.where(which, self.end, self.start), np.where(which, self.start, self.end)
-        return Edges(start, end, np.where(which, -self.sweep, self.sweep), self.owner, self.noise)
+        """The edges, with the chosen ones running the other way."""
+        return replace(
+            self,
+            start=np.where(which, self.end, self.start),
+            end=np.where(which, self.start, self.end),
+            sweep=np.where(which, -self.sweep, self.sweep),
+        )
 
     def at(self, share: Floats | float) -> Points:
+        """The point on each edge at a share of its length, from 0 to 1."""
         return along(self.start, self.end, self.sweep, share)
 
     def heights(self) -> Floats:
@@ -64,6 +93,7 @@ class Edges:
         return np.abs(self.end - self.start) / 2 * np.tan(self.sweep / 4)
 
     def curvatures(self) -> Floats:
+        """One over the radius of each edge: positive for a turn to the left, and 0 for a straight."""
         return np.asarray(2 * np.sin(self.sweep / 2) / np.abs(self.end - self.start))
 
     def tangents(self) -> Points:
@@ -72,19 +102,23 @@ class Edges:
         return np.asarray(chord / np.abs(chord) * np.exp(-0.5j * self.sweep))
 
     def offsets(self, points: Points) -> Floats:
-        """Positive left of each edge's whole line or circle, and close to it, the distance."""
+        """How far each point lies left of its edge's whole line or circle. Far from a circle, only the sign holds."""
         reach = points - self.start
         return cross(self.tangents(), reach) - self.curvatures() / 2 * dot(reach, reach)
 
     def shares(self, points: Points) -> Floats:
         """How far along each edge's line or circle a point on it lies: from 0 to 1 on the edge itself."""
-        reach, tangent = points - self.start, self.tangents()
-        ahead, aside = dot(tangent, reach), cross(tangent, reach)
-        turned = 2 * np.arctan2(np.abs(aside), ahead) / np.abs(self.sweep)
-        return np.where(self.sweep == 0, ahead / np.abs(self.end - self.start), turned)
+        reach = points - self.start
+        tangent = self.tangents()
+        ahead = dot(tangent, reach)
+        aside = cross(tangent, reach)
+        on_straight = ahead / np.abs(self.end - self.start)
+        # An arc turns by twice the angle between its tangent and its chord.
+        on_arc = 2 * np.arctan2(np.abs(aside), ahead) / np.abs(self.sweep)
+        return np.where(self.sweep == 0, on_straight, on_arc)
 
     def areas(self, origins: Points) -> Floats:
-        """Summed over a closed walk with one origin, these give the area to its left."""
+        """Each edge's part of an area. Summed over a closed walk with one origin, they give the area to its left."""
         bulges = np.where(self.sweep == 0, 0, (self.sweep - np.sin(self.sweep)) / self.curvatures() ** 2)
         return (cross(self.start - origins, self.end - origins) + bulges) / 2
 
@@ -95,14 +129,17 @@ class Edges:
         if len(curved):
             arcs = self[curved]
             heading = np.angle(arcs.tangents())
+            # An arc reaches beyond its ends where it heads due east, north, west or south.
             for quarter in range(4):
-                share = (quarter * np.pi / 2 - heading) * np.sign(arcs.sweep) % (2 * np.pi) / np.abs(arcs.sweep)
-                share[share > 1 - 1e-9] = 0
+                turn = (quarter * np.pi / 2 - heading) * np.sign(arcs.sweep) % (2 * np.pi)
+                share = turn / np.abs(arcs.sweep)
+                share[share > 1 - 1e-9] = 0  # The arc ends before it gets there.
                 boxes[:, curved] = np.minimum(boxes[:, curved], point_boxes(arcs.at(share)))
         return boxes
 
 
 def point_boxes(points: Points) -> Floats:
+    """The box of each point, in the form of `Edges.boxes`."""
     return np.array([points.real, points.imag, -points.real, -points.imag])
 
 
@@ -125,5 +162,6 @@ def changes(*keys: Any) -> Bools:
 
 def batches(owner: Ints) -> Iterator[slice]:
     """Slices that keep each owner's edges together, so that memory stays small."""
-    bounds = list(dict.fromkeys(np.searchsorted(owner, owner[::_BATCH]).tolist()))
-    return map(slice, bounds, [*bounds[1:], len(owner)])
+    starts = sorted(set(np.searchsorted(owner, owner[::_BATCH]).tolist()))
+    for start, end in pairwise([*starts, len(owner)]):
+        yield slice(start, end)

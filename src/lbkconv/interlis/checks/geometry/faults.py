@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,7 +13,9 @@ from lbkconv.interlis.dataset.arcs import Points
 from lbkconv.interlis.dataset.arrays import Ints
 
 
-class Fault(NamedTuple):
+class GeometryFault(NamedTuple):
+    """A rule that the geometry in one row of a column breaks."""
+
     rule: Rule
     row: int
     position: complex
@@ -25,11 +28,19 @@ def firsts(keys: Ints) -> Ints:
     return np.unique(keys, return_index=True)[1] if len(keys) else keys
 
 
-def once_per_row(rule: Rule, rows: Ints, positions: Points, **values: object) -> Iterator[Fault]:
+def firsts_of_either(ones: Ints, others: Ints) -> list[int]:
+    """The indices, ascending, of the pairs in which a key occurs first on its side."""
+    return sorted({*firsts(ones).tolist(), *firsts(others).tolist()})
+
+
+def once_per_row(rule: Rule, rows: Ints, positions: Points, **values: object) -> Iterator[GeometryFault]:
+    """Yield one fault for each row that is named, at the first of its positions."""
     chosen = firsts(rows)
     for row, position in zip(rows[chosen].tolist(), positions[chosen].tolist(), strict=True):
-        yield Fault(rule, row, position, values)
+        yield GeometryFault(rule, row, position, values)
 
 
 def spelled(*coordinates: float) -> str:
-    return "(" + ", ".join(f"{value:.12g}" for value in coordinates if value == value) + ")"
+    """A point as messages show it, without the axes that it lacks."""
+    axes = [f"{value:.12g}" for value in coordinates if not math.isnan(value)]
+    return "(" + ", ".join(axes) + ")"

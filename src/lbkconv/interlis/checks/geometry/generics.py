@@ -45,7 +45,9 @@ def _problems(basket: Basket, schema: Schema) -> Iterator[Text]:
         generic = schema.domains.get(name)
         if generic is None or not generic.generic:
             yield Text("{name} is not a generic domain.", name=quote(name))
-        elif chosen not in (allowed := [choice.qualified_name for choice in _choices(generic, basket)]):
+            continue
+        allowed = [choice.qualified_name for choice in _choices(generic, basket)]
+        if chosen not in allowed:
             yield Text(
                 "{name} must be one of {allowed}, not {value}.",
                 name=name,
@@ -59,9 +61,11 @@ def _problems(basket: Basket, schema: Schema) -> Iterator[Text]:
 
 
 def _assignments(basket: Basket) -> dict[str, str]:
+    """The name of the domain that the basket chooses for each generic one."""
     pairs = (entry.partition("=") for entry in basket.properties.get("DOMAINS", "").split())
     return {generic: chosen for generic, _, chosen in pairs}
 
 
 def _choices(generic: Domain, basket: Basket) -> tuple[Domain, ...]:
+    """The concrete domains that the contexts of the basket's model allow for a generic one."""
     return Schema([basket.topic.model]).choices_for(generic)

@@ -9,7 +9,7 @@ import numpy as np
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.interlis.checks.geometry.contacts import contacts
 from lbkconv.interlis.checks.geometry.edges import Edges, batches, changes
-from lbkconv.interlis.checks.geometry.faults import Fault
+from lbkconv.interlis.checks.geometry.faults import GeometryFault
 from lbkconv.interlis.dataset.arcs import cross, dot
 from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.interlis.model.types import LineType
@@ -42,21 +42,33 @@ def tolerance_of(declared: LineType, unit: float) -> float:
     return unit * 0.5**0.5 if declared.max_overlap is None else float(declared.max_overlap)
 
 
-def line_faults(edges: Edges, line_rows: Ints, declared: LineType, unit: float) -> Iterator[Fault]:
-    """Each line of a multi-line is judged by itself."""
-    rule, reported = INTERSECTION if declared.without_overlaps else SELF_CROSSING, set()
+def line_faults(edges: Edges, line_rows: Ints, declared: LineType, unit: float) -> Iterator[GeometryFault]:
+    """Yield one fault for each row with a line that meets itself. Each line of a multi-line is judged by itself."""
+    rule = INTERSECTION if declared.without_overlaps else SELF_CROSSING
+    tolerance = tolerance_of(declared, unit)
+    reported = set()
     for batch in batches(edges.owner):
         winding = edges[batch][_may_return(edges[batch])]
-        for contact in contacts(winding, tolerance_of(declared, unit), winding.owner) if len(winding) else ():
-            if (row := int(line_rows[contact.one])) not in reported:
+        if not len(winding):
+            continue
+        for contact in contacts(winding, tolerance, lines=winding.owner):
+            row = int(line_rows[contact.one])
+            if row not in reported:
                 reported.add(row)
-                yield Fault(rule, row, contact.position, {"problem": contact.problem})
+                yield GeometryFault(rule, row, contact.position, {"problem": contact.problem})
 
 
 def _may_return(edges: Edges) -> Bools:
-    """The edges of lines that do not advance steadily from their start to their end, as most do."""
-    first = changes(edges.owner)
-    line = np.cumsum(first) - 1
-    course, chord = (edges.end[np.roll(first, -1)] - edges.start[first])[line], edges.end - edges.start
-    astray = np.abs(np.arctan2(cross(course, chord), dot(course, chord))) + np.abs(edges.sweep) / 2 > 1.57
-    return np.asarray(np.bincount(line, astray | (course == 0))[line] > 0)
+    """Select the edges of the lines that could meet themselves.
+
+    Most lines cannot, because they never stray by a right angle from the course between their two ends.
+    """
+    starts_line = changes(edges.owner)
+    ends_line = np.roll(starts_line, -1)
+    line = np.cumsum(starts_line) - 1
+    course = (edges.end[ends_line] - edges.start[starts_line])[line]
+    chord = edges.end - edges.start
+    chord_angle = np.abs(np.arctan2(cross(course, chord), dot(course, chord)))
+    astray = chord_angle + np.abs(edges.sweep) / 2 > 1.57  # Just under a right angle.
+    closed = course == 0
+    return np.asarray(np.bincount(line, astray | closed)[line] > 0)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
-from lbkconv.interlis.checks.geometry.faults import Fault, once_per_row
+from lbkconv.interlis.checks.geometry.faults import GeometryFault, once_per_row
 from lbkconv.interlis.dataset.arcs import as_points, cross, line_starts, sweeps
 from lbkconv.interlis.dataset.arrays import Bools, owners
 from lbkconv.interlis.dataset.geometry import GeometryColumn
@@ -55,17 +55,22 @@ DOUBTFUL_ARC = Rule(
 )
 
 
-def segment_faults(column: GeometryColumn, declared: LineType, unit: float) -> Iterator[Fault]:
-    points, starts, rows = as_points(column.xyz), line_starts(column), column.vertex_rows()
+def segment_faults(column: GeometryColumn, declared: LineType, unit: float) -> Iterator[GeometryFault]:
+    """Yield the faults of single vertices and segments, at most one of each kind per row."""
+    points = as_points(column.xyz)
+    starts = line_starts(column)
+    rows = column.vertex_rows()
+    # A segment is known by the vertex at which it ends.
     straight = ~starts
     straight[column.arcs] = False
     yield from _too_short(column)
 
-    arcs, via = column.arcs, as_points(column.via)
-    twice = straight & (points == np.roll(points, 1))
-    doubled = ~starts[arcs] & ((via == points[arcs]) | (via == points[arcs - 1]))
-    duplicates = np.concatenate([points[twice], via[doubled]])
-    yield from once_per_row(DUPLICATE, np.concatenate([rows[twice], rows[arcs[doubled]]]), duplicates)
+    arcs = column.arcs
+    via = as_points(column.via)
+    repeats_vertex = straight & (points == np.roll(points, 1))
+    via_is_an_end = ~starts[arcs] & ((via == points[arcs]) | (via == points[arcs - 1]))
+    duplicates = np.concatenate([points[repeats_vertex], via[via_is_an_end]])
+    yield from once_per_row(DUPLICATE, np.concatenate([rows[repeats_vertex], rows[arcs[via_is_an_end]]]), duplicates)
 
     if declared.forms and "STRAIGHTS" not in declared.forms:
         problem = Text("It is a straight, and the model allows none here.")
@@ -74,30 +79,38 @@ def segment_faults(column: GeometryColumn, declared: LineType, unit: float) -> I
         problem = Text("It is an arc, and the model allows none here: replace arcs by straights.")
         yield from once_per_row(SEGMENT, rows[arcs], points[arcs], problem=problem)
     elif len(arcs):
-        yield from _arcs(column, unit)
+        yield from _arc_faults(column, unit)
 
 
-def _too_short(column: GeometryColumn) -> Iterator[Fault]:
+def _too_short(column: GeometryColumn) -> Iterator[GeometryFault]:
     short = column.vertices < 2
     if short.any():
-        vertices = np.where(column.vertices > 0, column.offsets[3][:-1], -1)[short]
+        # A line without any vertex has no position: the index -1 picks the NaN that is appended for it.
+        first_vertices = column.offsets[3][:-1]
+        vertices = np.where(column.vertices > 0, first_vertices, -1)[short]
         positions = np.append(as_points(column.xyz), np.nan)[vertices]
         problem = Text("A line has fewer than two vertices.")
         yield from once_per_row(TOO_SHORT, column.line_rows()[short], positions, problem=problem)
     part_rows = owners(column.parts)
-    empty = np.concatenate([part_rows[column.rings == 0], part_rows[owners(column.rings)[column.lines == 0]]])
+    ring_rows = part_rows[owners(column.rings)]
+    empty = np.concatenate([part_rows[column.rings == 0], ring_rows[column.lines == 0]])
     problem = Text("A surface has no boundary, or a boundary has no line.")
     yield from once_per_row(TOO_SHORT, empty, np.full(len(empty), np.nan, complex), problem=problem)
 
 
-def _arcs(column: GeometryColumn, unit: float) -> Iterator[Fault]:
-    arcs, points = column.arcs, as_points(column.xyz)
-    start, via, end = points[arcs - 1], as_points(column.via), points[arcs]
-    rows, leading, surface = column.vertex_rows()[arcs], line_starts(column)[arcs], column.kind == "surface"
-    # ilivalidator drops an arc at the start of a line, and is content if a line is left.
-    droppable = (
-        (column.vertices[owners(column.vertices)[arcs]] > 2) & np.append(np.diff(arcs) > 1, True) & (not surface)
-    )
+def _arc_faults(column: GeometryColumn, unit: float) -> Iterator[GeometryFault]:
+    arcs = column.arcs
+    points = as_points(column.xyz)
+    start = points[arcs - 1]
+    via = as_points(column.via)
+    end = points[arcs]
+    rows = column.vertex_rows()[arcs]
+    leading = line_starts(column)[arcs]
+    surface = column.kind == "surface"
+    # ilivalidator drops an arc at the start of a polyline, and is content if a line is left.
+    vertices_of_line = column.vertices[owners(column.vertices)[arcs]]
+    no_arc_follows = np.append(np.diff(arcs) > 1, True)
+    droppable = (vertices_of_line > 2) & no_arc_follows & (not surface)
     proper = ~leading & (via != start) & (via != end)
     closed = proper & (start == end)
     flat = proper & ~closed & (np.abs(cross(via - start, end - start)) <= 1e-4 * unit * np.abs(end - start))
@@ -116,12 +129,18 @@ def _arcs(column: GeometryColumn, unit: float) -> Iterator[Fault]:
 
 
 def _misfits(column: GeometryColumn, unit: float) -> Bools:
-    """Flat arcs have an uncertain radius and half circles an uncertain height, so both must be off."""
-    start, end = as_points(column.xyz[column.arcs - 1]), as_points(column.xyz[column.arcs])
-    sweep, given = np.abs(sweeps(start, as_points(column.via), end)), np.abs(column.via[:, 2])
-    half = np.abs(end - start) / 2
-    rise = np.sqrt(np.maximum(given**2 - half**2, 0))
-    height = np.where(sweep > np.pi, given + rise, given - rise)
-    slack = 3 * unit  # the standard allows one unit, and three points were rounded
-    radius_off, height_off = np.abs(half / np.sin(sweep / 2) - given), np.abs(half * np.tan(sweep / 4) - height)
+    """For each arc, whether its given radius contradicts its three points.
+
+    Flat arcs have an uncertain radius and half circles an uncertain height, so both must be off.
+    """
+    start = as_points(column.xyz[column.arcs - 1])
+    end = as_points(column.xyz[column.arcs])
+    sweep = np.abs(sweeps(start, as_points(column.via), end))
+    half_chord = np.abs(end - start) / 2
+    given_radius = np.abs(column.via[:, 2])
+    centre_to_chord = np.sqrt(np.maximum(given_radius**2 - half_chord**2, 0))
+    given_height = np.where(sweep > np.pi, given_radius + centre_to_chord, given_radius - centre_to_chord)
+    radius_off = np.abs(half_chord / np.sin(sweep / 2) - given_radius)
+    height_off = np.abs(half_chord * np.tan(sweep / 4) - given_height)
+    slack = 3 * unit  # The standard allows one unit, and three points were rounded.
     return np.asarray(np.minimum(radius_off, height_off) > slack)

@@ -43,10 +43,10 @@ class Sliver(NamedTuple):
 def slivers(outlines: Edges, unit: float) -> list[Sliver]:
     """The slivers between arcs that are meant to be one. `outlines` have their owner to the left."""
     arcs = outlines[outlines.sweep != 0]
-    backward = arcs.start > arcs.end
-    upward = arcs.turned(backward)
-    order = np.lexsort((upward.heights(), upward.end.imag, upward.end.real, upward.start.imag, upward.start.real))
-    repeats = np.flatnonzero(~changes(upward.start[order], upward.end[order]))
+    backward = arcs.backward()
+    forward = arcs.turned(backward)
+    order = np.lexsort((forward.heights(), forward.end.imag, forward.end.real, forward.start.imag, forward.start.real))
+    repeats = np.flatnonzero(~changes(forward.start[order], forward.end[order]))
     one, other = order[repeats - 1], order[repeats]
     neighbours = (backward[one] != backward[other]) & (arcs.owner[one] != arcs.owner[other])
     # A height is measured away from the arc's own surface, so those of two arcs that fit cancel out.
@@ -54,7 +54,12 @@ def slivers(outlines: Edges, unit: float) -> list[Sliver]:
     thin = (np.abs(overlap) > arcs.noise) & (np.abs(overlap) <= _WIDEST * unit)
     middles = arcs[one].at(0.5)
     return [
-        Sliver(int(arcs.owner[one[at]]), int(arcs.owner[other[at]]), complex(middles[at]), bool(overlap[at] > 0))
+        Sliver(
+            one=int(arcs.owner[one[at]]),
+            other=int(arcs.owner[other[at]]),
+            position=complex(middles[at]),
+            overlaps=bool(overlap[at] > 0),
+        )
         for at in np.flatnonzero(neighbours & thin)
     ]
 

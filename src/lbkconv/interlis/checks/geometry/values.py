@@ -10,9 +10,9 @@ import numpy as np
 from lbkconv.findings import ERROR
 from lbkconv.interlis.checks.geometry.boxes import TooEntangledError
 from lbkconv.interlis.checks.geometry.coordinates import coordinate_faults, rounded, unit_of
-from lbkconv.interlis.checks.geometry.coverage import covered, telling
+from lbkconv.interlis.checks.geometry.coverage import covered, one_per_stretch
 from lbkconv.interlis.checks.geometry.edges import Edges
-from lbkconv.interlis.checks.geometry.faults import Fault
+from lbkconv.interlis.checks.geometry.faults import GeometryFault
 from lbkconv.interlis.checks.geometry.lines import line_faults, tolerance_of
 from lbkconv.interlis.checks.geometry.manner import Manner
 from lbkconv.interlis.checks.geometry.segments import DUPLICATE, segment_faults
@@ -24,7 +24,7 @@ from lbkconv.text import Text
 
 
 class Judged(NamedTuple):
-    faults: list[Fault]
+    faults: list[GeometryFault]
     outlines: Edges | None = None
     """For surfaces: those without an error, owned by their parts, with the surface to their left."""
     complete: bool = True
@@ -43,7 +43,8 @@ def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordT
     sound = np.ones(len(column), bool)
     obstacles = _malformed(column, declared, unit) if manner.relaxed else faults
     sound[[fault.row for fault in obstacles if fault.rule.severity == ERROR]] = False
-    sound[column.vertex_rows()[~(np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < FARTHEST)]] = False
+    computable = np.abs(column.xyz[:, 0]) + np.abs(column.xyz[:, 1]) < FARTHEST  # False for NaN too.
+    sound[column.vertex_rows()[~computable]] = False
     edges = Edges.of(column, sound, unit)
 
     if declared.kind == "POLYLINE":
@@ -62,16 +63,21 @@ def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordT
     return Judged(faults, surfaces.outlines)
 
 
-def _malformed(column: GeometryColumn, declared: LineType, unit: float) -> list[Fault]:
+def _malformed(column: GeometryColumn, declared: LineType, unit: float) -> list[GeometryFault]:
     """The faults that leave a line without a course, unlike a vertex that is out of range or given twice."""
     any_form = replace(declared, forms=())
     return [fault for fault in segment_faults(column, any_form, unit) if fault.rule is not DUPLICATE]
 
 
-def _nested_parts(column: GeometryColumn, outlines: Edges, reported: set[int]) -> list[Fault]:
+def _nested_parts(column: GeometryColumn, outlines: Edges, reported: set[int]) -> list[GeometryFault]:
+    """The faults of multi-surfaces in which one part covers another, but for the rows that are `reported` already."""
     part_rows = owners(column.parts)
     outlines = outlines[column.parts[part_rows[outlines.owner]] > 1]
     values: dict[str, object] = {"problem": Text("One part covers another.")}
-    clashes = covered(outlines[telling(outlines)], outlines, part_rows)
+    clashes = covered(outlines[one_per_stretch(outlines)], outlines, part_rows)
     positions = {int(part_rows[clash.one]): clash.position for clash in clashes}
-    return [Fault(DOUBTFUL_RINGS, row, position, values) for row, position in positions.items() if row not in reported]
+    return [
+        GeometryFault(DOUBTFUL_RINGS, row, position, values)
+        for row, position in positions.items()
+        if row not in reported
+    ]
