@@ -3,7 +3,7 @@
 import pytest
 
 from lbkconv.interlis.constraints.functions.patterns import java_pattern
-from lbkconv.interlis.constraints.values import Unsupported
+from lbkconv.interlis.constraints.values import NotEvaluable
 from tests.interlis.constraints.building import GEOMETRY, found, square, truth, x, x24
 from tests.support import check
 
@@ -182,7 +182,7 @@ def test_java_patterns(pattern, matching, other):
 
 @pytest.mark.parametrize("pattern", ["(", "[a[b]]", r"\p{InGreek}"])
 def test_patterns_that_we_cannot_read_are_refused(pattern):
-    with pytest.raises(Unsupported):
+    with pytest.raises(NotEvaluable):
         java_pattern(pattern)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from lbkconv.findings import ERROR, Finding, Place, Rule, by_object
 from lbkconv.interlis.checks.context import ANY_TOPIC, Context, Options
+from lbkconv.interlis.dataset.dataset import Basket
 from lbkconv.text import Text, printable, quote
 
 MISSING = Rule(
@@ -39,8 +40,7 @@ def check(context: Context) -> Iterator[Finding]:
     for basket in baskets:
         topic = basket.topic.qualified_name
         if _is_banned(topic, options):
-            place = Place(basket.source.path, basket.line or None, class_name=topic)
-            yield BANNED.at(place, bid=quote(basket.bid or ""), topic=topic)
+            yield BANNED.at(basket_place(basket), bid=quote(basket.bid or ""), topic=topic)
     if not context.complete:
         return
     file = next((source.path for source in dataset.sources if source.purpose == "data"), None)
@@ -51,6 +51,11 @@ def check(context: Context) -> Iterator[Finding]:
                 yield MISSING.at(Place(file), topic=Text("any topic"))
         elif topic not in present:
             yield MISSING.at(Place(file), topic=printable(topic))
+
+
+def basket_place(basket: Basket) -> Place:
+    """The place of a finding on a basket as such."""
+    return Place(basket.source.path, basket.line or None, class_name=basket.topic.qualified_name)
 
 
 def _is_banned(topic: str, options: Options) -> bool:

@@ -1,15 +1,22 @@
-"""The identifiers of objects (TID) and baskets (BID), and attributes that hold one."""
+"""The identifiers of objects (TID) and baskets (BID), and attributes that hold one.
+
+An identifier may have two domains: the one that the reference manual gives it, and a wider one that ilivalidator
+enforces. Outside the wider one it is an error, and between the two a warning.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, Severity, by_object, by_values
+from lbkconv.interlis.checks.baskets import basket_place
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.checks.scalars import ValueFault, ValueFaults, misspelt
+from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.dataset import Basket, Source
 from lbkconv.interlis.dataset.index import canonical_id
 from lbkconv.interlis.dataset.scope import Scope
@@ -77,43 +84,63 @@ _STANDARD = re.compile("[A-Za-z][A-Za-z0-9]{15}")
 _UUID = re.compile("[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
 
 
-def _form(oid: OidType | None) -> tuple[re.Pattern[str], int | None, Text]:
-    """The pattern, the greatest length, and both in words."""
+class _Form(NamedTuple):
+    """How the identifiers of a domain are written."""
+
+    pattern: re.Pattern[str]
+    in_words: Text
+    max_length: int | None = None
+
+
+class _Verdict(NamedTuple):
+    """What is wrong with some identifiers, which are known by their index."""
+
+    errors: list[int]
+    tolerated: dict[int, Text | str]
+    """Those outside their domain that ilivalidator lets pass, each with what was expected."""
+    expected: Text
+    """The right form, for the errors."""
+
+
+def _form(oid: OidType | None) -> _Form:
     if oid and oid.builtin == "UUIDOID":
-        return _UUID, None, Text("a UUID such as {example}", example="123e4567-e89b-12d3-a456-426655440000")
+        return _Form(_UUID, Text("a UUID such as {example}", example="123e4567-e89b-12d3-a456-426655440000"))
     if oid and oid.builtin == "STANDARDOID":
-        return _STANDARD, None, Text("16 letters or digits, the first a letter")
+        return _Form(_STANDARD, Text("16 letters or digits, the first a letter"))
     if oid and isinstance(oid.value, TextType):
         most = oid.value.max_length
         words = Text("a letter or _, then letters, digits, _, . or -")
-        return _TEXT, most, Text("{form}, at most {most} in all", form=words, most=most) if most else words
-    return _PLAIN, None, Text("letters without accents, digits, _, . or -, but no . or - first")
+        if most:
+            words = Text("{form}, at most {most} in all", form=words, most=most)
+        return _Form(_TEXT, words, max_length=most)
+    return _Form(_PLAIN, Text("letters without accents, digits, _, . or -, but no . or - first"))
 
 
-def _malformed(values: list[str], oid: OidType | None) -> tuple[list[int], Text]:
-    pattern, most, expected = _form(oid)
-    wrong = [code for code, found in enumerate(map(pattern.fullmatch, values)) if not found]
-    too_long = [code for code, value in enumerate(values) if len(value) > most] if most else []
-    return sorted({*wrong, *too_long}), expected
+def _malformed(values: list[str], form: _Form) -> list[int]:
+    """The indices of the values that do not have the form."""
+    wrong = {code for code, found in enumerate(map(form.pattern.fullmatch, values)) if not found}
+    if form.max_length:
+        wrong |= {code for code, value in enumerate(values) if len(value) > form.max_length}
+    return sorted(wrong)
 
 
-def _judged(
-    values: list[str], oid: OidType | None, enforced: OidType | None, model: Model
-) -> tuple[list[int], dict[int, dict[str, object]], Text]:
-    """Of identifiers: the errors, those outside their domain that ilivalidator lets pass, and the right form.
-
-    `oid` is their domain by the reference manual, and `enforced` the one that ilivalidator takes for it.
-    """
-    wrong, expected = _malformed(values, oid)
-    outside = dict(_outside_domain(values, oid))
+def _judge(values: list[str], oid: OidType | None, enforced: OidType | None, model: Model) -> _Verdict:
+    """Judge identifiers. `oid` is their domain by the reference manual, and `enforced` ilivalidator's."""
+    form = _form(oid)
+    errors = _malformed(values, form)
+    tolerated: dict[int, Text | str] = dict(_out_of_range(values, oid))
     if enforced and enforced.builtin and model.predefined:
+        # Of an extension of UUIDOID or STANDARDOID, ilivalidator checks only the text type.
         is_extension = enforced is not model.predefined.domains[enforced.builtin].type
-        enforced = OidType(enforced.value) if is_extension else enforced
-    if wrong and enforced is not oid:
-        rejected = set(_malformed(values, enforced)[0])
-        outside |= {code: {"expected": expected} for code in wrong}
-        wrong = [code for code in wrong if code in rejected]
-    return wrong, {code: outside[code] for code in outside.keys() - wrong}, expected
+        if is_extension:
+            enforced = OidType(enforced.value)
+    if errors and enforced is not oid:
+        rejected = set(_malformed(values, _form(enforced)))
+        tolerated.update(dict.fromkeys(errors, form.in_words))
+        errors = [code for code in errors if code in rejected]
+    for code in errors:
+        tolerated.pop(code, None)
+    return _Verdict(errors, tolerated, form.in_words)
 
 
 def _enforced_oid(cls: ClassDef) -> OidType | None:
@@ -124,19 +151,27 @@ def _enforced_oid(cls: ClassDef) -> OidType | None:
     return None
 
 
-def _outside_domain(values: list[str], oid: OidType | None) -> Iterator[tuple[int, dict[str, object]]]:
-    if oid and isinstance(oid.value, NumericType) and oid.value.min is not None and oid.value.max is not None:
-        for code, value in enumerate(values):
-            number = parse_number(value)
-            if number is None or not oid.value.min <= number <= oid.value.max:
-                yield code, {"expected": f"{oid.value.min} .. {oid.value.max}"}
+def _out_of_range(values: list[str], oid: OidType | None) -> Iterator[tuple[int, str]]:
+    """Yield the index of each value that is outside a numeric OID domain, and that domain's range."""
+    if oid is None or not isinstance(oid.value, NumericType):
+        return
+    low, high = oid.value.min, oid.value.max
+    if low is None or high is None:
+        return
+    for code, value in enumerate(values):
+        number = parse_number(value)
+        if number is None or not low <= number <= high:
+            yield code, f"{low} .. {high}"
 
 
 def oid_values(values: list[str], declared: OidType) -> ValueFaults:
+    """Yield the faults of an attribute that has an OID type."""
     if isinstance(declared.value, TextType):
-        codes, expected = _malformed(values, declared)
-        yield from ((code, misspelt(expected)) for code in codes)
-    yield from ((code, ValueFault(DOMAIN, expected)) for code, expected in _outside_domain(values, declared))
+        form = _form(declared)
+        for code in _malformed(values, form):
+            yield code, misspelt(form.in_words)
+    for code, expected in _out_of_range(values, declared):
+        yield code, ValueFault(DOMAIN, {"expected": expected})
 
 
 def as_tolerated(faults: dict[int, ValueFault]) -> dict[int, ValueFault]:
@@ -154,10 +189,16 @@ def check(context: Context) -> Iterator[Finding]:
         if own_ids[table.parent].any():
             yield from _tids(context.scope(table))
     yield from _bids(context, [basket for basket, own in zip(dataset.baskets, own_ids, strict=True) if own])
-    index = dataset.index
+    yield from _repeated_tids(context, own_ids)
+
+
+def _repeated_tids(context: Context, judged_baskets: Bools) -> Iterator[Finding]:
+    """Report each object whose TID an earlier one has."""
+    index = context.dataset.index
     codes = index.tids.codes
     firsts = np.append(index.first_with_tid, -1)[codes]
-    repeats = np.flatnonzero((codes >= 0) & (firsts != np.arange(len(index))) & own_ids[index.baskets])
+    is_first = firsts == np.arange(len(index))
+    repeats = np.flatnonzero((codes >= 0) & ~is_first & judged_baskets[index.baskets])
     for place, first in zip(context.places(repeats), context.places(firsts[repeats]), strict=True):
         yield _duplicate(place, "TID", place.tid, first)
 
@@ -176,34 +217,36 @@ def _tids(scope: Scope) -> Iterator[Finding]:
             yield SURPLUS.at(place, name=cls.name, value=quote(place.tid or ""))
         return
     yield from MISSING.at_each(scope.places(np.flatnonzero(~tids.defined)), name=cls.name, kind="TID")
-    codes, outside, expected = _judged(tids.values, cls.oid, _enforced_oid(cls), cls.model)
-    for place in scope.places(np.flatnonzero(np.isin(tids.codes, codes))) if codes else ():
-        yield FORMAT.at(place, kind="TID", value=quote(place.tid or ""), expected=expected)
-    rows = np.flatnonzero(np.isin(tids.codes, list(outside))) if outside else np.zeros(0, int)
-    for code, place in zip(tids.codes[rows].tolist(), scope.places(rows), strict=True):
-        yield DOMAIN.at(place, name="TID", value=quote(place.tid or ""), **outside[code])
+    verdict = _judge(tids.values, cls.oid, _enforced_oid(cls), cls.model)
+    if verdict.errors:
+        rows = np.flatnonzero(np.isin(tids.codes, verdict.errors))
+        for place in scope.places(rows):
+            yield FORMAT.at(place, kind="TID", value=quote(place.tid or ""), expected=verdict.expected)
+    if verdict.tolerated:
+        rows = np.flatnonzero(np.isin(tids.codes, list(verdict.tolerated)))
+        for code, place in zip(tids.codes[rows].tolist(), scope.places(rows), strict=True):
+            yield DOMAIN.at(place, name="TID", value=quote(place.tid or ""), expected=verdict.tolerated[code])
 
 
 def _bids(context: Context, baskets: list[Basket]) -> Iterator[Finding]:
     named = []
     for basket in baskets:
-        place, topic = _place_of(basket), basket.topic
+        place, topic = basket_place(basket), basket.topic
         if basket.bid is None:
             yield MISSING.at(place, name=topic.name, kind="BID")
             continue
         named.append(basket)
         enforced = topic.basket_oid if _is_stable(basket) else None
-        wrong, outside, expected = _judged([basket.bid], topic.basket_oid, enforced, topic.model)
-        if wrong:
-            yield FORMAT.at(place, kind="BID", value=quote(basket.bid), expected=expected)
-        elif outside:
-            yield DOMAIN.at(place, name="BID", value=quote(basket.bid), **outside[0])
+        verdict = _judge([basket.bid], topic.basket_oid, enforced, topic.model)
+        if verdict.errors:
+            yield FORMAT.at(place, kind="BID", value=quote(basket.bid), expected=verdict.expected)
+        elif verdict.tolerated:
+            yield DOMAIN.at(place, name="BID", value=quote(basket.bid), expected=verdict.tolerated[0])
     yield from _repeated_bids(context, named)
 
 
 def _repeated_bids(context: Context, baskets: list[Basket]) -> Iterator[Finding]:
     """Within a file, every BID is unique. Across files, only a stable one."""
-    dataset = context.dataset
     in_file: dict[tuple[Source, str], Basket] = {}
     earlier: dict[str, Basket] = {}
     for basket in baskets:
@@ -213,15 +256,26 @@ def _repeated_bids(context: Context, baskets: list[Basket]) -> Iterator[Finding]
             first = earlier.get(bid, basket)
         if bid not in earlier or (_is_stable(basket) and not _is_stable(earlier[bid])):
             earlier[bid] = basket
-        if first is not basket and (severity := _clash(first, basket)):
-            finding = _duplicate(_place_of(basket), "BID", basket.bid, _place_of(first))
+        severity = None if first is basket else _clash(first, basket)
+        if severity:
+            finding = _duplicate(basket_place(basket), "BID", basket.bid, basket_place(first))
             yield finding._replace(severity=severity)
-        elif (number := dataset.index.find(bid)) >= 0:
-            home = dataset.baskets[dataset.index.baskets[number]]
-            is_later = dataset.sources.index(home.source) > dataset.sources.index(basket.source)
-            if severity := _clash_with_object(basket, home.source, is_later):
-                (namesake,) = context.places(np.array([number]))
-                yield _duplicate(namesake, "TID", namesake.tid, _place_of(basket))._replace(severity=severity)
+        else:
+            yield from _bid_used_as_tid(context, basket, bid)
+
+
+def _bid_used_as_tid(context: Context, basket: Basket, bid: str) -> Iterator[Finding]:
+    dataset = context.dataset
+    number = dataset.index.find(bid)
+    if number < 0:
+        return
+    source = dataset.baskets[dataset.index.baskets[number]].source
+    is_later = dataset.sources.index(source) > dataset.sources.index(basket.source)
+    severity = _clash_with_object(basket, source, is_later)
+    if severity:
+        (namesake,) = context.places(np.array([number]))
+        finding = _duplicate(namesake, "TID", namesake.tid, basket_place(basket))
+        yield finding._replace(severity=severity)
 
 
 def _clash(first: Basket, second: Basket) -> Severity | None:
@@ -239,9 +293,5 @@ def _clash_with_object(basket: Basket, source: Source, is_later: bool) -> Severi
 
 
 def _is_stable(basket: Basket) -> bool:
-    """To ilivalidator, which does not heed the BASKET OID AS of a base topic."""
+    """Whether the BID is stable to ilivalidator, which does not heed the BASKET OID AS of a base topic."""
     return basket.topic.states_basket_oid and basket.topic.basket_oid is not None
-
-
-def _place_of(basket: Basket) -> Place:
-    return Place(basket.source.path, basket.line or None, None, basket.topic.qualified_name)

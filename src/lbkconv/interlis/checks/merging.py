@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lbkconv.findings import WARNING, Finding, Place, Rule, by_object
+from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.interlis.checks.baskets import basket_place
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
 from lbkconv.interlis.dataset.index import canonical_id
@@ -49,8 +50,10 @@ def _of_baskets(data: Dataset) -> Iterator[Finding]:
             continue
         bid = canonical_id(basket.bid, basket.topic.basket_oid)
         other = first_with_bid.setdefault(bid, basket)
-        if other is basket and (namesake := data.index.find(bid)) >= 0:
-            other = data.baskets[data.index.baskets[namesake]]
+        if other is basket:
+            # No earlier basket has this BID, but an object may have it as its TID.
+            namesake = data.index.find(bid)
+            if namesake >= 0:
+                other = data.baskets[data.index.baskets[namesake]]
         if other.source is not basket.source:
-            place = Place(basket.source.path, basket.line or None, None, basket.topic.qualified_name)
-            yield CLASH.at(place, kind="BID", value=quote(basket.bid), other=other.source.path)
+            yield CLASH.at(basket_place(basket), kind="BID", value=quote(basket.bid), other=other.source.path)

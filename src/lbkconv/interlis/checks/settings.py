@@ -29,6 +29,7 @@ LEVEL_KEYS = ("type", "multiplicity", "target", "check")
 
 
 def misspelt(key: str, value: str, known: Sequence[str]) -> Text | None:
+    """The complaint about a setting whose value is not among the known ones, or None."""
     if value in known:
         return None
     return Text(
@@ -55,7 +56,7 @@ def misspelt_in_models(schema: Schema) -> Iterator[Finding]:
 
 
 def _subjects(model: Model) -> Iterator[Definition | Constraint]:
-    """All in the model that can have a level."""
+    """Yield all in the model that can have a level."""
     for cls in model.all_classes():
         members = (*cls.attributes.values(), *cls.roles.values())
         yield from (member for member in members if member.parent is cls)
@@ -72,12 +73,11 @@ def unknown_in_options(options: Options, schema: Schema) -> Iterator[Finding]:
         if _is_unknown(name, schema.topics, schema):
             hint = did_you_mean(name, schema.topics) or Text("Write it as Model.Name.")
             yield UNUSED.at(Place(), problem=Text("No model has the topic {name}. {hint}", name=quote(name), hint=hint))
-    parameters = [
-        definition.qualified_name
-        for model in schema.models.values()
-        for (name_space, _), definition in model.definitions.items()
-        if name_space == "parameter"
-    ]
+    parameters = []
+    for model in schema.models.values():
+        for (name_space, _), definition in model.definitions.items():
+            if name_space == "parameter":
+                parameters.append(definition.qualified_name)
     for name in options.runtime_parameters:
         if _is_unknown(name, parameters, schema):
             hint = did_you_mean(name, parameters) or Text("Write it as Model.Name.")
@@ -92,7 +92,7 @@ def _is_unknown(name: str, known: Iterable[str], schema: Schema) -> bool:
 
 
 def unused_sections(names: Iterable[str], schema: Schema) -> Iterator[Text]:
-    """A section for a model in use that names nothing in it has a typing error."""
+    """Yield a complaint for each section that is for a model in use, but names nothing in it."""
     known = set(schema.classes)
     owners: list[ClassDef | Domain] = [*schema.classes.values(), *schema.domains.values()]
     for owner in owners:

@@ -1,10 +1,15 @@
-"""ilivalidator's settings on classes, attributes and roles, from `!!@ ilivalid.…` or from its configuration file."""
+"""ilivalidator's settings on classes, attributes and roles, from `!!@ ilivalid.…` or from its configuration file.
+
+The checks report everything, and the settings are applied to their findings afterwards. A finding names a class and
+an attribute, and its rule says which of that attribute's settings governs it.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +61,10 @@ class _Member(NamedTuple):
     """The structure attributes in which it lies."""
 
 
+_MembersByPlace = dict[tuple[str | None, str | None], list[_Member]]
+"""The key is the class and the attribute that a finding names."""
+
+
 class _WithKey(Text):
     """A message after the model's own name for the object. Its values stay, so that a baseline still knows it."""
 
@@ -76,35 +85,47 @@ def with_switches(report: Report, dataset: Dataset, options: Options) -> Report:
     members = _members(context)
     findings = []
     for finding in (*report.findings, *_required_baskets(context)):
-        key = _KEYS.get(finding.rule) or _KEYS.get(finding.rule.partition(".")[0])
-        candidates = members.get((finding.class_name, finding.attribute), []) if key else []
-        # Extensions of one structure may each have an attribute of this name: the strictest counts.
-        level = max((_level(options, member, key or "") for member in candidates), key=_LEVELS.index, default="on")
+        level = _level_of_finding(options, members, finding)
+        if level == "off":
+            continue
         if level == "warning" and finding.severity == ERROR:
             finding = finding._replace(severity=WARNING)
-        if level != "off":
-            findings.append(_with_key(context, finding))
-    notes = _switched_off(options, [member for group in members.values() for member in group])
+        findings.append(_with_key(context, finding))
+    notes = _switched_off(options, list(chain.from_iterable(members.values())))
     return replace(report, findings=tuple(findings), not_checked=(*report.not_checked, *notes))
 
 
-def _members(context: Context) -> dict[tuple[str | None, str | None], list[_Member]]:
-    """By the class and the attribute that a finding names."""
-    schema = context.dataset.schema
-    found: dict[tuple[str | None, str | None], list[_Member]] = {}
+def _level_of_finding(options: Options, members: _MembersByPlace, finding: Finding) -> str:
+    family = finding.rule.partition(".")[0]
+    key = _KEYS.get(finding.rule) or _KEYS.get(family)
+    candidates = members.get((finding.class_name, finding.attribute))
+    if not key or not candidates:
+        return "on"
+    # Extensions of one structure may each have an attribute of this name: the strictest counts.
+    levels = [_level(options, member, key) for member in candidates]
+    return max(levels, key=_LEVELS.index)
+
+
+def _members(context: Context) -> _MembersByPlace:
+    """The attributes and roles that findings on the data can name."""
+    found: _MembersByPlace = {}
     for scope in context.scopes:
-        holders, name = _holders(scope), scope.root.table.cls.qualified_name
-        own = [*schema.members(scope.table.cls).values()]
+        class_name = scope.root.table.cls.qualified_name
+        holders = _holders(scope)
+        members = list(context.dataset.schema.members(scope.table.cls).values())
         if scope.outer is None:
-            own += [role for role in _far_roles(context, scope.table.cls) if all(m.name != role.name for m in own)]
-        for member in own:
+            own_names = {member.name for member in members}
+            members += [role for role in _far_roles(context, scope.table.cls) if role.name not in own_names]
+        for member in members:
             path = scope.path(member.name)
-            if scope.outer is None or path != scope.path():  # else an element of a BAG OF plain values
-                found.setdefault((name, path), []).append(_Member(member, holders))
+            is_plain_element = scope.outer is not None and path == scope.path()  # As in a BAG OF TEXT.
+            if not is_plain_element:
+                found.setdefault((class_name, path), []).append(_Member(member, holders))
     return found
 
 
 def _holders(scope: Scope) -> tuple[Definition, ...]:
+    """The structure attributes in which the scope's table lies, the outermost first."""
     if scope.outer is None:
         return ()
     holder = scope.outer.table.cls.attributes.get(scope.key)
@@ -112,12 +133,16 @@ def _holders(scope: Scope) -> tuple[Definition, ...]:
 
 
 def _far_roles(context: Context, cls: ClassDef) -> Iterator[Role]:
+    """Yield the roles that lead away from the class, also those that its objects do not hold themselves."""
     for association in context.dataset.schema.associations:
         roles = association.roles.values()
-        yield from (role for role in roles if any(other is not role and plays(cls, other) for other in roles))
+        for role in roles:
+            if any(other is not role and plays(cls, other) for other in roles):
+                yield role
 
 
 def _level(options: Options, member: _Member, key: str) -> str:
+    """The level, one of `_LEVELS`, of a member's findings under that key."""
     definition = member.definition
     if key != "target" and any(options.setting(holder, "type") == "off" for holder in member.holders):
         return "off"
@@ -127,42 +152,60 @@ def _level(options: Options, member: _Member, key: str) -> str:
     value = options.setting(definition, key)
     if key == "type" and isinstance(definition, Attribute) and isinstance(definition.type, CoordType | LineType):
         # On a single geometry attribute, ilivalidator heeds only `off`.
-        value = "on" if value == "warning" or options.force_types else value or options.geometry
+        if value == "warning" or options.force_types:
+            return "on"
+        value = value or options.geometry
     elif key == "multiplicity":
         value = value or options.multiplicity
     return value if value in ("off", "warning") else "on"
 
 
 def _switched_off(options: Options, members: list[_Member]) -> Iterator[Text]:
-    def names(key: str) -> str:
-        chosen = (m.definition for m in members if options.setting(m.definition, key) == "off")
-        return listing(dict.fromkeys(".".join(member.qualified_name.split(".")[-2:]) for member in chosen))
-
+    """Yield what the report lists as not checked."""
+    multiplicities = _names_switched_off(options, members, "multiplicity")
+    values = _names_switched_off(options, members, "type")
+    targets = _names_switched_off(options, members, "target")
     if options.multiplicity == "off":
         yield Text("mandatory values and multiplicities (switched off)")
-    elif listed := names("multiplicity"):
-        yield Text("the multiplicity of {names} (switched off)", names=listed)
+    elif multiplicities:
+        yield Text("the multiplicity of {names} (switched off)", names=multiplicities)
     if options.geometry == "off" and not options.force_types:
         yield Text("geometry (switched off)")
-    if listed := names("type"):
-        yield Text("the values of {names} (switched off)", names=listed)
-    if listed := names("target"):
-        yield Text("the targets of {names} (switched off)", names=listed)
+    if values:
+        yield Text("the values of {names} (switched off)", names=values)
+    if targets:
+        yield Text("the targets of {names} (switched off)", names=targets)
+
+
+def _names_switched_off(options: Options, members: list[_Member], key: str) -> str:
+    """A listing, as Class.attribute, of the members that have this setting off."""
+    names = []
+    for member in members:
+        if options.setting(member.definition, key) == "off":
+            last_two = member.definition.qualified_name.split(".")[-2:]
+            names.append(".".join(last_two))
+    return listing(dict.fromkeys(names))
 
 
 def _required_baskets(context: Context) -> Iterator[Finding]:
-    dataset, options = context.dataset, context.options
+    """Report the references that break a `requiredIn`, which stands on them or on the structure attribute around."""
+    options = context.options
     for scope in context.scopes:
-        for name, member in dataset.schema.members(scope.table.cls).items():
-            column = scope.table.columns.get(name)
-            if isinstance(column, TextColumn) and (isinstance(member, Role) or isinstance(member.type, ReferenceType)):
-                given = (options.setting(each, "requiredIn") for each in (member, *_holders(scope)[-1:]))
-                if required := next(filter(None, given), None):
-                    yield from _outside_basket(context, scope, name, required)
+        holders = _holders(scope)
+        for name, member in context.dataset.schema.members(scope.table.cls).items():
+            is_reference = isinstance(member, Role) or isinstance(member.type, ReferenceType)
+            if not is_reference or not isinstance(scope.table.columns.get(name), TextColumn):
+                continue
+            required = options.setting(member, "requiredIn")
+            if not required and holders:
+                required = options.setting(holders[-1], "requiredIn")
+            if required:
+                yield from _outside_basket(context, scope, name, required)
 
 
 def _outside_basket(context: Context, scope: Scope, name: str, required: str) -> Iterator[Finding]:
-    dataset, column = context.dataset, scope.table.text(name)
+    dataset = context.dataset
+    column = scope.table.text(name)
     targets = dataset.index.resolve(column)
     rows = np.flatnonzero(targets >= 0)
     others = np.array([basket.bid != required for basket in dataset.baskets], bool)
@@ -174,14 +217,17 @@ def _outside_basket(context: Context, scope: Scope, name: str, required: str) ->
 
 
 def _with_key(context: Context, finding: Finding) -> Finding:
+    """The finding, after the name that the class's `keymsg` gives its object."""
     table = context.dataset.tables.get(finding.class_name or "")
     if table is None or finding.tid is None:
         return finding
     given = {lang: context.options.setting(table.cls, f"keymsg_{lang}") for lang in (*LANGUAGES, "it", "rm")}
     usual = context.options.setting(table.cls, "keymsg") or next(filter(None, given.values()), None)
-    number = context.dataset.index.find(finding.tid) if usual else -1
+    if not usual:
+        return finding
+    number = context.dataset.index.find(finding.tid)
     # Of two objects with one TID, the wrong one might lend its values.
-    if not usual or number < 0 or context.dataset.index.shares_tid[number]:
+    if number < 0 or context.dataset.index.shares_tid[number]:
         return finding
     home, row = context.dataset.index.locate(number)
 

@@ -27,9 +27,8 @@ def used_models(dataset: Dataset) -> dict[str, tuple[UsedModel, ...]]:
     for path, models in own.items():
         named = [*models, *additional]
         with_imports = dict.fromkeys([*named, *Schema(named).models.values()])
-        used[path] = tuple(
-            described(model, in_header.get((path, model.name))) for model in with_imports if model.origin
-        )
+        compiled = [model for model in with_imports if model.origin]
+        used[path] = tuple(described(model, in_header.get((path, model.name))) for model in compiled)
     return used
 
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from lbkconv.findings import Finding, Rule
+from lbkconv.findings import Finding, Place, Rule
 from lbkconv.interlis.constraints import rules
-from lbkconv.interlis.constraints.evaluator import Clash, Evaluator, Outcome, walk
+from lbkconv.interlis.constraints.evaluator import Clash, Evaluator, Outcome, paths_in
 from lbkconv.interlis.constraints.findings import (
     attribute_of,
     both,
@@ -19,13 +19,16 @@ from lbkconv.interlis.constraints.findings import (
     whereabouts,
     with_absent_targets,
 )
-from lbkconv.interlis.constraints.values import FAULTY, SKIPPED, Value, groups
-from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.constraints.values import FIRST_REASON, SKIPPED, Value, groups
+from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.interlis.model.constraints import MandatoryConstraint, PlausibilityConstraint, SetConstraint
 from lbkconv.interlis.model.definitions import ClassDef
-from lbkconv.interlis.model.expressions import Expression, Path
+from lbkconv.interlis.model.expressions import Expression
 from lbkconv.interlis.model.translations import original
 from lbkconv.text import Text
+
+_NO_NODE = np.array([-1])
+"""The subject for which a condition on an empty set is evaluated."""
 
 
 def mandatory(evaluator: Evaluator, constraint: MandatoryConstraint, nodes: Ints) -> Iterator[Finding]:
@@ -35,100 +38,131 @@ def mandatory(evaluator: Evaluator, constraint: MandatoryConstraint, nodes: Ints
 def each_subject(
     evaluator: Evaluator, rule: Rule, condition: Expression, subjects: Value, nodes: Ints, name: str | None = None
 ) -> Iterator[Finding]:
-    """Report the subjects that violate the condition, at the nodes that hold them."""
+    """Report the subjects that violate the condition, at the nodes that hold them and at the attribute `name`."""
     outcome = _decide(evaluator, condition, subjects)
-    paths = _paths(condition)
+    paths = paths_in(condition)
+
+    def report(rows: Ints, broken: Rule, reason: Text | str) -> Iterator[Finding]:
+        if not len(rows):
+            return
+        rows = rows[evaluator.graph.one_per_object(nodes[rows])]
+        reported = subjects.take(rows)
+        details = describe(evaluator, paths, reported)
+        details = with_absent_targets(evaluator, paths, reported, details)
+        if reason:
+            details = [both(reason, detail) for detail in details]
+        places = evaluator.graph.places(nodes[rows], name or attribute_of(paths))
+        yield from findings(evaluator, broken, places, details, nodes[rows])
+
     violated = outcome.violated
-    failing = set(nodes[violated].tolist()) if evaluator.clashes else set()
-    clashes = [c for c in dict.fromkeys(evaluator.clashes) if failing and (c.subject is None or c.subject in failing)]
+    clashes = _clashes_behind(evaluator, nodes[violated])
     if clashes:
-        yield from _clashes(evaluator, rule, clashes)
-        explained = [clash.subject for clash in clashes]
-        violated &= False if None in explained else ~np.isin(nodes, np.array(explained))
-    for rows, own_rule, reason in [(np.flatnonzero(violated), rule, ""), *_faults(evaluator, outcome)]:
-        if len(rows):
-            rows = rows[evaluator.graph.one_per_object(nodes[rows])]
-            details = describe(evaluator, paths, subjects.take(rows))
-            details = with_absent_targets(evaluator, paths, subjects.take(rows), details)
-            details = [both(reason, detail) for detail in details] if reason else details
-            places = evaluator.graph.places(nodes[rows], name or attribute_of(paths))
-            yield from findings(evaluator, own_rule, places, details, nodes[rows])
+        # A clash of surfaces says more than the violation that it causes, and so stands in for it.
+        yield from _clash_findings(evaluator, rule, clashes)
+        violated &= ~_explained_by(clashes, nodes)
+    not_computable = list(_not_computable(evaluator, outcome))
+    yield from report(np.flatnonzero(violated), rule, "")
+    for rows, reason in not_computable:
+        yield from report(rows, rules.NOT_COMPUTABLE, reason)
+
+
+def _clashes_behind(evaluator: Evaluator, failing_nodes: Ints) -> list[Clash]:
+    """The distinct clashes that areAreas met for nodes that violate the condition."""
+    if not evaluator.clashes or not len(failing_nodes):
+        return []
+    failing = set(failing_nodes.tolist())
+    return [clash for clash in dict.fromkeys(evaluator.clashes) if clash.subject is None or clash.subject in failing]
+
+
+def _explained_by(clashes: list[Clash], nodes: Ints) -> Bools:
+    subjects = [clash.subject for clash in clashes]
+    if None in subjects:
+        return np.ones(len(nodes), bool)
+    return np.isin(nodes, np.array(subjects))
 
 
 def _decide(evaluator: Evaluator, condition: Expression, subjects: Value) -> Outcome:
+    """Evaluate a condition quickly, and then with care for the subjects that would get a finding."""
     evaluator.trusted = False
     evaluator.clashes.clear()
     outcome = evaluator.condition(condition, subjects, whole=True)
-    suspects = np.flatnonzero(outcome.violated | (outcome.halts > FAULTY))
+    suspects = np.flatnonzero(outcome.violated | (outcome.halts >= FIRST_REASON))
     if len(suspects) and evaluator.trusted:
         evaluator.careful = True
-        outcome.true[suspects], outcome.halts[suspects] = evaluator.condition(
-            condition, subjects.take(suspects), whole=True
-        )
+        second = evaluator.condition(condition, subjects.take(suspects), whole=True)
         evaluator.careful = False
+        outcome.true[suspects] = second.true
+        outcome.halts[suspects] = second.halts
     return outcome
 
 
-def _faults(evaluator: Evaluator, outcome: Outcome) -> Iterator[tuple[Ints, Rule, Text | str]]:
-    for code, (rule, reason) in enumerate(evaluator.reasons, FAULTY + 1):
+def _not_computable(evaluator: Evaluator, outcome: Outcome) -> Iterator[tuple[Ints, Text]]:
+    """Yield the subjects for which the condition could not be computed, grouped by the reason."""
+    for code, (rule, reason) in enumerate(evaluator.reasons, FIRST_REASON):
         if rule is rules.NOT_COMPUTABLE:
-            yield np.flatnonzero(outcome.halts == code), rule, reason
+            rows = np.flatnonzero(outcome.halts == code)
+            if len(rows):
+                yield rows, reason
 
 
-def _clashes(evaluator: Evaluator, rule: Rule, clashes: list[Clash]) -> Iterator[Finding]:
-    """Each on the last of its objects, naming the first."""
+def _clash_findings(evaluator: Evaluator, rule: Rule, clashes: list[Clash]) -> Iterator[Finding]:
+    """One finding per clash, on the last of its objects and naming the first."""
     positions = np.array([clash.position or (np.nan, np.nan) for clash in clashes])
     nodes = np.array([clash.nodes[-1] for clash in clashes])
-    places = evaluator.graph.places(nodes, None, positions)
+    places = evaluator.graph.places(nodes, positions=positions)
     others = evaluator.graph.places(np.array([clash.nodes[0] for clash in clashes]))
-    details = [
-        Text("Its own surfaces overlap, or do not meet in common vertices.")
-        if (place.tid, place.line) == (other.tid, other.line)
-        else Text(
-            "The surface overlaps that of {other}, or meets it off their common vertices.",
-            other=whereabouts(other, place),
-        )
-        for place, other in zip(places, others, strict=True)
-    ]
+    details = [_clash_detail(place, other) for place, other in zip(places, others, strict=True)]
     return findings(evaluator, rule, places, details, nodes)
 
 
-def _paths(condition: Expression) -> list[Path]:
-    return [part for part in walk(condition) if isinstance(part, Path)]
+def _clash_detail(place: Place, other: Place) -> Text:
+    if place.tid == other.tid and place.line == other.line:
+        return Text("Its own surfaces overlap, or do not meet in common vertices.")
+    return Text(
+        "The surface overlaps that of {other}, or meets it off their common vertices.",
+        other=whereabouts(other, place),
+    )
 
 
 def set_constraint(evaluator: Evaluator, constraint: SetConstraint, nodes: Ints) -> Iterator[Finding]:
-    """It holds for an empty set too, wherever a basket could hold the class; with WHERE only if there are objects."""
+    """Check the set of all objects, or that of each basket. An empty set counts too, unless there is a WHERE."""
+    for basket, members in _sets(evaluator, constraint, nodes).items():
+        if len(members) or constraint.where is None:
+            selected = evaluator.selected([constraint.where], members)
+            yield from _one_set(evaluator, constraint, selected, basket)
+
+
+def _sets(evaluator: Evaluator, constraint: SetConstraint, nodes: Ints) -> dict[int, Ints]:
+    """The members of each set, by the basket at which a finding stands. Empty sets need one that could hold them."""
     assert isinstance(constraint.owner, ClassDef)
     homes = _baskets_for(evaluator, constraint.owner)
-    baskets = evaluator.graph.locate(nodes)[0]
+    baskets = evaluator.graph.baskets(nodes)
     if constraint.per_basket:
-        sets = dict.fromkeys(homes, nodes[:0]) | {basket: nodes[at] for basket, at in groups(baskets)}
-    else:
-        sets = dict.fromkeys([int(baskets.min())] if len(nodes) else homes[:1], nodes)
-    for basket, members in sets.items():
-        if len(members) or constraint.where is None:
-            yield from _one_set(evaluator, constraint, evaluator.selected([constraint.where], members), basket)
+        sets = dict.fromkeys(homes, nodes[:0])
+        for basket, at in groups(baskets):
+            sets[basket] = nodes[at]
+        return sets
+    if len(nodes):
+        return {int(baskets.min()): nodes}
+    return {homes[0]: nodes} if homes else {}
 
 
 def _one_set(evaluator: Evaluator, constraint: SetConstraint, members: Ints, basket: int) -> Iterator[Finding]:
     evaluator.everything = members
-    if _paths(constraint.condition):
+    if paths_in(constraint.condition):
         if len(members):
             yield from each_subject(evaluator, rules.SET, constraint.condition, Value.each("node", members), members)
         return
-    outcome = _decide(evaluator, constraint.condition, Value.each("node", members[:1] if len(members) else _NO_NODE))
+    # Without a path, the condition is the same for every member, so one subject will do.
+    subject = members[:1] if len(members) else _NO_NODE
+    outcome = _decide(evaluator, constraint.condition, Value.each("node", subject))
     place = class_place(evaluator, basket)
     if outcome.violated[0] and evaluator.clashes:
-        yield from _clashes(evaluator, rules.SET, list(dict.fromkeys(evaluator.clashes)))
+        yield from _clash_findings(evaluator, rules.SET, list(dict.fromkeys(evaluator.clashes)))
     elif outcome.violated[0]:
         yield from findings(evaluator, rules.SET, [place], [Text("Objects in the set: {count}.", count=len(members))])
-    for rows, rule, reason in _faults(evaluator, outcome):
-        if len(rows):
-            yield from findings(evaluator, rule, [place], [reason])
-
-
-_NO_NODE = np.array([-1])
+    for _, reason in _not_computable(evaluator, outcome):
+        yield from findings(evaluator, rules.NOT_COMPUTABLE, [place], [reason])
 
 
 def _baskets_for(evaluator: Evaluator, cls: ClassDef) -> list[int]:
@@ -137,21 +171,28 @@ def _baskets_for(evaluator: Evaluator, cls: ClassDef) -> list[int]:
         cls = cls.view.bases[0].cls
     baskets = evaluator.graph.dataset.baskets
     topics = {basket.topic for basket in baskets}
-    homes = {topic for topic in topics if cls.topic and original(cls.topic) in map(original, topic.lineage())}
-    return [n for n, basket in enumerate(baskets) if basket.topic in homes and basket.source.is_judged]
+    if cls.topic is None:
+        return []
+    own = original(cls.topic)
+    homes = {topic for topic in topics if own in map(original, topic.lineage())}
+    return [number for number, basket in enumerate(baskets) if basket.topic in homes and basket.source.is_judged]
 
 
 def plausibility(evaluator: Evaluator, constraint: PlausibilityConstraint, nodes: Ints) -> Iterator[Finding]:
+    """Check the share of the objects that meet a condition. Those with an undefined value count as meeting it."""
     outcome = _decide(evaluator, constraint.condition, Value.each("node", nodes))
-    if (outcome.halts > FAULTY).any():
-        reason = evaluator.reasons[int(outcome.halts.max()) - FAULTY - 1][1]
+    if (outcome.halts >= FIRST_REASON).any():
+        _, reason = evaluator.reasons[int(outcome.halts.max()) - FIRST_REASON]
         evaluator.halt(rules.NOT_CHECKED, reason)
         return
     met = int((outcome.met | (outcome.halts == SKIPPED)).sum())
     total = met + int(outcome.violated.sum())
+    # The percentages are compared without a division, and so exactly.
     excess = 100 * met - constraint.percent * total
-    if excess < 0 if constraint.direction == ">=" else excess > 0:
-        share = f"{Decimal(100 * met) / total:.2f}"
-        detail = Text("It holds for {met} of {total} objects ({share} %).", met=met, total=total, share=share)
-        place = class_place(evaluator, int(evaluator.graph.locate(nodes)[0].min()))
-        yield from findings(evaluator, rules.PLAUSIBILITY, [place], [detail])
+    holds = excess >= 0 if constraint.direction == ">=" else excess <= 0
+    if holds:
+        return
+    share = f"{Decimal(100 * met) / total:.2f}"
+    detail = Text("It holds for {met} of {total} objects ({share} %).", met=met, total=total, share=share)
+    place = class_place(evaluator, int(evaluator.graph.baskets(nodes).min()))
+    yield from findings(evaluator, rules.PLAUSIBILITY, [place], [detail])

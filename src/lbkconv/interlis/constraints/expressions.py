@@ -1,4 +1,7 @@
-"""What each kind of expression evaluates to, for all subjects at once."""
+"""What each kind of expression evaluates to, for all subjects at once.
+
+There is one function for each kind, listed in `_EVALUATE`. Each takes the evaluator, the expression and the subjects.
+"""
 
 from __future__ import annotations
 
@@ -17,21 +20,38 @@ from lbkconv.interlis.constraints.paths import follow
 from lbkconv.interlis.constraints.values import FAULTY, SKIPPED, Value, merge, no_halts
 from lbkconv.interlis.constraints.views import inspect, population
 from lbkconv.interlis.dataset.arrays import Floats, Ints
-from lbkconv.interlis.model import expressions as e
+from lbkconv.interlis.model.expressions import (
+    AllObjects,
+    Arithmetic,
+    AttributeConstant,
+    Call,
+    ClassConstant,
+    Comparison,
+    Constant,
+    Defined,
+    EnumConstant,
+    Expression,
+    Inspection,
+    Logical,
+    Not,
+    Parameter,
+    Path,
+)
 from lbkconv.interlis.model.translations import original
 from lbkconv.interlis.model.types import EnumType
 
 
-def evaluate(evaluator: Evaluator, expression: e.Expression, subjects: Value) -> Value:
+def evaluate(evaluator: Evaluator, expression: Expression, subjects: Value) -> Value:
     return _EVALUATE[type(expression)](evaluator, expression, subjects)
 
 
 def _as_value(outcome: Outcome) -> Value:
+    """A condition's outcome as a BOOLEAN, which the halted subjects do not have."""
     rows = np.flatnonzero(outcome.halts == 0)
     return Value("truth", outcome.true[rows], rows, outcome.halts)
 
 
-def _constant(evaluator: Evaluator, constant: e.Constant, subjects: Value) -> Value:
+def _constant(evaluator: Evaluator, constant: Constant, subjects: Value) -> Value:
     if constant.value is None:
         return Value.undefined(subjects.size)
     if isinstance(constant.value, str):
@@ -39,7 +59,7 @@ def _constant(evaluator: Evaluator, constant: e.Constant, subjects: Value) -> Va
     return Value.each("number", np.full(subjects.size, float(constant.value)))
 
 
-def _path(evaluator: Evaluator, path: e.Path, subjects: Value) -> Value:
+def _path(evaluator: Evaluator, path: Path, subjects: Value) -> Value:
     value = follow(evaluator, subjects, path.steps)
     last = path.steps[-1]
     if last.kind == "role" and last.role and last.role.embedded:
@@ -55,37 +75,50 @@ def _only_by_manual(evaluator: Evaluator, objects: Value) -> Value:
     return replace(objects, halts=np.where(several, SKIPPED, objects.halts))
 
 
-def _not(evaluator: Evaluator, negation: e.Not, subjects: Value) -> Value:
+def _not(evaluator: Evaluator, negation: Not, subjects: Value) -> Value:
     true, halts = evaluator.condition(negation.operand, subjects)
     return _as_value(Outcome(~true, halts))
 
 
-def _defined(evaluator: Evaluator, defined: e.Defined, subjects: Value) -> Value:
+def _defined(evaluator: Evaluator, defined: Defined, subjects: Value) -> Value:
     value = evaluator.value(defined.operand, subjects)
-    written = (value.halts == FAULTY) & isinstance(defined.operand, e.Path)
-    return _as_value(Outcome((value.counts() > 0) | written, np.where(written, 0, value.halts)))
+    true = value.counts() > 0
+    halts = value.halts
+    if isinstance(defined.operand, Path):
+        # A value that is wrong is there all the same.
+        faulty = halts == FAULTY
+        true |= faulty
+        halts = np.where(faulty, 0, halts)
+    return _as_value(Outcome(true, halts))
 
 
-def _logical(evaluator: Evaluator, logical: e.Logical, subjects: Value) -> Value:
-    """From left to right, each operand only for the subjects that are still open."""
+def _logical(evaluator: Evaluator, logical: Logical, subjects: Value) -> Value:
+    """Evaluate the operands from left to right, each only for the subjects that are still undecided."""
     if logical.operator == "=>":
         return _implication(evaluator, logical, subjects)
-    true, halts, rows = np.zeros(subjects.size, bool), no_halts(subjects.size), np.arange(subjects.size)
+    true = np.zeros(subjects.size, bool)
+    halts = no_halts(subjects.size)
+    undecided = np.arange(subjects.size)
     for operand in logical.operands:
-        outcome = evaluator.condition(operand, subjects if len(rows) == subjects.size else subjects.take(rows))
-        true[rows], halts[rows] = outcome
-        rows = rows[outcome.met if logical.operator == "AND" else outcome.violated]
-        if not len(rows):
+        asked = subjects if len(undecided) == subjects.size else subjects.take(undecided)
+        outcome = evaluator.condition(operand, asked)
+        true[undecided] = outcome.true
+        halts[undecided] = outcome.halts
+        goes_on = outcome.met if logical.operator == "AND" else outcome.violated
+        undecided = undecided[goes_on]
+        if not len(undecided):
             break
     return _as_value(Outcome(true, halts))
 
 
-def _implication(evaluator: Evaluator, implication: e.Logical, subjects: Value) -> Value:
+def _implication(evaluator: Evaluator, implication: Logical, subjects: Value) -> Value:
     """Where the premise holds, the result is the conclusion as it is: a missing BOOLEAN stays undefined."""
     premise, conclusion = implication.operands
     outcome = evaluator.condition(premise, subjects)
-    bound, others = np.flatnonzero(outcome.met), np.flatnonzero(~outcome.met)
-    pieces = [(others, _as_value(Outcome(np.ones(len(others), bool), outcome.halts[others])))]
+    bound = np.flatnonzero(outcome.met)
+    others = np.flatnonzero(~outcome.met)
+    true_unless_halted = Outcome(np.ones(len(others), bool), outcome.halts[others])
+    pieces = [(others, _as_value(true_unless_halted))]
     if len(bound):
         pieces.append((bound, evaluator.value(conclusion, subjects.take(bound))))
     return merge(subjects.size, pieces)
@@ -101,12 +134,13 @@ _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-def _comparison(evaluator: Evaluator, comparison: e.Comparison, subjects: Value) -> Value:
+def _comparison(evaluator: Evaluator, comparison: Comparison, subjects: Value) -> Value:
     sides = [comparison.left, comparison.right]
-    others = [side for side in sides if not (isinstance(side, e.Constant) and side.value is None)]
+    # By the manual, a comparison with UNDEFINED asks whether there is a value. ilivalidator skips it.
+    others = [side for side in sides if not _is_undefined(side)]
     if len(others) == 1 and comparison.operator in ("==", "!=") and evaluator.by_manual():
-        defined = e.Defined(others[0])
-        return evaluator.value(defined if comparison.operator == "!=" else e.Not(defined), subjects)
+        defined = Defined(others[0])
+        return evaluator.value(defined if comparison.operator == "!=" else Not(defined), subjects)
 
     def compare(left: Value, right: Value) -> Value:
         relation = _RELATIONS[comparison.operator]
@@ -116,17 +150,27 @@ def _comparison(evaluator: Evaluator, comparison: e.Comparison, subjects: Value)
             return Value.each("truth", relation(*keys(evaluator, left, right)))
         return Value.each("truth", relation(*_order(left, right)))
 
-    return evaluator.apply(compare, *(_only_by_manual(evaluator, evaluator.value(side, subjects)) for side in sides))
+    left = _only_by_manual(evaluator, evaluator.value(comparison.left, subjects))
+    right = _only_by_manual(evaluator, evaluator.value(comparison.right, subjects))
+    return evaluator.apply(compare, left, right)
+
+
+def _is_undefined(expression: Expression) -> bool:
+    return isinstance(expression, Constant) and expression.value is None
 
 
 def _sign(left: Value, right: Value) -> Ints:
-    """As in ilivalidator, what is no number is greater than any."""
+    """For each pair of numbers, -1, 0 or 1 as the left is less, equal or greater.
+
+    As in ilivalidator, what is no number is greater than any.
+    """
     a, b = left.numbers(), right.numbers()
     equal = np.isclose(a, b, rtol=5e-16, atol=0) if left.inexact or right.inexact else a == b
     return np.where(equal, 0, np.where(a < b, -1, 1))
 
 
 def _order(left: Value, right: Value) -> Sequence[Ints]:
+    """For both sides, whole numbers that sort as their enumeration values or texts do."""
     enumerations = [value.type for value in (left, right) if isinstance(value.type, EnumType)]
     if enumerations:
         widest = max(enumerations, key=lambda declared: len(declared.nodes))
@@ -144,17 +188,20 @@ _OPERATIONS: dict[str, Callable[[Floats, Floats], Floats]] = {
 }
 
 
-def _arithmetic(evaluator: Evaluator, arithmetic: e.Arithmetic, subjects: Value) -> Value:
+def _arithmetic(evaluator: Evaluator, arithmetic: Arithmetic, subjects: Value) -> Value:
     def compute(left: Value, right: Value) -> Value:
         with np.errstate(all="ignore"):
             numbers = _OPERATIONS[arithmetic.operator](left.numbers(), right.numbers())
         halts = np.where(np.isfinite(numbers), 0, SKIPPED)
         return replace(Value.each("number", numbers), halts=halts, inexact=left.inexact or right.inexact)
 
-    return evaluator.apply(compute, *(evaluator.value(side, subjects) for side in (arithmetic.left, arithmetic.right)))
+    left = evaluator.value(arithmetic.left, subjects)
+    right = evaluator.value(arithmetic.right, subjects)
+    return evaluator.apply(compute, left, right)
 
 
-def _all_objects(evaluator: Evaluator, wanted: e.AllObjects, subjects: Value) -> Value:
+def _all_objects(evaluator: Evaluator, wanted: AllObjects, subjects: Value) -> Value:
+    """The value of ALL, which ilivalidator knows only in a SET constraint."""
     if evaluator.everything is None and not evaluator.by_manual():
         return Value.undefined(subjects.size, SKIPPED)
     if wanted.cls is None and evaluator.everything is not None:
@@ -163,11 +210,14 @@ def _all_objects(evaluator: Evaluator, wanted: e.AllObjects, subjects: Value) ->
         return Value.undefined(subjects.size, SKIPPED)
     nodes = population(evaluator, wanted.cls or evaluator.constraint.owner)
     if wanted.restrictions:
-        nodes = nodes[np.any([evaluator.graph.of_class(nodes, cls) for cls in wanted.restrictions], axis=0)]
+        allowed = np.zeros(len(nodes), bool)
+        for cls in wanted.restrictions:
+            allowed |= evaluator.graph.of_class(nodes, cls)
+        nodes = nodes[allowed]
     return Value.common("node", nodes, subjects.size)
 
 
-def _inspection(evaluator: Evaluator, inspection: e.Inspection, subjects: Value) -> Value:
+def _inspection(evaluator: Evaluator, inspection: Inspection, subjects: Value) -> Value:
     if not evaluator.by_manual():
         return Value.undefined(subjects.size, SKIPPED)
     if inspection.of is None or inspection.view.view is None:
@@ -175,29 +225,25 @@ def _inspection(evaluator: Evaluator, inspection: e.Inspection, subjects: Value)
     return inspect(evaluator, inspection.view.view, evaluator.value(inspection.of, subjects))
 
 
-def _call(evaluator: Evaluator, call: e.Call, subjects: Value) -> Value:
-    return call_function(evaluator, call, subjects)
-
-
-def _parameter(evaluator: Evaluator, parameter: e.Parameter, subjects: Value) -> Value:
+def _parameter(evaluator: Evaluator, parameter: Parameter, subjects: Value) -> Value:
     value = parameter_value(evaluator, parameter.name, subjects)
     # With its type, the given text is compared as the number or enumeration value that it stands for.
     return replace(value, type=parameter.definition.type, rounding=False) if parameter.definition else value
 
 
 _EVALUATE: dict[type, Callable[[Evaluator, Any, Value], Value]] = {
-    e.Constant: _constant,
-    e.EnumConstant: lambda _, constant, subjects: Value.text(constant.value, subjects.size),
-    e.ClassConstant: lambda _, constant, subjects: Value.text(original(constant.cls).qualified_name, subjects.size),
-    e.AttributeConstant: lambda _, constant, subjects: Value.text(constant.attribute.qualified_name, subjects.size),
-    e.Parameter: _parameter,
-    e.Path: _path,
-    e.AllObjects: _all_objects,
-    e.Call: _call,
-    e.Not: _not,
-    e.Defined: _defined,
-    e.Logical: _logical,
-    e.Comparison: _comparison,
-    e.Arithmetic: _arithmetic,
-    e.Inspection: _inspection,
+    Constant: _constant,
+    EnumConstant: lambda _, constant, subjects: Value.text(constant.value, subjects.size),
+    ClassConstant: lambda _, constant, subjects: Value.text(original(constant.cls).qualified_name, subjects.size),
+    AttributeConstant: lambda _, constant, subjects: Value.text(constant.attribute.qualified_name, subjects.size),
+    Parameter: _parameter,
+    Path: _path,
+    AllObjects: _all_objects,
+    Call: call_function,
+    Not: _not,
+    Defined: _defined,
+    Logical: _logical,
+    Comparison: _comparison,
+    Arithmetic: _arithmetic,
+    Inspection: _inspection,
 }

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-
-import numpy as np
+from itertools import pairwise
 
 from lbkconv.findings import Finding, Place, Rule
 from lbkconv.interlis.constraints import rules
 from lbkconv.interlis.constraints.evaluator import Evaluator
-from lbkconv.interlis.constraints.paths import follow_text, read
+from lbkconv.interlis.constraints.paths import read
 from lbkconv.interlis.constraints.settings import display_name, messages
-from lbkconv.interlis.constraints.values import Unsupported, Value
+from lbkconv.interlis.constraints.text_paths import follow_text
+from lbkconv.interlis.constraints.values import NotEvaluable, Value
 from lbkconv.interlis.dataset.arrays import Ints, offsets
+from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.expressions import Path, Step
 from lbkconv.interlis.model.types import TextType
@@ -37,8 +39,10 @@ def findings(
 ) -> Iterator[Finding]:
     """One finding per place. The attributes of `nodes` fill the placeholders of a custom message."""
     context, constraint = evaluator.graph.context, evaluator.constraint
-    name, source = printable(display_name(context, constraint)), printable(constraint.source.rstrip("; "))
-    source = source if len(source) <= _LONGEST_SOURCE else source[: _LONGEST_SOURCE - 1] + "…"
+    name = printable(display_name(context, constraint))
+    source = printable(constraint.source.rstrip("; "))
+    if len(source) > _LONGEST_SOURCE:
+        source = source[: _LONGEST_SOURCE - 1] + "…"
     custom = {} if rule in (rules.NOT_CHECKED, rules.NOT_COMPUTABLE) else messages(context, constraint)
     fillings = _fillings(evaluator, " ".join(custom.values()), nodes)
     for number, (place, detail) in enumerate(zip(places, details, strict=True)):
@@ -53,11 +57,14 @@ def findings(
 
 
 def _fillings(evaluator: Evaluator, message: str, nodes: Ints | None) -> dict[str, list[str | None]]:
+    """For each path that the message has in braces, what it leads to from each node."""
+    if nodes is None:
+        return {}
     result = {}
-    for path in set(_PLACEHOLDER.findall(message)) if nodes is not None else ():
+    for path in set(_PLACEHOLDER.findall(message)):
         try:
             value = follow_text(_onlooker(evaluator), Value.each("node", nodes), path)
-        except Unsupported:
+        except NotEvaluable:
             continue  # the braces stay, so that the model's author sees the misspelt name
         result[path] = shown(evaluator, value, quoted=False)
     return result
@@ -65,7 +72,10 @@ def _fillings(evaluator: Evaluator, message: str, nodes: Ints | None) -> dict[st
 
 def _fill(message: str, fillings: dict[str, list[str | None]], number: int) -> str:
     def filling(found: re.Match[str]) -> str:
-        return (fillings[found[1]][number] or "") if found[1] in fillings else found[0]
+        path = found[1]
+        if path not in fillings:
+            return found[0]
+        return fillings[path][number] or ""
 
     return printable(_PLACEHOLDER.sub(filling, message))
 
@@ -76,28 +86,52 @@ def _onlooker(evaluator: Evaluator) -> Evaluator:
 
 
 def shown(evaluator: Evaluator, value: Value, *, quoted: bool = True, depth: int = 2) -> list[str | None]:
-    """Per subject, its items as a message shows them; None if it has none."""
+    """For each subject, its items as a message shows them; None if it has none. Structures open to that `depth`."""
     value = value.unshared()
-    starts = offsets(value.counts())
-    value = value.keep(np.arange(len(value.rows)) - starts[value.rows] <= _MOST_ITEMS)
+    # One item more than is shown tells the listing that there are more.
+    value = value.keep(value.places_in_subject() <= _MOST_ITEMS)
     if value.kind == "node":
         items = _shown_nodes(evaluator, value.items, depth)
     elif value.kind == "shape":
-        more = "" if value.items.kind == "point" else "…"
-        points = value.items.first_vertices().tolist()
-        items = ["(" + ", ".join(f"{axis:.15g}" for axis in point if axis == axis) + ")" + more for point in points]
+        items = _shown_shapes(value.items)
     else:
-        in_quotes = quoted and (value.type is None or isinstance(value.type, TextType)) and value.kind == "text"
-        items = value.texts(as_written=True).map(quote if in_quotes else lambda text: quote(text)[1:-1]).tolist()
-    bounds = offsets(value.counts()).tolist()
-    lists = [items[bounds[row] : bounds[row + 1]] for row in range(value.size)]
-    return [f"[{listing(own, _MOST_ITEMS)}]" if len(own) > 1 else own[0] if own else None for own in lists]
+        items = _shown_texts(value, quoted)
+    result: list[str | None] = []
+    for start, end in pairwise(offsets(value.counts()).tolist()):
+        if end == start:
+            result.append(None)
+        elif end == start + 1:
+            result.append(items[start])
+        else:
+            result.append(f"[{listing(items[start:end], _MOST_ITEMS)}]")
+    return result
+
+
+def _shown_shapes(shapes: GeometryColumn) -> list[str]:
+    """Each geometry by its first vertex."""
+    more = "" if shapes.kind == "point" else "…"
+    result = []
+    for point in shapes.first_vertices().tolist():
+        axes = ", ".join(f"{axis:.15g}" for axis in point if not math.isnan(axis))
+        result.append(f"({axes}){more}")
+    return result
+
+
+def _shown_texts(value: Value, quoted: bool) -> list[str]:
+    """Each plain value as it is written. Only free text gets quotes."""
+    free_text = value.kind == "text" and (value.type is None or isinstance(value.type, TextType))
+    column = value.texts(as_written=True)
+    if quoted and free_text:
+        return list(column.map(quote))
+    return list(column.map(lambda text: quote(text)[1:-1]))
 
 
 def _shown_nodes(evaluator: Evaluator, nodes: Ints, depth: int) -> list[str]:
     """An object by its TID, and a structure element by its first values."""
     result = [printable(tid) if tid else "{…}" for tid in evaluator.graph.tids(nodes)]
-    for scope, at, rows in evaluator.graph.split(nodes) if depth else ():
+    if depth == 0:
+        return result
+    for scope, at, rows in evaluator.graph.split(nodes):
         if scope.table.cls.kind == "structure":
             columns = {
                 name: shown(evaluator, read(_onlooker(evaluator), scope, rows, attribute), depth=depth - 1)
@@ -112,12 +146,18 @@ def _shown_nodes(evaluator: Evaluator, nodes: Ints, depth: int) -> list[str]:
 def describe(evaluator: Evaluator, paths: Sequence[Path], subjects: Value) -> list[Text]:
     """Per subject, the sentences that give what the paths lead to."""
     onlooker = _onlooker(evaluator)
-    labelled = {"->".join(map(_label, _own_steps(evaluator, path))): path for path in paths}
+    labelled = {}
+    for path in paths:
+        label = "->".join(_label(step) for step in _own_steps(evaluator, path))
+        labelled[label] = path
     if subjects.kind == "node":
         labelled.pop("THIS", None)
     columns = [shown(evaluator, onlooker.value(path, subjects)) for path in labelled.values()]
     rows = list(zip(*columns, strict=True)) if columns else [()] * subjects.size
-    sentences = {row: _sentences(dict(zip(labelled, row, strict=True))) for row in set(rows)}
+    sentences = {}
+    for row in set(rows):  # Many subjects have the same values, and then share their Text.
+        values = dict(zip(labelled, row, strict=True))
+        sentences[row] = _sentences(values)
     return [sentences[row] for row in rows]
 
 
@@ -142,7 +182,7 @@ def with_absent_targets(
 
 
 def _own_steps(evaluator: Evaluator, path: Path) -> Sequence[Step]:
-    """Without the name of a view's only base."""
+    """The steps of a path, without the name of a view's only base."""
     owner = evaluator.constraint.owner
     one_base = isinstance(owner, ClassDef) and owner.view is not None and len(owner.view.bases) == 1
     return path.steps[1:] if one_base and path.steps[0].kind == "base" and len(path.steps) > 1 else path.steps
@@ -162,6 +202,7 @@ def _sentences(values: dict[str, str | None]) -> Text:
 
 
 def both(first: Text | str, second: Text | str) -> Text:
+    """Two sentences as one Text. Either may be empty."""
     return Text("{first} {second}", first=first, second=second)
 
 
@@ -177,11 +218,15 @@ def whereabouts(place: Place, seen_from: Place) -> Text | str:
 
 def attribute_of(paths: Sequence[Path]) -> str | None:
     """The attribute that a finding points at: the constraint's only one."""
-    names = {".".join(step.name for step in path.steps if step.attribute or step.role) for path in paths} - {""}
+    names = set()
+    for path in paths:
+        members = [step.name for step in path.steps if step.attribute or step.role]
+        if members:
+            names.add(".".join(members))
     return names.pop() if len(names) == 1 else None
 
 
 def class_place(evaluator: Evaluator, basket: int) -> Place:
-    """For a finding on no object in particular."""
+    """The place of a finding on no object in particular: the start of a basket."""
     found = evaluator.graph.dataset.baskets[basket]
     return Place(found.source.path, found.line or None, class_name=evaluator.constraint.owner.qualified_name)

@@ -1,4 +1,8 @@
-"""Equality of values of any kind, as whole numbers: equal items get equal keys, and none is negative."""
+"""Equality of values of any kind, as whole numbers: equal items get equal keys, and none is negative.
+
+With keys, UNIQUE, EXISTENCE, `==` and joins are all sorting and searching in arrays of integers. The key of something
+compound, such as a line or a structure, is made from the keys of its parts.
+"""
 
 from __future__ import annotations
 
@@ -35,10 +39,18 @@ def keys(evaluator: Evaluator, *values: Value) -> list[Ints]:
         found = _shape_keys(filled)
     else:
         found = _plain_keys(filled)
-    return np.split(found, offsets(np.array([len(value.rows) for value in values]))[1:-1])
+    bounds = offsets(np.array([len(value.rows) for value in values]))
+    return np.split(found, bounds[1:-1])
+
+
+def subject_keys(evaluator: Evaluator, value: Value) -> Ints:
+    """For each subject, one key for all its items; 0 if it has none."""
+    (item_keys,) = keys(evaluator, value)
+    return per_subject(value, item_keys)
 
 
 def ranks(column: Any) -> Ints:
+    """For each entry, the number of distinct ones that are less."""
     return np.unique(column, return_inverse=True)[1]
 
 
@@ -60,7 +72,7 @@ def combine(columns: Sequence[Ints]) -> Ints:
     for column in columns[1:]:
         width = int(column.max(initial=0)) + 1
         if int(result.max(initial=0)) * width >= 2**62:
-            result = ranks(result)
+            result = ranks(result)  # Smaller keys with the same meaning, so that the product cannot overflow.
         result = result * width + column
     return result
 
@@ -70,17 +82,23 @@ def per_subject(value: Value, item_keys: Ints) -> Ints:
     counts = value.counts()
     result = np.zeros(value.size, np.int64)
     result[value.rows] = item_keys + 1
-    starts, seen, first_free = offsets(counts), dict[bytes, int](), int(result.max(initial=0)) + 1
+    # The subjects with several items get keys above those of single items.
+    first_free = int(result.max(initial=0)) + 1
+    starts = offsets(counts)
+    seen: dict[bytes, int] = {}
     for row in np.flatnonzero(counts > 1).tolist():
-        result[row] = first_free + seen.setdefault(item_keys[starts[row] : starts[row + 1]].tobytes(), len(seen))
+        sequence = item_keys[starts[row] : starts[row + 1]].tobytes()
+        result[row] = first_free + seen.setdefault(sequence, len(seen))
     return result
 
 
 def _plain_keys(values: list[Value]) -> Ints:
+    """The keys of texts and numbers. Numbers with more digits than a float holds are compared as texts."""
     if all(value.numeric for value in values):
         numbers = np.concatenate([value.numbers() for value in values])
         decimals = max((value.type.decimals for value in values if isinstance(value.type, NumericType)), default=0)
-        if not (np.abs(numbers) >= _EXACT_IN_A_FLOAT / 10.0 ** min(decimals, 300)).any():
+        too_long = np.abs(numbers) >= _EXACT_IN_A_FLOAT / 10.0 ** min(decimals, 300)
+        if not too_long.any():
             return ranks(numbers)
         columns = [value.texts().rewrite(_without_zeros) for value in values]
     else:
@@ -89,11 +107,22 @@ def _plain_keys(values: list[Value]) -> Ints:
 
 
 def _text_keys(columns: list[TextColumn]) -> Ints:
-    """The column with the most values is only looked up, so comparing with a constant builds no large dict."""
+    """The keys of several columns of texts.
+
+    The column with the most values is only looked up, so comparing with a constant builds no large dict.
+    """
     largest = max(columns, key=lambda column: len(column.values))
-    others = dict.fromkeys(value for column in columns if column is not largest for value in column.values)
-    key_of = dict(zip(others, count()))
-    return join([column.spread(map(key_of.get, column.values, count(len(key_of))), 0, np.int64) for column in columns])
+    key_of: dict[str, int] = {}
+    for column in columns:
+        if column is not largest:
+            for value in column.values:
+                key_of.setdefault(value, len(key_of))
+    parts = []
+    for column in columns:
+        # A value that no other column has gets a key of its own, above those in the dict.
+        value_keys = map(key_of.get, column.values, count(len(key_of)))
+        parts.append(column.spread(value_keys, 0, np.int64))
+    return join(parts)
 
 
 def _without_zeros(number: str) -> str:
@@ -102,13 +131,16 @@ def _without_zeros(number: str) -> str:
 
 def rounded_vertices(shapes: Value) -> tuple[Floats, Floats]:
     """The vertices and the points on arcs, rounded to their domain unless that is switched off."""
-    column, declared = shapes_of(shapes), shapes.type
-    vertex = declared.vertex if isinstance(declared, LineType) else declared
-    xyz, via = column.xyz.copy(), column.via[:, :2].copy()
+    column = shapes_of(shapes)
+    vertex = shapes.type.vertex if isinstance(shapes.type, LineType) else shapes.type
+    axes = vertex.axes if shapes.rounding and isinstance(vertex, CoordType) else ()
+    xyz = column.xyz.copy()
+    via = column.via[:, :2].copy()
     for points in (xyz, via):
-        for axis, domain in enumerate(vertex.axes[: points.shape[1]] if isinstance(vertex, CoordType) else ()):
-            if shapes.rounding and domain.min is not None:
-                points[:, axis] = round_coordinates(points[:, axis], domain.decimals)
+        for number, axis in enumerate(axes[: points.shape[1]]):
+            if axis.min is not None:
+                points[:, number] = round_coordinates(points[:, number], axis.decimals)
+    # Adding zero turns -0.0 into 0.0.
     return xyz + 0.0, via + 0.0
 
 
@@ -117,6 +149,7 @@ def point_keys(points: Floats) -> Ints:
 
 
 def _shape_keys(values: list[Value]) -> Ints:
+    """The keys of geometries: first of each vertex, then of each line, ring, part and whole value."""
     column = GeometryColumn.concat([value.items for value in values])
     rounded = [rounded_vertices(value) for value in values]
     found = point_keys(np.concatenate([xyz for xyz, _ in rounded]))
@@ -137,13 +170,16 @@ def _node_keys(evaluator: Evaluator, nodes: Ints) -> Ints:
         if scope.table.cls.kind == "structure":
             classes[at] = structures.setdefault(original(scope.table.cls), len(structures) + 1)
     columns = [classes, ranks(np.where(classes > 0, -1, nodes))]
-    attributes: dict[Attribute, Attribute] = {root(a): a for cls in structures for a in cls.attributes.values()}
+    attributes: dict[Attribute, Attribute] = {}
+    for cls in structures:
+        for attribute in cls.attributes.values():
+            attributes[root(attribute)] = attribute
     elements = Value.each("node", nodes).keep(classes > 0)
     for attribute in attributes.values():
         if isinstance(attribute.type, ReferenceType) and not evaluator.by_manual():
             continue  # ilivalidator compares structures without their references
         value = follow(evaluator, elements, [Step("attribute", attribute.name, attribute=attribute)])
-        columns.append(per_subject(value, keys(evaluator, value)[0]))
+        columns.append(subject_keys(evaluator, value))
         # An element with a value that cannot be known is equal to no other.
         columns.append(np.where(value.halts > 0, np.arange(len(nodes)) + 1, 0))
     return ranks(combine(columns))

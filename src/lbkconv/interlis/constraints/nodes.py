@@ -1,4 +1,8 @@
-"""One number, a node, for every object, structure element and link that an expression can reach."""
+"""One number, a node, for every object, structure element and link that an expression can reach.
+
+Each table gets a run of numbers, so a set of things from many tables is one array of integers. `Graph.split` takes
+such an array apart again, and that is how nearly every step works: split by table, read whole columns, merge.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from lbkconv.findings import Place
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.constraints.values import Value, groups
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints, offsets
-from lbkconv.interlis.dataset.index import Links
+from lbkconv.interlis.dataset.index import TableLinks
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import LINK, Column, Table
 from lbkconv.interlis.dataset.text_column import TextColumn
@@ -37,17 +41,23 @@ def is_a(cls: ClassDef, other: ClassDef) -> bool:
 def counterpart(members: dict[str, Member], member: Member) -> Member | None:
     """The attribute or role as a class that extends or translates its owner has it."""
     first = root(member)
-    return next((own for own in members.values() if root(own) is first), None) or members.get(member.name)
+    for own in members.values():
+        if root(own) is first:
+            return own
+    return members.get(member.name)
 
 
 def join(parts: list[Ints]) -> Ints:
+    """The arrays one after the other, also if there are none."""
     return np.concatenate(parts) if parts else np.zeros(0, np.int64)
 
 
 class LinkSet(NamedTuple):
+    """The links of an association."""
+
     nodes: Ints
     ends: dict[Role, Ints]
-    """Per role's root and link, the node at that end; -1 if there is none."""
+    """For the root of each role, the node at that end of each link; -1 if there is none."""
 
 
 class Graph:
@@ -73,6 +83,7 @@ class Graph:
             self.nodes(context.scope(table))
 
     def nodes(self, scope: Scope) -> Ints:
+        """The node of each row of a table."""
         if scope.table not in self._start_of:
             self._start_of[scope.table] = self._starts[-1]
             self._starts.append(self._starts[-1] + len(scope.table))
@@ -80,8 +91,9 @@ class Graph:
         return self._start_of[scope.table] + np.arange(len(scope.table))
 
     def split(self, nodes: Ints) -> Iterator[tuple[Scope, Ints, Ints]]:
-        """Per table: the positions of its nodes among the given ones, and their rows in it."""
-        for number, at in groups(np.searchsorted(self._starts, nodes, "right") - 1):
+        """Yield each table that holds some of the nodes, their positions among the given ones, and their rows in it."""
+        table_numbers = np.searchsorted(self._starts, nodes, "right") - 1
+        for number, at in groups(table_numbers):
             if number >= 0:
                 yield self.scopes[number], at, nodes[at] - self._starts[number]
 
@@ -93,6 +105,7 @@ class Graph:
         return join([self.nodes(scope) for scope in scopes if is_a(scope.table.cls, cls)])
 
     def of_class(self, nodes: Ints, cls: ClassDef) -> Bools:
+        """For each node, whether it is of the class or of an extension of it."""
         result = np.zeros(len(nodes), bool)
         for scope, at, _ in self.split(nodes):
             result[at] = is_a(scope.table.cls, cls)
@@ -103,11 +116,14 @@ class Graph:
         if (scope.table, key) not in self._elements:
             column = scope.table.nested(key)
             nodes = join([self.nodes(Scope(self.dataset, table, scope, key)) for table in column.tables])
-            order = np.lexsort((join([t.position for t in column.tables]), join([t.parent for t in column.tables])))
+            parents = join([table.parent for table in column.tables])
+            positions = join([table.position for table in column.tables])
+            order = np.lexsort((positions, parents))
             self._elements[scope.table, key] = nodes[order], offsets(column.counts())
         return self._elements[scope.table, key]
 
     def parents(self, nodes: Ints) -> Ints:
+        """For each structure element, the node that holds it; -1 for an object."""
         result = np.full(len(nodes), -1)
         for scope, at, rows in self.split(nodes):
             if scope.outer:
@@ -119,40 +135,46 @@ class Graph:
         found = self.index.resolve(references).astype(np.int64)
         missing = np.flatnonzero((found < 0) & references.defined)
         if len(missing):
-            absent = self._absent
-            found[missing] = references.take(missing).map(lambda tid: absent.setdefault(tid, -2 - len(absent)), -1, int)
+            found[missing] = references.take(missing).map(self._absent_node, -1, int)
         return found
 
+    def _absent_node(self, tid: str) -> int:
+        """The node of an object that is not in the data: -2 for the first one met, -3 for the next, and so on."""
+        return self._absent.setdefault(tid, -2 - len(self._absent))
+
     def links(self, association: ClassDef) -> LinkSet:
+        """The links of an association, in all its translations."""
         association = original(association)
         if association not in self._links:
-            variants = [other for other in self.dataset.schema.associations if original(other) is association]
-            found: dict[Table, LinkSet] = {}
-            for variant in variants:
-                for links in self.index.links(variant):
-                    found.setdefault(links.table, self._link_set(variant, links))
-            roles = [root(role) for role in association.roles.values()]
-            ends = {role: join([part.ends[role] for part in found.values()]) for role in roles}
-            self._links[association] = LinkSet(join([part.nodes for part in found.values()]), ends)
+            self._links[association] = self._all_links(association)
         return self._links[association]
 
-    def _link_set(self, association: ClassDef, links: Links) -> LinkSet:
-        table, scope = links.table, self.context.scope(links.table)
+    def _all_links(self, association: ClassDef) -> LinkSet:
+        variants = [other for other in self.dataset.schema.associations if original(other) is association]
+        by_table: dict[Table, LinkSet] = {}
+        for variant in variants:
+            for links in self.index.links(variant):
+                by_table.setdefault(links.table, self._link_set(variant, links))
+        parts = by_table.values()
+        ends = {}
+        for role in map(root, association.roles.values()):
+            ends[role] = join([part.ends[role] for part in parts])
+        return LinkSet(join([part.nodes for part in parts]), ends)
+
+    def _link_set(self, association: ClassDef, links: TableLinks) -> LinkSet:
+        """The links that one table holds: as its rows, or embedded in its objects."""
+        scope = self.context.scope(links.table)
         embedded = next((role for role in association.roles.values() if role.embedded), None)
-        ends = {
-            root(role): self.targets(table.text(name))[links.rows]
-            if embedded in (None, role)
-            else self.nodes(scope)[links.rows]
-            for name, role in association.roles.items()
-        }
+        ends = {}
+        for name, role in association.roles.items():
+            if embedded is None or role is embedded:
+                ends[root(role)] = self.targets(links.table.text(name))[links.rows]
+            else:
+                ends[root(role)] = self.nodes(scope)[links.rows]
         if embedded:
-            # Such a link has a nested row only if it has attributes, so the links get a table of their own.
-            nested = table.nested(embedded.name + LINK)
-            found = {key: nested.first(key) for child in nested.tables for key in child.columns}
-            columns: dict[str, Column] = {key: c.take(links.rows) for key, c in found.items() if c is not None}
-            zeros = np.zeros(len(links.rows), np.int8)
-            scope = Scope(self.dataset, Table(association, links.rows, zeros, zeros, columns), scope, embedded.name)
-            self._link_ends[scope.table] = ends
+            table = _embedded_link_table(association, links, embedded)
+            scope = Scope(self.dataset, table, scope, embedded.name)
+            self._link_ends[table] = ends
         return LinkSet(self.nodes(scope), ends)
 
     def own_end(self, table: Table, role: Role) -> Ints:
@@ -164,35 +186,49 @@ class Graph:
     def anchors(self, nodes: Ints) -> Ints:
         """The nodes that stand in a file: for a view's row, the first one that it is made of."""
         result = nodes.copy()
-        for scope, at, rows in self.split(nodes) if self.bases else ():
+        if not self.bases:
+            return result
+        for scope, at, rows in self.split(nodes):
             if scope.table in self.bases:
-                result[at] = self.anchors(next(iter(self.bases[scope.table].values())).items[rows])
+                first_base = next(iter(self.bases[scope.table].values()))
+                result[at] = self.anchors(first_base.items[rows])
         return result
 
     def one_per_object(self, nodes: Ints) -> Ints:
         """The positions of the nodes to report: a join repeats an object in many rows, of which the first will do."""
         anchors = self.anchors(nodes)
         repeated = anchors != nodes
-        repeated[np.unique(anchors, return_index=True)[1]] = False
+        _, first_rows = np.unique(anchors, return_index=True)
+        repeated[first_rows] = False
         return np.flatnonzero(~repeated)
 
     def locate(self, nodes: Ints) -> tuple[Ints, Ints]:
-        """Per node, the basket and the order within the file of the object that holds it."""
-        baskets, positions = np.zeros(len(nodes), np.int64), np.zeros(len(nodes), np.int64)
+        """For each node, the basket and the order within the file of the object that holds it."""
+        baskets = np.zeros(len(nodes), np.int64)
+        positions = np.zeros(len(nodes), np.int64)
         for scope, at, rows in self.split(self.anchors(nodes)):
             objects = scope.object_rows(rows)
-            baskets[at], positions[at] = scope.root.table.parent[objects], scope.root.table.position[objects]
+            baskets[at] = scope.root.table.parent[objects]
+            positions[at] = scope.root.table.position[objects]
         return baskets, positions
+
+    def baskets(self, nodes: Ints) -> Ints:
+        """For each node, the number of its basket."""
+        baskets, _ = self.locate(nodes)
+        return baskets
 
     @cached_property
     def _unjudged(self) -> Bools:
         return np.array([not basket.source.is_judged for basket in self.dataset.baskets], bool)
 
     def to_check(self, nodes: Ints) -> Ints:
-        """All but those of our own code lists and of reference data."""
-        return nodes[~self._unjudged[self.locate(nodes)[0]]] if self._unjudged.any() else nodes
+        """The nodes without those of our own code lists and of reference data."""
+        if not self._unjudged.any():
+            return nodes
+        return nodes[~self._unjudged[self.baskets(nodes)]]
 
     def places(self, nodes: Ints, name: str | None = None, positions: Floats | None = None) -> list[Place]:
+        """For each node, the place of a finding on it, or on its attribute `name`."""
         result = [Place()] * len(nodes)
         for scope, at, rows in self.split(self.anchors(nodes)):
             found = scope.places(rows, name, None if positions is None else positions[at])
@@ -201,7 +237,7 @@ class Graph:
         return result
 
     def tids(self, nodes: Ints) -> list[str | None]:
-        """None for what has no TID, such as a structure element."""
+        """The TID of each node. It is None for what has none, such as a structure element."""
         absent = list(self._absent)
         result = [absent[-2 - node] if node < -1 else None for node in nodes.tolist()]
         for scope, at, rows in self.split(nodes):
@@ -209,3 +245,16 @@ class Graph:
             for number, row in zip(at.tolist(), rows.tolist(), strict=True):
                 result[number] = column[row]
         return result
+
+
+def _embedded_link_table(association: ClassDef, links: TableLinks, embedded: Role) -> Table:
+    """A table with a row for each embedded link. The data have a nested row only for a link with attributes."""
+    nested = links.table.nested(embedded.name + LINK)
+    columns: dict[str, Column] = {}
+    for child in nested.tables:
+        for key in child.columns:
+            column = nested.first(key)
+            if column is not None:
+                columns[key] = column.take(links.rows)
+    zeros = np.zeros(len(links.rows), np.int8)
+    return Table(association, links.rows, zeros, zeros, columns)

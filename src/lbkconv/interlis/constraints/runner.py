@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,77 +23,108 @@ from lbkconv.interlis.constraints.nodes import Graph
 from lbkconv.interlis.constraints.paths import read
 from lbkconv.interlis.constraints.settings import display_name, level
 from lbkconv.interlis.constraints.unique import unique
-from lbkconv.interlis.constraints.values import Unsupported, Value
+from lbkconv.interlis.constraints.values import NotEvaluable, Value
 from lbkconv.interlis.constraints.views import is_projection, population
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.scope import Scope
-from lbkconv.interlis.model import constraints as c
-from lbkconv.interlis.model.definitions import Attribute, ClassDef
+from lbkconv.interlis.model.constraints import (
+    Constraint,
+    ExistenceConstraint,
+    MandatoryConstraint,
+    PlausibilityConstraint,
+    SetConstraint,
+    UniqueConstraint,
+)
+from lbkconv.interlis.model.definitions import Attribute, ClassDef, Topic
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.translations import original
 from lbkconv.text import Text
 
-Job = Callable[[Evaluator], Iterable[Finding]]
+ConstraintCheck = Callable[[Evaluator], Iterable[Finding]]
+"""Finds the violations of the evaluator's constraint. It may be called a second time, by the manual."""
 
 _KINDS: dict[type, Callable[[Evaluator, Any, Ints], Iterator[Finding]]] = {
-    c.MandatoryConstraint: mandatory,
-    c.UniqueConstraint: unique,
-    c.ExistenceConstraint: existence,
-    c.SetConstraint: set_constraint,
-    c.PlausibilityConstraint: plausibility,
+    MandatoryConstraint: mandatory,
+    UniqueConstraint: unique,
+    ExistenceConstraint: existence,
+    SetConstraint: set_constraint,
+    PlausibilityConstraint: plausibility,
 }
-_NEED_ALL_OBJECTS = (c.ExistenceConstraint, c.SetConstraint, c.PlausibilityConstraint)
+_NEED_ALL_OBJECTS = (ExistenceConstraint, SetConstraint, PlausibilityConstraint)
 
 
 def check_constraints(context: Context) -> Iterator[Finding]:
     graph = Graph(context)
-    for constraint, job in _jobs(graph):
-        if level(context, constraint) == "off":
+    for constraint, check in chain(_class_checks(graph), _domain_checks(context)):
+        setting = level(context, constraint)
+        if setting == "off":
             context.skipped(Text("the constraint {name} (switched off)", name=display_name(context, constraint)))
         elif isinstance(constraint, _NEED_ALL_OBJECTS) and not context.complete:
             context.skipped(Text("constraints on all objects of a class (a file was not read to its end)"))
         else:
             context.did(Text("constraints"))
-            found = _run(graph, constraint, job)
-            lowered = level(context, constraint) == "warning"
-            yield from (finding._replace(severity=WARNING) for finding in found) if lowered else found
+            for finding in _run(graph, constraint, check):
+                yield finding._replace(severity=WARNING) if setting == "warning" else finding
 
 
-def _jobs(graph: Graph) -> Iterator[tuple[c.Constraint, Job]]:
-    """Of a class and its translations, the one whose language the data use gives the constraints."""
+def _class_checks(graph: Graph) -> Iterator[tuple[Constraint, ConstraintCheck]]:
+    """Yield the constraints of the classes, associations and views that bear on the data."""
     context = graph.context
-    baskets = [basket for basket in graph.dataset.baskets if basket.source.is_judged]
-    topics = {topic for own in {basket.topic for basket in baskets} for topic in own.lineage()}
     additional = context.options.additional_models
-    topics |= {topic for topic in graph.dataset.schema.topics.values() if topic.model.name in additional}
+    topics = _topics_in_force(context)
     # A model that the header merely lists is not among these, and ilivalidator passes over its views.
     models = {*Schema(topic.model for topic in topics).models, *additional}
-    present = {cls for scope in context.scopes for cls in scope.table.cls.lineage()}
-    families: dict[ClassDef, list[ClassDef]] = {}
+    present: set[ClassDef] = set()
+    for scope in context.scopes:
+        present.update(scope.table.cls.lineage())
+    translations: dict[ClassDef, list[ClassDef]] = {}
     for cls in graph.dataset.schema.classes.values():
-        if cls.constraints and (cls in present or cls.topic in topics or cls.view or cls.kind == "association"):
-            families.setdefault(original(cls), []).append(cls)
-    for family in families.values():
-        cls = max(family, key=lambda member: (member in present, member.topic in topics))
+        relevant = cls in present or cls.topic in topics or cls.view or cls.kind == "association"
+        if cls.constraints and relevant:
+            translations.setdefault(original(cls), []).append(cls)
+    for variants in translations.values():
+        # Of a class and its translations, the one whose language the data use gives the constraints.
+        cls = max(variants, key=lambda variant: (variant in present, variant.topic in topics))
         for constraint in cls.constraints:
             yield constraint, partial(_of_class, cls, models)
-    holders: dict[c.Constraint, list[tuple[Scope, Attribute]]] = {}
+
+
+def _topics_in_force(context: Context) -> set[Topic]:
+    """The topics of the judged baskets with their bases, and those of the additional models."""
+    topics: set[Topic] = set()
+    for own in {basket.topic for basket in context.dataset.baskets if basket.source.is_judged}:
+        topics.update(own.lineage())
+    for topic in context.dataset.schema.topics.values():
+        if topic.model.name in context.options.additional_models:
+            topics.add(topic)
+    return topics
+
+
+def _domain_checks(context: Context) -> Iterator[tuple[Constraint, ConstraintCheck]]:
+    """Yield the constraints of domains, each with all the columns that have such a domain."""
+    columns_of: dict[Constraint, list[tuple[Scope, Attribute]]] = {}
     for scope in context.scopes:
         for attribute in scope.table.cls.attributes.values():
-            domain = attribute.domain if attribute.name in scope.table.columns and not attribute.collection else None
+            # The values of a BAG or LIST have a scope of their own.
+            if attribute.name not in scope.table.columns or attribute.collection:
+                continue
+            domain = attribute.domain
             while domain:
                 for constraint in domain.constraints:
-                    holders.setdefault(constraint, []).append((scope, attribute))
+                    columns_of.setdefault(constraint, []).append((scope, attribute))
                 domain = domain.base
-    for constraint, columns in holders.items():
+    for constraint, columns in columns_of.items():
         yield constraint, partial(_of_domain, columns)
 
 
 def _of_class(cls: ClassDef, models: set[str], evaluator: Evaluator) -> Iterator[Finding]:
-    """ilivalidator checks a view only if it is a projection in one of the `models`, or if its objects are delivered."""
+    """Yield the violations among the instances of a class, or the rows of a view.
+
+    ilivalidator checks a view only if it is a projection in one of the `models`, or if its objects are delivered.
+    """
     constraint, graph = evaluator.constraint, evaluator.graph
     if cls.derived_from and _has_data(graph, cls.derived_from.cls):
-        raise Unsupported(Text("lbkconv does not compute the links of a derived association."))
+        raise NotEvaluable(Text("lbkconv does not compute the links of a derived association."))
     nodes = graph.instances(cls)
     if cls.view and not len(nodes):
         binding = is_projection(cls) and cls.model.name in models
@@ -102,40 +134,48 @@ def _of_class(cls: ClassDef, models: set[str], evaluator: Evaluator) -> Iterator
             return
         nodes = population(evaluator, cls)
     nodes = graph.to_check(nodes)
-    if len(nodes) or isinstance(constraint, c.SetConstraint):
+    if len(nodes) or isinstance(constraint, SetConstraint):
         yield from _KINDS[type(constraint)](evaluator, constraint, nodes)
 
 
 def _has_data(graph: Graph, cls: ClassDef) -> bool:
-    return any(_has_data(graph, base.cls) for base in cls.view.bases) if cls.view else len(graph.instances(cls)) > 0
+    """Whether the class has instances, or a base of the view has."""
+    if cls.view:
+        return any(_has_data(graph, base.cls) for base in cls.view.bases)
+    return len(graph.instances(cls)) > 0
 
 
 def _of_domain(columns: list[tuple[Scope, Attribute]], evaluator: Evaluator) -> Iterator[Finding]:
+    """Yield the violations of a domain's constraint. Its subjects are the values themselves, unless faulty."""
     constraint, graph = evaluator.constraint, evaluator.graph
-    assert isinstance(constraint, c.MandatoryConstraint)
+    assert isinstance(constraint, MandatoryConstraint)
     for scope, attribute in columns:
         evaluator.careful = True
         value = read(evaluator, scope, np.arange(len(scope.table)), attribute)
         evaluator.careful = False
         nodes = graph.nodes(scope)
-        value = value.keep(((value.halts == 0) & np.isin(nodes, graph.to_check(nodes)))[value.rows])
+        judged = (value.halts == 0) & np.isin(nodes, graph.to_check(nodes))
+        value = value.keep(judged[value.rows])
         subjects = replace(Value.each(value.kind, value.items, value.type), rounding=value.rounding)
         yield from each_subject(
-            evaluator, rules.MANDATORY, constraint.condition, subjects, nodes[value.rows], attribute.name
+            evaluator, rules.MANDATORY, constraint.condition, subjects, nodes=nodes[value.rows], name=attribute.name
         )
 
 
-def _run(graph: Graph, constraint: c.Constraint, job: Job) -> list[Finding]:
-    """First as ilivalidator does it. If that left something out, once more by the manual, for warnings."""
+def _run(graph: Graph, constraint: Constraint, check: ConstraintCheck) -> list[Finding]:
+    """The findings of one constraint.
+
+    It is first checked as ilivalidator does it. If that left something out, it is checked by the manual, for warnings.
+    """
     evaluator = Evaluator(graph, constraint, evaluate)
-    found = _attempt(evaluator, job)
+    found = _attempt(evaluator, check)
     found += map(gap_finding, evaluator.arc_gaps)
     reasons = evaluator.reasons
     if evaluator.diverged:
         known = {_spot(finding) for finding in found}
         evaluator = Evaluator(graph, constraint, evaluate, manual=True)
         remark = Text("ilivalidator does not report this.")
-        for finding in _attempt(evaluator, job):
+        for finding in _attempt(evaluator, check):
             if _spot(finding) not in known:
                 found.append(with_remark(finding._replace(severity=WARNING), remark))
         reasons = reasons + evaluator.reasons
@@ -147,11 +187,12 @@ def _run(graph: Graph, constraint: c.Constraint, job: Job) -> list[Finding]:
     return found
 
 
-def _attempt(evaluator: Evaluator, job: Job) -> list[Finding]:
+def _attempt(evaluator: Evaluator, check: ConstraintCheck) -> list[Finding]:
+    """The check's findings. If it cannot be done, there are none, and the evaluator holds the reason."""
     try:
-        return list(job(evaluator))
-    except Unsupported as unsupported:
-        evaluator.halt(rules.NOT_CHECKED, unsupported.reason)
+        return list(check(evaluator))
+    except NotEvaluable as obstacle:
+        evaluator.halt(rules.NOT_CHECKED, obstacle.reason)
         return []
 
 

@@ -24,7 +24,11 @@ def setting(context: Context, constraint: Constraint, key: str) -> str | None:
 
 def level(context: Context, constraint: Constraint) -> Literal["on", "warning", "off"]:
     value = setting(context, constraint, "check")
-    return "off" if value == "off" else "warning" if value == "warning" else "on"
+    if value == "off":
+        return "off"
+    if value == "warning":
+        return "warning"
+    return "on"
 
 
 def display_name(context: Context, constraint: Constraint) -> str:
@@ -35,4 +39,6 @@ def messages(context: Context, constraint: Constraint) -> dict[str, str]:
     """The model's own message for each of our languages; empty if it has none."""
     given = {language: setting(context, constraint, f"msg_{language}") for language in (*LANGUAGES, "it", "rm")}
     fallback = setting(context, constraint, "msg") or next(filter(None, given.values()), None)
-    return {language: given[language] or fallback for language in LANGUAGES} if fallback else {}
+    if not fallback:
+        return {}
+    return {language: given[language] or fallback for language in LANGUAGES}

@@ -1,4 +1,8 @@
-"""The rows of a view, computed from its bases."""
+"""The rows of a view, computed from its bases.
+
+A projection, union or inspection selects nodes that are there already. A join or aggregation makes a table without
+columns, and `Graph.bases` says what each of its rows is made of. Attributes are derived only when a path asks.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +10,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lbkconv.interlis.constraints.evaluator import Evaluator, walk
-from lbkconv.interlis.constraints.keys import combine, keys, per_subject
+from lbkconv.interlis.constraints.evaluator import Evaluator, paths_in
+from lbkconv.interlis.constraints.keys import combine, keys, subject_keys
 from lbkconv.interlis.constraints.nodes import join
-from lbkconv.interlis.constraints.paths import follow_text
-from lbkconv.interlis.constraints.values import SKIPPED, Unsupported, Value, no_halts
+from lbkconv.interlis.constraints.text_paths import follow_text
+from lbkconv.interlis.constraints.values import SKIPPED, NotEvaluable, Value, no_halts
 from lbkconv.interlis.dataset.arrays import Ints, matches
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import Table
-from lbkconv.interlis.model import expressions as e
 from lbkconv.interlis.model.constraints import ViewDefinition
 from lbkconv.interlis.model.definitions import ClassDef, Definition
+from lbkconv.interlis.model.expressions import Comparison, Expression, Logical
 from lbkconv.text import Text
 
 MOST_JOINED_ROWS = 10_000_000
@@ -25,11 +29,11 @@ MOST_JOINED_ROWS = 10_000_000
 def population(evaluator: Evaluator, cls: Definition) -> Ints:
     """The instances of a class, or the rows of a view."""
     if not isinstance(cls, ClassDef):
-        raise Unsupported(Text("A domain has no objects for ALL to stand for."))
+        raise NotEvaluable(Text("A domain has no objects for ALL to stand for."))
     if cls.view is None:
         return evaluator.graph.instances(cls)
     if cls.view.kind not in _FORMATIONS:
-        raise Unsupported(Text("lbkconv does not compute inspections of lines and surfaces."))
+        raise NotEvaluable(Text("lbkconv does not compute inspections of lines and surfaces."))
     nodes = _FORMATIONS[cls.view.kind](evaluator, cls, cls.view)
     return nodes if cls.view.kind == "join" else _not_excluded(evaluator, cls.view, nodes)
 
@@ -48,11 +52,12 @@ def is_projection(cls: ClassDef) -> bool:
 
 
 def inspect(evaluator: Evaluator, view: ViewDefinition, objects: Value) -> Value:
+    """The structure elements that an inspection reaches from the objects."""
     elements = objects
     for attribute in view.inspected:
         elements = follow_text(evaluator, elements, attribute.name)
         if elements.kind != "node":
-            raise Unsupported(Text("lbkconv does not compute inspections of lines and surfaces."))
+            raise NotEvaluable(Text("lbkconv does not compute inspections of lines and surfaces."))
     return elements
 
 
@@ -72,8 +77,9 @@ def _inspection(evaluator: Evaluator, cls: ClassDef, view: ViewDefinition) -> In
 def _aggregation(evaluator: Evaluator, cls: ClassDef, view: ViewDefinition) -> Ints:
     members = Value.each("node", _projection(evaluator, cls, view))
     parts = [evaluator.value(path, members) for path in view.equal]
-    grouping = combine([np.zeros(members.size, np.int64), *(per_subject(p, keys(evaluator, p)[0]) for p in parts)])
-    _, firsts, group = np.unique(grouping, return_index=True, return_inverse=True)
+    columns: list[Ints] = [np.zeros(members.size, np.int64)]  # Without EQUAL, all members form one group.
+    columns += [subject_keys(evaluator, part) for part in parts]
+    _, firsts, group = np.unique(combine(columns), return_index=True, return_inverse=True)
     order = np.argsort(group, kind="stable")
     aggregates = Value("node", members.items[order], group[order], no_halts(len(firsts)))
     return _new_rows(evaluator, cls, {view.bases[0].name: members.take(firsts), "AGGREGATES": aggregates})
@@ -81,54 +87,86 @@ def _aggregation(evaluator: Evaluator, cls: ClassDef, view: ViewDefinition) -> I
 
 def _join(evaluator: Evaluator, cls: ClassDef, view: ViewDefinition) -> Ints:
     """Add one base after the other, each with the conditions that can be decided by then."""
-    conditions = [part for condition in view.where for part in _conjuncts(condition)]
-    bases = {view.bases[0].name: Value.each("node", _projection(evaluator, cls, view))}
+    waiting: list[Expression] = []
+    for condition in view.where:
+        waiting += _conjuncts(condition)
+    joined = {view.bases[0].name: Value.each("node", _projection(evaluator, cls, view))}
     for base in view.bases[1:]:
-        added = {base.name: Value.each("node", population(evaluator, base.cls))}
-        ready = [part for part in conditions if base.name in _bases(part) <= {*bases, base.name}]
-        left, right = _candidates(evaluator, cls, bases, added, ready)
-        pairs = _new_rows(evaluator, cls, _take(bases, left) | _take(added, right))
+        objects = population(evaluator, base.cls)
+        added = {base.name: Value.each("node", objects)}
+        known = {*joined, base.name}
+        ready = []
+        for condition in waiting:
+            names = _base_names(condition)
+            if base.name in names and names <= known:
+                ready.append(condition)
+        waiting = [condition for condition in waiting if condition not in ready]
+
+        left, right = _candidates(evaluator, cls, joined, added, ready)
+        pairs = _new_rows(evaluator, cls, _take(joined, left) | _take(added, right))
         kept = np.isin(pairs, evaluator.selected(ready, pairs))
-        left, partners = left[kept], added[base.name].items[right[kept]]
+        left = left[kept]
+        partners = objects[right[kept]]
         if base.or_null:
-            alone = np.setdiff1d(np.arange(_size(bases)), left)
-            left, partners = np.append(left, alone), np.append(partners, np.full(len(alone), -1))
-        bases = _take(bases, left) | {base.name: Value.each("node", partners).keep(partners != -1)}
-        conditions = [part for part in conditions if part not in ready]
-    return evaluator.selected(conditions, _new_rows(evaluator, cls, bases))
+            alone = np.setdiff1d(np.arange(_size(joined)), left)
+            left = np.append(left, alone)
+            partners = np.append(partners, np.full(len(alone), -1))
+        joined = _take(joined, left)
+        joined[base.name] = Value.each("node", partners).keep(partners != -1)
+    return evaluator.selected(waiting, _new_rows(evaluator, cls, joined))
 
 
 def _candidates(
-    evaluator: Evaluator, cls: ClassDef, left: dict[str, Value], right: dict[str, Value], conditions: list[e.Expression]
+    evaluator: Evaluator, cls: ClassDef, left: dict[str, Value], right: dict[str, Value], conditions: list[Expression]
 ) -> tuple[Ints, Ints]:
-    """Pairs of rows: those that an equality between the two sides allows, or else all."""
+    """Pairs of a left and a right row: those that an equality between the two sides allows, or else all."""
+    equality = _equality_between(set(left), set(right), conditions)
+    if equality is None:
+        return _pairs(np.zeros(_size(left), np.int64), np.zeros(_size(right), np.int64))
+    of_left, of_right = equality
+    left_values = evaluator.value(of_left, Value.each("node", _new_rows(evaluator, cls, left))).unshared()
+    right_values = evaluator.value(of_right, Value.each("node", _new_rows(evaluator, cls, right))).unshared()
+    left_items, right_items = _pairs(*keys(evaluator, left_values, right_values))
+    return left_values.rows[left_items], right_values.rows[right_items]
+
+
+def _equality_between(
+    left: set[str], right: set[str], conditions: list[Expression]
+) -> tuple[Expression, Expression] | None:
+    """The two sides of the first `==` that compares something of the left bases with something of the right."""
     for condition in conditions:
-        if isinstance(condition, e.Comparison) and condition.operator == "==":
-            for a, b in ((condition.left, condition.right), (condition.right, condition.left)):
-                if _bases(a) and _bases(a) <= set(left) and _bases(b) == set(right):
-                    ours = evaluator.value(a, Value.each("node", _new_rows(evaluator, cls, left))).unshared()
-                    theirs = evaluator.value(b, Value.each("node", _new_rows(evaluator, cls, right))).unshared()
-                    i, j = _pairs(*keys(evaluator, ours, theirs))
-                    return ours.rows[i], theirs.rows[j]
-    return _pairs(np.zeros(_size(left), np.int64), np.zeros(_size(right), np.int64))
+        if not isinstance(condition, Comparison) or condition.operator != "==":
+            continue
+        for one, other in ((condition.left, condition.right), (condition.right, condition.left)):
+            names = _base_names(one)
+            if names and names <= left and _base_names(other) == right:
+                return one, other
+    return None
 
 
 def _pairs(left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    """The positions of all pairs of equal keys. They are counted first, because they might not fit in memory."""
     ordered = np.sort(right)
-    if (np.searchsorted(ordered, left, "right") - np.searchsorted(ordered, left)).sum() > MOST_JOINED_ROWS:
-        raise Unsupported(Text("Its view joins more than {limit} pairs of objects.", limit=MOST_JOINED_ROWS))
+    partner_counts = np.searchsorted(ordered, left, "right") - np.searchsorted(ordered, left)
+    if partner_counts.sum() > MOST_JOINED_ROWS:
+        raise NotEvaluable(Text("Its view joins more than {limit} pairs of objects.", limit=MOST_JOINED_ROWS))
     return matches(right, left)
 
 
-def _conjuncts(condition: e.Expression) -> list[e.Expression]:
-    if isinstance(condition, e.Logical) and condition.operator == "AND":
+def _conjuncts(condition: Expression) -> list[Expression]:
+    """The parts of a condition that are joined by AND."""
+    if isinstance(condition, Logical) and condition.operator == "AND":
         return [part for operand in condition.operands for part in _conjuncts(operand)]
     return [condition]
 
 
-def _bases(expression: e.Expression) -> set[str]:
-    paths = [part for part in walk(expression) if isinstance(part, e.Path)]
-    return {next((step.name for step in path.steps if step.kind != "THIS"), "THIS") for path in paths}
+def _base_names(expression: Expression) -> set[str]:
+    """The names with which the expression's paths start."""
+    names = set()
+    for path in paths_in(expression):
+        named = [step.name for step in path.steps if step.kind != "THIS"]
+        names.add(named[0] if named else "THIS")
+    return names
 
 
 def _take(bases: dict[str, Value], rows: Ints) -> dict[str, Value]:
@@ -140,6 +178,7 @@ def _size(bases: dict[str, Value]) -> int:
 
 
 def _new_rows(evaluator: Evaluator, cls: ClassDef, bases: dict[str, Value]) -> Ints:
+    """Make a table for the view with one row per subject of the bases, and return its nodes."""
     zeros = np.zeros(_size(bases), np.int8)
     table = Table(cls, zeros, zeros, zeros)
     evaluator.graph.bases[table] = bases

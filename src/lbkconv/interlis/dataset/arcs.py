@@ -44,6 +44,7 @@ def sweeps(start: Points, via: Points, end: Points) -> Floats:
 
 def along(start: Points, end: Points, sweep: Floats, share: Floats | float) -> Points:
     """The point at a share of the way, from 0 to 1."""
+    # The chord to the point is the whole chord, shortened and turned. With sinc, that holds for a straight too.
     turns = sweep / (2 * np.pi)
     stretch = share * np.sinc(share * turns) / np.sinc(turns)
     points: Points = start + (end - start) * stretch * np.exp(0.5j * (share - 1) * sweep)
@@ -94,12 +95,14 @@ def stroked(column: GeometryColumn, tolerance: float = 0.001) -> GeometryColumn:
     added[ends] = _steps(as_points(column.xyz[ends - 1]), as_points(column.xyz[ends]), sweep[ends], tolerance) - 1
     places = offsets(added + 1)
     xyz = np.repeat(column.xyz, added + 1, axis=0)
-    xyz[ranges(places[ends], added[ends])] = _between(column.xyz[ends - 1], column.xyz[ends], sweep[ends], added[ends])
+    new_vertices = ranges(places[ends], added[ends])
+    xyz[new_vertices] = _between(column.xyz[ends - 1], column.xyz[ends], sweep[ends], counts=added[ends])
     vertices = np.diff(places[column.offsets[3]])
     return replace(column, vertices=vertices, xyz=xyz, arcs=column.arcs[:0], via=column.via[:0])
 
 
 def _steps(start: Points, end: Points, sweep: Floats, tolerance: float) -> Ints:
+    """For each arc, the number of straights that keeps them within the tolerance."""
     with np.errstate(all="ignore"):
         radius = np.abs((end - start) / (2 * np.sin(sweep / 2)))
         widest = 4 * np.arcsin(np.sqrt(np.minimum(tolerance / (2 * radius), 0.5)))
@@ -113,7 +116,10 @@ def _between(first: Floats, last: Floats, sweep: Floats, counts: Ints) -> Floats
     step = ranges(np.ones(len(counts), np.int64), counts)
     back = (as_points(first) > as_points(last))[arc]
     share = np.where(back, counts[arc] + 1 - step, step) / (counts[arc] + 1)
-    first, last = np.where(back[:, None], last[arc], first[arc]), np.where(back[:, None], first[arc], last[arc])
+    start = np.where(back[:, None], last[arc], first[arc])
+    end = np.where(back[:, None], first[arc], last[arc])
+    turn = np.where(back, -sweep[arc], sweep[arc])
     with np.errstate(all="ignore"):
-        points = along(as_points(first), as_points(last), np.where(back, -sweep[arc], sweep[arc]), share)
-        return np.column_stack([points.real, points.imag, first[:, 2] + share * (last[:, 2] - first[:, 2])])
+        points = along(as_points(start), as_points(end), turn, share)
+        heights = start[:, 2] + share * (end[:, 2] - start[:, 2])
+    return np.column_stack([points.real, points.imag, heights])

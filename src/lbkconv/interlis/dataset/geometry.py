@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -38,7 +39,9 @@ def surface(*rings: Iterable[Vertex]) -> Shape:
 
 
 def kind_of(declared: CoordType | LineType) -> Kind:
-    return "point" if isinstance(declared, CoordType) else "line" if declared.kind == "POLYLINE" else "surface"
+    if isinstance(declared, CoordType):
+        return "point"
+    return "line" if declared.kind == "POLYLINE" else "surface"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +71,14 @@ class GeometryColumn:
     def of(cls, kind: Kind, shapes: Iterable[Shape | None]) -> GeometryColumn:
         level: list[Any] = [shape or [] for shape in shapes]
         counts = []
-        for _ in range(4):
+        for _ in range(4):  # Flatten one level at a time, until only vertices are left.
             counts.append(np.fromiter(map(len, level), np.int32, len(level)))
             level = [element for group in level for element in group]
         arcs = [number for number, vertex in enumerate(level) if len(vertex) > 3]
         xyz = np.array([(*vertex, *_PADDING)[:3] for vertex in level], np.float64).reshape(-1, 3)
         via = np.array([level[number][3:] for number in arcs], np.float64).reshape(-1, 3)
-        return cls(kind, counts[0], counts[1], counts[2], counts[3], xyz, np.array(arcs, np.int64), via)
+        parts, rings, lines, vertices = counts
+        return cls(kind, parts, rings, lines, vertices, xyz=xyz, arcs=np.array(arcs, np.int64), via=via)
 
     @classmethod
     def undefined(cls, kind: Kind, size: int) -> GeometryColumn:
@@ -104,15 +108,22 @@ class GeometryColumn:
         return self._shapes(0, len(self))
 
     def _shapes(self, start: int, end: int) -> list[Shape | None]:
-        bounds = []
+        """A run of rows as nested lists."""
+        # Go down from the rows to their vertices, and note where the lists of each level are cut.
+        cuts_by_level = []
         for level_offsets in self.offsets:
-            bounds.append((level_offsets[start : end + 1] - level_offsets[start]).tolist())
+            cuts = level_offsets[start : end + 1] - level_offsets[start]
+            cuts_by_level.append(cuts.tolist())
             start, end = int(level_offsets[start]), int(level_offsets[end])
+        # `z != z` is the quickest test for NaN.
         level: list[Any] = [(x, y) if z != z else (x, y, z) for x, y, z in self.xyz[start:end].tolist()]
-        for arc in range(*np.searchsorted(self.arcs, (start, end))):
-            level[self.arcs[arc] - start] = (*self.xyz[self.arcs[arc]].tolist(), *self.via[arc].tolist())
-        for edges in reversed(bounds):
-            level = [level[edges[i] : edges[i + 1]] for i in range(len(edges) - 1)]
+        first_arc, end_of_arcs = np.searchsorted(self.arcs, (start, end))
+        for arc in range(first_arc, end_of_arcs):
+            vertex = self.arcs[arc]
+            level[vertex - start] = (*self.xyz[vertex].tolist(), *self.via[arc].tolist())
+        # Go up again, and group the elements of each level.
+        for bounds in reversed(cuts_by_level):
+            level = [level[first:last] for first, last in pairwise(bounds)]
         return [shape or None for shape in level]
 
     @property
@@ -125,13 +136,15 @@ class GeometryColumn:
         return offsets(self.parts), offsets(self.rings), offsets(self.lines), offsets(self.vertices)
 
     def line_rows(self) -> Ints:
+        """For each line, the row that it belongs to."""
         return owners(self.parts)[owners(self.rings)][owners(self.lines)]
 
     def vertex_rows(self) -> Ints:
+        """For each vertex, the row that it belongs to."""
         return np.repeat(self.line_rows(), self.vertices)
 
     def first_vertices(self) -> Floats:
-        """Per row; NaN where it has none."""
+        """The first vertex of each row; NaN where it has none."""
         parts, rings, lines, vertices = self.offsets
         bounds = vertices[lines[rings[parts]]]
         filled = bounds[1:] > bounds[:-1]
@@ -141,13 +154,15 @@ class GeometryColumn:
 
     def take(self, rows: Ints) -> GeometryColumn:
         """The given rows; -1 gives an undefined one."""
-        chosen, counts = rows, []
+        chosen = rows  # Then their parts, rings, lines, and at last their vertices.
+        counts = []
         for level, starts in zip((self.parts, self.rings, self.lines, self.vertices), self.offsets, strict=True):
             counts.append(np.append(level, np.int32(0))[chosen])
             chosen = ranges(starts[chosen], counts[-1])
         arcs = np.flatnonzero(np.isin(chosen, self.arcs)) if len(self.arcs) else self.arcs
         via = self.via[np.searchsorted(self.arcs, chosen[arcs])]
-        return GeometryColumn(self.kind, counts[0], counts[1], counts[2], counts[3], self.xyz[chosen], arcs, via)
+        parts, rings, lines, vertices = counts
+        return GeometryColumn(self.kind, parts, rings, lines, vertices, xyz=self.xyz[chosen], arcs=arcs, via=via)
 
 
 def round_coordinates(values: Floats, decimals: int) -> Floats:

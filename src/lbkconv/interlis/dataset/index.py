@@ -16,15 +16,17 @@ from lbkconv.interlis.model.schema import is_embedded, opposite
 from lbkconv.interlis.model.translations import original
 from lbkconv.interlis.model.types import OidType
 
+_UUID_LENGTH = 36
 
-class Links(NamedTuple):
+
+class TableLinks(NamedTuple):
     """The links of one association that one table holds."""
 
     table: Table
     """The link objects, or the objects in which the role is embedded."""
     rows: Ints
     ends: dict[str, Ints]
-    """Per role name and link, the number of the object at that end; -1 if it is missing."""
+    """For each role's name, the number of the object at that end of each link; -1 if it is missing."""
 
 
 class ObjectIndex:
@@ -40,19 +42,21 @@ class ObjectIndex:
         return int(self.starts[-1])
 
     def numbers(self, table: Table) -> Ints:
+        """The number of each object of a table."""
         return self._start_of[table.cls] + np.arange(len(table))
 
     def gather(self, per_table: Callable[[Table], Ints]) -> Ints:
-        """One entry per object."""
+        """One array for all objects, from one for each table."""
         return np.concatenate([per_table(table) for table in self.tables] or [np.zeros(0, np.int64)])
 
     @cached_property
     def baskets(self) -> Ints:
+        """The number of each object's basket."""
         return self.gather(lambda table: table.parent)
 
     @cached_property
     def tids(self) -> TextColumn:
-        """As they are compared: UUIDs in lower case."""
+        """The TIDs of all objects as they are compared: UUIDs in lower case."""
         columns = [table.tid.rewrite(str.lower) if _is_uuid(table.cls.oid) else table.tid for table in self.tables]
         return TextColumn.concat(columns or [TextColumn.undefined(0)])
 
@@ -60,12 +64,15 @@ class ObjectIndex:
     def shares_tid(self) -> Bools:
         """Per object, whether another has its TID; and False at the end, for the number -1."""
         codes = self.tids.codes
-        return np.append((np.bincount(codes + 1)[codes + 1] > 1) & (codes >= 0), False)
+        uses = np.bincount(codes + 1)[codes + 1]  # Shifted by one, because a missing TID has the code -1.
+        return np.append((uses > 1) & (codes >= 0), False)
 
     @cached_property
     def first_with_tid(self) -> Ints:
         """Per distinct TID, the object that has it first in the files."""
-        backwards = np.lexsort((self.gather(lambda table: table.position), self.baskets))[::-1]
+        positions = self.gather(lambda table: table.position)
+        # Of several assignments to one entry the last stays, so the objects are taken from the end.
+        backwards = np.lexsort((positions, self.baskets))[::-1]
         first = np.full(len(self.tids.values) + 1, -1)
         first[self.tids.codes[backwards]] = backwards
         return first[:-1]
@@ -81,7 +88,9 @@ class ObjectIndex:
     def find(self, tid: str) -> int:
         """The number of the object, or -1."""
         number = self._by_tid.get(tid, -1)
-        return self._by_tid.get(tid.lower(), -1) if number < 0 and self._has_uuids and len(tid) == 36 else number
+        if number < 0 and self._has_uuids and len(tid) == _UUID_LENGTH:
+            return self._by_tid.get(tid.lower(), -1)
+        return number
 
     def resolve(self, references: TextColumn) -> Ints:
         """Per row, the number of the object referred to; -1 if undefined or missing."""
@@ -99,21 +108,23 @@ class ObjectIndex:
         return np.searchsorted(self.starts, objects, "right") - 1
 
     def locate(self, number: int) -> tuple[Table, int]:
+        """The table and the row of an object."""
         at = int(np.searchsorted(self.starts, number, "right")) - 1
         return self.tables[at], number - int(self.starts[at])
 
     def has_class(self, objects: Ints, accepts: Callable[[ClassDef], bool]) -> Bools:
+        """For each object, whether its class is accepted; False for the number -1."""
         accepted = np.array([*(accepts(table.cls) for table in self.tables), False])
         result: Bools = accepted[self.table_numbers(objects)]
         return result
 
-    def links(self, association: ClassDef) -> Iterator[Links]:
-        """Its links and those of its extensions, embedded or not."""
+    def links(self, association: ClassDef) -> Iterator[TableLinks]:
+        """Yield the links of an association and of its extensions, embedded or not."""
         if not is_embedded(association):
             for table in self.tables:
                 if table.cls.extends(association):
                     ends = {name: self.resolve(table.text(name)) for name in association.roles}
-                    yield Links(table, np.arange(len(table)), ends)
+                    yield TableLinks(table, np.arange(len(table)), ends)
             return
         role = next(role for role in association.roles.values() if role.embedded)
         holder = opposite(role, association)
@@ -121,7 +132,7 @@ class ObjectIndex:
             if role.name in table.columns and plays(table.cls, holder):
                 rows = np.flatnonzero(table.defined(role.name))
                 targets = self.resolve(table.text(role.name))[rows]
-                yield Links(table, rows, {role.name: targets, holder.name: self.numbers(table)[rows]})
+                yield TableLinks(table, rows, {role.name: targets, holder.name: self.numbers(table)[rows]})
 
 
 def _is_uuid(oid: OidType | None) -> bool:
@@ -129,6 +140,7 @@ def _is_uuid(oid: OidType | None) -> bool:
 
 
 def canonical_id(identifier: str, oid: OidType | None) -> str:
+    """An identifier as it is compared: a UUID in lower case."""
     return identifier.lower() if _is_uuid(oid) else identifier
 
 
@@ -138,7 +150,7 @@ def plays(cls: ClassDef, role: Role) -> bool:
 
 
 def fits(cls: ClassDef, declared: ClassDef | None, restrictions: tuple[ClassDef, ...] = ()) -> bool:
-    """A class and its translations stand for each other."""
+    """Whether the class may stand where another is declared. A class and its translations stand for each other."""
     lineage = [original(base) for base in cls.lineage()]
     allowed = not restrictions or any(original(restriction) in lineage for restriction in restrictions)
     return allowed and (declared is None or original(declared) in lineage)

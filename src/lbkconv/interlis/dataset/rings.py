@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from itertools import pairwise
-from math import nan
+from math import isnan, nan
 
 from lbkconv.interlis.dataset.geometry import Shape, Vertex
 
@@ -33,11 +33,13 @@ def regrouped(shape: Shape) -> Shape | None:
         if not rings:
             return None
         shell = max(rings, key=_size)
-        parts.append([[shell], *([ring] for ring in rings if ring is not shell)])
+        holes = [ring for ring in rings if ring is not shell]
+        parts.append([[ring] for ring in (shell, *holes)])
     return parts
 
 
 def _closed_chains(lines: list[Line]) -> list[Line] | None:
+    """The lines joined end to end into closed chains, or None if one stays open."""
     if any(len(line) < 2 for line in lines):
         return None
     unused = dict(enumerate(lines))
@@ -54,11 +56,15 @@ def _closed_chains(lines: list[Line]) -> list[Line] | None:
             if not following and _gap(end, chain[0]) < SAME_POINT:
                 chain[-1] = (*chain[0][:2], *end[2:])
                 break
-            following = following or [n for n, line in unused.items() if _gap_to_ends(end, line) < SAME_POINT]
+            if not following:
+                following = [number for number, line in unused.items() if _gap_to_ends(end, line) < SAME_POINT]
             if not following:
                 return None
             line = unused.pop(following[0])
-            chain += (line if _gap(end, line[0]) <= _gap(end, line[-1]) else _reversed(line))[1:]
+            runs_onward = _gap(end, line[0]) <= _gap(end, line[-1])
+            if not runs_onward:
+                line = _reversed(line)
+            chain += line[1:]
         chains.append(chain)
     return chains
 
@@ -73,19 +79,25 @@ def _gap_to_ends(vertex: Vertex, line: Line) -> float:
 
 def _position(vertex: Vertex) -> Vertex:
     """The vertex without the arc that leads to it."""
-    return vertex[:3] if len(vertex) > 2 and vertex[2] == vertex[2] else vertex[:2]
+    has_height = len(vertex) > 2 and not isnan(vertex[2])
+    return vertex[:3] if has_height else vertex[:2]
 
 
 def _reversed(line: Line) -> Line:
-    """An arc is noted at its end, so it moves to the vertex before."""
+    """The line from its end to its start. An arc is noted at its end, so it moves to the vertex before."""
     result = [_position(line[-1])]
     for start, end in pairwise(reversed(line)):
         is_arc = len(start) > 3
-        result.append((*(*end, nan)[:3], *start[3:]) if is_arc else _position(end))
+        if is_arc:
+            height = end[2] if len(end) > 2 else nan
+            result.append((end[0], end[1], height, *start[3:]))
+        else:
+            result.append(_position(end))
     return result
 
 
 def _simple_rings(chain: Line) -> list[Line]:
+    """A closed chain cut into rings, wherever it comes back to a vertex."""
     rings = []
     path: Line = []
     places: dict[Vertex, int] = {}

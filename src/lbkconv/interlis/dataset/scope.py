@@ -33,6 +33,7 @@ class Scope:
         return self.outer.object_rows(self.table.parent[rows]) if self.outer else rows
 
     def baskets(self, rows: Ints) -> Ints:
+        """The number of the basket of each given row."""
         return self.root.table.parent[self.object_rows(rows)]
 
     def path(self, name: str | None = None) -> str | None:
@@ -57,22 +58,30 @@ class Scope:
         result = np.full((len(self.table), 2), np.nan)
         for scope in self.walk():
             for name in scope.table.cls.attributes:
-                if isinstance(column := scope.table.columns.get(name), GeometryColumn):
-                    points = column.first_vertices()[:, :2]
-                    rows = scope.object_rows(np.arange(len(points)))
-                    wanted = np.flatnonzero(np.isnan(result[rows, 0]) & np.isfinite(points).all(axis=1))[::-1]
-                    result[rows[wanted]] = points[wanted]
+                column = scope.table.columns.get(name)
+                if not isinstance(column, GeometryColumn):
+                    continue
+                points = column.first_vertices()[:, :2]
+                rows = scope.object_rows(np.arange(len(points)))
+                lacking = np.isnan(result[rows, 0])
+                usable = np.isfinite(points).all(axis=1)
+                # Backwards, so that of several elements of one object the first is assigned last, and stays.
+                wanted = np.flatnonzero(lacking & usable)[::-1]
+                result[rows[wanted]] = points[wanted]
         return result
 
     def places(self, rows: Ints, name: str | None = None, positions: Floats | None = None) -> list[Place]:
         """Where the rows lie. `name` is the attribute at fault; `positions` replace the objects' own."""
         if not len(rows):
             return []
-        root, attribute = self.root, self.path(name)
+        root = self.root
+        attribute = self.path(name)
         rows = self.object_rows(rows)
         points = root.anchors[rows] if positions is None else positions[:, :2]
         located = (np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])).tolist()
-        baskets, tids, class_name = self.dataset.baskets, root.table.tid, root.table.cls.qualified_name
+        baskets = self.dataset.baskets
+        tids = root.table.tid
+        class_name = root.table.cls.qualified_name
         return [
             Place(
                 baskets[basket].source.path,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from lbkconv.interlis.dataset.arcs import line_starts, stroked
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints, offsets, owners
-from lbkconv.interlis.dataset.geometry import FARTHEST, GeometryColumn, Kind, Shape
+from lbkconv.interlis.dataset.geometry import FARTHEST, GeometryColumn, Kind, Shape, Vertex
 from lbkconv.interlis.dataset.rings import SAME_POINT
 
 Geometries = NDArray[np.object_]
@@ -32,20 +32,23 @@ def to_shapely(column: GeometryColumn, *, tolerance: float = 0.001, multi: bool 
     """
     column = stroked(column, tolerance)
     xyz, counts, disjointed = _joined(column)
-    ring_rows = owners(column.parts)[owners(column.rings)]
+    part_rows = owners(column.parts)
+    ring_rows = part_rows[owners(column.rings)]
     sound = column.defined
-    sound[owners(column.parts)[column.rings == 0]] = False
+    sound[part_rows[column.rings == 0]] = False
     sound[ring_rows[_broken(column.kind, xyz, counts)]] = False
     sound[ring_rows[disjointed]] = False
     flat = np.zeros(len(column), bool)
-    flat[ring_rows[owners(counts)[np.isnan(xyz[:, 2])]]] = True
+    rings_without_height = owners(counts)[np.isnan(xyz[:, 2])]
+    flat[ring_rows[rings_without_height]] = True
 
     result = np.full(len(column), None, object)
     for chosen, axes in ((sound & flat, 2), (sound & ~flat, 3)):
         if chosen.any():
             rings = chosen[ring_rows]
             coordinates = xyz[np.repeat(rings, counts), :axes]
-            parts = _parts(column.kind, coordinates, counts[rings], column.rings[np.repeat(chosen, column.parts)])
+            rings_per_part = column.rings[chosen[part_rows]]
+            parts = _parts(column.kind, coordinates, vertices=counts[rings], rings=rings_per_part)
             result[chosen] = _rows(column.kind, parts, column.parts[chosen], multi)
     if column.kind == "surface":
         pieced = np.bincount(column.line_rows(), minlength=len(column)) > 1
@@ -72,9 +75,7 @@ def _assembled(shape: Shape, multi: bool) -> Any:
     polygons = []
     for part in shape:
         lines = [line for ring in part for line in ring]
-        if not lines or any(
-            len(line) < 2 or len({*map(len, line)}) > 1 or not (np.abs(line) < FARTHEST).all() for line in lines
-        ):
+        if not lines or not all(map(_is_buildable, lines)):
             return None
         linework = shapely.multilinestrings([shapely.LineString(line) for line in lines])
         built = shapely.build_area(shapely.unary_union(linework))
@@ -84,17 +85,28 @@ def _assembled(shape: Shape, multi: bool) -> Any:
     return shapely.multipolygons(polygons) if multi or len(polygons) > 1 else polygons[0]
 
 
+def _is_buildable(line: list[Vertex]) -> bool:
+    """Whether the line has two vertices or more, all with the same axes and with coordinates to compute with."""
+    axis_counts = {len(vertex) for vertex in line}
+    return len(line) >= 2 and len(axis_counts) == 1 and bool((np.abs(line) < FARTHEST).all())
+
+
 def _broken(kind: Kind, xyz: Floats, counts: Ints) -> Bools:
-    broken = counts != 1 if kind == "point" else counts < _FEWEST_VERTICES[kind]
-    broken[owners(counts)[~np.isfinite(xyz[:, :2]).all(axis=1)]] = True
+    """Select the rings that have too few vertices, have one without a position, or should close and do not."""
+    broken: Bools = counts != 1 if kind == "point" else counts < _FEWEST_VERTICES[kind]
+    without_position = ~np.isfinite(xyz[:, :2]).all(axis=1)
+    broken[owners(counts)[without_position]] = True
     if kind == "surface":
-        bounds, rings = offsets(counts), np.flatnonzero(~broken)
-        broken[rings] = (np.abs(xyz[bounds[rings], :2] - xyz[bounds[rings + 1] - 1, :2]) >= SAME_POINT).any(axis=1)
-    result: Bools = broken
-    return result
+        bounds = offsets(counts)
+        rings = np.flatnonzero(~broken)
+        first = xyz[bounds[rings], :2]
+        last = xyz[bounds[rings + 1] - 1, :2]
+        broken[rings] = (np.abs(first - last) >= SAME_POINT).any(axis=1)
+    return broken
 
 
 def _parts(kind: Kind, coordinates: Floats, vertices: Ints, rings: Ints) -> Any:
+    """One geometry per part, given the number of vertices in each ring and of rings in each part."""
     if kind == "point":
         return np.asarray(shapely.points(coordinates))[offsets(rings)[:-1]]
     if kind == "line":
@@ -104,6 +116,7 @@ def _parts(kind: Kind, coordinates: Floats, vertices: Ints, rings: Ints) -> Any:
 
 
 def _rows(kind: Kind, parts: Geometries, counts: Ints, multi: bool) -> Geometries:
+    """One geometry per row, given the number of parts in each."""
     rows = parts[offsets(counts)[:-1]]
     several = counts > (0 if multi else 1)
     if several.any():
@@ -125,16 +138,17 @@ def from_shapely(kind: Kind, geometries: Any) -> GeometryColumn:
     foreign = rows[filled & (shapely.get_dimensions(parts) != _DIMENSIONS[kind])]
     kept = filled & ~np.isin(rows, foreign)
     parts, rows = parts[kept], rows[kept]
-    rings, holders = (
-        shapely.get_rings(parts, return_index=True) if kind == "surface" else (parts, np.arange(len(parts)))
-    )
+    if kind == "surface":
+        rings, holders = shapely.get_rings(parts, return_index=True)
+    else:
+        rings, holders = parts, np.arange(len(parts))
     return GeometryColumn(
         kind,
-        np.bincount(rows, minlength=len(geometries)),
-        np.bincount(holders, minlength=len(parts)),
-        np.ones(len(rings), np.int32),
-        shapely.get_num_coordinates(rings),
-        shapely.get_coordinates(rings, include_z=True),
-        np.zeros(0, np.int64),
-        np.zeros((0, 3)),
+        parts=np.bincount(rows, minlength=len(geometries)),
+        rings=np.bincount(holders, minlength=len(parts)),
+        lines=np.ones(len(rings), np.int32),
+        vertices=shapely.get_num_coordinates(rings),
+        xyz=shapely.get_coordinates(rings, include_z=True),
+        arcs=np.zeros(0, np.int64),
+        via=np.zeros((0, 3)),
     )

@@ -1,4 +1,8 @@
-"""Tables of objects, and of the structure elements nested in them."""
+"""Tables of objects, and of the structure elements nested in them.
+
+Data are held by column, so that checks work on whole arrays. A structure attribute, BAG or LIST is a NestedColumn:
+a table of all its elements, each of which knows the row that holds it. Tables and columns are never changed in place.
+"""
 
 from __future__ import annotations
 
@@ -59,23 +63,36 @@ class Table:
 
     @classmethod
     def from_cells(cls, definition: ClassDef, rows: Sequence[dict[str, Any]]) -> Table:
+        """A table of new objects, from the cells of each as a Record has them."""
         keys = dict.fromkeys(key for row in rows for key, cell in row.items() if cell)
         columns = {key: _column(definition, key, [row.get(key) for row in rows]) for key in keys}
         return cls.of(definition, columns, size=len(rows))
 
     @classmethod
     def concat(cls, tables: Sequence[Table]) -> Table:
+        """The rows of several tables of one class. A column that a table lacks is undefined in its rows."""
         if len(tables) == 1:
             return tables[0]
-        examples = {key: column for table in tables for key, column in table.columns.items()}
+        examples: dict[str, Column] = {}
+        for table in tables:
+            examples.update(table.columns)
         columns = {}
         for key, example in examples.items():
-            nothing: Any = example.take(np.zeros(0, np.int64))
-            pieces = [t.columns[key] if key in t.columns else nothing.take(np.full(len(t), -1)) for t in tables]
-            columns[key] = nothing.concat(pieces)
-        parent = np.concatenate([table.parent for table in tables])
-        position = np.concatenate([table.position for table in tables])
-        return cls(tables[0].cls, parent, position, np.concatenate([table.line for table in tables]), columns)
+            empty: Any = example.take(np.zeros(0, np.int64))
+            pieces = []
+            for table in tables:
+                if key in table.columns:
+                    pieces.append(table.columns[key])
+                else:
+                    pieces.append(empty.take(np.full(len(table), -1)))
+            columns[key] = empty.concat(pieces)
+        return cls(
+            tables[0].cls,
+            parent=np.concatenate([table.parent for table in tables]),
+            position=np.concatenate([table.position for table in tables]),
+            line=np.concatenate([table.line for table in tables]),
+            columns=columns,
+        )
 
     def __len__(self) -> int:
         return len(self.parent)
@@ -90,6 +107,7 @@ class Table:
         return column if isinstance(column, TextColumn) else TextColumn.undefined(len(self))
 
     def geometry(self, path: str) -> GeometryColumn:
+        """A geometry column by name or path, as in `text`. It is undefined throughout if the table has none."""
         column = self._find(path)
         if isinstance(column, GeometryColumn):
             return column
@@ -101,9 +119,12 @@ class Table:
 
     def _find(self, path: str) -> Column | None:
         name, dot, rest = path.partition(".")
-        return self.nested(name).first(rest) if dot and path not in self.columns else self.columns.get(path)
+        if dot and path not in self.columns:
+            return self.nested(name).first(rest)
+        return self.columns.get(path)
 
     def defined(self, name: str) -> Bools:
+        """For each row, whether it has a value in the column."""
         return self.columns[name].defined if name in self.columns else np.zeros(len(self), bool)
 
     def take(self, rows: Ints) -> Table:
@@ -166,6 +187,7 @@ class NestedColumn:
         return self.size
 
     def counts(self) -> Ints:
+        """The number of elements in each row."""
         total = np.zeros(self.size, np.int64)
         for table in self.tables:
             total += np.bincount(table.parent, minlength=self.size)
@@ -178,9 +200,11 @@ class NestedColumn:
     def first(self, path: str) -> Column | None:
         """A column of each row's first element, as long as the parent table."""
         found: list[Any] = []
-        rows, start = np.full(self.size, -1), 0
+        rows = np.full(self.size, -1)
+        start = 0
         for table in self.tables:
-            if (column := table._find(path)) is not None:
+            column = table._find(path)
+            if column is not None:
                 firsts = np.flatnonzero(table.position == 0)
                 rows[table.parent[firsts]] = start + firsts
                 found.append(column)
@@ -196,7 +220,9 @@ class NestedColumn:
         for table in self.tables:
             counts = np.bincount(table.parent, minlength=self.size + 1)  # the last is for the row -1
             parents = owners(counts[rows])
-            elements = np.argsort(table.parent, kind="stable")[ranges(offsets(counts)[:-1][rows], counts[rows])]
+            by_parent = np.argsort(table.parent, kind="stable")
+            starts = offsets(counts)[:-1]
+            elements = by_parent[ranges(starts[rows], counts[rows])]
             if len(elements):
                 tables.append(replace(table.take(elements), parent=parents.astype(np.int32)))
         return NestedColumn(len(rows), tuple(tables))
@@ -228,6 +254,7 @@ def element_class(attribute: Attribute) -> ClassDef:
 
 
 def is_element_class(definition: ClassDef) -> bool:
+    """Whether it is a stand-in that `element_class` made. No class of a model is defined within another."""
     return isinstance(definition.parent, ClassDef)
 
 
@@ -238,7 +265,8 @@ def _geometry_kind(definition: ClassDef, key: str) -> Kind | None:
 
 def _column(definition: ClassDef, key: str, cells: list[Any]) -> Column:
     kind = _geometry_kind(definition, key)
-    if isinstance(next(filter(None, cells)), str):
+    first_value = next(cell for cell in cells if cell)
+    if isinstance(first_value, str):
         return TextColumn.of(cells)
     if kind and not definition.attributes[key].collection:
         return GeometryColumn.of(kind, cells)
@@ -246,6 +274,7 @@ def _column(definition: ClassDef, key: str, cells: list[Any]) -> Column:
 
 
 def batches(table: Table, size: int = 5000) -> Iterator[Table]:
+    """Yield the table in pieces of at most `size` rows."""
     for start in range(0, len(table), size):
         yield table if len(table) <= size else table.take(np.arange(start, min(start + size, len(table))))
 

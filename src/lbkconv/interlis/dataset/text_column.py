@@ -23,6 +23,11 @@ def distinct(cells: Sequence[AnyStr | None]) -> tuple[Ints, list[AnyStr]]:
     return np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells)), values
 
 
+def _look_up(codes: Ints, at: Ints) -> Ints:
+    """`codes[at]`, with -1 wherever `at` is -1."""
+    return np.append(codes, np.int32(-1))[at]
+
+
 @dataclass(frozen=True, eq=False)
 class TextColumn:
     """Each distinct value is stored once, so a check runs once per value, not once per row.
@@ -48,10 +53,11 @@ class TextColumn:
     @classmethod
     def concat(cls, columns: Sequence[TextColumn]) -> TextColumn:
         merged = cls.of([value for column in columns for value in column.values])
-        pieces, start = [], 0
+        pieces = []
+        start = 0
         for column in columns:
             end = start + len(column.values)
-            pieces.append(np.append(merged.codes[start:end], np.int32(-1))[column.codes])
+            pieces.append(_look_up(merged.codes[start:end], column.codes))
             start = end
         return cls(np.concatenate(pieces), merged.values)
 
@@ -76,19 +82,22 @@ class TextColumn:
         return result
 
     def map(self, function: Callable[[str], Any], missing: Any = None, dtype: DTypeLike = object) -> NDArray[Any]:
+        """For each row, the function's result for its value. It is called once per distinct value."""
         return self.spread(map(function, self.values), missing, dtype)
 
     def numbers(self) -> Floats:
-        """NaN where the value is undefined or no number."""
+        """Each row's value as a number; NaN where it is undefined or no number."""
         return self.map(lambda value: float(value) if NUMBER.fullmatch(value) else np.nan, np.nan, np.float64)
 
     def rewrite(self, function: Callable[[str], str | None]) -> TextColumn:
+        """The column with each value replaced by the function's result. None and the empty text are undefined."""
         renamed = TextColumn.of([function(value) for value in self.values])
-        return TextColumn(np.append(renamed.codes, np.int32(-1))[self.codes], renamed.values)
+        return TextColumn(_look_up(renamed.codes, self.codes), renamed.values)
 
     def take(self, rows: Ints) -> TextColumn:
         """The given rows; -1 gives an undefined one."""
-        codes = np.append(self.codes, np.int32(-1))[rows]
+        codes = _look_up(self.codes, rows)
+        # Values that no row has any more are dropped, or checks would judge them.
         used = np.zeros(len(self.values) + 1, bool)
         used[codes] = True
         if used[:-1].all():
@@ -98,6 +107,7 @@ class TextColumn:
         return TextColumn(renumbered[codes], [self.values[code] for code in np.flatnonzero(used[:-1]).tolist()])
 
     def replace(self, rows: Ints, cells: Iterable[str | None]) -> TextColumn:
+        """The column with new cells in some rows."""
         order = np.arange(len(self))
         order[rows] = len(self) + np.arange(len(rows))
         return TextColumn.concat([self, TextColumn.of(cells)]).take(order)

@@ -24,6 +24,7 @@ _NO_SURFACE = Text(
 
 
 def are_areas(evaluator: Evaluator, subjects: Value, objects: Value, bag: Value, attribute: Value) -> Value:
+    """For each subject, whether the surfaces at `objects -> bag -> attribute` form areas. Clashes are noted."""
     objects = objects_of(evaluator, objects)
     halts = first_halts(objects, bag, attribute)
     for path in (bag, attribute):
@@ -31,24 +32,30 @@ def are_areas(evaluator: Evaluator, subjects: Value, objects: Value, bag: Value,
             return _refused(evaluator, halts, path.counts() > 0)
     # Each object is a subject of its own here, so that a fault can name the object that holds the surface.
     holders = Value.each("node", objects.items)
-    surfaces = reach(evaluator, reach(evaluator, holders, bag.take(objects.rows)), attribute.take(objects.rows))
+    elements = reach(evaluator, holders, bag.take(objects.rows))
+    surfaces = reach(evaluator, elements, attribute.take(objects.rows))
     if not isinstance(surfaces.type, LineType) or surfaces.type.kind == "POLYLINE":
         given = np.zeros(subjects.size, bool)
         given[objects.rows[surfaces.rows]] = True
-        given |= objects.shared and given.any()
+        if objects.shared and given.any():
+            given[:] = True
         return _refused(evaluator, halts, given)
 
     context = evaluator.graph.context
     manner = _manner(context, surfaces.type)
     true = np.ones(subjects.size, bool)
     for subject, at in groups(objects.rows[surfaces.rows]):
-        if len(at) < 2 and surfaces.items.parts[at[0]] < 2 and not manner.relaxed:
+        single_surface = len(at) < 2 and surfaces.items.parts[at[0]] < 2
+        if single_surface and not manner.relaxed:
             continue
         nodes = objects.items[surfaces.rows[at]]
         caller = None if objects.shared or subjects.kind != "node" else int(subjects.items[subject])
         fit = area_fit(surfaces.pick(at), surfaces.type, manner)
+        if fit.faults and objects.shared:
+            true[:] = False
+        elif fit.faults:
+            true[subject] = False
         for fault in fit.faults:
-            true[slice(None) if objects.shared else subject] = False
             evaluator.clashes.append(Clash(tuple(nodes[list(fault.rows)].tolist()), fault.position, caller))
         for gap in fit.gaps:
             (place,) = evaluator.graph.places(nodes[[gap.rows[0]]], None, np.array([gap.position]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,17 @@ import numpy as np
 from lbkconv.interlis.constraints import rules
 from lbkconv.interlis.constraints.evaluator import Evaluator
 from lbkconv.interlis.constraints.keys import combine
-from lbkconv.interlis.constraints.paths import follow_text
-from lbkconv.interlis.constraints.values import SKIPPED, Kind, Unsupported, Value, groups, merge, no_halts
+from lbkconv.interlis.constraints.text_paths import follow_text
+from lbkconv.interlis.constraints.values import (
+    SKIPPED,
+    NotEvaluable,
+    Value,
+    ValueKind,
+    earlier_halts,
+    groups,
+    merge,
+    no_halts,
+)
 from lbkconv.interlis.constraints.views import population
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
@@ -21,6 +31,8 @@ from lbkconv.text import Text, quote
 
 
 class Builtin(NamedTuple):
+    """Our implementation of a function that a model declares."""
+
     arity: int
     function: Callable[..., Value]
     """Called with the evaluator, the subjects and the value of each argument."""
@@ -33,25 +45,42 @@ class NotComputable(Exception):
         self.reason = reason
 
 
-def per_distinct(evaluator: Evaluator, kind: Kind, function: Callable[..., Any], *values: Value) -> Value:
+def of_texts(arity: int, kind: ValueKind, function: Callable[..., Any]) -> Builtin:
+    """A Builtin from a plain function of texts, whose results are of that kind."""
+
+    def call(evaluator: Evaluator, subjects: Value, *arguments: Value) -> Value:
+        return evaluator.apply(partial(per_distinct, evaluator, kind, function), *arguments)
+
+    return Builtin(arity, call)
+
+
+def per_distinct(evaluator: Evaluator, kind: ValueKind, function: Callable[..., Any], *values: Value) -> Value:
     """Call a function of texts once for each combination that occurs. It may return None for undefined."""
     columns = [value.texts() for value in values]
-    _, firsts, group = np.unique(combine([c.codes for c in columns]), return_index=True, return_inverse=True)
-    arguments = [[column.values[code] for code in column.codes[firsts].tolist()] for column in columns]
-    results, halts = [], no_halts(len(firsts))
-    for number, own in enumerate(zip(*arguments, strict=True)):
+    combinations = combine([column.codes for column in columns])
+    _, firsts, combination_of_subject = np.unique(combinations, return_index=True, return_inverse=True)
+    argument_columns = []
+    for column in columns:
+        argument_columns.append([column.values[code] for code in column.codes[firsts].tolist()])
+    rows = []
+    results = []
+    halts = no_halts(len(firsts))
+    for row, arguments in enumerate(zip(*argument_columns, strict=True)):
         try:
-            results.append(function(*own))
-        except (NotComputable, Unsupported) as fault:
-            rule = rules.NOT_CHECKED if isinstance(fault, Unsupported) else rules.NOT_COMPUTABLE
-            halts[number] = evaluator.halt(rule, fault.reason)
-            results.append(None)
-    rows = np.flatnonzero([result is not None for result in results])
-    found = [result for result in results if result is not None]
-    return Value(kind, _items(kind, found), rows, halts).take(group)
+            result = function(*arguments)
+        except NotComputable as fault:
+            halts[row] = evaluator.halt(rules.NOT_COMPUTABLE, fault.reason)
+        except NotEvaluable as obstacle:
+            halts[row] = evaluator.halt(rules.NOT_CHECKED, obstacle.reason)
+        else:
+            if result is not None:
+                rows.append(row)
+                results.append(result)
+    distinct = Value(kind, _items(kind, results), rows=np.array(rows, np.int64), halts=halts)
+    return distinct.take(combination_of_subject)
 
 
-def _items(kind: Kind, results: list[Any]) -> Any:
+def _items(kind: ValueKind, results: list[Any]) -> Any:
     if kind != "text":
         return np.array(results, bool if kind == "truth" else np.float64)
     code_of: dict[str, int] = {}
@@ -68,7 +97,7 @@ def or_default(value: Value, default: Value) -> Value:
 def class_named(evaluator: Evaluator, name: str) -> ClassDef:
     cls = evaluator.graph.dataset.schema.classes.get(name)
     if cls is None:
-        raise Unsupported(Text("There is no class {name}.", name=quote(name)))
+        raise NotEvaluable(Text("There is no class {name}.", name=quote(name)))
     return cls
 
 
@@ -103,11 +132,12 @@ def reach(evaluator: Evaluator, objects: Value, paths: Value) -> Value:
 
 def _joined(size: int, pieces: list[tuple[Ints, Value]], halts: Ints) -> Value:
     value = pieces[0][1] if len(pieces) == 1 and len(pieces[0][0]) == size else merge(size, pieces)
-    return replace(value, halts=np.where(halts > 0, halts, value.halts))
+    return replace(value, halts=earlier_halts(halts, value.halts))
 
 
 def first_halts(*values: Value) -> Ints:
+    """For each subject, its halt in the first of the values that has one."""
     halts = values[0].halts
     for value in values[1:]:
-        halts = np.where(halts > 0, halts, value.halts)
+        halts = earlier_halts(halts, value.halts)
     return halts

@@ -9,7 +9,7 @@ import numpy as np
 from lbkconv.interlis.constraints.evaluator import Evaluator
 from lbkconv.interlis.constraints.functions.arguments import Builtin, first_halts, objects_of, or_default, reach
 from lbkconv.interlis.constraints.keys import combine, keys
-from lbkconv.interlis.constraints.values import Unsupported, Value, merge
+from lbkconv.interlis.constraints.values import NotEvaluable, Value, merge
 from lbkconv.text import Text
 
 
@@ -18,15 +18,22 @@ def _exists_in_list(evaluator: Evaluator, subjects: Value, value: Value, listed:
     listed = listed.take(rows)
     own, others = keys(evaluator, single, listed)
     if not listed.shared:
-        pairs = combine([np.concatenate([single.rows, listed.rows]), np.concatenate([own, others])])
-        own, others = pairs[: len(rows)], pairs[len(rows) :]
-    return replace(Value.each("truth", np.isin(own, others)), halts=listed.halts).at(rows, halts)
+        # Each subject has a list of its own, so the subject becomes a part of the key.
+        subject_of_item = np.concatenate([single.rows, listed.rows])
+        pairs = combine([subject_of_item, np.concatenate([own, others])])
+        own, others = np.split(pairs, [len(rows)])
+    found = replace(Value.each("truth", np.isin(own, others)), halts=listed.halts)
+    return found.at(rows, halts)
 
 
 def _coalesce(evaluator: Evaluator, subjects: Value, value: Value, default: Value) -> Value:
     if value.numeric or default.numeric:
-        value, default = (replace(v, kind="number", items=v.numbers(), type=None) for v in (value, default))
+        return or_default(_as_numbers(value), _as_numbers(default))
     return or_default(value, default)
+
+
+def _as_numbers(value: Value) -> Value:
+    return replace(value, kind="number", items=value.numbers(), type=None)
 
 
 def _concat(evaluator: Evaluator, subjects: Value, first: Value, second: Value) -> Value:
@@ -37,13 +44,14 @@ def _concat(evaluator: Evaluator, subjects: Value, first: Value, second: Value) 
 
 
 def _filter(evaluator: Evaluator, subjects: Value, objects: Value, condition: Value) -> Value:
+    # Loaded only here, because it needs the model parser.
     from lbkconv.interlis.constraints.functions.filters import meets
 
     if condition.kind != "text" or len(condition.items.values) != 1:
-        raise Unsupported(Text("Its filter is not a constant text."))
+        raise NotEvaluable(Text("Its filter is not a constant text."))
     objects = objects_of(evaluator, objects)
     if objects.kind != "node":
-        raise Unsupported(Text("It filters values that are no objects."))
+        raise NotEvaluable(Text("It filters values that are no objects."))
     return objects.keep(meets(evaluator, objects.items, condition.items.values[0]))
 
 

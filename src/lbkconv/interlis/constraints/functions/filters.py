@@ -11,7 +11,7 @@ from lbkconv.interlis.compiler.parser.cursor import Abandon, TooManyFaults
 from lbkconv.interlis.compiler.parser.expressions import condition
 from lbkconv.interlis.compiler.parser.scope import Parser
 from lbkconv.interlis.constraints.evaluator import Evaluator
-from lbkconv.interlis.constraints.values import Unsupported, Value
+from lbkconv.interlis.constraints.values import NotEvaluable, Value
 from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.expressions import Expression
@@ -39,5 +39,5 @@ def _compile(evaluator: Evaluator, source: str, cls: ClassDef) -> Expression:
     except (Abandon, TooManyFaults, LbkconvError):
         expression = None
     if expression is None or faults or parser.word != END_OF_FILE:
-        raise Unsupported(Text("lbkconv cannot read the filter {filter}.", filter=quote(source)))
+        raise NotEvaluable(Text("lbkconv cannot read the filter {filter}.", filter=quote(source)))
     return expression

@@ -2,31 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from lbkconv.interlis.checks.scalars import utf16_length
 from lbkconv.interlis.constraints.evaluator import Evaluator
-from lbkconv.interlis.constraints.functions.arguments import Builtin, class_named, objects_of, per_distinct
+from lbkconv.interlis.constraints.functions.arguments import Builtin, class_named, objects_of, of_texts, per_distinct
 from lbkconv.interlis.constraints.keys import ordinals
 from lbkconv.interlis.constraints.nodes import is_a
-from lbkconv.interlis.constraints.values import SKIPPED, Kind, Value
+from lbkconv.interlis.constraints.values import SKIPPED, Value
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.translations import original
 from lbkconv.interlis.model.types import EnumType
 
 _BLANKS = "".join(map(chr, range(0x21)))
-
-
-def of_texts(arity: int, kind: Kind, function: Callable[..., Any]) -> Builtin:
-    return Builtin(arity, lambda ev, _, *values: ev.apply(partial(per_distinct, ev, kind, function), *values))
-
-
-def utf16_length(text: str) -> int:
-    return len(text) if text.isascii() else len(text.encode("utf-16-le", "surrogatepass")) // 2
+"""What Java trims: the blank and all control characters before it."""
 
 
 def _count(evaluator: Evaluator, subjects: Value, items: Value) -> Value:
@@ -39,12 +31,13 @@ def _object_count(evaluator: Evaluator, subjects: Value, objects: Value) -> Valu
 
 
 def _my_class(evaluator: Evaluator, subjects: Value, objects: Value) -> Value:
-    """Of several objects, the first one counts."""
+    """The name of each object's class. Of several objects, the first one counts."""
     if objects.kind != "node":
         return objects
     objects = objects.unshared()
-    objects = objects.keep((np.diff(objects.rows, prepend=-1) > 0) & (objects.items >= 0))
-    codes, code_of = np.zeros(len(objects.rows), np.int32), dict[str, int]()
+    objects = objects.keep((objects.places_in_subject() == 0) & (objects.items >= 0))
+    codes = np.zeros(len(objects.rows), np.int32)
+    code_of: dict[str, int] = {}
     for scope, at, _ in evaluator.graph.split(objects.items):
         codes[at] = code_of.setdefault(original(scope.table.cls).qualified_name, len(code_of))
     halts = np.where((objects.counts() == 0) & (objects.halts == 0), SKIPPED, objects.halts)
@@ -80,19 +73,32 @@ def _in_enum_range(evaluator: Evaluator, subjects: Value, *values: Value) -> Val
 
     def inside(value: Value, low: Value, high: Value) -> Value:
         declared = value.type
-        others = [bound.type for bound in (low, high) if isinstance(bound.type, EnumType)]
-        if not isinstance(declared, EnumType) or not declared.ordered or any(o.nodes != declared.nodes for o in others):
-            return Value.each("truth", np.zeros(value.size, bool))
-        own, lowest, highest = (ordinals(part, declared) for part in (value, low, high))
-        if len(others) == 2:
+        never = Value.each("truth", np.zeros(value.size, bool))
+        if not isinstance(declared, EnumType) or not declared.ordered:
+            return never
+        # A constant has no type, so these are the bounds that are attributes.
+        bound_types = [bound.type for bound in (low, high) if isinstance(bound.type, EnumType)]
+        if any(bound_type.nodes != declared.nodes for bound_type in bound_types):
+            return never
+        own = ordinals(value, declared)
+        lowest = ordinals(low, declared)
+        highest = ordinals(high, declared)
+        if len(bound_types) == 2:
             return Value.each("truth", (lowest < own) & (own < highest))
-        below = [sum(other.startswith(f"{node}.") for other in declared.nodes) for node in declared.nodes]
-        return Value.each("truth", (lowest <= own) & (own <= highest + np.array([*below, 0])[highest]))
+        # An upper bound that is a group takes in its elements, which follow it. The last entry is for the ordinal -1.
+        elements_below = [_count_below(node, declared) for node in declared.nodes]
+        last = highest + np.array([*elements_below, 0])[highest]
+        return Value.each("truth", (lowest <= own) & (own <= last))
 
     return evaluator.apply(inside, *values)
 
 
+def _count_below(group: str, declared: EnumType) -> int:
+    return len([node for node in declared.nodes if node.startswith(f"{group}.")])
+
+
 def _are_areas(evaluator: Evaluator, subjects: Value, objects: Value, bag: Value, attribute: Value) -> Value:
+    # Loaded only here, because few models need it.
     from lbkconv.interlis.constraints.functions.areas import are_areas
 
     return are_areas(evaluator, subjects, objects, bag, attribute)

@@ -16,6 +16,8 @@ from lbkconv.text import Text
 
 
 def _of_numbers(arity: int, function: Callable[..., Floats], *, inexact: bool = False) -> Builtin:
+    """A Builtin from a function of arrays. It is `inexact` if its last bit depends on the platform."""
+
     def call(evaluator: Evaluator, subjects: Value, *arguments: Value) -> Value:
         def compute(*values: Value) -> Value:
             numbers = [value.numbers() for value in values]
@@ -38,11 +40,13 @@ def _of_degrees(arity: int, function: Callable[..., Floats]) -> Builtin:
 
 
 def _modulo(evaluator: Evaluator, subjects: Value, dividend: Value, divisor: Value) -> Value:
-    """Never negative."""
-    result = _of_numbers(2, lambda a, b: np.mod(a, np.abs(b))).function(evaluator, subjects, dividend, divisor)
+    """The remainder, which is never negative. A subject that divides by zero is skipped."""
+    remainder = _of_numbers(2, lambda a, b: np.mod(a, np.abs(b)))
+    result = remainder.function(evaluator, subjects, dividend, divisor)
     halts = result.halts.copy()
     if result.kind == "number":
-        halts[result.rows[np.isnan(result.items) & (halts[result.rows] == 0)]] = SKIPPED
+        undefined = np.isnan(result.items) & (halts[result.rows] == 0)
+        halts[result.rows[undefined]] = SKIPPED
     return replace(result, halts=halts)
 
 
@@ -60,6 +64,11 @@ def _over_path(summary: Callable[[Floats, Ints], Floats]) -> Builtin:
     return Builtin(1, call)
 
 
+def _round_half_up(numbers: Floats) -> Floats:
+    whole = np.floor(numbers)
+    return whole + np.where(numbers - whole >= 0.5, 1, 0)
+
+
 def _sums(numbers: Floats, group: Ints) -> Floats:
     return np.bincount(group, numbers).astype(np.float64)
 
@@ -75,7 +84,7 @@ FUNCTIONS = {
     "div": _of_numbers(2, np.divide),
     "mod": Builtin(2, _modulo),
     "abs": _of_numbers(1, np.abs),
-    "round": _of_numbers(1, lambda a: np.floor(a) + (a - np.floor(a) >= 0.5)),
+    "round": _of_numbers(1, _round_half_up),
     "signum": _of_numbers(1, np.sign),
     "max": _of_numbers(2, np.maximum),
     "min": _of_numbers(2, np.minimum),

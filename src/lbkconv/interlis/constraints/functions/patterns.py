@@ -8,7 +8,7 @@ import unicodedata
 from functools import cache, lru_cache
 from itertools import groupby
 
-from lbkconv.interlis.constraints.values import Unsupported
+from lbkconv.interlis.constraints.values import NotEvaluable
 from lbkconv.text import Text, quote
 
 _TOKEN = re.compile(
@@ -49,7 +49,7 @@ def java_pattern(pattern: str) -> re.Pattern[str]:
     try:
         return re.compile(_translate(pattern), re.ASCII)
     except (re.error, ValueError, OverflowError, RecursionError):
-        raise Unsupported(Text("lbkconv cannot read the pattern {pattern}.", pattern=quote(pattern))) from None
+        raise NotEvaluable(Text("lbkconv cannot read the pattern {pattern}.", pattern=quote(pattern))) from None
 
 
 def _translate(pattern: str) -> str:

@@ -30,14 +30,16 @@ _PARAMETERS: dict[str, Callable[[], str | None]] = {
 
 
 def parameter_value(evaluator: Evaluator, name: str, subjects: Value) -> Value:
-    """A parameter that nothing defines is undefined."""
+    """The value of a run-time parameter. One that nothing defines is undefined."""
     given = evaluator.graph.context.options.runtime_parameters.get(name)
     if given:
         return Value.text(given, subjects.size)
     if name == "MinimalRuntimeSystem01.CurrentTransferfile" and subjects.kind == "node":
         baskets = evaluator.graph.dataset.baskets
-        files = groups(evaluator.graph.locate(subjects.items)[0])
-        return merge(subjects.size, [(at, Value.text(baskets[n].source.path, len(at))) for n, at in files])
+        pieces = []
+        for number, at in groups(evaluator.graph.baskets(subjects.items)):
+            pieces.append((at, Value.text(baskets[number].source.path, len(at))))
+        return merge(subjects.size, pieces)
     value = _PARAMETERS[name]() if name in _PARAMETERS else None
     return Value.text(value, subjects.size) if value else Value.undefined(subjects.size)
 

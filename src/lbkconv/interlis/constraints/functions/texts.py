@@ -7,10 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from lbkconv.interlis.constraints.evaluator import Evaluator
-from lbkconv.interlis.constraints.functions.arguments import Builtin, NotComputable, or_default
-from lbkconv.interlis.constraints.functions.interlis import of_texts
+from lbkconv.interlis.constraints.functions.arguments import Builtin, NotComputable, of_texts, or_default
 from lbkconv.interlis.constraints.functions.patterns import java_pattern
-from lbkconv.interlis.constraints.values import Kind, Value
+from lbkconv.interlis.constraints.values import Value, ValueKind
 from lbkconv.text import Text
 
 _ASTRAL = re.compile("[\U00010000-\U0010ffff]")
@@ -18,6 +17,8 @@ _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,18}(?:\.0*)?")
 
 
 def _units(text: str) -> str:
+    """The text with one character for each UTF-16 unit, so that positions in it are Java's."""
+
     def pair(found: re.Match[str]) -> str:
         high, low = divmod(ord(found[0]) - 0x10000, 0x400)
         return chr(0xD800 + high) + chr(0xDC00 + low)
@@ -32,20 +33,32 @@ def _position(text: str, default: int) -> int:
 
 
 def _folded(text: str) -> str:
-    """Letter by letter, so that ß does not become ss."""
+    """The text in lower case, letter by letter, so that ß does not become ss."""
     if text.isascii():
         return text.lower()
-    return "".join((letter.upper() if len(letter.upper()) == 1 else letter).lower()[0] for letter in text)
+    letters = []
+    for letter in text:
+        upper = letter.upper()
+        if len(upper) > 1:
+            upper = letter
+        letters.append(upper.lower()[0])
+    return "".join(letters)
 
 
 def _compare_ignoring_case(first: str, second: str) -> int:
-    a, b = _units(_folded(first)), _units(_folded(second))
-    return next((ord(x) - ord(y) for x, y in zip(a, b, strict=False) if x != y), len(a) - len(b))
+    """The difference of the first units that differ, or else of the lengths."""
+    first = _units(_folded(first))
+    second = _units(_folded(second))
+    for one, other in zip(first, second, strict=False):
+        if one != other:
+            return ord(one) - ord(other)
+    return len(first) - len(second)
 
 
 def _index_of(text: str, wanted: str, start: str) -> int:
     units = _units(text)
-    return units.find(_units(wanted), min(max(_position(start, 0), 0), len(units)))
+    first = max(_position(start, default=0), 0)
+    return units.find(_units(wanted), min(first, len(units)))
 
 
 def _last_index_of(text: str, wanted: str, start: str) -> int:
@@ -62,7 +75,7 @@ def _substring(text: str, begin: str, end: str) -> str:
     return units[first:last].encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
 
 
-def _last_optional(kind: Kind, function: Callable[[str, str, str], Any]) -> Builtin:
+def _last_optional(kind: ValueKind, function: Callable[[str, str, str], Any]) -> Builtin:
     """The function gets an empty text if its last argument is undefined."""
     required = of_texts(3, kind, function).function
 
@@ -87,4 +100,5 @@ _FUNCTIONS = {
     "toLowerCase": of_texts(1, "text", str.lower),
     "toUpperCase": of_texts(1, "text", str.upper),
 }
-FUNCTIONS = {name + suffix: builtin for name, builtin in _FUNCTIONS.items() for suffix in ("", "M")}
+# Each has a twin for MTEXT, such as concatM.
+FUNCTIONS = _FUNCTIONS | {f"{name}M": builtin for name, builtin in _FUNCTIONS.items()}

@@ -23,6 +23,7 @@ from lbkconv.interlis.model.types import CoordType, LineType
 _NOISE = 1e-8
 """Far below any precision, and above the error of a subtraction of national coordinates."""
 _STROKING = 1e-4
+"""How far the straights that stand for an arc may lie from it."""
 
 
 class _Shapes:
@@ -61,9 +62,11 @@ class _Shapes:
     @cached_property
     def segments(self) -> Any:
         """Per segment: its start, middle and end, as complex numbers."""
-        points, ends = as_points(self.points), np.flatnonzero(~line_starts(self.column))
+        points = as_points(self.points)
+        ends = np.flatnonzero(~line_starts(self.column))
         start, end = points[ends - 1], points[ends]
-        return np.stack([start, along(start, end, vertex_sweeps(self.column)[ends], 0.5), end], axis=1)
+        middle = along(start, end, vertex_sweeps(self.column)[ends], 0.5)
+        return np.stack([start, middle, end], axis=1)
 
     @cached_property
     def segment_tree(self) -> shapely.STRtree:
@@ -75,7 +78,9 @@ class _Shapes:
 
 
 def _all_near(tree: shapely.STRtree, points: Any, distance: float) -> bool:
-    return len(np.unique(tree.query(points, "dwithin", distance + _NOISE)[0])) == len(points)
+    """Whether each point has something of the tree within the distance."""
+    near, _ = tree.query(points, "dwithin", distance + _NOISE)
+    return len(np.unique(near)) == len(points)
 
 
 def _covers(reference: _Shapes, lines: _Shapes, tolerance: float) -> bool:
@@ -83,9 +88,12 @@ def _covers(reference: _Shapes, lines: _Shapes, tolerance: float) -> bool:
     # Two arcs may be given by different points, each rounded, so their middles get more room than their ends.
     room = tolerance + _NOISE + (4 * lines.precision if len(lines.column.arcs) else 0)
     own, other = reference.segment_tree.query(lines.middles, "dwithin", room)
-    ends, candidates = lines.segments[own][:, ::2], reference.segments[other][:, ::2]
-    gaps = np.minimum(np.abs(ends - candidates).max(axis=1), np.abs(ends - candidates[:, ::-1]).max(axis=1))
-    return len(np.unique(own[gaps <= tolerance + _NOISE])) == len(lines.segments)
+    ends = lines.segments[own][:, ::2]
+    candidate_ends = reference.segments[other][:, ::2]
+    gap_forward = np.abs(ends - candidate_ends).max(axis=1)
+    gap_backward = np.abs(ends - candidate_ends[:, ::-1]).max(axis=1)
+    matching = np.minimum(gap_forward, gap_backward) <= tolerance + _NOISE
+    return len(np.unique(own[matching])) == len(lines.segments)
 
 
 def _same_control_points(first: _Shapes, second: _Shapes, tolerance: float) -> bool:
@@ -109,6 +117,7 @@ def _point_in_points(points: _Shapes, reference: _Shapes, tolerance: float) -> b
 
 
 def _per_subject(value: Value) -> Callable[[int], _Shapes]:
+    """A function that gives a subject's geometries, rounded to their domain."""
     vertex = value.type.vertex if isinstance(value.type, LineType) else value.type
     precision = 10.0 ** -vertex.axes[0].decimals if isinstance(vertex, CoordType) and vertex.axes else 0.0
     column = shapes_of(value)
@@ -126,18 +135,32 @@ def _rows(column: GeometryColumn, start: int, end: int) -> GeometryColumn:
     for level, starts in zip((column.parts, column.rings, column.lines, column.vertices), column.offsets, strict=True):
         counts.append(level[start:end])
         start, end = int(starts[start]), int(starts[end])
-    arcs = slice(*np.searchsorted(column.arcs, (start, end)))
-    xyz = column.xyz[start:end]
+    parts, rings, lines, vertices = counts
+    first_arc, end_of_arcs = np.searchsorted(column.arcs, (start, end))
     return GeometryColumn(
-        column.kind, counts[0], counts[1], counts[2], counts[3], xyz, column.arcs[arcs] - start, column.via[arcs]
+        kind=column.kind,
+        parts=parts,
+        rings=rings,
+        lines=lines,
+        vertices=vertices,
+        xyz=column.xyz[start:end],
+        arcs=column.arcs[first_arc:end_of_arcs] - start,
+        via=column.via[first_arc:end_of_arcs],
     )
 
 
 def _predicate(arity: int, test: Callable[[_Shapes, _Shapes, float], bool]) -> Builtin:
-    """Its arguments: objects and their attribute, twice, and perhaps a tolerance. Without a geometry it is skipped."""
+    """A Builtin that takes objects and their attribute, twice, and perhaps a tolerance.
+
+    A subject is skipped if it lacks a geometry on either side, or has a broken one.
+    """
 
     def call(evaluator: Evaluator, subjects: Value, *arguments: Value) -> Value:
-        sides = [reach(evaluator, objects_of(evaluator, arguments[n]), arguments[n + 1]) for n in (0, 2)]
+        first_objects, first_attribute, second_objects, second_attribute = arguments[:4]
+        sides = [
+            reach(evaluator, objects_of(evaluator, first_objects), first_attribute),
+            reach(evaluator, objects_of(evaluator, second_objects), second_attribute),
+        ]
         given = arguments[4] if arity == 5 else Value.each("number", np.zeros(subjects.size))
         rows, halts, (tolerance,) = evaluator.singles([given])
         tolerances = np.zeros(subjects.size)
@@ -146,7 +169,9 @@ def _predicate(arity: int, test: Callable[[_Shapes, _Shapes, float], bool]) -> B
         for side in sides:
             unusable: Ints = side.rows[_broken(shapes_of(side))]
             halts = np.where((halts == 0) & (side.counts() == 0), SKIPPED, halts)
-            halts[slice(None) if side.shared and len(unusable) else unusable] = SKIPPED
+            halts[unusable] = SKIPPED
+            if side.shared and len(unusable):
+                halts[:] = SKIPPED
         first, second = map(_per_subject, sides)
         rows = np.flatnonzero(halts == 0)
         true = [test(first(row), second(row), float(tolerances[row])) for row in rows.tolist()]
