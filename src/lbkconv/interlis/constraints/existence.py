@@ -70,7 +70,7 @@ def _lacking_vertices(lines: Value, points: list[Value]) -> Ints:
     """The subjects whose line has a vertex that is not among the points."""
     vertices = [rounded_vertices(value)[0] for value in (lines, *points)]
     own, allowed = np.split(point_keys(np.concatenate(vertices)), [len(vertices[0])])
-    items = lines.items.vertex_rows()[~np.isin(own, allowed)]
+    items: Ints = lines.items.vertex_rows()[~np.isin(own, allowed)]
     return lines.rows[items]
 
 

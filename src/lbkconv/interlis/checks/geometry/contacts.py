@@ -71,7 +71,7 @@ def contacts(edges: Edges, tolerance: float, lines: Ints | None = None) -> Itera
     tree = EdgeTree(edges)
     blamed: set[int] = set()
     for left, right, neighbours in _close_pairs(tree, lines):
-        verdicts = _judge(edges[left], edges[right], tolerance * neighbours)
+        verdicts = _judge(edges[left], edges[right], np.where(neighbours, tolerance, 0.0))
         verdicts.kind[(verdicts.kind == ContactKind.OVERLAP) & ~neighbours] = ContactKind.CROSSING
         wrong = np.flatnonzero(verdicts.kind)
         ones = edges.owner[left[wrong]]
