@@ -43,9 +43,8 @@ def _check(source: ModelFile, library: ModelLibrary, near: Path, findings: list[
         if findings and not is_in_place:
             continue  # the word MODEL astray inside a model that is already reported
         if entry.name in names:
-            cursor.report(
-                rules.DUPLICATE_NAME, Text("The file has two models called {name}.", name=entry.name), entry.start
-            )
+            detail = Text("The file has two models called {name}.", name=entry.name)
+            cursor.report(rules.DUPLICATE_NAME, detail, entry.start)
         names.add(entry.name)
         try:
             library.compile(entry, near)

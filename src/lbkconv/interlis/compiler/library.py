@@ -131,9 +131,8 @@ class ModelLibrary:
         """The compiled model `name`, which the model being read imports or translates."""
         if name in self._compiling:
             circle = " -> ".join([*self._compiling[self._compiling.index(name) :], name])
-            parser.fail(
-                rules.DEPENDENCY, Text("Models cannot import in a circle: {circle}.", circle=circle), parser.index - 1
-            )
+            detail = Text("Models cannot import in a circle: {circle}.", circle=circle)
+            parser.fail(rules.DEPENDENCY, detail, parser.index - 1)
         if len(self._compiling) >= MOST_IMPORT_DEPTH:
             parser.refuse(Text("imports nest more than {limit} deep", limit=MOST_IMPORT_DEPTH))
         imported = self._beside_or_elsewhere(parser, name, importer, near)
@@ -149,9 +148,8 @@ class ModelLibrary:
         ili_version = parser.model.ili_version
         beside = importer.source.find(name)
         if beside and beside[0].start > importer.start:
-            parser.formality(
-                rules.UNKNOWN_NAME, Text("The model {name} must come first in this file.", name=name), parser.index - 1
-            )
+            detail = Text("The model {name} must come first in this file.", name=name)
+            parser.formality(rules.UNKNOWN_NAME, detail, parser.index - 1)
         if beside and (name, ili_version) not in self._models:
             return self.compile(beside[0], near)
         return self.load(name, ili_version, near=near)

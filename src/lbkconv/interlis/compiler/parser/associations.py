@@ -68,11 +68,8 @@ def _roles(parser: Parser, cls: ClassDef) -> None:
         parser.report(rules.DEFINITION, Text("An association needs at least two roles."), parser.starts[cls])
     wholes = [role for role in cls.roles.values() if role.kind != "association"]
     if len(wholes) > 1:
-        parser.report(
-            rules.DEFINITION,
-            Text("Only one role of an association can be the whole (-<> or -<#>)."),
-            parser.starts[cls],
-        )
+        detail = Text("Only one role of an association can be the whole (-<> or -<#>).")
+        parser.report(rules.DEFINITION, detail, parser.starts[cls])
     if not cls.base:
         _embed(cls)
         for role in cls.roles.values():
@@ -107,13 +104,20 @@ def _role(parser: Parser, cls: ClassDef) -> None:
     name = parser.name()
     properties = parser.properties("ABSTRACT", "EXTENDED", "FINAL", "HIDING", "ORDERED", "EXTERNAL")
     base = _base_role(parser, cls, name, properties, start)
-    role = parser.new(Role, name, start, properties, parent=cls, base=base, kind=_KINDS[parser.one_of(*_KINDS)])
+    sign = parser.one_of(*_KINDS)
+    role = parser.new(Role, name, start, properties, parent=cls, base=base, kind=_KINDS[sign])
     role.hiding = "HIDING" in properties
     role.ordered = "ORDERED" in properties or bool(base and base.ordered)
     role.external = "EXTERNAL" in properties or bool(base and base.external)
-    default = Cardinality(0, 1) if role.kind == "composition" else Cardinality(0, None)
     written = parser.cardinality()
-    role.cardinality = written or (base.cardinality if base else default)
+    if written:
+        role.cardinality = written
+    elif base:
+        role.cardinality = base.cardinality
+    elif role.kind == "composition":
+        role.cardinality = Cardinality(0, 1)
+    else:
+        role.cardinality = Cardinality(0, None)
     role.targets = parser.several(lambda: _target(parser, role), "OR")
     if parser.accept(":="):
         role.derivation = factor(parser, cls)
@@ -155,9 +159,9 @@ def _widening(role: Role, base: Role) -> Text | None:
     """Why a role allows more than its base, or None if it does not."""
     if _STRENGTH.index(role.kind) < _STRENGTH.index(base.kind):
         return Text("A role can only grow stronger in an extension: from -- to -<> to -<#>.")
-    return cardinality_widening(role.cardinality, base.cardinality) or class_widening(
-        (role.targets[0].cls,), tuple(target.cls for target in base.targets)
-    )
+    first_target = role.targets[0].cls
+    base_targets = tuple(target.cls for target in base.targets)
+    return cardinality_widening(role.cardinality, base.cardinality) or class_widening((first_target,), base_targets)
 
 
 def _embed(cls: ClassDef) -> None:

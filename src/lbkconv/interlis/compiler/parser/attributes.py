@@ -147,9 +147,8 @@ def inherited(
     if base:
         parser.check_base(base, at)
     elif "EXTENDED" in properties and name not in parser.broken:
-        parser.report(
-            rules.EXTENSION, Text("{name} is marked EXTENDED, but nothing of that name is inherited.", name=name), at
-        )
+        detail = Text("{name} is marked EXTENDED, but nothing of that name is inherited.", name=name)
+        parser.report(rules.EXTENSION, detail, at)
     return base
 
 
@@ -181,9 +180,8 @@ def _extend(parser: Parser, new: Attribute, base: Attribute, at: int) -> None:
     if reason:
         parser.report(rules.EXTENSION, reason, at)
     elif new.domain and base.domain and not derives(new.domain, base.domain):
-        parser.formality(
-            rules.EXTENSION, Text("{name} must extend {base}.", name=new.domain.name, base=base.domain.name), at
-        )
+        detail = Text("{name} must extend {base}.", name=new.domain.name, base=base.domain.name)
+        parser.formality(rules.EXTENSION, detail, at)
     elif (new.domain or _is_alias(new.type)) and not base.domain and new.type is not base.type:
         detail = Text("The base of {name} spells out its type, so a domain cannot take its place.", name=new.name)
         parser.formality(rules.EXTENSION, detail, at)

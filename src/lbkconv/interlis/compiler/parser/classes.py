@@ -24,9 +24,8 @@ def class_or_structure(parser: Parser) -> None:
     parser.expect("=")
     identification(parser, cls)
     if is_class and not cls.abstract and (not parser.topic or parser.topic.is_view) and parser.model.predefined:
-        parser.formality(
-            rules.ABSTRACT, Text("A class outside a topic, or in a VIEW TOPIC, must be (ABSTRACT)."), start
-        )
+        detail = Text("A class outside a topic, or in a VIEW TOPIC, must be (ABSTRACT).")
+        parser.formality(rules.ABSTRACT, detail, start)
     attributes(parser, cls)
     constraints(parser, cls)
     if parser.accept("PARAMETER"):

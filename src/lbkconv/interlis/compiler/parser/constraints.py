@@ -35,9 +35,8 @@ def constraints_of(parser: Parser) -> None:
     at = parser.index
     owner = parser.viewable()
     if owner.view:
-        parser.formality(
-            rules.DEFINITION, Text("The constraints of the view {name} belong inside it.", name=owner.name), at
-        )
+        detail = Text("The constraints of the view {name} belong inside it.", name=owner.name)
+        parser.formality(rules.DEFINITION, detail, at)
     if parser.is_foreign(owner) or not owner.topic:
         detail = Text("CONSTRAINTS OF needs a class of this topic, and {name} is none: use a VIEW.", name=owner.name)
         parser.report(rules.DEPENDENCY, detail, at)
@@ -51,7 +50,8 @@ def domain_constraint(parser: Parser, owner: Domain) -> None:
     start = parser.index
     name = parser.name()
     parser.expect(":")
-    _add(parser, MandatoryConstraint(name=name, owner=owner, condition=condition(parser, owner)), owner, start)
+    constraint = MandatoryConstraint(name=name, owner=owner, condition=condition(parser, owner))
+    _add(parser, constraint, owner, start)
 
 
 def _constraint(parser: Parser, owner: ClassDef) -> None:

@@ -243,9 +243,8 @@ class Cursor:
     def needs_24(self, what: Text | str, at: int | None = None) -> None:
         """Record a formality if `what`, which came with INTERLIS 2.4, stands in a 2.3 file."""
         if not self.is_24:
-            self.formality(
-                rules.SYNTAX, Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=what), at
-            )
+            detail = Text("Only INTERLIS 2.4 has {what}; this file is INTERLIS 2.3.", what=what)
+            self.formality(rules.SYNTAX, detail, at)
 
     def refuse(self, cause: Text) -> NoReturn:
         """Stop compiling, because the model passes one of our limits on time and memory."""

@@ -88,7 +88,6 @@ def _inspected(parser: Parser, cls: ClassDef, area: bool) -> tuple[Attribute, Cl
             structure = "SurfaceBoundary"
         return attributes[name], parser.predefined(ClassDef, structure)
     if not (isinstance(kind, StructureType) and kind.structure):
-        parser.fail(
-            rules.DEFINITION, Text("Only structures, lines and surfaces can be inspected, not {name}.", name=name), at
-        )
+        detail = Text("Only structures, lines and surfaces can be inspected, not {name}.", name=name)
+        parser.fail(rules.DEFINITION, detail, at)
     return attributes[name], kind.structure

@@ -35,9 +35,8 @@ def _formatted_domain(parser: Parser) -> FormattedType:
     at = parser.index
     domain = parser.domain()
     if not isinstance(domain.type, FormattedType):
-        parser.fail(
-            rules.DEFINITION, Text("A formatted domain is needed here, and {name} is none.", name=domain.name), at
-        )
+        detail = Text("A formatted domain is needed here, and {name} is none.", name=domain.name)
+        parser.fail(rules.DEFINITION, detail, at)
     return domain.type
 
 
@@ -73,9 +72,8 @@ def _field(parser: Parser, structure: ClassDef) -> tuple[str | FormatField, ...]
         digits = parser.count() if parser.accept("/") else None
         return (FormatField(name, kind, digits),)
     if not isinstance(kind, StructureType | FormattedType):
-        parser.fail(
-            rules.DEFINITION, Text("A format takes numbers and structures, and {name} is neither.", name=name), at
-        )
+        detail = Text("A format takes numbers and structures, and {name} is neither.", name=name)
+        parser.fail(rules.DEFINITION, detail, at)
     parser.expect("/")
     return _formatted_domain(parser).parts
 

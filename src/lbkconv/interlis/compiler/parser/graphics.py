@@ -15,7 +15,9 @@ def graphic(parser: Parser) -> None:
     """Read `GRAPHIC Name BASED ON Class = drawing rules END Name;`."""
     start = parser.index
     parser.take()
-    result = parser.new(Declaration, parser.name(), start, parser.properties("ABSTRACT", "FINAL"))
+    name = parser.name()
+    properties = parser.properties("ABSTRACT", "FINAL")
+    result = parser.new(Declaration, name, start, properties)
     if parser.accept("EXTENDS"):
         base = parser.reference(Declaration, Text("graphic"))
         parser.check_base(base, start)
@@ -50,9 +52,8 @@ def _drawing_rule(parser: Parser, owner: Declaration, subject: ClassDef) -> None
         parser.expect("OF")
         sign = parser.viewable()
         if not sign.extends(parser.predefined(ClassDef, "SIGN")):
-            parser.report(
-                rules.DEFINITION, Text("{name} must extend {base}.", name=sign.name, base="INTERLIS.SIGN"), start
-            )
+            detail = Text("{name} must extend {base}.", name=sign.name, base="INTERLIS.SIGN")
+            parser.report(rules.DEFINITION, detail, start)
     owner.members[name] = parser.new(Declaration, name, start, properties, parent=owner, subject=sign)
     parser.expect(":")
     parser.several(lambda: _assignments(parser, sign, subject))

@@ -15,7 +15,9 @@ def basket(parser: Parser) -> None:
     start = parser.index
     parser.take()
     parser.expect("BASKET")
-    result = parser.new(Declaration, parser.name(), start, parser.properties("FINAL"))
+    name = parser.name()
+    properties = parser.properties("FINAL")
+    result = parser.new(Declaration, name, start, properties)
     if parser.accept("EXTENDS"):
         result.base = parser.reference(Declaration, Text("metadata basket"), "basket")
         parser.check_base(result.base, start)

@@ -178,10 +178,8 @@ def _section_goes_on(parser: Parser) -> bool:
 def _check_place(parser: Parser, word: str) -> None:
     """Check that the definition which starts with `word` may stand in the current model or topic."""
     if parser.topic and word in ("TOPIC", "LINE", "PARAMETER", "CONTEXT"):
-        parser.fail(
-            rules.SYNTAX,
-            Text("{word} cannot stand inside a topic: is END {name} missing?", word=word, name=parser.topic.name),
-        )
+        detail = Text("{word} cannot stand inside a topic: is END {name} missing?", word=word, name=parser.topic.name)
+        parser.fail(rules.SYNTAX, detail)
     if not parser.topic and word in ("ASSOCIATION", "VIEW", "GRAPHIC", "CONSTRAINTS"):
         parser.fail(rules.SYNTAX, Text("{word} can stand only inside a topic.", word=word))
     if word in ("FUNCTION", "LINE") and not (parser.is_24 or parser.model.contracted) and parser.model.predefined:

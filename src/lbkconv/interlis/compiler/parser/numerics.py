@@ -43,9 +43,8 @@ def numeric(parser: Parser, base: Type | None) -> NumericType:
     result.unit = bracketed_unit(parser) if parser.word == "[" else inherited.unit
     states_unit = parser.index > at
     if states_unit and result.unit and result.unit.abstract and result.min is not None:
-        parser.report(
-            rules.DEFINITION, Text("A range needs a concrete unit, and {name} is abstract.", name=result.unit.name), at
-        )
+        detail = Text("A range needs a concrete unit, and {name} is abstract.", name=result.unit.name)
+        parser.report(rules.DEFINITION, detail, at)
     result.direction = parser.accept_any("CLOCKWISE", "COUNTERCLOCKWISE") or inherited.direction
     result.reference_system = _reference_system(parser) or inherited.reference_system
     return result

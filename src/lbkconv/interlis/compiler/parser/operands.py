@@ -164,9 +164,8 @@ def _check_element(parser: Parser, kind: EnumType, constant: EnumConstant, at: i
         parser.formality(rules.EXPRESSION, detail, at)
     elif len(parser.formalities) < MOST_FAULTS:
         hint = did_you_mean(value, kind.values[:1000])
-        parser.formality(
-            rules.EXPRESSION, Text("The enumeration has no value #{value}. {hint}", value=value, hint=hint), at
-        )
+        detail = Text("The enumeration has no value #{value}. {hint}", value=value, hint=hint)
+        parser.formality(rules.EXPRESSION, detail, at)
 
 
 def check_call(parser: Parser, call: Call, at: int) -> None:

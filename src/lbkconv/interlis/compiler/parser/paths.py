@@ -49,9 +49,8 @@ def path(parser: Parser, subject: Subject) -> Path:
         cls = class_of(moves[-1].type)
         if cls is None:
             name = moves[-1].step.name
-            parser.fail(
-                rules.EXPRESSION, Text("The path cannot go on after {name}, which has no attributes.", name=name)
-            )
+            detail = Text("The path cannot go on after {name}, which has no attributes.", name=name)
+            parser.fail(rules.EXPRESSION, detail)
         moves += _moves(parser, _in_this_topic(parser, cls))
         if len(moves) > _MOST_STEPS:
             parser.refuse(Text("a path has more than {limit} steps", limit=_MOST_STEPS))
@@ -115,12 +114,13 @@ def _member(parser: Parser, cls: ClassDef, name: str, to_link: bool) -> _Move | 
         return _attribute(parser, cls.attributes[name])
     if name in cls.roles and not to_link:
         _association_name(parser)
-        return _Move(Step("role", name, role=cls.roles[name]), ObjectType(cls.roles[name].targets[0].cls))
+        own_role = cls.roles[name]
+        return _Move(Step("role", name, role=own_role), ObjectType(own_role.targets[0].cls))
     reachable = _accesses(parser, cls, name)
     if not reachable:
         return None
     wanted = _association_name(parser)
-    named = [pair for pair in reachable if pair[0].name == wanted]
+    named = [(association, role) for association, role in reachable if association.name == wanted]
     association, role = max(named or reachable, key=lambda pair: _preference(parser, pair[0]))
     many = role.cardinality.many
     if to_link:
@@ -211,9 +211,8 @@ def _keyword(parser: Parser, cls: ClassDef) -> _Move:
     view = cls.view
     if view is None or view.kind != _VIEW_KINDS[step.kind]:
         kind = _VIEW_KINDS[step.kind].upper()
-        parser.fail(
-            rules.EXPRESSION, Text("{word} can be used only in a view formed by {kind}.", word=step.kind, kind=kind), at
-        )
+        detail = Text("{word} can be used only in a view formed by {kind}.", word=step.kind, kind=kind)
+        parser.fail(rules.EXPRESSION, detail, at)
     # An inspection that descends several attributes has the last structure but one as its PARENT.
     owner = class_of(view.inspected[-2].type) if len(view.inspected) > 1 else view.bases[0].cls
     many = step.kind == "AGGREGATES"

@@ -13,9 +13,8 @@ def check_topic(parser: Parser, topic: Topic) -> None:
     at = parser.starts[topic]
     for domain in topic.deferred_generics:
         if not domain.generic:
-            parser.report(
-                rules.DEFINITION, Text("Only a GENERIC domain can be deferred, not {name}.", name=domain.name), at
-            )
+            detail = Text("Only a GENERIC domain can be deferred, not {name}.", name=domain.name)
+            parser.report(rules.DEFINITION, detail, at)
     if topic.abstract:
         return
     classes = [cls for level in topic.lineage() for cls in level.classes.values()]

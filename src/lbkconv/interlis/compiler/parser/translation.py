@@ -73,22 +73,22 @@ def _start(parser: Parser, definition: Definition) -> int:
     return parser.starts[definition]
 
 
-def _pair(parser: Parser, new: Definition, original: Definition, pairs: list[_Pair]) -> None:
+def _pair(parser: Parser, translated: Definition, original: Definition, pairs: list[_Pair]) -> None:
     """Add two definitions to `pairs`, and then their members, which correspond by position."""
-    new.translation_of = original
-    pairs.append((new, original))
-    ours = _parts(new)
+    translated.translation_of = original
+    pairs.append((translated, original))
+    ours = _parts(translated)
     theirs = _parts(original)
-    if list(map(type, ours)) != list(map(type, theirs)):
+    if [type(part) for part in ours] != [type(part) for part in theirs]:
         detail = Text(
             "{name} must have the same kinds of definitions as {original}, in the same order: it has {count}, "
             "the original {wanted}.",
-            name=new.name,
+            name=translated.name,
             original=original.qualified_name,
             count=len(ours),
             wanted=len(theirs),
         )
-        parser.report(rules.TRANSLATION, detail, _start(parser, new))
+        parser.report(rules.TRANSLATION, detail, _start(parser, translated))
         return
     for part, other in zip(ours, theirs, strict=True):
         _pair(parser, part, other, pairs)

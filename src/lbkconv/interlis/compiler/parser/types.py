@@ -148,9 +148,8 @@ def link_target(parser: Parser, *, external: bool) -> tuple[ClassDef | None, tup
         parser.report(rules.DEFINITION, detail, at)
     elif cls and parser.is_foreign(cls):
         if not external:
-            parser.formality(
-                rules.DEPENDENCY, Text("{name} lies outside this topic: add (EXTERNAL).", name=cls.name), at
-            )
+            detail = Text("{name} lies outside this topic: add (EXTERNAL).", name=cls.name)
+            parser.formality(rules.DEPENDENCY, detail, at)
         parser.check_dependency(cls, at)
     return cls, restrictions(parser, cls)
 
@@ -161,9 +160,8 @@ def attribute_type(parser: Parser, base: Usage | None, *, in_function: bool = Fa
     mandatory = parser.accept("MANDATORY")
     if mandatory and parser.word in (";", ":="):
         if base is None:
-            parser.fail(
-                rules.DEFINITION, Text("MANDATORY can stand without a type only in an extension."), parser.index - 1
-            )
+            detail = Text("MANDATORY can stand without a type only in an extension.")
+            parser.fail(rules.DEFINITION, detail, parser.index - 1)
         return base._replace(cardinality=Cardinality(max(1, base.cardinality.min), base.cardinality.max))
     if not mandatory and parser.word in ("BAG", "LIST"):
         return _collection(parser, base, in_function)
@@ -208,9 +206,8 @@ def _reference(parser: Parser) -> ReferenceType:
     at = parser.index
     target, allowed = link_target(parser, external=external)
     if parser.topic and target and not target.topic and not external:
-        parser.formality(
-            rules.DEPENDENCY, Text("{name} lies outside this topic: add (EXTERNAL).", name=target.name), at
-        )
+        detail = Text("{name} lies outside this topic: add (EXTERNAL).", name=target.name)
+        parser.formality(rules.DEPENDENCY, detail, at)
     return ReferenceType(target, allowed, external)
 
 

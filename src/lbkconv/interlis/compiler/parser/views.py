@@ -77,9 +77,8 @@ def _base_extension(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> No
     at = parser.index
     for extension in parser.several(lambda: renamed(parser)):
         if not extension.cls.extends(base):
-            parser.report(
-                rules.EXTENSION, Text("{name} must extend {base}.", name=extension.cls.name, base=base.name), at
-            )
+            detail = Text("{name} must extend {base}.", name=extension.cls.name, base=base.name)
+            parser.report(rules.EXTENSION, detail, at)
         extension.extends = name
         formed.extensions += (extension,)
 
@@ -101,7 +100,8 @@ def _all_of(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
     parser.expect(";")
     if formed.kind == "union":
         parser.report(rules.DEFINITION, Text("A UNION cannot use ALL OF: list its attributes."), start)
-    formed.all_of += (list(paths.bases_of(cls)).index(base_name),)
+    position = list(paths.bases_of(cls)).index(base_name)
+    formed.all_of += (position,)
     parser.spend(10 * len(base.attributes))
     narrows = any(extension.name == base_name for extension in formed.extensions)
     for name, source in base.attributes.items():
@@ -109,7 +109,8 @@ def _all_of(parser: Parser, cls: ClassDef, formed: ViewDefinition) -> None:
             continue
         # This only reports a name that is already taken.
         attributes.inherited(parser, cls, cls.attributes, name, properties=set(), at=start)
-        path = Path((Step("base", base_name), Step("attribute", name, source)), source.type, source.cardinality.many)
+        steps = (Step("base", base_name), Step("attribute", name, attribute=source))
+        path = Path(steps, type=source.type, many=source.cardinality.many)
         copy = replace(
             source, parent=cls, base=None, abstract=False, derivation=(path,), holder=None, translation_of=None
         )

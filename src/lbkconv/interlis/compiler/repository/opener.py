@@ -32,7 +32,7 @@ class Allowance:
 
 
 class _Metered(io.RawIOBase):
-    """All that comes over one connection."""
+    """A connection's stream, which counts all that is read from it against the allowance."""
 
     def __init__(self, stream: io.BufferedReader, allowance: Allowance) -> None:
         self._stream = stream
@@ -89,7 +89,7 @@ class _Redirects(web.HTTPRedirectHandler):
 
 
 def opener(allowance: Allowance) -> web.OpenerDirector:
-    """Put together by hand, because the default opener would follow a redirect to ftp: as well."""
+    """An opener for http and https alone. urllib's default one would follow a redirect to ftp: as well."""
     made = web.OpenerDirector()
     proxies = {scheme: proxy for scheme, proxy in web.getproxies().items() if scheme in ("http", "https")}
     made.add_handler(web.ProxyHandler(proxies))

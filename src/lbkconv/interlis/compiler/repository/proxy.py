@@ -31,7 +31,9 @@ def through_proxy(host: str | None, port: str | None) -> Iterator[None]:
 
 
 def _address(host: str, port: str | None) -> str:
-    address = (host if "://" in host else f"http://{host}").rstrip("/")
+    """The URL of the proxy. The host may come with or without a scheme."""
+    address = host if "://" in host else f"http://{host}"
+    address = address.rstrip("/")
     if port:
         address += f":{port}"
     try:
