@@ -53,6 +53,8 @@ def test_an_extension_of_the_model_is_a_register_too(tmp_path):
         ("es", "2", None),
         ("exposure_limit_value", "> IGW, ≤ AW", "impact"),
         ("exposure_limit_value", "≤PW", "below"),
+        ("exposure_limit_value", ">= VP, si", "planning_yes"),
+        ("exposure_limit_value", ">= VP, no", "planning_no"),
         ("exposure_limit_value", "k8w1", None),
         ("emodel_rail", "SEMIBEL_fitted_with_sonRAIL", "semibel_sonrail"),
         ("train_purpose", "Train de marchandises", "freight"),

@@ -27,21 +27,31 @@ def ships_lists(model: Model) -> bool:
     return _file(model).is_file()
 
 
+def read_shipped_lists(model: Model, library: ModelLibrary) -> Dataset:
+    return read_xtf(_file(model), library, purpose="shipped")
+
+
 def with_shipped_lists(dataset: Dataset, library: ModelLibrary) -> Dataset:
     """Add our code lists where the data refer to items of theirs that are not there."""
     for model in dict.fromkeys(_models_referred_to(dataset)):
-        if ships_lists(model):
-            lists = read_xtf(_file(model), library, purpose="shipped")
-            absent = {name: np.flatnonzero(dataset.index.resolve(t.tid) < 0) for name, t in lists.tables.items()}
-            tables = {name: lists.tables[name].take(rows) for name, rows in absent.items() if len(rows)}
-            dataset = Dataset.merge([dataset, replace(lists, tables=tables)])
+        if not ships_lists(model):
+            continue
+        lists = read_shipped_lists(model, library)
+        absent = {}
+        for name, table in lists.tables.items():
+            rows = np.flatnonzero(dataset.index.resolve(table.tid) < 0)
+            if len(rows):
+                absent[name] = table.take(rows)
+        dataset = Dataset.merge([dataset, replace(lists, tables=absent)])
     return dataset
 
 
 def _models_referred_to(dataset: Dataset) -> Iterator[Model]:
-    for scope in (scope for table in dataset.tables.values() for scope in Scope(dataset, table).walk()):
-        for name, attribute in scope.table.cls.attributes.items():
-            if isinstance(attribute.type, ReferenceType) and attribute.type.target:
-                ours = (value for value in scope.table.text(name).values if value.startswith(OWN_PREFIX))
-                if any(dataset.index.find(value) < 0 for value in ours):
-                    yield attribute.type.target.model
+    """Yield the target's model of each attribute that names an id of ours which the Dataset lacks."""
+    for table in dataset.tables.values():
+        for scope in Scope(dataset, table).walk():
+            for name, attribute in scope.table.cls.attributes.items():
+                if isinstance(attribute.type, ReferenceType) and attribute.type.target:
+                    ours = (tid for tid in scope.table.text(name).values if tid.startswith(OWN_PREFIX))
+                    if any(dataset.index.find(tid) < 0 for tid in ours):
+                        yield attribute.type.target.model

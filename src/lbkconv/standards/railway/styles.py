@@ -15,30 +15,34 @@ from lbkconv.interlis.model.types import Type
 from lbkconv.standards.railway.meanings import meaning_of
 
 Style = dict[str, Any]
-_BLACK, _CLEAR, _GREY = "0,0,0,255", "0,0,0,0", "160,160,160"
+_BLACK = "0,0,0,255"
+_CLEAR = "0,0,0,0"
+_GREY = "160,160,160"
 _OUTLINE = {"outline_color": _BLACK, "outline_width": 0.35}
 
 
 @cache
 def portrayal() -> Style:
-    """The content of styles.toml, which the map of the HTML report follows too."""
+    """Return the content of styles.toml, which the map of the HTML report follows too."""
     return tomllib.loads(Path(__file__).with_name("styles.toml").read_text(encoding="utf-8"))
 
 
 def styles_for(layer: FlatLayer, labels: Labels) -> Iterator[tuple[str, str]]:
-    """Name and QML of each style, the default first."""
+    """Yield the name and the QML of each style, the default first."""
     if layer.owner is not None or not layer.cls.model.name.startswith(portrayal()["model"]):
         return
     for style in portrayal()["classes"].get(layer.cls.name, ()):
-        yield style["name"], _RENDERERS[style.get("by")](style, layer, labels).text()
+        make_renderer = _RENDERERS[style.get("by")]
+        yield style["name"], make_renderer(style, layer, labels).text()
 
 
 def limit_ranks(labels: Labels, declared: Type | None) -> dict[str, int]:
-    """For each exposure class whose meaning is known, by its identifier: which of the `limits` it is."""
+    """Return, by the id of each exposure class whose meaning is known, its place among the `limits`."""
     order = [limit["meaning"] for limit in portrayal()["limits"]]
     ranks = {}
     for tid, texts in labels.wordings(declared).items():
-        if meaning := meaning_of("exposure_limit_value", texts):
+        meaning = meaning_of("exposure_limit_value", texts)
+        if meaning:
             ranks[tid] = order.index(meaning)
     return ranks
 
@@ -50,7 +54,9 @@ def _single(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
 
 
 def _levels(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
-    renderer, ranges = Renderer("graduatedSymbol", style["field"], graduatedMethod="GraduatedColor"), []
+    """Colour by ranges of decibels."""
+    renderer = Renderer("graduatedSymbol", style["field"], graduatedMethod="GraduatedColor")
+    ranges = []
     lower = "0.0"
     for level in portrayal()["levels"]:
         ranges.append({"lower": lower, "upper": str(level["upto"]), "label": level["label"]})
@@ -61,14 +67,21 @@ def _levels(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
 
 
 def _limits(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
-    """Identifiers whose meaning no catalogue gives are grey."""
-    renderer, limits = Renderer("categorizedSymbol", style["field"], symbollevels="1"), portrayal()["limits"]
+    """Colour by exposure class. Identifiers whose meaning no catalogue gives are grey."""
+    renderer = Renderer("categorizedSymbol", style["field"], symbollevels="1")
+    limits = portrayal()["limits"]
     declared = next((field.declared for field in layer.fields if field.name == style["field"]), None)
-    items, ranks = {**labels.of(declared), "": ""}, limit_ranks(labels, declared)
+    items = {**labels.of(declared), "": ""}  # in QGIS, the empty category takes all other values
+    ranks = limit_ranks(labels, declared)
     renderer.classes("categories", "category", ({"value": value, "label": label} for value, label in items.items()))
     for tid in items:
         rank = ranks.get(tid)
-        colour, level = (_GREY, 0) if rank is None else (limits[rank]["colour"], len(limits) - rank)
+        if rank is None:
+            colour = _GREY
+            level = 0
+        else:
+            colour = limits[rank]["colour"]
+            level = len(limits) - rank  # the first of the limits is drawn on top
         renderer.symbol(*_symbol(style, colour), level)
     return renderer
 
@@ -81,6 +94,7 @@ _RENDERERS: dict[str | None, Callable[[Style, FlatLayer, Labels], Renderer]] = {
 
 
 def _symbol(style: Style, colour: str | None) -> tuple[str, list[Stroke]]:
+    """Return the kind of geometry that the style is for, and the strokes of its symbol."""
     fill = f"{colour},255" if colour else _CLEAR
     if "marker" in style:
         return "point", [{"name": style["marker"], "size": style["size"], "color": fill, **_OUTLINE}]

@@ -13,9 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.files import shipped
 from lbkconv.findings import ERROR, WARNING, Finding, Place
-from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.geo.frames import FRAMES
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset, ModelEntry, Source
@@ -23,7 +21,7 @@ from lbkconv.interlis.dataset.editor import Editor
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.railway.register import Register, registers
-from lbkconv.standards.railway.shipped_lists import OWN_PREFIX, ships_lists
+from lbkconv.standards.railway.shipped_lists import OWN_PREFIX, read_shipped_lists, ships_lists
 from lbkconv.tasks.exchange.additions import Additions
 from lbkconv.tasks.exchange.companion import Companion, fingerprint
 from lbkconv.tasks.exchange.edits import Edits
@@ -59,7 +57,7 @@ def start(
     lists = [catalogs] if catalogs else []
     for imported in model.imports:
         if ships_lists(imported):
-            lists.append(read_xtf(shipped("codelists") / f"{imported.name}.xml", library, purpose="shipped"))
+            lists.append(read_shipped_lists(imported, library))
     register = Register(model, data, Dataset.merge([data, *lists]))
     return Restoration(register, Editor(data), Values(register, settings))
 

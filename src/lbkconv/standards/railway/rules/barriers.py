@@ -24,7 +24,8 @@ LENGTH = Rule(
 
 def check(register: Register, context: Context) -> Iterator[Finding]:
     barriers = register["noisebarrier"]
-    found, lines = barriers.numbers("length_nb"), Lines(barriers, "geometry_nb")
+    found = barriers.numbers("length_nb")
+    lines = Lines(barriers, "geometry_nb")
     off = np.minimum(np.abs(found - lines.length), np.abs(found - lines.slope_length))
     for row, place in barriers.where(off > np.maximum(1, 0.02 * lines.length), "length_nb"):
         yield LENGTH.at(place, found=f"{found[row]:.2f}", expected=f"{lines.length[row]:.2f}")
