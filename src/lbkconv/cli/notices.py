@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from lbkconv.cli.console import DATA_HAS_ERRORS, DONE, complain, say, tell
 from lbkconv.findings import Finding, Report
 from lbkconv.reports.summary import SEVERITY_NAMES
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 _SHOWN_PER_RULE = 50
 _SHOWN_PER_MESSAGE = 10
@@ -33,7 +33,8 @@ def tell_findings(findings: Iterable[Finding], lang: str) -> None:
         where = "".join(f"{part}:" for part in (finding.file, finding.line) if part)
         tell(f"{where} {message}".strip())
     for rule, count in left_out.items():
-        tell(Text("… and {count} more of {rule}.", count=count, rule=rule).render(lang))
+        rest = Plural("… and {count} more of {rule}.", "… and {count} more of {rule}.", count=count, rule=rule)
+        tell(rest.render(lang))
 
 
 def finish(report: Report, refusal: Text, lang: str) -> int:
