@@ -1,4 +1,8 @@
-"""Geometry in another reference system, and a Dataset in the other Swiss frame."""
+"""Geometry in another reference system, and a Dataset in the other Swiss frame.
+
+A Swiss model comes as a pair of twins, one for LV03 and one for LV95, which differ only in their names and their
+coordinate domains. To change the frame, each object moves to the twin's class of the same name.
+"""
 
 from __future__ import annotations
 
@@ -37,24 +41,33 @@ class OutOfRange(LbkconvError):
 
 
 def transform(column: GeometryColumn, source_crs: str, target_crs: str) -> GeometryColumn:
-    """The same shapes in another system, unrounded. Heights and the radii of arcs stay as they are."""
+    """Return the same shapes in another system, unrounded. Heights and the radii of arcs stay as they are."""
     if source_crs == target_crs or not len(column.xyz):
         return column
     from lbkconv.geo.projection import outside_switzerland, project
 
+    # The vertices come first, and then the points that give arcs their shape.
     before = np.concatenate([column.xyz[:, :2], column.via[:, :2]])
     after = project(before, source_crs, target_crs)
-    abroad = outside_switzerland(before, source_crs) | outside_switzerland(after, target_crs)
+    vertex_count = len(column.xyz)
+
+    starts_abroad = outside_switzerland(before, source_crs)
+    ends_abroad = outside_switzerland(after, target_crs)
     failed = ~(np.isfinite(after[:, 0]) & np.isfinite(after[:, 1]))
-    count = len(column.xyz)
-    if (abroad | failed).any():
-        at = int(np.argmax(abroad | failed))
-        row = int(column.vertex_rows()[at if at < count else column.arcs[at - count]])
-        point = "{:.3f}, {:.3f}".format(*before[at])
-        lost = failed[at] and not outside_switzerland(before[at : at + 1], source_crs)[0]
-        raise OutOfRange(_beyond_reach(point) if lost else _abroad(point), row)
-    xyz = np.column_stack([after[:count], column.xyz[:, 2]])
-    return replace(column, xyz=xyz, via=np.column_stack([after[count:], column.via[:, 2]]))
+    refused = starts_abroad | ends_abroad | failed
+    if refused.any():
+        first = int(np.argmax(refused))
+        vertex = first if first < vertex_count else column.arcs[first - vertex_count]
+        row = int(column.vertex_rows()[vertex])
+        east, north = before[first]
+        point = f"{east:.3f}, {north:.3f}"
+        if failed[first] and not starts_abroad[first]:
+            raise OutOfRange(_beyond_reach(point), row)
+        raise OutOfRange(_abroad(point), row)
+
+    xyz = np.column_stack([after[:vertex_count], column.xyz[:, 2]])
+    via = np.column_stack([after[vertex_count:], column.via[:, 2]])
+    return replace(column, xyz=xyz, via=via)
 
 
 def _abroad(point: str) -> Text:
@@ -74,20 +87,20 @@ def _beyond_reach(point: str) -> Text:
 
 
 def check_frame(frame: str) -> None:
+    """Raise LbkconvError unless this is the name of a Swiss frame."""
     if frame not in FRAMES:
         raise LbkconvError(Text("{frame} is no Swiss frame: choose LV95 or LV03.", frame=quote(frame)))
 
 
 def reframe(dataset: Dataset, library: ModelLibrary, frame: str) -> Dataset:
-    """The data in "LV03" or "LV95", under the models for that frame. Coordinates get their domain's precision."""
+    """Return the data in "LV03" or "LV95", under that frame's models. Coordinates get their domain's precision."""
     check_frame(frame)
     twins: dict[str, Model] = {}
     for basket in dataset.baskets:
-        _pair(basket.topic.model, frame, library, Path(basket.source.path).parent, twins)
+        _find_twins(basket.topic.model, frame, library, near=Path(basket.source.path).parent, twins=twins)
+    schema = _schema_with(twins, dataset)
     renamed = {name: twin.name for name, twin in twins.items()}
-    # A model that imports the old frame would bring it back into the schema.
-    kept = [model for model in dataset.schema.models.values() if renamed.keys().isdisjoint(Schema([model]).models)]
-    schema = Schema([*kept, *twins.values(), *(b.topic.model for b in dataset.baskets if _name(b) not in renamed)])
+
     move = _Move(dataset, schema, frame, renamed)
     sources = {source: move.source(source) for source in dataset.sources}
     baskets = [move.basket(basket, sources[basket.source]) for basket in dataset.baskets]
@@ -95,44 +108,78 @@ def reframe(dataset: Dataset, library: ModelLibrary, frame: str) -> Dataset:
     return Dataset(schema, list(sources.values()), baskets, merge_by_class(tables), dataset.faults)
 
 
-def _name(basket: Basket) -> str:
-    return basket.topic.model.name
+def _schema_with(twins: dict[str, Model], dataset: Dataset) -> Schema:
+    """Return the Dataset's schema with each twin in the place of the model whose name it is listed under."""
+    models = []
+    for model in dataset.schema.models.values():
+        # A model that imports the old frame would bring it back into the schema.
+        if twins.keys().isdisjoint(Schema([model]).models):
+            models.append(model)
+    models += twins.values()
+    for basket in dataset.baskets:
+        if basket.topic.model.name not in twins:
+            models.append(basket.topic.model)
+    return Schema(models)
 
 
-def _other(frame: str) -> str:
+def _other_frame(frame: str) -> str:
     return "LV03" if frame == "LV95" else "LV95"
 
 
-def _frames_of(model: Model) -> set[str | None]:
-    """Of its attributes, and of those in all that it imports."""
-    classes = Schema([model]).classes.values()
-    return {declared_crs(attribute.type) for cls in classes for attribute in cls.attributes.values()}
+def _systems_of(model: Model) -> set[str | None]:
+    """Return the reference systems that a model's attributes use, imported models included."""
+    systems = set()
+    for cls in Schema([model]).classes.values():
+        for attribute in cls.attributes.values():
+            systems.add(declared_crs(attribute.type))
+    return systems
 
 
-def _pair(model: Model, frame: str, library: ModelLibrary, near: Path, twins: dict[str, Model]) -> None:
-    """Find the model for the other frame, and likewise for its imports."""
-    old = _other(frame)
-    if model.name in twins or (old not in model.name and FRAMES[old] not in _frames_of(model)):
+def _find_twins(model: Model, frame: str, library: ModelLibrary, *, near: Path, twins: dict[str, Model]) -> None:
+    """Add to `twins` the model's twin in `frame` if it needs and has one, and likewise those of its imports."""
+    old_frame = _other_frame(frame)
+    if model.name in twins:
         return
-    # Of some pairs, only one model has the frame in its name.
-    names = [model.name.replace(old, frame), model.name.replace(f"_{old}", "")]
-    names.append(re.sub(r"(_[Vv]\d[\d_]*)?$", rf"_{frame}\1", model.name, count=1))
+    if old_frame not in model.name and FRAMES[old_frame] not in _systems_of(model):
+        return
+    twin = _load_twin(model, frame, library, near)
+    if twin is None:
+        return
+    twins[model.name] = twin
+    shared_models = Schema([twin]).models
+    for imported in model.imports:
+        if imported.name not in shared_models:
+            _find_twins(imported, frame, library, near=near, twins=twins)
+
+
+def _load_twin(model: Model, frame: str, library: ModelLibrary, near: Path) -> Model | None:
+    old_frame = _other_frame(frame)
+    # Of some pairs, only one model has the frame in its name, where it stands before the version.
+    names = [
+        model.name.replace(old_frame, frame),
+        model.name.replace(f"_{old_frame}", ""),
+        re.sub(r"(_[Vv]\d[\d_]*)?$", rf"_{frame}\1", model.name, count=1),
+    ]
     folders = [near, Path(model.file).parent] if model.file else [near]
-    for name, folder in ((name, folder) for name in names if name != model.name for folder in folders):
-        if library.has(name, model.ili_version, near=folder):
-            twins[model.name] = library.load(name, model.ili_version, near=folder)
-            for imported in model.imports:
-                if imported.name not in Schema([twins[model.name]]).models:
-                    _pair(imported, frame, library, near, twins)
-            return
+    for name in names:
+        if name == model.name:
+            continue
+        for folder in folders:
+            if library.has(name, model.ili_version, near=folder):
+                return library.load(name, model.ili_version, near=folder)
+    return None
 
 
 @dataclass
 class _Move:
+    """Takes the pieces of a Dataset to the new frame. Each method returns the new form of what it is named for."""
+
     dataset: Dataset
     schema: Schema
+    """The schema of the result."""
     frame: str
     renamed: dict[str, str] = field(default_factory=dict)
+    """The names of the twins, by those of the old models."""
 
     def rename(self, qualified_name: str) -> str:
         model, dot, rest = qualified_name.partition(".")
@@ -141,9 +188,13 @@ class _Move:
     def source(self, source: Source) -> Source:
         entries = []
         for entry in source.models:
-            twin = self.schema.models[self.renamed[entry.name]] if entry.name in self.renamed else None
-            entries.append(ModelEntry(twin.name, twin.version, twin.uri) if twin else entry)
-        return replace(source, models=tuple(dict.fromkeys(entries)), crs=source.crs and FRAMES[self.frame])
+            if entry.name in self.renamed:
+                twin = self.schema.models[self.renamed[entry.name]]
+                entries.append(ModelEntry(twin.name, twin.version, twin.uri))
+            else:
+                entries.append(entry)
+        crs = FRAMES[self.frame] if source.crs else None
+        return replace(source, models=tuple(dict.fromkeys(entries)), crs=crs)
 
     def basket(self, basket: Basket, source: Source) -> Basket:
         topic = self.schema.topics.get(self.rename(basket.topic.qualified_name))
@@ -153,13 +204,14 @@ class _Move:
         if "TOPICS" in properties:
             properties["TOPICS"] = re.sub(r"[\w.]+", lambda name: self.rename(name[0]), properties["TOPICS"])
         if "DOMAINS" in properties:
-            properties["DOMAINS"] = properties["DOMAINS"].replace(_other(self.frame), self.frame)
+            properties["DOMAINS"] = properties["DOMAINS"].replace(_other_frame(self.frame), self.frame)
         return replace(basket, topic=topic, source=source, properties=properties)
 
     def twin(self, cls: ClassDef) -> ClassDef:
         if cls.model.name not in self.renamed:
             return cls
-        if (found := self.schema.classes.get(self.rename(cls.qualified_name))) is None:
+        found = self.schema.classes.get(self.rename(cls.qualified_name))
+        if found is None:
             raise self.unmatched(cls)
         return found
 
@@ -174,17 +226,20 @@ class _Move:
         )
 
     def table(self, scope: Scope, cls: ClassDef) -> Table:
-        old_members, members = self.dataset.schema.members(scope.table.cls), self.schema.members(cls)
+        old_members = self.dataset.schema.members(scope.table.cls)
+        members = self.schema.members(cls)
         columns: dict[str, Column] = {}
         for key, column in scope.table.columns.items():
             if key in old_members and key not in members:
                 raise self.unmatched(old_members[key])
             declared = cls.attributes[key].type if key in cls.attributes else None
             if isinstance(column, NestedColumn):
-                column = replace(column, tables=tuple(self.nested(scope, key, child, cls) for child in column.tables))
+                children = [self.nested(scope, key, child, cls) for child in column.tables]
+                column = replace(column, tables=tuple(children))
             elif isinstance(column, GeometryColumn):
                 column = self.geometry(scope, key, column, declared)
             elif isinstance(column, TextColumn) and isinstance(declared, ClassType | AttributePathType):
+                # These values are themselves names from a model.
                 column = column.rewrite(self.rename)
             columns[key] = column
         return replace(scope.table, cls=cls, columns=columns)
@@ -202,16 +257,23 @@ class _Move:
             crs = self.crs_of(scope, key, basket, column.take(np.flatnonzero(rows)))
             if crs == target:
                 continue
-            open_frame = basket.source.crs or _other(self.frame) in basket.properties.get("DOMAINS", "")
-            if not open_frame and scope.table.cls.attributes[key].type is declared:
+            # Without a twin, the type stays that of the old frame, unless the file itself chooses the frame.
+            file_chooses_frame = basket.source.crs or _other_frame(self.frame) in basket.properties.get("DOMAINS", "")
+            if not file_chooses_frame and scope.table.cls.attributes[key].type is declared:
                 raise self.no_twin(basket)
             column = self.moved(scope, column, rows, crs, declared)
         return column
 
     def crs_of(self, scope: Scope, key: str, basket: Basket, column: GeometryColumn) -> str:
+        """Return the system in which the column is now: by its file, else its model, else its first point."""
         attribute = scope.table.cls.attributes.get(key)
-        crs = basket.source.crs or declared_crs(attribute.type if attribute else None)
-        crs = crs or (swiss_frame_at(*column.xyz[0, :2].tolist()) if len(column.xyz) else FRAMES[self.frame])
+        stated = basket.source.crs or declared_crs(attribute.type if attribute else None)
+        if stated:
+            return stated
+        if not len(column.xyz):
+            return FRAMES[self.frame]
+        east, north = column.xyz[0, :2].tolist()
+        crs = swiss_frame_at(east, north)
         if crs is None:
             raise LbkconvError(
                 Text(
@@ -229,13 +291,14 @@ class _Move:
                 "{path}: no {frame} version of the model {model} was found: name its folder with --modeldir.",
                 path=basket.source.path,
                 frame=self.frame,
-                model=_name(basket),
+                model=basket.topic.model.name,
             )
         )
 
     def moved(
         self, scope: Scope, column: GeometryColumn, chosen: Bools, crs: str, declared: Type | None
     ) -> GeometryColumn:
+        """Return the column with the chosen rows transformed from `crs`, and rounded as `declared` says."""
         rows: Ints = np.flatnonzero(chosen)
         try:
             part = transform(column.take(rows), crs, FRAMES[self.frame])
@@ -244,12 +307,20 @@ class _Move:
             name = quote(place.tid) if place.tid else f"{scope.root.table.cls.name} {place.line}"
             text = Text("{path}, object {name}: {cause}", path=place.file, name=name, cause=error.text)
             raise LbkconvError(text) from None
-        coordinates = coordinate_type(declared)
-        axes = coordinates.axes if coordinates else ()
-        xyz, via = column.xyz.copy(), column.via.copy()
-        vertices = chosen[column.vertex_rows()]
+        xyz = column.xyz.copy()
+        via = column.via.copy()
+        chosen_vertices = chosen[column.vertex_rows()]
+        chosen_arcs = chosen_vertices[column.arcs]
         for axis in (0, 1):
-            decimals = axes[axis].decimals if axis < len(axes) and axes[axis].min is not None else 3
-            xyz[vertices, axis] = round_coordinates(part.xyz[:, axis], decimals)
-            via[vertices[column.arcs], axis] = round_coordinates(part.via[:, axis], decimals)
+            decimals = _decimals_of(declared, axis)
+            xyz[chosen_vertices, axis] = round_coordinates(part.xyz[:, axis], decimals)
+            via[chosen_arcs, axis] = round_coordinates(part.via[:, axis], decimals)
         return replace(column, xyz=xyz, via=via)
+
+
+def _decimals_of(declared: Type | None, axis: int) -> int:
+    """Return the decimals of an axis of a geometry type; those of a millimetre if it has no range."""
+    coordinates = coordinate_type(declared)
+    if coordinates and axis < len(coordinates.axes) and coordinates.axes[axis].min is not None:
+        return coordinates.axes[axis].decimals
+    return 3

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
@@ -17,7 +18,8 @@ from pyproj.enums import TransformDirection
 from pyproj.exceptions import ProjError
 
 from lbkconv.errors import LbkconvError
-from lbkconv.geo.crs import LV03, LV95
+from lbkconv.geo.crs import LV03, LV95, SWISS_RANGES
+from lbkconv.geo.spellings import flat_system
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.text import Text, quote
 
@@ -32,59 +34,79 @@ _LV95_TO_ETRS89 = (
     " +step +proj=helmert +x=674.374 +y=15.056 +z=405.346 +step +inv +proj=cart +ellps=GRS80"
     " +step +proj=unitconvert +xy_in=rad +xy_out=deg"
 )
-SWISS_RANGES = {LV03: (460_000, 45_000, 870_000, 310_000), LV95: (2_460_000, 1_045_000, 2_870_000, 1_310_000)}
+
+# What the projection of each frame has among its parameters, rounded: the false origin, and Bern in degrees.
+_ORIGINS = {LV03: {600_000, 200_000, 47, 7}, LV95: {2_600_000, 1_200_000, 47, 7}}
+# A coordinate this close to the range is rounded into it.
+_HALF_MILLIMETRE = 0.0005
+
+
+class _Junction(NamedTuple):
+    """Where a reference system joins the chain."""
+
+    crs: str
+    needs_conversion: bool
+    """False if the system is that of the chain, perhaps under another name."""
 
 
 def project(points: Floats, source_crs: str, target_crs: str) -> Floats:
-    """Rows of (east, north). A point that cannot be transformed comes back infinite."""
+    """Return rows of (east, north) in the target system. A point that cannot be transformed comes back infinite."""
     with _offline():
-        first, enter = _link(source_crs)
-        last, leave = _link(target_crs)
-        if first == last == ETRS89:
+        way_in = _junction(source_crs)
+        way_out = _junction(target_crs)
+        if way_in.crs == way_out.crs == ETRS89:
             return _apply(_between(source_crs, target_crs), points)
-        if enter:
-            points = _apply(_between(source_crs, first), points)
-        start, end = _CHAIN.index(first), _CHAIN.index(last)
+
+        if way_in.needs_conversion:
+            points = _apply(_between(source_crs, way_in.crs), points)
+        start = _CHAIN.index(way_in.crs)
+        end = _CHAIN.index(way_out.crs)
+        # At most one of these loops runs: up the chain, or down.
         for step in range(start, end):
             points = _apply(_step(step), points)
         for step in reversed(range(end, start)):
             points = _undo(_step(step), points)
-        return _apply(_between(last, target_crs), points) if leave else points
+        if way_out.needs_conversion:
+            points = _apply(_between(way_out.crs, target_crs), points)
+        return points
 
 
 def outside_switzerland(points: Floats, crs: str) -> Bools:
-    """Which points miss the range of the Swiss base models; none if `crs` is no Swiss frame."""
-    frame, converted = _link(crs)
-    if converted or frame not in SWISS_RANGES:
+    """Return which points miss the range of the Swiss base models; none if `crs` is no Swiss frame."""
+    junction = _junction(crs)
+    if junction.needs_conversion or junction.crs not in SWISS_RANGES:
         return np.zeros(len(points), bool)
-    bounds = np.array(SWISS_RANGES[frame])
-    result: Bools = ~((points >= bounds[:2] - 0.0005) & (points <= bounds[2:] + 0.0005)).all(axis=1)
-    return result
+    box = SWISS_RANGES[junction.crs]
+    lowest = np.array([box.west, box.south]) - _HALF_MILLIMETRE
+    highest = np.array([box.east, box.north]) + _HALF_MILLIMETRE
+    inside = ((points >= lowest) & (points <= highest)).all(axis=1)
+    outside: Bools = ~inside
+    return outside
 
 
 @cache
-def _link(crs: str) -> tuple[str, bool]:
-    """Where the system joins the chain, and whether its coordinates must be converted to get there."""
+def _junction(crs: str) -> _Junction:
     if crs in _CHAIN:
-        return crs, False
-    system = _parse(crs).to_2d()
-    system = system.source_crs if system.is_bound and system.source_crs else system
+        return _Junction(crs, needs_conversion=False)
+    system = flat_system(_parse(crs))
+    # MapInfo and ESRI files describe the Swiss frames without their EPSG codes.
     if system.ellipsoid and "bessel" in system.ellipsoid.name.lower():
-        # MapInfo and ESRI files describe the Swiss frames without their EPSG codes.
         parameters = system.coordinate_operation.params if system.coordinate_operation else []
         values = {round(float(parameter.value)) for parameter in parameters}
-        for frame, origin in ((LV03, {600_000, 200_000, 47, 7}), (LV95, {2_600_000, 1_200_000, 47, 7})):
+        for frame, origin in _ORIGINS.items():
             if origin <= values:
-                return frame, False
+                return _Junction(frame, needs_conversion=False)
+        # The datum of LV03 is CH1903, and that of LV95 is CH1903+.
         if system.datum and "1903" in system.datum.name:
-            return (LV95 if "+" in system.datum.name else LV03), True
-    return ETRS89, True
+            frame = LV95 if "+" in system.datum.name else LV03
+            return _Junction(frame, needs_conversion=True)
+    return _Junction(ETRS89, needs_conversion=True)
 
 
 def normalised(crs: str) -> str:
-    """A system as a user names it, in two dimensions: its EPSG code, or else its WKT."""
+    """Return the EPSG code, or else the WKT, of a system that a user names, in two dimensions."""
     system = _parse(crs).to_2d()
-    code = system.to_epsg(100)
+    code = system.to_epsg(min_confidence=100)
     return f"EPSG:{code}" if code else system.to_wkt()
 
 
@@ -111,10 +133,14 @@ def _between(source_crs: str, target_crs: str) -> pyproj.Transformer:
 
 @cache
 def _step(number: int) -> pyproj.Transformer:
-    return grid_transformer(GRID) if number == 0 else pyproj.Transformer.from_pipeline(_LV95_TO_ETRS89)
+    """Return the transformation from this link of the chain to the next."""
+    if _CHAIN[number] == LV03:
+        return grid_transformer(GRID)
+    return pyproj.Transformer.from_pipeline(_LV95_TO_ETRS89)
 
 
 def grid_transformer(grid: Path) -> pyproj.Transformer:
+    """Return the transformation from LV03 to LV95 with this file of shifts."""
     name = '"' + str(grid).replace('"', '""') + '"'
     if "," in name:  # PROJ reads a comma as the start of a second grid, even in quotes.
         pyproj.datadir.append_data_dir(grid.parent)
@@ -136,15 +162,20 @@ def _apply(
 
 
 def _undo(transformer: pyproj.Transformer, points: Floats) -> Floats:
-    """The exact inverse. PROJ's own misses by a millimetre, because it sets out from the other ellipsoid."""
+    """Return the points transformed backwards, exactly.
+
+    PROJ's own inverse misses by a millimetre, because it sets out from the other ellipsoid. A second trip there and
+    back misses by the same amount, which is then taken off.
+    """
     guess = _apply(transformer, points, TransformDirection.INVERSE)
     with np.errstate(invalid="ignore"):
-        return 2 * guess - _apply(transformer, _apply(transformer, guess), TransformDirection.INVERSE)
+        second_guess = _apply(transformer, _apply(transformer, guess), TransformDirection.INVERSE)
+        return 2 * guess - second_guess
 
 
 @contextmanager
 def _offline() -> Iterator[None]:
-    """PROJ_NETWORK=ON, which some GIS installations set, would let PROJ download grids."""
+    """Keep PROJ from downloading grids, as it would with PROJ_NETWORK=ON, which some GIS installations set."""
     was_enabled = pyproj.network.is_network_enabled()  # type: ignore[attr-defined]
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:

@@ -1,4 +1,7 @@
-"""Reference systems as table files spell them: without a code, under any name, with parallels in either order."""
+"""Reference systems as table files spell them: without a code, under any name, with parallels in either order.
+
+Such definitions cannot be compared as text. Two count as the same if they project a few sample points alike.
+"""
 
 from __future__ import annotations
 
@@ -8,55 +11,74 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from lbkconv.geo.crs import LV03, LV95
 from lbkconv.interlis.dataset.arrays import Floats
 
-# Lambert-93, LV95, LV03 and the French overseas systems.
-_USUAL = ("EPSG:2154", "EPSG:2056", "EPSG:21781", "EPSG:5490", "EPSG:2972", "EPSG:2975", "EPSG:4471")
-_TOLERANCE = 0.01
+_LAMBERT_93 = "EPSG:2154"
+# The last four are the French overseas systems.
+_USUAL = (_LAMBERT_93, LV95, LV03, "EPSG:5490", "EPSG:2972", "EPSG:2975", "EPSG:4471")
+_TOLERANCE_METRES = 0.01
 
 
 @cache
 def identify(text: str) -> str:
-    """The code of a usual system that projects as this one does; else the text itself."""
+    """Return the code of a usual system that projects as this one does; else the text itself."""
     if text in _USUAL:
         return text
     if text.startswith("EPSG:"):
         # The same projection goes by several codes since RGF93 has versions.
-        return _USUAL[0] if same_projection(text, _USUAL[0]) else text
-    return next((code for code in _USUAL if same_projection(text, code)), text)
+        return _LAMBERT_93 if same_projection(text, _LAMBERT_93) else text
+    for code in _USUAL:
+        if same_projection(text, code):
+            return code
+    return text
 
 
 @cache
 def same_projection(text: str, code: str) -> bool:
     """Whether both give the same coordinates all over the area of `code`, each on its own ellipsoid."""
+    if text == code:
+        return True
     try:
-        return text == code or bool(np.abs(_corners(text, code) - _corners(code, code)).max() < _TOLERANCE)
+        differences = _sample_points(text, area_of=code) - _sample_points(code, area_of=code)
+        return bool(np.abs(differences).max() < _TOLERANCE_METRES)
     except (ProjError, ValueError):
         return False
 
 
-def _corners(text: str, area_of: str, margin: float = 0) -> Floats:
-    crs, area = CRS(text).to_2d(), CRS(area_of).area_of_use
-    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
-    if area is None or crs.geodetic_crs is None:
+def flat_system(system: CRS) -> CRS:
+    """Return the system without heights, and without a shift to WGS 84 that its file may have bound to it."""
+    system = system.to_2d()
+    if system.is_bound and system.source_crs:
+        return system.source_crs
+    return system
+
+
+def _sample_points(text: str, area_of: str, margin: float = 0) -> Floats:
+    """Return three by three points across the area of use of `area_of`, projected with the system `text`."""
+    system = flat_system(CRS(text))
+    area = CRS(area_of).area_of_use
+    if area is None or system.geodetic_crs is None:
         raise ValueError(text)
-    west, south, east, north = np.add(area.bounds, (-margin, -margin, margin, margin))
-    project = Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True)
-    grid = np.meshgrid(np.linspace(west, east, 3), np.linspace(south, north, 3))
-    return np.column_stack(project.transform(grid[0].ravel(), grid[1].ravel(), errcheck=True))
+    longitudes, latitudes = np.meshgrid(
+        np.linspace(area.west - margin, area.east + margin, 3),
+        np.linspace(area.south - margin, area.north + margin, 3),
+    )
+    projection = Transformer.from_crs(system.geodetic_crs, system, always_xy=True)
+    return np.column_stack(projection.transform(longitudes.ravel(), latitudes.ravel(), errcheck=True))
 
 
 def extent(text: str, margin: float = 0) -> tuple[Floats, Floats] | None:
-    """The lowest and highest coordinates in the system's area of use, widened by `margin` degrees."""
+    """Return the lowest and highest coordinates in the system's area of use, widened by `margin` degrees."""
     try:
-        corners = _corners(text, text, margin)
+        points = _sample_points(text, area_of=text, margin=margin)
     except (ProjError, ValueError):
         return None
-    return corners.min(axis=0), corners.max(axis=0)
+    return points.min(axis=0), points.max(axis=0)
 
 
 def describe(text: str) -> str:
-    """A short name for messages."""
+    """Return a short name of the system, for messages."""
     try:
         name = CRS(text).name
     except ProjError:
@@ -65,6 +87,7 @@ def describe(text: str) -> str:
 
 
 def in_degrees(text: str) -> bool:
+    """Whether the system's coordinates are longitudes and latitudes."""
     try:
         return bool(CRS(text).is_geographic)
     except ProjError:

@@ -2,75 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from lbkconv.files import StrPath
 from lbkconv.findings import Report
-from lbkconv.formats.gpkg import wkb
-from lbkconv.formats.gpkg.container import Package, creating, identifier
+from lbkconv.formats.gpkg.package import GpkgLayer, LayerGeometry, StoredColumn, creating
+from lbkconv.formats.gpkg.wkb import GeometryForm
+from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.interlis.dataset.geometry import point
+from lbkconv.interlis.dataset.geometry import GeometryColumn, point
 from lbkconv.reports import models, summary
-from lbkconv.reports.csv import COLUMNS, cells
+from lbkconv.reports.csv import COLUMNS, cells, printable_cells
 from lbkconv.reports.json import VERSION
 from lbkconv.reports.located import locate
 from lbkconv.text import printable
 from lbkconv.version import __version__
 
-_TYPES = {"geometry": "POINT", "line": "INTEGER", "column": "INTEGER", "east": "REAL", "north": "REAL"}
+_SQL_TYPES = {"line": "INTEGER", "column": "INTEGER", "east": "REAL", "north": "REAL"}
+# The same findings give the same file, whenever it is written.
 _NO_TIME = "1970-01-01T00:00:00.000Z"
-# A report is no delivery: it has none of the tables by which lbkconv reads one back.
-_UNUSED = ("layer_styles", "lbkconv_info", "lbkconv_originals")
 
 
 def write(report: Report, dataset: Dataset | None, path: StrPath, lang: str) -> None:
+    """Write a layer of the findings that have a position, a table of the others, and a summary."""
     located = locate(report, dataset)
-    points = located.seen_in(located.main_system)
-    placed = np.isfinite(points[:, 0])
+    positions = located.seen_in(located.main_system)
+    has_position = np.isfinite(positions[:, 0])
+    points = GeometryColumn.of("point", (point(east, north) for east, north in positions[has_position].tolist()))
+    geometry = LayerGeometry("geometry", points, GeometryForm("point"), located.main_system)
     with creating(Path(path)) as package:
-        for table in _UNUSED:
-            package.connection.execute(f"DROP TABLE IF EXISTS {table}")
-            package.connection.execute("DELETE FROM gpkg_contents WHERE table_name = ?", (table,))
-        srs_id = package.srs_id(located.main_system)
-        blobs = (wkb.encode(point(x, y), wkb.Form("point"), srs_id) for x, y in points[placed].tolist())
-        rows = ([blob, *row] for blob, row in zip(blobs, _rows(report, placed.tolist(), lang), strict=True))
-        bounds = [*points[placed].min(axis=0), *points[placed].max(axis=0)] if placed.any() else []
-        extent = dict(zip(("min_x", "min_y", "max_x", "max_y"), map(float, bounds), strict=False))
-        _table(package, "findings", ("geometry", *COLUMNS), rows, srs_id=srs_id, **extent)
-        geometry = {"column_name": "geometry", "geometry_type_name": "POINT", "srs_id": srs_id, "z": 0, "m": 0}
-        package.add("gpkg_geometry_columns", table_name="findings", **geometry)
-        if not placed.all():
-            _table(package, "findings_without_position", COLUMNS, _rows(report, (~placed).tolist(), lang))
-        _table(package, "summary", ("key", "value"), _summary(report, lang))
+        package.add_layer(_layer("findings", COLUMNS, geometry), _finding_rows(report, has_position, lang))
+        if not has_position.all():
+            package.add_layer(_layer("findings_without_position", COLUMNS), _finding_rows(report, ~has_position, lang))
+        package.add_layer(_layer("summary", ("key", "value")), _summary_rows(report, lang))
 
 
-def _rows(report: Report, chosen: list[bool], lang: str) -> Iterator[list[object]]:
-    findings = [finding for finding, wanted in zip(report.findings, chosen, strict=True) if wanted]
+def _layer(name: str, titles: Sequence[str], geometry: LayerGeometry | None = None) -> GpkgLayer:
+    columns = [StoredColumn(title, _SQL_TYPES.get(title, "TEXT")) for title in titles]
+    return GpkgLayer(name, columns, geometry, last_change=_NO_TIME)
+
+
+def _finding_rows(report: Report, chosen: Bools, lang: str) -> Iterator[Sequence[object]]:
+    findings = list(compress(report.findings, chosen.tolist()))
     for batch in summary.with_messages(findings, lang):
-        for pair in batch:
-            yield [printable(c) if isinstance(c, str) and not c.isprintable() else c for c in cells(*pair)]
+        for finding, message in batch:
+            yield printable_cells(cells(finding, message))
 
 
-def _summary(report: Report, lang: str) -> Iterator[tuple[str, str]]:
+def _summary_rows(report: Report, lang: str) -> Iterator[tuple[str, str]]:
     yield "version", str(VERSION)
     yield "tool", f"lbkconv {__version__}"
     yield "valid", str(report.valid).lower()
     yield "strict", str(report.strict).lower()
     yield "verdict", summary.verdict(report).render(lang)
-    yield from (("file", printable(file.path)) for file in report.files)
-    yield from (("model", printable(text.render(lang))) for text in models.sentences(report, every=True))
-    yield from (("checked", printable(text.render(lang))) for text in report.checked)
-    yield from (("not_checked", printable(text.render(lang))) for text in summary.not_checked(report))
-
-
-def _table(
-    package: Package, name: str, columns: Sequence[str], rows: Iterable[Sequence[object]], **contents: object
-) -> None:
-    definitions = ", ".join(f"{identifier(column)} {_TYPES.get(column, 'TEXT')}" for column in columns)
-    package.connection.execute(f"CREATE TABLE {name} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {definitions})")
-    kind = "features" if "geometry" in columns else "attributes"
-    package.add("gpkg_contents", table_name=name, data_type=kind, identifier=name, last_change=_NO_TIME, **contents)
-    package.insert(name, columns, rows)
+    for file in report.files:
+        yield "file", printable(file.path)
+    for text in models.sentences(report, every=True):
+        yield "model", printable(text.render(lang))
+    for text in report.checked:
+        yield "checked", printable(text.render(lang))
+    for text in summary.not_checked(report):
+        yield "not_checked", printable(text.render(lang))

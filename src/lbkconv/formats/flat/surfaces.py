@@ -1,4 +1,8 @@
-"""Surfaces on their way into a GIS format: regrouped where that makes them valid, and reported where it does not."""
+"""Surfaces on their way into a GIS format: regrouped where that makes them valid, and reported where it does not.
+
+INTERLIS lets a ring consist of several lines in any order, and touch itself. A GIS does not. Such a surface is put
+together anew from the same segments. GEOS judges the result as the format will hold it: stroked, and perhaps rounded.
+"""
 
 from __future__ import annotations
 
@@ -34,29 +38,32 @@ INVALID_SURFACE = Rule(
 _BATCH = 2000
 
 
-class Surfaces(NamedTuple):
+class PreparedGeometry(NamedTuple):
+    """A layer's geometry as it is to be written, and a finding for each surface that stays invalid."""
+
     column: GeometryColumn
     findings: list[Finding]
 
 
-def for_gis(dataset: Dataset, layer: FlatLayer, format: str) -> Surfaces:
-    """The geometry of a layer, as it is to be written. Only rings are regrouped: no segment is added or lost."""
+def for_gis(dataset: Dataset, layer: FlatLayer, format: str) -> PreparedGeometry:
+    """Return the geometry of a layer for this format. Only rings are regrouped: no segment is added or lost."""
     assert layer.geometry is not None
     column = layer.geometry.column
     if column.kind != "surface":
-        return Surfaces(column, [])
+        return PreparedGeometry(column, [])
     decimals = _stored_decimals(format, layer.geometry.crs)
     flaws = _flaws(column, decimals)
-    doubtful = np.union1d(np.array(list(flaws), np.int64), _rows_with_gaps(column))
-    if not len(doubtful):
-        return Surfaces(column, [])
+    doubtful_rows = np.union1d(np.array(list(flaws), np.int64), _rows_with_gaps(column))
+    if not len(doubtful_rows):
+        return PreparedGeometry(column, [])
 
-    shapes = column.take(doubtful).to_list()
-    candidates = GeometryColumn.of("surface", [shape and regrouped(shape) for shape in shapes])
+    shapes = column.take(doubtful_rows).to_list()
+    candidates = GeometryColumn.of("surface", [regrouped(shape) if shape else None for shape in shapes])
     remaining = _flaws(candidates, decimals)
+    # The candidates are put after the column, and each row chooses between its own shape and its candidate.
     chosen = np.arange(len(column))
     unmended = {}
-    for number, row in enumerate(doubtful.tolist()):
+    for number, row in enumerate(doubtful_rows.tolist()):
         if not candidates.parts[number]:
             unmended[row] = Flaw(UNBUILDABLE, None)
         elif number in remaining:
@@ -65,24 +72,29 @@ def for_gis(dataset: Dataset, layer: FlatLayer, format: str) -> Surfaces:
             chosen[row] = len(column) + number
 
     root, object_rows = layer.objects(np.array(list(unmended), np.int64))
-    places = Scope(dataset, dataset.tables[root.cls.qualified_name]).places(object_rows, layer.geometry_attribute())
+    objects = Scope(dataset, dataset.tables[root.cls.qualified_name])
+    places = objects.places(object_rows, layer.geometry_attribute())
     findings = list(_findings(column, unmended, places))
-    return Surfaces(GeometryColumn.concat([column, candidates]).take(chosen), findings)
+    return PreparedGeometry(GeometryColumn.concat([column, candidates]).take(chosen), findings)
 
 
 def invalid_surfaces(dataset: Dataset, format: str) -> Iterator[Finding]:
-    """The findings for a format that is read back as it was written, so that its rings must stay as they are."""
+    """Yield the findings for a format that is read back as it was written, so that no ring may be regrouped."""
     for table in dataset.tables.values():
-        decimals = _stored_decimals(format, dataset.baskets[table.parent[0]].source.crs) if len(table) else None
+        decimals = None
+        if len(table):
+            basket = dataset.baskets[table.parent[0]]
+            decimals = _stored_decimals(format, basket.source.crs)
         for scope in Scope(dataset, table).walk():
             for name, column in scope.table.columns.items():
                 if isinstance(column, GeometryColumn) and column.kind == "surface":
                     flaws = _flaws(column, decimals)
-                    yield from _findings(column, flaws, scope.places(np.array(list(flaws), np.int64), name))
+                    places = scope.places(np.array(list(flaws), np.int64), name)
+                    yield from _findings(column, flaws, places)
 
 
 def _stored_decimals(format: str, crs: str | None) -> int | None:
-    """Only TAB rounds coordinates."""
+    """Return the decimals to which the format rounds coordinates; None for all but TAB."""
     if format != "tab":
         return None
     from lbkconv.geo.spellings import in_degrees
@@ -91,7 +103,7 @@ def _stored_decimals(format: str, crs: str | None) -> int | None:
 
 
 def _flaws(column: GeometryColumn, decimals: int | None) -> dict[int, Flaw]:
-    """What is wrong with each invalid row, once its arcs are stroked and its coordinates rounded."""
+    """Return what is wrong with each invalid row, once its arcs are stroked and its coordinates rounded."""
     flaws: dict[int, Flaw] = {}
     defined = np.flatnonzero(column.defined)
     if not len(defined):
@@ -115,12 +127,14 @@ def _flaws(column: GeometryColumn, decimals: int | None) -> dict[int, Flaw]:
 
 
 def _rows_with_gaps(column: GeometryColumn) -> Ints:
-    """The rows in which a line does not end exactly where the next of its ring starts, or the last at the first."""
+    """Return the rows in which a line does not end exactly where the next one around its ring starts."""
     _, _, first_lines, first_vertices = column.offsets
     rings = owners(column.lines)
+    # For each line, the next one in its ring. After the last comes the first.
     following = np.arange(1, len(rings) + 1)
     is_last = following == first_lines[rings + 1]
     following[is_last] = first_lines[rings[is_last]]
+    # Beside a line without vertices there is always a gap.
     gaps = np.ones(len(rings), bool)
     filled = np.flatnonzero((column.vertices > 0) & (column.vertices[following] > 0))
     ends = column.xyz[first_vertices[filled + 1] - 1, :2]
@@ -135,8 +149,10 @@ def _findings(column: GeometryColumn, flaws: dict[int, Flaw], places: list[Place
     for (row, flaw), place in zip(flaws.items(), places, strict=True):
         east, north = flaw.position or starts[row, :2].tolist()
         class_name = (place.class_name or "").rpartition(".")[2]
+        if np.isfinite(east + north):
+            place = place._replace(position=(east, north))
         yield INVALID_SURFACE.at(
-            place._replace(position=(east, north)) if np.isfinite(east + north) else place,
+            place,
             name=place.attribute,
             object=printable(f"{class_name} {place.tid or place.line or ''}".strip()),
             position=f"{east:.12g}, {north:.12g}",

@@ -9,14 +9,17 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.numbers import NUMBER
 from lbkconv.interlis.model.types import BooleanType, FormattedType, NumericType, Type
 
-Cell = str | int | float
+TypedCell = str | int | float
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _BOOLEANS = {"false": 0, "true": 1}
 _MOST_DECIMALS = 20
+# A double holds about 16 digits, so below this it holds every whole number.
+_SURELY_EXACT = 1e15
 
 
 @dataclass(frozen=True)
@@ -26,33 +29,50 @@ class Storage:
     kind: Literal["text", "integer", "real", "boolean", "date"] = "text"
     decimals: int = 0
 
-    def store(self, text: str) -> Cell:
+    def store(self, text: str) -> TypedCell:
+        """Return the cell for a value, which must fit this storage."""
         if self.kind == "real":
-            return float(text) + 0.0  # SQLite does not keep the sign of a zero
+            # Adding zero turns -0.0 into 0.0, as SQLite would.
+            return float(text) + 0.0
         if self.kind == "integer":
             return int(text)
-        return _BOOLEANS[text] if self.kind == "boolean" else text
+        if self.kind == "boolean":
+            return _BOOLEANS[text]
+        return text
 
-    def spell(self, cell: Cell) -> str:
-        """The usual spelling. It goes by what the cell is, as an editor may have put anything there."""
+    def spell(self, cell: TypedCell) -> str:
+        """Return the usual spelling of a cell. It goes by what the cell is, as an editor may put anything there."""
         if isinstance(cell, str):
             return cell
         if self.kind == "boolean" and cell in (0, 1):
             return "true" if cell else "false"
         if isinstance(cell, int) and not self.decimals:
             return str(cell)
-        fixed = f"{cell:.{self.decimals}f}"
-        return fixed if float(fixed) == cell and abs(cell) < 1e15 else f"{Decimal(repr(cell)):f}"
+        rounded = f"{cell:.{self.decimals}f}"
+        if float(rounded) == cell and abs(cell) < _SURELY_EXACT:
+            return rounded
+        # The number has more digits than its domain allows. They are kept, for the checks to judge.
+        return f"{Decimal(repr(cell)):f}"
+
+
+@dataclass(frozen=True)
+class TypedColumn:
+    """A column's values, and how they can be stored."""
+
+    texts: TextColumn
+    storage: Storage = Storage()
 
 
 def storage_for(declared: Type | None, values: list[str]) -> Storage:
-    """The declared type if every value fits it; else text, so that a faulty value stays as it was written."""
+    """Return the declared type's storage if every value fits it; else text, so that a faulty value stays as it is."""
     if isinstance(declared, NumericType):
-        if declared.decimals <= 0 and declared.min is not None and all(map(_WHOLE.fullmatch, values)):
+        is_declared_whole = declared.decimals <= 0 and declared.min is not None
+        if is_declared_whole and all(map(_WHOLE.fullmatch, values)):
             return Storage("integer")
         if all(map(_is_real, values)):
-            return Storage("real", min(max(declared.decimals, 0), _MOST_DECIMALS))
-    elif isinstance(declared, BooleanType) and _BOOLEANS.keys() >= set(values):
+            decimals = max(declared.decimals, 0)
+            return Storage("real", min(decimals, _MOST_DECIMALS))
+    elif isinstance(declared, BooleanType) and all(value in _BOOLEANS for value in values):
         return Storage("boolean")
     elif isinstance(declared, FormattedType) and declared.temporal == "date" and all(map(_is_date, values)):
         return Storage("date")
@@ -60,14 +80,20 @@ def storage_for(declared: Type | None, values: list[str]) -> Storage:
 
 
 def _is_real(text: str) -> bool:
-    if not NUMBER.fullmatch(text) or not math.isfinite(number := float(text)):
+    if not NUMBER.fullmatch(text):
         return False
-    # A double holds about 16 digits: a longer whole number is an identifier, and would show up changed.
-    return abs(number) < 1e15 or Decimal(repr(number)) == Decimal(text)
+    number = float(text)
+    if not math.isfinite(number):
+        return False
+    # A longer whole number is an identifier, and would show up changed.
+    return abs(number) < _SURELY_EXACT or Decimal(repr(number)) == Decimal(text)
 
 
 def _is_date(text: str) -> bool:
+    if not _DATE.fullmatch(text):
+        return False
     try:
-        return bool(_DATE.fullmatch(text) and date.fromisoformat(text))
+        date.fromisoformat(text)
     except ValueError:
         return False
+    return True

@@ -18,11 +18,14 @@ from lbkconv.text import Text
 FieldType = Literal["text", "integer", "decimal", "date", "logical"]
 
 MAX_TEXT_WIDTH = 254
+USUAL_INTEGER_WIDTH = 9
 MAX_FILE_BYTES = 2 << 30
 
 _DATE = re.compile(r"([0-9]{4})([-/]?)([0-9]{2})\2([0-9]{2})")
 _NO_DATE = re.compile(r"0{8}|0000([-/])00\1[0]0|0")
-_LOGICAL = dict.fromkeys(("t", "y", "1", "true"), "true") | dict.fromkeys(("f", "n", "0", "false"), "false")
+_TRUE = ("t", "y", "1", "true")
+_FALSE = ("f", "n", "0", "false")
+_WIDEST_FIXED_DECIMAL = 20
 _MOST_DIGITS = 400
 
 
@@ -40,8 +43,8 @@ class GisField(NamedTuple):
 
     @property
     def floating(self) -> bool:
-        """A decimal without a width, or wider than MapInfo allows, is written as a floating-point number."""
-        return self.type == "decimal" and not 0 < self.width <= 20
+        """Whether it is written as floating point: a decimal without a width, or wider than MapInfo allows."""
+        return self.type == "decimal" and not 0 < self.width <= _WIDEST_FIXED_DECIMAL
 
 
 class Rejected(NamedTuple):
@@ -70,47 +73,77 @@ class GisLayer:
     declared_encoding: str | None = None
 
     def __len__(self) -> int:
-        return len(next(iter(self.columns.values()), self.geometry or ()))
+        if self.columns:
+            return len(next(iter(self.columns.values())))
+        return 0 if self.geometry is None else len(self.geometry)
 
     def values(self, name: str) -> TextColumn:
-        """A column in INTERLIS spelling. A cell that is no value of the column's type stays as stored."""
+        """Return a column in INTERLIS spelling. A cell that is no value of the column's type stays as stored."""
         kind = next(each.type for each in self.fields if each.name == name)
-        return self.columns[name].rewrite(lambda cell: cell if (value := spell(cell, kind)) is None else value)
+
+        def spelled_or_kept(cell: str) -> str:
+            value = spell(cell, kind)
+            return cell if value is None else value
+
+        return self.columns[name].rewrite(spelled_or_kept)
 
 
 def spell(cell: str, kind: FieldType) -> str | None:
-    """The cell in INTERLIS spelling: "" for the ways to store no value, None if it is no value of that type.
+    """Return the cell in INTERLIS spelling: "" for the ways to store no value, None if it is no value of that type.
 
     >>> spell("20240229", "date"), spell("00000000", "date"), spell("T", "logical"), spell("65,3", "decimal")
     ('2024-02-29', '', 'true', None)
     """
-    return cell if kind == "text" else _SPELLERS[kind](cell.strip()) if cell.strip() else ""
+    if kind == "text":
+        return cell
+    content = cell.strip()
+    if not content:
+        return ""
+    return _SPELLERS[kind](content)
 
 
 def _decimal(cell: str) -> str | None:
+    # dBASE fills an empty number with stars.
     if not cell.strip("*"):
         return ""
     number = parse_number(cell)
-    return None if number is None or abs(number.adjusted()) > _MOST_DIGITS else f"{number or abs(number):f}"
+    if number is None or abs(number.adjusted()) > _MOST_DIGITS:
+        return None
+    if number == 0:
+        # A zero has no sign.
+        number = abs(number)
+    return f"{number:f}"
 
 
 def _integer(cell: str) -> str | None:
-    whole, _, fraction = (number := _decimal(cell) or "").partition(".")
-    return None if fraction.strip("0") or (not number and cell.strip("*")) else whole
+    number = _decimal(cell)
+    if number is None:
+        return None
+    whole, _, fraction = number.partition(".")
+    return None if fraction.strip("0") else whole
 
 
 def _date(cell: str) -> str | None:
     if _NO_DATE.fullmatch(cell):
         return ""
     found = _DATE.fullmatch(cell)
+    if not found:
+        return None
+    year, _, month, day = found.groups()
     try:
-        return date(int(found[1]), int(found[3]), int(found[4])).isoformat() if found else None
+        return date(int(year), int(month), int(day)).isoformat()
     except ValueError:
         return None
 
 
 def _logical(cell: str) -> str | None:
-    return "" if cell == "?" else _LOGICAL.get(cell.lower())
+    if cell == "?":
+        return ""
+    if cell.lower() in _TRUE:
+        return "true"
+    if cell.lower() in _FALSE:
+        return "false"
+    return None
 
 
 _SPELLERS: dict[str, Callable[[str], str | None]] = {
@@ -122,4 +155,10 @@ _SPELLERS: dict[str, Callable[[str], str | None]] = {
 
 
 def damaged(path: object, cause: Text) -> DamagedTable:
+    """Return the error for a table that cannot be read."""
     return DamagedTable(Text("{path} cannot be read: {cause}. Export the table again.", path=path, cause=cause))
+
+
+def missing_part(path: object, suffix: str) -> DamagedTable:
+    """Return the error for a table that lacks its file with this extension."""
+    return damaged(path, Text("its {part} file is missing", part=suffix))

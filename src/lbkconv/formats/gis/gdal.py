@@ -24,10 +24,13 @@ from lbkconv.text import Text, printable
 _DRIVERS = {"shp": "ESRI Shapefile", "tab": "MapInfo File", "mif": "MapInfo File"}
 _PRJ_BYTES = 1 << 20
 # A .dbf begins with 32 bytes, and has as many for each column, of which the name takes 11.
-_DBF_ENTRY, _DBF_NAME = 32, 11
+_DBF_ENTRY = 32
+_DBF_NAME = 11
 
 
 class Shapes(NamedTuple):
+    """The geometries of a table, as GDAL gives them."""
+
     records: Ints
     """Record numbers, from 1."""
     wkb: Any
@@ -37,7 +40,7 @@ class Shapes(NamedTuple):
 
 
 def read_shapes(path: Path, parts: Iterable[Path], format: TableFormat) -> Shapes:
-    """The geometries alone: asked for cells, GDAL would change them or stop at them."""
+    """Return the geometries alone: asked for cells, GDAL would change them or stop at them."""
     try:
         with _reachable(path, parts) as reachable, warnings.catch_warnings():
             # It warns of open rings and the like, which the checks report with a position.
@@ -45,7 +48,9 @@ def read_shapes(path: Path, parts: Iterable[Path], format: TableFormat) -> Shape
             meta, numbers, wkb, _ = raw.read(reachable, columns=[], return_fids=True, encoding="iso-8859-1")
     except (RuntimeError, ValueError, OSError) as error:
         raise damaged(path, _cause(error)) from None
-    return Shapes(numbers + (format == "shp"), wkb, meta["crs"], meta["geometry_type"])
+    # GDAL counts a shapefile's records from 0, and MapInfo's from 1.
+    records = numbers + 1 if format == "shp" else numbers
+    return Shapes(records, wkb, meta["crs"], meta["geometry_type"])
 
 
 def write(
@@ -71,30 +76,36 @@ def write(
             )
         except (RuntimeError, ValueError) as error:
             problem = error
-    problem = problem or next((each.message for each in caught if each.category is RuntimeWarning), None)
+    complaints = [warning.message for warning in caught if warning.category is RuntimeWarning]
+    if problem is None and complaints:
+        problem = complaints[0]
     if problem:
         raise LbkconvError(Text("{path} cannot be written: {cause}.", path=path.name, cause=_cause(problem)))
 
 
 def _cause(problem: object) -> Text:
-    return Text("GDAL reports: {message}", message=printable(str(problem).strip().rstrip(".")[:300]))
+    message = str(problem).strip().rstrip(".")
+    return Text("GDAL reports: {message}", message=printable(message[:300]))
 
 
 def _plain(path: Path) -> bool:
-    """pyogrio takes a path with `!` or `;` for an address, and cannot pass on a name that is not Unicode."""
+    """Whether GDAL gets this path as it is.
+
+    pyogrio takes a path with `!` or `;` for an address, and cannot pass on a name that is not Unicode.
+    """
     text = str(path.absolute())
     return text.isprintable() and not text.startswith("/vsi") and vsi_path(text) == text
 
 
 @contextmanager
 def _reachable(path: Path, parts: Iterable[Path]) -> Iterator[Path]:
-    """The table itself, or a copy under names that GDAL finds, with its .prj in UTF-8 and plain column names."""
+    """Yield the table itself, or a copy under names that GDAL finds, with a .prj in UTF-8 and plain column names."""
     parts = list(parts)
-    named = all(part.stem == path.stem and (part.suffix.islower() or part.suffix.isupper()) for part in parts)
+    gdal_finds_parts = all(_is_found_beside(part, path) for part in parts)
     system = b"".join(read_bytes(part, _PRJ_BYTES) for part in parts if part.suffix.lower() == ".prj")
     dbf = next((part for part in parts if part.suffix.lower() == ".dbf"), None)
     header = _header_with_plain_names(dbf) if dbf else None
-    if _plain(path) and named and system.isascii() and header is None:
+    if _plain(path) and gdal_finds_parts and system.isascii() and header is None:
         yield path.absolute()
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -108,14 +119,20 @@ def _reachable(path: Path, parts: Iterable[Path]) -> Iterator[Path]:
         yield Path(folder, "table" + path.suffix.lower())
 
 
+def _is_found_beside(part: Path, main: Path) -> bool:
+    """Whether GDAL finds this file: it tries the same name, with the extension all in lower or all in upper case."""
+    return part.stem == main.stem and (part.suffix.islower() or part.suffix.isupper())
+
+
 def _header_with_plain_names(dbf: Path) -> bytes | None:
-    """The header of a .dbf with other names for those that have accents; None if none has.
+    """Return the header of a .dbf with other names for those that have accents; None if none has.
 
     pyogrio decodes the names as UTF-8 even when it is asked for no column.
     """
     with open(dbf, "rb") as stream:
         start = stream.read(_DBF_ENTRY)
-        header = bytearray(start + stream.read(max(int.from_bytes(start[8:10], "little") - _DBF_ENTRY, 0)))
+        header_size = int.from_bytes(start[8:10], "little")
+        header = bytearray(start + stream.read(max(header_size - _DBF_ENTRY, 0)))
     changed = False
     for at in range(_DBF_ENTRY, len(header) - _DBF_ENTRY + 1, _DBF_ENTRY):
         if not header[at : at + _DBF_NAME].isascii():
@@ -126,6 +143,7 @@ def _header_with_plain_names(dbf: Path) -> bytes | None:
 
 @contextmanager
 def _writable(path: Path) -> Iterator[Path]:
+    """Yield the path itself, or one that GDAL can write to, whose files are then moved into place."""
     if _plain(path):
         yield path.absolute()
         return

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis import mapinfo, shapefile
-from lbkconv.formats.gis.fields import GisLayer, damaged
+from lbkconv.formats.gis.fields import GisLayer, missing_part
 from lbkconv.formats.gis.parts import FORMAT_OF, PARTS, parts_beside
 from lbkconv.interlis.dataset.geometry import Kind
 from lbkconv.text import Text
@@ -23,16 +23,20 @@ def read_layer(path: Path, *, kind: Kind | None = None, geometry: bool = True) -
     if format is None:
         raise LbkconvError(Text("{path} is no shapefile or MapInfo table: name a .shp, .dbf, .tab or .mif.", path=path))
     parts = parts_beside(path)
-    main = parts.get(PARTS[format][0])
+    main_suffix = PARTS[format][0]
+    main = parts.get(main_suffix)
     if format == "shp":
-        layer, spatial = shapefile.read_cells(main or path, parts), main is not None
+        # A lone .dbf is a table without geometry.
+        layer = shapefile.read_cells(main or path, parts)
+        has_geometry = main is not None
     elif main is None:
-        raise damaged(path, Text("its {part} file is missing", part=PARTS[format][0]))
+        raise missing_part(path, main_suffix)
     elif format == "tab":
-        layer, spatial = mapinfo.read_tab_cells(main, parts), ".map" in parts
+        layer = mapinfo.read_tab_cells(main, parts)
+        has_geometry = ".map" in parts
     else:
-        layer, spatial = mapinfo.read_mif_cells(main, parts)
-    if geometry and spatial and main:
+        layer, has_geometry = mapinfo.read_mif_cells(main, parts)
+    if geometry and has_geometry and main:
         from lbkconv.formats.gis.spatial import add_geometry
 
         add_geometry(layer, main, parts.values(), format, kind)

@@ -23,6 +23,7 @@ from lbkconv.formats.gis.storage import (
     stored_name,
 )
 from lbkconv.geo import spellings
+from lbkconv.interlis.dataset.arrays import Floats
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.shapes import to_shapely
 from lbkconv.interlis.dataset.text_column import TextColumn
@@ -39,20 +40,32 @@ _HALF_SPAN_DEGREES = 10
 
 
 def write(layer: GisLayer, folder: Path, format: TableFormat) -> None:
-    path = folder / f"{layer.name}.{'dbf' if format == 'shp' and layer.geometry is None else format}"
+    """Write the layer into the folder. `layers.write_layer` gives the contract."""
+    suffix = "dbf" if format == "shp" and layer.geometry is None else format
+    path = folder / f"{layer.name}.{suffix}"
     encoding = encoding_for((field.name for field in layer.fields), layer.columns.values(), format)
     _check_fields(layer, path, format, encoding)
-    columns = [_fitting(layer.columns[field.name], field, path, format, encoding) for field in layer.fields]
-    fields = [_in_bytes(field, column, encoding) for field, column in zip(layer.fields, columns, strict=True)]
+
+    fields = []
+    columns = []
+    for field in layer.fields:
+        column = _fitting(layer.columns[field.name], field, path, format, encoding)
+        columns.append(column)
+        fields.append(_in_bytes(field, column, encoding))
+
     options = {"ENCODING": encoding.upper()}
-    wkb, geometry_type = None, None
+    wkb = None
+    geometry_type = None
+    crs = None
     if layer.geometry is not None:
         wkb, geometry_type = _wkb(layer.geometry, path, format)
+        crs = layer.crs
+        if format != "shp" and crs in _IN_MAPINFO:
+            crs = _IN_MAPINFO[crs]
         if format == "tab":
             options["BOUNDS"] = _bounds(layer.geometry, layer.crs, path)
     stream = arrow.batch(fields, columns, wkb, format)
-    system = layer.crs if format == "shp" else _IN_MAPINFO.get(layer.crs or "", layer.crs)
-    gdal.write(path, format, stream, geometry_type, system if geometry_type else None, options)
+    gdal.write(path, format, stream, geometry_type, crs, options)
     _verify(layer, path)
 
 
@@ -61,7 +74,7 @@ def _refuse(path: Path, cause: Text) -> LbkconvError:
 
 
 def _in_bytes(field: GisField, column: TextColumn, encoding: Encoding) -> GisField:
-    """The field with room for the bytes of its longest text."""
+    """Return the field with room for the bytes of its longest text."""
     if field.type != "text" or not field.width:
         return field
     longest = max((len(value.encode(encoding)) for value in column.values), default=0)
@@ -69,12 +82,14 @@ def _in_bytes(field: GisField, column: TextColumn, encoding: Encoding) -> GisFie
 
 
 def _check_fields(layer: GisLayer, path: Path, format: TableFormat, encoding: Encoding) -> None:
+    """Refuse too many columns, and any whose name or width the format would change."""
     if not 0 < len(layer.fields) <= _MOST_FIELDS[format]:
         raise _refuse(path, Text("a table needs from 1 to {most} columns", most=_MOST_FIELDS[format]))
     seen = set()
     for field in layer.fields:
-        storable = field.name.encode(encoding, "replace").decode(encoding) == field.name
-        if not _NAME.fullmatch(field.name) or stored_name(field.name, format, encoding) != field.name or not storable:
+        is_encodable = field.name.encode(encoding, "replace").decode(encoding) == field.name
+        is_short_enough = stored_name(field.name, format, encoding) == field.name
+        if not (_NAME.fullmatch(field.name) and is_encodable and is_short_enough):
             cause = Text(
                 "the column name {name} must have at most {most} letters, digits and underscores",
                 name=quote(field.name),
@@ -89,50 +104,68 @@ def _check_fields(layer: GisLayer, path: Path, format: TableFormat, encoding: En
 
 
 def _fitting(column: TextColumn, field: GisField, path: Path, format: TableFormat, encoding: Encoding) -> TextColumn:
+    """Return the column as the format stores it. Refuse it if that changes a value."""
+    # The empty cell comes last, where the code -1 of an undefined row finds it.
     distinct = [*column.values, None]
     stored = stored_as(TextColumn.of(distinct), field, format, encoding)
-    changed = np.array([not same_value(a, b, field) for a, b in zip(distinct, stored.to_list(), strict=True)])
-    if len(rows := np.flatnonzero(changed[column.codes])):
+    pairs = zip(distinct, stored.to_list(), strict=True)
+    is_changed = np.array([not same_value(given, kept, field) for given, kept in pairs])
+    changed_rows = np.flatnonzero(is_changed[column.codes])
+    if len(changed_rows):
+        row = changed_rows[0]
         cause = Text(
             "in row {row}, {name} is {value}, which this format would store as {stored}",
-            row=rows[0] + 1,
+            row=row + 1,
             name=field.name,
-            value=quote(column[rows[0]] or ""),
-            stored=quote(stored[column.codes[rows[0]]] or ""),
+            value=quote(column[row] or ""),
+            stored=quote(stored[column.codes[row]] or ""),
         )
         raise _refuse(path, cause)
     return stored.take(np.where(column.defined, column.codes, len(column.values)))
 
 
 def _wkb(column: GeometryColumn, path: Path, format: TableFormat) -> tuple[list[bytes | None], str]:
+    """Return the WKB of each row, and GDAL's name of their type. Refuse what the format would change."""
     if not np.array_equal(stored_geometry(column, format).xyz, column.xyz, equal_nan=True):
         raise _refuse(path, Text("the format cannot hold the arcs or the heights of its geometry"))
-    several = column.kind == "point" and bool((column.parts > 1).any())
-    if several and format != "shp":
+    is_multipoint = column.kind == "point" and bool((column.parts > 1).any())
+    if is_multipoint and format != "shp":
         # GDAL would write a row for each point.
         raise _refuse(path, Text("a row has several points; write a shapefile or a GeoPackage"))
-    geometries = to_shapely(column, multi=several)
-    if len(rows := np.flatnonzero(column.defined & shapely.is_missing(geometries))):
-        raise _refuse(path, Text("the geometry in row {row} has an open ring or too few points", row=rows[0] + 1))
-    heights = "" if np.isnan(column.xyz[:, 2]).all() else " Z"
-    return shapely.to_wkb(geometries).tolist(), ("Multi" if several else "") + _TYPES[column.kind] + heights
+    geometries = to_shapely(column, multi=is_multipoint)
+    unbuildable = np.flatnonzero(column.defined & shapely.is_missing(geometries))
+    if len(unbuildable):
+        cause = Text("the geometry in row {row} has an open ring or too few points", row=unbuildable[0] + 1)
+        raise _refuse(path, cause)
+    type_name = "MultiPoint" if is_multipoint else _TYPES[column.kind]
+    if not np.isnan(column.xyz[:, 2]).all():
+        type_name += " Z"
+    return shapely.to_wkb(geometries).tolist(), type_name
 
 
 def _bounds(column: GeometryColumn, system: str | None, path: Path) -> str:
-    """Round bounds about the data, which leave room for edits."""
+    """Return the bounds of a TAB file as GDAL takes them: round numbers about the data, with room for edits."""
     half = _HALF_SPAN_DEGREES if system and spellings.in_degrees(system) else _HALF_SPAN_METRES
-    if len(column.xyz):
-        low, high = column.xyz[:, :2].min(axis=0), column.xyz[:, :2].max(axis=0)
-    else:
-        low, high = (spellings.extent(system) if system else None) or (np.zeros(2), np.zeros(2))
-    centre = np.round((low + high) / 2 / (half / 10)) * (half / 10)
+    low, high = _extent(column, system)
+    step = half / 10
+    centre = np.round((low + high) / 2 / step) * step
     if len(column.xyz) and ((high - centre > half).any() or (centre - low > half).any()):
         raise _refuse(path, Text("a TAB file cannot keep millimetres across more than about 1,900 km; use MIF"))
-    return ",".join(f"{bound:.0f}" for bound in (*(centre - half), *(centre + half)))
+    west, south = centre - half
+    east, north = centre + half
+    return f"{west:.0f},{south:.0f},{east:.0f},{north:.0f}"
+
+
+def _extent(column: GeometryColumn, system: str | None) -> tuple[Floats, Floats]:
+    """Return the lowest and highest coordinates of the data; without data, those of its reference system."""
+    if len(column.xyz):
+        return column.xyz[:, :2].min(axis=0), column.xyz[:, :2].max(axis=0)
+    area_of_use = spellings.extent(system) if system else None
+    return area_of_use or (np.zeros(2), np.zeros(2))
 
 
 def _verify(layer: GisLayer, path: Path) -> None:
-    """GDAL does not notice a full disk in every file."""
+    """Read the table back, as GDAL does not notice a full disk in every file."""
     try:
         complete = len(read_layer(path, geometry=False)) == len(layer)
     except DamagedTable:

@@ -14,16 +14,23 @@ PARTS: dict[TableFormat, tuple[str, ...]] = {
     "tab": (".tab", ".dat", ".map", ".id", ".ind"),
     "mif": (".mif", ".mid"),
 }
-"""By format. The first is the file that names the table; for a table without geometry, the .dbf takes that place."""
+"""The extensions of each format. The first names the table; for a table without geometry, the .dbf does."""
 FORMAT_OF = {suffix: name for name, suffixes in PARTS.items() for suffix in suffixes}
 
 
 def parts_beside(path: Path) -> dict[str, Path]:
-    """The table files that share the name of `path`, by their extension in lower case."""
+    """Return the table files that share the name of `path`, by their extension in lower case."""
     try:
+        # This fails with the right cause if the named file itself is missing.
         path.stat()
         siblings = [other for other in path.parent.iterdir() if other.stem.lower() == path.stem.lower()]
     except OSError as error:
         raise cannot_read(path, error) from None
+    # Of two files whose names differ only in case, the one most like `path` comes last, and so is kept.
     siblings.sort(key=lambda other: (other.stem == path.stem, other == path, other.name))
-    return {other.suffix.lower(): other for other in siblings if other.suffix.lower() in FORMAT_OF and other.is_file()}
+    parts = {}
+    for sibling in siblings:
+        suffix = sibling.suffix.lower()
+        if suffix in FORMAT_OF and sibling.is_file():
+            parts[suffix] = sibling
+    return parts

@@ -14,17 +14,19 @@ from lbkconv.interlis.dataset.shapes import Geometries, from_shapely
 
 Position = tuple[float, float] | None
 
+# In the order of their dimensions.
 _KINDS: tuple[Kind, ...] = ("point", "line", "surface")
 _DECLARED: dict[str, Kind] = {"POINT": "point", "LINE": "line", "POLYGON": "surface"}
 
 
 def parsed_wkb(blobs: Sequence[bytes | None]) -> tuple[Geometries, dict[int, Position]]:
-    """The geometries, and by row where those begin that cannot be built."""
+    """Return the geometries, and by row where those begin that cannot be built."""
     with np.errstate(invalid="ignore"):
         geometries = shapely.from_wkb(np.asarray(blobs, object), on_invalid="ignore")
     broken = {}
     for row in np.flatnonzero(shapely.is_missing(geometries)).tolist():
-        if (blob := blobs[row]) is not None:
+        blob = blobs[row]
+        if blob is not None:
             broken[row] = _position(shapely.from_wkb(blob, on_invalid="fix"))
     return geometries, broken
 
@@ -32,14 +34,13 @@ def parsed_wkb(blobs: Sequence[bytes | None]) -> tuple[Geometries, dict[int, Pos
 def sorted_shapes(
     geometries: Geometries, broken: Mapping[int, Position], kind: Kind | None, declared: str = ""
 ) -> tuple[GeometryColumn | None, dict[int, Rejected]]:
-    """The column, and by row what is left out of it. No column if nothing tells its kind and nothing is stored.
+    """Return the column, and by row what is left out of it; no column if nothing is stored or tells its kind.
 
     Without a `kind`, the most frequent one is taken, or else the type that the file has `declared`.
     """
     stored = ~shapely.is_missing(geometries) & ~shapely.is_empty(geometries)
-    if kind is None and stored.any():
-        kind = _KINDS[np.bincount(shapely.get_dimensions(geometries[stored])).argmax()]
-    kind = kind or next((found for word, found in _DECLARED.items() if word in declared.upper()), None)
+    if kind is None:
+        kind = _most_frequent_kind(geometries[stored]) if stored.any() else _declared_kind(declared)
     if kind is None and not broken:
         return None, {}
     column = from_shapely(kind or "surface", geometries)
@@ -53,6 +54,21 @@ def sorted_shapes(
     return column, dict(sorted(rejected.items()))
 
 
+def _most_frequent_kind(geometries: Geometries) -> Kind:
+    counts = np.bincount(shapely.get_dimensions(geometries))
+    return _KINDS[int(counts.argmax())]
+
+
+def _declared_kind(type_name: str) -> Kind | None:
+    for word, kind in _DECLARED.items():
+        if word in type_name.upper():
+            return kind
+    return None
+
+
 def _position(geometry: Any) -> Position:
-    points = shapely.get_coordinates(geometry)[:1]
-    return (float(points[0, 0]), float(points[0, 1])) if len(points) and np.isfinite(points).all() else None
+    """Return the first point of a geometry; None if it has none that could be shown."""
+    points = shapely.get_coordinates(geometry)
+    if not len(points) or not np.isfinite(points[0]).all():
+        return None
+    return float(points[0, 0]), float(points[0, 1])

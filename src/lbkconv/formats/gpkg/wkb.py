@@ -1,29 +1,60 @@
-"""Shapes as GeoPackage geometry blobs. GEOS has no full support for curves, so the bytes are handled here."""
+"""Shapes as GeoPackage geometry blobs, and back. GEOS has no full support for curves, so the bytes are handled here.
+
+A blob is a header ("GP", a version, flags, the reference system, perhaps an envelope) and then ISO WKB. A WKB geometry
+begins with its byte order and its type, to which 1000 is added if its points have heights.
+
+A shape is a list of parts, of rings, of lines, of vertices. A vertex is (x, y) or (x, y, z). The end of an arc is
+(x, y, z, via x, via y, radius), where NaN stands for what is absent.
+"""
 
 from __future__ import annotations
 
 import struct
-from itertools import chain, pairwise
-from math import isfinite, nan
+from collections.abc import Iterator
+from itertools import pairwise
+from math import isfinite, isnan, nan
 from typing import NamedTuple
 
-from lbkconv.interlis.dataset.geometry import Kind, Shape, Vertex
+import numpy as np
 
-POINT, LINESTRING, POLYGON, MULTIPOINT, MULTILINESTRING, MULTIPOLYGON = range(1, 7)
-CIRCULARSTRING, COMPOUNDCURVE, CURVEPOLYGON, MULTICURVE, MULTISURFACE = range(8, 13)
-_TYPES: dict[tuple[Kind, bool], tuple[tuple[str, int], tuple[str, int]]] = {
-    ("point", False): (("POINT", POINT), ("MULTIPOINT", MULTIPOINT)),
-    ("line", False): (("LINESTRING", LINESTRING), ("MULTILINESTRING", MULTILINESTRING)),
-    ("line", True): (("COMPOUNDCURVE", COMPOUNDCURVE), ("MULTICURVE", MULTICURVE)),
-    ("surface", False): (("POLYGON", POLYGON), ("MULTIPOLYGON", MULTIPOLYGON)),
-    ("surface", True): (("CURVEPOLYGON", CURVEPOLYGON), ("MULTISURFACE", MULTISURFACE)),
+from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind, Shape, Vertex
+
+_TYPE_CODES = {
+    "POINT": 1,
+    "LINESTRING": 2,
+    "POLYGON": 3,
+    "MULTIPOINT": 4,
+    "MULTILINESTRING": 5,
+    "MULTIPOLYGON": 6,
+    "CIRCULARSTRING": 8,
+    "COMPOUNDCURVE": 9,
+    "CURVEPOLYGON": 10,
+    "MULTICURVE": 11,
+    "MULTISURFACE": 12,
 }
-_MULTIPLES = {MULTIPOINT, MULTILINESTRING, MULTIPOLYGON, MULTICURVE, MULTISURFACE}
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+_TYPE_NAMES = {code: name for name, code in _TYPE_CODES.items()}
+# By kind and by whether it has arcs: the type of one part, and that of several.
+_LAYER_TYPES: dict[tuple[Kind, bool], tuple[str, str]] = {
+    ("point", False): ("POINT", "MULTIPOINT"),
+    ("line", False): ("LINESTRING", "MULTILINESTRING"),
+    ("line", True): ("COMPOUNDCURVE", "MULTICURVE"),
+    ("surface", False): ("POLYGON", "MULTIPOLYGON"),
+    ("surface", True): ("CURVEPOLYGON", "MULTISURFACE"),
+}
+_WITH_HEIGHTS = 1000
+
+_MAGIC = b"GP"
+_HEADER = struct.Struct("<2sBBi")
+# The flags of the header.
+_LITTLE_ENDIAN = 0x01
+_XY_ENVELOPE = 0x02
 _EMPTY = 0x10
+# The size of the envelope, by the three bits of the flags that tell its kind. The other kinds are undefined.
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+_BATCH = 2000
 
 
-class Form(NamedTuple):
+class GeometryForm(NamedTuple):
     """The geometry type of a layer."""
 
     kind: Kind
@@ -32,142 +63,239 @@ class Form(NamedTuple):
 
     @property
     def name(self) -> str:
-        return _TYPES[self.kind, self.curved][self.multi][0]
+        """The type as a GeoPackage names it, such as MULTIPOLYGON."""
+        single, multiple = _LAYER_TYPES[self.kind, self.curved]
+        return multiple if self.multi else single
+
+    def curve_types(self) -> list[str]:
+        """Return the curve types that such a layer may hold, each of which is an extension of the standard."""
+        if not self.curved:
+            return []
+        part_name = self._replace(multi=False).name
+        return list(dict.fromkeys([self.name, part_name, "COMPOUNDCURVE", "CIRCULARSTRING"]))
 
 
-def encode(shape: Shape, form: Form, srs_id: int = 0) -> bytes:
-    """Lines of one ring are joined, and radii left out: `decode` shows whether that has changed the shape."""
-    parts = [[_join(ring) for ring in part] for part in shape]
-    vertices = [vertex for part in parts for ring in part for vertex in ring]
-    writer = _Writer(form, any(len(vertex) > 2 and vertex[2] == vertex[2] for vertex in vertices))
-    if form.multi:
-        body = writer.head(_TYPES[form.kind, form.curved][1][1], len(parts)) + b"".join(map(writer.part, parts))
-    else:
-        body = writer.part(parts[0])
-    # An arc bulges beyond its points. Without an envelope, readers work it out themselves.
-    if form.kind != "point" and not form.curved and vertices:
-        xs, ys = [vertex[0] for vertex in vertices], [vertex[1] for vertex in vertices]
-        if isfinite(sum(xs) + sum(ys)):
-            return struct.pack("<2sBBi4d", b"GP", 0, 3, srs_id, min(xs), max(xs), min(ys), max(ys)) + body
-    return struct.pack("<2sBBi", b"GP", 0, 1, srs_id) + body
+def shapes_of(column: GeometryColumn) -> Iterator[Shape | None]:
+    """Yield the shape of each row. They are made in batches, as they take far more memory than the column."""
+    for start in range(0, len(column), _BATCH):
+        rows = np.arange(start, min(start + _BATCH, len(column)))
+        yield from column.take(rows).to_list()
 
 
-def _join(lines: list[list[Vertex]]) -> list[Vertex]:
+def encode_column(column: GeometryColumn, form: GeometryForm, srs_id: int) -> Iterator[bytes | None]:
+    """Yield the blob of each row; None for a row without geometry."""
+    for shape in shapes_of(column):
+        yield encode(shape, form, srs_id) if shape else None
+
+
+def encode(shape: Shape, form: GeometryForm, srs_id: int = 0) -> bytes:
+    """Return the blob of a shape. The lines of a ring are joined and radii left out, so `decode` may give another."""
+    parts = []
+    vertices: list[Vertex] = []
+    for part in shape:
+        rings = [_joined(lines) for lines in part]
+        parts.append(rings)
+        for ring in rings:
+            vertices += ring
+
+    has_heights = any(len(vertex) > 2 and not isnan(vertex[2]) for vertex in vertices)
+    encoder = _Encoder(form, has_heights)
+    body = encoder.multiple(parts) if form.multi else encoder.part(parts[0])
+
+    envelope = _envelope(vertices, form)
+    flags = _LITTLE_ENDIAN | _XY_ENVELOPE if envelope else _LITTLE_ENDIAN
+    return _HEADER.pack(_MAGIC, 0, flags, srs_id) + envelope + body
+
+
+def _envelope(vertices: list[Vertex], form: GeometryForm) -> bytes:
+    """Return the bounds of the vertices, or no bytes where readers are to work them out themselves."""
+    # A point needs none, and an arc bulges beyond its vertices.
+    if form.kind == "point" or form.curved or not vertices:
+        return b""
+    xs = [vertex[0] for vertex in vertices]
+    ys = [vertex[1] for vertex in vertices]
+    if not isfinite(sum(xs) + sum(ys)):
+        return b""
+    return struct.pack("<4d", min(xs), max(xs), min(ys), max(ys))
+
+
+def _joined(lines: list[list[Vertex]]) -> list[Vertex]:
+    """Return the lines as one, in which a vertex that ends a line and starts the next stands once."""
     if len(lines) == 1:
         return lines[0]
     joined: list[Vertex] = []
     for line in lines:
-        joined += line[1:] if joined and line and joined[-1][:2] == line[0][:2] else line
+        continues = joined and line and joined[-1][:2] == line[0][:2]
+        joined += line[1:] if continues else line
     return joined
 
 
-class _Writer(NamedTuple):
-    form: Form
-    has_z: bool
+class _Encoder(NamedTuple):
+    """Makes the WKB of one shape, in which all points have a height or none has."""
 
-    def head(self, code: int, count: int) -> bytes:
-        return struct.pack("<BII", 1, code + 1000 * self.has_z, count)
+    form: GeometryForm
+    has_heights: bool
 
-    def coordinates(self, vertices: list[Vertex]) -> bytes:
-        width = 2 + self.has_z
-        flat = chain.from_iterable(v if len(v) == width else (*v, nan, nan)[:width] for v in vertices)
-        return struct.pack(f"<{width * len(vertices)}d", *flat)
+    def multiple(self, parts: list[list[list[Vertex]]]) -> bytes:
+        return self.collection(self.form.name, [self.part(rings) for rings in parts])
 
     def part(self, rings: list[list[Vertex]]) -> bytes:
-        if self.form.kind == "surface" and self.form.curved:
-            return self.head(CURVEPOLYGON, len(rings)) + b"".join(map(self.curve, rings))
         if self.form.kind == "surface":
-            packed = (struct.pack("<I", len(ring)) + self.coordinates(ring) for ring in rings)
-            return self.head(POLYGON, len(rings)) + b"".join(packed)
+            if self.form.curved:
+                return self.collection("CURVEPOLYGON", [self.curve(ring) for ring in rings])
+            return self.collection("POLYGON", [self.counted(ring) for ring in rings])
         vertices = rings[0] if rings else []
         if self.form.kind == "point":
-            return self.head(POINT, 0)[:5] + self.coordinates(vertices[:1] or [(nan, nan)])
-        return self.curve(vertices) if self.form.curved else self.string(LINESTRING, vertices)
-
-    def string(self, code: int, vertices: list[Vertex]) -> bytes:
-        return self.head(code, len(vertices)) + self.coordinates(vertices)
+            # WKB spells an empty point as NaN.
+            vertex = vertices[0] if vertices else (nan, nan)
+            return self.head("POINT") + self.coordinates([vertex])
+        if self.form.curved:
+            return self.curve(vertices)
+        return self.head("LINESTRING") + self.counted(vertices)
 
     def curve(self, vertices: list[Vertex]) -> bytes:
-        runs: list[tuple[int, list[Vertex]]] = []
+        """Return a compound curve, in which runs of straights alternate with runs of arcs."""
+        runs: list[tuple[str, list[Vertex]]] = []
         for start, end in pairwise(vertices):
-            code = CIRCULARSTRING if len(end) > 3 else LINESTRING
-            if not runs or runs[-1][0] != code:
-                runs.append((code, [start]))
-            if code == CIRCULARSTRING:
-                runs[-1][1].append((end[3], end[4], ((*start, nan)[2] + end[2]) / 2))
-            runs[-1][1].append(end)
-        return self.head(COMPOUNDCURVE, len(runs)) + b"".join(self.string(*run) for run in runs)
+            is_arc = len(end) > 3
+            type_name = "CIRCULARSTRING" if is_arc else "LINESTRING"
+            if not runs or runs[-1][0] != type_name:
+                runs.append((type_name, [start]))
+            points = runs[-1][1]
+            if is_arc:
+                # INTERLIS gives the point on an arc no height, but WKB wants one.
+                start_height = start[2] if len(start) > 2 else nan
+                points.append((end[3], end[4], (start_height + end[2]) / 2))
+            points.append(end)
+        members = [self.head(type_name) + self.counted(points) for type_name, points in runs]
+        return self.collection("COMPOUNDCURVE", members)
+
+    def head(self, type_name: str) -> bytes:
+        code = _TYPE_CODES[type_name]
+        if self.has_heights:
+            code += _WITH_HEIGHTS
+        return struct.pack("<BI", _LITTLE_ENDIAN, code)
+
+    def collection(self, type_name: str, members: list[bytes]) -> bytes:
+        return self.head(type_name) + struct.pack("<I", len(members)) + b"".join(members)
+
+    def counted(self, vertices: list[Vertex]) -> bytes:
+        return struct.pack("<I", len(vertices)) + self.coordinates(vertices)
+
+    def coordinates(self, vertices: list[Vertex]) -> bytes:
+        width = 3 if self.has_heights else 2
+        numbers: list[float] = []
+        for vertex in vertices:
+            numbers += vertex if len(vertex) == width else (*vertex, nan, nan)[:width]
+        return struct.pack(f"<{len(numbers)}d", *numbers)
+
+
+def body_of(blob: object) -> bytes:
+    """Return the WKB behind a blob's header; no bytes for a value that is no geometry blob."""
+    if not isinstance(blob, bytes) or len(blob) < _HEADER.size or not blob.startswith(_MAGIC):
+        return b""
+    envelope_kind = (blob[3] >> 1) & 0b111
+    if envelope_kind >= len(_ENVELOPE_BYTES):
+        return b""
+    return blob[_HEADER.size + _ENVELOPE_BYTES[envelope_kind] :]
+
+
+def may_have_arcs(body: bytes) -> bool:
+    """Whether this WKB is of one of the types that can hold arcs."""
+    code = int.from_bytes(body[1:5], "little" if body[0] else "big")
+    return _TYPE_CODES["CIRCULARSTRING"] <= code % _WITH_HEIGHTS <= _TYPE_CODES["MULTISURFACE"]
 
 
 def decode(blob: object, kind: Kind) -> Shape | None:
-    """Raises ValueError for anything that is not a whole geometry of that kind, or that has measures."""
-    if not isinstance(blob, bytes) or blob[:2] != b"GP":
+    """Return the shape of a blob; None for an empty geometry.
+
+    Raises ValueError for anything that is not a whole geometry of that kind, or that has measures.
+    """
+    if not isinstance(blob, bytes) or not blob.startswith(_MAGIC):
         raise ValueError("no geometry")
     try:
         if blob[3] & _EMPTY:
             return None
-        return _Reader(blob, 8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7]).shape(kind) or None
+        return _Decoder(body_of(blob), kind).shape() or None
     except (struct.error, IndexError) as error:
         raise ValueError("a truncated geometry") from error
 
 
 def same(first: Shape | None, second: Shape | None) -> bool:
-    """Equality under which NaN, an absent number, equals itself."""
+    """Whether two shapes are equal, where NaN, an absent number, equals itself."""
     return first == second or repr(first) == repr(second)
 
 
-class _Reader:
-    def __init__(self, data: bytes, at: int) -> None:
-        self.data, self.at = data, at
-        self.order, self.width = "<", 2
+class _Decoder:
+    """Reads one WKB geometry from its start to its end. Each method takes what it is named for."""
 
-    def count(self) -> int:
-        self.at += 4
-        return int(struct.unpack_from(self.order + "I", self.data, self.at - 4)[0])
+    def __init__(self, data: bytes, kind: Kind) -> None:
+        self.data = data
+        self.kind = kind
+        self.offset = 0
+        # Each head sets these two anew, for the geometry that it begins.
+        self.byte_order = "<"
+        self.width = 2
 
-    def head(self) -> int:
-        self.order = "<" if self.data[self.at] else ">"
-        self.at += 1
-        dimensions, code = divmod(self.count(), 1000)
-        if dimensions > 1:
-            raise ValueError("measures")
-        self.width = 2 + dimensions
-        return code
+    def shape(self) -> Shape:
+        type_name = self.head()
+        if type_name.startswith("MULTI"):
+            return [self.part(self.head()) for _ in range(self.count())]
+        return [self.part(type_name)]
 
-    def vertices(self, count: int) -> list[Vertex]:
-        start, self.at = self.at, self.at + 8 * self.width * count
-        if self.at > len(self.data):
-            raise IndexError
-        found = list(struct.iter_unpack(f"{self.order}{self.width}d", self.data[start : self.at]))
-        return found if self.width == 2 else [v if v[2] == v[2] else v[:2] for v in found]
+    def part(self, type_name: str) -> list[list[list[Vertex]]]:
+        if self.kind == "point" and type_name == "POINT":
+            rings = [self.vertices(1)]
+        elif self.kind == "surface" and type_name == "POLYGON":
+            rings = [self.vertices(self.count()) for _ in range(self.count())]
+        elif self.kind == "surface" and type_name == "CURVEPOLYGON":
+            rings = [self.curve(self.head()) for _ in range(self.count())]
+        elif self.kind == "line":
+            rings = [self.curve(type_name)]
+        else:
+            raise ValueError("another kind")
+        # In WKB, each ring is a single line.
+        return [[line] for line in rings]
 
-    def shape(self, kind: Kind) -> Shape:
-        code = self.head()
-        if code in _MULTIPLES:
-            return [self.part(self.head(), kind) for _ in range(self.count())]
-        return [self.part(code, kind)]
+    def curve(self, type_name: str) -> list[Vertex]:
+        if type_name == "COMPOUNDCURVE":
+            return _joined([self.run(self.head()) for _ in range(self.count())])
+        return self.run(type_name)
 
-    def part(self, code: int, kind: Kind) -> list[list[list[Vertex]]]:
-        if kind == "point" and code == POINT:
-            return [[self.vertices(1)]]
-        if kind == "surface" and code == POLYGON:
-            return [[self.vertices(self.count())] for _ in range(self.count())]
-        if kind == "surface" and code == CURVEPOLYGON:
-            return [[self.curve(self.head())] for _ in range(self.count())]
-        if kind == "line":
-            return [[self.curve(code)]]
-        raise ValueError("another kind")
-
-    def curve(self, code: int) -> list[Vertex]:
-        if code == COMPOUNDCURVE:
-            return _join([self.string(self.head()) for _ in range(self.count())])
-        return self.string(code)
-
-    def string(self, code: int) -> list[Vertex]:
-        if code not in (LINESTRING, CIRCULARSTRING):
+    def run(self, type_name: str) -> list[Vertex]:
+        """Take a run of straights or of arcs."""
+        if type_name not in ("LINESTRING", "CIRCULARSTRING"):
             raise ValueError("another kind")
         points = self.vertices(self.count())
-        if code == LINESTRING:
+        if type_name == "LINESTRING":
             return points
-        arcs = zip(points[1::2], points[2::2], strict=True)
-        return points[:1] + [(*(*end, nan)[:3], via[0], via[1], nan) for via, end in arcs]
+        vertices = points[:1]
+        for via, end in zip(points[1::2], points[2::2], strict=True):
+            height = end[2] if len(end) > 2 else nan
+            vertices.append((end[0], end[1], height, via[0], via[1], nan))
+        return vertices
+
+    def head(self) -> str:
+        """Take the start of a geometry, and return the name of its type; "" for one that we do not know."""
+        self.byte_order = "<" if self.data[self.offset] else ">"
+        self.offset += 1
+        thousands, code = divmod(self.count(), _WITH_HEIGHTS)
+        if thousands > 1:
+            raise ValueError("measures")
+        self.width = 3 if thousands else 2
+        return _TYPE_NAMES.get(code, "")
+
+    def count(self) -> int:
+        number: int = struct.unpack_from(self.byte_order + "I", self.data, self.offset)[0]
+        self.offset += 4
+        return number
+
+    def vertices(self, count: int) -> list[Vertex]:
+        start = self.offset
+        self.offset += 8 * self.width * count
+        if self.offset > len(self.data):
+            raise IndexError
+        found = list(struct.iter_unpack(f"{self.byte_order}{self.width}d", self.data[start : self.offset]))
+        if self.width == 2:
+            return found
+        return [vertex[:2] if isnan(vertex[2]) else vertex for vertex in found]

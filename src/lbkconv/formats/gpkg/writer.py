@@ -1,14 +1,14 @@
-"""Write a Dataset as a GeoPackage.
+"""Write a Dataset as a GeoPackage that can be read back without loss.
 
 The layers hold the data. What a typed cell or a simple feature cannot show (`005` for 5, a ring that is made of
 several lines or touches itself) goes to `lbkconv_originals`, and counts only as long as the cell or geometry still
-agrees with it.
+agrees with it. `lbkconv_info` holds the manifest, which tells the reader what each layer and column stands for.
 """
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,25 +23,28 @@ from lbkconv.formats.flat.layers import (
     PARENT,
     POSITION,
     FlatField,
+    FlatGeometry,
     FlatLayer,
-    Geometry,
-    Names,
+    UniqueNames,
     basket_names,
     layers_of,
 )
 from lbkconv.formats.flat.surfaces import for_gis
 from lbkconv.formats.flat.values import Storage, storage_for
 from lbkconv.formats.gpkg import wkb
-from lbkconv.formats.gpkg.container import FORMAT_VERSION, Package, creating, identifier, literal
+from lbkconv.formats.gpkg.container import FORMAT_VERSION, identifier
+from lbkconv.formats.gpkg.package import GpkgLayer, LabelColumn, LayerGeometry, Package, StoredColumn, creating
 from lbkconv.formats.manifest import Json
 from lbkconv.formats.requests import LayerStyles
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.types import EnumType, TextType
 
 PlainTable = Mapping[str, Sequence[str | int | float | bytes | None]]
+"""Cells by the names of their columns."""
 _SQL_TYPES = {"text": "TEXT", "integer": "INTEGER", "real": "REAL", "boolean": "BOOLEAN", "date": "DATE"}
-_ORIGINALS = ("layer", "field", "id", "original")
-_BATCH = 2000
+_INFO_COLUMNS = ("key TEXT NOT NULL PRIMARY KEY", "value TEXT NOT NULL")
+_ORIGINALS_COLUMNS = ("layer TEXT NOT NULL", "field TEXT NOT NULL", "id INTEGER NOT NULL", "original TEXT NOT NULL")
+# Of a longer code list, only the items in use get a label.
 _MOST_LABELS = 1000
 
 
@@ -53,174 +56,169 @@ def write_gpkg(
     extras: Mapping[str, PlainTable] | None = None,
     metadata: Mapping[str, str] | None = None,
 ) -> list[Finding]:
-    """The findings name the surfaces that a GIS will call invalid.
+    """Write the GeoPackage, and return a finding for each surface that a GIS will call invalid.
 
-    `extras` (tables by column) and `metadata` are stored out of sight, for `read_extra` and `read_metadata`.
+    `extras` and `metadata` are stored out of sight, for `read_extra` and `read_metadata`.
     """
     data = dataset.without_catalogs()
     description = manifest.describe(data)
     with creating(Path(path)) as package:
-        writer = _Writer(package, data, Labels(dataset), basket_names(data), styles)
-        description["layers"] = [writer.layer(layer) for layer in layers_of(data)]
+        package.ensure_style_table()
+        package.create_table("lbkconv_info", _INFO_COLUMNS)
+        package.create_table("lbkconv_originals", _ORIGINALS_COLUMNS)
+
+        writer = _LayerWriter(package, data, Labels(dataset), basket_names(data), styles)
+        description["layers"] = [writer.write(layer) for layer in layers_of(data)]
+
         info = {"version": FORMAT_VERSION, "manifest": description, "metadata": dict(metadata or {})}
         package.insert("lbkconv_info", ("key", "value"), [(key, json.dumps(value)) for key, value in info.items()])
         for name, columns in (extras or {}).items():
             table = f"lbkconv_extra_{name}"
-            package.connection.execute(f"CREATE TABLE {identifier(table)} ({', '.join(map(identifier, columns))})")
+            # Columns without a type keep each cell as it is given.
+            package.create_table(table, map(identifier, columns))
             package.insert(table, list(columns), zip(*columns.values(), strict=True))
     return writer.findings
 
 
 @dataclass
-class _Columns:
-    """A layer's table as it is put together."""
+class _Draft:
+    """The columns of a layer as they are put together."""
 
-    definitions: list[str] = field(default_factory=lambda: ["fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"])
-    cells: dict[str, Sequence[object]] = field(default_factory=dict)
+    names: UniqueNames
+    columns: list[StoredColumn | LabelColumn] = field(default_factory=list)
+    cells: list[Sequence[object]] = field(default_factory=list)
 
-    def add(self, name: str, sql_type: str, cells: Sequence[object]) -> None:
-        self.definitions.append(f"{identifier(name)} {sql_type}")
-        self.cells[name] = cells
+    def add(self, column: StoredColumn, cells: Sequence[object]) -> None:
+        self.columns.append(column)
+        self.cells.append(cells)
 
 
 @dataclass
-class _Writer:
+class _LayerWriter:
+    """Writes the flat layers of one Dataset, and the originals that they cannot show."""
+
     package: Package
     data: Dataset
     labels: Labels
-    baskets: list[str]
+    basket_names: list[str]
     styles: LayerStyles
     findings: list[Finding] = field(default_factory=list)
 
-    def layer(self, layer: FlatLayer) -> Json:
-        columns = _Columns()
-        self.package.add(
-            "gpkg_contents",
-            table_name=layer.name,
-            data_type="features" if layer.geometry else "attributes",
-            identifier=layer.name,
-            description=layer.cls.qualified_name,
-        )
-        names = Names(*(item.name for item in layer.fields), layer.geometry.name if layer.geometry else "")
-        entry = {
+    def write(self, layer: FlatLayer) -> Json:
+        """Write a layer, and return its entry in the manifest."""
+        taken = [flat_field.name for flat_field in layer.fields]
+        if layer.geometry:
+            taken.append(layer.geometry.name)
+        draft = _Draft(UniqueNames(taken))
+        field_entries = [self._add_field(draft, layer, flat_field) for flat_field in layer.fields]
+        self._add_links(draft, layer)
+
+        stored = GpkgLayer(layer.name, draft.columns, description=layer.cls.qualified_name)
+        stored.styles = list(self.styles(layer, self.labels))
+        if layer.geometry:
+            stored.geometry = self._geometry_for_gis(layer, layer.geometry)
+        self.package.add_layer(stored, zip(*draft.cells, strict=True))
+
+        geometry_entry = None
+        if layer.geometry and stored.geometry:
+            self._keep_original_shapes(layer, layer.geometry)
+            geometry_entry = {
+                "name": layer.geometry.name,
+                "path": layer.geometry.path,
+                "form": stored.geometry.form,
+                "srs_id": self.package.srs_id(layer.geometry.crs),
+            }
+        return {
             "name": layer.name,
             "class": layer.cls.qualified_name,
             "rows": len(layer),
             "owner": layer.owner.name if layer.owner is not None else None,
             "path": layer.path,
             "structures": [{"path": path, "class": cls.qualified_name} for path, cls in layer.structures.items()],
-            "geometry": layer.geometry and self.geometry(layer, layer.geometry, columns),
-            "fields": [self.field(layer, item, columns, names) for item in layer.fields],
+            "geometry": geometry_entry,
+            "fields": field_entries,
         }
-        self.bookkeeping(layer, columns)
-        self.package.connection.execute(f"CREATE TABLE {identifier(layer.name)} ({', '.join(columns.definitions)})")
-        self.package.insert(layer.name, list(columns.cells), zip(*columns.cells.values(), strict=True))
-        for number, (title, qml) in enumerate(self.styles(layer, self.labels)):
-            self.package.add(
-                "layer_styles",
-                f_table_catalog="",
-                f_table_schema="",
-                f_table_name=layer.name,
-                f_geometry_column=layer.geometry and layer.geometry.name,
-                styleName=title,
-                styleQML=qml,
-                useAsDefault=number == 0,
-            )
-        return entry
 
-    def bookkeeping(self, layer: FlatLayer, columns: _Columns) -> None:
+    def _add_links(self, draft: _Draft, layer: FlatLayer) -> None:
+        """Add the columns that tie each row to its basket, or to the row that owns it."""
         # Not the fid: a tool that rewrites a layer numbers it afresh, and lists would go to the wrong rows.
-        columns.add(ID, "INTEGER", layer.ids.tolist())
+        draft.add(StoredColumn(ID, "INTEGER"), layer.ids.tolist())
         if layer.parents is None:
-            columns.add(BASKET, "TEXT", [self.baskets[number] for number in layer.baskets.tolist()])
+            draft.add(StoredColumn(BASKET, "TEXT"), [self.basket_names[number] for number in layer.baskets.tolist()])
         else:
-            columns.add(PARENT, "INTEGER", layer.parents.tolist())
+            draft.add(StoredColumn(PARENT, "INTEGER"), layer.parents.tolist())
         if layer.positions is not None:
-            columns.add(POSITION, "INTEGER", layer.positions.tolist())
+            draft.add(StoredColumn(POSITION, "INTEGER"), layer.positions.tolist())
 
-    def field(self, layer: FlatLayer, item: FlatField, columns: _Columns, names: Names) -> Json:
-        values = item.column.values
-        storage = storage_for(item.declared, values)
-        cells = [storage.store(value) for value in values]
-        columns.add(item.name, _sql_type(item, storage), item.column.spread(cells, None, object).tolist())
+    def _add_field(self, draft: _Draft, layer: FlatLayer, flat_field: FlatField) -> Json:
+        """Add a field's column, and that of its labels if it has some. Return its entry in the manifest."""
+        column = flat_field.column
+        storage = storage_for(flat_field.declared, column.values)
+        labels = self.labels.of(flat_field.declared)
+        has_labels = bool(labels)
+        if len(labels) > _MOST_LABELS:
+            labels = {value: labels[value] for value in column.values if value in labels}
+
+        choices = None
+        if has_labels:
+            choices = _with_values_in_use(labels, column.values)
+        elif isinstance(flat_field.declared, EnumType) and storage.kind == "text":
+            choices = _with_values_in_use({value: value for value in flat_field.declared.values}, column.values)
+
+        distinct_cells = [storage.store(value) for value in column.values]
+        cells = column.spread(distinct_cells, None, object).tolist()
+        draft.add(StoredColumn(flat_field.name, _sql_type(flat_field, storage), choices), cells)
         if storage.kind in ("integer", "real"):
-            unusual = item.column.spread(map(str.__ne__, map(storage.spell, cells), values), False, bool)
-            originals = [(int(layer.ids[row]), item.column[row]) for row in np.flatnonzero(unusual)]
-            self.package.insert("lbkconv_originals", _ORIGINALS, ((layer.name, item.name, *pair) for pair in originals))
-        entry: Json = {"name": item.name, "path": item.path, "kind": storage.kind, "decimals": storage.decimals}
-        if labels := self.labels.of(item.declared):
-            if len(labels) > _MOST_LABELS:
-                labels = {value: labels[value] for value in values if value in labels}
-            self.choices(layer, item, labels)
-            entry["label"] = names.claim(f"{item.name}_label")
+            self._keep_original_numbers(layer, flat_field, [storage.spell(cell) for cell in distinct_cells])
+
+        entry: Json = {
+            "name": flat_field.name,
+            "path": flat_field.path,
+            "kind": storage.kind,
+            "decimals": storage.decimals,
+        }
+        if has_labels:
+            entry["label"] = draft.names.claim(f"{flat_field.name}_label")
             entry["labels"] = labels
-            columns.definitions.append(_label_column(entry["label"], item.name, labels))
-        elif isinstance(item.declared, EnumType) and storage.kind == "text":
-            self.choices(layer, item, {value: value for value in item.declared.values})
+            draft.columns.append(LabelColumn(entry["label"], flat_field.name, labels))
         return entry
 
-    def choices(self, layer: FlatLayer, item: FlatField, labels: dict[str, str]) -> None:
-        """QGIS shows these labels in place of the values, and offers them in a list when editing."""
-        name = f"{layer.name}.{item.name}".lower()
-        self.package.add("gpkg_data_columns", table_name=layer.name, column_name=item.name, constraint_name=name)
-        every = labels | {value: value for value in item.column.values if value not in labels}
-        self.package.insert(
-            "gpkg_data_column_constraints",
-            ("constraint_name", "constraint_type", "value", "description"),
-            ((name, "enum", value, label) for value, label in every.items()),
-        )
+    def _geometry_for_gis(self, layer: FlatLayer, geometry: FlatGeometry) -> LayerGeometry:
+        regrouped, findings = for_gis(self.data, layer, "gpkg")
+        self.findings += findings
+        form = wkb.GeometryForm(geometry.column.kind, curved=len(geometry.column.arcs) > 0, multi=geometry.multi)
+        return LayerGeometry(geometry.name, regrouped, form, geometry.crs, geometry.declares_height)
 
-    def geometry(self, layer: FlatLayer, geometry: Geometry, columns: _Columns) -> Json:
-        column = geometry.column
-        form = wkb.Form(column.kind, bool(len(column.arcs)), geometry.multi)
-        srs_id = self.package.srs_id(geometry.crs)
-        columns.add(geometry.name, form.name, list(self.blobs(layer, geometry, form, srs_id)))
-        heights = ~np.isnan(column.xyz[:, 2])
-        self.package.add(
-            "gpkg_geometry_columns",
-            table_name=layer.name,
-            column_name=geometry.name,
-            geometry_type_name=form.name,
-            srs_id=srs_id,
-            z=(1 if heights.all() else 2 if heights.any() else 0) if len(heights) else int(geometry.declares_height),
-            m=0,
-        )
-        if form.curved:
-            for name in dict.fromkeys([form.name, form._replace(multi=False).name, "COMPOUNDCURVE", "CIRCULARSTRING"]):
-                self.package.extension(layer.name, geometry.name, f"gpkg_geom_{name}", "extension_geometry_types")
-        points = np.concatenate([column.xyz[:, :2], column.via[:, :2]])
-        points = points[np.isfinite(points).all(axis=1)]
-        extent = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()] if len(points) else [None] * 4
-        self.package.connection.execute(
-            "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?, srs_id = ? WHERE table_name = ?",
-            (*extent, srs_id, layer.name),
-        )
-        return {"name": geometry.name, "path": geometry.path, "form": form, "srs_id": srs_id}
+    def _keep_original_numbers(self, layer: FlatLayer, flat_field: FlatField, usual_spellings: list[str]) -> None:
+        """Keep each number that the data spells in another way than the reader would."""
+        column = flat_field.column
+        differs = [usual != given for usual, given in zip(usual_spellings, column.values, strict=True)]
+        rows = np.flatnonzero(column.spread(differs, False, bool))
+        self._keep(layer, flat_field.name, [(int(layer.ids[row]), column[row]) for row in rows])
 
-    def blobs(self, layer: FlatLayer, geometry: Geometry, form: wkb.Form, srs_id: int) -> Iterator[bytes | None]:
-        surfaces = for_gis(self.data, layer, "gpkg")
-        self.findings += surfaces.findings
-        for start in range(0, len(layer), _BATCH):
-            rows = np.arange(start, min(start + _BATCH, len(layer)))
-            given = geometry.column.take(rows).to_list()
-            shown = given if surfaces.column is geometry.column else surfaces.column.take(rows).to_list()
-            for number, shape, shown_shape in zip(layer.ids[rows].tolist(), given, shown, strict=True):
-                blob = wkb.encode(shown_shape, form, srs_id) if shown_shape else None
-                if blob and not wkb.same(wkb.decode(blob, form.kind), shape):
-                    original = (layer.name, geometry.name, number, json.dumps(shape))
-                    self.package.insert("lbkconv_originals", _ORIGINALS, [original])
-                yield blob
+    def _keep_original_shapes(self, layer: FlatLayer, geometry: FlatGeometry) -> None:
+        """Keep each shape that its written blob would not give back."""
+        blobs = self.package.written_cells(layer.name, geometry.name)
+        for row_id, shape, blob in zip(layer.ids.tolist(), wkb.shapes_of(geometry.column), blobs, strict=True):
+            if blob and not wkb.same(wkb.decode(blob, geometry.column.kind), shape):
+                self._keep(layer, geometry.name, [(row_id, json.dumps(shape))])
+
+    def _keep(self, layer: FlatLayer, column_name: str, originals: Sequence[tuple[int, str | None]]) -> None:
+        rows = [(layer.name, column_name, row_id, original) for row_id, original in originals]
+        self.package.insert("lbkconv_originals", ("layer", "field", "id", "original"), rows)
 
 
-def _sql_type(item: FlatField, storage: Storage) -> str:
-    limit = item.declared.max_length if isinstance(item.declared, TextType) else None
-    if limit and max(map(len, item.column.values), default=0) <= limit:
-        return f"TEXT({limit})"
+def _with_values_in_use(labels: dict[str, str], values: list[str]) -> dict[str, str]:
+    """Return the labels, and each unknown value as its own label, so that a GIS shows a faulty value too."""
+    unknown = {value: value for value in values if value not in labels}
+    return labels | unknown
+
+
+def _sql_type(flat_field: FlatField, storage: Storage) -> str:
+    """Return the column's type, with the model's limit on a text's length unless a value exceeds it."""
+    declared = flat_field.declared
+    if isinstance(declared, TextType) and declared.max_length:
+        longest = max(map(len, flat_field.column.values), default=0)
+        if longest <= declared.max_length:
+            return f"TEXT({declared.max_length})"
     return _SQL_TYPES[storage.kind]
-
-
-def _label_column(name: str, source: str, labels: dict[str, str]) -> str:
-    """SQLite computes it from the identifier whenever it is read, so no edit can set the two apart."""
-    cases = "".join(f" WHEN {literal(value)} THEN {literal(label)}" for value, label in labels.items())
-    expression = f"CASE {identifier(source)}{cases} END" if cases else "NULL"
-    return f"{identifier(name)} TEXT GENERATED ALWAYS AS ({expression}) VIRTUAL"

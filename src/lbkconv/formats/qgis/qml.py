@@ -11,7 +11,7 @@ _SYMBOLS = {"point": "marker", "line": "line", "surface": "fill"}
 
 
 class Renderer:
-    """Classes and symbols go together by their order."""
+    """A style that draws each feature by its class. Classes and symbols go together by their order."""
 
     def __init__(self, type: str, field: str = "", **options: str) -> None:
         self._root = Element("qgis", version="3.22", styleCategories="Symbology")
@@ -19,20 +19,24 @@ class Renderer:
         self._symbols = SubElement(self._renderer, "symbols")
 
     def classes(self, group: str, tag: str, entries: Iterable[dict[str, str]]) -> None:
+        """Add the classes, as elements named `tag` in one named `group`: ranges, categories or rules."""
         parent = SubElement(self._renderer, group)
         for number, entry in enumerate(entries):
             SubElement(parent, tag, entry, symbol=str(number), render="true")
 
     def symbol(self, kind: str, strokes: Iterable[Stroke], level: int = 0) -> None:
-        """`kind` is that of the geometry. A higher `level` is drawn on top."""
-        name, form = str(len(self._symbols)), _SYMBOLS[kind]
-        symbol = SubElement(self._symbols, "symbol", name=name, type=form, alpha="1")
+        """Add the symbol of the next class, for a geometry of this `kind`. A higher `level` is drawn on top."""
+        symbol_type = _SYMBOLS[kind]
+        number = len(self._symbols)
+        symbol = SubElement(self._symbols, "symbol", name=str(number), type=symbol_type, alpha="1")
         for stroke in strokes:
-            layer = SubElement(symbol, "layer", {"class": f"Simple{form.title()}", "enabled": "1", "pass": str(level)})
+            attributes = {"class": f"Simple{symbol_type.title()}", "enabled": "1", "pass": str(level)}
+            layer = SubElement(symbol, "layer", attributes)
             options = SubElement(layer, "Option", type="Map")
             for key, value in stroke.items():
                 SubElement(options, "Option", name=key, type="QString", value=str(value))
 
     def text(self) -> str:
+        """Return the style as the text of a .qml file."""
         indent(self._root)
         return tostring(self._root, encoding="unicode") + "\n"

@@ -6,6 +6,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
@@ -19,8 +20,10 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SIGNATURES = (b"PK", b"\xd0\xcf\x11\xe0")
 _MOST_BYTES = 512 << 20
 _MOST_CELLS = 50_000_000
+# The column letters and the row number of a cell that is not empty.
 _CELL = re.compile(rb'<(?:\w+:)?c [^<>]{0,80}?r="([A-Z]{1,3})([0-9]{1,7})"[^<>]{0,200}(?<!/)>')
 # The reader gives an empty cell for #DIV/0! and for a formula that was never calculated, and a default would hold.
+# So these are made texts: an error in .xlsx, an uncalculated formula in .xlsx, and an error in .ods.
 _FAILURES = (
     (re.compile(rb'(<(?:\w+:)?c [^<>]{0,200}?)\bt="e"'), rb'\1t="str"'),
     (
@@ -32,7 +35,7 @@ _FAILURES = (
 
 
 def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
-    """By worksheet: the number and the cells of each row that is not empty."""
+    """Return by worksheet the number and the cells of each row that is not empty."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     data = files.read_bytes(path, _MOST_BYTES)
@@ -53,35 +56,60 @@ def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
         raise LbkconvError(
             Text("{path} cannot be read as a workbook ({cause}): save it again, or as CSV.", path=path, cause=error)
         ) from None
-    numbered = {name: enumerate(([_text(cell) for cell in row] for row in rows), 1) for name, rows in sheets.items()}
-    return {name: [(line, cells) for line, cells in rows if any(cells)] for name, rows in numbered.items()}
+    return {name: _filled_rows(rows) for name, rows in sheets.items()}
+
+
+def _filled_rows(rows: Iterable[Iterable[object]]) -> list[tuple[int, list[str]]]:
+    filled = []
+    for line, row in enumerate(rows, 1):
+        cells = [_text(cell) for cell in row]
+        if any(cells):
+            filled.append((line, cells))
+    return filled
 
 
 def _too_large(data: bytes) -> bool:
-    """The reader lays out the whole rectangle of a worksheet, so one stray value far out can fill the memory."""
+    """Whether reading the workbook could fill the memory."""
     if not data.startswith(b"PK"):
         return False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
             return True
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and (cells := _CELL.findall(archive.read(name))):
-                letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
-                width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-                if width * max(int(row) for _, row in cells) > _MOST_CELLS:
-                    return True
-    return False
+        # The reader lays out the whole rectangle of a worksheet, so one stray value far out is enough.
+        sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        return any(_cells_in_rectangle(archive.read(name)) > _MOST_CELLS for name in sheets)
+
+
+def _cells_in_rectangle(sheet_xml: bytes) -> int:
+    """Return the number of cells from A1 to the last column and row that hold a value."""
+    addresses = _CELL.findall(sheet_xml)
+    if not addresses:
+        return 0
+    columns = {letters for letters, _ in addresses}
+    width = max(map(_column_number, columns))
+    height = max(int(row) for _, row in addresses)
+    return width * height
+
+
+def _column_number(letters: bytes) -> int:
+    """Return 1 for A, and 27 for AA."""
+    number = 0
+    for letter in letters:
+        number = number * 26 + letter - ord("A") + 1
+    return number
 
 
 def _with_failures_as_text(data: bytes) -> bytes:
+    """Return a copy of the workbook in which errors and uncalculated formulas are texts."""
     if not data.startswith(b"PK"):
         return data
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as changed:
         for name in dict.fromkeys(archive.namelist()):
             content = archive.read(name)
-            for pattern, replacement in _FAILURES if name.endswith(".xml") else ():
-                content = pattern.sub(replacement, content)
+            if name.endswith(".xml"):
+                for pattern, replacement in _FAILURES:
+                    content = pattern.sub(replacement, content)
             changed.writestr(name, content)
     return copy.getvalue()
 
@@ -90,5 +118,8 @@ def _text(cell: object) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, int | float):
+        # A spreadsheet shows 15 digits. Any further ones are the noise of binary arithmetic.
         return Number(f"{cell:.15g}")
-    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell).strip()
+    if isinstance(cell, datetime):
+        return str(cell).removesuffix(" 00:00:00")
+    return str(cell).strip()

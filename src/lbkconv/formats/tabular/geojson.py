@@ -11,58 +11,68 @@ import numpy as np
 
 from lbkconv import files
 from lbkconv.errors import LbkconvError
+from lbkconv.formats.json.strict import parse_json
 from lbkconv.formats.tabular.text_table import MOST_BYTES, Features, Number, StoredTable, key, typed_table
-from lbkconv.interlis.dataset.geometry import Kind
-from lbkconv.text import Text, quote
+from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
+from lbkconv.text import Text
 
 WGS84 = "EPSG:4326"
+# EPSG:2154, urn:ogc:def:crs:EPSG::2154, …/EPSG/0/2154, or the type "EPSG" with a "code".
+_EPSG_CODE = re.compile(r'EPSG(?::[0-9.]*:|:|/0/|".*"code": "?)([0-9]+)', re.IGNORECASE)
 
 
 def geojson_table(path: Path, keys: set[str]) -> StoredTable:
+    """Return the one table of a GeoJSON file, with a column for each property that any feature has."""
     document = _parsed(path)
     features = _features(document, path)
-    properties = [feature.get("properties") or {} for feature in features]
-    header = list(dict.fromkeys(name for members in properties for name in members))
-    cells = {name: [_text(members.get(name)) for members in properties] for name in header}
-    if "id" in keys and "id" not in map(key, header):
-        cells["id"] = [_text(feature.get("id")) for feature in features]
+    cells = _cells(features, keys)
 
     def read(geometry: bool, kind: Kind | None) -> Features:
         text_table = typed_table(str(path), cells, len(features))
         shapes = [feature.get("geometry") for feature in features]
-        if not geometry or (shapes and not any(shapes)):
+        all_are_without_shape = bool(shapes) and not any(shapes)
+        if not geometry or all_are_without_shape:
             return Features(text_table)
         from lbkconv.formats.gis.shape_kinds import sorted_shapes
         from lbkconv.formats.tabular.wkt import parsed_texts
 
-        column, rejected = sorted_shapes(
-            *parsed_texts([json.dumps(shape) if shape else None for shape in shapes]), kind
-        )
+        geometries, broken = parsed_texts([json.dumps(shape) if shape else None for shape in shapes])
+        column, rejected = sorted_shapes(geometries, broken, kind)
         crs = _stated_system(document)
-        if crs is None and column is not None and (np.abs(column.xyz[:, :2]) <= (180, 90)).all():
+        # GeoJSON is in WGS 84 by its standard, but many files hold metres without saying so.
+        if crs is None and column is not None and _could_be_degrees(column):
             crs = WGS84
         return Features(text_table, column, crs, rejected)
 
     return StoredTable("geojson", None, list(cells), read)
 
 
+def _cells(features: list[dict[str, Any]], keys: set[str]) -> dict[str, list[str]]:
+    """Return the properties by column, and the features' own ids if such a column is expected and lacking."""
+    properties = [feature.get("properties") or {} for feature in features]
+    titles: dict[str, None] = {}
+    for members in properties:
+        titles.update(dict.fromkeys(members))
+    cells = {}
+    for title in titles:
+        cells[title] = [_text(members.get(title)) for members in properties]
+    if "id" in keys and "id" not in map(key, titles):
+        cells["id"] = [_text(feature.get("id")) for feature in features]
+    return cells
+
+
+def _could_be_degrees(column: GeometryColumn) -> bool:
+    return bool((np.abs(column.xyz[:, :2]) <= (180, 90)).all())
+
+
 def _parsed(path: Path) -> Any:
     text = files.decode(files.read_bytes(path, MOST_BYTES))
     try:
-        return json.loads(text, object_pairs_hook=_members)
+        return parse_json(text)
     except (ValueError, RecursionError) as error:
         raise LbkconvError(
             Text("{path} cannot be read as GeoJSON ({cause}): export it again.", path=path, cause=error)
         ) from None
-
-
-def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON's own reading would keep the last of two values."""
-    members = dict(pairs)
-    if len(members) < len(pairs):
-        names = [name for name, _ in pairs]
-        raise ValueError(f"2 × {quote(next(name for name in names if names.count(name) > 1))}")
-    return members
 
 
 def _features(document: Any, path: Path) -> list[dict[str, Any]]:
@@ -82,18 +92,21 @@ def _is_feature(item: Any) -> bool:
 def _text(value: Any) -> str:
     if value is None:
         return ""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Number(value if isinstance(value, int) else f"{value:.15g}")
+    if isinstance(value, float):
+        return Number(f"{value:.15g}")
+    if isinstance(value, int) and not isinstance(value, bool):
+        return Number(value)
     text = value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     # Half a surrogate pair is no character.
     return text.encode("utf-8", "backslashreplace").decode()
 
 
 def _stated_system(document: dict[str, Any]) -> str | None:
-    """The member `crs` of 2008's GeoJSON, which a GIS still writes for what is not in WGS 84."""
+    """Return the system in the member `crs` of 2008's GeoJSON, which a GIS still writes for all but WGS 84."""
     from lbkconv.geo.spellings import identify
 
     stated = json.dumps(document.get("crs"))
-    if found := re.search(r'EPSG(?::[0-9.]*:|:|/0/|".*"code": "?)([0-9]+)', stated, re.IGNORECASE):
+    found = _EPSG_CODE.search(stated)
+    if found:
         return identify(f"EPSG:{found[1]}")
     return WGS84 if "CRS84" in stated else None

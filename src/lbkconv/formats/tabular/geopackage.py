@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +18,19 @@ from lbkconv.formats.tabular.text_table import Features, Number, StoredTable, Te
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
 from lbkconv.text import Text, quote
 
-# The bytes of a blob's envelope, by the three bits of its header that tell.
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _CURVED_KINDS: tuple[Kind, ...] = ("line", "surface")
 
 
+class _GeometryEntry(NamedTuple):
+    """What a GeoPackage says about the geometry of a layer."""
+
+    column: str
+    type_name: str
+    crs: str | None
+
+
 def gpkg_tables(path: Path, keys: set[str]) -> list[StoredTable]:
-    """Views and rasters are listed without columns, so that they are named as not read."""
+    """Return the layers. Views and rasters are listed without columns, so that they are named as not read."""
     start = file_kinds.first_bytes(path)
     if start and not start.startswith(file_kinds.SQLITE):
         kind = file_kinds.describe(start) or Text("plain text, perhaps CSV")
@@ -42,18 +49,17 @@ def gpkg_tables(path: Path, keys: set[str]) -> list[StoredTable]:
 
 
 def _header(connection: sqlite3.Connection, name: str, keys: set[str]) -> list[str]:
-    """Without the geometry, and without the feature number unless a column of that name is expected."""
-    spatial = _geometry_column(connection, name)
+    """Return a layer's titles without its geometry, and without the feature number unless that name is expected."""
+    spatial = _geometry_entry(connection, name)
     header = []
     for title, is_key in connection.execute("SELECT name, pk FROM pragma_table_info(?)", (name,)):
-        is_geometry = spatial is not None and title.lower() == spatial[0].lower()
+        is_geometry = spatial is not None and title.lower() == spatial.column.lower()
         if not is_geometry and (not is_key or key(title) in keys):
             header.append(title)
     return header
 
 
-def _geometry_column(connection: sqlite3.Connection, name: str) -> tuple[str, str, str | None] | None:
-    """Its name, its declared type and its reference system."""
+def _geometry_entry(connection: sqlite3.Connection, name: str) -> _GeometryEntry | None:
     if "gpkg_geometry_columns" not in container.table_names(connection):
         return None
     row = connection.execute(
@@ -66,7 +72,7 @@ def _geometry_column(connection: sqlite3.Connection, name: str) -> tuple[str, st
     column, declared, organization, code, definition = row
     crs = f"EPSG:{code}" if str(organization).upper() == "EPSG" else str(definition or "undefined")
     is_undefined = crs.lower().startswith(("undefined", "local_cs", "engcrs"))
-    return str(column), str(declared), None if is_undefined else crs
+    return _GeometryEntry(str(column), str(declared), None if is_undefined else crs)
 
 
 def _read(path: Path, name: str, header: list[str], geometry: bool, kind: Kind | None) -> Features:
@@ -75,15 +81,19 @@ def _read(path: Path, name: str, header: list[str], geometry: bool, kind: Kind |
             raise LbkconvError(Text("{name} in {path} is a view: save it as a layer.", name=quote(name), path=path))
         # SQLite stores what it is given, so a text may be in any encoding.
         connection.text_factory = decode
-        spatial = _geometry_column(connection, name) if geometry else None
-        selected = ", ".join(map(container.identifier, header + ([spatial[0]] if spatial else []))) or "NULL"
+        spatial = _geometry_entry(connection, name) if geometry else None
+        wanted = [*header, spatial.column] if spatial else header
+        # A layer without any column still has rows to count.
+        selected = ", ".join(map(container.identifier, wanted)) or "NULL"
         rows = connection.execute(f"SELECT {selected} FROM {container.identifier(name)}").fetchall()
-    text_table = typed_table(
-        str(path), {title: [_text(row[at]) for row in rows] for at, title in enumerate(header)}, len(rows)
-    )
+    cells = {}
+    for at, title in enumerate(header):
+        cells[title] = [_text(row[at]) for row in rows]
+    text_table = typed_table(str(path), cells, len(rows))
     if spatial is None:
         return Features(text_table)
-    return _with_geometry(text_table, [row[-1] for row in rows], kind, spatial[1], spatial[2])
+    blobs = [row[-1] for row in rows]
+    return _with_geometry(text_table, blobs, kind, spatial)
 
 
 def _text(cell: object) -> str:
@@ -95,44 +105,43 @@ def _text(cell: object) -> str:
 
 
 def _with_geometry(
-    text_table: TextTable, blobs: Sequence[object], kind: Kind | None, declared: str, crs: str | None
+    text_table: TextTable, blobs: Sequence[object], kind: Kind | None, entry: _GeometryEntry
 ) -> Features:
     from lbkconv.formats.gis.shape_kinds import parsed_wkb, sorted_shapes
     from lbkconv.geo.spellings import identify
     from lbkconv.interlis.dataset.shapes import to_shapely
 
-    bodies = list(map(_body, blobs))
+    bodies = [None if blob is None else wkb.body_of(blob) for blob in blobs]
     # GEOS builds no curves. They are sorted as short straights, and put back afterwards.
-    curves = {row: _curve(blobs[row]) for row, body in enumerate(bodies) if body and _may_be_curved(body)}
-    geometries, broken = parsed_wkb([b"" if row in curves else body for row, body in enumerate(bodies)])
-    for row, curve in curves.items():
-        if curve is not None and (stroked := to_shapely(curve)[0]) is not None:
+    curved_rows = {row for row, body in enumerate(bodies) if body and wkb.may_have_arcs(body)}
+    geometries, broken = parsed_wkb([b"" if row in curved_rows else body for row, body in enumerate(bodies)])
+    curves = {}
+    for row in sorted(curved_rows):
+        curve = _curve(blobs[row])
+        stroked = None if curve is None else to_shapely(curve)[0]
+        if curve is not None and stroked is not None:
+            curves[row] = curve
             geometries[row] = stroked
             del broken[row]
-    column, rejected = sorted_shapes(geometries, broken, kind, declared)
-    exact = {row: curve for row, curve in curves.items() if curve is not None and row not in rejected}
-    if column is not None and exact:
-        order = np.arange(len(column))
-        order[list(exact)] = len(column) + np.arange(len(exact))
-        column = GeometryColumn.concat([column, *exact.values()]).take(order)
-    return Features(text_table, column, identify(crs) if crs else None, rejected)
+
+    column, rejected = sorted_shapes(geometries, broken, kind, entry.type_name)
+    accepted_curves = {row: curve for row, curve in curves.items() if row not in rejected}
+    if column is not None and accepted_curves:
+        column = _with_rows_replaced(column, accepted_curves)
+    crs = identify(entry.crs) if entry.crs else None
+    return Features(text_table, column, crs, rejected)
 
 
-def _body(blob: object) -> bytes | None:
-    """The WKB behind a blob's header; no bytes for a value that is no geometry."""
-    if blob is None:
-        return None
-    if not isinstance(blob, bytes) or len(blob) < 8 or blob[:2] != b"GP":
-        return b""
-    return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
-
-
-def _may_be_curved(body: bytes) -> bool:
-    code = int.from_bytes(body[1:5], "little" if body[0] else "big")
-    return wkb.CIRCULARSTRING <= code % 1000 <= wkb.MULTISURFACE
+def _with_rows_replaced(column: GeometryColumn, replacements: dict[int, GeometryColumn]) -> GeometryColumn:
+    """Return the column with these rows replaced, each by a column of one row."""
+    extended = GeometryColumn.concat([column, *replacements.values()])
+    rows = np.arange(len(column))
+    rows[list(replacements)] = np.arange(len(column), len(extended))
+    return extended.take(rows)
 
 
 def _curve(blob: object) -> GeometryColumn | None:
+    """Return a blob with arcs as a column of one row; None if it is neither a line nor a surface."""
     for kind in _CURVED_KINDS:
         try:
             return GeometryColumn.of(kind, [wkb.decode(blob, kind)])

@@ -15,25 +15,31 @@ from lbkconv.interlis.dataset.geometry import Kind
 
 
 def layer_table(path: Path) -> StoredTable:
+    """Return the one table of a shapefile or MapInfo file. Its geometry is read only when it is asked for."""
     cells = read_layer(path, geometry=False)
 
     def read(geometry: bool, kind: Kind | None) -> Features:
         layer = read_layer(path, kind=kind) if geometry else cells
-        return Features(_grid(layer, path), layer.geometry, layer.crs, layer.rejected)
+        return Features(_as_text_table(layer, path), layer.geometry, layer.crs, layer.rejected)
 
     return StoredTable(FORMAT_OF[path.suffix.lower()], None, [field.name for field in cells.fields], read)
 
 
-def _grid(layer: GisLayer, path: Path) -> TextTable:
-    columns, numbers = [], {}
+def _as_text_table(layer: GisLayer, path: Path) -> TextTable:
+    header = []
+    columns = []
+    numbers = {}
     for at, field in enumerate(layer.fields):
-        columns.append(layer.values(field.name).rewrite(_shortest if field.type == "decimal" else str.strip))
+        column = layer.values(field.name).rewrite(_shortest if field.type == "decimal" else str.strip)
+        header.append(field.name)
+        columns.append(column)
         if field.type in ("integer", "decimal"):
-            numbers[at] = frozenset(value for value in columns[at].values if "," not in value)
+            # A cell with a comma is no number of the format's, so it has to be understood as a text.
+            numbers[at] = frozenset(value for value in column.values if "," not in value)
     records = np.arange(1, len(layer) + 1) if layer.records is None else layer.records
-    return TextTable(str(path), [field.name for field in layer.fields], columns, records, typed=True, numbers=numbers)
+    return TextTable(str(path), header, columns, records, typed=True, numbers=numbers)
 
 
 def _shortest(number: str) -> str:
-    """An identifier is the same whether its column has decimals or not."""
+    """Return 12 for 12.00, as an identifier is the same whether its column has decimals or not."""
     return re.sub(r"\.0*$", "", number.strip())

@@ -33,12 +33,13 @@ NOT_READ = Rule(
 
 
 def tables_in(path: Path, known: Collection[str]) -> list[StoredTable]:
-    """The tables of a CSV file, workbook, shapefile, MapInfo table, GeoJSON file or GeoPackage.
+    """Return the tables of a CSV file, workbook, shapefile, MapInfo table, GeoJSON file or GeoPackage.
 
     The `known` column names help to find a header below title rows. Empty worksheets are left out.
     """
     keys = {key(name) for name in known}
-    suffix, start = path.suffix.lower(), file_kinds.first_bytes(path)
+    suffix = path.suffix.lower()
+    start = file_kinds.first_bytes(path)
     if path.is_dir():
         raise rows.no_table(path, Text("a folder"))
     if suffix in WORKBOOKS:
@@ -59,42 +60,45 @@ def tables_in(path: Path, known: Collection[str]) -> list[StoredTable]:
 
 
 def read_text_table(path: Path, known: Collection[str], purpose: Text) -> TextTable:
-    """The cells of the table that has most of the `known` columns. `purpose` says in messages what it should be."""
+    """Return the cells of the table with most of the `known` columns. `purpose` tells messages what it should be."""
     return read_features(path, known, purpose, geometry=False).text_table
 
 
 def read_features(path: Path, known: Collection[str], purpose: Text, *, geometry: bool = True) -> Features:
-    """The table that has most of the `known` columns, with its geometry if it has some."""
+    """Return the table that has most of the `known` columns, with its geometry if it has some."""
     tables = tables_in(path, known)
     chosen = _likeliest(path, tables, known, purpose)
     features = chosen.read(geometry, None)
     others = tuple(table.name or "" for table in tables if table is not chosen)
-    return replace(
-        features, text_table=replace(features.text_table, purpose=purpose, name_in_file=chosen.name, passed_over=others)
-    )
+    text_table = replace(features.text_table, purpose=purpose, name_in_file=chosen.name, passed_over=others)
+    return replace(features, text_table=text_table)
 
 
 def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], purpose: Text) -> StoredTable:
+    """Return the table with most of the known columns. Raises LbkconvError if none has any, or several have most."""
     if not any(table.header for table in tables):
         raise LbkconvError(Text("{path} is empty: a table needs a header and rows.", path=path))
     keys = {key(name) for name in known}
     scores = [known_titles(table.header, keys) for table in tables]
     best = max(scores)
     if not best:
-        is_searched = tables[0].format in ("csv", "workbook")
+        header_was_sought = tables[0].format in ("csv", "workbook")
         titles = dict.fromkeys(title for table in tables for title in table.header if title)
         raise LbkconvError(
             Text(
                 "{path} was taken for {purpose}, but has no column of that, such as {wanted}. It has {found}. {hint}",
-                hint=Text("The header must be within the first 50 rows.") if is_searched else "",
+                hint=Text("The header must be within the first 50 rows.") if header_was_sought else "",
                 path=path,
                 purpose=purpose,
                 wanted=listing(dict.fromkeys(known), 6),
                 found=listing(map(quote, titles), 8),
             )
         )
-    # With most of the same columns it is more of the same, and a result without its rows would be wrong.
-    rivals = [quote(table.name or "") for table, score in zip(tables, scores, strict=True) if 2 * score > best]
+    # A table with over half as many known columns is more of the same, and a result without its rows would be wrong.
+    rivals = []
+    for table, score in zip(tables, scores, strict=True):
+        if score > best / 2:
+            rivals.append(quote(table.name or ""))
     if len(rivals) > 1:
         raise LbkconvError(
             Text(
@@ -107,16 +111,13 @@ def _likeliest(path: Path, tables: list[StoredTable], known: Collection[str], pu
     return tables[scores.index(best)]
 
 
-def passed_over(*grids: TextTable) -> Iterator[Finding]:
-    """A finding for each worksheet or layer beside these grids that is none of them."""
-    named = {(text_table.path, text_table.name_in_file) for text_table in grids}
-    for text_table in grids:
-        for name in text_table.passed_over:
-            if (text_table.path, name) not in named:
-                named.add((text_table.path, name))
-                cause = Text(
-                    "{name} was taken for {purpose}",
-                    name=quote(text_table.name_in_file or ""),
-                    purpose=text_table.purpose,
-                )
-                yield NOT_READ.at(Place(text_table.path), name=quote(name), cause=cause)
+def passed_over(*tables: TextTable) -> Iterator[Finding]:
+    """Yield a finding for each worksheet or layer that lies beside these tables and is none of them."""
+    accounted_for = {(table.path, table.name_in_file) for table in tables}
+    for table in tables:
+        for name in table.passed_over:
+            if (table.path, name) in accounted_for:
+                continue
+            accounted_for.add((table.path, name))
+            cause = Text("{name} was taken for {purpose}", name=quote(table.name_in_file or ""), purpose=table.purpose)
+            yield NOT_READ.at(Place(table.path), name=quote(name), cause=cause)

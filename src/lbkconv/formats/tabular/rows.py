@@ -1,4 +1,8 @@
-"""Tables as people save them: CSV in any dialect, and worksheets, with a header that has to be found."""
+"""Tables as people save them: CSV in any dialect, and worksheets, with a header that has to be found.
+
+The caller knows which column names to expect (`keys`). The header is the row near the top that has most of them, and
+the delimiter of a CSV file is the one that brings most of them to light.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +10,12 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,13 +38,21 @@ from lbkconv.text import Text, quote
 _ROWS_ABOVE_HEADER = 50
 _MOST_COLUMNS = 2000
 _DELIMITERS = ",;\t|"
+_CHARACTERS_TO_GUESS_FROM = 1_000_000
+# A spreadsheet that separates cells by semicolons does so because its decimal mark is the comma.
+_DECIMAL_MARKS = {",": ".", ";": ","}
+# Old programs end a file with this character.
+_END_MARK = "\x1a"
 _GEOMETRY_TITLE = re.compile(r"wkt|(?:the_|wkt_)?geom(?:etry|[eé]trie)?(?:_wkt)?|géométrie|geo[_ ]?shape", re.I)
 
-Row = tuple[int, list[str]]
-"""A line number and the cells there."""
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
 
 
 def no_table(path: Path, kind: Text) -> LbkconvError:
+    """Return the error for a file that is of this `kind`, and so no table."""
     return LbkconvError(
         Text(
             "{path} is {kind}, but a table is expected: CSV, a workbook (.xlsx, .xls, .ods), a shapefile, "
@@ -50,117 +64,150 @@ def no_table(path: Path, kind: Text) -> LbkconvError:
 
 
 def csv_table(path: Path, keys: set[str]) -> StoredTable:
-    data = files.read_bytes(path, MOST_BYTES)
-    if kind := file_kinds.describe(data):
-        raise no_table(path, kind)
-    text = files.decode(data).rstrip("\0\x1a")
-    if "\0" in text:
-        raise no_table(path, Text("a binary file"))
+    """Return the one table of a CSV file. Only its top is parsed until it is read."""
+    text = _text_of(path)
     # A cell may hold a whole polygon.
     csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
-    tops = {
-        delimiter: list(islice(_csv_rows(path, text[:1_000_000], delimiter, strict=False), _ROWS_ABOVE_HEADER))
-        for delimiter in _DELIMITERS
-    }
-    delimiter = max(tops, key=lambda each: _fit(tops[each], keys))
+    top_rows = {}
+    for candidate in _DELIMITERS:
+        rows = _csv_rows(path, text[:_CHARACTERS_TO_GUESS_FROM], candidate, strict=False)
+        top_rows[candidate] = list(islice(rows, _ROWS_ABOVE_HEADER))
+    delimiter = max(top_rows, key=lambda candidate: _fit(top_rows[candidate], keys))
+    header = _header(top_rows[delimiter], keys)
+    return StoredTable("csv", None, header, partial(_read_csv, path, text, delimiter, keys))
 
-    def read(geometry: bool, kind: Kind | None) -> Features:
-        rows = list(_csv_rows(path, text, delimiter, strict=True))
-        start = _header_row(rows, keys)
-        if rows and len(rows[-1][1]) < len(rows[start][1]) and not text.endswith(("\n", "\r")):
-            raise LbkconvError(
-                Text("{path} ends in the middle of line {line}: save or copy it again.", path=path, line=rows[-1][0])
-            )
-        text_table = _grid(path, rows[start:], hint={",": ".", ";": ","}.get(delimiter))
-        return _with_geometry(text_table, kind) if geometry else Features(text_table)
 
-    top = tops[delimiter]
-    return StoredTable("csv", None, top[_header_row(top, keys)][1] if top else [], read)
+def _text_of(path: Path) -> str:
+    data = files.read_bytes(path, MOST_BYTES)
+    other_kind = file_kinds.describe(data)
+    if other_kind:
+        raise no_table(path, other_kind)
+    text = files.decode(data).rstrip("\0" + _END_MARK)
+    if "\0" in text:
+        raise no_table(path, Text("a binary file"))
+    return text
+
+
+def _read_csv(path: Path, text: str, delimiter: str, keys: set[str], geometry: bool, kind: Kind | None) -> Features:
+    rows = _from_header_on(list(_csv_rows(path, text, delimiter, strict=True)), keys)
+    last_row_is_short = bool(rows) and len(rows[-1].cells) < len(rows[0].cells)
+    if last_row_is_short and not text.endswith(("\n", "\r")):
+        raise LbkconvError(
+            Text("{path} ends in the middle of line {line}: save or copy it again.", path=path, line=rows[-1].line)
+        )
+    text_table = _as_text_table(path, rows, decimal_hint=_DECIMAL_MARKS.get(delimiter))
+    return _with_geometry(text_table, kind) if geometry else Features(text_table)
 
 
 def worksheet_tables(path: Path, keys: set[str]) -> list[StoredTable]:
-    def read(rows: list[Row], geometry: bool, kind: Kind | None) -> Features:
-        text_table = _grid(path, rows, typed=True)
-        return _with_geometry(text_table, kind) if geometry else Features(text_table)
-
+    """Return a table for each worksheet that is not empty."""
     tables = []
-    for name, rows in worksheets(path).items():
-        if rows:
-            rows = rows[_header_row(rows, keys) :]
-            tables.append(StoredTable("workbook", name, rows[0][1], partial(read, rows)))
+    for name, filled_rows in worksheets(path).items():
+        if filled_rows:
+            rows = _from_header_on([_Row(line, cells) for line, cells in filled_rows], keys)
+            tables.append(StoredTable("workbook", name, rows[0].cells, partial(_read_worksheet, path, rows)))
     return tables
 
 
+def _read_worksheet(path: Path, rows: list[_Row], geometry: bool, kind: Kind | None) -> Features:
+    text_table = _as_text_table(path, rows, typed=True)
+    return _with_geometry(text_table, kind) if geometry else Features(text_table)
+
+
 def _with_geometry(text_table: TextTable, kind: Kind | None) -> Features:
-    """A column such as WKT or the_geom is the geometry."""
-    at = next((at for at, title in enumerate(text_table.header) if _GEOMETRY_TITLE.fullmatch(title)), None)
-    if at is None:
-        return Features(text_table)
-    from lbkconv.formats.tabular.wkt import with_written_geometry
+    """Return the table with its first column of a name such as WKT or the_geom as its geometry."""
+    for at, title in enumerate(text_table.header):
+        if _GEOMETRY_TITLE.fullmatch(title):
+            from lbkconv.formats.tabular.wkt import with_written_geometry
 
-    return with_written_geometry(text_table, at, kind)
+            return with_written_geometry(text_table, at, kind)
+    return Features(text_table)
 
 
-def _csv_rows(path: Path, text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
-    # A sentinel row shows whether the text ends inside quotes. The csv module's own strictness would also refuse
-    # blanks after a closing quote.
-    reader = csv.reader(io.StringIO(text + "\n\x1a", newline=""), delimiter=delimiter, skipinitialspace=True)
+def _csv_rows(path: Path, text: str, delimiter: str, *, strict: bool) -> Iterator[_Row]:
+    """Yield the rows that are not empty. At a broken one, raise LbkconvError if `strict`, and else just stop."""
+    # An added last row shows whether the text ends inside quotes, as it then becomes part of a cell. The csv module's
+    # own strictness would also refuse blanks after a closing quote.
+    added = "\n" + _END_MARK
+    reader = csv.reader(io.StringIO(text + added, newline=""), delimiter=delimiter, skipinitialspace=True)
     line = 1
-    try:
+    with suppress(csv.Error):
         for cells in reader:
-            if cells == ["\x1a"]:
+            if cells == [_END_MARK]:
                 return
-            if cells and cells[-1].endswith("\n\x1a"):
+            if cells and cells[-1].endswith(added):
                 break
-            if any(cells := [cell.strip() for cell in cells]):
-                yield line, cells
+            trimmed = [cell.strip() for cell in cells]
+            if any(trimmed):
+                yield _Row(line, trimmed)
             line = reader.line_num + 1
-    except csv.Error:
-        pass
     if strict:
         raise LbkconvError(
             Text("{path}, line {line}: a quotation mark is not closed, or a cell is too long.", path=path, line=line)
         )
 
 
-def _fit(rows: list[Row], keys: set[str]) -> tuple[int, int]:
-    """How well a delimiter has split the first rows: the known names in their header, and else its cells."""
-    header = rows[_header_row(rows, keys)][1] if rows else []
+def _fit(rows: list[_Row], keys: set[str]) -> tuple[int, int]:
+    """Return how well a delimiter has split the first rows: the known names in their header, and else its cells."""
+    header = _header(rows, keys)
     return known_titles(header[:_MOST_COLUMNS], keys), len(header)
 
 
-def _header_row(rows: Iterable[Row], keys: set[str]) -> int:
-    """The first of the rows with the most known names."""
-    scores = [known_titles(cells[:_MOST_COLUMNS], keys) for _, cells in islice(rows, _ROWS_ABOVE_HEADER)]
-    return scores.index(max(scores)) if scores else 0
+def _header(rows: list[_Row], keys: set[str]) -> list[str]:
+    return _from_header_on(rows, keys)[0].cells if rows else []
 
 
-def _grid(path: Path, rows: Sequence[Row], *, hint: str | None = None, typed: bool = False) -> TextTable:
+def _from_header_on(rows: list[_Row], keys: set[str]) -> list[_Row]:
+    """Return the rows without those above the header, which is the first of the rows with the most known names."""
+    if not rows:
+        return []
+    scores = [known_titles(row.cells[:_MOST_COLUMNS], keys) for row in rows[:_ROWS_ABOVE_HEADER]]
+    return rows[scores.index(max(scores)) :]
+
+
+def _as_text_table(path: Path, rows: list[_Row], *, decimal_hint: str | None = None, typed: bool = False) -> TextTable:
+    """Return the table of these rows, the first of which is the header."""
     if not rows:
         raise LbkconvError(Text("{path} is empty: a table needs a header and rows.", path=path))
-    header = rows[0][1]
-    body = [row for row in rows[1:] if row[1] != header]
-    width = max(at for at, title in enumerate(header, 1) if title)
+    header = rows[0].cells
+    # Tables that were joined, or made for printing, repeat their header.
+    body = [row for row in rows[1:] if row.cells != header]
+    width = max(number for number, title in enumerate(header, 1) if title)
+    _check_width(path, body, width)
+
+    titles = []
+    columns: list[TextColumn] = []
+    numbers = {}
+    for at in range(width):
+        written = [cells[at] if at < len(cells) else "" for _, cells in body]
+        # `str` takes off the mark of a Number.
+        column = TextColumn.of(list(map(str, written)) if typed else written)
+        if not header[at] and not column.values:
+            continue
+        if typed:
+            numbers[len(columns)] = stored_numbers(written)
+        titles.append(str(header[at]))
+        columns.append(column.rewrite(_tidy))
+    lines = np.array([row.line for row in body], np.int64)
+    return TextTable(str(path), titles, columns, lines, decimal_hint=decimal_hint, typed=typed, numbers=numbers)
+
+
+def _check_width(path: Path, body: list[_Row], width: int) -> None:
+    """Refuse too many columns, and any value to the right of the last title, which would be lost."""
     if width > _MOST_COLUMNS:
         raise LbkconvError(Text("{path} has more than {most} columns.", path=path, most=_MOST_COLUMNS))
     for line, cells in body:
-        if len(cells) > width and any(cells[width:]):
-            raise LbkconvError(
-                Text(
-                    "{path}, line {line}: {value} lies beyond the last column; put quotes around a cell that holds "
-                    "the separator, or give the column a header.",
-                    path=path,
-                    line=line,
-                    value=quote(next(filter(None, cells[width:]))),
+        for cell in cells[width:]:
+            if cell:
+                raise LbkconvError(
+                    Text(
+                        "{path}, line {line}: {value} lies beyond the last column; put quotes around a cell that holds "
+                        "the separator, or give the column a header.",
+                        path=path,
+                        line=line,
+                        value=quote(cell),
+                    )
                 )
-            )
-    written = [[cells[at] if at < len(cells) else "" for _, cells in body] for at in range(width)]
-    columns = [TextColumn.of(list(map(str, cells)) if typed else cells) for cells in written]
-    kept = [at for at in range(width) if header[at] or columns[at].values]
-    lines = np.array([line for line, _ in body], np.int64)
-    tidied = [columns[at].rewrite(_tidy) for at in kept]
-    numbers = {at: stored_numbers(written[column]) for at, column in enumerate(kept)} if typed else {}
-    return TextTable(str(path), [str(header[at]) for at in kept], tidied, lines, hint, typed, numbers)
 
 
 def _tidy(cell: str) -> str:
@@ -169,4 +216,7 @@ def _tidy(cell: str) -> str:
         cell = cell[1:]
     elif cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
         cell = cell[2:-1]
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).strip("\u200b\ufeff ")
+    if cell.isascii():
+        return cell
+    # Text that was copied from a web page may have spaces without width around it.
+    return unicodedata.normalize("NFC", cell).strip("\u200b\ufeff ")

@@ -1,13 +1,13 @@
 """A table of any format as text cells, whose columns and numbers are understood as people write them.
 
-`grid_files` reads such tables.
+A comma or a point may be the decimal mark, or group the thousands. Most numbers can be read in only one way, and those
+of a table decide how a doubtful one such as 1,250 is taken. The module `reading` makes such tables from files.
 """
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -27,10 +27,13 @@ if TYPE_CHECKING:
 
 MOST_BYTES = 512 << 20
 _NO_VALUE = ("-", "–", "—")
-_ANSWERS = dict.fromkeys(("1", "x", "y", "yes", "true", "oui", "vrai", "ja", "wahr", "si", "vero"), True)
-_ANSWERS |= dict.fromkeys(("0", "n", "no", "false", "non", "faux", "nein", "falsch", "falso"), False)
+_YES = ("1", "x", "y", "yes", "true", "oui", "vrai", "ja", "wahr", "si", "vero")
+_NO = ("0", "n", "no", "false", "non", "faux", "nein", "falsch", "falso")
+# Typographic minus signs, apostrophes and spaces become the plain ones.
 _SIGNS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+# A number with at most one mark: 1250, 12,5 or 1.25e3.
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+# A number in groups of three digits, whose separator is captured: 1'250, 1.250.000 or 1 250,5.
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 
 
@@ -39,35 +42,44 @@ class Number(str):
 
 
 def stored_numbers(cells: Sequence[str]) -> frozenset[str]:
-    """The values of a column that are stored as numbers wherever they occur."""
+    """Return the values of a column that are stored as numbers wherever they occur."""
     numbers = {str(cell) for cell in cells if isinstance(cell, Number)}
-    return frozenset(numbers.difference(cell for cell in cells if not isinstance(cell, Number)))
+    texts = {cell for cell in cells if not isinstance(cell, Number)}
+    return frozenset(numbers - texts)
 
 
 def fold(text: str) -> str:
-    """Lower case without accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
+    """Return the text in lower case and without accents."""
+    decomposed = unicodedata.normalize("NFKD", text)
+    return "".join(character for character in decomposed if not unicodedata.combining(character)).lower()
 
 
 def key(text: str) -> str:
-    """What is left of a name once case, accents, blanks and punctuation are set aside."""
+    """Return what is left of a name once case, accents, blanks and punctuation are set aside."""
     return "".join(filter(str.isalnum, fold(text)))
 
 
 def yes_or_no(cell: str) -> bool | None:
-    """A truth value as people and their spreadsheets write it in English, French, German or Italian."""
-    return _ANSWERS.get(fold(cell))
+    """Return the truth value of a cell in English, French, German or Italian; None if it is none."""
+    answer = fold(cell)
+    if answer in _YES:
+        return True
+    if answer in _NO:
+        return False
+    return None
 
 
-def _keys(header: str) -> list[str]:
-    """A header also answers to its name without a unit in brackets, or without the ",N,10,2" of a saved DBF."""
-    header = header[:200]
-    return [key(header), key(re.sub(r"[(\[].*|,[CNFDL],[0-9,]+$", "", header))]
+def _keys(title: str) -> list[str]:
+    """Return the keys that a title answers to: also without a unit in brackets, or the ",N,10,2" of a saved DBF."""
+    title = title[:200]
+    bare = re.sub(r"[(\[].*|,[CNFDL],[0-9,]+$", "", title)
+    return [key(title), key(bare)]
 
 
 def known_titles(header: Iterable[str], keys: set[str]) -> int:
-    """How many titles of a header are among these names, which `key` has made."""
-    return sum(not keys.isdisjoint(_keys(title)) for title in header if title)
+    """Return how many titles of a header are among these names, which `key` has made."""
+    known = [title for title in header if title and not keys.isdisjoint(_keys(title))]
+    return len(known)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +112,7 @@ class TextTable:
         return [_keys(title) for title in self.header]
 
     def find(self, *names: str) -> int | None:
-        """The column with the first of these names that the table has."""
+        """Return the column with the first of these names that the table has."""
         for name in map(key, names):
             found = [at for at, keys in enumerate(self._header_keys) if name in keys]
             if len(found) > 1:
@@ -110,16 +122,19 @@ class TextTable:
         return None
 
     def twice(self, titles: Iterable[str]) -> LbkconvError:
+        """Return the error for titles that all stand for the same column."""
         names = listing(map(quote, titles))
         return LbkconvError(
             Text("{path} has the same column twice ({names}): remove one.", path=self.path, names=names)
         )
 
     def name(self, *names: str) -> str:
-        """The column's header as the file spells it."""
-        return names[0] if (at := self.find(*names)) is None else self.header[at]
+        """Return the column's header as the file spells it."""
+        at = self.find(*names)
+        return names[0] if at is None else self.header[at]
 
     def require(self, *names: str) -> None:
+        """Raise LbkconvError unless the table has a column with one of these names."""
         if self.find(*names) is None:
             raise LbkconvError(
                 Text(
@@ -132,24 +147,29 @@ class TextTable:
             )
 
     def text(self, *names: str) -> TextColumn:
-        return TextColumn.undefined(len(self)) if (at := self.find(*names)) is None else self.columns[at]
+        """Return the cells of a column; empty ones if the table lacks it."""
+        at = self.find(*names)
+        return TextColumn.undefined(len(self)) if at is None else self.columns[at]
 
     def numeric(self, *names: str) -> TextColumn:
-        """The column with its numbers spelled as INTERLIS does. What is no number stays; a lone dash is no value."""
+        """Return the column with its numbers in INTERLIS spelling. Other cells stay, but a lone dash is no value."""
         name = self.name(*names)
         return self.text(*names).rewrite(lambda cell: self.number(cell, name))
 
     def number(self, written: str, name: str) -> str | None:
-        """One number, which is a cell of the column or part of one."""
+        """Return in INTERLIS spelling one number, which is a cell of the named column or part of one."""
         if written in _NO_VALUE:
             return None
         cell = written.translate(_SIGNS)
-        plain, grouped = _PLAIN.fullmatch(cell), _GROUPED.fullmatch(cell)
-        if plain and grouped and grouped[1] != self._decimal_mark and not self.is_number(written, name):
-            raise self._ambiguous(written, name)
-        if plain:
+        grouped = _GROUPED.fullmatch(cell)
+        if _PLAIN.fullmatch(cell):
+            # 1,250 is both. It is a fraction if the table uses that mark for decimals, or stores it as a number.
+            if grouped and grouped[1] != self._decimal_mark and not self.is_number(written, name):
+                raise self._ambiguous(written, name)
             return cell.replace(",", ".")
-        return cell.replace(grouped[1], "").replace(",", ".") if grouped else written
+        if grouped:
+            return cell.replace(grouped[1], "").replace(",", ".")
+        return written
 
     def is_number(self, cell: str, name: str) -> bool:
         """Whether the file stores this value of the column as a number."""
@@ -158,16 +178,24 @@ class TextTable:
 
     @cached_property
     def _decimal_mark(self) -> str | None:
-        """The mark of most texts that can be read as a number in only one way."""
-        cells: list[str] = []
+        """The mark of most texts that can be read as a number in only one way; None for a tie."""
+        points = 0
+        commas = 0
         for at, column in enumerate(self.columns):
-            stored = self.numbers.get(at, frozenset())
-            cells += (cell for cell in column.values if ("." in cell or "," in cell) and cell not in stored)
-        clear = (cell for cell in cells if bool(_PLAIN.fullmatch(cell)) and not _GROUPED.fullmatch(cell))
-        marks = Counter("." if "." in cell else "," for cell in clear)
-        return (
-            None if marks and marks["."] == marks[","] else max(marks, key=marks.__getitem__, default=self.decimal_hint)
-        )
+            stored_as_numbers = self.numbers.get(at, frozenset())
+            for cell in column.values:
+                has_mark = "." in cell or "," in cell
+                if not has_mark or cell in stored_as_numbers or not _PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell):
+                    continue
+                if "." in cell:
+                    points += 1
+                else:
+                    commas += 1
+        if points > commas:
+            return "."
+        if commas > points:
+            return ","
+        return None if points else self.decimal_hint
 
     def _ambiguous(self, written: str, name: str) -> LbkconvError:
         row = next(row for row, cell in enumerate(self.text(name).to_list()) if cell and written in cell)
@@ -184,6 +212,7 @@ class TextTable:
         )
 
     def place(self, row: int | np.integer, attribute: str | None = None, tid: str | None = None) -> Place:
+        """Return where a row stands in the file, for a finding."""
         return Place(self.path, int(self.lines[row]), tid, attribute=attribute)
 
 
@@ -212,7 +241,7 @@ class StoredTable(NamedTuple):
 
 
 def typed_table(path: str, cells: Mapping[str, Sequence[str]], size: int) -> TextTable:
-    """The text table of records, counted from 1. The cells that are stored as numbers are `Number`s."""
+    """Return the text table of records, counted from 1. The cells that are stored as numbers are `Number`s."""
     columns = [TextColumn.of(list(map(str, column))) for column in cells.values()]
     numbers = dict(enumerate(map(stored_numbers, cells.values())))
     return TextTable(path, list(cells), columns, np.arange(1, size + 1), typed=True, numbers=numbers)

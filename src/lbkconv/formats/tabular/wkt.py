@@ -29,7 +29,7 @@ _PRJ_BYTES = 1 << 20
 
 
 def with_written_geometry(text_table: TextTable, at: int, kind: Kind | None) -> Features:
-    """The table with this column as its geometry. If no cell is a geometry, and none is expected, it stays a column."""
+    """Return the table with this column as its geometry, unless no cell is a geometry and none is expected."""
     geometries, broken = parsed_texts(text_table.columns[at].to_list())
     if kind is None and shapely.is_missing(geometries).all():
         return Features(text_table)
@@ -37,18 +37,22 @@ def with_written_geometry(text_table: TextTable, at: int, kind: Kind | None) -> 
     for row in broken:
         if not _GEOMETRY.fullmatch(text_table.columns[at][row] or ""):
             rejected[row] = Rejected("text", None)
+    crs = _system(Path(text_table.path), geometries)
+    return Features(_without_column(text_table, at), column, crs, rejected)
+
+
+def _without_column(text_table: TextTable, at: int) -> TextTable:
     kept = [other for other in range(len(text_table.header)) if other != at]
-    rest = replace(
+    return replace(
         text_table,
         header=[text_table.header[other] for other in kept],
         columns=[text_table.columns[other] for other in kept],
         numbers={new: text_table.numbers[old] for new, old in enumerate(kept) if old in text_table.numbers},
     )
-    return Features(rest, column, _system(Path(text_table.path), geometries), rejected)
 
 
 def parsed_texts(cells: Sequence[str | None]) -> tuple[Geometries, dict[int, Position]]:
-    """The geometries, and the rows whose text is none."""
+    """Return the geometries, and the rows whose text is none."""
     geometries = np.full(len(cells), None, object)
     broken: dict[int, Position] = {}
     with np.errstate(invalid="ignore", over="ignore"):
@@ -64,17 +68,20 @@ def _parsed(cell: str) -> Any:
     try:
         if cell.startswith("{"):
             return shapely.from_geojson(cell)
+        # WKB begins with its byte order, 00 or 01.
         if cell.startswith("0"):
             return shapely.from_wkb(cell)
-        if found := _SRID.match(cell):
-            return shapely.set_srid(shapely.from_wkt(cell[found.end() :]), int(found[1]))
+        prefix = _SRID.match(cell)
+        if prefix:
+            geometry = shapely.from_wkt(cell[prefix.end() :])
+            return shapely.set_srid(geometry, int(prefix[1]))
         return shapely.from_wkt(cell)
     except (shapely.errors.ShapelyError, NotImplementedError, ValueError):
         return None
 
 
 def _system(path: Path, geometries: Geometries) -> str | None:
-    """The SRID in the cells, or else that of a .prj file of the same name, as GDAL writes it."""
+    """Return the system of the SRID in the cells, or else that of a .prj file of the same name, as GDAL writes it."""
     codes = [f"EPSG:{code}" for code in np.unique(shapely.get_srid(geometries)).tolist() if code > 0]
     if len(codes) > 1:
         raise LbkconvError(Text("{path} mixes reference systems ({names}): use one.", path=path, names=listing(codes)))

@@ -2,77 +2,75 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from lbkconv.formats.gis.layers import GisField, GisLayer, stored_geometry, write_layer
-from lbkconv.formats.gpkg import container
+from lbkconv.formats.gpkg.package import GpkgLayer, LayerGeometry, StoredColumn, creating
+from lbkconv.formats.gpkg.wkb import GeometryForm
 from lbkconv.formats.tabular.text_table import Features
 from lbkconv.interlis.dataset.arrays import Floats
-from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.text_column import TextColumn
 
 Columns = Mapping[str, TextColumn | Floats]
-"""Numbers that are not finite are written as empty cells."""
+"""Texts or numbers by title. Numbers that are not finite are written as empty cells."""
 _DECIMALS = 2
+_NUMBER_WIDTH = 12
 
 
 def spelled(column: TextColumn | Floats) -> TextColumn:
+    """Return the column as text, with numbers rounded to two decimals."""
     if isinstance(column, TextColumn):
         return column
-    values, codes = np.unique(np.where(np.isfinite(column), column.round(_DECIMALS) + 0.0, np.inf), return_inverse=True)
-    return TextColumn.of([f"{v:.{_DECIMALS}f}" if v < np.inf else None for v in values.tolist()]).take(codes)
+    # Adding zero turns -0.0 into 0.0.
+    rounded = column.round(_DECIMALS) + 0.0
+    rounded[~np.isfinite(column)] = np.inf
+    distinct, codes = np.unique(rounded, return_inverse=True)
+    texts = [f"{number:.{_DECIMALS}f}" if number < np.inf else None for number in distinct.tolist()]
+    return TextColumn.of(texts).take(codes)
 
 
 def write_shapefile(columns: Columns, like: Features, folder: Path, name: str) -> None:
-    fields = [
-        GisField(title, "text", max(map(len, column.values), default=1))
-        if isinstance(column, TextColumn)
-        else GisField(title, "decimal", 12, _DECIMALS)
-        for title, column in columns.items()
-    ]
-    geometry = None if like.geometry is None else stored_geometry(like.geometry, "shp")
-    write_layer(GisLayer(name, fields, {t: spelled(c) for t, c in columns.items()}, geometry, like.crs), folder, "shp")
+    """Write the columns as a shapefile with the geometry of `like`; without one, as a lone .dbf."""
+    layer = GisLayer(name, fields=[], columns={}, crs=like.crs)
+    for title, column in columns.items():
+        if isinstance(column, TextColumn):
+            longest = max(map(len, column.values), default=1)
+            layer.fields.append(GisField(title, "text", longest))
+        else:
+            layer.fields.append(GisField(title, "decimal", _NUMBER_WIDTH, _DECIMALS))
+        layer.columns[title] = spelled(column)
+    if like.geometry is not None:
+        layer.geometry = stored_geometry(like.geometry, "shp")
+    write_layer(layer, folder, "shp")
 
 
 def write_geopackage(columns: Columns, like: Features, path: Path, name: str, description: str) -> None:
-    types = {title: "TEXT" if isinstance(column, TextColumn) else "REAL" for title, column in columns.items()}
-    cells: dict[str, list[object]] = {
-        title: [*column.to_list()]
-        if isinstance(column, TextColumn)
-        else np.where(np.isfinite(column), column.round(_DECIMALS), np.nan).tolist()  # SQLite stores NaN as NULL
-        for title, column in columns.items()
-    }
-    with container.creating(path) as package:
-        contents: dict[str, object] = {"data_type": "attributes"}
-        if like.geometry is not None:
-            srs_id = package.srs_id(like.crs)
-            types["geom"], cells["geom"] = _blobs(like.geometry, srs_id)
-            heights = 0 if np.isnan(like.geometry.xyz[:, 2]).all() else 2
-            row = {"column_name": "geom", "geometry_type_name": types["geom"], "srs_id": srs_id, "z": heights, "m": 0}
-            package.add("gpkg_geometry_columns", table_name=name, **row)
-            contents = {"data_type": "features", "srs_id": srs_id}
-        package.add("gpkg_contents", table_name=name, identifier=name, description=description, **contents)
-        definitions = "".join(f", {container.identifier(title)} {kind}" for title, kind in types.items())
-        package.connection.execute(f"CREATE TABLE {container.identifier(name)} (fid INTEGER PRIMARY KEY{definitions})")
-        package.insert(name, list(cells), zip(*cells.values(), strict=True))
-        # This is no delivery that `lbkconv.read` could restore.
-        package.connection.executescript(
-            "DROP TABLE lbkconv_info; DROP TABLE lbkconv_originals; DROP TABLE layer_styles;"
-            "DELETE FROM gpkg_contents WHERE table_name = 'layer_styles';"
-        )
+    """Write the columns as the one layer of a GeoPackage, with the geometry of `like`."""
+    stored = []
+    cells: list[Sequence[object]] = []
+    for title, column in columns.items():
+        if isinstance(column, TextColumn):
+            stored.append(StoredColumn(title, "TEXT"))
+            cells.append(column.to_list())
+        else:
+            stored.append(StoredColumn(title, "REAL"))
+            # SQLite stores NaN as NULL.
+            cells.append(np.where(np.isfinite(column), column.round(_DECIMALS), np.nan).tolist())
+    layer = GpkgLayer(name, stored, _simple_geometry(like), description)
+    with creating(path) as package:
+        package.add_layer(layer, zip(*cells, strict=True))
 
 
-def _blobs(geometry: GeometryColumn, srs_id: int) -> tuple[str, list[object]]:
-    import shapely
+def _simple_geometry(features: Features) -> LayerGeometry | None:
+    """Return the geometry in a form that any program reads: arcs as straights, and without what cannot be built."""
+    if features.geometry is None:
+        return None
+    from lbkconv.interlis.dataset.shapes import from_shapely, to_shapely
 
-    from lbkconv.interlis.dataset.shapes import to_shapely
-
-    several = bool((geometry.parts > 1).any())
-    head = b"GP\0\x01" + struct.pack("<i", srs_id)
-    bodies = shapely.to_wkb(to_shapely(geometry, multi=several), flavor="iso").tolist()
-    kind = {"point": "POINT", "line": "LINESTRING", "surface": "POLYGON"}[geometry.kind]
-    return "MULTI" * several + kind, [body and head + body for body in bodies]
+    given = features.geometry
+    simple = from_shapely(given.kind, to_shapely(given))
+    form = GeometryForm(given.kind, multi=bool((given.parts > 1).any()))
+    return LayerGeometry("geom", simple, form, features.crs)

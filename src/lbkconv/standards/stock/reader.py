@@ -12,6 +12,7 @@ import numpy as np
 from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding, Place
+from lbkconv.formats.json.strict import parse_json
 from lbkconv.formats.tabular.reading import passed_over, read_text_table
 from lbkconv.formats.tabular.text_table import fold, key, yes_or_no
 from lbkconv.interlis.compiler.library import ModelLibrary
@@ -131,7 +132,7 @@ def _from_table(path: Path, sheet: ClassDef) -> _SheetsAndFaults:
 def _from_json(path: Path, sheet: ClassDef) -> _SheetsAndFaults:
     text = files.decode(files.read_bytes(path, MOST_BYTES))
     try:
-        document = json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_members)
+        document = parse_json(text, numbers_as_text=True)
         json.dumps(document, ensure_ascii=False).encode()  # half a surrogate pair is no character
     except (ValueError, RecursionError) as error:
         problem = Text("This is not well-formed JSON: {cause}.", cause=getattr(error, "msg", error))
@@ -155,12 +156,3 @@ def _from_json(path: Path, sheet: ClassDef) -> _SheetsAndFaults:
             elif value is not None:
                 entries[-1].cells[name] = value if isinstance(value, str) else json.dumps(value)
     return entries, faults
-
-
-def _members(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    members: dict[str, object] = {}
-    for name, value in pairs:
-        if name in members:
-            raise ValueError(f"2 × {quote(name)}")
-        members[name] = value
-    return members
