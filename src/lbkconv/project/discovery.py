@@ -19,6 +19,8 @@ _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
 
 @dataclass
 class Found:
+    """What a search has found, and what it has passed over."""
+
     deliveries: list[Delivery] = field(default_factory=list)
     other_tables: list[Path] = field(default_factory=list)
     """Tables that belong to no delivery."""
@@ -28,7 +30,10 @@ class Found:
 
 
 def find_deliveries(folder: Path, excludes: Callable[[Path], bool]) -> Found:
-    """A file that looks like a delivery but cannot be opened counts as one, so that the check says what is wrong."""
+    """The deliveries below the folder.
+
+    A file that looks like a delivery but cannot be opened counts as one, so that the check says what is wrong.
+    """
     found = Found()
     files = list(walk(folder, excludes, found.excluded))
     parts_by_format = {}
@@ -47,11 +52,16 @@ def find_deliveries(folder: Path, excludes: Callable[[Path], bool]) -> Found:
 
 
 def walk(folder: Path, excludes: Callable[[Path], bool], excluded: list[Path]) -> Iterator[Path]:
-    """The files in order, without what is hidden or belongs to a tool. Linked folders are entered once."""
-    pending, seen = [folder], set()
+    """The files below the folder in order, without what is hidden or belongs to a tool.
+
+    What `excludes` refuses is added to `excluded`. Linked folders are entered once.
+    """
+    pending = [folder]
+    seen = set()
     while pending:
         current = pending.pop()
-        if (real := os.path.realpath(current)) in seen:
+        real = os.path.realpath(current)
+        if real in seen:
             continue
         seen.add(real)
         try:
@@ -61,10 +71,11 @@ def walk(folder: Path, excludes: Callable[[Path], bool], excluded: list[Path]) -
         if current != folder and any(mark in names for mark in _ENVIRONMENT_MARKS):
             continue
         subfolders = []
-        # Office keeps "~$name.xlsx" beside a workbook that is open.
-        for path in (
-            current / name for name in names if not name.startswith((".", "~$")) and name not in _TOOL_FOLDERS
-        ):
+        for name in names:
+            # Office keeps "~$name.xlsx" beside a workbook that is open.
+            if name.startswith((".", "~$")) or name in _TOOL_FOLDERS:
+                continue
+            path = current / name
             if excludes(path):
                 excluded.append(path)
             elif os.path.isdir(path):

@@ -44,7 +44,7 @@ def fingerprint(finding: Finding) -> str:
 
 
 def habit_fingerprint(finding: Finding) -> str:
-    """That of the summary of this finding's habit, which stays the same whatever its count and first place."""
+    """The fingerprint of the summary of this finding's habit, whatever its count and first place."""
     return _digest(finding, ["habit", *kind_of(finding)])
 
 
@@ -54,23 +54,28 @@ def _digest(finding: Finding, subject: list[str]) -> str:
 
 
 def unique_fingerprints(findings: Iterable[Finding]) -> Iterator[str]:
-    """For consumers that would take two findings with one fingerprint for one."""
+    """A fingerprint for each finding, no two alike: some consumers would take two such findings for one."""
     seen: Counter[str] = Counter()
     for shared in map(fingerprint, findings):
         seen[shared] += 1
-        yield shared if seen[shared] == 1 else hashlib.sha256(f"{shared}:{seen[shared]}".encode()).hexdigest()[:32]
+        if seen[shared] == 1:
+            yield shared
+        else:
+            yield hashlib.sha256(f"{shared}:{seen[shared]}".encode()).hexdigest()[:32]
 
 
 def portable_path(path: str) -> str:
-    """With forward slashes, and relative to the working folder if it lies below it, as in a repository."""
-    if is_address(path):
+    """The path with forward slashes, and relative to the working folder if it lies below it, as in a repository."""
+    if not path or is_address(path):
         return path
-    return path and _portable(path, os.getcwd() if os.path.isabs(path) else "")
+    folder = os.getcwd() if os.path.isabs(path) else ""
+    return _portable(path, folder)
 
 
 @lru_cache(maxsize=1024)
 def _portable(path: str, folder: str) -> str:
-    path, prefix = os.path.normpath(path), os.path.join(folder, "")
+    path = os.path.normpath(path)
+    prefix = os.path.join(folder, "")
     if folder and os.path.normcase(path).startswith(os.path.normcase(prefix)):
         path = path[len(prefix) :]
     return path.replace(os.sep, "/")
@@ -81,11 +86,10 @@ def _subject(finding: Finding) -> list[str]:
     rule = RULES.get(finding.rule)
     if rule is None:
         return [*_object(finding), *_facts([finding.text])]
-    kind, names = rule.identity.kind, rule.identity.names
-    message = finding.text.values.get(REMARKED)
-    message = message if isinstance(message, Text) else finding.text
-    values = [message.values.get(name) for name in names]
-    match kind:
+    without_remark = finding.text.values.get(REMARKED)
+    message = without_remark if isinstance(without_remark, Text) else finding.text
+    values = [message.values.get(name) for name in rule.identity.names]
+    match rule.identity.kind:
         case "values":
             return _facts(values)
         case "unordered values":

@@ -24,19 +24,27 @@ fails a run only with `--strict`. `lbkconv explain RULE` prints the same texts, 
 
 
 def overview(rules: Iterable[Rule], lang: str) -> str:
-    rows = [(rule.id, SEVERITY_NAMES[rule.severity].render(lang), Text(rule.title).render(lang)) for rule in rules]
-    widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
-    return "".join(f"{rule_id:{widths[0]}}  {severity:{widths[1]}}  {title}\n" for rule_id, severity, title in rows)
+    """A line for each rule, with its id, severity and title in columns."""
+    rows = []
+    for rule in rules:
+        rows.append((rule.id, SEVERITY_NAMES[rule.severity].render(lang), Text(rule.title).render(lang)))
+    id_width = max(len(rule_id) for rule_id, _, _ in rows)
+    severity_width = max(len(severity) for _, severity, _ in rows)
+    return "".join(f"{rule_id:{id_width}}  {severity:{severity_width}}  {title}\n" for rule_id, severity, title in rows)
 
 
 def explanation(rule: Rule, lang: str) -> str:
-    head = f"{rule.id} ({SEVERITY_NAMES[rule.severity].render(lang)}): {Text(rule.title).render(lang)}"
-    paragraphs = Text(rule.explanation), Text("Fix: {fix}", fix=Text(rule.fix))
-    wrapped = (fill(text.render(lang), _WIDTH, break_on_hyphens=False) for text in paragraphs)
-    return "\n\n".join((head, *wrapped)) + "\n"
+    """One rule's heading, explanation and fix, wrapped for a terminal."""
+    severity = SEVERITY_NAMES[rule.severity].render(lang)
+    title = Text(rule.title).render(lang)
+    paragraphs = [f"{rule.id} ({severity}): {title}"]
+    for text in (Text(rule.explanation), Text("Fix: {fix}", fix=Text(rule.fix))):
+        paragraphs.append(fill(text.render(lang), _WIDTH, break_on_hyphens=False))
+    return "\n\n".join(paragraphs) + "\n"
 
 
 def reference_page(rules: Iterable[Rule]) -> str:
+    """The Markdown of docs/rules.md, for rules that are sorted by id."""
     lines = [_INTRODUCTION]
     for family, members in groupby(rules, lambda rule: rule.id.partition(".")[0]):
         lines += [f"## {family}", "", "| Rule | Severity | What it means | Fix |", "|---|---|---|---|"]
@@ -48,5 +56,6 @@ def reference_page(rules: Iterable[Rule]) -> str:
 
 
 def _cell(words: Text) -> str:
+    """The text on one line, with Markdown's signs escaped outside of `code`."""
     text = " ".join(words.render().split())
     return re.sub(r"(`[^`]*`)|([|*<])", lambda found: found[1] or f"\\{found[2]}", text)

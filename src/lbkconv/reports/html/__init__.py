@@ -23,12 +23,14 @@ _SCRIPTS = ("layers.js", "map.js", "report.js")
 def render(report: Report, dataset: Dataset | None, lang: str, painters: Sequence[Painter] = ()) -> Iterator[str]:
     groups = summary.by_rule(report)
     data = page_data(report, groups, dataset, lang, painters)
-    base = data["map"] and data["map"]["base"]
-    style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
+    base = data["map"]["base"] if data["map"] else None
+    style = _asset("report.css")
+    script = "\n".join(_asset(name) for name in _SCRIPTS)
+    image_sources = f"data: {base['origin']}" if base else "data:"
     # The browser itself then refuses any request but a base map's image, and any script but ours.
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
-        f"img-src data:{' ' + base['origin'] if base else ''}; base-uri 'none'; form-action 'none'"
+        f"img-src {image_sources}; base-uri 'none'; form-action 'none'"
     )
     page = Page(report, groups, lang)
     title = Text("{verdict} {name}", verdict=summary.verdict(report), name=page.subject)
@@ -51,4 +53,6 @@ def _asset(name: str) -> str:
 
 
 def _digest(source: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+    """How a content security policy names exactly this script or style."""
+    digest = hashlib.sha256(source.encode()).digest()
+    return f"'sha256-{base64.b64encode(digest).decode()}'"

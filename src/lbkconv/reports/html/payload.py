@@ -1,10 +1,16 @@
-"""What the page's script gets: every finding, and the data as map layers."""
+"""What the page's script gets: every finding, and the data as map layers.
+
+The page must stay small enough to mail. So findings are stored as columns with each text once, and shapes are
+snapped to a grid and stored as whole steps from vertex to vertex. All is given in one reference system, so the
+script needs no projection.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -26,13 +32,17 @@ Json = dict[str, Any]
 MOST_VERTICES = 1_500_000
 """Beyond this, shapes are put on a coarser grid, so that the page can still be mailed."""
 _FINEST_GRID = 0.01
+_COARSE_ENOUGH = 50
+"""A grid of this many metres is not widened further."""
 _FARTHEST = 1e9
 _KINDS = ("point", "line", "surface")
 """From the top of the map down."""
+# Each has the origin, path and layer of its WMS, and whom to credit.
 _SWISSTOPO = ("https://wms.geo.admin.ch", "/", "ch.swisstopo.pixelkarte-grau", "swisstopo")
 _IGN = ("https://data.geopf.fr", "/wms-r/wms", "GEOGRAPHICALGRIDSYSTEMS.PLANIGNV2", "IGN")
 # Mainland France, then the Antilles, Guiana, Réunion and Mayotte.
 _BASE_MAPS = {LV95: _SWISSTOPO, LV03: _SWISSTOPO} | {f"EPSG:{code}": _IGN for code in (2154, 5490, 2972, 2975, 4471)}
+# The script fills in the numbers, so these are worded to fit any count.
 _WORDS = {
     "show": Text("Show on the map"),
     "more": Text("Show more"),
@@ -57,57 +67,80 @@ class _Piece:
 def page_data(
     report: Report, groups: list[list[Finding]], dataset: Dataset | None, lang: str, painters: Sequence[Painter] = ()
 ) -> Json:
+    """The JSON for the page's script. Its findings are in the order of `groups`."""
     findings = tuple(finding for group in groups for finding in group)
     located = locate(replace(report, findings=findings), dataset)
     pieces = list(_pieces(dataset)) if dataset else []
     system = _map_system(pieces, located)
     points = located.seen_in(system).round(3)
     points[~_drawable(points)] = np.nan
+    names, columns = _finding_columns(findings, points, lang)
+    layers = []
+    if dataset:
+        layers = _stacked(list(_layers(Portrayal(dataset, lang, painters), pieces, system)))
+    has_map = bool(layers) or bool(np.isfinite(points).any())
+    return {
+        "words": {key: text.render(lang) for key, text in _WORDS.items()},
+        "groups": [{"severity": group[0].severity, "size": len(group)} for group in groups],
+        "names": [printable(name) for name in names],
+        "findings": columns,
+        "map": {"layers": layers, "base": _base_map(system)} if has_map else None,
+    }
+
+
+def _finding_columns(findings: Sequence[Finding], points: Floats, lang: str) -> tuple[list[str], Json]:
+    """The distinct texts, and the findings as columns. Messages, files and classes are indexes into those texts."""
     names: dict[str, int] = {}
     columns: Json = {"message": [], "file": [], "cls": [], "tid": [], "line": []}
     for batch in summary.with_messages(findings, lang):
         for finding, message in batch:
-            short = (finding.class_name or "").rpartition(".")[2]
-            for key, value in (("message", message), ("file", finding.file or ""), ("cls", short)):
+            short_class = (finding.class_name or "").rpartition(".")[2]
+            for key, value in (("message", message), ("file", finding.file or ""), ("cls", short_class)):
                 columns[key].append(names.setdefault(value, len(names)))
             columns["tid"].append(printable(finding.tid or ""))
             columns["line"].append(finding.line or 0)
     for axis, values in zip("xy", points.T.tolist(), strict=True):
-        columns[axis] = [value if value == value else None for value in values]
-    layers = list(_layers(Portrayal(dataset, lang, painters), pieces, system)) if dataset else []
-    layers.sort(key=lambda layer: (-_KINDS.index(layer["kind"]), -layer.pop("depth")))
-    # Filled zones would cover each other.
-    for covered in [layer for layer in layers if layer.get("filled")][:-1]:
+        columns[axis] = [None if isnan(value) else value for value in values]
+    return list(names), columns
+
+
+def _stacked(layers: list[Json]) -> list[Json]:
+    """The layers from the bottom of the map up."""
+    layers = sorted(layers, key=lambda layer: (-_KINDS.index(layer["kind"]), -layer["depth"]))
+    for layer in layers:
+        del layer["depth"]
+    # Filled zones would cover each other, so only the topmost is shown at first.
+    filled = [layer for layer in layers if layer.get("filled")]
+    for covered in filled[:-1]:
         covered["off"] = True
-    shown = bool(layers) or bool(np.isfinite(points).any())
-    return {
-        "words": {key: text.render(lang) for key, text in _WORDS.items()},
-        "groups": [{"severity": group[0].severity, "size": len(group)} for group in groups],
-        "names": list(map(printable, names)),
-        "findings": columns,
-        "map": {"layers": layers, "base": _base_map(system)} if shown else None,
-    }
+    return layers
 
 
 def _pieces(dataset: Dataset) -> Iterator[_Piece]:
-    given = [basket.source.crs if basket.source.purpose == "data" else "" for basket in dataset.baskets]
-    choices = list(dict.fromkeys(given))
-    choice_of = np.array([choices.index(crs) for crs in given], np.int64)
-    for scope in (scope for table in dataset.tables.values() for scope in Scope(dataset, table).walk()):
-        for name, attribute in scope.table.cls.attributes.items():
-            if not isinstance(column := scope.table.columns.get(name), GeometryColumn):
-                continue
-            firsts = column.first_vertices()[:, :2]
-            rows = np.flatnonzero(_drawable(firsts))
-            declared = [crs if crs is not None else declared_crs(attribute.type) for crs in choices]
-            by_system: dict[str | None, list[int]] = {}
-            starts = zip(rows.tolist(), choice_of[scope.baskets(rows)].tolist(), firsts[rows].tolist(), strict=True)
-            for row, choice, (east, north) in starts:
-                if declared[choice] != "":
-                    by_system.setdefault(system_at(declared[choice], east, north), []).append(row)
-            for system, members in by_system.items():
-                chosen = np.array(members)
-                yield _Piece(scope, name, scope.object_rows(chosen), column.take(chosen), system)
+    """All geometries that the map shows."""
+    for table in dataset.tables.values():
+        for scope in Scope(dataset, table).walk():
+            for name in scope.table.cls.attributes:
+                column = scope.table.columns.get(name)
+                if isinstance(column, GeometryColumn):
+                    yield from _pieces_of_column(dataset, scope, name, column)
+
+
+def _pieces_of_column(dataset: Dataset, scope: Scope, name: str, column: GeometryColumn) -> Iterator[_Piece]:
+    """One attribute's values by their reference system. Those of catalogues are left out."""
+    of_model = declared_crs(scope.table.cls.attributes[name].type)
+    first_vertices = column.first_vertices()[:, :2]
+    rows = np.flatnonzero(_drawable(first_vertices))
+    baskets = scope.baskets(rows).tolist()
+    rows_by_system: dict[str | None, list[int]] = {}
+    for row, basket, (east, north) in zip(rows.tolist(), baskets, first_vertices[rows].tolist(), strict=True):
+        source = dataset.baskets[basket].source
+        if source.purpose == "data":
+            system = system_at(source.crs or of_model, east, north)
+            rows_by_system.setdefault(system, []).append(row)
+    for system, members in rows_by_system.items():
+        chosen = np.array(members)
+        yield _Piece(scope, name, scope.object_rows(chosen), column.take(chosen), system)
 
 
 def _drawable(points: Floats) -> Bools:
@@ -115,7 +148,7 @@ def _drawable(points: Floats) -> Bools:
 
 
 def _map_system(pieces: list[_Piece], located: Located) -> str | None:
-    """That of most objects. Degrees would distort the shapes, so they give way to their UTM zone."""
+    """The reference system of most objects. Degrees would distort the shapes, so they give way to their UTM zone."""
     weights: Counter[str | None] = Counter()
     for piece in pieces:
         weights[piece.system] += len(piece.objects)
@@ -125,9 +158,17 @@ def _map_system(pieces: list[_Piece], located: Located) -> str | None:
     points = np.concatenate([piece.column.first_vertices()[:, :2] for piece in pieces if piece.system == system])
     middle = np.median(points, axis=0, keepdims=True)
     longitude, latitude = moved(middle, system, "EPSG:4326")[0].tolist()
-    if abs(longitude - middle[0, 0]) < 3 and abs(latitude - middle[0, 1]) < 3 and abs(longitude) <= 180:
-        return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6) % 60}"
+    # Numbers that hardly change on their way to WGS 84 were degrees already.
+    is_in_degrees = abs(longitude - middle[0, 0]) < 3 and abs(latitude - middle[0, 1]) < 3
+    if is_in_degrees and abs(longitude) <= 180:
+        return _utm_zone(longitude, latitude)
     return system
+
+
+def _utm_zone(longitude: float, latitude: float) -> str:
+    first_zone = 32601 if latitude >= 0 else 32701
+    zones_from_date_line = int((longitude + 180) // 6) % 60
+    return f"EPSG:{first_zone + zones_from_date_line}"
 
 
 def _base_map(system: str | None) -> Json | None:
@@ -143,11 +184,11 @@ def _layers(portrayal: Portrayal, pieces: list[_Piece], system: str | None) -> I
     for piece in pieces:
         by_attribute.setdefault((piece.scope, piece.attribute), []).append(_reprojected(piece, system))
     columns = {key: GeometryColumn.concat([piece.column for piece in group]) for key, group in by_attribute.items()}
-    grid = _FINEST_GRID
-    while grid < 50 and sum(int(_on_grid(column, grid)[1].sum()) for column in columns.values()) > MOST_VERTICES:
-        grid *= 2
+    grid = _fitting_grid(list(columns.values()))
     for key, group in by_attribute.items():
-        table, objects = key[0].root.table, np.concatenate([piece.objects for piece in group])
+        scope, _ = key
+        table = scope.root.table
+        objects = np.concatenate([piece.objects for piece in group])
         for look in portrayal.looks(table):
             classes = look.classes[:, objects]
             rows = np.flatnonzero((classes >= 0).any(axis=0))
@@ -158,6 +199,20 @@ def _layers(portrayal: Portrayal, pieces: list[_Piece], system: str | None) -> I
                     "tids": [printable(tid or "") for tid in table.tid.take(objects[rows]).to_list()],
                     **_shapes(columns[key].take(rows), grid),
                 }
+
+
+def _fitting_grid(columns: list[GeometryColumn]) -> float:
+    """The finest grid on which the shapes need at most MOST_VERTICES."""
+    grid = _FINEST_GRID
+    while grid < _COARSE_ENOUGH:
+        vertices = 0
+        for column in columns:
+            _, kept, _ = _on_grid(column, grid)
+            vertices += int(kept.sum())
+        if vertices <= MOST_VERTICES:
+            break
+        grid *= 2
+    return grid
 
 
 def _reprojected(piece: _Piece, system: str | None) -> _Piece:
@@ -171,6 +226,7 @@ def _on_grid(column: GeometryColumn, grid: float) -> tuple[Ints, Bools, Ints]:
     rings = np.repeat(owners(column.lines), column.vertices)
     kept = _drawable(column.xyz[:, :2])
     cells = np.rint(np.where(kept[:, None], column.xyz[:, :2], 0) / grid).astype(np.int64)
+    # A vertex in the same cell as the one before it in its ring adds nothing.
     kept[1:] &= (cells[1:] != cells[:-1]).any(axis=1) | (rings[1:] != rings[:-1])
     return cells, kept, rings
 
@@ -178,10 +234,11 @@ def _on_grid(column: GeometryColumn, grid: float) -> tuple[Ints, Bools, Ints]:
 def _shapes(column: GeometryColumn, grid: float) -> Json:
     """Rings per value, vertices per ring, and the steps from each vertex to the next, which are short to write."""
     cells, kept, rings = _on_grid(column, grid)
+    value_of_ring = owners(column.parts)[owners(column.rings)]
     return {
         "kind": column.kind,
         "grid": grid,
-        "rings": np.bincount(owners(column.parts)[owners(column.rings)], minlength=len(column)).tolist(),
+        "rings": np.bincount(value_of_ring, minlength=len(column)).tolist(),
         "vertices": np.bincount(rings[kept], minlength=len(column.lines)).tolist(),
         "steps": np.diff(cells[kept], axis=0, prepend=0).ravel().tolist(),
     }
