@@ -44,12 +44,17 @@ def is_code_list(cls: ClassDef) -> bool:
 
 
 class CodeLists:
+    """Judges the missing targets in code lists, and counts those that cannot be judged."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self._unchecked: dict[ClassDef, tuple[Place, Counter[str]]] = {}
 
     def judges(self, items: ClassDef) -> bool:
-        """With --all-objects-accessible, a list that nobody gave is missing like any other target."""
+        """Whether missing items of this list are a matter for this class.
+
+        With --all-objects-accessible, a list that nobody gave is missing like any other target.
+        """
         return not self._context.options.all_objects_accessible or bool(self._items(items, "catalog", "data"))
 
     def missing(
@@ -60,24 +65,40 @@ class CodeLists:
         rows: Ints,
         advice: Mapping[str, Text],
     ) -> Iterator[Finding]:
-        """`values` are those of `rows`. `advice` has a hint for some of them."""
+        """Report the references that are certainly wrong, and count the others as not checked.
+
+        `values` are those of `rows`, and `advice` has a hint for some of them.
+        """
         ours = self._context.own_lists_for(items)
-        # For other models, ilivalidator's verdict stands: a list in the transfer may be one part of the whole.
-        certain = ours is not None or self._context.options.all_objects_accessible
-        given = self._items(items, "catalog", "data") if certain else self._items(items, "catalog")
-        wrong = values.map(lambda value: ours is not None and value.startswith(ours.prefix), False, bool)
-        wrong |= bool(given) or self._context.options.all_objects_accessible
+        all_accessible = self._context.options.all_objects_accessible
+        if ours is not None or all_accessible:
+            given = self._items(items, "catalog", "data")
+        else:
+            # For other models, ilivalidator's verdict stands: a list in the transfer may be one part of the whole.
+            given = self._items(items, "catalog")
+        if given or all_accessible:
+            wrong = np.ones(len(values), bool)
+        elif ours is not None:
+            wrong = values.map(lambda value: value.startswith(ours.prefix), False, bool)
+        else:
+            wrong = np.zeros(len(values), bool)
+
         known = listing(given or self._items(items, "shipped"))
         for code, place in zip(values.codes[wrong].tolist(), places(rows[wrong]), strict=True):
             value = values.values[code]
             hint = advice.get(value, "")
             yield UNKNOWN.at(place, name=place.attribute, value=quote(value), list=items.name, items=known, hint=hint)
-        if not wrong.all():
-            _, counts = self._unchecked.setdefault(items, (places(rows[~wrong][:1])[0], Counter()))
-            uses = np.bincount(values.codes[~wrong], minlength=len(values.values)).tolist()
-            counts += Counter(dict(zip(values.values, uses, strict=True)))
+        if wrong.all():
+            return
+        if items not in self._unchecked:
+            (first_place,) = places(rows[~wrong][:1])
+            self._unchecked[items] = first_place, Counter()
+        _, counts = self._unchecked[items]
+        uses = np.bincount(values.codes[~wrong], minlength=len(values.values)).tolist()
+        counts += Counter(dict(zip(values.values, uses, strict=True)))
 
     def unchecked(self) -> Iterator[Finding]:
+        """Yield one warning for each list that was not at hand."""
         for items, (place, counts) in self._unchecked.items():
             values = listing(map(quote, sorted(counts)), 4)
             yield UNCHECKED.at(
@@ -85,14 +106,17 @@ class CodeLists:
             )
 
     def _items(self, items: ClassDef, *purposes: str) -> list[str]:
-        """Each item's identifier, and its code where that says more."""
+        """The items in files of these purposes: each one's identifier, and its code where that says more."""
         dataset = self._context.dataset
         wanted = np.array([basket.source.purpose in purposes for basket in dataset.baskets], bool)
-        return [
-            f"{tid}" if code is None or (tid or "").endswith(code) else f"{tid} {quote(code)}"
-            for table in dataset.tables_of(items)
-            for tid, code, kept in zip(
-                table.tid.to_list(), table.text("Code").to_list(), wanted[table.parent], strict=True
-            )
-            if kept
-        ]
+        labels = []
+        for table in dataset.tables_of(items):
+            tids = table.tid.to_list()
+            codes = table.text("Code").to_list()
+            for row in np.flatnonzero(wanted[table.parent]).tolist():
+                tid, code = tids[row], codes[row]
+                if code is None or (tid or "").endswith(code):
+                    labels.append(f"{tid}")
+                else:
+                    labels.append(f"{tid} {quote(code)}")
+        return labels

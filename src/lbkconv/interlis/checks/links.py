@@ -13,9 +13,9 @@ from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.rules import ENCODING
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import ORDER_POS, UNREADABLE
-from lbkconv.interlis.model.definitions import Role
+from lbkconv.interlis.model.definitions import ClassDef, Role
 from lbkconv.interlis.model.schema import opposite
-from lbkconv.text import Text, quote
+from lbkconv.text import Plural, Text, quote
 
 INCOMPLETE_LINK = Rule(
     "ref.link-incomplete",
@@ -75,54 +75,73 @@ def check(context: Context) -> Iterator[Finding]:
 def _beyond(keys: list[Ints], most: int) -> tuple[Ints, Ints]:
     """The rows whose keys stand in `most` earlier rows already, and for each the first of those."""
     order = np.lexsort(keys)
-    starts = np.append(True, np.diff(np.column_stack(keys)[order], axis=0).any(axis=1))[: len(order)]
+    sorted_keys = np.column_stack(keys)[order]
+    starts_run = np.ones(len(order), bool)
+    starts_run[1:] = (sorted_keys[1:] != sorted_keys[:-1]).any(axis=1)
     ranks = np.arange(len(order))
-    firsts = np.maximum.accumulate(np.where(starts, ranks, 0))
-    surplus = ranks - firsts >= most
-    return order[surplus], order[firsts[surplus]]
+    start_of_run = np.maximum.accumulate(np.where(starts_run, ranks, 0))
+    surplus = ranks - start_of_run >= most
+    return order[surplus], order[start_of_run[surplus]]
 
 
 def _link_objects(scope: Scope) -> Iterator[Finding]:
-    table, cls = scope.table, scope.table.cls
-    whole = np.ones(len(table), bool)
+    """Report the links in an association's table that lack an end, or join the same objects too often."""
+    table = scope.table
+    cls = table.cls
+    complete = np.ones(len(table), bool)
     for name in cls.roles:
-        whole &= table.defined(name)
+        complete &= table.defined(name)
         missing = np.flatnonzero(~table.defined(name) & ~table.defined(name + UNREADABLE))
         yield from INCOMPLETE_LINK.at_each(scope.places(missing, name), association=cls.name, role=name)
-    rows = np.flatnonzero(whole)
-    ends = {name: table.text(name).codes[rows] for name in cls.roles}
-    declared = next((base.link_cardinality for base in cls.lineage() if base.link_cardinality), None)
-    most = declared.max if declared and cls.identified else 1
-    repeats, firsts = _beyond(list(ends.values()), len(rows) if most is None else most)
-    for line, place in zip(table.line[rows[firsts]].tolist(), scope.places(rows[repeats]), strict=True):
-        problem = DUPLICATE_LINK.text(association=cls.name, line=line)
-        if cls.identified:
-            yield SURPLUS_LINK.at(place, problem=problem)
-        else:
-            yield DUPLICATE_LINK.at(place, **problem.values)
+    rows = np.flatnonzero(complete)
+    ends = [table.text(name).codes[rows] for name in cls.roles]
+    most = _most_between_same_objects(cls)
+    if most is not None:
+        repeats, firsts = _beyond(ends, most)
+        for line, place in zip(table.line[rows[firsts]].tolist(), scope.places(rows[repeats]), strict=True):
+            if cls.identified:
+                yield SURPLUS_LINK.at(place, problem=DUPLICATE_LINK.text(association=cls.name, line=line))
+            else:
+                yield DUPLICATE_LINK.at(place, association=cls.name, line=line)
     if len(ends) > 2:
-        distinct = np.setdiff1d(np.arange(len(rows)), _beyond(list(ends.values()), 1)[0])
-        yield from _combinations(scope, rows[distinct])
+        repeats, _ = _beyond(ends, most=1)
+        yield from _combinations(scope, np.delete(rows, repeats))
+
+
+def _most_between_same_objects(association: ClassDef) -> int | None:
+    """How many links may join the same objects; None for any number. Only links with an OID can be told apart."""
+    if association.identified:
+        for base in association.lineage():
+            if base.link_cardinality:
+                return base.link_cardinality.max
+    return 1
 
 
 def _combinations(scope: Scope, rows: Ints) -> Iterator[Finding]:
+    """With three or more roles, the maximum of each holds for every combination of the others."""
     table = scope.table
     for name, role in table.cls.roles.items():
-        if (most := role.cardinality.max) is not None:
-            others = [other for other in table.cls.roles if other != name]
-            surplus, _ = _beyond([table.text(other).codes[rows] for other in others], most)
-            problem = Text(
-                "The same {others} may be linked to at most {most} as {role}; this link is one too many.",
-                others=", ".join(others),
-                most=most,
-                role=name,
-            )
-            yield from SURPLUS_LINK.at_each(scope.places(rows[surplus], name), problem=problem)
+        most = role.cardinality.max
+        if most is None:
+            continue
+        others = [other for other in table.cls.roles if other != name]
+        surplus, _ = _beyond([table.text(other).codes[rows] for other in others], most)
+        # English has no noun here, but the translations do.
+        problem = Plural(
+            "The same {others} may be linked to at most {count} as {role}; this link is one too many.",
+            "The same {others} may be linked to at most {count} as {role}; this link is one too many.",
+            others=", ".join(others),
+            count=most,
+            role=name,
+        )
+        yield from SURPLUS_LINK.at_each(scope.places(rows[surplus], name), problem=problem)
 
 
 def _positions(scope: Scope, role: Role) -> Iterator[Finding]:
-    table, name = scope.table, role.name
-    if not (role.ordered or name + ORDER_POS in table.columns):
+    """Report the references of a role whose ORDER_POS is missing or no whole number from 1."""
+    table = scope.table
+    name = role.name
+    if not role.ordered and name + ORDER_POS not in table.columns:
         return
     given = table.text(name + ORDER_POS)
     # An embedded role has one target, so there is nothing to order.
@@ -136,39 +155,44 @@ def _positions(scope: Scope, role: Role) -> Iterator[Finding]:
         problem = Text(
             "The ORDER_POS of {name} is {value}; expected: 1, 2, 3 and so on.", name=name, value=quote(value)
         )
-        yield (ORDER if _is_long(value) else ENCODING).at(place, problem=problem, hint="")
+        rule = ORDER if _is_long(value) else ENCODING
+        yield rule.at(place, problem=problem, hint="")
 
 
 def _is_long(value: str) -> bool:
-    """ilivalidator stops at an ORDER_POS that is no 64-bit integer."""
+    """Whether it is a 64-bit integer. ilivalidator stops at an ORDER_POS that is none."""
     return _INTEGER.fullmatch(value) is not None and -(1 << 63) <= int(value) < 1 << 63
 
 
 def _parts_of_two_wholes(context: Context) -> Iterator[Finding]:
-    """Two wholes in one composition are a matter of its cardinality."""
+    """Report the objects that are parts in two compositions. Two wholes in one are a matter of its cardinality."""
     index = context.dataset.index
-    wholes = [
-        role
-        for association in context.dataset.schema.associations
-        if len(association.roles) == 2 and not (association.translation_of or association.derived_from)
-        for role in association.roles.values()
-        if role.kind == "composition" and role.association is association
-        if not (role.base and role.base.kind == "composition")
-    ]
+    wholes = list(_roles_of_wholes(context))
     if len(wholes) < 2:
         return
-    owners = np.full(len(index), -1)
+    whole_of = np.full(len(index), -1)
     for number, role in enumerate(wholes):
-        part = opposite(role, role.association).name
-        ends = [links.ends[part] for links in index.links(role.association)]
+        part_role = opposite(role, role.association)
+        ends = [links.ends[part_role.name] for links in index.links(role.association)]
         parts = np.unique(np.concatenate([np.zeros(0, np.int64), *ends]))
         parts = parts[(parts >= 0) & ~index.shares_tid[parts]]
-        taken = parts[owners[parts] >= 0]
-        for first, place in zip(owners[taken].tolist(), context.places(taken), strict=True):
+        taken = parts[whole_of[parts] >= 0]
+        for first, place in zip(whole_of[taken].tolist(), context.places(taken), strict=True):
             problem = Text(
                 "This object is a part of both its {first} and its {second}, but a part has one whole at most.",
                 first=wholes[first].name,
                 second=role.name,
             )
             yield SURPLUS_LINK.at(place, problem=problem)
-        owners[parts] = number
+        whole_of[parts] = number
+
+
+def _roles_of_wholes(context: Context) -> Iterator[Role]:
+    """Yield the whole's role of each composition once, leaving out its translations and extensions."""
+    for association in context.dataset.schema.associations:
+        if len(association.roles) != 2 or association.translation_of or association.derived_from:
+            continue
+        for role in association.roles.values():
+            inherited = role.association is not association or (role.base and role.base.kind == "composition")
+            if role.kind == "composition" and not inherited:
+                yield role

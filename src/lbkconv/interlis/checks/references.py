@@ -17,9 +17,9 @@ from lbkconv.interlis.dataset.index import fits
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import BID
 from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role, RoleTarget
+from lbkconv.interlis.model.definitions import ClassDef, Role, RoleTarget
 from lbkconv.interlis.model.types import ReferenceType
-from lbkconv.text import Text, quote
+from lbkconv.text import Plural, Text, quote
 
 DANGLING = Rule(
     "ref.dangling",
@@ -79,6 +79,7 @@ class Reference:
 
     @cached_property
     def code_list(self) -> ClassDef | None:
+        """The class of the items, if the references lead into a code list."""
         target = self.allowed[0].cls
         return target if target and self.external and is_code_list(target) else None
 
@@ -86,7 +87,10 @@ class Reference:
         return any(fits(cls, target.cls, target.restrictions) for target in self.allowed)
 
     def expected(self) -> str:
-        classes = [cls for target in self.allowed for cls in target.restrictions or (target.cls,)]
+        """The names of the classes that are allowed as targets."""
+        classes: list[ClassDef | None] = []
+        for target in self.allowed:
+            classes += target.restrictions or (target.cls,)
         return ", ".join(cls.name if cls else "ANYCLASS" for cls in classes)
 
     def places(self, rows: Ints) -> list[Place]:
@@ -94,6 +98,7 @@ class Reference:
         return self.scope.places(rows, None if self.code_list and self.scope.outer else self.name)
 
     def report(self, rule: Rule, rows: Ints, **per_row: Sequence[Text | str]) -> Iterator[Finding]:
+        """Yield a finding for each row. Each keyword gives a placeholder's value for each of them."""
         column, expected = self.column, self.expected()
         for at, (code, place) in enumerate(zip(column.codes[rows].tolist(), self.places(rows), strict=True)):
             values = {key: entries[at] for key, entries in per_row.items()}
@@ -106,31 +111,27 @@ def _references(context: Context) -> Iterator[Reference]:
             if not isinstance(scope.table.columns.get(name), TextColumn):
                 continue
             if isinstance(member, Role):
-                yield Reference(scope, name, member.targets, member.external, True)
-            elif isinstance(member, Attribute) and isinstance(declared := member.type, ReferenceType):
-                target = RoleTarget(cls=declared.target, restrictions=declared.restrictions)
-                yield Reference(scope, name, (target,), declared.external, False)
+                yield Reference(scope, name, allowed=member.targets, external=member.external, is_role=True)
+            elif isinstance(member.type, ReferenceType):
+                target = RoleTarget(cls=member.type.target, restrictions=member.type.restrictions)
+                yield Reference(scope, name, allowed=(target,), external=member.type.external, is_role=False)
 
 
 def check(context: Context) -> Iterator[Finding]:
-    lists, stand_ins = CodeLists(context), StandIns(context)
+    lists = CodeLists(context)
+    stand_ins = StandIns(context)
     outside = 0
     for reference in _references(context):
-        context.did(Text("code lists") if reference.code_list else Text("references"))
-        targets = context.dataset.index.resolve(reference.column)
-        advice: dict[str, Text] = {}
-        if (items := reference.code_list) and (ours := stand_ins.among(targets)).any():
-            if stand_ins.is_given(items) or context.options.all_objects_accessible:
-                targets, advice = np.where(ours, -1, targets), stand_ins.advice(items)
-            else:
-                stand_ins.count(reference.scope.baskets(np.flatnonzero(ours)))
+        items = reference.code_list
+        context.did(Text("code lists") if items else Text("references"))
+        targets, advice = _resolve(context, reference, stand_ins)
         yield from _found_targets(context, reference, targets)
         missing = np.flatnonzero(reference.column.defined & (targets < 0) & ~_names_unread(context, reference.column))
         if not len(missing) or not context.complete:
             continue
         values = reference.column.take(missing)
         if items and lists.judges(items):
-            yield from lists.missing(items, values, reference.places, missing, advice)
+            yield from lists.missing(items, values, places=reference.places, rows=missing, advice=advice)
         elif not reference.external or context.options.all_objects_accessible:
             hints = [advice.get(value or "", "") for value in values.to_list()]
             yield from reference.report(DANGLING, missing, hint=hints)
@@ -140,38 +141,75 @@ def check(context: Context) -> Iterator[Finding]:
     yield from stand_ins.notes()
     if outside:
         context.skipped(
-            Text("{count} references to objects outside the files (--all-objects-accessible)", count=outside)
+            Plural(
+                "{count} reference to an object outside the files (--all-objects-accessible)",
+                "{count} references to objects outside the files (--all-objects-accessible)",
+                count=outside,
+            )
         )
 
 
+def _resolve(context: Context, reference: Reference, stand_ins: StandIns) -> tuple[Ints, dict[str, Text]]:
+    """The target of each row or -1, and advice for those of our own code-list items that do not count as targets."""
+    targets = context.dataset.index.resolve(reference.column)
+    items = reference.code_list
+    if not items:
+        return targets, {}
+    ours = stand_ins.among(targets)
+    if not ours.any():
+        return targets, {}
+    if stand_ins.is_given(items) or context.options.all_objects_accessible:
+        return np.where(ours, -1, targets), stand_ins.advice(items)
+    stand_ins.count(reference.scope.baskets(np.flatnonzero(ours)))
+    return targets, {}
+
+
 def _names_unread(context: Context, column: TextColumn) -> Bools:
-    """An object that could not be read is reported once, not again by each reference to it."""
+    """Select the references to objects that could not be read. Those are reported once, not by each reference."""
     unread = context.unread_tids
     return column.map(unread.__contains__, False, bool) if unread else np.zeros(len(column), bool)
 
 
 def _found_targets(context: Context, reference: Reference, targets: Ints) -> Iterator[Finding]:
-    index, baskets = context.dataset.index, context.dataset.baskets
+    """Report the targets that are there, but have the wrong class or lie in the wrong basket."""
+    index = context.dataset.index
     # Which of two objects with one TID is meant cannot be told, and the duplicate is reported already.
     rows = np.flatnonzero((targets >= 0) & ~index.shares_tid[targets])
     accepted = index.has_class(targets[rows], reference.accepts)
-    wrong, rows = rows[~accepted], rows[accepted]
+    wrong = rows[~accepted]
     found = [index.tables[at].cls.name for at in index.table_numbers(targets[wrong]).tolist()]
     yield from reference.report(WRONG_CLASS, wrong, found=found)
 
-    def bids(rows: Ints) -> list[str]:
-        return [quote(baskets[at].bid or "") for at in index.baskets[targets[rows]].tolist()]
-
+    rows = rows[accepted]
     elsewhere = index.baskets[targets[rows]] != reference.scope.baskets(rows)
-    if not reference.external:
-        yield from reference.report(OTHER_BASKET, rows[elsewhere], bid=bids(rows[elsewhere]))
-        return
-    given = reference.scope.table.text(reference.name + BID)
-    expected = reference.is_role and not reference.code_list and reference.scope.table.cls.model.ili_version == "2.3"
-    rows = rows[given.defined[rows] | (elsewhere & expected)]
-    actual = np.array([basket.bid for basket in baskets], object)[index.baskets[targets[rows]]]
-    rows = rows[given.map(str)[rows] != actual]
-    hints = [
-        Text("It names the basket {given}.", given=quote(bid)) if bid else "" for bid in given.take(rows).to_list()
-    ]
-    yield from reference.report(TARGET_BID, rows, bid=bids(rows), hint=hints)
+    if reference.external:
+        yield from _wrong_bids(context, reference, targets, rows, elsewhere)
+    else:
+        wrong = rows[elsewhere]
+        yield from reference.report(OTHER_BASKET, wrong, bid=_quoted_bids(context, targets[wrong]))
+
+
+def _wrong_bids(
+    context: Context, reference: Reference, targets: Ints, rows: Ints, elsewhere: Bools
+) -> Iterator[Finding]:
+    """Report the rows that name another basket than their target's, or none where they should.
+
+    `elsewhere` says for each of the `rows` whether its target lies in another basket than it does.
+    """
+    dataset = context.dataset
+    table = reference.scope.table
+    given = table.text(reference.name + BID)
+    needs_bid = reference.is_role and not reference.code_list and table.cls.model.ili_version == "2.3"
+    rows = rows[given.defined[rows] | (elsewhere & needs_bid)]
+    bids = np.array([basket.bid for basket in dataset.baskets], object)
+    actual = bids[dataset.index.baskets[targets[rows]]]
+    wrong = rows[given.map(str)[rows] != actual]
+    hints: list[Text | str] = []
+    for bid in given.take(wrong).to_list():
+        hints.append(Text("It names the basket {given}.", given=quote(bid)) if bid else "")
+    yield from reference.report(TARGET_BID, wrong, bid=_quoted_bids(context, targets[wrong]), hint=hints)
+
+
+def _quoted_bids(context: Context, objects: Ints) -> list[str]:
+    dataset = context.dataset
+    return [quote(dataset.baskets[at].bid or "") for at in dataset.index.baskets[objects].tolist()]

@@ -89,7 +89,8 @@ class Dataset:
         merged = cls(Schema(model for part in parts for model in part.schema.models.values()))
         tables = []
         for part in parts:
-            tables += [replace(table, parent=table.parent + len(merged.baskets)) for table in part.tables.values()]
+            baskets_before = len(merged.baskets)
+            tables += [replace(table, parent=table.parent + baskets_before) for table in part.tables.values()]
             merged.sources += part.sources
             merged.baskets += part.baskets
             merged.faults += part.faults
@@ -112,7 +113,7 @@ class Dataset:
         return (table for table in self.tables.values() if table.cls.extends(cls))
 
     def without_catalogs(self) -> Dataset:
-        """Only what was given as data."""
+        """The dataset with only what was given as data."""
         kept = np.array([basket.source.purpose == "data" for basket in self.baskets], bool)
         if kept.all():
             return self

@@ -70,7 +70,8 @@ def segment_faults(column: GeometryColumn, declared: LineType, unit: float) -> I
     repeats_vertex = straight & (points == np.roll(points, 1))
     via_is_an_end = ~starts[arcs] & ((via == points[arcs]) | (via == points[arcs - 1]))
     duplicates = np.concatenate([points[repeats_vertex], via[via_is_an_end]])
-    yield from once_per_row(DUPLICATE, np.concatenate([rows[repeats_vertex], rows[arcs[via_is_an_end]]]), duplicates)
+    duplicate_rows = np.concatenate([rows[repeats_vertex], rows[arcs[via_is_an_end]]])
+    yield from once_per_row(DUPLICATE, duplicate_rows, duplicates)
 
     if declared.forms and "STRAIGHTS" not in declared.forms:
         problem = Text("It is a straight, and the model allows none here.")

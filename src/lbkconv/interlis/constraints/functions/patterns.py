@@ -1,4 +1,8 @@
-"""Regular expressions as Java writes them, which is how models give them to Text.matches."""
+"""Regular expressions as Java writes them, which is how models give them to Text.matches.
+
+Most of the syntax is Python's too. So a pattern is cut into tokens, and only those that differ are rewritten. What
+Python cannot express, such as the intersection of two sets, makes the constraint not checked.
+"""
 
 from __future__ import annotations
 
@@ -53,25 +57,37 @@ def java_pattern(pattern: str) -> re.Pattern[str]:
 
 
 def _translate(pattern: str) -> str:
-    parts, in_set = [], False
+    parts: list[str] = []
+    in_set = False
     for token in _TOKEN.finditer(pattern):
         text = token[0]
         if in_set and (text in ("[", "&&") or token["p"] == "P" or token["group"]):
             raise ValueError("Python has no operations on sets")
+        # A bracket that comes first in a set is one of its members.
+        first_in_set = parts[-1:] == ["["] or parts[-2:] == ["[", "^"]
         parts.append(_token(token, in_set))
-        in_set = text == "[" or (in_set and (text != "]" or parts[-2:-1] == ["["] or parts[-3:-1] == ["[", "^"]))
+        if text == "[":
+            in_set = True
+        elif text == "]" and not first_in_set:
+            in_set = False
     return "".join(parts)
 
 
 def _token(token: re.Match[str], in_set: bool) -> str:
+    """Python's spelling of one token."""
     if token["quoted"] is not None:
         return re.escape(token["quoted"])
     if token["p"]:
         members = _members(token["property"] or token["letter"] or "")
-        return members if in_set else f"[{'^' if token['p'] == 'P' else ''}{members}]"
-    if token["group"] or token["reference"]:
-        return f"(?P<{token['group']}>" if token["group"] else f"(?P={token['reference']})"
-    return (_INSIDE_A_SET if in_set else _OUTSIDE_A_SET).get(token[0], token[0])
+        if in_set:
+            return members
+        return f"[^{members}]" if token["p"] == "P" else f"[{members}]"
+    if token["group"]:
+        return f"(?P<{token['group']}>"
+    if token["reference"]:
+        return f"(?P={token['reference']})"
+    replacements = _INSIDE_A_SET if in_set else _OUTSIDE_A_SET
+    return replacements.get(token[0], token[0])
 
 
 @cache
@@ -79,7 +95,9 @@ def _members(name: str) -> str:
     """The ranges of a POSIX class or a Unicode category."""
     if name in _POSIX:
         return _POSIX[name]
-    category = {"Alphabetic": "L", "Letter": "L"}.get(name.removeprefix("Is"), name.removeprefix("Is"))
+    category = name.removeprefix("Is")
+    if category in ("Alphabetic", "Letter"):
+        category = "L"
     if not _CATEGORY.fullmatch(category):
         raise ValueError("an unknown property")
     runs = groupby(range(sys.maxunicode + 1), lambda code: unicodedata.category(chr(code)).startswith(category))
