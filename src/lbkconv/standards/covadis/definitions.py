@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
@@ -88,15 +89,17 @@ def classes(model: Model) -> dict[str, ClassDef]:
 
 
 def class_with_role(model: Model, role: str) -> ClassDef:
+    """The model's table of "maps", "zones" or another role, whatever its name in that layout."""
     return next(cls for cls in model.all_classes() if cls.meta.get("role") == role)
 
 
 def meta(attribute: Attribute) -> dict[str, str]:
+    """An attribute's meta attributes, together with those of its domain."""
     return (attribute.domain.meta if attribute.domain else {}) | attribute.meta
 
 
 def columns_of(cls: ClassDef) -> dict[str, Attribute]:
-    """Its attributes but the geometry."""
+    """A class's attributes, without the geometry."""
     return {name: attribute for name, attribute in cls.attributes.items() if name != GEOMETRY}
 
 
@@ -106,23 +109,32 @@ def geometry_kind(cls: ClassDef) -> Kind | None:
 
 
 def value_type(attribute: Attribute) -> FieldType:
+    """The type of the attribute's values. `field_of` gives the type in which they are stored, which may differ."""
     declared = attribute.type
     if isinstance(declared, NumericType):
         return "decimal" if declared.decimals else "integer"
-    return "logical" if isinstance(declared, BooleanType) else "date" if isinstance(declared, FormattedType) else "text"
+    if isinstance(declared, BooleanType):
+        return "logical"
+    if isinstance(declared, FormattedType):
+        return "date"
+    return "text"
 
 
 def field_of(attribute: Attribute) -> GisField:
     """The column as the standard defines it. A shapefile keeps ten characters of the name."""
-    declared, about = attribute.type, meta(attribute)
-    stored: dict[str, FieldType] = {"text": "text", "integer": "integer"}
-    width = int(about.get("width", 0)) or (declared.max_length or 0 if isinstance(declared, TextType) else 0)
+    declared = attribute.type
+    about = meta(attribute)
+    overrides: dict[str, FieldType] = {"text": "text", "integer": "integer"}
+    stored_type = overrides.get(about.get("stored", ""), value_type(attribute))
+    width = int(about.get("width", 0))
+    if not width and isinstance(declared, TextType):
+        width = declared.max_length or 0
     decimals = declared.decimals if isinstance(declared, NumericType) else 0
-    return GisField(attribute.name.upper(), stored.get(about.get("stored", ""), value_type(attribute)), width, decimals)
+    return GisField(attribute.name.upper(), stored_type, width, decimals)
 
 
 def key_of(cls: ClassDef) -> tuple[str, ...]:
-    """The attributes that identify a row."""
+    """The attributes that identify a row: by the UNIQUE constraint, else the meta attribute `key`, else the first."""
     unique = next((each for each in cls.constraints if isinstance(each, UniqueConstraint)), None)
     if unique:
         return tuple(path.steps[0].name for path in unique.paths)
@@ -152,11 +164,15 @@ def repeats_the_codes(table: Table) -> bool:
     if not layout_of(table.cls) or table.cls.meta.get("role") != "codes":
         return False
     names = [key for key, column in table.columns.items() if key != TID and column.defined.any()]
-    found, wanted = (
-        Counter(zip(*(each.text(name).to_list() for name in names), strict=True))
-        for each in (table, code_table(table.cls))
-    )
-    return found == wanted and table.cls.attributes.keys() == set(names)
+    if table.cls.attributes.keys() != set(names):
+        return False
+    return Counter(_row_values(table, names)) == Counter(_row_values(code_table(table.cls), names))
+
+
+def _row_values(table: Table, names: Iterable[str]) -> Iterator[tuple[str | None, ...]]:
+    """The cells of the named columns, row by row."""
+    columns = [table.text(name).to_list() for name in names]
+    return zip(*columns, strict=True)
 
 
 def legal_systems(cls: ClassDef, department: str | None) -> list[str]:
@@ -170,12 +186,18 @@ def file_name(cls: ClassDef, department: str) -> str:
 
 
 def is_file_name(cls: ClassDef, name: str) -> bool:
-    return bool(re.fullmatch(cls.meta.get("names", cls.meta["file"]).replace("ddd", f"(?:{DEPARTMENT})"), name))
+    """Whether the standard allows this name for the table, in any department."""
+    template = cls.meta.get("names", cls.meta["file"])
+    pattern = template.replace("ddd", f"(?:{DEPARTMENT})")
+    return bool(re.fullmatch(pattern, name))
 
 
 def basket_name(basket: Basket) -> str:
     """The name of the basket's file. It travels through other formats as the BID."""
-    return basket.source.name if isinstance(basket.source, TableSource) else (basket.bid or "").partition(".")[0]
+    if isinstance(basket.source, TableSource):
+        return basket.source.name
+    # What follows a dot only tells two files of one name apart.
+    return (basket.bid or "").partition(".")[0]
 
 
 def department_in(name: str) -> str | None:
@@ -184,11 +206,12 @@ def department_in(name: str) -> str | None:
 
 
 def identified(table: Table, bid: str) -> Table:
-    """With TIDs made of the BID and each row's key, so that they outlast a change of order or format."""
-    keys = zip(*(table.text(name).to_list() for name in key_of(table.cls)), strict=True)
+    """The table with TIDs made of the BID and each row's key, which outlast a change of order or format."""
+    keys = _row_values(table, key_of(table.cls))
     tids: dict[str, None] = {}
     for row, key in enumerate(keys, 1):
         tid = _NOT_IN_IDS.sub("_", ".".join((bid, *(part or "" for part in key))))
+        # A repeated or an empty key must still give a TID of its own.
         while tid in tids or tid.endswith("."):
             tid += f".row{row}"
         tids[tid] = None
@@ -225,19 +248,21 @@ def model_entry(cls: ClassDef) -> ModelEntry:
 def classes_in(dataset: Dataset, number: int) -> list[ClassDef]:
     """The COVADIS tables in a basket: those with rows in it, or the empty one that its file or BID names."""
     basket = dataset.baskets[number]
-    found = [table.cls for table in dataset.tables.values() if layout_of(table.cls) and (table.parent == number).any()]
     if isinstance(basket.source, TableSource) and basket.source.table:
         return [basket.source.table]
-    named = (cls for cls in basket.topic.classes.values() if layout_of(cls) and is_file_name(cls, basket_name(basket)))
-    return found or list(named)
+    found = [table.cls for table in dataset.tables.values() if layout_of(table.cls) and (table.parent == number).any()]
+    if found:
+        return found
+    name = basket_name(basket)
+    return [cls for cls in basket.topic.classes.values() if layout_of(cls) and is_file_name(cls, name)]
 
 
 def refuse_copies(name: str, table: Table) -> None:
-    """Before the rows of several files become one table: a delivery that came in two formats would be doubled."""
+    """Raise LbkconvError if two baskets share a key: a delivery that came in two formats would be doubled."""
     if not len(table) or (table.parent == table.parent[0]).all():
         return
     first_in: dict[tuple[str | None, ...], int] = {}
-    keys = zip(*(table.text(key).to_list() for key in key_of(table.cls)), strict=True)
+    keys = _row_values(table, key_of(table.cls))
     for key, basket in zip(keys, table.parent.tolist(), strict=True):
         if any(key) and first_in.setdefault(key, basket) != basket:
             raise LbkconvError(

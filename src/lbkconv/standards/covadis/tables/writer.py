@@ -26,14 +26,16 @@ EMPTY_CELLS = Rule(
     "convert.empty-cells",
     NOTE,
     "MapInfo has no empty numbers",
-    "{count} empty cells of {column} are stored as {stored}, because MapInfo cannot leave them empty.",
+    "{count} empty cell of {column} is stored as {stored}, because MapInfo cannot leave it empty.",
     "A MapInfo table holds 0 for a number without a value, and false for a logical.",
     "Write a shapefile or a GeoPackage to keep empty cells apart from 0.",
     identity=by_object("column", "count", "stored"),
+    plural="{count} empty cells of {column} are stored as {stored}, because MapInfo cannot leave them empty.",
 )
 
 
 def write_tables(dataset: Dataset, folder: Path, format: TableFormat) -> list[Finding]:
+    """Write each table, and the code tables that are not among them. Returns what the format could not keep."""
     findings: list[Finding] = []
     files = _files(dataset)
     for name, (table, sources) in files.items():
@@ -50,22 +52,23 @@ def write_tables(dataset: Dataset, folder: Path, format: TableFormat) -> list[Fi
 
 
 def _files(dataset: Dataset) -> dict[str, tuple[Table, list[Source]]]:
+    """For each file to write, by its name, the rows and the sources that they come from."""
     baskets: dict[tuple[str, ClassDef], list[int]] = {}
     for number, basket in enumerate(dataset.baskets):
         given = definitions.basket_name(basket).upper()
-        own = definitions.department_in(given)
+        department = definitions.department_in(given)
         for cls in definitions.classes_in(dataset, number):
-            name = (
-                given
-                if definitions.is_file_name(cls, given)
-                else definitions.file_name(cls, own or definitions.NATIONAL)
-            )
+            if definitions.is_file_name(cls, given):
+                name = given
+            else:
+                name = definitions.file_name(cls, department or definitions.NATIONAL)
             baskets.setdefault((name, cls), []).append(number)
     files = {}
     for (name, cls), numbers in baskets.items():
         table = dataset.tables.get(cls.qualified_name) or Table.of(cls, {}, size=0)
         # Each delivery brings the same code tables.
-        rows = np.flatnonzero(np.isin(table.parent, numbers[:1] if cls.meta.get("role") == "codes" else numbers))
+        wanted = numbers[:1] if cls.meta.get("role") == "codes" else numbers
+        rows = np.flatnonzero(np.isin(table.parent, wanted))
         sources = [dataset.baskets[number].source for number in numbers]
         files[name] = (table if len(rows) == len(table) else table.take(rows), sources)
     return files
@@ -92,7 +95,8 @@ def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, 
         field = field._replace(name=stored_name(field.name, format, encoding))
         column = table.text(key)
         null = stored_as(TextColumn.undefined(1), field, format)[0]
-        if null is not None and len(empty := np.flatnonzero(~column.defined)):
+        empty = np.flatnonzero(~column.defined)
+        if null is not None and len(empty):
             column = column.replace(empty, [null] * len(empty))
             findings.append(EMPTY_CELLS.at(Place(name, attribute=key), count=len(empty), column=key, stored=null))
         layer.fields.append(_widened(field, column) if _may_widen(table.cls, key) else field)
@@ -100,19 +104,24 @@ def _layer(name: str, table: Table, sources: list[Source], format: TableFormat, 
     if definitions.geometry_kind(table.cls) and not _came_without_geometry(table):
         given = table.geometry(GEOMETRY)
         layer.geometry = stored_geometry(given, format)
-        if np.isnan(given.xyz[:, 2]).sum() != np.isnan(layer.geometry.xyz[:, 2]).sum() and not len(given.arcs):
+        flat_before = np.isnan(given.xyz[:, 2]).sum()
+        flat_after = np.isnan(layer.geometry.xyz[:, 2]).sum()
+        # Arcs are stored as many vertices, so with them the counts say nothing.
+        if flat_before != flat_after and not len(given.arcs):
             findings.append(HEIGHTS.at(Place(name), table=name))
     return layer
 
 
 def _came_without_geometry(table: Table) -> bool:
-    return len(table) > 0 and bool(table.text(GEOMETRY + UNREADABLE).map(ABSENT.__eq__, False, bool).all())
+    absent = table.text(GEOMETRY + UNREADABLE).map(lambda cell: cell == ABSENT, False, bool)
+    return len(table) > 0 and bool(absent.all())
 
 
 def _refuse_unreadable(name: str, table: Table) -> None:
     for key in table.cls.attributes:
         cells = table.text(key + UNREADABLE)
-        if len(rows := np.flatnonzero(cells.map(ABSENT.__ne__, False, bool))):
+        rows = np.flatnonzero(cells.map(lambda cell: cell != ABSENT, False, bool))
+        if len(rows):
             raise LbkconvError(
                 Text(
                     "{table} cannot be written without losing {column} of record {record}, which is faulty: "
@@ -134,7 +143,9 @@ def _fields(table: Table, sources: list[Source]) -> dict[str, GisField]:
             if not all(re.fullmatch("[1-9][0-9]*", value) for value in values):
                 fields[key] = field._replace(type="text")
     for source in sources:
-        fields = fields | {k: f for k, f in getattr(source, "fields", {}).items() if k not in fields}
+        if isinstance(source, definitions.TableSource):
+            for key, field in source.fields.items():
+                fields.setdefault(key, field)
     for key, column in table.columns.items():
         if key not in fields and "@" not in key and isinstance(column, TextColumn) and column.values:
             fields[key] = GisField(key, "text", 1)
@@ -142,7 +153,7 @@ def _fields(table: Table, sources: list[Source]) -> dict[str, GisField]:
 
 
 def _may_widen(cls: ClassDef, key: str) -> bool:
-    """Only version 0.3's own tables have widths that are known to bind."""
+    """Whether a column may grow to fit its values. Only version 0.3's own tables have widths that bind."""
     return key not in cls.attributes or definitions.layout_of(cls) != "0.3" or cls.meta.get("role") == "codes"
 
 
