@@ -175,7 +175,7 @@ def test_the_real_network(corpus, tmp_path):
     sections, traffic = (corpus / "real/french/traffic" / name for name in ("RAIL_SECTIONS.shp", "RAIL_TRAFFIC.dbf"))
     done = run_cli("emission", sections, "--traffic", traffic, "-o", tmp_path / "out.csv")
     assert done.status == 0
-    assert "592 section(s), 0 incomplete; 22 of 22 train codes resolved" in done.out
+    assert "592 sections, 0 incomplete; 22 of 22 train codes resolved" in done.out
     with fiona.open(sections) as s, fiona.open(traffic) as t:
         sample, flows = [f.properties for f in s][::37], [f.properties for f in t]
     for section, row in zip(sample, rows_of(tmp_path / "out.csv")[::37], strict=True):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, check_output, output_file, output_folder
-from lbkconv.findings import ERROR, Report
+from lbkconv.findings import ERROR, Finding, Report
 from lbkconv.formats.gis.leftovers import superseded
 from lbkconv.formats.gis.parts import PARTS, TableFormat
 from lbkconv.formats.xtf.stream import Progress
@@ -26,7 +26,7 @@ from lbkconv.tasks.exchange import companion, delivery, forward, mapping
 from lbkconv.tasks.fetching import Copies, as_list, with_addresses
 from lbkconv.tasks.reading import read_paths, with_own_lists
 from lbkconv.tasks.verdict import check_dataset
-from lbkconv.text import Text, listing, printable, quote
+from lbkconv.text import Plural, Text, listing, printable, quote
 
 
 class ExchangeOptions(NamedTuple):
@@ -62,50 +62,82 @@ def xtf_to_covadis(
 
     Raises LbkconvError if an input is no register, or if the output exists and `force` is not set.
     """
-    request = ExchangeOptions(output, to, department, crs, estimate, ignore_errors, modeldirs, catalogs, force)
-    return convert_register(paths, request)
+    options = ExchangeOptions(
+        output=output,
+        to=to,
+        department=department,
+        crs=crs,
+        estimate=estimate,
+        ignore_errors=ignore_errors,
+        modeldirs=modeldirs,
+        catalogs=catalogs,
+        force=force,
+    )
+    return convert_register(paths, options)
 
 
-def convert_register(paths: Sequence[StrPath], request: ExchangeOptions, progress: Progress | None = None) -> Report:
-    modeldirs = as_list(request.modeldirs)
+def convert_register(paths: Sequence[StrPath], options: ExchangeOptions, progress: Progress | None = None) -> Report:
+    """`xtf_to_covadis` with a progress bar. It fetches the inputs that are addresses."""
+    modeldirs = as_list(options.modeldirs)
     copies = Copies(modeldirs)
-    request = request._replace(modeldirs=modeldirs, catalogs=copies.of(as_list(request.catalogs)))
+    options = options._replace(modeldirs=modeldirs, catalogs=copies.of(as_list(options.catalogs)))
     with copies.named_errors():
-        return copies.named(_convert_local_register(copies.of(paths), request, progress))
+        report = _convert_local_register(copies.of(paths), options, progress)
+        return copies.named(report)
 
 
-def _convert_local_register(paths: Sequence[StrPath], request: ExchangeOptions, progress: Progress | None) -> Report:
-    output, force = request.output, request.force
-    table_format, department = _table_format(request.to), _department(request.department)
-    library = ModelLibrary(as_list(request.modeldirs))
-    arcs = definitions.classes(definitions.load_model(library))[mapping.ARCS]
-    system = normalised(request.crs) if request.crs else definitions.legal_systems(arcs, department)[0]
-    inputs = [*paths, *(catalogs := as_list(request.catalogs))]
-    check_output(Path(output, companion.NAME), force=force, inputs=inputs)
+def _convert_local_register(paths: Sequence[StrPath], options: ExchangeOptions, progress: Progress | None) -> Report:
+    output = Path(options.output)
+    table_format = _table_format(options.to)
+    department = _department(options.department)
+    library = ModelLibrary(as_list(options.modeldirs))
+    system = _reference_system(options.crs, department, library)
+    catalogs = as_list(options.catalogs)
+    inputs = [*paths, *catalogs]
+    check_output(output / companion.NAME, force=options.force, inputs=inputs)
+
     dataset = read_paths(paths, library, catalogs=catalogs, progress=progress)
     report = with_habits_folded(check_dataset(dataset))
-    if not report.valid and not (request.ignore_errors and all(source.complete for source in dataset.sources)):
+    # A file that was cut short is never converted, whatever the user is willing to ignore.
+    may_ignore_errors = options.ignore_errors and all(source.complete for source in dataset.sources)
+    if not report.valid and not may_ignore_errors:
         return Report(report.findings)
-    draft = forward.to_tables(_register(dataset), system, mapping.mark(companion.fingerprint(dataset)))
+
+    register = _register(dataset)
+    draft = forward.to_tables(register, system, mapping.mark(companion.fingerprint(dataset)))
     if any(fault.severity == ERROR for fault in dataset.faults):
         draft.lack(Text("What could not be read from the input is neither in the tables nor in the companion."))
-    if request.estimate:
+    if options.estimate:
         from lbkconv.tasks.exchange.estimates import add_estimates
 
         add_estimates(draft)
-    obsolete = companion.earlier_files(Path(output))
-    with output_folder(output, force=force, inputs=inputs, obsolete=obsolete) as folder:
+
+    obsolete = companion.earlier_files(output)
+    with output_folder(options.output, force=options.force, inputs=inputs, obsolete=obsolete) as folder:
         doubts = delivery.write_delivery(draft, dataset, library, folder, to=table_format, department=department)
-        obsolete += superseded(Path(output), folder)
-    done = Text(
+        obsolete += superseded(output, folder)
+    summary = (*delivery.summary(draft, department), _wrote_tables(options.output, department, system))
+    return Report((*report.findings, *draft.findings, *doubts), checked=summary)
+
+
+def _reference_system(crs: str | None, department: str, library: ModelLibrary) -> str:
+    """The system that the user asked for, or else the usual one of the department."""
+    if crs:
+        return normalised(crs)
+    arcs = definitions.classes(definitions.load_model(library))[mapping.ARCS]
+    return definitions.legal_systems(arcs, department)[0]
+
+
+def _wrote_tables(output: StrPath, department: str, system: str) -> Text:
+    shown: Text | str = department
+    if department == definitions.NATIONAL:
+        shown = Text("000 (national; --department names another)")
+    return Text(
         "Wrote the folder {path}: department {department}, {crs}, with the code tables and QGIS styles.",
         path=output,
-        department=Text("000 (national; --department names another)")
-        if department == definitions.NATIONAL
-        else department,
+        department=shown,
         crs=system[:60],
     )
-    return Report((*report.findings, *draft.findings, *doubts), checked=(*delivery.summary(draft, department), done))
 
 
 @with_addresses("path", "traffic", "catalogs")
@@ -134,45 +166,67 @@ def covadis_to_xtf(
 
     if frame is not None:
         check_frame(frame)
-    folder, library, catalogs = _delivery(path), ModelLibrary(as_list(modeldirs)), as_list(catalogs)
-    inputs = [*tables.delivery_files(folder), *catalogs, *([traffic] if traffic else [])]
+    folder = _delivery(path)
+    library = ModelLibrary(as_list(modeldirs))
+    catalogs = as_list(catalogs)
+    traffic_file = Path(traffic) if traffic else None
+    inputs: list[StrPath] = [*tables.delivery_files(folder), *catalogs]
+    if traffic:
+        inputs.append(traffic)
     with companion.located(folder) as file:
-        check_output(output, force=force, inputs=[*inputs, *([file] if file else [])])
+        check_output(output, force=force, inputs=[*inputs, file] if file else inputs)
         kept = companion.read(file, library) if file else None
     lists = _catalogs(catalogs, library)
-    job = backward.start(kept, frame or "LV95", lists, values or {}, library)
-    dataset = backward.to_register(job, tables.read(folder, library), kept, library, Path(traffic) if traffic else None)
+
+    restoration = backward.start(kept, frame or "LV95", lists, values or {}, library)
+    dataset = backward.to_register(restoration, tables.read(folder, library), kept, library, traffic_file)
     if dataset is None:
-        return Report(tuple(job.findings))
+        return Report(tuple(restoration.findings))
     if not kept and not len(dataset):
-        text = Text(
+        raise _nothing_to_restore(path, restoration.findings)
+    if frame and frame != restoration.register.frame:
+        dataset = reframe(dataset, library, frame)
+    dataset = backward.as_file(dataset, os.fspath(output))
+
+    with_catalogs = Dataset.merge([dataset, lists]) if lists else dataset
+    verdict = with_habits_folded(check_dataset(with_own_lists(with_catalogs, library)))
+    findings = (*restoration.findings, *verdict.findings)
+    if not verdict.valid and not ignore_errors:
+        return Report(findings)
+    with output_file(output, force=force, inputs=inputs) as scratch:
+        write_xtf(dataset, scratch)
+    done = _wrote_register(output, len(dataset), frame or restoration.register.frame, with_companion=bool(kept))
+    return Report(findings, checked=(*restoration.summary, done))
+
+
+def _nothing_to_restore(path: StrPath, findings: Sequence[Finding]) -> LbkconvError:
+    return LbkconvError(
+        Text(
             "{path} has no companion and no row of {table}, so there is nothing to put into a register. {hint}",
             path=path,
             table=mapping.ARCS,
-            hint=job.findings[0].text if job.findings else "",
+            hint=findings[0].text if findings else "",
         )
-        raise LbkconvError(text)
-    dataset = reframe(dataset, library, frame) if frame and frame != job.register.frame else dataset
-    dataset = backward.as_file(dataset, os.fspath(output))
-    verdict = check_dataset(with_own_lists(Dataset.merge([dataset, *([lists] if lists else [])]), library))
-    verdict = with_habits_folded(verdict)
-    if not verdict.valid and not ignore_errors:
-        return Report((*job.findings, *verdict.findings))
-    with output_file(output, force=force, inputs=inputs) as scratch:
-        write_xtf(dataset, scratch)
-    done = Text(
+    )
+
+
+def _wrote_register(output: StrPath, objects: int, frame: str | None, *, with_companion: bool) -> Text:
+    if with_companion:
+        origin = Text("from the tables and their companion")
+    else:
+        origin = Text("from the tables alone, without a companion")
+    return Plural(
+        "Wrote {path}: {count} object in {frame}, {origin}.",
         "Wrote {path}: {count} objects in {frame}, {origin}.",
         path=output,
-        count=len(dataset),
-        frame=frame or job.register.frame,
-        origin=Text("from the tables and their companion")
-        if kept
-        else Text("from the tables alone, without a companion"),
+        count=objects,
+        frame=frame,
+        origin=origin,
     )
-    return Report((*job.findings, *verdict.findings), checked=(*job.summary, done))
 
 
 def _delivery(path: StrPath) -> Path:
+    """The path, if it is a folder or a ZIP."""
     try:
         os.stat(path)
     except OSError as error:
@@ -200,6 +254,7 @@ def _table_format(to: str) -> TableFormat:
 
 
 def _department(given: str) -> str:
+    """The department in the standard's three characters: 33 becomes 033."""
     department = str(given).strip().upper().zfill(3)
     if not re.fullmatch(definitions.DEPARTMENT, department):
         raise LbkconvError(
@@ -209,6 +264,7 @@ def _department(given: str) -> str:
 
 
 def _register(dataset: Dataset) -> Register:
+    """The one register among the data. Raises LbkconvError if there is none, or more."""
     found = registers(dataset)
     paths = listing(printable(source.path) for source in dataset.sources if source.purpose == "data")
     if not found:

@@ -25,13 +25,16 @@ def diff(old: StrPath | Dataset, new: StrPath | Dataset, *, modeldirs: Sequence[
     >>> diff("fixtures/register.xtf", "fixtures/register.xtf")
     []
     """
-    sides = [side if isinstance(side, Dataset) else read_side(side, modeldirs=modeldirs) for side in (old, new)]
-    for side in sides:
-        require_whole(side)
-    return differences(*sides)
+    if not isinstance(old, Dataset):
+        old = read_side(old, modeldirs=modeldirs)
+    if not isinstance(new, Dataset):
+        new = read_side(new, modeldirs=modeldirs)
+    require_whole(old)
+    require_whole(new)
+    return differences(old, new)
 
 
 @with_addresses("path")
 def read_side(path: StrPath, *, modeldirs: Sequence[StrPath]) -> Dataset:
-    """Each side has a library of its own, as the two may bring different versions of a model under one name."""
+    """One side, read with a library of its own: the two may bring different versions of a model under one name."""
     return read_paths([path], ModelLibrary(modeldirs))

@@ -15,9 +15,9 @@ from lbkconv.formats.tabular import writing
 from lbkconv.formats.tabular.reading import passed_over
 from lbkconv.tasks.emission import sections as traffic_sections
 from lbkconv.tasks.emission.by_section import section_columns
-from lbkconv.tasks.emission.power import compute_flows
+from lbkconv.tasks.emission.power import Flows, compute_flows
 from lbkconv.tasks.fetching import with_addresses
-from lbkconv.text import Text
+from lbkconv.text import Plural, Text
 
 
 @with_addresses("sections", "traffic", "sheets")
@@ -36,41 +36,67 @@ def emission(
     Counts are trains per period unless `per_hour`; `bands` adds the spectra. The output is written even if the report
     has errors: the sections concerned have "no" in the column COMPLETE.
     """
-    source, target = Path(sections), Path(output)
-    suffix, sheets = target.suffix.lower(), list(sheets)
+    target = Path(output)
+    suffix = target.suffix.lower()
     if suffix not in (".gpkg", ".shp", ".csv"):
         raise LbkconvError(Text("{path} should end in .gpkg, .shp or .csv.", path=output))
+    sheets = list(sheets)
     inputs = [sections, traffic, *sheets]
     files.check_output(target, force=force, inputs=inputs)
-    features = traffic_sections.read_network(source, geometry=suffix != ".csv")
+
+    features = traffic_sections.read_network(Path(sections), geometry=suffix != ".csv")
     if suffix == ".shp" and features.geometry is None:
         raise LbkconvError(Text("{path} has no geometry for a shapefile: write .csv or .gpkg.", path=sections))
-    text_table, side_tables = traffic_sections.with_side_tables(features.text_table, source)
+    text_table, side_tables = traffic_sections.with_side_tables(features.text_table, Path(sections))
+    inputs += [table.path for table in side_tables]
     network = traffic_sections.read_sections(text_table)
     flows = compute_flows(network, Path(traffic), sheets=sheets, per_hour=per_hour)
     findings = [*flows.findings, *passed_over(*side_tables), *traffic_sections.lost_geometry(features)]
     columns = section_columns(network, flows, bands=bands)
-    inputs += [table.path for table in side_tables]
+
     if suffix == ".shp":
         earlier = earlier_shapefile(target)
         with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
             writing.write_shapefile(columns, features, folder, target.stem)
-    else:
+    elif suffix == ".gpkg":
         with files.output_file(target, force=force, inputs=inputs) as scratch:
-            if suffix == ".gpkg":
-                writing.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
-            else:
-                cells = (writing.spelled(column).to_list() for column in columns.values())
-                scratch.write_text(csv_text(columns, zip(*cells, strict=True)), encoding="utf-8", newline="")
-    summary = Text(
-        "{path}: {sections} section(s), {incomplete} incomplete; {resolved} of {codes} train codes resolved.",
-        path=output,
-        sections=len(text_table),
-        incomplete=int((~flows.complete).sum()),
-        resolved=len(flows.trains),
-        codes=len(flows.codes),
-    )
-    joined = [Text("{path} was joined to the sections.", path=table.path) for table in side_tables]
+            writing.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
+    else:
+        cells = [writing.spelled(column).to_list() for column in columns.values()]
+        rows = zip(*cells, strict=True)
+        with files.output_file(target, force=force, inputs=inputs) as scratch:
+            scratch.write_text(csv_text(columns, rows), encoding="utf-8", newline="")
+
+    remarks = list(flows.remarks)
+    for table in side_tables:
+        remarks.append(Text("{path} was joined to the sections.", path=table.path))
     tunnels = int(network.tunnel.sum())
-    in_tunnels = Text("{count} section(s) lie in tunnels: computed as in the open, and marked.", count=tunnels)
-    return Report(tuple(findings), checked=(*flows.remarks, *joined, *[in_tunnels] * (tunnels > 0), summary))
+    if tunnels:
+        remarks.append(_in_tunnels(tunnels))
+    remarks.append(_summary(output, flows))
+    return Report(tuple(findings), checked=tuple(remarks))
+
+
+def _in_tunnels(count: int) -> Text:
+    return Plural(
+        "{count} section lies in a tunnel: computed as in the open, and marked.",
+        "{count} sections lie in tunnels: computed as in the open, and marked.",
+        count=count,
+    )
+
+
+def _summary(output: StrPath, flows: Flows) -> Text:
+    incomplete = int((~flows.complete).sum())
+    return Plural(
+        "{path}: {count} section, {incomplete}; {resolved}.",
+        "{path}: {count} sections, {incomplete}; {resolved}.",
+        path=output,
+        count=len(flows.complete),
+        incomplete=Plural("{count} incomplete", "{count} incomplete", count=incomplete),
+        resolved=Plural(
+            "{resolved} of {count} train code resolved",
+            "{resolved} of {count} train codes resolved",
+            count=len(flows.codes),
+            resolved=len(flows.trains),
+        ),
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,11 +25,12 @@ def fetch_models(
 
     Gives the paths of the copies. A file that is there already with the same content is left alone.
     """
-    needed: dict[str, str] = {}
+    needed: dict[str, str] = {}  # the name of a model by the path of its file
     for item in wanted:
         # Deliveries may bring different models of one name, so each gets its own library.
         library = ModelLibrary(modeldirs)
-        for model in _with_dependencies(_models_of(item, library), library, Path(item).parent):
+        models = _models_of(item, library)
+        for model in _with_dependencies(models, library, near=Path(item).parent):
             needed.setdefault(str(model.file), model.name)
     copies = _named_copies(needed)
     _write_changed(copies, output, force=force, inputs=[*wanted, *needed])
@@ -60,12 +61,13 @@ def xsd_files(model: StrPath, *, modeldirs: Sequence[StrPath] = (), file_name: s
 
 
 def _models_of(item: StrPath, library: ModelLibrary) -> list[Model]:
+    """The models that an .ili file defines, that a name stands for, or that a transfer names."""
     name = os.fspath(item)
     if name.lower().endswith(".ili"):
         return library.load_file(item)
     if _MODEL_NAME.fullmatch(name) and not os.path.isfile(name):
-        ili_version = next((version for version in ("2.3", "2.4") if library.has(name, version, near=".")), "2.3")
-        return [library.load(name, ili_version, near=".")]
+        is_only_24 = not library.has(name, "2.3", near=".") and library.has(name, "2.4", near=".")
+        return [library.load(name, "2.4" if is_only_24 else "2.3", near=".")]
     from lbkconv.formats.xtf.header import named_models
     from lbkconv.tasks.reading import packed_transfers
 
@@ -77,38 +79,53 @@ def _models_of(item: StrPath, library: ModelLibrary) -> list[Model]:
 
 
 def _with_dependencies(models: list[Model], library: ModelLibrary, near: Path) -> Iterator[Model]:
+    """The models and all that they need, each once."""
+    pending = list(models)
     seen: set[Model] = set()
-    while models:
-        model = models.pop()
+    while pending:
+        model = pending.pop()
         if model in seen or model.name == "INTERLIS":
             continue
         seen.add(model)
         yield model
-        models += model.imports
+        pending += model.imports
         if isinstance(model.translation_of, Model):
-            models.append(model.translation_of)
+            pending.append(model.translation_of)
         # Other tools compile a file as a whole, so they need the imports of its other models too.
         for entry in ModelFile(str(model.file), library.text_of(model)).entries:
             with suppress(ModelNotFound, FaultyModel):
-                models.append(library.load(entry.name, model.ili_version, near=near))
+                pending.append(library.load(entry.name, model.ili_version, near=near))
 
 
 def _named_copies(needed: dict[str, str]) -> dict[str, bytes]:
-    """Each file keeps its name unless another has it, in any letter case."""
+    """The content of each distinct file, by the name of its copy."""
     copies: dict[str, bytes] = {}
     for file, model_name in needed.items():
         data = read_bytes(file, MOST_BYTES)
-        if data not in copies.values():
-            own = Path(file).name if file.lower().endswith(".ili") else f"{model_name}.ili"
-            names = (own, *(f"{Path(own).stem}-{number}.ili" for number in range(2, len(copies) + 2)))
-            taken = {name.lower() for name in copies}
-            copies[next(name for name in names if name.lower() not in taken)] = data
+        if data in copies.values():
+            continue
+        name = Path(file).name if file.lower().endswith(".ili") else f"{model_name}.ili"
+        copies[_free_name(name, copies)] = data
     return copies
+
+
+def _free_name(wanted: str, taken: Iterable[str]) -> str:
+    """The wanted name, with a number if it is taken in any letter case."""
+    lower_case = {name.lower() for name in taken}
+    name = wanted
+    number = 1
+    while name.lower() in lower_case:
+        number += 1
+        name = f"{Path(wanted).stem}-{number}.ili"
+    return name
 
 
 def _write_changed(files: dict[str, bytes], folder: StrPath, *, force: bool, inputs: Sequence[StrPath]) -> None:
     with output_folder(folder, force=force, inputs=inputs) as scratch:
         for name, data in files.items():
-            there = Path(folder, name)
-            if not (there.is_file() and there.stat().st_size == len(data) and there.read_bytes() == data):
+            if not _holds(Path(folder, name), data):
                 (scratch / name).write_bytes(data)
+
+
+def _holds(path: Path, data: bytes) -> bool:
+    return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data

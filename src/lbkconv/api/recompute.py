@@ -20,6 +20,8 @@ from lbkconv.tasks.fetching import as_list, with_addresses
 from lbkconv.tasks.reading import read_paths
 from lbkconv.text import Text
 
+_ARCHIVE_MARKS = (b"\x1f\x8b", b"PK")  # gzip and ZIP
+
 
 @with_addresses("path", "catalogs")
 def recompute(
@@ -44,32 +46,37 @@ def recompute(
     dataset = read_paths([path], ModelLibrary(as_list(modeldirs)), catalogs=catalogs)
     _refuse_unfit(dataset, path)
     data, result = recompute_dataset(dataset, semibel=semibel)
-    anew = bool(result.changes) or not _is_plain_file(path)
-    if anew and any(fault.rule == LENIENCY.id and fault.file == data.sources[0].path for fault in dataset.faults):
+    is_copy = not result.changes and _is_plain_file(path)
+    if not is_copy and _has_irregular_content(dataset, data.sources[0].path):
         note = Text("What belongs to no value is left out of the output: `lbkconv validate` lists it as xtf.irregular.")
         result = replace(result, notes=(*result.notes, note))
     if output is not None:
         with output_file(output, force=force, inputs=inputs) as scratch:
-            if anew:
-                write_xtf(data, scratch)
-            else:
+            if is_copy:
                 shutil.copyfile(path, scratch)
+            else:
+                write_xtf(data, scratch)
     return result
 
 
+def _has_irregular_content(dataset: Dataset, file: str) -> bool:
+    return any(fault.rule == LENIENCY.id and fault.file == file for fault in dataset.faults)
+
+
 def _is_plain_file(path: StrPath) -> bool:
-    """Neither a pipe, which is used up, nor an archive."""
+    """Whether the input can be copied: it is neither a pipe, which is used up, nor an archive."""
     if not Path(path).is_file():
         return False
     with open(path, "rb") as stream:
-        return not stream.read(2).startswith((b"\x1f\x8b", b"PK"))
+        return not stream.read(2).startswith(_ARCHIVE_MARKS)
 
 
 def _refuse_unfit(dataset: Dataset, path: StrPath) -> None:
+    """Raise LbkconvError unless the data are a whole register in one transfer."""
     require_whole(dataset)
-    sources = [source for source in dataset.sources if source.purpose == "data"]
+    formats = [source.format for source in dataset.sources if source.purpose == "data"]
     found = registers(dataset)
-    if not found or [source.format for source in sources] != ["xtf"]:
+    if not found or formats != ["xtf"]:
         raise LbkconvError(Text("{path} is not an XTF file of the railway noise register.", path=path))
     if not all(register.whole for register in found):
         raise LbkconvError(Text("{path} holds only an update: give the whole register.", path=path))

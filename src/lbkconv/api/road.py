@@ -23,19 +23,25 @@ def road(
     `format` is "text", "csv" or "json"; by default the output's extension decides. A row with an error is written
     without a level, and makes the report invalid.
     """
-    suffix = Path(output).suffix.lower()
-    format = format or {".txt": "text", "": "text"}.get(suffix, suffix[1:])
+    format = format or _format_for(output)
     with files.output_file(output, force=force, inputs=[table]) as scratch:
         text, report = road_text(table, format, lang)
         # Without the mark, Excel takes the accents for another code page.
-        scratch.write_text(
-            text, encoding="utf-8-sig" if format == "csv" and not text.isascii() else "utf-8", newline=""
-        )
+        needs_mark = format == "csv" and not text.isascii()
+        scratch.write_text(text, encoding="utf-8-sig" if needs_mark else "utf-8", newline="")
     return report
+
+
+def _format_for(output: StrPath) -> str:
+    suffix = Path(output).suffix.lower()
+    if suffix in (".txt", ""):
+        return "text"
+    return suffix.removeprefix(".")
 
 
 @with_addresses("table")
 def road_text(table: StrPath, format: str, lang: str) -> tuple[str, Report]:
+    """The levels of the table as text in this format, and the report on its rows."""
     if format not in FORMATS:
         raise LbkconvError(
             Text("Road levels cannot be written as {format}: choose text, csv or json.", format=quote(format))

@@ -46,15 +46,26 @@ def train_emission(
         raise LbkconvError(Text("The radius should be above 0 m; leave it out for straight track."))
     stock, findings = load_stock(sheets)
     train = stock.train(name, guess=True)
-    track, transfer = spectra.choose("track_transfer", track)
-    roughness, rail = spectra.choose("rail_roughness", roughness)
-    speed, joints, radius = np.array([[speed_kmh], [ONE_JOINT * impact], [radius_m or math.inf]], np.float64)
-    running = Running(speed, rail[None], transfer[None], joints, radius, spectra.impact_roughness())
+    track, track_transfer = spectra.choose("track_transfer", track)
+    roughness, rail_roughness = spectra.choose("rail_roughness", roughness)
+    # The formulas take many running conditions at once, and this is a list of one.
+    running = Running(
+        np.array([speed_kmh], np.float64),
+        rail_roughness[None],
+        track_transfer[None],
+        np.array([ONE_JOINT if impact else 0], np.float64),
+        np.array([radius_m or math.inf], np.float64),
+        spectra.impact_roughness(),
+    )
     power = train.power_per_metre(running)[0]
-    warnings = [*(finding.text for finding in findings), *train.remarks, *_doubts(train, speed_kmh, impact)]
+    total_level = a_weighted(level(power.sum(axis=0)))
+    sources = {source: _spectrum(bands) for source, bands in zip(SOURCES, level(power), strict=True)}
+    warnings = [finding.text for finding in findings]
+    warnings += train.remarks
+    warnings += _doubts(train, speed_kmh, impact)
     return {
-        **{source: _source(levels) for source, levels in zip(SOURCES, level(power), strict=True)},
-        "lwa": round(float(a_weighted(level(power.sum(axis=0)))), 2),
+        **sources,
+        "lwa": round(float(total_level), 2),
         "frequencies_hz": list(BANDS_HZ),
         "composition": [{"count": count, "sheet": sheet["title"]} for count, sheet in train.parts],
         "speed_kmh": speed_kmh,
@@ -67,15 +78,17 @@ def train_emission(
     }
 
 
-def _source(bands: Floats) -> dict[str, Any] | None:
+def _spectrum(bands: Floats) -> dict[str, Any] | None:
+    """The levels of one source, or None if it is silent."""
     if np.isneginf(bands).all():
         return None
     return {"bands": [round(band, 2) for band in bands.tolist()], "lwa": round(float(a_weighted(bands)), 2)}
 
 
 def _doubts(train: Train, speed_kmh: float, impact: bool) -> Iterable[Text]:
+    """Warnings about a speed for which the result is not what the user may expect."""
     if speed_kmh > train.max_speed_kmh:
         yield Text("The speed is above this train's maximum of {most} km/h.", most=f"{train.max_speed_kmh:g}")
-    floor = min(spectra.car_of(sheet).slowest_kmh for _, sheet in train.parts)
-    if impact and speed_kmh < floor:
-        yield Text("Impact noise is left out below {least} km/h.", least=floor)
+    slowest = min(spectra.car_of(sheet).slowest_kmh for _, sheet in train.parts)
+    if impact and speed_kmh < slowest:
+        yield Text("Impact noise is left out below {least} km/h.", least=slowest)

@@ -65,24 +65,24 @@ def validate(
     >>> report.valid, report.findings[0].attribute
     (False, 'km_to')
     """
-    only, but = ([str(rule) for rule in as_list(given)] for given in (select, ignore))
     request = CheckRequest(
         paths,
-        as_list(modeldirs),
-        as_list(catalogs),
-        Options(all_objects_accessible),
-        strict,
-        only,
-        but,
-        jobs,
+        modeldirs=as_list(modeldirs),
+        catalogs=as_list(catalogs),
+        options=Options(all_objects_accessible=all_objects_accessible),
+        strict=strict,
+        select=[str(rule) for rule in as_list(select)],
+        ignore=[str(rule) for rule in as_list(ignore)],
+        jobs=jobs,
         configs=[] if config is None else [config],
         baseline=baseline,
     )
-    return prepare(request).run()[1]
+    _, report = prepare(request).run()
+    return report
 
 
-class _Plain:
-    """Named files and no more: the usual case does not pay for the imports of a Gate."""
+class _PlainCheck:
+    """A check of named files and no more. It stands in for a Gate, whose imports the usual case need not pay for."""
 
     def __init__(self, request: CheckRequest) -> None:
         self.request = request
@@ -92,22 +92,24 @@ class _Plain:
     def run(self, progress: Progress | None = None, *, keep_data: bool = False) -> tuple[Dataset | None, Report]:
         request = self.request
         dataset, report = check_together(request.paths, request, progress)
-        report = with_habits_folded(selected(report, request.select, request.ignore))
+        report = selected(report, request.select, request.ignore)
+        report = with_habits_folded(report)
         return dataset, replace(report, strict=request.strict)
 
 
-def prepare(request: CheckRequest) -> _Plain | Gate:
+def prepare(request: CheckRequest) -> _PlainCheck | Gate:
     """Do all that may fail quickly. The result knows its `files` and `inputs`, and can `run`."""
     for selector in (*request.select, *request.ignore):
-        rules_for(selector)
+        rules_for(selector)  # raises for a name that is no rule
     if not request.paths or not _needs_gate(request):
-        return _Plain(request)
+        return _PlainCheck(request)
     from lbkconv.project.run import Gate
 
     return Gate(request)
 
 
 def _needs_gate(request: CheckRequest) -> bool:
+    """Whether the request has a configuration, a baseline, an address to fetch or a folder to search."""
     if request.configs or request.nearest_config or request.meta_config is not None:
         return True
     if request.baseline is not None or request.update_baseline or request.separate:
@@ -125,4 +127,4 @@ def check_model(path: StrPath, *, modeldirs: Iterable[StrPath] = ()) -> Report:
     library = ModelLibrary(as_list(modeldirs))
     findings = check_model_file(path, library)
     file = CheckedFile(str(path), "ili", used_models=tuple(map(described, library.compiled())))
-    return Report(tuple(findings), (file,), (Text("syntax, names and definitions"),))
+    return Report(tuple(findings), files=(file,), checked=(Text("syntax, names and definitions"),))

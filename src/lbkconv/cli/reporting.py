@@ -15,6 +15,7 @@ from lbkconv.cli.usage import OneOf
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output, output_file
 from lbkconv.reports import formats
+from lbkconv.tasks.styling import painters_for
 from lbkconv.text import Text, did_you_mean, listing, quote
 
 if TYPE_CHECKING:
@@ -143,7 +144,9 @@ def write_files(
         for name, path, force, is_log in wanted:
             if path:
                 target = path if _is_device(path) else stack.enter_context(output_file(path, force=force or is_log))
-                formats.write(name, report, dataset, target, lang, everything=everything)
+                formats.write(
+                    name, report, dataset, target, lang, painters=painters_for(dataset), everything=everything
+                )
 
 
 def emit_report(
@@ -161,7 +164,7 @@ def emit_report(
         pieces = formats.render("text", report, None, lang, colour=console.colours(), everything=everything)
         console.show("".join(pieces))
     else:
-        console.show_data(formats.render(main.format, report, dataset, lang))
+        console.show_data(formats.render(main.format, report, dataset, lang, painters=painters_for(dataset)))
     summary = os.environ.get("GITHUB_STEP_SUMMARY")
     if summary and any(output.format == "github" for output in wanted):
         _append(summary, formats.render("markdown", report, dataset, lang))

@@ -77,17 +77,24 @@ def describe(start: bytes) -> Text | None:
     for pattern, kind in _TEXTS:
         if pattern.match(text):
             return kind
-    return Text("a binary file") if "\0" in text.rstrip("\0") else None
+    # Some tools pad a text file with zeros at its end.
+    if "\0" in text.rstrip("\0"):
+        return Text("a binary file")
+    return None
 
 
 def foreign_kind(start: bytes) -> Text | None:
     """What the file is, if it is sure to be no XML, packed or not."""
+    if start.startswith(_GZIP):
+        return None
     is_document = start.startswith(b"PK") and _is_office(start)
-    is_signed = any(start.startswith(signature) for signature, _ in _SIGNATURES) and not start.startswith(_GZIP)
+    has_signature = any(start.startswith(signature) for signature, _ in _SIGNATURES)
     is_json = _JSON.match(decode(start).lstrip())
-    return describe(start) if is_document or is_signed or is_json else None
+    if is_document or has_signature or is_json:
+        return describe(start)
+    return None
 
 
 def _is_office(start: bytes) -> bool:
-    """By the names in the first entries of a ZIP archive."""
+    """Whether a ZIP archive is an Office document, by the names of its first entries."""
     return any(mark in start for mark in (b"[Content_Types].xml", b"vnd.oasis.opendocument", b"_rels/.rels"))

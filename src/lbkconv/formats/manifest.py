@@ -24,26 +24,36 @@ Json = dict[str, Any]
 
 
 def describe(dataset: Dataset) -> Json:
-    """Models that lbkconv does not ship are included as text, so that the file can be read anywhere."""
+    """The manifest of a Dataset, as plain values for JSON."""
     models = [model for model in dataset.schema.models.values() if model.name != "INTERLIS"]
-    ours = shipped("models").resolve()
-    foreign = {m.file: m.file_text for m in models if m.file and not Path(m.file).resolve().is_relative_to(ours)}
     return {
-        "models": [{"name": m.name, "interlis": m.ili_version, "version": m.version} for m in models],
-        "model_texts": list(foreign.values()),
-        "sources": [
-            {"models": [list(entry) for entry in source.models], "header": source.header, "crs": source.crs}
-            for source in dataset.sources
-        ],
-        "baskets": [
-            {
-                "topic": basket.topic.qualified_name,
-                "bid": basket.bid,
-                "source": dataset.sources.index(basket.source),
-                "properties": basket.properties,
-            }
-            for basket in dataset.baskets
-        ],
+        "models": [{"name": model.name, "interlis": model.ili_version, "version": model.version} for model in models],
+        "model_texts": _foreign_texts(models),
+        "sources": [_source_entry(source) for source in dataset.sources],
+        "baskets": [_basket_entry(basket, dataset) for basket in dataset.baskets],
+    }
+
+
+def _foreign_texts(models: list[Model]) -> list[str | None]:
+    """The text of each model file that lbkconv does not ship. With these, the output can be read anywhere."""
+    shipped_models = shipped("models").resolve()
+    texts = {}
+    for model in models:
+        if model.file and not Path(model.file).resolve().is_relative_to(shipped_models):
+            texts[model.file] = model.file_text
+    return list(texts.values())
+
+
+def _source_entry(source: Source) -> Json:
+    return {"models": [list(entry) for entry in source.models], "header": source.header, "crs": source.crs}
+
+
+def _basket_entry(basket: Basket, dataset: Dataset) -> Json:
+    return {
+        "topic": basket.topic.qualified_name,
+        "bid": basket.bid,
+        "source": dataset.sources.index(basket.source),
+        "properties": basket.properties,
     }
 
 
@@ -52,23 +62,27 @@ def restore(manifest: Json, path: Path, format_name: str, library: ModelLibrary)
     for text in manifest["model_texts"]:
         _offer(text, library)
     schema = Schema([_load(entry, library, path.parent) for entry in manifest["models"]])
-    sources = [
-        Source(
-            str(path),
-            format_name,
-            models=tuple(ModelEntry(_text(name), *map(_optional, rest)) for name, *rest in entry["models"]),
-            header=_texts(entry["header"]),
-            crs=_optional(entry["crs"]),
-        )
-        for entry in manifest["sources"]
-    ]
+    sources = [_restored_source(entry, path, format_name) for entry in manifest["sources"]]
     baskets = []
     for entry in manifest["baskets"]:
         if entry["topic"] not in schema.topics:
             raise _not_in_models(path, entry["topic"])
-        topic, source = schema.topics[entry["topic"]], sources[entry["source"]]
-        baskets.append(Basket(topic, _optional(entry["bid"]), source, 0, _texts(entry["properties"])))
+        basket = Basket(
+            topic=schema.topics[entry["topic"]],
+            bid=_optional(entry["bid"]),
+            source=sources[entry["source"]],
+            properties=_texts(entry["properties"]),
+        )
+        baskets.append(basket)
     return Dataset(schema, sources, baskets)
+
+
+def _restored_source(entry: Json, path: Path, format_name: str) -> Source:
+    models = []
+    for name, *version_and_uri in entry["models"]:
+        models.append(ModelEntry(_text(name), *map(_optional, version_and_uri)))
+    header = _texts(entry["header"])
+    return Source(str(path), format_name, models=tuple(models), header=header, crs=_optional(entry["crs"]))
 
 
 def find_class(schema: Schema, name: str, path: Path, owner: ClassDef | None = None, key: str = "") -> ClassDef:
@@ -82,6 +96,7 @@ def find_class(schema: Schema, name: str, path: Path, owner: ClassDef | None = N
 
 
 def check_version(found: object, known: int, path: Path) -> None:
+    """Refuse a file of a later format version than `known`. Call it within `intact`."""
     if not isinstance(found, int) or found < 1:
         raise ValueError(found)
     if found > known:
@@ -97,7 +112,7 @@ def check_version(found: object, known: int, path: Path) -> None:
 
 @contextmanager
 def intact(path: Path) -> Iterator[None]:
-    """Around code that reads our bookkeeping: whatever is missing or of the wrong shape is one plain error."""
+    """Within this block, whatever is missing or of the wrong shape in our bookkeeping becomes one plain error."""
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
@@ -112,6 +127,7 @@ def _load(entry: Json, library: ModelLibrary, near: Path) -> Model:
 
 
 def _offer(text: str, library: ModelLibrary) -> None:
+    """Give the library a model file that was stored as text."""
     name = f"embedded-{hashlib.sha256(text.encode()).hexdigest()[:16]}.ili"
     library.add_text(name, text)
 
@@ -127,6 +143,7 @@ def _not_in_models(path: Path, name: str) -> LbkconvError:
 
 
 def _text(value: object) -> str:
+    """The value, if it is a string. `intact` words the error if not."""
     if not isinstance(value, str):
         raise TypeError(value)
     return value

@@ -48,7 +48,7 @@ def transfers_in(path: StrPath, is_claimed: Callable[[Sequence[PurePath]], bool]
 def read_zip(
     path: StrPath, library: ModelLibrary, *, progress: Progress | None = None, jobs: int = 1, models: Sequence[str] = ()
 ) -> Dataset:
-    """Reads a ZIP for which `transfers_in` gives something."""
+    """All transfers of a ZIP for which `transfers_in` gives something, with a note on the files that were not used."""
     with _opened(path) as archive:
         _offer_models(archive, library)
         names = archive.transfers()
@@ -57,8 +57,10 @@ def read_zip(
             member = (archive, name)
             parts.append(read_xtf(shown, library, jobs=jobs, progress=progress, models=models, member=member))
     dataset = Dataset.merge(parts)
-    used = {f"{path}/{name}" for name in names} | {model.file for model in dataset.schema.models.values()}
-    if unused := [name for name in sorted(archive.members) if f"{path}/{name}" not in used]:
+    model_files = {model.file for model in dataset.schema.models.values()}
+    others = sorted(set(archive.members) - set(names))
+    unused = [name for name in others if f"{path}/{name}" not in model_files]
+    if unused:
         dataset.faults.append(NOT_USED.at(Place(str(path)), items=listing(unused, _MOST_NAMES)))
     return dataset
 
@@ -79,18 +81,20 @@ def _opened(path: StrPath) -> Iterator[Zip]:
 
 
 def _paths(path: StrPath, names: list[str]) -> list[str]:
-    """A single transfer goes by the name of its ZIP, which is what baselines know it by."""
-    return [str(path)] if len(names) == 1 else [f"{path}/{name}" for name in names]
+    """The paths that findings show. A single transfer goes by that of its ZIP, which baselines know it by."""
+    if len(names) == 1:
+        return [str(path)]
+    return [f"{path}/{name}" for name in names]
 
 
 def _offer_models(archive: Zip, library: ModelLibrary) -> None:
-    """A file that is too large for a model is left out, as it is in a folder."""
-    sizes = {name: member.file_size for name, member in archive.members.items()}
-    names = [
-        name for name, size in sizes.items() if PurePosixPath(name).suffix.lower() == ".ili" and size <= MOST_BYTES
-    ]
-    check_size(archive.path, sum(sizes[name] for name in names))
-    for name in names:
+    """Give the library the ZIP's .ili files. One that is too large for a model is left out, as it is in a folder."""
+    sizes = {}
+    for name, member in archive.members.items():
+        if PurePosixPath(name).suffix.lower() == ".ili" and member.file_size <= MOST_BYTES:
+            sizes[name] = member.file_size
+    check_size(archive.path, sum(sizes.values()))
+    for name in sizes:
         try:
             with archive.open(name) as stream:
                 library.add_text(f"{archive.path}/{name}", decode(stream.read()))

@@ -11,9 +11,9 @@ from pathlib import Path
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
 from lbkconv.findings import Finding, Place, Report
-from lbkconv.formats.reading_gaps import GAP_RULES
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.project.discovery import Delivery, Found, find_deliveries, is_delivery, is_table, walk
+from lbkconv.tasks.reading_gaps import GAP_RULES
 from lbkconv.tasks.rules import NOT_CHECKED as NOT_CHECKED
 from lbkconv.text import Text, listing
 

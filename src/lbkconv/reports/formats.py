@@ -87,9 +87,8 @@ def render(
         return text.render(report, lang, **options)
     if name == "html":
         from lbkconv.reports import html
-        from lbkconv.tasks.styling import painters_for
 
-        return html.render(report, dataset, lang, painters or painters_for(dataset))
+        return html.render(report, dataset, lang, painters)
     module, function = _RENDERERS[name].split(".")
     pieces: Iterator[str] = getattr(import_module(f"lbkconv.reports.{module}"), function)(report, dataset, lang)
     return pieces

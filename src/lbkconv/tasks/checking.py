@@ -25,6 +25,8 @@ _DATA_FOLDER = re.compile("%(?:ITF|XTF)_DIR")
 
 @dataclass(frozen=True)
 class CheckRequest:
+    """All that the user asked of one validation."""
+
     paths: Sequence[StrPath]
     modeldirs: Sequence[StrPath] = ()
     catalogs: Sequence[StrPath] = ()
@@ -34,7 +36,7 @@ class CheckRequest:
     ignore: Sequence[str] = ()
     jobs: int = 1
     models: Sequence[str] = ()
-    """In place of those that a transfer's header names."""
+    """The models to use in place of those that a transfer's header names."""
     configs: Sequence[StrPath] = ()
     nearest_config: str | None = None
     """An lbkconv.toml that applies unless one is among `configs`."""
@@ -53,7 +55,8 @@ def check_together(
     progress: Progress | None = None,
     catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]] = lambda library, dataset: (),
 ) -> tuple[Dataset, Report]:
-    """With a library of its own, because two deliveries may mean different models by one name."""
+    """Read the files as one delivery and check it. `catalogs_for` finds more catalogues for what was read."""
+    # Each delivery has a library of its own, because two may mean different models by one name.
     library = ModelLibrary(list(model_folders(request.modeldirs, paths)))
 
     def further(delivery: Dataset) -> list[Dataset]:
@@ -70,10 +73,8 @@ def check_together(
         further=further,
     )
     options = replace(request.options, additional_models=(*request.options.additional_models, *request.models))
-    if request.options.additional_models and (models := list(dataset.schema.models.values())):
-        near = Path(paths[0]).parent
-        models += [library.load(name, models[0].ili_version, near=near) for name in request.options.additional_models]
-        dataset = replace(dataset, schema=Schema(models))
+    if request.options.additional_models:
+        dataset = _with_models(dataset, request.options.additional_models, library, near=Path(paths[0]).parent)
     report = check_dataset(dataset, options)
     if _has_switches(dataset.schema, options):
         from lbkconv.interlis.checks.switches import with_switches
@@ -84,20 +85,41 @@ def check_together(
     return dataset, without_reference_data(report, dataset)
 
 
+def _with_models(dataset: Dataset, names: Sequence[str], library: ModelLibrary, near: Path) -> Dataset:
+    """The Dataset with these models too, in the INTERLIS version of its own. One without any model stays as it is."""
+    models = list(dataset.schema.models.values())
+    if not models:
+        return dataset
+    ili_version = models[0].ili_version
+    for name in names:
+        models.append(library.load(name, ili_version, near=near))
+    return replace(dataset, schema=Schema(models))
+
+
 def model_folders(modeldirs: Iterable[StrPath], paths: Sequence[StrPath]) -> Iterator[str]:
-    """With ilivalidator's placeholders. The models that lbkconv ships stand in for those beside its program."""
-    homes = dict.fromkeys(os.path.dirname(path) or "." for path in paths)
-    for entry in (os.fspath(folder) for folder in modeldirs):
-        if found := _DATA_FOLDER.match(entry):
-            yield from filter(os.path.isdir, (home + entry[found.end() :] for home in homes))
+    """The places to look for models, with ilivalidator's placeholders filled in.
+
+    %JAR_DIR is dropped: the models that lbkconv ships stand in for those beside that program.
+    """
+    data_folders = dict.fromkeys(os.path.dirname(path) or "." for path in paths)
+    for modeldir in modeldirs:
+        entry = os.fspath(modeldir)
+        placeholder = _DATA_FOLDER.match(entry)
+        if placeholder:
+            for data_folder in data_folders:
+                folder = data_folder + entry[placeholder.end() :]
+                if os.path.isdir(folder):
+                    yield folder
         elif not entry.startswith("%JAR_DIR"):
             yield entry
 
 
 def _has_switches(schema: Schema, options: Options) -> bool:
+    """Whether the options or a model's meta attributes may turn a check off, or into a warning."""
     if options.settings or options.multiplicity != "on" or options.geometry != "on":
         return True
-    definitions = (
-        each for cls in schema.classes.values() for each in (cls, *cls.attributes.values(), *cls.roles.values())
-    )
-    return any(key.startswith("ilivalid.") for definition in definitions for key in definition.meta)
+    for cls in schema.classes.values():
+        for definition in (cls, *cls.attributes.values(), *cls.roles.values()):
+            if any(key.startswith("ilivalid.") for key in definition.meta):
+                return True
+    return False

@@ -17,7 +17,7 @@ from lbkconv.text import Text, listing
 
 
 def read_reference_data(paths: Iterable[StrPath], library: ModelLibrary, delivery: Dataset) -> list[Dataset]:
-    """Files of any format that lbkconv reads. One that is part of the delivery too stays that, and is judged."""
+    """The files as catalogues. One that is part of the delivery too is left out here, so that it is judged."""
     known = {os.path.realpath(file_on_disk(source.path)) for source in delivery.sources}
     parts = []
     for path in paths:
@@ -41,13 +41,19 @@ def without_reference_data(report: Report, dataset: Dataset) -> Report:
     judged = [source.path for source in dataset.sources if source.is_judged]
     if not references:
         return report
-    findings = [f for f in report.findings if f.file not in references or _repeats_an_id_of(judged, f)]
+    findings = []
+    for finding in report.findings:
+        if finding.file not in references or _repeats_an_id_of(judged, finding):
+            findings.append(finding)
     note = Text("{paths} (reference data)", paths=listing(dict.fromkeys(references)))
     return replace(report, findings=tuple(findings), not_checked=(*report.not_checked, note))
 
 
 def _repeats_an_id_of(files: list[str], finding: Finding) -> bool:
-    """Of two objects with one TID only the second gets a finding, though the delivery's object has a part in it."""
+    """Whether the finding is about a TID that an object in one of the files has too.
+
+    Only the second of two such objects gets a finding, though the first has a part in it.
+    """
     if finding.rule != "id.duplicate" or finding.text.values.get("kind") != "TID":
         return False
     file_of_first = str(finding.text.values.get("where")).rpartition(":")[0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, cast
@@ -26,60 +26,90 @@ class Override(NamedTuple):
     holds_file: Callable[[str], bool] | None = None
 
     def severity(self, rule: str, class_name: str | None, file: str | None) -> str | None:
+        """What this override makes of such a finding; None if it is not about it."""
         if self.classes and not any(is_class(class_name or "", name) for name in self.classes):
             return None
         if self.holds_file and not (file and self.holds_file(file)):
             return None
         fitting = [selector for selector in self.severities if matches(rule, selector)]
-        return self.severities[max(fitting, key=len)] if fitting else None
+        if not fitting:
+            return None
+        most_specific = max(fitting, key=len)
+        return self.severities[most_specific]
 
 
 def is_class(qualified_name: str, name: str) -> bool:
-    """A class is named alone, with its topic, or in full."""
+    """Whether `name` names the class: alone, with its topic, or in full."""
     return f".{qualified_name}".endswith(f".{name}")
 
 
 def rules_for(selector: str) -> list[str]:
-    found = [rule_id for rule_id in all_rules() if matches(rule_id, selector)]
+    """The ids of the rules that the selector names. Raises LbkconvError if there are none."""
+    rule_ids = list(all_rules())
+    found = [rule_id for rule_id in rule_ids if matches(rule_id, selector)]
     if not found:
-        known = {*all_rules(), *(rule_id.partition(".")[0] for rule_id in all_rules())}
-        hint = did_you_mean(selector, sorted(known)) or Text("`lbkconv explain` lists them.")
+        families = {rule_id.partition(".")[0] for rule_id in rule_ids}
+        hint = did_you_mean(selector, sorted({*rule_ids, *families})) or Text("`lbkconv explain` lists them.")
         raise LbkconvError(Text("There is no rule {name}. {hint}", name=quote(selector), hint=hint))
     return found
 
 
 def kept_rules(select: Sequence[str], ignore: Sequence[str]) -> set[str]:
-    kept = {rule_id for selector in select or ["*"] for rule_id in rules_for(selector)}
-    return kept - {rule_id for selector in ignore for rule_id in rules_for(selector)} | ALWAYS
+    """The ids of the rules that --select and --ignore leave switched on."""
+    kept: set[str] = set()
+    for selector in select or ["*"]:
+        kept.update(rules_for(selector))
+    for selector in ignore:
+        kept.difference_update(rules_for(selector))
+    return kept | ALWAYS
 
 
 def selected(report: Report, select: Sequence[str], ignore: Sequence[str]) -> Report:
+    """The report with the findings of the kept rules only, and a word on what was left out."""
     if not (select or ignore):
         return report
     kept = kept_rules(select, ignore)
-    notes = [Text("all rules but {rules} (--select)", rules=listing(select))] if select else []
-    notes += [Text("{rules} (--ignore)", rules=listing(ignore))] if ignore else []
     findings = tuple(finding for finding in report.findings if finding.rule in kept)
-    return replace(report, findings=findings, not_checked=(*report.not_checked, *notes))
+    not_checked = list(report.not_checked)
+    if select:
+        not_checked.append(Text("all rules but {rules} (--select)", rules=listing(select)))
+    if ignore:
+        not_checked.append(Text("{rules} (--ignore)", rules=listing(ignore)))
+    return replace(report, findings=findings, not_checked=tuple(not_checked))
 
 
 def overridden(report: Report, overrides: Sequence[Override], origin: str) -> Report:
-    """The last override that fits a finding decides. `origin` names the file that they come from."""
+    """The report with each finding's severity as the last override that fits has it. `origin` names their file."""
 
     @cache
-    def severity(rule: str, class_name: str | None, file: str | None) -> str | None:
-        given = (override.severity(rule, class_name, file) for override in reversed(overrides))
-        return None if rule in ALWAYS else next(filter(None, given), None)
+    def new_severity(rule: str, class_name: str | None, file: str | None) -> str | None:
+        if rule in ALWAYS:
+            return None
+        for override in reversed(overrides):
+            severity = override.severity(rule, class_name, file)
+            if severity:
+                return severity
+        return None
 
     findings = []
     for finding in report.findings:
-        level = severity(finding.rule, finding.class_name, finding.file)
-        if level != "off":
-            findings.append(finding._replace(severity=cast(Severity, level)) if level else finding)
-    notes = []
+        severity = new_severity(finding.rule, finding.class_name, finding.file)
+        if severity is None:
+            findings.append(finding)
+        elif severity != "off":
+            findings.append(finding._replace(severity=cast(Severity, severity)))
+    not_checked = (*report.not_checked, *_switched_off(overrides, origin))
+    return replace(report, findings=tuple(findings), not_checked=not_checked)
+
+
+def _switched_off(overrides: Sequence[Override], origin: str) -> Iterator[Text]:
+    """A line for each override that turns rules off."""
     for override in overrides:
-        if rules := listing((selector for selector, level in override.severities.items() if level == "off"), 100):
-            where = listing((*override.classes, *override.paths))
-            what = Text("{rules} for {where}", rules=rules, where=where) if where else rules
-            notes.append(Text("{what} (switched off in {path})", what=what, path=origin))
-    return replace(report, findings=tuple(findings), not_checked=(*report.not_checked, *notes))
+        selectors = [selector for selector, severity in override.severities.items() if severity == "off"]
+        if not selectors:
+            continue
+        what: Text | str = listing(selectors, 100)
+        where = listing((*override.classes, *override.paths))
+        if where:
+            what = Text("{rules} for {where}", rules=what, where=where)
+        yield Text("{what} (switched off in {path})", what=what, path=origin)

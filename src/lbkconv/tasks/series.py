@@ -21,17 +21,17 @@ def to_series_catalogue(dataset: Dataset, library: ModelLibrary) -> Dataset:
     model = library.load(_MODEL, "2.3")
     schema = Schema([model])
     series = schema.classes[f"{_MODEL}.codelists.type_series_sonrail_Catalogue"]
-    texts, text = schema.classes[f"{_TEXTS}.MultilingualText"], schema.classes[f"{_TEXTS}.LocalisedText"]
     sheets = dataset.tables[SHEET]
-    items = [
-        {
-            TID: f"sncf.{tid}",
-            "Code": title,
-            "Definition": [Record(texts, {"LocalisedText": [Record(text, {"Language": "fr", "Text": title})]})],
-        }
-        for tid, title in zip(sheets.tid.to_list(), sheets.text("title").to_list(), strict=True)
-    ]
+    items = []
+    for tid, title in zip(sheets.tid.to_list(), sheets.text("title").to_list(), strict=True):
+        items.append({TID: f"sncf.{tid}", "Code": title, "Definition": [_in_french(title, schema)]})
     origin = dataset.baskets[sheets.parent[0]].source
     source = Source(origin.path, models=(ModelEntry(model.name, model.version, model.uri),))
     basket = Basket(model.topics["codelists"], "sncf.series", source)
     return Dataset(schema, [source], [basket], {series.qualified_name: Table.from_cells(series, items)})
+
+
+def _in_french(text: str | None, schema: Schema) -> Record:
+    """A multilingual text that has only its French wording."""
+    wording = Record(schema.classes[f"{_TEXTS}.LocalisedText"], {"Language": "fr", "Text": text})
+    return Record(schema.classes[f"{_TEXTS}.MultilingualText"], {"LocalisedText": [wording]})

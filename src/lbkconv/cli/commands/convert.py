@@ -16,6 +16,7 @@ from lbkconv.cli.options import (
 )
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_files
+from lbkconv.tasks.registry import output_names
 from lbkconv.text import Text
 
 EXAMPLES = (
@@ -24,7 +25,6 @@ EXAMPLES = (
     "lbkconv convert register-lv03.xtf -o register-lv95.xtf --frame LV95",
     "lbkconv convert register.xtf -o tables --to csv",
 )
-_FORMATS = ("xtf", "gpkg", "shp", "tab", "mif", "json", "csv")
 
 
 def run(
@@ -37,7 +37,7 @@ def run(
     ],
     to: Annotated[
         str | None,
-        Option("--to", metavar="FORMAT", parser=OneOf(_FORMATS)),
+        Option("--to", metavar="FORMAT", parser=OneOf(output_names())),
         Help(Text("the format (default: by the name after -o)")),
     ] = None,
     frame: Annotated[

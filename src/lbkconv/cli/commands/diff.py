@@ -45,8 +45,8 @@ def run(
     lang: Language = "en",
 ) -> int:
     from lbkconv.api.diff import diff, read_side
-    from lbkconv.formats.reading_gaps import gaps
     from lbkconv.formats.zipped import unused_members
+    from lbkconv.tasks.reading_gaps import gaps
 
     old_side = read_side(old, modeldirs=modeldirs)
     new_side = read_side(new, modeldirs=modeldirs)

@@ -27,12 +27,12 @@ def run(
     modeldirs: ModelDirs,
     lang: Language = "en",
 ) -> int:
-    from lbkconv.formats.reading_gaps import gaps
     from lbkconv.formats.zipped import unused_members
     from lbkconv.interlis.compiler.library import ModelLibrary
     from lbkconv.reports import contents
     from lbkconv.tasks.fetching import Copies
     from lbkconv.tasks.reading import read_paths
+    from lbkconv.tasks.reading_gaps import gaps
 
     copies = Copies(modeldirs)
     with copies.named_errors():

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from lbkconv.findings import Finding
 from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.tasks.registry import all_formats
 
-GAP_RULES = ("table.not-read", "covadis.unknown-table")
+GAP_RULES = frozenset({"table.not-read"}).union(*(format.gap_rules for format in all_formats()))
+"""The rule of the general table reader, and those of the formats."""
 
 
 def gaps(dataset: Dataset) -> list[Finding]:
