@@ -15,7 +15,7 @@ WARNING: Final = "warning"
 NOTE: Final = "note"
 
 RULES: dict[str, Rule] = {}
-"""Every rule defined so far, by id. `checks.registry.all_rules` loads them all."""
+"""Every rule defined so far, by id. `tasks.registry.all_rules` loads them all."""
 
 
 class Place(NamedTuple):

@@ -98,7 +98,7 @@ def _by_domain(scope: Scope, vertex: CoordType | None) -> Iterator[tuple[CoordTy
     groups: dict[CoordType, list[int]] = {}
     for number in np.flatnonzero(np.bincount(baskets)).tolist():
         basket = scope.dataset.baskets[number]
-        if not basket.source.is_gis_table:  # the COVADIS rules judge those
+        if not basket.source.is_gis_table:  # the rules of their standard judge those
             groups.setdefault(concrete(vertex, basket), []).append(number)
     for domain, numbers in groups.items():
         wanted = np.zeros(len(scope.dataset.baskets), bool)

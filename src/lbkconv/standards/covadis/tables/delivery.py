@@ -12,6 +12,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import cannot_read
 from lbkconv.formats.file_kinds import first_bytes, is_geojson
 from lbkconv.formats.gis.parts import FORMAT_OF, PARTS, TableFormat, parts_beside
+from lbkconv.formats.gpkg.format import COMPANION
 from lbkconv.text import Text, printable
 
 if TYPE_CHECKING:
@@ -26,7 +27,6 @@ OTHER_SUFFIXES = (".gpkg", ".geojson", ".json", ".csv", ".tsv", ".xlsx", ".xlsm"
 """Tables are read from these too, though the standard does not name them."""
 UNREAD_SUFFIXES = (".gml", ".kml", ".kmz", ".fgb", ".parquet", ".sqlite", ".mdb", ".accdb", ".gdbtable", ".dxf")
 """These may hold a table as well, so a delivery says that it has not read them."""
-COMPANION = "lbkconv-companion"
 _TRANSFERS = (".xtf", ".xml", ".itf", ".gz")
 # In a folder these are deliveries of their own; in a ZIP of tables nothing would check them.
 _PACKED_DELIVERIES = (".xtf", ".itf", ".zip")
