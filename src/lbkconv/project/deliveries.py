@@ -15,25 +15,31 @@ from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.project.discovery import Delivery, Found, find_deliveries, is_delivery, is_table, walk
 from lbkconv.tasks.reading_gaps import GAP_RULES
 from lbkconv.tasks.rules import NOT_CHECKED as NOT_CHECKED
-from lbkconv.text import Text, listing
+from lbkconv.text import Plural, Text, listing
 
 Excludes = Callable[[Path], bool]
 
 
 def plan(paths: Sequence[StrPath], excludes: Excludes, *, separate: bool, root: Path) -> Found:
-    """Named files make one delivery, and each folder is searched. With `separate`, files count as merely found."""
-    result, files = Found(), [Path(path) for path in paths if not os.path.isdir(path)]
+    """The deliveries for the paths that the user names.
+
+    Named files make one delivery, and each folder is searched. With `separate`, files count as merely found.
+    """
+    files = [Path(path) for path in paths if not os.path.isdir(path)]
+    folders = [Path(path) for path in paths if os.path.isdir(path)]
     for file in files:
         try:
             file.stat()
         except OSError as error:
             raise cannot_read(file, error) from None
+    result = Found()
     if separate:
         result.excluded = [file for file in files if excludes(file)]
-        result.deliveries = list(_touched([file for file in files if not excludes(file)], excludes, root))
+        wanted = [file for file in files if not excludes(file)]
+        result.deliveries = list(_touched(wanted, excludes, root))
     elif files:
         result.deliveries = [tuple(files)]
-    for folder in (Path(path) for path in paths if os.path.isdir(path)):
+    for folder in folders:
         # Who names a folder wants it checked, whatever the configuration excludes.
         found = find_deliveries(folder, (lambda path: False) if excludes(folder) else excludes)
         if not found.deliveries:
@@ -46,10 +52,17 @@ def plan(paths: Sequence[StrPath], excludes: Excludes, *, separate: bool, root: 
         result.deliveries += found.deliveries
         result.other_tables += found.other_tables
         result.excluded += found.excluded
-    distinct = {tuple(map(os.path.realpath, delivery)): delivery for delivery in reversed(result.deliveries)}
-    once = set(distinct.values())
-    result.deliveries = [delivery for delivery in dict.fromkeys(result.deliveries) if delivery in once]
+    result.deliveries = _each_once(result.deliveries)
     return result
+
+
+def _each_once(deliveries: list[Delivery]) -> list[Delivery]:
+    """The deliveries without those that are an earlier one, under whatever path."""
+    by_real_paths: dict[tuple[str, ...], Delivery] = {}
+    for delivery in deliveries:
+        real_paths = tuple(os.path.realpath(path) for path in delivery)
+        by_real_paths.setdefault(real_paths, delivery)
+    return list(by_real_paths.values())
 
 
 def _touched(files: list[Path], excludes: Excludes, root: Path) -> Iterator[Delivery]:
@@ -65,29 +78,37 @@ def _touched(files: list[Path], excludes: Excludes, root: Path) -> Iterator[Deli
             table = Path(os.path.abspath(file))
             inside = table.is_relative_to(os.path.abspath(root))
             for delivery in deliveries(root if inside else file.parent):
-                paths = (Path(os.path.abspath(path)) for path in delivery)
-                if any(
-                    path in table.parents
-                    or (is_table(path) and path.stem == table.stem and path.parent == table.parent)
-                    for path in paths
-                ):
+                if any(_stands_for(Path(os.path.abspath(path)), table) for path in delivery):
                     yield delivery
         elif is_delivery(file):
             yield (file,)
 
 
+def _stands_for(path: Path, table: Path) -> bool:
+    """Whether a delivery's path is a folder above the table's file, or a file of the same table."""
+    if path in table.parents:
+        return True
+    return is_table(path) and path.stem == table.stem and path.parent == table.parent
+
+
 def files_near(found: Found, excludes: Excludes, root: Path | None) -> list[Path]:
     """Where catalogues are looked for: among the deliveries, and below `root`."""
-    below = walk(root, excludes, []) if root else ()
-    return list(dict.fromkeys([*(path for delivery in found.deliveries for path in delivery), *below]))
+    files = [path for delivery in found.deliveries for path in delivery]
+    if root:
+        files += walk(root, excludes, excluded=[])
+    return list(dict.fromkeys(files))
 
 
 def check_each(
     found: Found, check: Callable[[Delivery], tuple[Dataset, Report]], *, keep_data: bool
 ) -> tuple[Dataset | None, Report]:
-    """Without `keep_data`, only one delivery is in memory at a time."""
+    """Check each delivery, and return their joint data and report. It fails only if none can be checked.
+
+    Without `keep_data`, there are no joint data, and only one delivery is in memory at a time.
+    """
     own = {os.path.realpath(path) for delivery in found.deliveries for path in delivery}
-    datasets, reports = [], []
+    datasets = []
+    reports = []
     said: set[Finding] = set()
     failures: list[LbkconvError] = []
     for delivery in found.deliveries:
@@ -95,20 +116,26 @@ def check_each(
             dataset, report = check(delivery)
         except LbkconvError as error:
             failures.append(error)
-            reports.append(Report((NOT_CHECKED.at(Place(str(delivery[0])), cause=error.text),)))
+            finding = NOT_CHECKED.at(Place(str(delivery[0])), cause=error.text)
+            reports.append(Report(findings=(finding,)))
             continue
         report = _without_own_deliveries(report, own)
         catalogs = {source.path for source in dataset.sources if source.purpose == "catalog"}
-        reports.append(_without_repeats(report, catalogs, {p for p in catalogs if os.path.realpath(p) in own}, said))
-        datasets += [dataset.without_catalogs()] if keep_data else []
-        del dataset
+        checked_alone = {path for path in catalogs if os.path.realpath(path) in own}
+        reports.append(_without_repeats(report, catalogs, checked_alone, said))
+        if keep_data:
+            datasets.append(dataset.without_catalogs())
+        del dataset  # before the next one is read
     if failures and len(failures) == len(reports):
         raise failures[0]
     return _merged(datasets), _joined(reports, found)
 
 
 def _without_own_deliveries(report: Report, own: set[str]) -> Report:
-    """A folder of tables names the files in it that it has not read. Those that get a check of their own are no gap."""
+    """The report without its findings on unread files that get a check of their own.
+
+    A folder of tables names all files in it that it has not read.
+    """
     read = {file.path for file in report.files}
     findings = []
     for finding in report.findings:
@@ -123,40 +150,40 @@ def _without_own_deliveries(report: Report, own: set[str]) -> Report:
 
 
 def _without_repeats(report: Report, catalogs: set[str], checked_alone: set[str], said: set[Finding]) -> Report:
-    """A catalogue's faults are told once, however many deliveries it serves."""
-    findings = [f for f in report.findings if f.file not in catalogs or f not in said]
-    said.update(f for f in findings if f.file in catalogs)
-    # With its own check, only what comes of the two being together is new.
-    findings = [f for f in findings if f.file not in checked_alone or f.rule in ("id.duplicate", "ref.cardinality")]
-    return replace(
-        report, findings=tuple(findings), files=tuple(f for f in report.files if f.path not in checked_alone)
-    )
+    """The report without the faults of catalogues that are told elsewhere. Those that it tells are added to `said`."""
+    findings = []
+    for finding in report.findings:
+        if finding.file in catalogs and finding in said:
+            continue
+        # If the catalogue has its own check, only what comes of the two being together is new.
+        if finding.file in checked_alone and finding.rule not in ("id.duplicate", "ref.cardinality"):
+            continue
+        findings.append(finding)
+    said.update(finding for finding in report.findings if finding.file in catalogs)
+    files = [file for file in report.files if file.path not in checked_alone]
+    return replace(report, findings=tuple(findings), files=tuple(files))
 
 
 def _joined(reports: list[Report], found: Found) -> Report:
     checked = [text for report in reports for text in report.checked]
     gaps = [text for report in reports for text in report.not_checked]
     if len(reports) > 1:
-        checked.append(Text("each of {count} deliveries by itself", count=len(reports)))
+        checked.append(Plural("{count} delivery by itself", "each of {count} deliveries by itself", count=len(reports)))
     if found.excluded:
         gaps.append(Text("{paths} (excluded)", paths=listing(map(str, found.excluded), 5)))
     if found.other_tables:
-        gaps.append(
-            Text(
-                "{paths} (not named as COVADIS tables)",
-                paths=listing((str(t.with_suffix("")) for t in found.other_tables), 5),
-            )
-        )
+        tables = [str(table.with_suffix("")) for table in found.other_tables]
+        gaps.append(Text("{paths} (not named as COVADIS tables)", paths=listing(tables, 5)))
     return Report(
-        tuple(finding for report in reports for finding in report.findings),
-        tuple(dict.fromkeys(file for report in reports for file in report.files)),
-        tuple(dict.fromkeys(checked)),
-        tuple(dict.fromkeys(gaps)),
+        findings=tuple(finding for report in reports for finding in report.findings),
+        files=tuple(dict.fromkeys(file for report in reports for file in report.files)),
+        checked=tuple(dict.fromkeys(checked)),
+        not_checked=tuple(dict.fromkeys(gaps)),
     )
 
 
 def _merged(datasets: list[Dataset]) -> Dataset | None:
-    """For a report's map. A delivery that uses another model under the name of an earlier one stays off it."""
+    """All data as one, for a report's map. A delivery with another model under an earlier one's name stays off it."""
     models: dict[str, tuple[str, str | None]] = {}
     kept = []
     for dataset in datasets:

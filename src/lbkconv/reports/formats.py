@@ -1,10 +1,9 @@
-"""The report formats by name. Each is imported only when it is used."""
+"""The report formats by name. Their modules are imported only when needed, so that `--help` starts quickly."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
-from importlib import import_module
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from lbkconv.errors import LbkconvError
@@ -16,24 +15,24 @@ if TYPE_CHECKING:
     from lbkconv.interlis.dataset.dataset import Dataset
     from lbkconv.reports.html.portrayal import Painter
 
-# Name to module and function. All take the report, the dataset or None, and the language.
-_RENDERERS = {
-    "json": "json.render",
-    "sarif": "sarif.render",
-    "junit": "junit.render",
-    "github": "github.render",
-    "markdown": "markdown.render",
-    "gitlab": "gitlab.render",
-    "csv": "csv.render",
-    "geojson": "geojson.render",
-    "html": "html.render",
-    "ililog": "ilivalidator.render_log",
-    "xtflog": "ilivalidator.render_xtf",
-    "csvlog": "ilivalidator.render_csv",
-}
 BINARY = ("gpkg",)
 """These can only be written to a file."""
-FORMATS = ("text", *_RENDERERS, *BINARY)
+FORMATS = (
+    "text",
+    "json",
+    "sarif",
+    "junit",
+    "github",
+    "markdown",
+    "gitlab",
+    "csv",
+    "geojson",
+    "html",
+    "ililog",
+    "xtflog",
+    "csvlog",
+    *BINARY,
+)
 
 # The first that fits counts.
 _ENDINGS = {
@@ -89,13 +88,33 @@ def render(
         from lbkconv.reports import html
 
         return html.render(report, dataset, lang, painters)
-    module, function = _RENDERERS[name].split(".")
-    pieces: Iterator[str] = getattr(import_module(f"lbkconv.reports.{module}"), function)(report, dataset, lang)
-    return pieces
+    if name == "geojson":
+        from lbkconv.reports import geojson
+
+        return geojson.render(report, dataset, lang)
+    return _light_renderers()[name](report, dataset, lang)
+
+
+def _light_renderers() -> dict[str, Callable[[Report, Dataset | None, str], Iterator[str]]]:
+    """The formats that take no options and whose modules load no numpy."""
+    from lbkconv.reports import csv, github, gitlab, ilivalidator, json, junit, markdown, sarif
+
+    return {
+        "json": json.render,
+        "sarif": sarif.render,
+        "junit": junit.render,
+        "github": github.render,
+        "markdown": markdown.render,
+        "gitlab": gitlab.render,
+        "csv": csv.render,
+        "ililog": ilivalidator.render_log,
+        "xtflog": ilivalidator.render_xtf,
+        "csvlog": ilivalidator.render_csv,
+    }
 
 
 def write(name: str, report: Report, dataset: Dataset | None, path: StrPath, lang: str = "en", **options: Any) -> None:
-    """Straight to the path, with the same bytes on every system."""
+    """Write the report straight to the path, with the same bytes on every system."""
     if name == "gpkg":
         from lbkconv.reports import gpkg
 
