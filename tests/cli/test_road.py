@@ -167,7 +167,7 @@ def test_the_form_rounds_once(tmp_path):
 def test_output_files(tmp_path):
     assert run_cli("road", ROADS, "-o", tmp_path / "levels.csv").status == 0
     assert run_cli("road", ROADS, "-o", tmp_path / "levels.csv").status == 2
-    assert run_cli("road", ROADS, "-o", tmp_path / "levels.xlsx").status == 2
+    assert run_cli("road", ROADS, "-o", tmp_path / "levels.ods").status == 2
     again = run_cli("road", tmp_path / "levels.csv", "--format", "csv")
     assert again.out == (tmp_path / "levels.csv").read_text(encoding="utf-8-sig")
     assert [path.name for path in tmp_path.iterdir()] == ["levels.csv"]

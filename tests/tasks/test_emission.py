@@ -163,7 +163,7 @@ def test_gis_files_by_an_independent_reader(tmp_path, suffix):
         assert (layer.crs.to_epsg(), [f.geometry.coordinates for f in layer]) == (2154, [track] * 2)
 
 
-@pytest.mark.parametrize(("name", "said"), [("out.shp", "no geometry"), ("out.xlsx", "should end in")])
+@pytest.mark.parametrize(("name", "said"), [("out.shp", "no geometry"), ("out.ods", "should end in")])
 def test_outputs_that_cannot_be_written(tmp_path, name, said):
     with pytest.raises(LbkconvError, match=said):
         emission(FIXTURES / "acoustics" / "sections.csv", FIXTURES / "acoustics" / "traffic.csv", tmp_path / name)

@@ -30,21 +30,22 @@ def emission(
     per_hour: bool = False,
     bands: bool = False,
     force: bool = False,
+    lang: str = "en",
 ) -> Report:
-    """Write the CNOSSOS-EU sound power per metre of each section to a .gpkg, .shp or .csv file.
+    """Write the CNOSSOS-EU sound power per metre of each section to a .gpkg, .shp, .csv or .xlsx file.
 
     Counts are trains per period unless `per_hour`; `bands` adds the spectra. The output is written even if the report
-    has errors: the sections concerned have "no" in the column COMPLETE.
+    has errors: the sections concerned have "no" in the column COMPLETE. A workbook also holds the report, in `lang`.
     """
     target = Path(output)
     suffix = target.suffix.lower()
-    if suffix not in (".gpkg", ".shp", ".csv"):
-        raise LbkconvError(Text("{path} should end in .gpkg, .shp or .csv.", path=output))
+    if suffix not in (".gpkg", ".shp", ".csv", ".xlsx"):
+        raise LbkconvError(Text("{path} should end in .gpkg, .shp, .csv or .xlsx.", path=output))
     sheets = list(sheets)
     inputs = [sections, traffic, *sheets]
     files.check_output(target, force=force, inputs=inputs)
 
-    features = traffic_sections.read_network(Path(sections), geometry=suffix != ".csv")
+    features = traffic_sections.read_network(Path(sections), geometry=suffix in (".gpkg", ".shp"))
     if suffix == ".shp" and features.geometry is None:
         raise LbkconvError(Text("{path} has no geometry for a shapefile: write .csv or .gpkg.", path=sections))
     text_table, side_tables = traffic_sections.with_side_tables(features.text_table, Path(sections))
@@ -54,19 +55,6 @@ def emission(
     findings = [*flows.findings, *passed_over(*side_tables), *traffic_sections.lost_geometry(features)]
     columns = section_columns(network, flows, bands=bands)
 
-    if suffix == ".shp":
-        earlier = earlier_shapefile(target)
-        with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
-            writing.write_shapefile(columns, features, folder, target.stem)
-    elif suffix == ".gpkg":
-        with files.output_file(target, force=force, inputs=inputs) as scratch:
-            writing.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
-    else:
-        cells = [writing.spelled(column).to_list() for column in columns.values()]
-        rows = zip(*cells, strict=True)
-        with files.output_file(target, force=force, inputs=inputs) as scratch:
-            scratch.write_text(csv_text(columns, rows), encoding="utf-8", newline="")
-
     remarks = list(flows.remarks)
     for table in side_tables:
         remarks.append(Text("{path} was joined to the sections.", path=table.path))
@@ -74,7 +62,26 @@ def emission(
     if tunnels:
         remarks.append(_in_tunnels(tunnels))
     remarks.append(_summary(output, flows))
-    return Report(tuple(findings), checked=tuple(remarks))
+    report = Report(tuple(findings), checked=tuple(remarks))
+
+    if suffix == ".shp":
+        earlier = earlier_shapefile(target)
+        with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
+            writing.write_shapefile(columns, features, folder, target.stem)
+    elif suffix == ".gpkg":
+        with files.output_file(target, force=force, inputs=inputs) as scratch:
+            writing.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
+    elif suffix == ".xlsx":
+        from lbkconv.reports.xlsx import write_results
+
+        with files.output_file(target, force=force, inputs=inputs) as scratch:
+            write_results(writing.as_sheet(columns, "emission"), report, scratch, lang)
+    else:
+        cells = [writing.spelled(column).to_list() for column in columns.values()]
+        rows = zip(*cells, strict=True)
+        with files.output_file(target, force=force, inputs=inputs) as scratch:
+            scratch.write_text(csv_text(columns, rows), encoding="utf-8", newline="")
+    return report
 
 
 def _in_tunnels(count: int) -> Text:

@@ -10,7 +10,7 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Report
 from lbkconv.tasks.fetching import with_addresses
 from lbkconv.tasks.road.assessment import road_levels
-from lbkconv.tasks.road.results import FORMATS
+from lbkconv.tasks.road.results import FORMATS, as_sheet
 from lbkconv.text import Text, quote
 
 
@@ -20,15 +20,26 @@ def road(
 ) -> Report:
     """Compute a table of roads and receivers by the Swiss model of 1988, and write every term of it.
 
-    `format` is "text", "csv" or "json"; by default the output's extension decides. A row with an error is written
-    without a level, and makes the report invalid.
+    `format` is "text", "csv", "json" or "xlsx"; by default the output's extension decides. A row with an error is
+    written without a level, and makes the report invalid.
     """
     format = format or _format_for(output)
     with files.output_file(output, force=force, inputs=[table]) as scratch:
+        if format == "xlsx":
+            return _write_workbook(Path(table), scratch, lang)
         text, report = road_text(table, format, lang)
         # Without the mark, Excel takes the accents for another code page.
         needs_mark = format == "csv" and not text.isascii()
         scratch.write_text(text, encoding="utf-8-sig" if needs_mark else "utf-8", newline="")
+    return report
+
+
+def _write_workbook(table: Path, path: Path, lang: str) -> Report:
+    from lbkconv.reports.xlsx import write_results
+
+    levels = road_levels(table)
+    report = Report(tuple(levels.findings))
+    write_results(as_sheet(levels), report, path, lang)
     return report
 
 
@@ -42,9 +53,11 @@ def _format_for(output: StrPath) -> str:
 @with_addresses("table")
 def road_text(table: StrPath, format: str, lang: str) -> tuple[str, Report]:
     """The levels of the table as text in this format, and the report on its rows."""
+    if format == "xlsx":
+        raise LbkconvError(Text("The format {name} cannot be printed: name a file with -o.", name=format))
     if format not in FORMATS:
         raise LbkconvError(
-            Text("Road levels cannot be written as {format}: choose text, csv or json.", format=quote(format))
+            Text("Road levels cannot be written as {format}: choose text, csv, json or xlsx.", format=quote(format))
         )
     levels = road_levels(Path(table))
     return FORMATS[format](levels, lang), Report(tuple(levels.findings))

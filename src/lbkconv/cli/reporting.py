@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lbkconv.findings import Report
     from lbkconv.interlis.dataset.dataset import Dataset
 
-_NOT_WRITTEN = (".pdf", ".doc", ".docx", ".odt", ".xls", ".xlsx", ".ods", ".shp", ".tab", ".zip")
+_NOT_WRITTEN = (".pdf", ".doc", ".docx", ".odt", ".xls", ".ods", ".shp", ".tab", ".zip")
 """Plain text under such a name would be a file that does not open."""
 _WITHOUT_MAP = ("text", "json", "sarif", "junit", "github", "markdown", "gitlab", "ililog")
 
@@ -61,7 +61,7 @@ def report_outputs(*, format: str | None, path: str | None, further: Iterable[st
     if path and not format:
         if path.lower().endswith(_NOT_WRITTEN):
             raise LbkconvError(
-                Text("No report has the format of {path}: choose .html to read or print, .csv or .gpkg.", path=path)
+                Text("No report has the format of {path}: choose .html to read or print, .xlsx or .gpkg.", path=path)
             )
         format = formats.format_for(path)
     main = Output(format or "text", path, force)

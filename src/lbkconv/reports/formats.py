@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from lbkconv.interlis.dataset.dataset import Dataset
     from lbkconv.reports.html.portrayal import Painter
 
-BINARY = ("gpkg",)
+BINARY = ("gpkg", "xlsx")
 """These can only be written to a file."""
 FORMATS = (
     "text",
@@ -47,6 +47,7 @@ _ENDINGS = {
     ".csv": "csv",
     ".geojson": "geojson",
     ".gpkg": "gpkg",
+    ".xlsx": "xlsx",
     ".html": "html",
     ".htm": "html",
     ".txt": "text",
@@ -119,6 +120,11 @@ def write(name: str, report: Report, dataset: Dataset | None, path: StrPath, lan
         from lbkconv.reports import gpkg
 
         gpkg.write(report, dataset, path, lang)
+        return
+    if name == "xlsx":
+        from lbkconv.reports import xlsx
+
+        xlsx.write(report, path, lang)
         return
     # Without a byte-order mark, Excel reads the accents wrongly.
     encoding = "utf-8-sig" if name == "csv" else "utf-8"

@@ -13,7 +13,7 @@ from lbkconv.text import Text
 
 EXAMPLES = (
     "lbkconv emission N_FERROVIAIRE_TRONCON_L.shp --traffic N_FERROVIAIRE_TRAFIC.dbf -o emission.gpkg",
-    "lbkconv emission sections.csv --traffic traffic.xlsx --per-hour --bands -o emission.csv",
+    "lbkconv emission sections.csv --traffic traffic.xlsx --per-hour --bands -o emission.xlsx",
 )
 
 
@@ -34,7 +34,7 @@ def run(
             )
         ),
     ],
-    output: Annotated[str, Option("-o", "--output", metavar="OUT"), Help(Text("a .gpkg, .shp or .csv file"))],
+    output: Annotated[str, Option("-o", "--output", metavar="OUT"), Help(Text("a .gpkg, .shp, .csv or .xlsx file"))],
     per_hour: Annotated[bool, Option("--per-hour"), Help(Text("counts are trains per hour, not per period"))] = False,
     bands: Annotated[bool, Option("--bands"), Help(Text("also write 24 bands for each period and height"))] = False,
     sheets: Sheets,
@@ -43,7 +43,7 @@ def run(
 ) -> int:
     from lbkconv.api.emission import emission
 
-    report = emission(sections, traffic, output, sheets=sheets, per_hour=per_hour, bands=bands, force=force)
+    report = emission(sections, traffic, output, sheets=sheets, per_hour=per_hour, bands=bands, force=force, lang=lang)
     tell_findings(report.findings, lang)
     for remark in report.checked:
         console.say(remark, lang)

@@ -14,7 +14,7 @@ from lbkconv.text import Text
 
 EXAMPLES = (
     "lbkconv road receivers.csv",
-    "lbkconv road receivers.xlsx -o levels.csv",
+    "lbkconv road receivers.xlsx -o levels.xlsx",
 )
 _TABLE = Text(
     "a CSV, XLSX or ODS table with one row per road and receiver. Traffic: n1_up, n1_down, n2_up, n2_down per hour, "
@@ -31,7 +31,7 @@ def run(
     ] = None,
     format: Annotated[
         str | None,
-        Option("--format", parser=OneOf(["text", "csv", "json"])),
+        Option("--format", parser=OneOf(["text", "csv", "json", "xlsx"])),
         Help(Text("the report's format (default: by the name after -o, else text)")),
     ] = None,
     force: Force = False,
@@ -41,7 +41,7 @@ def run(
 
     if output:
         report = road(table, output, format=format, force=force, lang=lang)
-    elif format in ("csv", "json"):
+    elif format in ("csv", "json", "xlsx"):
         data, report = road_text(table, format, lang)
         console.show_data(data)
     else:

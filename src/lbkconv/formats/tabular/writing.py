@@ -1,4 +1,4 @@
-"""Computed columns as GIS files, with the geometry of the table that they were computed from."""
+"""Computed columns as a worksheet, or as GIS files with the geometry of the table that they were computed from."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 from lbkconv.formats.gis.layers import GisField, GisLayer, stored_geometry, write_layer
 from lbkconv.formats.gpkg.package import GpkgLayer, LayerGeometry, StoredColumn, creating
 from lbkconv.formats.gpkg.wkb import GeometryForm
+from lbkconv.formats.spreadsheet.sheets import Cell, Sheet, SheetColumn
 from lbkconv.formats.tabular.text_table import Features
 from lbkconv.interlis.dataset.arrays import Floats
 from lbkconv.interlis.dataset.text_column import TextColumn
@@ -30,6 +31,20 @@ def spelled(column: TextColumn | Floats) -> TextColumn:
     distinct, codes = np.unique(rounded, return_inverse=True)
     texts = [f"{number:.{_DECIMALS}f}" if number < np.inf else None for number in distinct.tolist()]
     return TextColumn.of(texts).take(codes)
+
+
+def as_sheet(columns: Columns, name: str) -> Sheet:
+    """Return the columns as a sheet of a workbook, with numbers rounded as in every other format."""
+    sheet_columns = []
+    cells: list[Sequence[Cell]] = []
+    for title, column in columns.items():
+        if isinstance(column, TextColumn):
+            sheet_columns.append(SheetColumn(title))
+            cells.append(column.to_list())
+        else:
+            sheet_columns.append(SheetColumn(title, f"{0:.{_DECIMALS}f}"))
+            cells.append([None if text is None else float(text) for text in spelled(column).to_list()])
+    return Sheet(name, sheet_columns, zip(*cells, strict=True))
 
 
 def write_shapefile(columns: Columns, like: Features, folder: Path, name: str) -> None:

@@ -1,4 +1,4 @@
-"""Results of the road model as the official form, as CSV and as JSON."""
+"""Results of the road model as the official form, as CSV, as a worksheet and as JSON."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator
 
 from lbkconv.formats.spreadsheet.csv_text import csv_text
+from lbkconv.formats.spreadsheet.sheets import Sheet, SheetColumn
 from lbkconv.formats.tabular.text_table import key
 from lbkconv.interlis.model.numbers import NUMBER, format_number
 from lbkconv.tasks.road.assessment import LIMITS, RESULTS, VERDICTS, Cell, RoadLevels
@@ -115,6 +116,12 @@ def _two_decimals(cell: Cell) -> str | None:
 def as_csv(levels: RoadLevels, lang: str) -> str:
     header, body = rows(levels)
     return csv_text(header, ([_two_decimals(cell) for cell in row] for row in body))
+
+
+def as_sheet(levels: RoadLevels) -> Sheet:
+    header, _ = rows(levels)
+    columns = [SheetColumn(title, "0.00" if title in RESULTS else None) for title in header]
+    return Sheet("road", columns, [list(record.values()) for record in records(levels)])
 
 
 def as_json(levels: RoadLevels, lang: str) -> str:
