@@ -1,5 +1,6 @@
 import json
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -97,7 +98,10 @@ def test_a_repository_warns_in_the_language_of_the_run():
 def test_every_format_from_one_run(folder):
     status, out, _ = run_cli("validate", FAULTY, *(f"--report={name}=r.{name}" for name in FORMATS))
     assert (status, out) == (1, text("r.text"))
-    assert [name for name in FORMATS if b"12,800" not in Path(f"r.{name}").read_bytes()] == []
+    contents = {name: Path(f"r.{name}").read_bytes() for name in FORMATS}
+    with zipfile.ZipFile("r.xlsx") as workbook:
+        contents["xlsx"] = workbook.read("xl/worksheets/sheet2.xml")
+    assert [name for name in FORMATS if b"12,800" not in contents[name]] == []
     assert len(list(folder.iterdir())) == len(FORMATS)
 
 
