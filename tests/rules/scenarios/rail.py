@@ -76,7 +76,12 @@ def points(folder):
 
 @fires("rail.exposure-class")
 def classes_against_the_limits(folder):
-    return lbkconv.validate(Sample(folder).set("p0", Lr_night=66).set("p1", operation_status="Betrieb").write())
+    return lbkconv.validate(Sample(folder).set("p0", Lr_night=66).write())
+
+
+@fires("rail.exposure-class")
+def class_of_a_business_room(folder):
+    return lbkconv.validate(Sample(folder).set("p1", operation_status="Betrieb", exposure_limit_value_d="AW").write())
 
 
 @fires("rail.exposure-class")

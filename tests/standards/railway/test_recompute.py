@@ -109,11 +109,20 @@ def test_yes_is_kept_and_follows_the_other_period(sample):
     assert mend(sample) == {("p0", "exposure_limit_value_d"): "lbk.exposure_limit_value.PW_YES"}
 
 
-def test_the_business_bonus_is_applied(sample):
-    assert mend(sample.set("p0", operation_status="Betrieb")) == {
-        ("p0", "exposure_limit_value_d"): "lbk.exposure_limit_value.PW_NO",
-        ("p0", "exposure_limit_value_n"): "lbk.exposure_limit_value.unter_PW",
-    }
+@pytest.mark.parametrize("given", ["IGW", "PW_NO"])
+def test_a_business_room_keeps_its_class_with_or_without_the_bonus(sample, given):
+    assert mend(sample.set("p0", operation_status="Betrieb", exposure_limit_value_d=given)) == {}
+
+
+@pytest.mark.parametrize(("given", "right"), [("AW", "IGW"), ("unter_PW", "PW_NO"), (None, "IGW")])
+def test_a_business_room_gets_the_nearer_class_or_that_of_a_dwelling(sample, given, right):
+    sample.set("p0", operation_status="Betrieb", exposure_limit_value_d=given)
+    assert mend(sample) == {("p0", "exposure_limit_value_d"): f"lbk.exposure_limit_value.{right}"}
+
+
+@pytest.mark.parametrize("given", ["IGW", "PW_NO"])
+def test_a_level_at_a_limit_keeps_either_class(sample, given):
+    assert mend(sample.set("p0", Lr_day=60.0, exposure_limit_value_d=given)) == {}
 
 
 def test_a_class_comes_from_the_catalogue_that_the_file_uses(sample):

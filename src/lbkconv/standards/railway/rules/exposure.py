@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -21,8 +22,9 @@ CLASS = Rule(
     "{name} is {found}, but {reason} {hint}",
     "The class compares the level with the planning value (PW), impact threshold (IGW) and alarm value (AW) of the "
     "point's sensitivity level, from annex 4 of the LSV. For business rooms in levels I to III, PW and IGW are 5 dB "
-    "higher (art. 42). Within 0.5 dB of a limit both neighbouring classes fit, and YES and NO both fit their band. If "
-    "es is not given, the class must fit one of the four levels. The rule needs the code lists.",
+    "higher (art. 42), but BAFU's documentation classes them without that as a rule, so both classes fit. Within "
+    "0.5 dB of a limit both neighbouring classes fit, and YES and NO both fit their band. If es is not given, the "
+    "class must fit one of the four levels. The rule needs the code lists.",
     "Correct es or operation_status, or run lbkconv recompute to rewrite the class.",
     identity=by_object("found", "name", "reason"),
 )
@@ -60,7 +62,7 @@ class Exposure:
         self._maybe_business = self.business | (points.references("operation_status").defined & ~use.defined)
         self._zone = np.clip(self.sensitivity, 0, len(SENSITIVITY_LEVELS) - 1)
 
-    def _limits(self, zone: Ints, business: Bools) -> Floats:
+    def _limits(self, zone: Ints, business: Bools | bool) -> Floats:
         return limit_values(zone, night=self.night, business=business)
 
     def fits(self) -> Bools:
@@ -68,7 +70,8 @@ class Exposure:
         anywhere = self.sensitivity == UNKNOWN
         # What is not known gives a range of limits, and so a range of classes that may be right.
         lenient = self._limits(np.where(anywhere, len(SENSITIVITY_LEVELS) - 1, self._zone), self._maybe_business)
-        strict = self._limits(np.where(anywhere, 0, self._zone), self.business)
+        # A business room may be classed like a dwelling (BAFU's documentation, 5.2).
+        strict = self._limits(np.where(anywhere, 0, self._zone), False)
         lowest = exposure_band(self.level - _TOLERANCE, lenient)
         highest = exposure_band(self.level + _TOLERANCE, strict)
         in_band = (self.found >= lowest) & (self.found <= highest) & (self.sensitivity != NO_LEVEL)
@@ -76,23 +79,35 @@ class Exposure:
         unclassed = (self.found == NO_LEVEL) & (anywhere | (self.sensitivity == NO_LEVEL) | (self.level == 0))
         return np.asarray(in_band | unclassed | np.isnan(self.level))
 
+    @cached_property
+    def _takes_bonus(self) -> Bools:
+        """Select the business rooms whose present class is nearer to the one with the bonus than to the one without."""
+        with_bonus = exposure_band(self.level, self._limits(self._zone, True))
+        return np.asarray(self.business & (self.found != UNKNOWN) & (self.found <= with_bonus))
+
     def expected(self) -> Ints:
-        """Return the right class; UNKNOWN where it depends on something that is not known."""
-        band = exposure_band(self.level, self._limits(self._zone, self.business))
-        certain = band == exposure_band(self.level, self._limits(self._zone, self._maybe_business))
-        band = np.where(certain & (self.sensitivity != UNKNOWN), band, UNKNOWN)
+        """Return the right class; UNKNOWN where it depends on something that is not known.
+
+        Two classes may be right for a business room. It gets the nearer one, and without a class that of a dwelling.
+        """
+        band = exposure_band(self.level, self._limits(self._zone, self._takes_bonus))
+        band = np.where(~np.isnan(band) & (self.sensitivity != UNKNOWN), band, UNKNOWN)
         return np.where(self.sensitivity == NO_LEVEL, NO_LEVEL, band).astype(np.int8)
 
     def reason(self, row: int) -> Text:
         """Return the sentence that says why the point has its expected class."""
+        return self.assessment(row, business=self._takes_bonus[row])
+
+    def assessment(self, row: int, *, business: bool) -> Text:
+        """Return the sentence that gives the class of the point's level, in a business room or in a dwelling."""
         level = Text("{name} = {level} dB", name=self.level_name, level=f"{self.level[row]:g}")
         if self.sensitivity[row] == NO_LEVEL:
             return Text("es says that the point has no sensitivity level.")
         if self.sensitivity[row] == UNKNOWN:
             return Text("{level} has that class in no sensitivity level.", level=level)
         zone: Text | str = SENSITIVITY_LEVELS[self.sensitivity[row]]
-        limits = limit_values(self.sensitivity[row], night=self.night, business=self.business[row])
-        if self.business[row]:
+        limits = limit_values(self.sensitivity[row], night=self.night, business=business)
+        if business:
             zone = Text("{zone} for a business room", zone=zone)
         planning, impact, alarm = limits
         return Text(
@@ -105,9 +120,9 @@ class Exposure:
             alarm=f"{alarm:g}",
         )
 
-    def fits_other_use(self) -> Bools:
-        """Return where the class would be right if a business room were none, or the other way round."""
-        band = exposure_band(self.level, self._limits(self._zone, ~self.business))
+    def fits_business_room(self) -> Bools:
+        """Return where the class is that of a business room."""
+        band = exposure_band(self.level, self._limits(self._zone, True))
         return np.asarray((self.found == band) & (self.sensitivity == self._zone))
 
 
@@ -122,14 +137,9 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
         if not wrong.any():
             continue
         labels = points.labels(exposure.name)
-        other_use = exposure.fits_other_use()
+        as_business = exposure.fits_business_room()
         for row, place in points.where(wrong, exposure.name):
-            hint = _use_hint(exposure.business[row]) if other_use[row] else ""
+            hint = Text("The class would fit a business room: check operation_status.") if as_business[row] else ""
             found = quote(labels[row] or "")
-            yield CLASS.at(place, name=exposure.name, found=found, reason=exposure.reason(row), hint=hint)
-
-
-def _use_hint(business: bool) -> Text:
-    if business:
-        return Text("The class fits without the bonus for business rooms: check operation_status.")
-    return Text("The class would fit a business room: check operation_status.")
+            reason = exposure.assessment(row, business=exposure.business[row])
+            yield CLASS.at(place, name=exposure.name, found=found, reason=reason, hint=hint)
