@@ -137,6 +137,14 @@ def test_limits_on_one_object(validate, monkeypatch, huge):
         validate(FAULTY.replace("Genève", huge))
 
 
+def test_a_blackbox_may_hold_an_image_in_an_xml_attribute(tmp_path):
+    write_model(tmp_path, "CLASS A = x: BLACKBOX XML; END A;")
+    image = f'<img xmlns="urn:x" src="{"A" * 7_000_000}"/>'
+    path = tmp_path / "data.xtf"
+    path.write_text(transfer(f'<M.T.A TID="a"><x><XMLBLBOX>{image}</XMLBLBOX></x></M.T.A>'), encoding="utf-8")
+    assert lbkconv.validate(path).findings == ()
+
+
 def test_an_archive_that_unpacks_without_end_is_refused(validate):
     with pytest.raises(lbkconv.LbkconvError, match="unpacks"):
         validate(gzip.compress(transfer(" " * 40_000_000).encode(), 6), "data.xtf.gz")

@@ -20,8 +20,8 @@ from lbkconv.text import Text
 MOST_DEPTH = 200
 MOST_VALUE = 64 << 20
 """Characters in one value."""
-MOST_TAG = 4 << 20
-"""Bytes in one tag or processing instruction. The parser reads an unfinished one anew with each piece of input."""
+MOST_TAG = 64 << 20
+"""Bytes in one tag or processing instruction. A BLACKBOX XML may hold a whole image in an XML attribute."""
 MOST_ELEMENTS = 5_000_000
 """In one object: a line of over a million vertices."""
 _LONG_COMMENT = 1 << 12
@@ -173,10 +173,15 @@ class NodeParser:
         return self._stack[0] if self._stack else None
 
     def is_all_quoted(self, data: bytes) -> bool:
-        """Whether the next input lies within a comment or CDATA section that is open now."""
+        """Whether the next input lies within a comment, CDATA section or tag that is open now.
+
+        Such input is best fed in one piece, because the parser reads an unfinished tag anew with each.
+        """
         if self._in_cdata:
             return b"]]>" not in data
-        return self._rest.startswith(b"<!--") and b"-->" not in data
+        if self._rest.startswith(b"<!--"):
+            return b"-->" not in data
+        return self._rest.startswith(b"<") and b">" not in data
 
     def feed(self, data: bytes, final: bool = False) -> None:
         """Parse the next input. `final` says that the file ends with it."""
