@@ -6,7 +6,7 @@ import pytest
 
 import lbkconv
 from lbkconv.formats.xtf import packing
-from tests.support import run_cli, transfer, write_model
+from tests.support import FIXTURES, run_cli, transfer, write_model
 
 TOPIC = "CLASS A = n: 0 .. 9; END A; CLASS B = END B; ASSOCIATION ab = a -- A; b (EXTERNAL) -- {0..1} B; END ab;"
 DATA = transfer('<M.T.A TID="a">\n<n>10</n>\n<b REF="b" BID="list"/></M.T.A>')
@@ -78,3 +78,23 @@ def test_the_sizes_of_all_members_count_together(pack, monkeypatch):
 def test_two_members_of_one_name_are_refused(pack):
     with pytest.raises(lbkconv.LbkconvError, match="twice"):
         lbkconv.validate(pack({"x/a.xtf": DATA, "x\\a.xtf": LIST}))
+
+
+def covadis_tables():
+    return {file.name: file.read_bytes() for file in (FIXTURES / "covadis").iterdir()}
+
+
+@pytest.mark.parametrize("name", ["data.xtf", "more/data.xml"])
+def test_a_transfer_beside_tables_is_checked(pack, name):
+    path = pack({**covadis_tables(), name: DATA, "codes.xml": LIST})
+    report = lbkconv.validate(path)
+    assert places(report) == [("value.range", f"{path}/{name}", 5)]
+    assert f"{path}/N_AEROPORT_S_069.shp" in [file.path for file in report.files]
+
+
+@pytest.mark.parametrize("name", ["log.xtf", "copy.xtf", "data.xtf.gz"])
+def test_what_is_not_checked_beside_tables_is_named(pack, tmp_path, name):
+    assert run_cli("convert", FIXTURES / "covadis", "-o", tmp_path / "copy.xtf").status == 0
+    content = (tmp_path / name).read_bytes() if name == "copy.xtf" else LOG
+    path = pack({**covadis_tables(), name: content})
+    assert places(lbkconv.validate(path)) == [("table.not-read", f"{path}/{name}", None)]

@@ -9,6 +9,7 @@ from pathlib import PurePath, PurePosixPath
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read, decode
 from lbkconv.findings import NOTE, Place, Rule, by_object
+from lbkconv.formats.requests import ReadRequest
 from lbkconv.formats.xtf.packing import DAMAGE, Zip, check_size
 from lbkconv.formats.xtf.reader import read_xtf
 from lbkconv.formats.xtf.stream import Progress
@@ -63,6 +64,32 @@ def read_zip(
     if unused:
         dataset.faults.append(NOT_USED.at(Place(str(path)), items=listing(unused, _MOST_NAMES)))
     return dataset
+
+
+def with_packed_transfers(tables: Dataset, path: StrPath, request: ReadRequest) -> Dataset:
+    """The tables that were read from a ZIP, together with the transfers that lie beside them."""
+    with _opened(path) as archive:
+        names, _ = archive.transfers_by_purpose()
+        if not names:
+            return tables
+        check_size(path, sum(archive.members[name].file_size for name in names))
+        _offer_models(archive, request.library)
+        transfers = []
+        for name in names:
+            transfer = read_xtf(
+                f"{path}/{name}",
+                request.library,
+                jobs=request.jobs,
+                progress=request.progress,
+                models=request.models,
+                member=(archive, name),
+            )
+            # A copy of the tables as a transfer would clash with them in every key. It stays named as not read.
+            if tables.tables.keys().isdisjoint(transfer.tables):
+                transfers.append(transfer)
+    read_files = {source.path for transfer in transfers for source in transfer.sources}
+    tables.faults[:] = [fault for fault in tables.faults if fault.file not in read_files]
+    return Dataset.merge([tables, *transfers])
 
 
 def unused_members(dataset: Dataset) -> list[Text]:

@@ -71,6 +71,7 @@ def check_together(
         progress=progress,
         models=request.models,
         further=further,
+        whole_zips=True,
     )
     options = replace(request.options, additional_models=(*request.options.additional_models, *request.models))
     if request.options.additional_models:

@@ -32,18 +32,21 @@ def read_paths(
     progress: Progress | None = None,
     models: Sequence[str] = (),
     further: Callable[[Dataset], Iterable[Dataset]] = lambda dataset: (),
+    whole_zips: bool = False,
 ) -> Dataset:
     """All the files as one Dataset, with the shipped code lists that they refer to.
 
     A file that is named twice is read once, and so is a table that is named by each of its parts.
     `further` gives more catalogues, once it has seen what was read.
+    With `whole_zips`, the transfers in a ZIP of tables are read too, and not merely named.
     """
     data_files = _distinct(paths)
     catalog_files = _distinct(catalogs)
     if not data_files:
         raise LbkconvError(Text("No file was given: name at least one."))
     request = ReadRequest(library, _is_gis_class, jobs=jobs, progress=progress, models=models)
-    parts = [_read(path, request) for path in data_files.values()]
+    read = _read_whole if whole_zips else _read
+    parts = [read(path, request) for path in data_files.values()]
     for real_path, path in catalog_files.items():
         if real_path not in data_files:
             parts.append(read_catalog(path, library, progress))
@@ -109,6 +112,17 @@ def _read(path: Path, request: ReadRequest) -> Dataset:
     read = _format_of(path).read
     assert read is not None, "a format that recognises files has a reader"
     return read(path, request)
+
+
+def _read_whole(path: Path, request: ReadRequest) -> Dataset:
+    """Like `_read`, but a ZIP of tables gives its transfers too."""
+    dataset = _read(path, request)
+    is_zip = path.suffix.lower() in ZIPPED_XTF.suffixes and path.is_file()
+    if not is_zip or not any(source.is_gis_table for source in dataset.sources):
+        return dataset
+    from lbkconv.formats.zipped import with_packed_transfers
+
+    return with_packed_transfers(dataset, path, request)
 
 
 def _format_of(path: Path) -> Format:

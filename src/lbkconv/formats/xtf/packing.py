@@ -58,6 +58,14 @@ class Zip:
 
     def transfers(self) -> list[str]:
         """The names of the transfers. A repository's index or a validator's log counts only if there are no others."""
+        data, indexes_and_logs = self.transfers_by_purpose()
+        names = data or indexes_and_logs
+        # zipfile gives no more bytes than a member declares.
+        check_size(self.path, sum(self.members[name].file_size for name in names))
+        return names
+
+    def transfers_by_purpose(self) -> tuple[list[str], list[str]]:
+        """The names of the transfers with data, and those of the indexes and logs."""
         data = []
         indexes_and_logs = []
         for name in sorted(self.members):
@@ -74,10 +82,7 @@ class Zip:
                 indexes_and_logs.append(name)
             elif suffix == ".xtf" or looks_like_transfer(start):
                 data.append(name)
-        names = data or indexes_and_logs
-        # zipfile gives no more bytes than a member declares.
-        check_size(self.path, sum(self.members[name].file_size for name in names))
-        return names
+        return data, indexes_and_logs
 
     def only_transfer(self) -> str:
         names = self.transfers()

@@ -29,7 +29,7 @@ UNREAD_SUFFIXES = (".gml", ".kml", ".kmz", ".fgb", ".parquet", ".sqlite", ".mdb"
 """These may hold a table as well, so a delivery says that it has not read them."""
 _TRANSFERS = (".xtf", ".xml", ".itf", ".gz")
 # In a folder these are deliveries of their own; in a ZIP of tables nothing would check them.
-_PACKED_DELIVERIES = (".xtf", ".itf", ".zip")
+_PACKED_DELIVERIES = (".xtf", ".itf", ".zip", ".gz")
 
 
 class TableFile(NamedTuple):
