@@ -13,6 +13,7 @@ from lbkconv.files import StrPath, output_folder, read_bytes
 from lbkconv.interlis.compiler.library import FaultyModel, ModelLibrary, ModelNotFound
 from lbkconv.interlis.compiler.sources import MOST_BYTES, ModelFile
 from lbkconv.interlis.model.definitions import Model
+from lbkconv.tasks.named_models import model_named
 from lbkconv.text import Text
 
 _MODEL_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -66,8 +67,7 @@ def _models_of(item: StrPath, library: ModelLibrary) -> list[Model]:
     if name.lower().endswith(".ili"):
         return library.load_file(item)
     if _MODEL_NAME.fullmatch(name) and not os.path.isfile(name):
-        is_only_24 = not library.has(name, "2.3", near=".") and library.has(name, "2.4", near=".")
-        return [library.load(name, "2.4" if is_only_24 else "2.3", near=".")]
+        return [model_named(name, library)]
     from lbkconv.formats.xtf.header import named_models
     from lbkconv.tasks.reading import packed_transfers
 

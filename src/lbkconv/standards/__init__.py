@@ -45,6 +45,8 @@ class Standard(NamedTuple):
     implied_system: ImpliedSystem | None = None
     is_gis_class: Callable[[ClassDef], bool] | None = None
     """Whether the class stands for a GIS table, whose geometry may have several parts where the model has one."""
+    short_names: tuple[tuple[str, str], ...] = ()
+    """Words that users may type for its models, each with the model's name."""
 
     def is_for_model(self, name: str) -> bool:
         return name.upper().startswith(self.model_prefix.upper())

@@ -33,6 +33,8 @@ class OwnLists(NamedTuple):
     """The start of each of our identifiers."""
     covers: Callable[[Model], bool]
     """Whether we ship the lists of this model."""
+    read: Callable[[Model, ModelLibrary], Dataset]
+    """Gives all our lists of a model that we cover."""
     add_to: Callable[[Dataset, ModelLibrary], Dataset]
     """Gives the Dataset with our lists, if it refers to items of theirs."""
     items: Callable[[Dataset, ClassDef], Sequence[CodeItem]]

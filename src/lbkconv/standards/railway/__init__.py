@@ -75,4 +75,5 @@ RAILWAY = Standard(
     painter=_painter,
     code_lists=_code_lists,
     upgrade=_upgrade,
+    short_names=(("railway", "NoisePollutionRegisterForRailwayInfrastructure_LV95_V1_3"),),
 )

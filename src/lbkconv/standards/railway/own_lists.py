@@ -9,7 +9,7 @@ from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.standards.railway.meanings import counterpart
 from lbkconv.standards.railway.register import Item, items_in
-from lbkconv.standards.railway.shipped_lists import OWN_PREFIX, ships_lists, with_shipped_lists
+from lbkconv.standards.railway.shipped_lists import OWN_PREFIX, read_shipped_lists, ships_lists, with_shipped_lists
 
 
 def _list_name(code_list: ClassDef) -> str:
@@ -27,4 +27,11 @@ def _counterpart(code_list: ClassDef, words: Sequence[str], others: Mapping[str,
     return counterpart(_list_name(code_list), words, others)
 
 
-OWN_LISTS = OwnLists(OWN_PREFIX, covers=ships_lists, add_to=with_shipped_lists, items=_items, counterpart=_counterpart)
+OWN_LISTS = OwnLists(
+    OWN_PREFIX,
+    covers=ships_lists,
+    read=read_shipped_lists,
+    add_to=with_shipped_lists,
+    items=_items,
+    counterpart=_counterpart,
+)
