@@ -145,6 +145,21 @@ def test_a_blackbox_may_hold_an_image_in_an_xml_attribute(tmp_path):
     assert lbkconv.validate(path).findings == ()
 
 
+@pytest.mark.parametrize(("topic", "expected"), [("N.U", []), ("M.T", ["xtf.encoding"])])
+def test_an_extended_structure_counts_in_the_topic_that_extends_it(tmp_path, topic, expected):
+    """The reference manual, "Strukturattribute": the extensions in the current topic need not be listed."""
+    write_model(tmp_path, "STRUCTURE S = n: 0 .. 9; END S; CLASS A = s: S; END A;")
+    (tmp_path / "N.ili").write_text(
+        'INTERLIS 2.3; MODEL N (en) AT "https://example.org" VERSION "1" = IMPORTS M;\n'
+        "TOPIC U EXTENDS M.T = STRUCTURE S2 EXTENDS M.T.S = END S2; END U; END N.",
+        encoding="utf-8",
+    )
+    text = transfer('<M.T.A TID="a"><s><N.U.S2><n>1</n></N.U.S2></s></M.T.A>').replace('NAME="M"', 'NAME="N"')
+    path = tmp_path / "data.xtf"
+    path.write_text(text.replace("<M.T ", f"<{topic} ").replace("</M.T>", f"</{topic}>"), encoding="utf-8")
+    assert [finding.rule for finding in lbkconv.validate(path).findings] == expected
+
+
 def test_an_archive_that_unpacks_without_end_is_refused(validate):
     with pytest.raises(lbkconv.LbkconvError, match="unpacks"):
         validate(gzip.compress(transfer(" " * 40_000_000).encode(), 6), "data.xtf.gz")
