@@ -8,6 +8,7 @@ import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -84,7 +85,8 @@ def test_a_new_format_is_found_in_a_folder(orchard, name):
 def test_a_new_standard_styles_its_geopackage(orchard):
     convert(orchard, output=orchard.with_name("trees.gpkg"))
     with closing(sqlite3.connect(orchard.with_name("trees.gpkg"))) as connection:
-        assert connection.execute("SELECT styleName, styleQML FROM layer_styles").fetchall() == [("Green", toy.QML)]
+        ((name, qml),) = connection.execute("SELECT styleName, styleQML FROM layer_styles")
+    assert (name, ElementTree.fromstring(qml).text) == ("Green", "green")
 
 
 def test_a_format_for_some_data_refuses_other_data(orchard, monkeypatch):

@@ -33,12 +33,14 @@ def convert(
     modeldirs: Sequence[StrPath] = (),
     catalogs: Sequence[StrPath] = (),
     force: bool = False,
+    lang: str = "en",
 ) -> Report:
     """Read `paths` as one delivery and write it as `lbkconv.write` does. The data is not validated.
 
     `frame` is "LV95" or "LV03", and `layout` "0.3" or "published" for COVADIS tables. `series_catalog` turns
     rolling-stock sheets into items of the Swiss series catalogue. `catalogs` give code-list labels and are not
-    written. The findings of the Report say what was left out or changed.
+    written. `lang` is the language of a GeoPackage's labels and forms. The findings of the Report say what was left
+    out or changed.
 
     Raises LbkconvError if an input cannot be read in full, or if the output exists and `force` is not set.
     """
@@ -66,7 +68,7 @@ def convert(
     if frame:
         dataset = reframe(portable(dataset), library, frame)
     require_whole(dataset)
-    losses = write_as(dataset, output, format, force=force, inputs=inputs)
+    losses = write_as(dataset, output, format, force=force, inputs=inputs, lang=lang)
     return Report((*folded(findings), *losses))
 
 

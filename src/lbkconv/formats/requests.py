@@ -45,6 +45,8 @@ class WriteRequest(NamedTuple):
     """The files that must not be overwritten."""
     layer_styles: LayerStyles
     implied_system: ImpliedSystem
+    lang: str = "en"
+    """The language of labels and forms."""
 
     def file(self) -> AbstractContextManager[Path]:
         """A scratch file that becomes the output when the block ends well."""

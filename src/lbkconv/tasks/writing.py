@@ -32,7 +32,7 @@ def format_for(path: StrPath, to: str | None) -> Format:
 
 
 def write_as(
-    dataset: Dataset, path: StrPath, format: Format, *, force: bool, inputs: Iterable[StrPath]
+    dataset: Dataset, path: StrPath, format: Format, *, force: bool, inputs: Iterable[StrPath], lang: str = "en"
 ) -> list[Finding]:
     """Write the data without its catalogues. The findings say what clashes in it, and what the format cannot hold."""
     data = dataset.without_catalogs()
@@ -42,6 +42,7 @@ def write_as(
         inputs=[*inputs, *(source.path for source in dataset.sources)],
         layer_styles=layer_styles,
         implied_system=implied_system,
+        lang=lang,
     )
     own_format = _own_format(data, format.name)
     if own_format:

@@ -111,7 +111,9 @@ def test_styles_follow_the_documentation(register):
     points = colours(styles["pointofdetermination", "day"], "color")
     assert points[:6] == ["255,0,0", "255,175,0", "255,255,0", "55,170,0", "55,170,0", "0,110,255"]
     assert colours(styles["noisebarrier", "default"], "line_color") == ["0,0,0", "237,178,245"]
-    assert query(register, "SELECT count(*) FROM layer_styles WHERE useAsDefault") == [(6,)]
+    assert query(register, "SELECT count(*) FROM layer_styles WHERE useAsDefault AND styleQML LIKE '%<symbols>%'") == [
+        (6,)
+    ]
 
 
 def test_extra_tables_and_metadata(tmp_path):

@@ -48,6 +48,16 @@ def edited_layers(folder):
     )
 
 
+@fires("gpkg.code-text")
+def pasted_code(folder):
+    return validate_edited(folder, Sample(folder).write(), "UPDATE pointofdetermination SET es = 'II'")
+
+
+@fires("gpkg.unknown-code")
+def pasted_text_that_is_no_code(folder):
+    return validate_edited(folder, Sample(folder).write(), "UPDATE pointofdetermination SET es = 'quiet'")
+
+
 @fires("gpkg.stale-label")
 def label_turned_into_text(folder):
     return validate_edited(

@@ -70,6 +70,7 @@ def run(
             modeldirs=modeldirs,
             catalogs=catalogs,
             force=force,
+            lang=lang,
         )
     except NotWhole as error:
         console.complain(error, lang)

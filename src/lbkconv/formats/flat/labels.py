@@ -15,8 +15,9 @@ _LANGUAGES = ("en", "de", "fr", "it")
 class Labels:
     """The labels of code-list items, from the catalogues that a Dataset holds or was read with."""
 
-    def __init__(self, dataset: Dataset) -> None:
+    def __init__(self, dataset: Dataset, lang: str = "en") -> None:
         self.dataset = dataset
+        self.lang = lang
         self._known: dict[ClassDef, dict[str, str]] = {}
 
     def of(self, declared: Type | None) -> dict[str, str]:
@@ -27,7 +28,7 @@ class Labels:
         if code_list not in self._known:
             labels = {}
             for tid, item in self._items(code_list):
-                label = _label(item)
+                label = _label(item, self.lang)
                 if tid and label:
                     labels[tid] = label
             self._known[code_list] = labels
@@ -66,21 +67,21 @@ def _cells(item: Record) -> list[object]:
     return [item.cells[name] for name in item.cls.attributes if name in item.cells]
 
 
-def _label(item: Record) -> str | None:
+def _label(item: Record, lang: str) -> str | None:
     """Return an item's first multilingual text, or else its first plain value."""
     cells = _cells(item)
     for cell in cells:
         texts = _localised(cell)
         if texts:
-            return _in_preferred_language(texts)
+            return _in_preferred_language(texts, lang)
     for cell in cells:
         if isinstance(cell, str):
             return cell
     return None
 
 
-def _in_preferred_language(texts: dict[str, str]) -> str:
-    for language in _LANGUAGES:
+def _in_preferred_language(texts: dict[str, str], lang: str) -> str:
+    for language in (lang, *_LANGUAGES):
         if language in texts:
             return texts[language]
     # Any will do, as long as it is the same each time.

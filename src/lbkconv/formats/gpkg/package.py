@@ -216,7 +216,7 @@ class Package:
         )
 
     def _add_choices(self, table: str, column: str, choices: Mapping[str, str]) -> None:
-        constraint = f"{table}.{column}".lower()
+        constraint = choices_name(table, column)
         self._insert_one("gpkg_data_columns", table_name=table, column_name=column, constraint_name=constraint)
         self.insert(
             "gpkg_data_column_constraints",
@@ -237,6 +237,11 @@ class Package:
                 styleQML=qml,
                 useAsDefault=number == 0,
             )
+
+
+def choices_name(table: str, column: str) -> str:
+    """Return the name under which gpkg_data_column_constraints holds the choices of a column."""
+    return f"{table}.{column}".lower()
 
 
 def _definition(column: StoredColumn | LabelColumn) -> str:

@@ -25,6 +25,7 @@ from lbkconv.formats.flat.values import Storage
 from lbkconv.formats.gpkg import rules
 from lbkconv.formats.gpkg.cells import NO_NUMBER, Cells
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, identifier, reading, table_names
+from lbkconv.formats.gpkg.pasted_codes import with_identifiers
 from lbkconv.formats.manifest import Json
 from lbkconv.formats.unreadable import without_mended
 from lbkconv.interlis.dataset.arrays import Ints, matches
@@ -202,6 +203,9 @@ class _Reader:
         known = {ID, BASKET, PARENT, POSITION, *cells.keys}
         for field in entry["fields"]:
             column = cells.text(field["name"], Storage(field["kind"], field["decimals"]))
+            if "labels" in field:
+                column, findings = with_identifiers(cells, field, column)
+                self.faults += findings
             flat[tuple(field["path"])] = column
             known.add(field["name"].lower())
             known.add(field.get("label", "").lower())

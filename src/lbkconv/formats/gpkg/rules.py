@@ -52,3 +52,23 @@ NEW_TID = Rule(
     "To choose the identifier, or to refer to the object from others, fill in its column TID.",
     identity=by_object("layer", "tid"),
 )
+CODE_TEXT = Rule(
+    "gpkg.code-text",
+    NOTE,
+    "Text of a code read as its identifier",
+    "In the layer {layer}, {name} holds the text {value}, which was read as the item {tid}.",
+    "The column of a code list holds the identifiers of its items. A typed or pasted text that is the code or a label "
+    "of exactly one item, in any language, stands for that item.",
+    "If another item is meant, choose it from the list in the form.",
+    identity=by_object("layer", "name", "value"),
+)
+UNKNOWN_CODE = Rule(
+    "gpkg.unknown-code",
+    WARNING,
+    "Entry that is not in the pick list",
+    "In the layer {layer}, {name} holds {value}, which names no single item of its list. It was kept as an identifier.",
+    "The column of a code list holds the identifiers of its items. This entry was made after the file was written, and "
+    "is neither an identifier of the list nor the code or label of exactly one item.",
+    "Choose the item from the list in the form, unless the entry is an identifier of another catalogue.",
+    identity=by_object("layer", "name", "value"),
+)

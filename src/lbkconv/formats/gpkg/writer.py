@@ -33,8 +33,10 @@ from lbkconv.formats.flat.surfaces import for_gis
 from lbkconv.formats.flat.values import Storage, storage_for
 from lbkconv.formats.gpkg import wkb
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, identifier
+from lbkconv.formats.gpkg.forms import Forms, feature_title
 from lbkconv.formats.gpkg.package import GpkgLayer, LabelColumn, LayerGeometry, Package, StoredColumn, creating
 from lbkconv.formats.manifest import Json
+from lbkconv.formats.qgis.form import with_form
 from lbkconv.formats.requests import LayerStyles
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.types import EnumType, TextType
@@ -53,11 +55,13 @@ def write_gpkg(
     path: Path,
     *,
     styles: LayerStyles,
+    lang: str = "en",
     extras: Mapping[str, PlainTable] | None = None,
     metadata: Mapping[str, str] | None = None,
 ) -> list[Finding]:
     """Write the GeoPackage, and return a finding for each surface that a GIS will call invalid.
 
+    `lang` is the language of the labels and forms. A Dataset that has baskets but no objects gives empty layers.
     `extras` and `metadata` are stored out of sight, for `read_extra` and `read_metadata`.
     """
     data = dataset.without_catalogs()
@@ -67,8 +71,10 @@ def write_gpkg(
         package.create_table("lbkconv_info", _INFO_COLUMNS)
         package.create_table("lbkconv_originals", _ORIGINALS_COLUMNS)
 
-        writer = _LayerWriter(package, data, Labels(dataset), basket_names(data), styles)
-        description["layers"] = [writer.write(layer) for layer in layers_of(data)]
+        layers = layers_of(data)
+        forms = Forms(data, layers, lang)
+        writer = _LayerWriter(package, data, Labels(dataset, lang), basket_names(data), styles, forms)
+        description["layers"] = [writer.write(layer) for layer in layers]
 
         info = {"version": FORMAT_VERSION, "manifest": description, "metadata": dict(metadata or {})}
         package.insert("lbkconv_info", ("key", "value"), [(key, json.dumps(value)) for key, value in info.items()])
@@ -102,6 +108,7 @@ class _LayerWriter:
     labels: Labels
     basket_names: list[str]
     styles: LayerStyles
+    forms: Forms
     findings: list[Finding] = field(default_factory=list)
 
     def write(self, layer: FlatLayer) -> Json:
@@ -114,7 +121,7 @@ class _LayerWriter:
         self._add_links(draft, layer)
 
         stored = GpkgLayer(layer.name, draft.columns, description=layer.cls.qualified_name)
-        stored.styles = list(self.styles(layer, self.labels))
+        stored.styles = self._styles_with_form(layer, draft)
         if layer.geometry:
             stored.geometry = self._geometry_for_gis(layer, layer.geometry)
         self.package.add_layer(stored, zip(*draft.cells, strict=True))
@@ -139,6 +146,12 @@ class _LayerWriter:
             "fields": field_entries,
         }
 
+    def _styles_with_form(self, layer: FlatLayer, draft: _Draft) -> list[tuple[str, str]]:
+        """Return the standard's styles, or else one without symbols. In QGIS the form is a part of each."""
+        fields = self.forms.fields(layer, draft.columns)
+        styles = list(self.styles(layer, self.labels)) or [("default", "")]
+        return [(name, with_form(qml, fields, feature_title(layer))) for name, qml in styles]
+
     def _add_links(self, draft: _Draft, layer: FlatLayer) -> None:
         """Add the columns that tie each row to its basket, or to the row that owns it."""
         # Not the fid: a tool that rewrites a layer numbers it afresh, and lists would go to the wrong rows.
@@ -156,7 +169,8 @@ class _LayerWriter:
         storage = storage_for(flat_field.declared, column.values)
         labels = self.labels.of(flat_field.declared)
         has_labels = bool(labels)
-        if len(labels) > _MOST_LABELS:
+        is_whole_list = len(labels) <= _MOST_LABELS
+        if not is_whole_list:
             labels = {value: labels[value] for value in column.values if value in labels}
 
         choices = None
@@ -180,6 +194,8 @@ class _LayerWriter:
         if has_labels:
             entry["label"] = draft.names.claim(f"{flat_field.name}_label")
             entry["labels"] = labels
+            if is_whole_list:
+                entry["wordings"] = self.labels.wordings(flat_field.declared)
             draft.columns.append(LabelColumn(entry["label"], flat_field.name, labels))
         return entry
 

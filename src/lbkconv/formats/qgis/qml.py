@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 Stroke = Mapping[str, object]
 """The options of one layer of a symbol."""
+QGIS_VERSION = "3.22"
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SYMBOLS = {"point": "marker", "line": "line", "surface": "fill"}
 
 
@@ -14,7 +17,7 @@ class Renderer:
     """A style that draws each feature by its class. Classes and symbols go together by their order."""
 
     def __init__(self, type: str, field: str = "", **options: str) -> None:
-        self._root = Element("qgis", version="3.22", styleCategories="Symbology")
+        self._root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology")
         self._renderer = SubElement(self._root, "renderer-v2", options, type=type, attr=field)
         self._symbols = SubElement(self._renderer, "symbols")
 
@@ -36,7 +39,17 @@ class Renderer:
             for key, value in stroke.items():
                 SubElement(options, "Option", name=key, type="QString", value=str(value))
 
+    def map_tip(self, html: str) -> None:
+        """Add what QGIS shows when the pointer rests on a feature."""
+        self._root.set("styleCategories", "Symbology|MapTips")
+        SubElement(self._root, "mapTip").text = html
+
     def text(self) -> str:
         """Return the style as the text of a .qml file."""
-        indent(self._root)
-        return tostring(self._root, encoding="unicode") + "\n"
+        return qml_text(self._root)
+
+
+def qml_text(root: Element) -> str:
+    """Return the text of a style. A faulty value may hold characters that XML forbids, and they are replaced."""
+    indent(root)
+    return _NOT_IN_XML.sub("\ufffd", tostring(root, encoding="unicode")) + "\n"
