@@ -14,6 +14,7 @@ from lbkconv.interlis.dataset.table import Column
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.standards.covadis import definitions
+from lbkconv.standards.covadis.styles import style_for
 from lbkconv.standards.covadis.tables import write_tables
 from lbkconv.tasks.exchange import companion
 from lbkconv.tasks.exchange.forward import Draft
@@ -27,7 +28,6 @@ from lbkconv.tasks.exchange.mapping import (
     STAKES,
     WrittenTable,
 )
-from lbkconv.tasks.exchange.styles import style_for
 from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Plural, Text
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 from lbkconv.formats.qgis.qml import Renderer, Stroke
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.standards.covadis import definitions
-from lbkconv.tasks.exchange.mapping import ARCS, NOISE_ZONES, STAKE_ZONES, STAKES
 
+_ARCS = "N_ARC_FERROVIAIRE_AH_L"
+_STAKES = "N_BRUIT_ENJEU_P"
 _BLACK = "0,0,0"
-_CLASSIFIED_BY = {NOISE_ZONES: "LEGENDE", STAKE_ZONES: "NATURE"}
+_CLASSIFIED_BY = {"N_ZONE_BRUIT_S": "LEGENDE", "N_BRUIT_ZONE_ENJEUX_S": "NATURE"}
 _NATURES = {"critical": "255,106,0", "intermediate": "255,255,0", "quiet": "0,155,0"}
 _PLAIN: dict[str, Stroke] = {
-    ARCS: {"line_color": f"{_BLACK},255", "line_width": "0.8"},
-    STAKES: {"name": "square", "size": "1.8", "color": "211,211,211,255", "outline_color": f"{_BLACK},255"},
+    _ARCS: {"line_color": f"{_BLACK},255", "line_width": "0.8"},
+    _STAKES: {"name": "square", "size": "1.8", "color": "211,211,211,255", "outline_color": f"{_BLACK},255"},
 }
 
 
