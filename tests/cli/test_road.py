@@ -56,7 +56,7 @@ def test_the_printed_examples(road, inputs, printed):
 def test_the_reference_results(corpus):
     path = corpus / "road1988" / "examples.csv"
     done = run_cli("road", path, "--format", "csv")
-    assert (done.status, done.err) == (0, "")
+    assert (done.status, "warning" in done.err) == (0, False)
     expected = list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8"))))
     for row, reference in zip(csv.DictReader(io.StringIO(done.out)), expected, strict=True):
         assert float(row["lr"]) == pytest.approx(float(reference["lr_computed"]), abs=0.02)
@@ -193,3 +193,12 @@ def test_sensitivity_levels_as_zoning_plans_write_them(road, written):
 
 def test_a_speed_of_zero_is_clamped_for_both_categories(road):
     assert road({"n1": 500, "n2": 50, "v1_kmh": 0})[1] == [("road.range", "v1_kmh"), ("road.range", "v2_kmh")]
+
+
+def test_defaults_and_unused_columns_are_named(tmp_path):
+    (tmp_path / "roads.csv").write_text("n1,v1_kmh,distance_m,b0,month,pente\n500,50,10,0,3,4\n", encoding="utf-8")
+    done = run_cli("road", tmp_path / "roads.csv", "--format", "csv")
+    for words in ("gradient_pct = 0", "angle_deg = 180", "n2_up = 0", "month was not used in 1 row", '"pente"'):
+        assert words in done.err
+    for given_or_needless in ("b0 =", "k2 =", "v2_kmh ="):
+        assert given_or_needless not in done.err

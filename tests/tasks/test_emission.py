@@ -4,6 +4,7 @@ from math import log10
 import numpy as np
 import pytest
 
+from lbkconv.acoustics.cnossos import squeal
 from lbkconv.api.emission import emission
 from lbkconv.api.stock import train_emission
 from lbkconv.errors import LbkconvError
@@ -68,6 +69,13 @@ def test_counts_per_hour(network):
         ("ROUGHNESS", "SNCF2", {"roughness": "LGV"}),
         ("IMPACT", "1", {"impact": True}),
         ("JOINTRAIL,COURBURE", "S,H", {"impact": True, "radius_m": 250}),
+        ("TRANSFER,ROUGHNESS", "7,2", {"track": "bois", "roughness": "LGV"}),
+        ("TRANSFER,ROUGHNESS", "4.0,0", {"track": "bibloc souple"}),
+        ("IMPACT,CURVATURE", "SNCF1,1", {"impact": True, "radius_m": 400}),
+        ("CURVATURE", "2", {"radius_m": 250}),
+        ("JOINTRAIL,IMPACT", ",1", {"impact": True}),
+        ("BRIDGE,JOINTRAIL", "VRAI,oui", {"track": "ponts", "impact": True}),
+        ("BRIDGE,JOINTRAIL,COURBURE,RAYON", "FAUX,aucun,Néant,sans", {}),
         ("RAYON", "450", {"radius_m": 450}),
     ],
 )
@@ -122,8 +130,8 @@ def test_doubts_about_sections(network):
 
 
 def test_a_locomotive_with_coaches_is_not_passed_as_a_light_engine(network):
-    _, report = network(traffic="a,BB22200,160,1,1,1,8\n", header=HEADER.replace("\n", ",NBVOIWAG\n"))
-    assert rules(report) == ["traffic.assumed"]
+    (row,), report = network(traffic="a,BB22200,160,1,1,1,8\n", header=HEADER.replace("\n", ",NBVOIWAG\n"))
+    assert (rules(report), row["COMPLETE"]) == (["traffic.assumed"], "no")
 
 
 def test_tables_without_rows(network):
@@ -186,7 +194,9 @@ def test_the_real_network(corpus, tmp_path):
         assert float(row["LWA_D"]) == near(10 * log10(power))
 
 
-@pytest.mark.parametrize("filler", ["0", "0.0", "-", "NULL", "<Null>", "N/A"])
+@pytest.mark.parametrize(
+    "filler", ["0", "0.0", "-", "NULL", "<Null>", "N/A", "FAUX", "Aucun", "néant", "sans objet", "pas de pont", "N"]
+)
 def test_fillers_name_no_bridge_and_no_tunnel(network, filler):
     (row,), _ = network(f"IDTRONCON,VMAXINFRA,IDPONT,IDTUNNEL\na,80,{filler},{filler}\n")
     assert (float(row["LWA_D"]), row["TUNNEL"]) == (near(CORAIL_AT_80), "no")
@@ -211,3 +221,53 @@ def test_an_identifier_in_a_decimal_column_meets_its_traffic(tmp_path):
     (tmp_path / "t.csv").write_text(HEADER + "10,CORAIL,160,12,4,8\n", encoding="utf-8")
     assert emission(tmp_path / "s.dbf", tmp_path / "t.csv", tmp_path / "out.csv").findings == ()
     assert float(rows_of(tmp_path / "out.csv")[0]["LWA_D"]) == near(CORAIL_AT_80)
+
+
+@pytest.mark.parametrize(("cell", "tunnel"), [("1", "yes"), ("true", "yes"), ("0", "no"), ("FAUX", "no"), ("", "no")])
+def test_the_tunnel_flag(network, cell, tunnel):
+    (row,), report = network(f"IDSECTION,ISTUNNEL\na,{cell}\n")
+    assert (row["TUNNEL"], report.findings) == (tunnel, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "rule"),
+    [
+        ("CURVATURE", "7", "traffic.assumed"),
+        ("RUGOSITE", "B", "traffic.assumed"),
+        ("POS_SOL", "deep", "traffic.value"),
+        ("RAYON_M", "250", "traffic.column"),
+        ("JOINTS_RAIL", "M", "traffic.column"),
+    ],
+)
+def test_a_disregarded_value_makes_its_section_incomplete(network, name, cell, rule):
+    rows, report = network(f"IDTRONCON,{name}\na,{cell}\nb,\n", HOURLY_CORAIL + "b,FRET,100,1,1,1\n")
+    assert (rules(report), [row["COMPLETE"] for row in rows]) == ([rule], ["no", "yes"])
+
+
+def test_unused_columns_and_all_defaults_are_named(network):
+    header = HEADER.replace("\n", ",TYPVOITWAG\n")
+    (row,), report = network("IDTRONCON,BASEVOIE,PROTECTSUP,RAMPE\na,C,D,3\n", "a,CORAIL,,1,1,1,x\n", header)
+    said = " ".join(map(str, report.checked))
+    for words in ('"PROTECTSUP", "RAMPE"', '"TYPVOITWAG"', "no rail pad", "jointless", "straight", "no speed limit"):
+        assert words in said
+    assert (report.findings, row["COMPLETE"]) == ((), "yes")
+
+
+@pytest.mark.parametrize(
+    ("unit", "found", "trains"),
+    [({}, ["traffic.unit"], "2.00"), ({"per_period": True}, [], "2.00"), ({"per_hour": True}, [], "24.00")],
+)
+def test_counts_under_english_headers_need_their_unit(network, unit, found, trains):
+    (row,), report = network(traffic="a,FRET,2,1,1\n", header="IDSECTION,TRAINTYPE,TDAY,TEVENING,TNIGHT\n", **unit)
+    assert (rules(report), row["TRAINS_D"]) == (found, trains)
+
+
+def test_counts_have_one_unit(network):
+    with pytest.raises(LbkconvError, match="either per hour or per period"):
+        network(per_hour=True, per_period=True)
+
+
+def test_trams_squeal_less_and_only_in_tighter_curves():
+    radii = np.array([200, 201, 300, 500, 501])
+    assert squeal(radii, tram=True).tolist() == [5, 0, 0, 0, 0]
+    assert squeal(radii, tram=False).tolist() == [8, 8, 8, 5, 0]

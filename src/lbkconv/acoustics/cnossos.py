@@ -79,7 +79,7 @@ def _rolling(car: Vehicle, running: Running) -> Floats:
     roughness = roughness + joints[:, None] * energy(running.impact_roughness)
     transfer = energy(running.track_transfer) + energy(car.wheel_transfer)
     excitation = _by_frequency(roughness, np.maximum(running.speed_kmh, car.slowest_kmh))
-    return excitation * transfer * car.axles * energy(squeal(running.radius_m))[:, None]
+    return excitation * transfer * car.axles * energy(squeal(running.radius_m, tram=car.tram))[:, None]
 
 
 def _by_frequency(roughness: Floats, speed_kmh: Floats) -> Floats:
@@ -95,8 +95,10 @@ def _by_frequency(roughness: Floats, speed_kmh: Floats) -> Floats:
     return np.asarray(low * (1 - share) + high * share)
 
 
-def squeal(radius_m: Floats) -> Floats:
-    """The decibels added to rolling noise in a curve of 50 m length or more."""
+def squeal(radius_m: Floats, *, tram: bool) -> Floats:
+    """The decibels added to rolling noise in a curve of 50 m length or more. Trams have a rule of their own."""
+    if tram:
+        return np.where(radius_m <= 200, 5.0, 0.0)
     return np.select([radius_m <= 300, radius_m <= 500], [8.0, 5.0], 0.0)
 
 

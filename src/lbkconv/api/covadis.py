@@ -147,6 +147,8 @@ def covadis_to_xtf(
     output: StrPath,
     frame: str | None = None,
     traffic: StrPath | None = None,
+    per_hour: bool = False,
+    per_period: bool = False,
     values: Mapping[str, str] | None = None,
     ignore_errors: bool = False,
     modeldirs: Iterable[StrPath] = (),
@@ -156,14 +158,19 @@ def covadis_to_xtf(
     """Write the COVADIS tables of a folder or ZIP as a register: their companion's, with the edits of the tables.
 
     Rows that no companion knows take their Swiss attributes from extra columns, from `values`, and from the table
-    `traffic`. `frame` is "LV95" or "LV03"; by default the companion's, or else LV95. If the Report is not valid,
+    `traffic`, whose unit `per_hour` or `per_period` states, as for `emission`.
+    `frame` is "LV95" or "LV03"; by default the companion's, or else LV95. If the Report is not valid,
     nothing was written; but `ignore_errors` lets a register through that only fails its final validation.
 
     Raises LbkconvError for a companion that is damaged, too new or of another delivery, and if the output exists
     and `force` is not set.
     """
+    from lbkconv.tasks.emission.traffic import count_unit
     from lbkconv.tasks.exchange import backward
 
+    unit = count_unit(per_hour=per_hour, per_period=per_period)
+    if unit and not traffic:
+        raise LbkconvError(Text("--per-hour and --per-period give the unit of a traffic table: add --traffic."))
     if frame is not None:
         check_frame(frame)
     folder = _delivery(path)
@@ -179,7 +186,7 @@ def covadis_to_xtf(
     lists = _catalogs(catalogs, library)
 
     restoration = backward.start(kept, frame or "LV95", lists, values or {}, library)
-    dataset = backward.to_register(restoration, tables.read(folder, library), kept, library, traffic_file)
+    dataset = backward.to_register(restoration, tables.read(folder, library), kept, library, traffic_file, unit)
     if dataset is None:
         return Report(tuple(restoration.findings))
     if not kept and not len(dataset):

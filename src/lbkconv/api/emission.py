@@ -16,6 +16,8 @@ from lbkconv.formats.tabular.reading import passed_over
 from lbkconv.tasks.emission import sections as traffic_sections
 from lbkconv.tasks.emission.by_section import section_columns
 from lbkconv.tasks.emission.power import Flows, compute_flows
+from lbkconv.tasks.emission.side_tables import with_side_tables
+from lbkconv.tasks.emission.traffic import count_unit
 from lbkconv.tasks.fetching import with_addresses
 from lbkconv.text import Plural, Text
 
@@ -28,15 +30,18 @@ def emission(
     *,
     sheets: Iterable[StrPath] = (),
     per_hour: bool = False,
+    per_period: bool = False,
     bands: bool = False,
     force: bool = False,
     lang: str = "en",
 ) -> Report:
     """Write the CNOSSOS-EU sound power per metre of each section to a .gpkg, .shp, .csv or .xlsx file.
 
-    Counts are trains per period unless `per_hour`; `bands` adds the spectra. The output is written even if the report
-    has errors: the sections concerned have "no" in the column COMPLETE. A workbook also holds the report, in `lang`.
+    Counts are trains per period unless `per_hour`. Under NoiseModelling's headers (TDAY…) that is a warning, unless
+    `per_period` confirms it. `bands` adds the spectra. The output is written even if the report has errors, or a value
+    was disregarded: the sections concerned have "no" in the column COMPLETE.
     """
+    unit = count_unit(per_hour=per_hour, per_period=per_period)
     target = Path(output)
     suffix = target.suffix.lower()
     if suffix not in (".gpkg", ".shp", ".csv", ".xlsx"):
@@ -48,16 +53,14 @@ def emission(
     features = traffic_sections.read_network(Path(sections), geometry=suffix in (".gpkg", ".shp"))
     if suffix == ".shp" and features.geometry is None:
         raise LbkconvError(Text("{path} has no geometry for a shapefile: write .csv or .gpkg.", path=sections))
-    text_table, side_tables = traffic_sections.with_side_tables(features.text_table, Path(sections))
+    text_table, side_tables, joins = with_side_tables(features.text_table, Path(sections))
     inputs += [table.path for table in side_tables]
     network = traffic_sections.read_sections(text_table)
-    flows = compute_flows(network, Path(traffic), sheets=sheets, per_hour=per_hour)
+    flows = compute_flows(network, Path(traffic), sheets=sheets, unit=unit)
     findings = [*flows.findings, *passed_over(*side_tables), *traffic_sections.lost_geometry(features)]
     columns = section_columns(network, flows, bands=bands)
 
-    remarks = list(flows.remarks)
-    for table in side_tables:
-        remarks.append(Text("{path} was joined to the sections.", path=table.path))
+    remarks = [*flows.remarks, *joins]
     tunnels = int(network.tunnel.sum())
     if tunnels:
         remarks.append(_in_tunnels(tunnels))

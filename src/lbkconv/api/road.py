@@ -38,7 +38,7 @@ def _write_workbook(table: Path, path: Path, lang: str) -> Report:
     from lbkconv.reports.xlsx import write_results
 
     levels = road_levels(table)
-    report = Report(tuple(levels.findings))
+    report = Report(tuple(levels.findings), checked=tuple(levels.remarks))
     write_results(as_sheet(levels), report, path, lang)
     return report
 
@@ -60,4 +60,4 @@ def road_text(table: StrPath, format: str, lang: str) -> tuple[str, Report]:
             Text("Road levels cannot be written as {format}: choose text, csv, json or xlsx.", format=quote(format))
         )
     levels = road_levels(Path(table))
-    return FORMATS[format](levels, lang), Report(tuple(levels.findings))
+    return FORMATS[format](levels, lang), Report(tuple(levels.findings), checked=tuple(levels.remarks))

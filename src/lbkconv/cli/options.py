@@ -70,3 +70,5 @@ Force = Annotated[bool, Option("--force"), Help(Text("replace output that exists
 TextOrJson = Annotated[
     str, Option("--format", parser=OneOf(["text", "json"])), Help(Text("the format (default: {name})", name="text"))
 ]
+PerHour = Annotated[bool, Option("--per-hour"), Help(Text("counts are trains per hour, not per period"))]
+PerPeriod = Annotated[bool, Option("--per-period"), Help(Text("counts are trains per period (the default)"))]

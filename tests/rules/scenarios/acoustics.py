@@ -50,6 +50,13 @@ def network(folder):
     return lbkconv.emission(folder / "sections.csv", folder / "traffic.csv", folder / "emission.csv")
 
 
+@fires("traffic.column", "traffic.unit")
+def doubtful_headers(folder):
+    (folder / "sections.csv").write_text("IDSECTION,RAYON_M\n1,250\n", encoding="utf-8")
+    (folder / "traffic.csv").write_text("IDSECTION,TRAINTYPE,TDAY,TEVENING,TNIGHT\n1,FRET,1,1,1\n", encoding="utf-8")
+    return lbkconv.emission(folder / "sections.csv", folder / "traffic.csv", folder / "emission.csv")
+
+
 @fires("traffic.assumed")
 def columns_that_disagree(folder):
     sections = "IDTRONCON,TYPELIGNE,RUGOSITE\nplaine,01,H\n"

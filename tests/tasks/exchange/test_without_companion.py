@@ -126,6 +126,19 @@ def test_traffic_fills_the_levels(tables, tmp_path):
     assert oracle(tables.output).valid
 
 
+@pytest.mark.parametrize(
+    ("unit", "warned", "trains"),
+    [({}, True, "2.0"), ({"per_period": True}, False, "2.0"), ({"per_hour": True}, False, "16.0")],
+)
+def test_the_unit_of_the_counts(tmp_path, unit, warned, trains):
+    tables = Converted(tmp_path, register=Sample(tmp_path).write())
+    rows = [row | {"IDSECTION": f"t{n}"} for n, row in enumerate(tables.rows(ARCS))]
+    tables.save(ARCS, rows, extra=[("IDSECTION", "text", 9)])
+    traffic = write_traffic(tmp_path, "IDSECTION,TRAINTYPE,TDAY,TEVENING,TNIGHT\nt3,FRET,1,1,2\n")
+    assert bool(messages(tables.back(traffic=traffic, **unit), "traffic.unit")) == warned
+    assert objects(tables.output)["e3"]["train_number_night"] == trains
+
+
 def test_traffic_replaces_the_calculation_of_its_sections_only(tmp_path):
     tables = Converted(tmp_path, register=Sample(tmp_path).write())
     extra = [("IDTRONCON", "text", 9), ("VMAXINFRA", "integer", 3)]

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.notices import finish
-from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs
+from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs, PerHour, PerPeriod
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_file
 from lbkconv.errors import LbkconvError
@@ -37,6 +37,8 @@ def run(
         Option("--traffic", metavar="TABLE", parser=input_file),
         Help(Text("compute the levels from this table of trains, by CNOSSOS-EU")),
     ] = None,
+    per_hour: PerHour = False,
+    per_period: PerPeriod = False,
     settings: Annotated[
         list[str],
         Option("--set", metavar="ATTRIBUTE=VALUE", default_factory=list),
@@ -64,6 +66,8 @@ def run(
         values=values,
         frame=frame,
         traffic=traffic,
+        per_hour=per_hour,
+        per_period=per_period,
         ignore_errors=ignore_errors,
         modeldirs=modeldirs,
         catalogs=catalogs,

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from lbkconv.cli import console
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.notices import tell_findings
-from lbkconv.cli.options import Force, Language, Sheets
+from lbkconv.cli.options import Force, Language, PerHour, PerPeriod, Sheets
 from lbkconv.cli.wildcards import input_file
 from lbkconv.text import Text
 
@@ -35,7 +35,8 @@ def run(
         ),
     ],
     output: Annotated[str, Option("-o", "--output", metavar="OUT"), Help(Text("a .gpkg, .shp, .csv or .xlsx file"))],
-    per_hour: Annotated[bool, Option("--per-hour"), Help(Text("counts are trains per hour, not per period"))] = False,
+    per_hour: PerHour = False,
+    per_period: PerPeriod = False,
     bands: Annotated[bool, Option("--bands"), Help(Text("also write 24 bands for each period and height"))] = False,
     sheets: Sheets,
     force: Force = False,
@@ -43,7 +44,17 @@ def run(
 ) -> int:
     from lbkconv.api.emission import emission
 
-    report = emission(sections, traffic, output, sheets=sheets, per_hour=per_hour, bands=bands, force=force, lang=lang)
+    report = emission(
+        sections,
+        traffic,
+        output,
+        sheets=sheets,
+        per_hour=per_hour,
+        per_period=per_period,
+        bands=bands,
+        force=force,
+        lang=lang,
+    )
     tell_findings(report.findings, lang)
     for remark in report.checked:
         console.say(remark, lang)

@@ -48,6 +48,9 @@ def run(
         text, report = road_text(table, "text", lang)
         console.show(text)
     tell_findings(report.findings, lang)
+    # Standard output may hold the levels.
+    for remark in report.checked:
+        console.tell(remark.render(lang))
     return console.DONE if report.valid else console.DATA_HAS_ERRORS
 
 

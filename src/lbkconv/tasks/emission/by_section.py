@@ -8,9 +8,9 @@ from lbkconv.acoustics.cnossos import SOURCES, den_weighted
 from lbkconv.acoustics.levels import BANDS_HZ, level
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.tasks.emission.columns import SECTION
 from lbkconv.tasks.emission.power import Flows
 from lbkconv.tasks.emission.sections import Sections
-from lbkconv.tasks.emission.traffic import SECTION
 
 _PERIODS = ("D", "E", "N")
 

@@ -15,9 +15,10 @@ from lbkconv.findings import Finding
 from lbkconv.formats.tabular.text_table import TextTable
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.tasks.emission.columns import SECTION
 from lbkconv.tasks.emission.power import compute_flows, sum_by
 from lbkconv.tasks.emission.sections import read_sections
-from lbkconv.tasks.emission.traffic import SECTION
+from lbkconv.tasks.emission.traffic import CountUnit
 from lbkconv.text import Text
 
 
@@ -40,7 +41,7 @@ class TrainEmissions:
     lwa: Floats
     """A-weighted sound power in dB re 1 pW/m of both heights together, by period; -inf without trains."""
     complete: Bools
-    """Per section: none of its traffic rows was left out for an error."""
+    """Per section: no row was left out for an error, and no value was disregarded."""
     findings: list[Finding]
     remarks: list[Text]
     """How the tables were read: print these."""
@@ -58,7 +59,7 @@ def train_emissions(
     properties: Mapping[str, Sequence[str | None]] | None = None,
     sections_path: str = "",
     sheets: Iterable[StrPath] = (),
-    per_hour: bool = False,
+    unit: CountUnit | None = None,
 ) -> TrainEmissions:
     """The emission of each train type of a traffic table on each of the sections.
 
@@ -67,7 +68,7 @@ def train_emissions(
     sections name. `levels.level_at_one_metre` turns `lwa` into a sound level.
     """
     sections = read_sections(_section_table(sections_path, section_ids, properties or {}))
-    flows = compute_flows(sections, Path(traffic), sheets=sheets, per_hour=per_hour)
+    flows = compute_flows(sections, Path(traffic), sheets=sheets, unit=unit)
 
     # Traffic rows with the same section and train type become one row of the result.
     train_types = max(len(flows.codes), 1)

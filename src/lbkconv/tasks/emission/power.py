@@ -6,7 +6,7 @@ cases here. So the spectrum of one train per hour is computed once for each case
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,53 +14,18 @@ import numpy as np
 
 from lbkconv.acoustics.cnossos import PERIOD_HOURS, SOURCES, Running
 from lbkconv.acoustics.levels import A_WEIGHTS, BANDS_HZ, energy
-from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
-from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
+from lbkconv.findings import Finding
 from lbkconv.formats.tabular.reading import passed_over
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints, matches
-from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.standards.stock.fleet import Stock, Train
+from lbkconv.standards.stock.fleet import Train
 from lbkconv.standards.stock.spectra import impact_roughness, spectra_of
+from lbkconv.tasks.emission import matching
 from lbkconv.tasks.emission.rolling_stock import load_stock
 from lbkconv.tasks.emission.sections import Sections
-from lbkconv.tasks.emission.traffic import ASSUMED, HAULED, SECTION, TRAIN, TrafficTable, read_traffic, value_groups
-from lbkconv.text import Plural, Text, quote
-
-UNKNOWN_TRAIN = Rule(
-    "traffic.train",
-    ERROR,
-    title="A train code has no sheet",
-    message="{count} row was left out. {why}",
-    plural="{count} rows were left out. {why}",
-    explanation="The code fits no sheet, or several that sound different. Sections with such trains are marked as "
-    "incomplete: their levels are too low.",
-    fix="Write the code as SERIES-<cars>U<units>, or describe the train in a sheet of your own and pass --sheets.",
-    identity=by_object("count", "why"),
-)
-ORPHAN = Rule(
-    "traffic.orphan",
-    WARNING,
-    title="Traffic on a section that is not in the network",
-    message="The section {section} of {count} row is not in the network; the row was left out.",
-    plural="The section {section} of {count} rows is not in the network; they were left out.",
-    explanation="The traffic table may cover more than the network does, or the two may spell an identifier "
-    "differently.",
-    fix="Correct the identifier, or add the section.",
-    identity=by_object("count", "section"),
-)
-IDLE = Rule(
-    "traffic.none",
-    WARNING,
-    title="A section without traffic",
-    message="No traffic row names the section {section}, so it has no level.",
-    explanation="The section may be disused, or its traffic may be filed under another identifier.",
-    fix="Add its traffic, or leave the section out.",
-    identity=by_object("section"),
-)
-
-# Not -1, which would match the sections that have no identifier.
-_NO_SECTION = -2
+from lbkconv.tasks.emission.traffic import CountUnit, TrafficTable, doubtful_unit, read_traffic
+from lbkconv.tasks.emission.unused import not_used
+from lbkconv.text import Plural, Text
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +44,7 @@ class Flows:
     codes: list[str]
     trains: dict[int, Train]
     complete: Bools
-    """Per section: neither it nor any of its traffic rows has an error."""
+    """Per section: neither it nor any of its traffic rows has an error, or a value that was disregarded."""
     findings: list[Finding]
     remarks: list[Text]
 
@@ -104,28 +69,41 @@ def sum_by(group: Ints, values: Floats, size: int) -> Floats:
     return np.stack([np.bincount(group, column, size) for column in values.T], axis=1).astype(np.float64)
 
 
-def compute_flows(sections: Sections, path: Path, *, sheets: Iterable[StrPath] = (), per_hour: bool = False) -> Flows:
-    """Read the traffic table at `path`, put its rows on the sections, and compute their sound power."""
+def compute_flows(
+    sections: Sections, path: Path, *, sheets: Iterable[StrPath] = (), unit: CountUnit | None = None
+) -> Flows:
+    """Read the traffic table at `path`, put its rows on the sections, and compute their sound power.
+
+    Without a `unit`, counts are taken per period.
+    """
     stock, findings = load_stock(sheets)
     traffic = read_traffic(path)
-    findings += [*passed_over(sections.text_table, traffic.text_table), *sections.findings, *traffic.findings]
-    remarks = [_counting(per_hour), *sections.remarks]
-    trains = _resolve(traffic, stock, findings, remarks)
-    findings += _hauled_coaches(traffic, trains)
+    findings += passed_over(sections.text_table, traffic.text_table)
+    findings += [*sections.findings, *sections.limitations, *traffic.findings]
+    if unit is None:
+        findings += doubtful_unit(traffic.text_table)
+    remarks = [_counting(unit), *sections.remarks]
+    remarks += not_used(sections.text_table.path, sections.unused)
+    remarks += not_used(traffic.text_table.path, traffic.unused.titles)
+    trains = matching.resolve_trains(traffic, stock, findings, remarks)
+    hauling = matching.without_their_coaches(traffic, trains)
+    findings += matching.hauled_coaches(traffic, hauling)
 
-    wanted = _section_codes(traffic.section, sections.id.values)
+    wanted = matching.section_codes(traffic.section, sections.id.values)
     rows, section = matches(sections.id.codes, wanted)
-    findings += _unmatched(sections, traffic, wanted, section)
+    findings += matching.orphans(traffic.text_table, wanted)
+    findings += matching.idle_sections(sections.text_table, np.bincount(section, minlength=len(sections.id)) == 0)
     usable = (traffic.usable & np.isin(traffic.train.codes, list(trains)))[rows]
     complete = ~sections.faulty
-    complete[section[~usable]] = False
+    disregarded = (hauling | traffic.unused.doubtful)[rows]
+    complete[section[~usable | disregarded]] = False
     rows, section = rows[usable], section[usable]
 
     train = traffic.train.codes[rows].astype(np.intp)
     max_speed, speed = _speeds(traffic, rows, sections.speed_kmh[section], trains, remarks)
     case, case_power = _cases(sections, section, train, speed, trains)
     counts = traffic.counts[rows]
-    if per_hour:
+    if unit == "hour":
         counts = counts * PERIOD_HOURS
     return Flows(
         section=section,
@@ -147,10 +125,7 @@ def _speeds(
     traffic: TrafficTable, rows: Ints, limit_kmh: Floats, trains: dict[int, Train], remarks: list[Text]
 ) -> tuple[Floats, Floats]:
     """For the given traffic rows, the train's top speed, and its speed under the section's limit."""
-    by_code = np.full(len(traffic.train.values), np.nan)
-    for code, train in trains.items():
-        by_code[code] = train.max_speed_kmh
-    of_sheet = by_code[traffic.train.codes[rows]]
+    of_sheet = matching.sheet_speeds(traffic, trains)[rows]
     given = traffic.speed_kmh[rows]
     max_speed = np.where(np.isnan(given), of_sheet, given)
     speed = np.fmin(max_speed, limit_kmh)
@@ -174,66 +149,10 @@ def _speeds(
     return max_speed, speed
 
 
-def _section_codes(names: TextColumn, known: list[str]) -> Ints:
-    """For each name, its index in `known`. Capitals count only where they tell two sections apart."""
-    exact = {name: code for code, name in enumerate(known)}
-    in_capitals: dict[str, int] = {}
-    for code, name in enumerate(known):
-        is_ambiguous = name.upper() in in_capitals
-        in_capitals[name.upper()] = _NO_SECTION if is_ambiguous else code
-
-    def code_of(name: str) -> int:
-        if name in exact:
-            return exact[name]
-        return in_capitals.get(name.upper(), _NO_SECTION)
-
-    return names.map(code_of, _NO_SECTION, np.intp)
-
-
-def _counting(per_hour: bool) -> Text:
-    if per_hour:
+def _counting(unit: CountUnit | None) -> Text:
+    if unit == "hour":
         return Text("Counts were taken as trains per hour.")
     return Text("Counts were taken as trains per period (day 12 h, evening 4 h, night 8 h).")
-
-
-def _resolve(traffic: TrafficTable, stock: Stock, findings: list[Finding], remarks: list[Text]) -> dict[int, Train]:
-    """The train for each code of the table's train column. Codes that name none are reported and left out."""
-    trains = {}
-    for code, row, count in value_groups(traffic.train, traffic.train.defined):
-        try:
-            train = stock.train(code)
-            trains[int(traffic.train.codes[row])] = train
-            remarks += train.remarks
-        except LbkconvError as error:
-            place = traffic.text_table.place(row, traffic.text_table.name(*TRAIN))
-            findings.append(UNKNOWN_TRAIN.at(place, count=count, why=error.text))
-    return trains
-
-
-def _hauled_coaches(traffic: TrafficTable, trains: dict[int, Train]) -> Iterator[Finding]:
-    """Warn where a row counts coaches, but its code names only a locomotive."""
-    alone = [code for code, train in trains.items() if train.cars == 1]
-    hauling = np.isin(traffic.train.codes, alone) & (traffic.text_table.numeric(*HAULED).numbers() > 1)
-    for code, row, count in value_groups(traffic.train, hauling):
-        what = Plural(
-            "{code} has coaches in {count} row, but was computed alone: name the whole train, as in CORAIL or "
-            "1 x BB22200 + 8 x Voiture USI.",
-            "{code} has coaches in {count} rows, but was computed alone: name the whole train, as in CORAIL or "
-            "1 x BB22200 + 8 x Voiture USI.",
-            code=quote(code),
-            count=count,
-        )
-        yield ASSUMED.at(traffic.text_table.place(row, HAULED[0]), what=what)
-
-
-def _unmatched(sections: Sections, traffic: TrafficTable, wanted: Ints, served: Ints) -> Iterator[Finding]:
-    """Warn of traffic without a section, and of sections without traffic."""
-    column = traffic.text_table.name(*SECTION)
-    for name, row, count in value_groups(traffic.section, wanted < 0):
-        yield ORPHAN.at(traffic.text_table.place(row, column), section=quote(name), count=count)
-    idle = np.bincount(served, minlength=len(sections.id)) == 0
-    for name, row, _ in value_groups(sections.id, idle):
-        yield IDLE.at(sections.text_table.place(row, tid=name), section=quote(name))
 
 
 def _cases(

@@ -1,84 +1,30 @@
-"""The track of each section of a network, from N_FERROVIAIRE_TRONCON_L or the same with English column names."""
+"""The track of each section of a network, from N_FERROVIAIRE_TRONCON_L or NoiseModelling's RAIL_SECTIONS."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from lbkconv.acoustics.cnossos import FASTEST_KMH, ONE_JOINT
-from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding
-from lbkconv.formats.spreadsheet.workbook import WORKBOOKS
-from lbkconv.formats.tabular.reading import read_features, read_text_table
-from lbkconv.formats.tabular.text_table import Features, TextTable, key
+from lbkconv.formats.tabular.reading import read_features
+from lbkconv.formats.tabular.text_table import Features, TextTable, yes_or_no
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.standards.stock.spectra import DEFAULT_ROUGHNESS, DEFAULT_TRACK, titles_of
-from lbkconv.tasks.emission.traffic import ASSUMED, SECTION, checked_numbers, duplicates, filled_rows, value_groups
+from lbkconv.standards.stock.spectra import DEFAULT_ROUGHNESS, DEFAULT_TRACK
+from lbkconv.tasks.emission import codes, columns
+from lbkconv.tasks.emission.codes import Codes
+from lbkconv.tasks.emission.columns import SECTION, Names
+from lbkconv.tasks.emission.traffic import ASSUMED, checked_numbers, duplicates, filled_rows, value_groups
+from lbkconv.tasks.emission.unused import unused_columns
 from lbkconv.text import Plural, Text, listing, quote
 
-# Each column has several accepted names: the French one, then English ones.
-_LINE_SPEED = ("VMAXINFRA", "TRACKSPD", "speed_kmh")
-_RUNNING_SPEED = ("VITESSE", "COMSPD")
-_TRANSFER = ("TRANSFER", "track_transfer")
-_BASE = ("BASEVOIE",)
-_PAD = ("SEMELLE",)
-_ROUGHNESS = ("ROUGHNESS", "rail_roughness")
-_UPKEEP = ("RUGOSITE",)
-_LINE_TYPE = ("TYPELIGNE", "LINETYPE")
-_JOINTS = ("JOINTRAIL", "IMPACT")
-_CURVE = ("COURBURE", "CURVATURE")
-_RADIUS = ("RAYON", "curve_radius_m")
-_BRIDGE = ("BRIDGE",)
-_BRIDGE_ID = ("IDPONT",)
-_TUNNEL = ("IDTUNNEL",)
-_DEPTH = ("POS_SOL",)
-_LINE = ("IDLIGNE",)
-_COLUMNS = (
-    SECTION,
-    _LINE_SPEED,
-    _RUNNING_SPEED,
-    _TRANSFER,
-    _BASE,
-    _PAD,
-    _ROUGHNESS,
-    _UPKEEP,
-    _LINE_TYPE,
-    _JOINTS,
-    _CURVE,
-    _RADIUS,
-    _BRIDGE,
-    _BRIDGE_ID,
-    _TUNNEL,
-    _DEPTH,
-    _LINE,
-)
-KNOWN = [name for names in _COLUMNS for name in names]
+KNOWN = columns.all_names(columns.OF_SECTIONS)
 """Every name of a column that is read."""
-
-# Tables of the same delivery: the column that joins them to the sections, and the one they add.
-_SIDE_TABLES = {
-    "N_FERROVIAIRE_VITESSE": (SECTION, _RUNNING_SPEED),
-    "N_FERROVIAIRE_LIGNE": (_LINE, _LINE_TYPE),
-    "N_FERROVIAIRE_TUNNEL": (SECTION, _TUNNEL),
-    "N_FERROVIAIRE_PONT_METALLIQUE": (SECTION, _BRIDGE_ID),
-}
-_SIDE_SUFFIXES = (".shp", ".tab", ".mif", ".gpkg", ".geojson", ".dbf", ".csv", ".tsv", *WORKBOOKS)
-
-# Numbers are columns of tables G-3 and G-1, from 0. None says nothing, and leaves the choice to other columns.
-_SOFT, _MEDIUM, _HARD, _WOOD, _STEEL_BRIDGE = 3, 4, 5, 6, 7
-_CLASSIC, _HIGH_SPEED = 0, 1
-_BASES = {"C": None, "B": None, "L": None, "W": _WOOD, "N": _STEEL_BRIDGE}
-_PADS = {"S": _SOFT, "M": _MEDIUM, "H": _HARD}
-_UPKEEPS = {"M": None, "C": _CLASSIC, "H": _HIGH_SPEED}
-_LINE_TYPES = {"01": _CLASSIC, "1": _CLASSIC, "02": _HIGH_SPEED, "2": _HIGH_SPEED}
-_BRIDGES = {"0": None, "false": None, "no": None, "1": _STEEL_BRIDGE, "true": _STEEL_BRIDGE, "yes": _STEEL_BRIDGE}
-_JOINTS_PER_100_M = {"N": 0, "S": 1, "D": 2, "M": 3, "0": 0, "1": 1, "no": 0, "yes": 1, "false": 0, "true": 1}
-_NO_IDENTIFIER = ("", "null", "none", "na", "nan", "no", "non", "false")
-_RADII = {"N": np.inf, "L": 1000, "M": 500, "H": 300, "0": np.inf}
+_WIDEST_CURVE_M = 1_000_000
+_DEEPEST_M = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +42,15 @@ class Sections:
     radius_m: Floats
     tunnel: Bools
     faulty: Bools
-    """The sections that have an error."""
+    """The sections that have an error, or a value that was disregarded."""
     findings: list[Finding]
+    """What is wrong with the table."""
+    limitations: list[Finding]
+    """The values that are right, but with which nothing can be computed."""
     remarks: list[Text]
     """Which defaults were taken."""
+    unused: list[str]
+    """The headers of the columns that were not read."""
 
 
 def read_network(path: Path, *, geometry: bool) -> Features:
@@ -118,75 +69,45 @@ def lost_geometry(features: Features) -> list[Finding]:
     return [ASSUMED.at(features.text_table.place(min(features.rejected)), what=what)]
 
 
-def with_side_tables(table: TextTable, path: Path) -> tuple[TextTable, list[TextTable]]:
-    """The sections with the speeds, line types, tunnels and bridges of the tables beside them, and those tables."""
-    used = []
-    for prefix, (join, added) in _SIDE_TABLES.items():
-        if table.find(*added) is not None or table.find(*join) is None:
-            continue
-        files = _files_beside(path, prefix)
-        if not files:
-            continue
-        values: dict[str, str | None] = {}
-        for file in files:
-            side = read_text_table(file, [*join, *added], Text("the table {name}", name=prefix))
-            _collect(side, join, added, values)
-            used.append(side)
-        column = table.text(*join).rewrite(values.get)
-        # `_collect` has settled how the speeds are to be read.
-        numbers = {**table.numbers, len(table.header): frozenset(column.values)}
-        table = replace(table, header=[*table.header, added[0]], columns=[*table.columns, column], numbers=numbers)
-    return table, used
-
-
-def _files_beside(path: Path, prefix: str) -> list[Path]:
-    """One file for each table whose name starts with `prefix`: a folder may hold several departments and formats."""
-    beside = sorted(other for other in path.parent.iterdir() if other.suffix.lower() in _SIDE_SUFFIXES)
-    beside.sort(key=lambda other: _SIDE_SUFFIXES.index(other.suffix.lower()))
-    by_name: dict[str, Path] = {}
-    for other in beside:
-        if other != path and other.stem.upper().startswith(prefix):
-            by_name.setdefault(other.stem.upper(), other)
-    return sorted(by_name.values())
-
-
-def _collect(side: TextTable, join: tuple[str, ...], added: tuple[str, ...], values: dict[str, str | None]) -> None:
-    """Enter the side table's `added` cells into `values`, under their `join` cells."""
-    side.require(*join)
-    side.require(*added)
-    column = side.numeric(*added) if added == _RUNNING_SPEED else side.text(*added)
-    # A section may cross several bridges or tunnels, but has one speed and one line type.
-    may_repeat = added in (_TUNNEL, _BRIDGE_ID)
-    for row, (name, cell) in enumerate(zip(side.text(*join).to_list(), column.to_list(), strict=True)):
-        if not name or not cell:
-            continue
-        first = values.setdefault(name, cell)
-        if first != cell and not may_repeat:
-            raise LbkconvError(
-                Text(
-                    "{path}, line {line}: {name} has a second value of {column}; keep one.",
-                    path=side.path,
-                    line=int(side.lines[row]),
-                    name=quote(name),
-                    column=added[0],
-                )
-            )
-
-
-@dataclass
-class _TrackReader:
+class TrackReader:
     """Reads the columns of the sections, and collects what there is to say about them."""
 
-    table: TextTable
-    findings: list[Finding] = field(default_factory=list)
-    remarks: list[Text] = field(default_factory=list)
+    def __init__(self, table: TextTable) -> None:
+        self.table = table
+        self.findings: list[Finding] = []
+        self.limitations: list[Finding] = []
+        self.remarks: list[Text] = []
+        self.disregarded = np.zeros(len(table), bool)
+        self.used = {table.find(*names) for names in columns.OF_SECTIONS}
 
-    def coded(self, names: tuple[str, ...], meanings: Mapping[str, float | None]) -> Floats:
-        """What each cell of a column of codes means, or NaN. Unknown codes are reported."""
-        column = self.table.text(*names)
-        name = self.table.name(*names)
-        known = {_code(code): meaning for code, meaning in meanings.items()}
-        unknown = column.map(lambda cell: _code(cell) not in known, False, bool)
+    def coded(self, names: Names, known: Codes) -> Floats:
+        """What each cell of a column of codes means, or NaN. If the table has it under two names, the first counts."""
+        meanings = np.full(len(self.table), np.nan)
+        for name in names:
+            at = self.table.find(name)
+            if at is not None:
+                self.used.add(at)
+                meanings = _first_known(meanings, self._decoded(at, known))
+        return meanings
+
+    def _decoded(self, at: int, known: Codes) -> Floats:
+        column = self.table.columns[at]
+        name = self.table.header[at]
+        by_spelling = {codes.spelling(code): meaning for code, meaning in known.meanings.items()}
+        meanings: dict[str, float | None] = {}
+        for cell in column.values:
+            is_no = known.yes is not None and yes_or_no(cell) is False
+            if codes.spelling(cell) in by_spelling:
+                meanings[cell] = by_spelling[codes.spelling(cell)]
+            elif is_no or codes.says_none(cell):
+                meanings[cell] = known.none
+            elif codes.is_not_given(cell):
+                meanings[cell] = None
+            elif known.yes is not None and yes_or_no(cell):
+                meanings[cell] = known.yes
+
+        unknown = column.map(lambda cell: cell not in meanings, False, bool)
+        self.disregarded |= unknown
         for value, row, count in value_groups(column, unknown):
             what = Plural(
                 "{name} is {value} in {count} section, and was disregarded; known values: {known}.",
@@ -194,85 +115,138 @@ class _TrackReader:
                 name=name,
                 value=quote(value),
                 count=count,
-                known=listing(meanings, 10),
+                known=listing(known.meanings, 10),
             )
-            self.findings.append(ASSUMED.at(self.table.place(row, name), what=what))
-        numbers = {code: meaning for code, meaning in known.items() if meaning is not None}
-        return column.map(lambda cell: numbers.get(_code(cell), np.nan), np.nan, np.float64)
+            is_right = codes.spelling(value).upper() in known.without_spectrum
+            found = self.limitations if is_right else self.findings
+            found.append(ASSUMED.at(self.table.place(row, name), what=what))
+        numbers = {cell: meaning for cell, meaning in meanings.items() if meaning is not None}
+        return column.map(lambda cell: numbers.get(cell, np.nan), np.nan, np.float64)
 
-    def titled(self, names: tuple[str, ...], spectra: str) -> Floats:
-        """The index of the spectrum that each cell names, by its title or as SNCF1, SNCF2…; else NaN."""
-        titles = titles_of(spectra)
-        by_number = {f"SNCF{index + 1}": index for index in range(len(titles))}
-        by_title = {title: index for index, title in enumerate(titles)}
-        return self.coded(names, by_number | by_title)
+    def speed(self) -> Floats:
+        """Each section's speed limit: the lower of the line's and the running speed."""
+        line_speed = self.positive(columns.LINE_SPEED, FASTEST_KMH)
+        running_speed = self.positive(columns.RUNNING_SPEED, FASTEST_KMH)
+        speed: Floats = np.fmin(line_speed, running_speed)
+        unlimited = _unsaid(speed)
+        if unlimited:
+            remark = Plural(
+                "{count} section has no speed limit: trains run at full speed.",
+                "{count} sections have no speed limit: trains run at full speed.",
+                count=unlimited,
+            )
+            self.remarks.append(remark)
+        return speed
 
     def transfer(self) -> Ints:
         """Each section's track transfer. A steel bridge decides first, then a named spectrum, the base, the pad."""
-        bridge = np.where(self.identified(_BRIDGE_ID), _STEEL_BRIDGE, self.coded(_BRIDGE, _BRIDGES))
-        given = self.titled(_TRANSFER, "track_transfer")
-        unsaid = np.isnan(bridge)
-        for names in (_TRANSFER, _BASE, _PAD):
-            unsaid &= ~self.table.text(*names).defined
-        if unsaid.any():
+        on_bridge = self.coded(columns.BRIDGE, codes.YES_OR_NO) == 1
+        on_bridge |= self.identified(columns.BRIDGE_ID)
+        bridge = np.where(on_bridge, codes.STEEL_BRIDGE, np.nan)
+        given = self.coded(columns.TRANSFER, codes.spectra("track_transfer"))
+        by_base = self.coded(columns.BASE, codes.BASES)
+        by_pad = self.coded(columns.PAD, codes.PADS)
+        transfer = _first_known(bridge, given, by_base, by_pad)
+
+        has_base = self.identified(columns.BASE)
+        unsaid = _unsaid(transfer[~has_base])
+        if unsaid:
             remark = Plural(
                 "{count} section names no track: {title} was taken.",
                 "{count} sections name no track: {title} was taken.",
-                count=int(unsaid.sum()),
+                count=unsaid,
                 title=quote(DEFAULT_TRACK),
             )
             self.remarks.append(remark)
-        by_base = self.coded(_BASE, _BASES)
-        by_pad = self.coded(_PAD, _PADS)
-        return _first_known(bridge, given, by_base, by_pad, _MEDIUM).astype(np.intp)
+        without_pad = _unsaid(transfer[has_base])
+        if without_pad:
+            remark = Plural(
+                "{count} section names no rail pad: {title} was taken.",
+                "{count} sections name no rail pad: {title} was taken.",
+                count=without_pad,
+                title=quote(DEFAULT_TRACK),
+            )
+            self.remarks.append(remark)
+        return _first_known(transfer, codes.MEDIUM).astype(np.intp)
 
     def roughness(self) -> Ints:
         """Each section's rail roughness. A named spectrum decides first, then the upkeep, then the type of line."""
-        given = _first_known(self.titled(_ROUGHNESS, "rail_roughness"), self.coded(_UPKEEP, _UPKEEPS))
-        by_line = self.coded(_LINE_TYPE, _LINE_TYPES)
-        unsaid = np.isnan(given) & np.isnan(by_line)
-        if unsaid.any():
+        named = self.coded(columns.ROUGHNESS, codes.spectra("rail_roughness"))
+        given = _first_known(named, self.coded(columns.UPKEEP, codes.UPKEEPS))
+        by_line = self.coded(columns.LINE_TYPE, codes.LINE_TYPES)
+        roughness = _first_known(given, by_line)
+        unsaid = _unsaid(roughness)
+        if unsaid:
             remark = Plural(
                 "{count} section names no line type: {title} was taken.",
                 "{count} sections name no line type: {title} was taken.",
-                count=int(unsaid.sum()),
+                count=unsaid,
                 title=quote(DEFAULT_ROUGHNESS),
             )
             self.remarks.append(remark)
         differing = np.flatnonzero(np.abs(given - by_line) > 0)  # false where either is NaN
         if len(differing):
-            name = self.table.name(*_ROUGHNESS, *_UPKEEP)
+            name = self.table.name(*columns.ROUGHNESS, *columns.UPKEEP)
             what = Plural(
                 "In {count} section {name} is not the rail roughness that goes with {line}; {name} was followed.",
                 "In {count} sections {name} is not the rail roughness that goes with {line}; {name} was followed.",
                 count=len(differing),
                 name=name,
-                line=self.table.name(*_LINE_TYPE),
+                line=self.table.name(*columns.LINE_TYPE),
             )
             self.findings.append(ASSUMED.at(self.table.place(differing[0], name), what=what))
-        return _first_known(given, by_line, _CLASSIC).astype(np.intp)
+        return _first_known(roughness, codes.CLASSIC).astype(np.intp)
 
-    def identified(self, names: tuple[str, ...]) -> Bools:
-        """The sections that name a bridge or a tunnel."""
-        found: Bools = self.table.text(*names).map(_is_identifier, False, bool)
+    def joints_per_m(self) -> Floats:
+        joints = self.coded(columns.JOINTS, codes.JOINTS_PER_100_M)
+        unsaid = _unsaid(joints)
+        if unsaid:
+            remark = Plural(
+                "{count} section says nothing of joints: jointless track was taken.",
+                "{count} sections say nothing of joints: jointless track was taken.",
+                count=unsaid,
+            )
+            self.remarks.append(remark)
+        return _first_known(joints, 0) * ONE_JOINT
+
+    def radius(self) -> Floats:
+        """Each section's curve radius. One in metres decides before a class."""
+        in_metres = self.positive(columns.RADIUS, _WIDEST_CURVE_M, may_be_none=True)
+        says_straight = self.table.text(*columns.RADIUS).map(codes.says_none, False, bool)
+        by_class = self.coded(columns.CURVE, codes.RADII_M)
+        radius = _first_known(in_metres, by_class, np.where(says_straight, np.inf, np.nan))
+        unsaid = _unsaid(radius)
+        if unsaid:
+            remark = Plural(
+                "{count} section names no curve radius: straight track was taken.",
+                "{count} sections name no curve radius: straight track was taken.",
+                count=unsaid,
+            )
+            self.remarks.append(remark)
+        return _first_known(radius, np.inf)
+
+    def tunnel(self) -> Bools:
+        depth, wrong = checked_numbers(
+            self.table, columns.DEPTH, _DEEPEST_M, self.findings, least=-_DEEPEST_M, may_be_none=True
+        )
+        self.disregarded |= wrong
+        flagged: Bools = self.coded(columns.IN_TUNNEL, codes.YES_OR_NO) == 1
+        return flagged | self.identified(columns.TUNNEL_ID) | (depth < 0)
+
+    def identified(self, names: Names) -> Bools:
+        """The sections that name something in this column, such as a bridge or a tunnel."""
+        found: Bools = self.table.text(*names).map(codes.is_identifier, False, bool)
         return found
 
-    def positive(self, names: tuple[str, ...], most: int) -> tuple[Floats, Bools]:
-        """A column's numbers, and the rows that were reported. 0 becomes NaN: a GIS writes it for "not given"."""
-        values, wrong = checked_numbers(self.table, names, most, self.findings)
-        return np.where(values > 0, values, np.nan), wrong
+    def positive(self, names: Names, most: int, *, may_be_none: bool = False) -> Floats:
+        """A column's numbers. 0 becomes NaN: a GIS writes it for "not given"."""
+        values, wrong = checked_numbers(self.table, names, most, self.findings, may_be_none=may_be_none)
+        self.disregarded |= wrong
+        return np.where(values > 0, values, np.nan)
 
 
-def _is_identifier(cell: str) -> bool:
-    """Whether the cell names something. Exports fill the others with 0, a dash or NULL."""
-    return key(cell).strip("0") not in _NO_IDENTIFIER
-
-
-def _code(cell: str) -> str:
-    """The spelling in which codes are compared. A number keeps its sign, which `key` would drop."""
-    if cell[0].isdigit() or cell[0] == "-":
-        return cell.removesuffix(".0")
-    return key(cell)
+def _unsaid(values: Floats) -> int:
+    return int(np.isnan(values).sum())
 
 
 def _first_known(*choices: Floats | float) -> Floats:
@@ -286,31 +260,28 @@ def _first_known(*choices: Floats | float) -> Floats:
 def read_sections(table: TextTable) -> Sections:
     """The sections in a table. What it does not say takes the defaults of SNCF's annex 2."""
     table.require(*SECTION)
-    reader = _TrackReader(table)
+    reader = TrackReader(table)
     has_id = filled_rows(table, SECTION, reader.findings)
     reader.findings += duplicates(table, SECTION)
-    line_speed, wrong_line_speed = reader.positive(_LINE_SPEED, FASTEST_KMH)
-    running_speed, wrong_running_speed = reader.positive(_RUNNING_SPEED, FASTEST_KMH)
-    radius, wrong_radius = reader.positive(_RADIUS, 1_000_000)
-    speed = np.fmin(line_speed, running_speed)
-    unlimited = int(np.isnan(speed).sum())
-    if unlimited:
-        remark = Plural(
-            "{count} section has no speed limit: trains run at full speed.",
-            "{count} sections have no speed limit: trains run at full speed.",
-            count=unlimited,
-        )
-        reader.remarks.append(remark)
+    speed = reader.speed()
+    transfer = reader.transfer()
+    roughness = reader.roughness()
+    joints_per_m = reader.joints_per_m()
+    radius = reader.radius()
+    tunnel = reader.tunnel()
+    unused = unused_columns(table, reader.used, decisive=columns.OF_TRACK)
     return Sections(
         text_table=table,
         id=table.text(*SECTION),
         speed_kmh=speed,
-        transfer=reader.transfer(),
-        roughness=reader.roughness(),
-        joints_per_m=_first_known(reader.coded(_JOINTS, _JOINTS_PER_100_M), 0) * ONE_JOINT,
-        radius_m=_first_known(radius, reader.coded(_CURVE, _RADII), np.inf),
-        tunnel=reader.identified(_TUNNEL) | (table.numeric(*_DEPTH).numbers() < 0),
-        faulty=~has_id | wrong_line_speed | wrong_running_speed | wrong_radius,
-        findings=reader.findings,
+        transfer=transfer,
+        roughness=roughness,
+        joints_per_m=joints_per_m,
+        radius_m=radius,
+        tunnel=tunnel,
+        faulty=~has_id | reader.disregarded | unused.doubtful,
+        findings=[*unused.findings, *reader.findings],
+        limitations=reader.limitations,
         remarks=reader.remarks,
+        unused=unused.titles,
     )

@@ -5,24 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from lbkconv.acoustics.cnossos import FASTEST_KMH
-from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
+from lbkconv.errors import LbkconvError
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.tabular.reading import read_text_table
 from lbkconv.formats.tabular.text_table import TextTable
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.tasks.emission.codes import is_not_given, says_none
+from lbkconv.tasks.emission.columns import COUNTS, OF_TRAFFIC, SECTION, TRAFFIC_ID, TRAIN, TRAIN_SPEED, all_names
+from lbkconv.tasks.emission.unused import Unused, unused_columns
 from lbkconv.text import Plural, Text, quote
 
-# Each column has several accepted names: the French one, then English ones.
-SECTION = ("IDTRONCON", "IDSECTION", "section")
-TRAIN = ("ENGMOTEUR", "TRAINTYPE", "train")
-HAULED = ("NBVOIWAG",)
-_ID = ("IDTRAFIC", "IDTRAFFIC")
-_SPEED = ("VMAX", "TRAINSPD", "speed_kmh")
-_COUNTS = (("TDIURNE", "TDAY", "day"), ("TSOIR", "TEVENING", "evening"), ("TNUIT", "TNIGHT", "night"))
+CountUnit = Literal["hour", "period"]
 _MOST_TRAINS = 10_000
 
 VALUE = Rule(
@@ -40,7 +39,8 @@ ASSUMED = Rule(
     WARNING,
     title="A default stands in for a value",
     message="{what}",
-    explanation="The value is missing, or is a code for which SNCF gives no spectrum. The levels rest on the default.",
+    explanation="The value is missing, or is a code for which SNCF gives no spectrum. The levels rest on the default. "
+    "A section with a value that was disregarded is marked as incomplete.",
     fix="Give the value, or accept the default.",
     identity=by_object("what"),
 )
@@ -53,6 +53,16 @@ DUPLICATE = Rule(
     "whole traffic. If the rows are copies, levels are too high.",
     fix="Remove the copies, or give each row its own identifier.",
     identity=by_object("count", "name", "value"),
+)
+UNIT = Rule(
+    "traffic.unit",
+    WARNING,
+    title="Train counts may be per hour or per period",
+    message="{names} may be per hour, but were taken per period. State the unit: --per-hour or --per-period.",
+    explanation="NoiseModelling's manual defines TDAY, TEVENING and TNIGHT as hourly means, but real tables have whole "
+    "periods in them. Hourly counts that are taken per period give levels that are 6 to 11 dB too low.",
+    fix="Pass --per-hour or --per-period.",
+    identity=by_object("names"),
 )
 
 
@@ -70,20 +80,43 @@ class TrafficTable:
     usable: Bools
     """The rows without an error."""
     findings: list[Finding]
+    unused: Unused
+
+
+def count_unit(*, per_hour: bool, per_period: bool) -> CountUnit | None:
+    """Return the unit that the user has stated. Raises LbkconvError for both."""
+    if per_hour and per_period:
+        raise LbkconvError(Text("Counts are either per hour or per period: give one of --per-hour and --per-period."))
+    if per_hour:
+        return "hour"
+    return "period" if per_period else None
+
+
+def doubtful_unit(table: TextTable) -> Iterator[Finding]:
+    """Warn if the counts stand under NoiseModelling's headers, which are used for both units."""
+    names = []
+    for french, ambiguous, _ in COUNTS:
+        if table.find(french) is None and table.find(ambiguous) is not None:
+            names.append(table.name(ambiguous))
+    if names:
+        yield UNIT.at(Place(table.path), names=", ".join(names))
 
 
 def read_traffic(path: Path) -> TrafficTable:
     """Read and check a traffic table. Raises LbkconvError if a needed column is missing."""
-    known = [name for names in (SECTION, TRAIN, HAULED, _ID, _SPEED, *_COUNTS) for name in names]
-    table = read_text_table(path, known, Text("a table of railway traffic"))
+    return traffic_in(read_text_table(path, all_names(OF_TRAFFIC), Text("a table of railway traffic")))
+
+
+def traffic_in(table: TextTable) -> TrafficTable:
+    """Check a table of traffic. Raises LbkconvError if a needed column is missing."""
     findings: list[Finding] = []
-    for names in (SECTION, TRAIN, *_COUNTS):
+    for names in (SECTION, TRAIN, *COUNTS):
         table.require(*names)
     usable = filled_rows(table, SECTION, findings) & filled_rows(table, TRAIN, findings)
-    speed, wrong = checked_numbers(table, _SPEED, FASTEST_KMH, findings)
+    speed, wrong = checked_numbers(table, TRAIN_SPEED, FASTEST_KMH, findings)
     usable &= ~wrong
     counts = []
-    for names in _COUNTS:
+    for names in COUNTS:
         count, wrong = checked_numbers(table, names, _MOST_TRAINS, findings, least=0)
         empty = np.flatnonzero(np.isnan(count) & ~wrong)
         if len(empty):
@@ -96,7 +129,9 @@ def read_traffic(path: Path) -> TrafficTable:
             findings.append(ASSUMED.at(table.place(empty[0], table.name(*names)), what=what))
         usable &= ~wrong
         counts.append(np.nan_to_num(count))
-    findings += duplicates(table, _ID)
+    findings += duplicates(table, TRAFFIC_ID)
+    unused = unused_columns(table, {table.find(*names) for names in OF_TRAFFIC}, decisive=(TRAIN_SPEED,))
+    findings += unused.findings
     speed[speed == 0] = np.nan  # a GIS writes 0 for "not given"
     return TrafficTable(
         text_table=table,
@@ -106,6 +141,7 @@ def read_traffic(path: Path) -> TrafficTable:
         counts=np.stack(counts, axis=1),
         usable=usable,
         findings=findings,
+        unused=unused,
     )
 
 
@@ -119,13 +155,21 @@ def filled_rows(table: TextTable, names: tuple[str, ...], findings: list[Finding
 
 
 def checked_numbers(
-    table: TextTable, names: tuple[str, ...], most: float, findings: list[Finding], least: float = 1
+    table: TextTable,
+    names: tuple[str, ...],
+    most: float,
+    findings: list[Finding],
+    least: float = 1,
+    *,
+    may_be_none: bool = False,
 ) -> tuple[Floats, Bools]:
     """A column's numbers, and the rows that were reported for being neither 0 nor from `least` to `most`.
 
-    Empty and reported cells are NaN.
+    Empty and reported cells are NaN. With `may_be_none`, a word such as "aucun" or NULL counts as empty.
     """
     column = table.numeric(*names)
+    if may_be_none:
+        column = column.rewrite(lambda cell: None if says_none(cell) or is_not_given(cell) else cell)
     name = table.name(*names)
     values = column.numbers()
     in_range = (values >= least) & (values <= most)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -32,6 +33,9 @@ from lbkconv.tasks.exchange.rules import CHANGED_COMPANION, NOT_DERIVED, REMOVED
 from lbkconv.tasks.exchange.unapplied_edits import report_code_tables, report_derived
 from lbkconv.tasks.exchange.values import Values
 from lbkconv.text import Plural, Text, listing, printable, quote
+
+if TYPE_CHECKING:
+    from lbkconv.tasks.emission.traffic import CountUnit
 
 _MODEL = "NoisePollutionRegisterForRailwayInfrastructure_{}_V1_3"
 
@@ -68,6 +72,7 @@ def to_register(
     companion: Companion | None,
     library: ModelLibrary,
     traffic: Path | None,
+    unit: CountUnit | None = None,
 ) -> Dataset | None:
     """Return the register with the tables' edits and new rows, or None if the findings have an error."""
     tables = _returned_tables(delivery, companion, library, FRAMES[restoration.register.frame])
@@ -83,7 +88,7 @@ def to_register(
         report_code_tables(restoration, delivery)
     for name, returned in tables.items():
         if name in COUNTERPARTS:
-            _convert(restoration, returned, traffic if name == ARCS else None)
+            _convert(restoration, returned, traffic if name == ARCS else None, unit)
         elif all(source.complete for source in returned.sources.values()):
             report_derived(restoration, returned, tables[ARCS])
     _report_values(restoration)
@@ -193,7 +198,9 @@ def _recognisable(returned: ReturnedTable) -> bool:
     return bool(same_identity[returned.kept].any())
 
 
-def _convert(restoration: Restoration, returned: ReturnedTable, traffic_path: Path | None) -> None:
+def _convert(
+    restoration: Restoration, returned: ReturnedTable, traffic_path: Path | None, unit: CountUnit | None
+) -> None:
     """Carry one table's edits and new rows into the register."""
     traffic = None
     track = []
@@ -203,7 +210,7 @@ def _convert(restoration: Restoration, returned: ReturnedTable, traffic_path: Pa
 
         if not len(returned):
             raise LbkconvError(Text("--traffic needs arcs, and the delivery has no row of {table}.", table=ARCS))
-        traffic = TrafficLevels(restoration, returned, traffic_path)
+        traffic = TrafficLevels(restoration, returned, traffic_path, unit)
         track = track_columns(returned)
     extras = Extras.of(restoration, returned, others=track)
     if returned.written is not None:

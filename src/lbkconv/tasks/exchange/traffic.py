@@ -15,8 +15,9 @@ from lbkconv.acoustics.levels import energetic_sum_by, level_at_one_metre
 from lbkconv.findings import Place
 from lbkconv.interlis.model.numbers import format_number
 from lbkconv.tasks.emission.by_train import train_emissions
+from lbkconv.tasks.emission.columns import SECTION
 from lbkconv.tasks.emission.sections import KNOWN
-from lbkconv.tasks.emission.traffic import SECTION, read_traffic
+from lbkconv.tasks.emission.traffic import CountUnit, read_traffic
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS
 from lbkconv.tasks.exchange.restoration import Restoration
 from lbkconv.tasks.exchange.returned_table import ReturnedTable
@@ -41,13 +42,14 @@ def track_columns(arcs: ReturnedTable) -> list[str]:
 class TrafficLevels:
     """The levels that a traffic table gives for the arcs: one part for each kind of train, and their sum plus K1."""
 
-    def __init__(self, restoration: Restoration, arcs: ReturnedTable, path: Path) -> None:
+    def __init__(self, restoration: Restoration, arcs: ReturnedTable, path: Path, unit: CountUnit | None) -> None:
         self.restoration = restoration
         self.arcs = arcs
         key = _joining_column(arcs, path)
         properties = {column: arcs.table.text(column).to_list() for column in track_columns(arcs)}
         file = arcs.first_file or ""
-        self.trains = train_emissions(path, arcs.table.text(key).to_list(), properties=properties, sections_path=file)
+        ids = arcs.table.text(key).to_list()
+        self.trains = train_emissions(path, ids, properties=properties, sections_path=file, unit=unit)
         restoration.findings += self.trains.findings
         restoration.summary += [Text("Traffic rows were matched to the arcs by {column}.", column=printable(key))]
         restoration.summary += self.trains.remarks

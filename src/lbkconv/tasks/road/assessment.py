@@ -16,7 +16,7 @@ from lbkconv.acoustics.levels import energetic_sum
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.tabular.text_table import TextTable, key
 from lbkconv.interlis.dataset.arrays import Bools, Floats
-from lbkconv.tasks.road.table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, read_road_table
+from lbkconv.tasks.road.table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, Usage, read_road_table
 from lbkconv.text import Plural, Text, quote
 
 Cell = str | float | None
@@ -41,11 +41,13 @@ class RoadLevels:
     receivers: list[list[int]]
     """The cases that add up to each receiver's level in one period."""
     findings: list[Finding]
+    remarks: list[Text]
+    """The defaults that were taken, and the columns that were not used."""
 
 
 def road_levels(path: Path) -> RoadLevels:
     """Read a road table, compute each case, and add up and judge the levels at each receiver."""
-    table, cases, findings = read_road_table(path)
+    table, cases, findings, usage = read_road_table(path)
     roads = road.Roads(**{name: _input_column(cases, name) for name in road.Roads._fields})
     terms = road.assess(roads)
     results = _results(roads, terms, tjm=_input_column(cases, "tjm"))
@@ -66,7 +68,38 @@ def road_levels(path: Path) -> RoadLevels:
 
     # A row that gives two cases would have its findings twice.
     distinct = sorted(dict.fromkeys(findings), key=lambda finding: finding.line or 0)
-    return RoadLevels(table, cases, results, receivers, distinct)
+    return RoadLevels(table, cases, results, receivers, distinct, list(_remarks(table, usage)))
+
+
+def _remarks(table: TextTable, usage: Usage) -> Iterator[Text]:
+    """Name every default that was taken, and every column that played no part."""
+    by_count: dict[int, list[str]] = {}
+    for (name, value), count in usage.defaults.items():
+        by_count.setdefault(count, []).append(f"{name} = {value}")
+    for count, defaults in sorted(by_count.items(), reverse=True):
+        yield Plural(
+            "Defaults taken in {count} row: {defaults}.",
+            "Defaults taken in {count} rows: {defaults}.",
+            count=count,
+            defaults=", ".join(defaults),
+        )
+    for name, count in usage.idle.items():
+        yield Plural(
+            "{name} was not used in {count} row, whose other values leave no need for it.",
+            "{name} was not used in {count} rows, whose other values leave no need for it.",
+            count=count,
+            name=name,
+        )
+    used = {table.find(name) for name in COLUMNS}
+    others = [quote(title) for at, title in enumerate(table.header) if title and at not in used]
+    if others:
+        yield Plural(
+            "{count} column of {path} was not used: {names}.",
+            "{count} columns of {path} were not used: {names}.",
+            count=len(others),
+            path=table.path,
+            names=", ".join(others),
+        )
 
 
 def _input_column(cases: list[Case], name: str) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -117,6 +118,15 @@ class Case:
     business: bool = False
 
 
+@dataclass
+class Usage:
+    """In how many rows each default was taken, and each column had a value that played no part."""
+
+    defaults: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """By column and value."""
+    idle: Counter[str] = field(default_factory=Counter)
+
+
 class _RowError(Exception):
     """Ends the reading of a row. `name` is the column to blame."""
 
@@ -125,13 +135,14 @@ class _RowError(Exception):
         self.problem = problem
 
 
-def read_road_table(path: Path) -> tuple[TextTable, list[Case], list[Finding]]:
-    """The table, its cases and its findings. A row with an error gives one case without inputs."""
+def read_road_table(path: Path) -> tuple[TextTable, list[Case], list[Finding], Usage]:
+    """The table, its cases, its findings and what was used of it. A row with an error gives one case without inputs."""
     table = read_text_table(path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers"))
     table.require("distance_m")
     columns = {name: table.text(name).to_list() for name in COLUMNS if table.find(name) is not None}
     cases: list[Case] = []
     findings = list(passed_over(table))
+    usage = Usage()
     for at in range(len(table)):
         cells = {}
         for name, column in columns.items():
@@ -140,11 +151,14 @@ def read_road_table(path: Path) -> tuple[TextTable, list[Case], list[Finding]]:
                 cells[name] = cell
         row = _Row(table, at, cells, findings)
         try:
-            cases += list(row.cases())
+            own = list(row.cases())
+            cases += own
+            usage.defaults.update(row.defaults(own))
+            usage.idle.update(name for name in cells if name not in row.read)
         except _RowError as error:
             findings.append(VALUE.at(table.place(at, error.name, cells.get("receiver")), problem=error.problem))
             cases.append(Case(at, cells.get("receiver")))
-    return table, cases, findings
+    return table, cases, findings, usage
 
 
 @dataclass
@@ -155,6 +169,35 @@ class _Row:
     at: int
     cells: dict[str, str]
     findings: list[Finding]
+    read: set[str] = field(default_factory=lambda: {"receiver"})
+    """The columns whose cells were looked at."""
+
+    def defaults(self, cases: list[Case]) -> Iterator[tuple[str, str]]:
+        """The columns that the row leaves empty and that bear on its cases, each with the value that was taken."""
+        inputs = cases[0].inputs
+        taken = {name: f"{value:g}" for name, value in _DEFAULTS.items() if name != "k2"}
+        taken["height_m"] = "0"
+        if any(case.inputs["n_tram"] for case in cases):
+            taken["k2"] = f"{inputs['k2']:g}"
+            if "tram_leq" in self.cells:
+                taken |= {"tram_b0": "0", "tram_b1": "0"}
+            else:
+                taken["e_tram"] = f"{inputs['e_tram']:g}"
+        else:
+            taken["n_tram"] = "0"
+        if inputs["n2_up"] + inputs["n2_down"]:
+            taken["v2_kmh"] = "v1_kmh"
+        if "tjm" in inputs:
+            taken |= {"road_type": "LSV/OPB", "add_mopeds": "no"}
+        else:
+            for both in ("n1", "n2"):
+                if both not in self.cells:
+                    taken |= {f"{both}_up": "0", f"{both}_down": "0"}
+        if inputs["b0"]:
+            taken["building_height_m"] = "≥ 0.3 × street_width_m"
+        if cases[0].sensitivity:
+            taken["business"] = "no"
+        return ((name, value) for name, value in taken.items() if name not in self.cells)
 
     def cases(self) -> Iterator[Case]:
         """One case for the row's period, or two for daily traffic without a period."""
@@ -314,6 +357,7 @@ class _Row:
     def cell(self, name: str) -> str:
         if name not in self.cells:
             raise _RowError(name, Text("{name} is missing.", name=name))
+        self.read.add(name)
         return self.cells[name]
 
     def number(self, name: str, default: float | None = None) -> float:
@@ -353,6 +397,7 @@ class _Row:
         return meanings[written]
 
     def flag(self, name: str) -> bool:
+        self.read.add(name)
         answer = yes_or_no(self.cells.get(name, "no"))
         if answer is None:
             raise _wrong(name, self.cells[name], Text("one of {words}", words="yes, no"))
