@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from lbkconv.api.convert import convert as convert_files
     from lbkconv.api.covadis import covadis_to_xtf, xtf_to_covadis
     from lbkconv.api.emission import emission
+    from lbkconv.api.fix import fix
     from lbkconv.api.recompute import recompute
     from lbkconv.api.validation import check_model, read, validate
     from lbkconv.api.writing import write
@@ -26,6 +27,7 @@ __all__ = [
     "convert_files",
     "covadis_to_xtf",
     "emission",
+    "fix",
     "read",
     "recompute",
     "validate",
@@ -42,6 +44,7 @@ _HOMES = {
     "convert_files": "api.convert.convert",
     "covadis_to_xtf": "api.covadis.covadis_to_xtf",
     "emission": "api.emission.emission",
+    "fix": "api.fix.fix",
     "read": "api.validation.read",
     "recompute": "api.recompute.recompute",
     "validate": "api.validation.validate",

@@ -30,6 +30,14 @@ class Place(NamedTuple):
     column: int | None = None
 
 
+@dataclass(frozen=True)
+class Mend:
+    """How `lbkconv fix` mends a finding. The kinds are in `interlis.dataset.mends`, and are internal."""
+
+    safe: bool
+    """False if it rests on a likely guess, so that only --unsafe applies it."""
+
+
 class Finding(NamedTuple):
     """One fault, doubt or remark. What is unknown is None. Use the fields by name: more may be added."""
 
@@ -43,10 +51,22 @@ class Finding(NamedTuple):
     attribute: str | None = None
     position: tuple[float, float] | None = None
     column: int | None = None
+    mend: Mend | None = None
+    """Internal. Ask `fix` whether there is one."""
 
     @property
     def message(self) -> str:
         return self.text.render()
+
+    @property
+    def fix(self) -> Literal["safe", "unsafe"] | None:
+        """Whether `lbkconv fix` mends it: always, only with --unsafe, or not at all."""
+        if self.mend is None:
+            return None
+        return "safe" if self.mend.safe else "unsafe"
+
+    def with_mend(self, mend: Mend | None) -> Finding:
+        return self if mend is self.mend else self._replace(mend=mend)
 
 
 REMARKED: Final = "remarked"

@@ -60,10 +60,11 @@ def _findings(batch: list[tuple[Finding, str]]) -> str:
         attribute = "null" if finding.attribute is None else encode_basestring(finding.attribute)
         position = finding.position
         point = f"[{position[0]}, {position[1]}]" if position and isfinite(position[0] + position[1]) else "null"
+        fix = f'"{finding.fix}"' if finding.mend else "null"
         lines.append(
             f'{{"rule": "{finding.rule}", "severity": "{finding.severity}", "message": {encode_basestring(message)}, '
             f'"file": {encoded[finding.file]}, "line": {finding.line or "null"}, '
             f'"column": {finding.column or "null"}, "tid": {tid}, "class_name": {encoded[finding.class_name]}, '
-            f'"attribute": {attribute}, "position": {point}}}'
+            f'"attribute": {attribute}, "position": {point}, "fix": {fix}}}'
         )
     return ",\n    ".join(lines)

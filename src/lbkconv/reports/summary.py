@@ -131,6 +131,29 @@ def verdict(report: Report) -> Text:
     return Text("Not valid: {errors}, {warnings}.", **numbers)
 
 
+def mendable(report: Report) -> Text | None:
+    """A sentence on how many findings `lbkconv fix` can mend, or None if it can mend none."""
+    is_safe = [finding.mend.safe for finding in report.findings if finding.mend]
+    safe = sum(is_safe)
+    unsafe = len(is_safe) - safe
+    if safe and unsafe:
+        return Plural(
+            "`lbkconv fix` can mend {count} finding, and {more} more with --unsafe.",
+            "`lbkconv fix` can mend {count} findings, and {more} more with --unsafe.",
+            count=safe,
+            more=unsafe,
+        )
+    if safe:
+        return Plural("`lbkconv fix` can mend {count} finding.", "`lbkconv fix` can mend {count} findings.", count=safe)
+    if unsafe:
+        return Plural(
+            "`lbkconv fix --unsafe` can mend {count} finding.",
+            "`lbkconv fix --unsafe` can mend {count} findings.",
+            count=unsafe,
+        )
+    return None
+
+
 def not_checked(report: Report) -> list[Text]:
     """All that the run has not checked: what the report lists, and the rules whose findings say so."""
     gaps = list(report.not_checked)

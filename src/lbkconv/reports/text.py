@@ -33,6 +33,9 @@ def render(report: Report, lang: str = "en", *, colour: bool = False, everything
     if groups:
         first_rule = groups[0][0].rule
         yield Text("More about a rule: lbkconv explain {rule}", rule=first_rule).render(lang) + "\n"
+    mendable = summary.mendable(report)
+    if mendable:
+        yield mendable.render(lang) + "\n"
     verdict = summary.verdict(report).render(lang)
     if colour:
         verdict = _painted("valid" if report.valid else ERROR, verdict)

@@ -46,11 +46,19 @@ def check_dataset(dataset: Dataset, options: Options | None = None) -> Report:
     for source in dataset.sources:
         findings += source.markup_faults
     return Report(
-        tuple(_in_order(findings, dataset)),
+        tuple(_in_order(_without_idle_mends(findings, dataset), dataset)),
         files=checked_files(dataset),
         checked=tuple(context.checked),
         not_checked=tuple(context.not_checked),
     )
+
+
+def _without_idle_mends(findings: list[Finding], dataset: Dataset) -> list[Finding]:
+    """The findings, without a mend where `lbkconv fix` would not change their file."""
+    beyond_fix = {source.path for source in dataset.sources if source.purpose == "catalog" or not source.is_mendable}
+    if not beyond_fix:
+        return findings
+    return [finding.with_mend(None) if finding.file in beyond_fix else finding for finding in findings]
 
 
 def _in_order(findings: list[Finding], dataset: Dataset) -> list[Finding]:

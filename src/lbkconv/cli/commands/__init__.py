@@ -28,6 +28,7 @@ COMMANDS = {
     "convert": Listed(_CONVERT, Text("Write a delivery in another format or reference frame.")),
     "xtf-to-covadis": Listed(_CONVERT, Text("Turn a Swiss register into French COVADIS tables.")),
     "covadis-to-xtf": Listed(_CONVERT, Text("Turn COVADIS tables into a Swiss register.")),
+    "fix": Listed(_CONVERT, Text("Mend the faults that have exactly one right reading.")),
     "recompute": Listed(_CONVERT, Text("Rewrite a register's derived values from their inputs.")),
     "stock": Listed(_COMPUTE, Text("Look up SNCF rolling stock and its sound power.")),
     "emission": Listed(_COMPUTE, Text("Compute the CNOSSOS-EU emission of a rail network.")),

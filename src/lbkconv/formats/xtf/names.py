@@ -5,10 +5,12 @@ A name is "namespace local", as the XML parser gives it.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import ClassVar, Literal
 
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role, Topic
+from lbkconv.interlis.model.hints import in_other_case, near_miss
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.translations import original
 from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY, Uses, element_uses, model_namespace, unique_name
@@ -133,6 +135,27 @@ class ElementNames24(ElementNames):
     @cached_property
     def _uses(self) -> Uses:
         return element_uses(self.schema)
+
+
+def meant_element(name: str, known: Iterable[str], names: ElementNames) -> tuple[str, bool] | None:
+    """The one known element that an unknown one was meant to be, and whether that is certain.
+
+    Renaming keeps an element's prefix, so in 2.4 only those of its namespace count.
+    """
+    candidates = [each for each in known if names.version == "2.3" or namespace(each) == namespace(name)]
+    by_local = {local(candidate): candidate for candidate in candidates}
+    certain = in_other_case(local(name), by_local)
+    if certain:
+        return None if certain == local(name) else (by_local[certain], True)
+    # The model and the topic in a qualified name are so long that they would make any two names look alike.
+    qualifier, _, short = local(name).rpartition(".")
+    siblings = {}
+    for spelt, candidate in by_local.items():
+        other_qualifier, _, other_short = spelt.rpartition(".")
+        if other_qualifier.lower() == qualifier.lower():
+            siblings[other_short] = candidate
+    likely = near_miss(short, siblings)
+    return (siblings[likely], False) if likely else None
 
 
 def names_for(version: str) -> type[ElementNames]:

@@ -52,7 +52,7 @@ def read_xtf(
     Without `fast`, every object takes the plain route. With `models`, those are used, and the header may name
     others that are not to be had. A `member` saves opening the ZIP again that the path leads into.
     """
-    transfer = Transfer(Source(str(path), "xtf", purpose), library, models)
+    transfer = Transfer(Source(str(path), "xtf", purpose, is_mendable=True), library, models)
     parser = NodeParser(str(path), transfer)
     try:
         content = _checked_start(path, chunks(path, progress, member))

@@ -50,9 +50,8 @@ def chunks(path: StrPath, progress: Progress | None = None, member: ZipMember | 
         yield b"\n"
 
 
-def _as_utf8(path: StrPath, raw: Iterator[bytes]) -> Iterator[bytes]:
-    """The chunks recoded from the encoding that the byte-order mark or else the XML declaration gives."""
-    first = next(raw, b"")
+def encoding_of(path: StrPath, first: bytes) -> str:
+    """The encoding that the byte-order mark, or else the XML declaration, in a file's first bytes gives."""
     declared = _DECLARED.match(first)
     name = marked_encoding(first) or (declared[1].decode() if declared else "utf-8")
     try:
@@ -64,7 +63,14 @@ def _as_utf8(path: StrPath, raw: Iterator[bytes]) -> Iterator[bytes]:
         ) from None
     # A declaration that reads as ASCII cannot be right about UTF-16: an editor has saved the file anew.
     wrongly_declared = not marked_encoding(first) and encoding.startswith(("utf-16", "utf-32"))
-    if encoding.startswith("utf-8") or wrongly_declared:
+    return "utf-8" if encoding.startswith("utf-8") or wrongly_declared else encoding
+
+
+def _as_utf8(path: StrPath, raw: Iterator[bytes]) -> Iterator[bytes]:
+    """The chunks recoded from the file's encoding."""
+    first = next(raw, b"")
+    encoding = encoding_of(path, first)
+    if encoding == "utf-8":
         yield first.removeprefix(codecs.BOM_UTF8)
         yield from raw
         return

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from lbkconv.findings import Finding, Place
+from lbkconv.findings import Finding, Mend, Place
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.collector import Collector
 from lbkconv.formats.xtf.fast.planner import Planner
@@ -18,6 +18,7 @@ from lbkconv.formats.xtf.names import (
     SECTION_DEPTH,
     ElementNames,
     local,
+    meant_element,
     names_for,
     namespace,
 )
@@ -27,6 +28,7 @@ from lbkconv.formats.xtf.plain.strictness import markup_faults, wrong_namespace
 from lbkconv.formats.xtf.stream import file_on_disk
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Basket, Dataset, Source
+from lbkconv.interlis.dataset.mends import NewClassName, NewTopicName
 from lbkconv.interlis.model.definitions import ClassDef, Model, Topic
 from lbkconv.interlis.model.schema import Schema, is_embedded
 from lbkconv.interlis.model.translations import original
@@ -63,8 +65,8 @@ class Transfer:
         self._sections: list[str] = []
         self._objects: ObjectReader | None = None
         self._root_line = 1
-        self._unknown: dict[str, tuple[Text, Text | str]] = {}
-        """The problem and the hint for each unknown element in the open basket."""
+        self._unknown: dict[str, tuple[Text, Text | str, Mend | None]] = {}
+        """The problem, the hint and the mend for each unknown element in the open basket."""
 
     def dataset(self) -> Dataset:
         return Dataset(self.names.schema, [self.source], self.baskets, self.collector.tables(), self.faults)
@@ -226,7 +228,8 @@ class Transfer:
         if topic is None:
             problem = Text("The models have no topic {name} that a basket can have.", name=local(node.name))
             place = Place(self.source.path, node.line)
-            self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=self._topic_hint(node)))
+            hint, mend = self._meant_topic(node)
+            self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=hint).with_mend(mend))
             self.source.complete = False
             return
         if topic.abstract:
@@ -240,15 +243,20 @@ class Transfer:
         self._objects = ObjectReader(self.names, self.baskets[-1], self.faults)
         self._unknown.clear()
 
-    def _topic_hint(self, node: Node) -> Text | str:
-        """A sentence on the topic that an unknown basket probably means, or nothing."""
+    def _meant_topic(self, node: Node) -> tuple[Text | str, Mend | None]:
+        """A sentence on the topic that an unknown basket probably means, or nothing; and the mend, if there is one."""
         topics = self.names.schema.topics.values()
         spelt = {topic: self.names.topic(topic) for topic in topics if not topic.abstract}
         if self.names.version == "2.4":
             for topic, name in spelt.items():
                 if local(node.name) in (topic.name, local(name)):
-                    return Text("Write it as <{name}> in the namespace {uri}.", name=local(name), uri=namespace(name))
-        return did_you_mean(local(node.name), map(local, spelt.values()))
+                    hint = Text("Write it as <{name}> in the namespace {uri}.", name=local(name), uri=namespace(name))
+                    return hint, None
+        meant = meant_element(node.name, spelt.values(), self.names)
+        if meant is None:
+            return did_you_mean(local(node.name), map(local, spelt.values())), None
+        right, safe = meant
+        return Text("Did you mean {name}?", name=local(right)), NewTopicName(safe, local(node.name), local(right))
 
     def _properties(self, node: Node) -> dict[str, str]:
         """The basket's XML attributes beside its BID. Wrong and foreign ones are reported."""
@@ -315,11 +323,24 @@ class Transfer:
 
     def _unknown_object(self, node: Node) -> None:
         if node.name not in self._unknown:
-            self._unknown[node.name] = self._why_unknown(node)
-        problem, hint = self._unknown[node.name]
+            self._unknown[node.name] = self._judge_unknown(node)
+        problem, hint, mend = self._unknown[node.name]
         tid = node.attributes.get(self.names.xml_attribute("TID")) or None
         place = Place(self.source.path, node.line, tid, local(node.name))
-        self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=hint))
+        self.faults.append(rules.UNKNOWN_CLASS.at(place, problem=problem, hint=hint).with_mend(mend))
+
+    def _judge_unknown(self, node: Node) -> tuple[Text, Text | str, Mend | None]:
+        """The problem, the hint and the mend for an element that the open basket cannot hold."""
+        problem, hint = self._why_unknown(node)
+        is_known_elsewhere = self.names.key(node.name) in self.names.classes
+        if is_known_elsewhere or local(node.name) == self._frame("DELETE") or len(self._unknown) >= MOST_HINTS:
+            return problem, hint, None
+        meant = meant_element(node.name, map(self.names.cls, self.allowed), self.names)
+        if meant is None:
+            return problem, hint, None
+        right, safe = meant
+        mend = NewClassName(safe, local(node.name), local(right))
+        return problem, Text("Did you mean {name}?", name=local(right)), mend
 
     def _why_unknown(self, node: Node) -> tuple[Text, Text | str]:
         """The problem and the hint for an element that the open basket cannot hold."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from lbkconv.findings import WARNING, Rule, by_object
 from lbkconv.interlis.checks.scalars import ValueFault, ValueFaults, misspelt, out_of_range
 from lbkconv.interlis.model.definitions import Domain
+from lbkconv.interlis.model.hints import Guess
 from lbkconv.interlis.model.types import FormatField, FormattedType
 from lbkconv.text import Text
 
@@ -44,6 +45,8 @@ _TEMPORAL = {
 }
 _DAY_FIRST = re.compile(r"\s*([0-9]{1,2})([./-]) ?([0-9]{1,2})\2 ?([0-9]{4})\s*")
 _YEAR_FIRST = re.compile(r"\s*([0-9]{4})[./-]?([0-9]{1,2})[./-]?([0-9]{1,2})(?:[T ][0-9:.]+)?Z?\s*")
+_ONLY_A_DAY = re.compile(r"[0-9]{8}|[0-9]{4}([./-])[0-9]{1,2}\1[0-9]{1,2}")
+"""With the year first. It has no time, which a mend would drop, and no doubt where the month ends."""
 
 
 def formatted_values(values: list[str], declared: FormattedType) -> ValueFaults:
@@ -54,7 +57,7 @@ def formatted_values(values: list[str], declared: FormattedType) -> ValueFaults:
     for code, value in enumerate(values):
         numbers = _numbers(pattern, value) if len(value) in lengths else None
         if numbers is None:
-            yield code, misspelt(example, _hint(value, declared.temporal))
+            yield code, misspelt(example, *_guess(value, declared.temporal))
             continue
         fault = _field_fault(numbers, fields)
         if fault:
@@ -107,31 +110,41 @@ def _exists(year: int, month: int, day: int) -> bool:
     return True
 
 
-def _hint(value: str, temporal: str | None) -> Text | str:
+def _guess(value: str, temporal: str | None) -> Guess:
     if temporal == "date":
-        return _date_hint(value)
+        return guess_date(value)
     if temporal == "time" and re.fullmatch("[0-9]{2}:[0-9]{2}:[0-9]{2}", value):
-        return Text("ilivalidator wants the decimals of the seconds: write {fixed}.", fixed=f"{value}.000")
+        fixed = f"{value}.000"
+        return Guess(Text("ilivalidator wants the decimals of the seconds: write {fixed}.", fixed=fixed), fixed)
     if temporal in ("time", "datetime") and re.search(":.*(Z|[+-][0-9:]+)$", value):
-        return Text("Leave out the time zone.")
-    return ""
+        return Guess(Text("Leave out the time zone."))
+    return Guess()
 
 
-def _date_hint(value: str) -> Text | str:
-    """How to write a date that has one of the usual other spellings."""
+def guess_date(value: str) -> Guess:
+    """How to write a date that has one of the usual other spellings.
+
+    >>> [guess_date(value).fixed for value in ("1.2.2003", "13/02/2003", "01/02/2003", "01.02.03")]
+    ['2003-02-01', '2003-02-13', None, None]
+    """
     day_first = _DAY_FIRST.fullmatch(value)
     if day_first:
         day, separator, month, year = day_first.groups()
         fixed = f"{year}-{month:0>2}-{day:0>2}"
+        exists = _exists(int(year), int(month), int(day))
+        if int(month) <= 12 and separator == ".":
+            return Guess(Text("That is the Swiss spelling: write {fixed}.", fixed=fixed), fixed if exists else None)
         if int(month) <= 12:
-            if separator == ".":
-                return Text("That is the Swiss spelling: write {fixed}.", fixed=fixed)
-            return Text("If the day comes first, write {fixed}.", fixed=fixed)
+            # With other separators, Americans put the month first.
+            is_certain = exists and (int(day) > 12 or int(day) == int(month))
+            return Guess(Text("If the day comes first, write {fixed}.", fixed=fixed), fixed if is_certain else None)
     year_first = _YEAR_FIRST.fullmatch(value)
     if year_first:
         year, month, day = year_first.groups()
-        return Text("Write {fixed}.", fixed=f"{year}-{month:0>2}-{day:0>2}")
-    return ""
+        fixed = f"{year}-{month:0>2}-{day:0>2}"
+        is_certain = _ONLY_A_DAY.fullmatch(value.strip()) and _exists(int(year), int(month), int(day))
+        return Guess(Text("Write {fixed}.", fixed=fixed), fixed if is_certain else None)
+    return Guess()
 
 
 def interlis_1_dates(values: list[str], domain: Domain | None) -> dict[int, ValueFault]:

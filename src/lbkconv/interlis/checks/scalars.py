@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.interlis.compiler.parser.cursor import RESERVED
-from lbkconv.interlis.model.hints import number_hint
+from lbkconv.interlis.model.hints import guess_number, in_other_case
 from lbkconv.interlis.model.numbers import NUMBER, round_to
 from lbkconv.interlis.model.types import BlackboxType, EnumType, NumericType, TextType
 from lbkconv.text import Text, did_you_mean, listing
@@ -118,13 +118,15 @@ class ValueFault(NamedTuple):
     rule: Rule
     values: dict[str, object]
     """For the rule's message, beside the attribute's name and the value."""
+    fixed: str | None = None
+    """The value's right spelling, if it has exactly one reading."""
 
 
 ValueFaults = Iterator[tuple[int, ValueFault]]
 
 
-def misspelt(expected: Text | str, hint: Text | str = "") -> ValueFault:
-    return ValueFault(FORMAT, {"expected": expected, "hint": hint})
+def misspelt(expected: Text | str, hint: Text | str = "", fixed: str | None = None) -> ValueFault:
+    return ValueFault(FORMAT, {"expected": expected, "hint": hint}, fixed)
 
 
 def out_of_range(low: object, high: object, unit: str = "", hint: Text | str = "") -> ValueFault:
@@ -137,7 +139,8 @@ def numbers(values: list[str], declared: NumericType, *, rounding: bool = True) 
         low, high = float(declared.min), float(declared.max)
     for code, value in enumerate(values):
         if not NUMBER.fullmatch(value):
-            yield code, ValueFault(NOT_A_NUMBER, {"hint": number_hint(value)})
+            hint, fixed = guess_number(value, declared)
+            yield code, ValueFault(NOT_A_NUMBER, {"hint": hint}, fixed)
             continue
         # Strictly inside the bounds as a float, a value is inside after rounding too: only others need exact work.
         if not low < float(value) < high:
@@ -194,8 +197,15 @@ def enumerations(values: list[str], declared: EnumType) -> ValueFaults:
     allowed = listing(declared.values)
     wrong = [code for code, value in enumerate(values) if value not in known]
     for count, code in enumerate(wrong):
-        hint = _meant_element(values[code], declared) if count < _MOST_SUGGESTIONS else ""
-        yield code, ValueFault(ENUMERATION, {"allowed": allowed, "hint": hint})
+        trimmed = values[code].strip()
+        # A group may have the name, in another case, of one of the elements.
+        fixed = trimmed if trimmed in declared.nodes else in_other_case(trimmed, declared.nodes)
+        if fixed in known:
+            hint: Text | str = Text("Did you mean {name}?", name=fixed)
+        else:
+            fixed = None
+            hint = _meant_element(values[code], declared) if count < _MOST_SUGGESTIONS else ""
+        yield code, ValueFault(ENUMERATION, {"allowed": allowed, "hint": hint}, fixed)
 
 
 def _meant_element(value: str, declared: EnumType) -> Text | str:
@@ -211,7 +221,7 @@ def booleans(values: list[str], _: EnumType) -> ValueFaults:
     for code, value in enumerate(values):
         if value not in ("true", "false"):
             meant = _MEANT_BOOLEANS.get(value.strip().lower())
-            yield code, ValueFault(BOOLEAN, {"hint": Text("Write {fixed}.", fixed=meant) if meant else ""})
+            yield code, ValueFault(BOOLEAN, {"hint": Text("Write {fixed}.", fixed=meant) if meant else ""}, meant)
 
 
 def blackboxes(values: list[str], declared: BlackboxType) -> ValueFaults:

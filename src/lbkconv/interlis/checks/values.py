@@ -14,6 +14,7 @@ from lbkconv.interlis.checks import formatted, identifiers, model_names, scalars
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.checks.scalars import ValueFault
 from lbkconv.interlis.dataset.arrays import Bools
+from lbkconv.interlis.dataset.mends import NewValue
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model import types
@@ -82,7 +83,8 @@ def _report(scope: Scope, name: str, column: TextColumn, faults: dict[int, Value
         code: fault.rule.text(name=path, value=quote(column.values[code]), **fault.values)
         for code, fault in faults.items()
     }
+    mends = {code: NewValue(True, column.values[code], fault.fixed) for code, fault in faults.items() if fault.fixed}
     rows = np.flatnonzero(np.isin(column.codes, list(faults)))
     for code, place in zip(column.codes[rows].tolist(), scope.places(rows, name), strict=True):
         rule = faults[code].rule
-        yield Finding(rule.id, rule.severity, texts[code], *place)
+        yield Finding(rule.id, rule.severity, texts[code], *place, mend=mends.get(code))

@@ -45,6 +45,8 @@ class Source:
     """What the receiver rejects in the file's XML. Unlike a Dataset's `faults`, these cost no value."""
     is_reference: bool = False
     """A catalogue that was given as reference data: others may refer to its objects, which are not judged."""
+    is_mendable: bool = False
+    """`lbkconv fix` can change this kind of file."""
 
     @property
     def is_judged(self) -> bool:

@@ -138,9 +138,9 @@ class Feeder:
         tids = table.tid.to_list()
         for row, key, value, line in misspelt:
             unread[key + UNREADABLE][row] = value
-            problem, hint = no_coordinate(key, value)
+            problem, hint, mend = no_coordinate(key, value, table.cls.attributes[key].type)
             place = Place(path, first_line + line, tids[row], table.cls.qualified_name, key)
-            self._transfer.faults.append(rules.ENCODING.at(place, problem=problem, hint=hint))
+            self._transfer.faults.append(rules.ENCODING.at(place, problem=problem, hint=hint).with_mend(mend))
         return table.with_columns({key: TextColumn.of(cells) for key, cells in unread.items()})
 
     def _columns(self, scanned: Columns) -> dict[str, Column]:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Container, Iterator
 from typing import Any
 
-from lbkconv.findings import Finding, Place, Rule
+from lbkconv.findings import Finding, Mend, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
-from lbkconv.formats.xtf.names import ELEMENTS, OBJECT_PROPERTIES, ElementNames, Member, local, namespace
+from lbkconv.formats.xtf.names import ELEMENTS, OBJECT_PROPERTIES, ElementNames, Member, local, meant_element, namespace
 from lbkconv.formats.xtf.plain.nodes import Mark, Node
 from lbkconv.formats.xtf.plain.shapes import ShapeReader, Unreadable, UnsupportedForm
 from lbkconv.formats.xtf.plain.strictness import blackbox_faults, markup_faults
 from lbkconv.interlis.dataset.dataset import Basket
 from lbkconv.interlis.dataset.geometry import kind_of
 from lbkconv.interlis.dataset.index import fits
+from lbkconv.interlis.dataset.mends import ModelOrder, NewAttributeName, NewStructureName
 from lbkconv.interlis.dataset.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, TID, UNREADABLE, Record, element_class
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
 from lbkconv.interlis.model.schema import Schema
@@ -27,6 +28,7 @@ Cells = dict[str, Any]
 
 _NS_XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _MOST_SIBLINGS = 300
+_SORTING = ModelOrder(safe=True)
 MOST_HINTS = 1000
 """Looking for a near name is slow, and a file of ever new names must not stall on it."""
 
@@ -50,7 +52,8 @@ class ObjectReader:
         self._order_pos = names.xml_attribute("ORDER_POS")
         self._reference_parts = (self._ref, self._bid, self._order_pos)
         self._blackboxes: list[Node] = []
-        self._hints: dict[tuple[ClassDef, str], Text | str] = {}
+        self._hints: dict[tuple[ClassDef, str], tuple[Text | str, Mend | None]] = {}
+        self._structure_mends: dict[object, Mend | None] = {}
 
     def read(self, node: Node, cls: ClassDef) -> Cells:
         """The row of one object."""
@@ -74,8 +77,9 @@ class ObjectReader:
         if self._is_24 and self._blackboxes:
             yield from blackbox_faults(self._blackboxes, self._place)
 
-    def _report(self, rule: Rule, node: Node, path: str, **values: object) -> None:
-        self._faults.append(rule.at(self._place._replace(line=node.line, attribute=path or None), **values))
+    def _report(self, rule: Rule, node: Node, path: str, mend: Mend | None = None, **values: object) -> None:
+        finding = rule.at(self._place._replace(line=node.line, attribute=path or None), **values)
+        self._faults.append(finding.with_mend(mend))
 
     def _irregular(self, node: Node, path: str, problem: Text) -> None:
         """Report what can be read, though it is not written as the standard says."""
@@ -131,11 +135,11 @@ class ObjectReader:
                 latest_name = member.name
             elif in_order:
                 in_order = False
-                self._report(rules.ORDER, child, path, name=member.name, after=latest_name)
+                self._report(rules.ORDER, child, path, _SORTING, name=member.name, after=latest_name)
             try:
                 self._member(child, member, path, cells)
             except Unreadable as error:
-                self._report(rules.ENCODING, error.node, path, problem=error.problem, hint=error.hint)
+                self._report(rules.ENCODING, error.node, path, error.mend, problem=error.problem, hint=error.hint)
                 cells[member.name + UNREADABLE] = inner_xml(error.node, namespace(child.name)) or "?"
             except UnsupportedForm as error:
                 self._report(rules.NOT_READ, child, path, name=path, what=error.what)
@@ -152,30 +156,39 @@ class ObjectReader:
             problem = Text("{cls} has no attribute {name}; the element is empty.", cls=cls.name, name=name)
             self._irregular(node, prefix + name, problem)
             return
-        hint = self._hint(cls, name)
+        hint, mend = self._hint(cls, node.name)
         meant = None
         if isinstance(hint, Text):
             meant = self._names.schema.members(cls).get(str(hint.values.get("name")))
         if meant:
             spelt = self._names.key(self._names.member(meant))
             if any(self._names.key(sibling.name) == spelt for sibling in parent.children[:_MOST_SIBLINGS]):
-                hint = ""  # the object has that attribute already
+                hint, mend = "", None  # the object has that attribute already
             else:
                 # The attribute that was meant is not reported as missing on top of this.
                 cells[meant.name + UNREADABLE] = "?"
-        self._report(rules.UNKNOWN_ATTRIBUTE, node, prefix + name, cls=cls.name, name=name, hint=hint)
+        self._report(rules.UNKNOWN_ATTRIBUTE, node, prefix + name, mend, cls=cls.name, name=name, hint=hint)
 
-    def _hint(self, cls: ClassDef, name: str) -> Text | str:
-        """A sentence that names the member that was probably meant, or nothing."""
-        hints = self._hints
-        if (cls, name) not in hints:
-            members = self._names.schema.members(cls)
-            if name in members:
-                uri = namespace(self._names.member(members[name]))
-                hints[cls, name] = Text("{name} belongs in the namespace {uri}.", name=name, uri=uri)
-            else:
-                hints[cls, name] = did_you_mean(name, members) if len(hints) < MOST_HINTS else ""
-        return hints[cls, name]
+    def _hint(self, cls: ClassDef, element: str) -> tuple[Text | str, Mend | None]:
+        """A sentence that names the member that was probably meant, or nothing; and the mend, if there is one."""
+        if (cls, element) not in self._hints:
+            self._hints[cls, element] = self._new_hint(cls, element)
+        return self._hints[cls, element]
+
+    def _new_hint(self, cls: ClassDef, element: str) -> tuple[Text | str, Mend | None]:
+        name = local(element)
+        members = self._names.schema.members(cls)
+        if name in members:
+            uri = namespace(self._names.member(members[name]))
+            return Text("{name} belongs in the namespace {uri}.", name=name, uri=uri), None
+        if len(self._hints) >= MOST_HINTS:
+            return "", None
+        by_element = {self._names.member(member): member for member in members.values()}
+        meant = meant_element(element, by_element, self._names)
+        if meant is None:
+            return did_you_mean(name, members), None
+        right, safe = meant
+        return Text("Did you mean {name}?", name=by_element[right].name), NewAttributeName(safe, name, local(right))
 
     def _member(self, node: Node, member: Member, path: str, cells: Cells) -> None:
         if isinstance(member, Role):
@@ -347,12 +360,24 @@ class ObjectReader:
                 problem = Text(
                     "{name} holds <{found}>, which is not allowed there.", name=path, found=local(child.name)
                 )
-                raise Unreadable(child, problem, self._allowed(declared, restrictions))
+                mend = self._structure_mend(child, declared, restrictions) if cls is None else None
+                raise Unreadable(child, problem, self._allowed(declared, restrictions), mend)
             if child.attributes.get(self._tid):
                 raise Unreadable(child, Text("An element of {name} has a TID, but structures have none.", name=path))
             self._report_foreign_attributes(child, path, self._tid)
             elements.append(Record(cls, self._members(child, cls, path + ".")))
         return elements
+
+    def _structure_mend(self, node: Node, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> Mend | None:
+        """The mend for an element whose name is nearly that of a structure which may stand there."""
+        key = (node.name, declared, restrictions)
+        if key not in self._structure_mends and len(self._structure_mends) < MOST_HINTS:
+            classes = self._names.schema.classes.values()
+            allowed = [self._names.cls(cls) for cls in classes if self._may_hold(cls, declared, restrictions)]
+            meant = meant_element(node.name, allowed, self._names)
+            mend = NewStructureName(meant[1], local(node.name), local(meant[0])) if meant else None
+            self._structure_mends[key] = mend
+        return self._structure_mends.get(key)
 
     def _may_hold(self, cls: ClassDef, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> bool:
         """Whether an element of `cls` may stand in an attribute that is declared so."""

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from math import isfinite, nan
 
-from lbkconv.formats.xtf.names import ELEMENTS, ElementNames, local
+from lbkconv.findings import Mend
+from lbkconv.formats.xtf.names import ELEMENTS, ElementNames, local, namespace
 from lbkconv.formats.xtf.plain.nodes import Node
+from lbkconv.geo.crs import coordinate_type
 from lbkconv.interlis.dataset.geometry import Shape, Vertex, kind_of
-from lbkconv.interlis.model.hints import number_hint
+from lbkconv.interlis.dataset.mends import RespeltGeometry
+from lbkconv.interlis.model.hints import guess_number
 from lbkconv.interlis.model.numbers import NUMBER
-from lbkconv.interlis.model.types import CoordType, LineType
+from lbkconv.interlis.model.types import CoordType, LineType, Type
 from lbkconv.text import Text, quote
 
 _AXES = {"C1": 0, "C2": 1, "C3": 2}
@@ -19,10 +23,11 @@ _ARC_AXES = _AXES | {"A1": 3, "A2": 4, "R": 5}
 class Unreadable(Exception):
     """A value is not written in the form of its type. `node` is the element at fault."""
 
-    def __init__(self, node: Node, problem: Text, hint: Text | str = "") -> None:
+    def __init__(self, node: Node, problem: Text, hint: Text | str = "", mend: Mend | None = None) -> None:
         self.node = node
         self.problem = problem
         self.hint = hint
+        self.mend = mend
 
 
 class UnsupportedForm(Exception):
@@ -76,8 +81,16 @@ class ShapeReader:
                 expected=expected,
             )
             hint = Text("Check its namespace.") if local(node.name) == expected else ""
-            raise Unreadable(node, problem, hint)
+            raise Unreadable(node, problem, hint, self._case_mend(node, tags))
         return node
+
+    def _case_mend(self, node: Node, tags: Iterable[str]) -> Mend | None:
+        """The mend for an element whose name is one of the tags, but for its case."""
+        name = local(node.name)
+        right = self._names.geometry(name.upper())
+        if name.upper() in tags and name != local(right) and namespace(node.name) == namespace(right):
+            return RespeltGeometry(True, coordinate_type(self._declared))
+        return None
 
     def _filled(self, node: Node) -> list[Node]:
         """The node's children, of which it must have some."""
@@ -146,7 +159,8 @@ class ShapeReader:
                     found=local(child.name),
                     tag=local(node.name),
                 )
-                raise Unreadable(child, problem, Text("It takes {names}, each once.", names=self._order(axes)))
+                hint = Text("It takes {names}, each once.", names=self._order(axes))
+                raise Unreadable(child, problem, hint, self._case_mend(child, axes))
             if axis < latest and not self.irregular:
                 problem = Text("In <{tag}>, the order is {names}.", tag=local(node.name), names=self._order(axes))
                 self.irregular.append((child, problem))
@@ -162,12 +176,18 @@ class ShapeReader:
     def _number(self, node: Node) -> float:
         value = float(node.text) if NUMBER.fullmatch(node.text) else nan
         if not isfinite(value):
-            problem, hint = no_coordinate(self._attribute, node.text)
-            raise Unreadable(node, problem, hint)
+            raise Unreadable(node, *no_coordinate(self._attribute, node.text, self._declared))
         return value
 
 
-def no_coordinate(attribute: str, value: str) -> tuple[Text, Text | str]:
-    """The problem and the hint for a coordinate that is not a number."""
+def no_coordinate(attribute: str, value: str, declared: Type) -> tuple[Text, Text | str, Mend | None]:
+    """The problem, the hint and the mend for a coordinate that is not a number."""
     problem = Text("{name} has the coordinate {value}, which is not a number.", name=attribute, value=quote(value))
-    return problem, number_hint(value) if value.strip() else ""
+    if not value.strip():
+        return problem, "", None
+    vertex = coordinate_type(declared)
+    hint, fixed = guess_number(value)
+    # In 531,200 only the range of a height tells that the comma is a decimal one.
+    if fixed or (vertex and any(guess_number(value, axis).fixed for axis in vertex.axes)):
+        return problem, hint, RespeltGeometry(True, vertex)
+    return problem, hint, None

@@ -111,7 +111,7 @@ def _located(scope: Scope, name: str, rows: Ints, faults: list[GeometryFault]) -
     points = np.array([fault.position for fault in faults], complex)
     positions = np.column_stack([points.real, points.imag])
     places = scope.places(rows[[fault.row for fault in faults]], name, positions)
-    for (rule, _, position, values), place in zip(faults, places, strict=True):
+    for (rule, _, position, values, mend), place in zip(faults, places, strict=True):
         if "{where}" in rule.message:
             values = {**values, "where": spelled(position.real, position.imag)}
-        yield rule.at(place, **values)
+        yield rule.at(place, **values).with_mend(mend)

@@ -10,9 +10,10 @@ import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
 from lbkconv.interlis.checks.geometry.faults import GeometryFault, firsts, spelled
-from lbkconv.interlis.dataset.arrays import Bools, Floats
+from lbkconv.interlis.checks.geometry.mends import MovedIntoRange
+from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn, round_coordinates
-from lbkconv.interlis.model.types import CoordType, NumericType
+from lbkconv.interlis.model.types import CoordType
 from lbkconv.text import Text
 
 DIMENSION = Rule(
@@ -74,7 +75,7 @@ def unit_of(vertex: CoordType) -> float:
 def coordinate_faults(column: GeometryColumn, vertex: CoordType) -> Iterator[GeometryFault]:
     if vertex.axes:
         yield from _dimensions(column, len(vertex.axes))
-        yield from _ranges(column, vertex.axes)
+        yield from _ranges(column, vertex)
 
 
 def _dimensions(column: GeometryColumn, wanted: int) -> Iterator[GeometryFault]:
@@ -99,8 +100,9 @@ def _dimensions(column: GeometryColumn, wanted: int) -> Iterator[GeometryFault]:
             yield GeometryFault(DIMENSION, row, complex(x, y), {**values, "count": count})
 
 
-def _ranges(column: GeometryColumn, axes: tuple[NumericType, ...]) -> Iterator[GeometryFault]:
+def _ranges(column: GeometryColumn, vertex: CoordType) -> Iterator[GeometryFault]:
     """Yield a fault for the first point of each row that is out of range."""
+    axes = vertex.axes
     low = np.full(3, -np.inf)
     high = np.full(3, np.inf)
     for number, axis in enumerate(axes):
@@ -117,18 +119,26 @@ def _ranges(column: GeometryColumn, axes: tuple[NumericType, ...]) -> Iterator[G
     vertex_rows = column.vertex_rows()
     point_rows = np.concatenate([vertex_rows, vertex_rows[column.arcs]])
     wrong = np.flatnonzero(outside.any(axis=1))
-    reported = wrong[firsts(point_rows[wrong])]
+    first_of_row = firsts(point_rows[wrong])
+    reported = wrong[first_of_row]
     rows = point_rows[reported].tolist()
     wrong_axes = outside[reported].argmax(axis=1).tolist()
-    hints = _hints(points[reported], low, high)
+    mistakes, guesses = _mistakes(points[wrong], low, high, vertex)
+    # A mend needs one mistake that explains all the points of a row.
+    mistake_of_row = np.zeros(len(column), int)
+    mistake_of_row[rows] = mistakes[first_of_row]
+    mixed_rows = set(point_rows[wrong][mistakes != mistake_of_row[point_rows[wrong]]].tolist())
     limits = [{"axis": f"C{n + 1}", "min": str(axis.min), "max": str(axis.max)} for n, axis in enumerate(axes)]
-    for row, (x, y, z), number, hint in zip(rows, points[reported].tolist(), wrong_axes, hints, strict=True):
+    for row, (x, y, z), number in zip(rows, points[reported].tolist(), wrong_axes, strict=True):
+        hint, mend = guesses[mistake_of_row[row]]
         values = {"value": spelled(x, y, z), "hint": hint, **limits[number]}
-        yield GeometryFault(RANGE, row, complex(x, y), values)
+        yield GeometryFault(RANGE, row, complex(x, y), values, None if row in mixed_rows else mend)
 
 
-def _hints(points: Floats, low: Floats, high: Floats) -> list[Text | str]:
-    """For each point, the first of the usual mistakes that would explain it."""
+def _mistakes(
+    points: Floats, low: Floats, high: Floats, vertex: CoordType
+) -> tuple[Ints, list[tuple[Text | str, MovedIntoRange | None]]]:
+    """For each point, the number of the first usual mistake that would explain it; and each mistake's hint and mend."""
     plane = points[:, :2]
     swapped = plane[:, ::-1]
     offset = _LV95_OFFSET
@@ -138,16 +148,20 @@ def _hints(points: Floats, low: Floats, high: Floats) -> list[Text | str]:
 
     degrees = (np.abs(plane) <= 180).all(axis=1) & (low[:2].max() > 1000)
     in_lv03 = ((plane > 40_000) & (plane < 900_000)).all(axis=1)
-    guesses: list[tuple[Bools, Text | str]] = [
-        (fit(plane), ""),
-        (fit(swapped), Text("The axes seem to be swapped: C1 is east, C2 is north.")),
-        (fit(plane + offset) & in_lv03, Text("This looks like LV03, but the model is in LV95: transform the data.")),
-        (fit(plane - offset), Text("This looks like LV95, but the model is in LV03: use the LV95 model.")),
-        (fit(swapped + offset) & in_lv03, Text("This looks like LV03 with swapped axes, but the model is in LV95.")),
-        (degrees & (plane == 0).all(axis=1), Text("Zeros often stand for a position that is missing.")),
-        (degrees, Text("This looks like degrees of longitude and latitude: project the data.")),
-        (np.ones(len(points), bool), ""),
+    swap = MovedIntoRange(False, vertex, swap=True, from_lv03=False)
+    transform = MovedIntoRange(False, vertex, swap=False, from_lv03=True)
+    both = MovedIntoRange(False, vertex, swap=True, from_lv03=True)
+    looks_like_lv03 = Text("This looks like LV03, but the model is in LV95: transform the data.")
+    looks_like_both = Text("This looks like LV03 with swapped axes, but the model is in LV95.")
+    guesses: list[tuple[Bools, Text | str, MovedIntoRange | None]] = [
+        (fit(plane), "", None),
+        (fit(swapped), Text("The axes seem to be swapped: C1 is east, C2 is north."), swap),
+        (fit(plane + offset) & in_lv03, looks_like_lv03, transform),
+        (fit(plane - offset), Text("This looks like LV95, but the model is in LV03: use the LV95 model."), None),
+        (fit(swapped + offset) & in_lv03, looks_like_both, both),
+        (degrees & (plane == 0).all(axis=1), Text("Zeros often stand for a position that is missing."), None),
+        (degrees, Text("This looks like degrees of longitude and latitude: project the data."), None),
+        (np.ones(len(points), bool), "", None),
     ]
-    hints = [hint for _, hint in guesses]
-    first_that_fits = np.argmax([fits for fits, _ in guesses], axis=0)
-    return [hints[number] for number in first_that_fits.tolist()]
+    first_that_fits = np.argmax([fits for fits, _, _ in guesses], axis=0)
+    return first_that_fits, [(hint, mend) for _, hint, mend in guesses]

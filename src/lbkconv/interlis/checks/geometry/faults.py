@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.findings import Rule
+from lbkconv.findings import Mend, Rule
 from lbkconv.interlis.dataset.arcs import Points
 from lbkconv.interlis.dataset.arrays import Ints
 
@@ -21,6 +21,7 @@ class GeometryFault(NamedTuple):
     position: complex
     values: dict[str, object]
     """For the rule's message. `{where}`, the position in words, is added later."""
+    mend: Mend | None = None
 
 
 def firsts(keys: Ints) -> Ints:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.findings import ERROR
+from lbkconv.findings import ERROR, Rule
 from lbkconv.interlis.checks.geometry.boxes import TooEntangledError
 from lbkconv.interlis.checks.geometry.coordinates import coordinate_faults, rounded, unit_of
 from lbkconv.interlis.checks.geometry.coverage import covered, one_per_stretch
@@ -15,8 +16,9 @@ from lbkconv.interlis.checks.geometry.edges import Edges
 from lbkconv.interlis.checks.geometry.faults import GeometryFault
 from lbkconv.interlis.checks.geometry.lines import line_faults, tolerance_of
 from lbkconv.interlis.checks.geometry.manner import Manner
+from lbkconv.interlis.checks.geometry.mends import ClosedRings, WithoutRepeats
 from lbkconv.interlis.checks.geometry.segments import DUPLICATE, segment_faults
-from lbkconv.interlis.checks.geometry.surfaces import DOUBTFUL_RINGS, judge_surfaces
+from lbkconv.interlis.checks.geometry.surfaces import DOUBTFUL_RINGS, OPEN, judge_surfaces
 from lbkconv.interlis.dataset.arrays import owners
 from lbkconv.interlis.dataset.geometry import FARTHEST, GeometryColumn
 from lbkconv.interlis.model.types import CoordType, LineType
@@ -39,7 +41,7 @@ def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordT
     faults = list(coordinate_faults(column, vertex))
     if isinstance(declared, CoordType):
         return Judged(faults)
-    faults += segment_faults(column, declared, unit)
+    faults += _with_mend(segment_faults(column, declared, unit), DUPLICATE, WithoutRepeats(True, vertex), column)
     sound = np.ones(len(column), bool)
     obstacles = _malformed(column, declared, unit) if manner.relaxed else faults
     sound[[fault.row for fault in obstacles if fault.rule.severity == ERROR]] = False
@@ -57,10 +59,21 @@ def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordT
         return Judged(faults)
 
     surfaces = judge_surfaces(column, edges, tolerance_of(declared, unit), simple_rings=manner.simple_rings)
-    faults += surfaces.faults
+    faults += _with_mend(surfaces.faults, OPEN, ClosedRings(False, vertex), column)
     if declared.kind == "SURFACE" and (column.parts > 1).any():
         faults += _nested_parts(column, surfaces.outlines, {fault.row for fault in surfaces.faults})
     return Judged(faults, surfaces.outlines)
+
+
+def _with_mend(
+    faults: Iterable[GeometryFault], rule: Rule, mend: WithoutRepeats | ClosedRings, column: GeometryColumn
+) -> Iterator[GeometryFault]:
+    """The faults, of which those of the rule get the mend if it can do something about them."""
+    for fault in faults:
+        if fault.rule is rule and mend.apply(column[fault.row] or []):
+            yield fault._replace(mend=mend)
+        else:
+            yield fault
 
 
 def _malformed(column: GeometryColumn, declared: LineType, unit: float) -> list[GeometryFault]:

@@ -1,0 +1,1 @@
+"""Mends a transfer in its own text, so that no other byte changes."""
