@@ -38,7 +38,7 @@ def test_json_meets_its_schema_and_the_schema_names_every_member(report):
     assert list(document) == list(SCHEMA["properties"])
     assert document["valid"] == report.valid
     for written, given in zip(document["findings"], report.findings, strict=True):
-        assert list(written) == SCHEMA["$defs"]["finding"]["required"]
+        assert list(written) == list(SCHEMA["$defs"]["finding"]["properties"])
         del written["position"]
         assert written == {key: getattr(given, key) for key in written}
 
