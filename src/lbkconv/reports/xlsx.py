@@ -95,7 +95,7 @@ def _finding_rows(findings: Sequence[Finding], lang: str) -> Iterator[Sequence[C
                     finding.line,
                     finding.column,
                     finding.tid,
-                    finding.class_name,
+                    (finding.class_name or "").rpartition(".")[2],
                     finding.attribute,
                     east,
                     north,

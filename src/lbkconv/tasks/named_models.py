@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
@@ -30,7 +31,10 @@ def model_named(name: str, library: ModelLibrary) -> Model:
 
 
 def model_for_data(wanted: StrPath, library: ModelLibrary) -> Model:
-    """Return the one model whose objects are to be delivered. An .ili file may also hold those that it imports."""
+    """Return the one model whose objects are to be delivered.
+
+    Of the models in an .ili file, that is the one that no other imports, or else the one that is named like the file.
+    """
     name = os.fspath(wanted)
     models = library.load_file(name) if name.lower().endswith(".ili") else [model_named(name, library)]
     with_data = [model for model in models if data_topics(model)]
@@ -39,6 +43,9 @@ def model_for_data(wanted: StrPath, library: ModelLibrary) -> Model:
     needed = {other for model in with_data for other in Schema([model]).models.values() if other is not model}
     candidates = [model for model in with_data if model not in needed]
     if len(candidates) > 1:
+        for model in with_data:
+            if model.name == Path(name).stem:
+                return model
         raise LbkconvError(
             Text(
                 "{path} defines several models ({names}): name one of them, and its folder with --modeldir.",

@@ -25,6 +25,7 @@ COMMANDS = {
     "explain": Listed(_CHECK, Text("Say what a rule checks and how to fix its findings.")),
     "info": Listed(_CHECK, Text("Show what a delivery holds.")),
     "diff": Listed(_CHECK, Text("Compare two deliveries object by object.")),
+    "template": Listed(_CONVERT, Text("Write an empty workbook or GeoPackage to fill in.")),
     "convert": Listed(_CONVERT, Text("Write a delivery in another format or reference frame.")),
     "xtf-to-covadis": Listed(_CONVERT, Text("Turn a Swiss register into French COVADIS tables.")),
     "covadis-to-xtf": Listed(_CONVERT, Text("Turn COVADIS tables into a Swiss register.")),

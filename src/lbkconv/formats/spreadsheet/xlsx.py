@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import tempfile
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import chain, islice
@@ -40,7 +41,10 @@ _SAFE_LENGTH = 16_000
 _LONGEST_HINT = 255
 _LONGEST_HINT_TITLE = 32
 _MEASURED_ROWS = 500
-_WIDEST_COLUMN = 90
+_WIDEST_COLUMN = 120
+_WIDEST_PROSE = 75
+_LINE_HEIGHT = 15
+_HIGHEST_ROW = 409
 _ROOM_FOR_FILTER_BUTTON = 4
 # The same content gives the same bytes, whenever it is written.
 _NO_TIME = datetime(1980, 1, 1)
@@ -100,9 +104,9 @@ class _Writer:
     def _add_worksheet(self, name: str, sheet: Sheet, rows: Iterator[Sequence[Cell]]) -> None:
         worksheet = self.book.add_worksheet(name)
         first_rows = list(islice(rows, _MEASURED_ROWS))
+        widths = _widths(sheet, first_rows)
         for at, column in enumerate(sheet.columns):
-            width = _width(column, (row[at] for row in first_rows if at < len(row)))
-            worksheet.set_column(at, at, width, self._column_format(column, wraps=sheet.is_prose))
+            worksheet.set_column(at, at, widths[at], self._column_format(column, wraps=sheet.is_prose))
             header_look = _HEADER_LOOK | _HIGHLIGHT if column.is_highlighted else _HEADER_LOOK
             self._write_text(worksheet, 0, at, column.title, self.book.add_format(header_look))
             if column.allows or column.hint:
@@ -110,6 +114,9 @@ class _Writer:
 
         last_row = 0
         for last_row, row in enumerate(chain(first_rows, rows), 1):
+            if sheet.is_prose:
+                # Not every program fits a row to its wrapped text.
+                worksheet.set_row(last_row, _height(row, widths))
             self._write_row(worksheet, last_row, row)
 
         worksheet.freeze_panes(1, 0)
@@ -160,11 +167,24 @@ class _Writer:
         return f"{notice.render(self.lang)} {text[:_SAFE_LENGTH]}…"
 
 
-def _width(column: SheetColumn, cells: Iterable[Cell]) -> int:
-    """Return the width in characters that shows the title and the cells whole, within reason."""
-    widths = [column.least_width, len(column.title) + _ROOM_FOR_FILTER_BUTTON]
-    widths += [len(str(cell)) + 2 for cell in cells if cell is not None]
-    return min(max(widths), _WIDEST_COLUMN)
+def _widths(sheet: Sheet, rows: Iterable[Sequence[Cell]]) -> list[int]:
+    """Return the widths in characters that show the titles and the cells whole, within reason."""
+    widths = [max(column.least_width, len(column.title) + _ROOM_FOR_FILTER_BUTTON) for column in sheet.columns]
+    for row in rows:
+        for at, cell in enumerate(row):
+            widths[at] = max(widths[at], len(str(cell or "")) + 2)
+    widest = _WIDEST_PROSE if sheet.is_prose else _WIDEST_COLUMN
+    return [min(width, widest) for width in widths]
+
+
+def _height(row: Sequence[Cell], widths: Sequence[int]) -> int:
+    """Return the height in points that shows every line of the row's wrapped texts."""
+    most_lines = 1
+    for cell, width in zip(row, widths, strict=False):
+        paragraphs = str(cell or "").splitlines()
+        lines = sum(len(textwrap.wrap(paragraph, width)) for paragraph in paragraphs)
+        most_lines = max(most_lines, lines)
+    return min(most_lines * _LINE_HEIGHT + 3, _HIGHEST_ROW)
 
 
 def _validation(column: SheetColumn) -> dict[str, Any]:

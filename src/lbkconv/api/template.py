@@ -1,0 +1,84 @@
+"""An empty GeoPackage or workbook for a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from lbkconv import files
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath
+from lbkconv.findings import Report
+from lbkconv.formats.gpkg.format import GEOPACKAGE
+from lbkconv.formats.spreadsheet.xlsx import write_workbook
+from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.interlis.model.definitions import Model
+from lbkconv.interlis.model.schema import Schema
+from lbkconv.tasks.blank import blank_delivery
+from lbkconv.tasks.fetching import with_addresses
+from lbkconv.tasks.named_models import model_for_data
+from lbkconv.tasks.template.workbook import template_for
+from lbkconv.tasks.writing import write_as
+from lbkconv.text import Text
+
+
+@with_addresses("catalogs")
+def template(
+    model: StrPath,
+    output: StrPath,
+    *,
+    catalogs: Sequence[StrPath] = (),
+    modeldirs: Sequence[StrPath] = (),
+    force: bool = False,
+    lang: str = "en",
+) -> Report:
+    """Write a .gpkg or .xlsx file to fill in, for a model that is given by name or as an .ili file.
+
+    `catalogs` give the pick lists. The Report's `checked` says what was written, what it lacks, and what comes next.
+    """
+    suffix = Path(output).suffix.lower()
+    if suffix not in (".gpkg", ".xlsx"):
+        raise LbkconvError(Text("{path} should end in .gpkg or .xlsx.", path=output))
+    inputs = [model, *catalogs]
+    files.check_output(output, force=force, inputs=inputs)
+
+    library = ModelLibrary(modeldirs)
+    found = model_for_data(model, library)
+    blank = blank_delivery(found, library, catalogs)
+    remarks = [Text("Wrote {path}, a template for {name}.", path=output, name=found.name)]
+    remarks += _unused_catalogs(blank, found)
+    if suffix == ".xlsx":
+        command = _import_command(Path(output), found, catalogs)
+        workbook = template_for(found, blank, command, lang)
+        with files.output_file(output, force=force, inputs=inputs) as scratch:
+            write_workbook(scratch, workbook.sheets, lang)
+        remarks += workbook.remarks
+    else:
+        write_as(blank, output, GEOPACKAGE, force=force, inputs=inputs, lang=lang)
+        command = _command(["convert", Path(output).name], Path(output), catalogs)
+    remarks.append(Text("Fill it in, save it, then run: {command}", command=command))
+    return Report((), checked=tuple(remarks))
+
+
+def _unused_catalogs(blank: Dataset, model: Model) -> list[Text]:
+    """Return a remark on each catalogue that has no object of the model or of those that it imports."""
+    known = Schema([model]).classes
+    used = set()
+    for table in blank.tables.values():
+        if any(cls.qualified_name in known for cls in table.cls.lineage()):
+            used |= {blank.baskets[number].source for number in set(table.parent.tolist())}
+    unused = [source for source in blank.sources if source.purpose == "catalog" and source not in used]
+    return [Text("{path} was not used: it has no code list of this model.", path=source.path) for source in unused]
+
+
+def _import_command(template: Path, model: Model, catalogs: Sequence[StrPath]) -> str:
+    return _command(["import", template.name, "--model", model.name], template, catalogs)
+
+
+def _command(words: list[str], template: Path, catalogs: Sequence[StrPath]) -> str:
+    """Return the command that makes the delivery. It names no folders, because a template is passed on to others."""
+    for catalog in catalogs:
+        words = [*words, "--catalog", Path(catalog).name]
+    words = ["lbkconv", *words, "-o", f"{template.stem}.xtf"]
+    return " ".join(f'"{word}"' if " " in word else word for word in words)

@@ -1,0 +1,1 @@
+"""Empty workbooks for a model, to be filled in and imported."""
