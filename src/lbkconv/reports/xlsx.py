@@ -48,15 +48,16 @@ def write_results(results: Sheet, report: Report, path: StrPath, lang: str) -> N
 
 def _summary_sheet(report: Report, lang: str) -> Sheet:
     rows = [_labelled(Text("Verdict"), summary.verdict(report), lang)]
-    rows += [_labelled(Text("File"), file.path, lang) for file in report.files]
-    rows += [_labelled(Text("Model"), text, lang) for text in models.sentences(report, every=True)]
-    rows += [_labelled(Text("Checked"), text, lang) for text in report.checked]
     for gap in summary.not_checked(report) or [Text("nothing")]:
         rows.append(_labelled(Text("Not checked"), gap, lang))
+    rows += [_labelled(Text("Checked"), text, lang) for text in report.checked]
+    rows += [_labelled(Text("File"), file.path, lang) for file in report.files]
+    # These sentences bring their own label.
+    rows += [_labelled("", text, lang) for text in models.sentences(report, every=True)]
     return _sheet_of_labels(rows, lang)
 
 
-def _labelled(label: Text, value: Text | str, lang: str) -> Sequence[Cell]:
+def _labelled(label: Text | str, value: Text | str, lang: str) -> Sequence[Cell]:
     return printable_cells(_rendered([label, value], lang))
 
 

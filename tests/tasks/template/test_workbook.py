@@ -4,26 +4,9 @@ import openpyxl
 import pytest
 
 from tests.support import CODELISTS, FIXTURES, ROOT, run_cli, write_model
+from tests.tasks.template.support import POINT, TREES, choices, letter, rule
 
-TREES = """
-STRUCTURE Note = text: MANDATORY TEXT*20; page: 1 .. 99; END Note;
-CLASS Owner = name: MANDATORY TEXT*10; END Owner;
-CLASS Plant (ABSTRACT) = planted: FORMAT INTERLIS.XMLDate "1900-01-01" .. "2099-12-31"; END Plant;
-CLASS Tree EXTENDS Plant =
-    kind: MANDATORY (oak, fir (silver, red));
-    height: 0.0 .. 99.9 [INTERLIS.m];
-    serial: 0 .. 999999999999999999;
-    protected: BOOLEAN;
-    place: Point;
-    note: Note;
-    history: BAG OF Note;
-END Tree;
-CLASS Path = axis: MANDATORY POLYLINE WITH (STRAIGHTS) VERTEX Point; END Path;
-ASSOCIATION Owns = owner -- {1} Owner; tree -- {0..*} Tree; END Owns;
-ASSOCIATION Shades = shading -- {0..*} Tree; path -- {0..*} Path; END Shades;
-"""
 GENERATOR_MODELS = ROOT / "tests" / "generator" / "models"
-POINT = "DOMAIN Point = COORD 2460000.0 .. 2870000.0, 1045000.0 .. 1310000.0;"
 
 
 def workbook(folder, *arguments):
@@ -34,19 +17,6 @@ def workbook(folder, *arguments):
 
 def header(sheet):
     return [cell.value for cell in sheet[1]]
-
-
-def letter(sheet, name):
-    return next(cell.column_letter for cell in sheet[1] if cell.value.split()[0] == name)
-
-
-def rule(sheet, name):
-    return next(rule for rule in sheet.data_validations.dataValidation if f"{letter(sheet, name)}2" in rule.sqref)
-
-
-def choices(sheet, name):
-    source, cells = rule(sheet, name).formula1.split("!")
-    return [cell.value for (cell,) in sheet.parent[source.strip("'")][cells]]
 
 
 @pytest.fixture
