@@ -14,6 +14,7 @@ from lbkconv.reports import formats
 from lbkconv.reports.html import payload
 from lbkconv.tasks.styling import painters_for
 from lbkconv.text import printable
+from tests.formats.qgis.tunnel import with_tunnel
 from tests.reports.browser import chromium
 from tests.reports.examples import AWKWARD, FAULTY, MARKUP, awkward, finding, mixed, rendered, report_of, validated
 from tests.support import FIXTURES, write_model, write_transfer
@@ -260,3 +261,13 @@ def test_on_paper_every_rule_is_open_and_the_controls_are_gone(show):
     seen = len(page.texts(".rule li")), page.texts("input, button")
     page.send("Emulation.setEmulatedMedia", media="")
     assert seen == (12, [])
+
+
+def test_a_tunnel_has_its_colour_and_a_section_its_tooltip(show, tmp_path):
+    page = show(*validated(with_tunnel(tmp_path)))
+    assert "150,55,50" in page.value(_PIXELS)
+    page.value('map.events.object(map.layers.find((layer) => layer.name === "railwayemission"), 0)')
+    tooltip = dict(zip(page.texts(".tooltip dt"), page.texts(".tooltip dd"), strict=True))
+    assert tooltip["Emission model"] == "Semibel"
+    assert "Actual emission by day [dB(A)]" in tooltip
+    assert "Actual emission by night [dB(A)]" not in tooltip

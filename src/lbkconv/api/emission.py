@@ -17,6 +17,7 @@ from lbkconv.tasks.emission import sections as traffic_sections
 from lbkconv.tasks.emission.by_section import section_columns
 from lbkconv.tasks.emission.power import Flows, compute_flows
 from lbkconv.tasks.emission.side_tables import with_side_tables
+from lbkconv.tasks.emission.style import section_style
 from lbkconv.tasks.emission.traffic import count_unit
 from lbkconv.tasks.fetching import with_addresses
 from lbkconv.text import Plural, Text
@@ -67,13 +68,17 @@ def emission(
     remarks.append(_summary(output, flows))
     report = Report(tuple(findings), checked=tuple(remarks))
 
+    style = "" if features.geometry is None else section_style(features.geometry.kind)
     if suffix == ".shp":
         earlier = earlier_shapefile(target)
         with files.output_folder(target.parent, force=force, inputs=inputs, obsolete=earlier) as folder:
             writing.write_shapefile(columns, features, folder, target.stem)
+            # A style that is there already may be the user's.
+            if not target.with_suffix(".qml").exists():
+                (folder / f"{target.stem}.qml").write_text(style, encoding="utf-8", newline="\n")
     elif suffix == ".gpkg":
         with files.output_file(target, force=force, inputs=inputs) as scratch:
-            writing.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]))
+            writing.write_geopackage(columns, features, scratch, "emission", str(flows.remarks[0]), style)
     elif suffix == ".xlsx":
         from lbkconv.reports.xlsx import write_results
 

@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from lbkconv.files import StrPath
-from lbkconv.findings import Report
+from lbkconv.findings import ERROR, NOTE, WARNING, Report
 from lbkconv.formats.gpkg.package import GpkgLayer, LayerGeometry, StoredColumn, creating
 from lbkconv.formats.gpkg.wkb import GeometryForm
+from lbkconv.formats.qgis import expressions
+from lbkconv.formats.qgis.qml import Renderer
 from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn, point
@@ -19,10 +21,16 @@ from lbkconv.reports import models, summary
 from lbkconv.reports.csv import COLUMNS, cells, printable_cells
 from lbkconv.reports.json import VERSION
 from lbkconv.reports.located import locate
-from lbkconv.text import printable
+from lbkconv.text import Text, printable
 from lbkconv.version import __version__
 
 _SQL_TYPES = {"line": "INTEGER", "column": "INTEGER", "east": "REAL", "north": "REAL"}
+# The colours are those of the HTML report.
+_SEVERITIES = (
+    (ERROR, Text("error"), "198,40,40"),
+    (WARNING, Text("warning"), "178,106,0"),
+    (NOTE, Text("note"), "31,111,178"),
+)
 # The same findings give the same file, whenever it is written.
 _NO_TIME = "1970-01-01T00:00:00.000Z"
 
@@ -35,10 +43,25 @@ def write(report: Report, dataset: Dataset | None, path: StrPath, lang: str) -> 
     points = GeometryColumn.of("point", (point(east, north) for east, north in positions[has_position].tolist()))
     geometry = LayerGeometry("geometry", points, GeometryForm("point"), located.main_system)
     with creating(Path(path)) as package:
-        package.add_layer(_layer("findings", COLUMNS, geometry), _finding_rows(report, has_position, lang))
+        located_layer = _layer("findings", COLUMNS, geometry)
+        located_layer.styles = [("severity", _style(lang))]
+        package.add_layer(located_layer, _finding_rows(report, has_position, lang))
         if not has_position.all():
             package.add_layer(_layer("findings_without_position", COLUMNS), _finding_rows(report, ~has_position, lang))
         package.add_layer(_layer("summary", ("key", "value")), _summary_rows(report, lang))
+
+
+def _style(lang: str) -> str:
+    """Return the QML that colours the findings by severity, with errors on top."""
+    renderer = Renderer("categorizedSymbol", "severity", symbollevels="1")
+    categories = []
+    for level, (severity, label, colour) in enumerate(_SEVERITIES):
+        categories.append({"value": severity, "label": label.render(lang)})
+        marker = {"name": "diamond", "size": 4, "color": f"{colour},255", "outline_color": "255,255,255,255"}
+        renderer.symbol("point", [marker], len(_SEVERITIES) - level)
+    renderer.classes("categories", "category", categories)
+    renderer.map_tip(expressions.map_tip((title, expressions.column(title)) for title in ("rule", "message")))
+    return renderer.text()
 
 
 def _layer(name: str, titles: Sequence[str], geometry: LayerGeometry | None = None) -> GpkgLayer:

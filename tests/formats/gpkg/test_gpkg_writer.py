@@ -53,7 +53,7 @@ def test_fiona_sees_typed_columns(sample):
     expected = {
         "fid_2": 7,
         "level": 5.5,
-        "open": True,
+        "open": 1,
         "day": "2024-02-29",
         "main_word": "main",
         "owner_link_share": 50,
@@ -63,7 +63,7 @@ def test_fiona_sees_typed_columns(sample):
         "str:20",
         "int",
         "float",
-        "bool",
+        "int32",
         "date",
     ]
 

@@ -13,7 +13,7 @@ from lbkconv.formats.qgis.form import DATE, HIDDEN, FormField, Widget, feature_p
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.table import TID
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
-from lbkconv.interlis.model.types import FormattedType, NumericType, OidType, ReferenceType, TextType
+from lbkconv.interlis.model.types import BooleanType, FormattedType, NumericType, OidType, ReferenceType, TextType
 from lbkconv.text import Text
 
 _UUID = "uuid('WithoutBraces')"
@@ -115,9 +115,8 @@ class Forms:
     def _widget(self, flat_field: FlatField, column: StoredColumn, member: Attribute | Role | None) -> Widget:
         if column.choices:
             return pick_list(column.choices)
-        if column.sql_type == "BOOLEAN":
-            # A check box cannot show "undefined", and would save it as false.
-            return pick_list({"true": Text("yes").render(self.lang), "false": Text("no").render(self.lang)})
+        if isinstance(flat_field.declared, BooleanType):
+            return pick_list({"1": Text("yes").render(self.lang), "0": Text("no").render(self.lang)})
         if column.sql_type == "DATE":
             return DATE
         targets = self._target_layers(member)

@@ -135,12 +135,12 @@ class Package:
         for (cell,) in self._connection.execute(query):
             yield cell
 
-    def ensure_style_table(self) -> None:
+    def ensure_style_table(self, last_change: str | None = None) -> None:
         """Create the table in which QGIS keeps styles, unless it is there."""
         if self._has_style_table:
             return
         self._connection.execute(standard_tables.LAYER_STYLES)
-        self._insert_one("gpkg_contents", table_name="layer_styles", data_type="attributes", identifier="layer_styles")
+        self._list_in_contents(GpkgLayer("layer_styles", (), last_change=last_change))
         self._has_style_table = True
 
     def srs_id(self, crs: str | None) -> int:
@@ -226,13 +226,14 @@ class Package:
 
     def _add_styles(self, layer: GpkgLayer) -> None:
         for number, (title, qml) in enumerate(layer.styles):
-            self.ensure_style_table()
+            self.ensure_style_table(layer.last_change)
             self._insert_one(
                 "layer_styles",
                 f_table_catalog="",
                 f_table_schema="",
                 f_table_name=layer.name,
-                f_geometry_column=layer.geometry.name if layer.geometry else None,
+                # QGIS does not find the style of a plain table under NULL.
+                f_geometry_column=layer.geometry.name if layer.geometry else "",
                 styleName=title,
                 styleQML=qml,
                 useAsDefault=number == 0,

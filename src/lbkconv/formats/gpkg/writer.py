@@ -43,7 +43,9 @@ from lbkconv.interlis.model.types import EnumType, TextType
 
 PlainTable = Mapping[str, Sequence[str | int | float | bytes | None]]
 """Cells by the names of their columns."""
-_SQL_TYPES = {"text": "TEXT", "integer": "INTEGER", "real": "REAL", "boolean": "BOOLEAN", "date": "DATE"}
+# A boolean is 0 or 1 in a plain number column. In a BOOLEAN one, the check box of QGIS 3.22 saves "undefined" as
+# false, and its pick list saves "true" as false.
+_SQL_TYPES = {"text": "TEXT", "integer": "INTEGER", "real": "REAL", "boolean": "TINYINT", "date": "DATE"}
 _INFO_COLUMNS = ("key TEXT NOT NULL PRIMARY KEY", "value TEXT NOT NULL")
 _ORIGINALS_COLUMNS = ("layer TEXT NOT NULL", "field TEXT NOT NULL", "id INTEGER NOT NULL", "original TEXT NOT NULL")
 # Of a longer code list, only the items in use get a label.

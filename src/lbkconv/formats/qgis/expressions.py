@@ -27,7 +27,7 @@ def map_tip(rows: Iterable[tuple[str, str]]) -> str:
     for caption, expression in rows:
         # QGIS runs whatever stands between [% and %], and puts the result into the page as it is.
         plain_caption = html.escape(caption).replace("[", "&#91;")
-        plain_value = f"replace(to_string({expression}), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
+        plain_value = f"replace(concat({expression}), array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
         lines.append(f"<tr><td>{plain_caption}</td><td><b>[% {plain_value} %]</b></td></tr>")
     lines.append("</table>")
     return "\n".join(lines)

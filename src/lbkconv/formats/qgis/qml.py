@@ -33,11 +33,15 @@ class Renderer:
         number = len(self._symbols)
         symbol = SubElement(self._symbols, "symbol", name=str(number), type=symbol_type, alpha="1")
         for stroke in strokes:
-            attributes = {"class": f"Simple{symbol_type.title()}", "enabled": "1", "pass": str(level)}
-            layer = SubElement(symbol, "layer", attributes)
-            options = SubElement(layer, "Option", type="Map")
-            for key, value in stroke.items():
-                SubElement(options, "Option", name=key, type="QString", value=str(value))
+            _add_layer(symbol, f"Simple{symbol_type.title()}", stroke, level)
+
+    def mark_ends(self, marker: Stroke) -> None:
+        """Give the last symbol, which is a line's, this marker at both ends. It turns with the line."""
+        symbol = self._symbols[-1]
+        for placement in ("firstvertex", "lastvertex"):
+            name = f"@{symbol.get('name')}@{len(symbol)}"
+            layer = _add_layer(symbol, "MarkerLine", {"placement": placement, "rotate": 1})
+            _add_layer(SubElement(layer, "symbol", name=name, type="marker", alpha="1"), "SimpleMarker", marker)
 
     def map_tip(self, html: str) -> None:
         """Add what QGIS shows when the pointer rests on a feature."""
@@ -47,6 +51,14 @@ class Renderer:
     def text(self) -> str:
         """Return the style as the text of a .qml file."""
         return qml_text(self._root)
+
+
+def _add_layer(symbol: Element, layer_class: str, stroke: Stroke, level: int = 0) -> Element:
+    layer = SubElement(symbol, "layer", {"class": layer_class, "enabled": "1", "pass": str(level)})
+    options = SubElement(layer, "Option", type="Map")
+    for key, value in stroke.items():
+        SubElement(options, "Option", name=key, type="QString", value=str(value))
+    return layer
 
 
 def qml_text(root: Element) -> str:

@@ -62,8 +62,10 @@ def write_shapefile(columns: Columns, like: Features, folder: Path, name: str) -
     write_layer(layer, folder, "shp")
 
 
-def write_geopackage(columns: Columns, like: Features, path: Path, name: str, description: str) -> None:
-    """Write the columns as the one layer of a GeoPackage, with the geometry of `like`."""
+def write_geopackage(
+    columns: Columns, like: Features, path: Path, name: str, description: str, style: str = ""
+) -> None:
+    """Write the columns as the one layer of a GeoPackage, with the geometry of `like` and a QML style."""
     stored = []
     cells: list[Sequence[object]] = []
     for title, column in columns.items():
@@ -75,6 +77,8 @@ def write_geopackage(columns: Columns, like: Features, path: Path, name: str, de
             # SQLite stores NaN as NULL.
             cells.append(np.where(np.isfinite(column), column.round(_DECIMALS), np.nan).tolist())
     layer = GpkgLayer(name, stored, _simple_geometry(like), description)
+    if style:
+        layer.styles = [("default", style)]
     with creating(path) as package:
         package.add_layer(layer, zip(*cells, strict=True))
 

@@ -59,6 +59,7 @@ class Layer {
     classes.forEach((objects, entry) => {
       const colour = this.legend[entry][1] && `rgb(${this.legend[entry][1]})`;
       if (this.kind === "point") this.drawPoints(context, view, objects, colour, size);
+      else if (entry === this.dashed) this.strokeDashed(context, view, objects, colour, this.width * size);
       else if (this.kind === "line") this.strokeLines(context, view, objects, colour, (this.width || 0.45) * size);
       else this.fillSurfaces(context, view, objects, colour);
     });
@@ -78,6 +79,31 @@ class Layer {
       length = 0;
     }
     context.stroke();
+  }
+
+  strokeDashed(context, view, objects, colour, width) {
+    context.lineCap = "butt";
+    context.setLineDash([2 * width, width]);
+    this.strokeLines(context, view, objects, colour, width);
+    context.setLineDash([]);
+    context.lineWidth = width / 2;
+    context.beginPath();
+    for (const object of objects) {
+      const first = this.vertexStarts[this.ringStarts[object]], last = this.vertexStarts[this.ringStarts[object + 1]] - 1;
+      if (last <= first) continue;
+      this.traceBar(context, view, first, first + 1, 1.25 * width);
+      this.traceBar(context, view, last, last - 1, 1.25 * width);
+    }
+    context.stroke();
+    context.lineCap = "round";
+  }
+
+  // A bar through a vertex, at right angles to the way to its neighbour.
+  traceBar(context, view, vertex, neighbour, reach) {
+    const x = view.left(this.xy[2 * vertex]), y = view.top(this.xy[2 * vertex + 1]);
+    const angle = Math.atan2(view.top(this.xy[2 * neighbour + 1]) - y, view.left(this.xy[2 * neighbour]) - x);
+    context.moveTo(x - reach * Math.sin(angle), y + reach * Math.cos(angle));
+    context.lineTo(x + reach * Math.sin(angle), y - reach * Math.cos(angle));
   }
 
   fillSurfaces(context, view, objects, colour) {

@@ -23,7 +23,7 @@ from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.reports import summary
-from lbkconv.reports.html.portrayal import Painter, Portrayal
+from lbkconv.reports.html.portrayal import Painter, Portrayal, TooltipLine
 from lbkconv.reports.located import Located, locate, moved, system_at
 from lbkconv.text import Text, printable
 
@@ -31,6 +31,8 @@ Json = dict[str, Any]
 
 MOST_VERTICES = 1_500_000
 """Beyond this, shapes are put on a coarser grid, so that the page can still be mailed."""
+MOST_TOOLTIPS = 50_000
+"""A layer with more objects gets no tooltips, for the same reason."""
 _FINEST_GRID = 0.01
 _COARSE_ENOUGH = 50
 """A grid of this many metres is not widened further."""
@@ -197,8 +199,22 @@ def _layers(portrayal: Portrayal, pieces: list[_Piece], system: str | None) -> I
                     **look.style,
                     "classes": classes[:, rows].tolist(),
                     "tids": [printable(tid or "") for tid in table.tid.take(objects[rows]).to_list()],
+                    "tooltip": _tooltip(look.tooltip, objects[rows]),
                     **_shapes(columns[key].take(rows), grid),
                 }
+
+
+def _tooltip(lines: Sequence[TooltipLine], objects: Ints) -> list[Json]:
+    """Each line with its distinct texts, and per object an index into them. The first text is empty."""
+    if len(objects) > MOST_TOOLTIPS:
+        return []
+    packed = []
+    for line in lines:
+        values = line.values.take(objects)
+        texts = ["", *map(printable, values.values)]
+        indexes = values.spread(range(1, len(texts)), 0, np.int64).tolist()
+        packed.append({"caption": line.caption, "periods": line.periods, "texts": texts, "indexes": indexes})
+    return packed
 
 
 def _fitting_grid(columns: list[GeometryColumn]) -> float:

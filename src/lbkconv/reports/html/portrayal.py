@@ -11,6 +11,7 @@ from lbkconv.formats.flat.labels import Labels
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.table import Table
+from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.text import Text
 
 Style = dict[str, Any]
@@ -26,13 +27,26 @@ _NEUTRAL = ("91,112,138", "120,144,128", "146,128,108", "124,112,148", "88,136,1
 _BOTTOM = 100
 
 
+class TooltipLine(NamedTuple):
+    """One line of what a click on an object shows."""
+
+    caption: str
+    values: TextColumn
+    periods: tuple[bool, bool] = (True, True)
+    """Whether it is shown for the day, and for the night."""
+
+
 class Look(NamedTuple):
     """One layer of a table."""
 
     style: Style
-    """Its name, legend and symbol; `depth` orders the layers of one kind, and `off` hides one at first."""
+    """Its name, legend and symbol; `depth` orders the layers of one kind, and `off` hides one at first.
+
+    `dashed` is the entry of the legend whose lines are dashed, with a bar across each end.
+    """
     classes: Ints
     """For the day and the night, each object's entry in the legend, or HIDDEN."""
+    tooltip: Sequence[TooltipLine] = ()
 
 
 class Portrayal:
@@ -41,7 +55,7 @@ class Portrayal:
     def __init__(self, dataset: Dataset, lang: str, painters: Sequence[Painter]) -> None:
         self.dataset = dataset
         self.lang = lang
-        self.labels = Labels(dataset)
+        self.labels = Labels(dataset, lang)
         self._painters = painters
         self._neutral_colours: dict[str, str] = {}
 

@@ -153,6 +153,13 @@ function setPeriod(period) {
   if (plain.length) byId("legend").append(element("div", "plain", ...plain));
 }
 
+function tooltipOf(layer, object) {
+  const lines = layer.tooltip.filter((line) => line.periods[map.period] && line.indexes[object]);
+  if (!lines.length) return [];
+  const cells = lines.flatMap((line) => [element("dt", "", line.caption), element("dd", "", line.texts[line.indexes[object]])]);
+  return [element("dl", "tooltip", ...cells)];
+}
+
 function startMap() {
   const layers = data.map.layers.map((packed) => new Layer(packed));
   map = new NoiseMap(byId("map"), layers, findings, {
@@ -160,7 +167,7 @@ function startMap() {
     object(layer, i) {
       const [label] = layer.legend[layer.classes[map.period][i]];
       const value = [layer.captions?.[map.period], label].filter(Boolean).join(": ");
-      announce(element("div", "", element("p", "", `${layer.name} ${layer.tids[i]}`), element("small", "", value)));
+      announce(element("div", "", element("p", "", `${layer.name} ${layer.tids[i]}`), element("small", "", value), ...tooltipOf(layer, i)));
     },
     nothing: () => announce(null),
     base: (loaded) => (byId("credit").textContent = loaded ? `© ${data.map.base.credit}` : words.offline),

@@ -11,6 +11,8 @@ from lbkconv.standards.covadis.formats import FORMATS
 
 if TYPE_CHECKING:
     from lbkconv.findings import Finding
+    from lbkconv.formats.flat.labels import Labels
+    from lbkconv.formats.flat.layers import FlatLayer
     from lbkconv.interlis.checks.context import Context
     from lbkconv.interlis.dataset.dataset import Dataset
     from lbkconv.interlis.dataset.table import Table
@@ -30,6 +32,12 @@ def _check(context: Context) -> Iterable[Finding]:
     from lbkconv.standards.covadis.rules import check
 
     return check(context)
+
+
+def _layer_styles(layer: FlatLayer, labels: Labels) -> Iterable[tuple[str, str]]:
+    from lbkconv.standards.covadis.styles import layer_styles
+
+    return layer_styles(layer)
 
 
 def _painter(portrayal: Portrayal, table: Table) -> list[Look] | None:
@@ -60,6 +68,7 @@ COVADIS = Standard(
     rule_modules=_rule_modules,
     check=_check,
     formats=FORMATS,
+    layer_styles=_layer_styles,
     painter=_painter,
     implied_system=_implied_system,
     is_gis_class=_is_gis_class,

@@ -68,12 +68,14 @@ def _written_as(name: TableFormat) -> Format:
     def write(dataset: Dataset, request: WriteRequest) -> list[Finding]:
         from lbkconv.formats.flat.surfaces import invalid_surfaces
         from lbkconv.formats.gis.leftovers import superseded
+        from lbkconv.standards.covadis.styles import write_styles
         from lbkconv.standards.covadis.tables import write_tables
 
         data = dataset.without_catalogs()
         obsolete: list[str] = []
         with request.folder(obsolete) as folder:
             findings = write_tables(data, folder, name)
+            write_styles(data, folder, replaced=Path(request.path))
             findings += invalid_surfaces(data, name)
             obsolete += superseded(Path(request.path), folder)
         return findings

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from math import isfinite
+
 import numpy as np
 
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.table import Table
-from lbkconv.interlis.model.types import StructureType
-from lbkconv.reports.html.portrayal import Legend, Look, Portrayal, Style, same_entry_for_all
+from lbkconv.interlis.dataset.text_column import TextColumn
+from lbkconv.interlis.model.types import StructureType, Type
+from lbkconv.reports.html.portrayal import Legend, Look, Portrayal, Style, TooltipLine, same_entry_for_all
 from lbkconv.standards.railway import styles
+from lbkconv.standards.railway.register import registers
+from lbkconv.standards.railway.tooltips import DECREED_POINT, PEOPLE, TOOLTIPS, Entry
+from lbkconv.standards.railway.tunnels import tunnel_tids
 from lbkconv.text import printable
 
 
 def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
     """The one layer of a table of the register; None for any other table."""
     register = styles.portrayal()
-    name = table.cls.name
-    if not table.cls.model.name.startswith(register["model"]) or name not in register["classes"]:
+    name = styles.portrayed_as(table.cls)
+    if name is None:
         return None
     day = register["classes"][name][0]
     night = register["classes"][name][-1]
@@ -28,13 +34,60 @@ def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
     if day.get("by") == "levels":
         legend, entries = _by_level(portrayal, table, fields)
         style["captions"] = [f"{field}, dB(A)" for field in fields]
+        in_tunnel = table.tid.map(tunnel_tids(portrayal.dataset, name).__contains__, False, bool)
+        if in_tunnel.any():
+            style["dashed"] = len(legend)
+            entries = np.where(in_tunnel, len(legend), entries)
+            legend = [*legend, (styles.TUNNEL, register["tunnel"]["colour"])]
     elif day.get("by") == "limits":
         legend, entries = _by_exposure_class(portrayal, table, fields)
         style["captions"] = fields
     else:
         legend = [("", day.get("colour"))]
         entries = same_entry_for_all(table)
-    return [Look({"name": name, "legend": legend, **style}, entries)]
+    tooltip = [_tooltip_line(portrayal, table, entry) for entry in TOOLTIPS[name]]
+    return [Look({"name": table.cls.name, "legend": legend, **style}, entries, tooltip)]
+
+
+def _tooltip_line(portrayal: Portrayal, table: Table, entry: Entry) -> TooltipLine:
+    if entry.shows == "share":
+        values = _shares(table, entry.attribute)
+    elif entry.shows == "decreed":
+        values = _of_decreed_points(portrayal, table, entry.attribute)
+    else:
+        values = _shown_values(portrayal, table, entry.attribute)
+    periods = ("day" in entry.periods, "night" in entry.periods)
+    return TooltipLine(entry.caption.render(portrayal.lang), values, periods)
+
+
+def _shares(table: Table, name: str) -> TextColumn:
+    with np.errstate(all="ignore"):
+        shares = 100 * table.text(name).numbers() / table.text(PEOPLE).numbers()
+    return TextColumn.of([f"{share:.1f}" if isfinite(share) else None for share in shares.tolist()])
+
+
+def _of_decreed_points(portrayal: Portrayal, table: Table, name: str) -> TextColumn:
+    by_tid: dict[str | None, str | None] = {}
+    for register in registers(portrayal.dataset):
+        decreed = register[DECREED_POINT]
+        by_tid.update(zip(decreed.tids.to_list(), decreed.written(name).to_list(), strict=True))
+    return table.text(DECREED_POINT).rewrite(by_tid.get)
+
+
+def _shown_values(portrayal: Portrayal, table: Table, name: str) -> TextColumn:
+    """An attribute's values, with the label in place of a code's identifier where it is known."""
+    path, declared = _path_to_value(table, name)
+    labels = portrayal.labels.of(declared)
+    return table.text(path).rewrite(lambda value: labels.get(value, value))
+
+
+def _path_to_value(table: Table, name: str) -> tuple[str, Type | None]:
+    """Where an attribute's value stands, and its type. A code lies within a structure."""
+    attribute = table.cls.attributes.get(name)
+    declared = attribute.type if attribute else None
+    if isinstance(declared, StructureType) and declared.structure:
+        return f"{name}.Reference", declared.structure.attributes["Reference"].type
+    return name, declared
 
 
 def _by_level(portrayal: Portrayal, table: Table, fields: list[str]) -> tuple[Legend, Ints]:
@@ -47,11 +100,8 @@ def _by_level(portrayal: Portrayal, table: Table, fields: list[str]) -> tuple[Le
 
 def _by_exposure_class(portrayal: Portrayal, table: Table, fields: list[str]) -> tuple[Legend, Ints]:
     """Identifiers whose meaning no catalogue gives count as unknown."""
-    attribute = table.cls.attributes.get(fields[0])
-    declared = attribute.type if attribute else None
-    if isinstance(declared, StructureType) and declared.structure:
-        declared = declared.structure.attributes["Reference"].type
-        fields = [f"{field}.Reference" for field in fields]
+    _, declared = _path_to_value(table, fields[0])
+    fields = [_path_to_value(table, field)[0] for field in fields]
     labels = portrayal.labels.of(declared)
     ranks = styles.limit_ranks(portrayal.labels, declared)
     limits = styles.portrayal()["limits"]

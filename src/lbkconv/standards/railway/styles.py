@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from lbkconv.formats.flat.labels import Labels
 from lbkconv.formats.flat.layers import FlatLayer
+from lbkconv.formats.qgis.expressions import column, literal, map_tip, shown
 from lbkconv.formats.qgis.qml import Renderer, Stroke
+from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.types import Type
 from lbkconv.standards.railway.meanings import meaning_of
+from lbkconv.standards.railway.tooltips import DECREED_POINT, PEOPLE, TOOLTIPS, Entry
+from lbkconv.standards.railway.tunnels import tunnel_tids
 
 Style = dict[str, Any]
+TUNNEL = "Tunnel"
+"""The legend's word, which is the same in all our languages."""
 _BLACK = "0,0,0,255"
 _CLEAR = "0,0,0,0"
 _GREY = "160,160,160"
@@ -29,11 +35,44 @@ def portrayal() -> Style:
 
 def styles_for(layer: FlatLayer, labels: Labels) -> Iterator[tuple[str, str]]:
     """Yield the name and the QML of each style, the default first."""
-    if layer.owner is not None or not layer.cls.model.name.startswith(portrayal()["model"]):
+    name = portrayed_as(layer.cls)
+    if layer.owner is not None or name is None:
         return
-    for style in portrayal()["classes"].get(layer.cls.name, ()):
+    for style in portrayal()["classes"][name]:
         make_renderer = _RENDERERS[style.get("by")]
-        yield style["name"], make_renderer(style, layer, labels).text()
+        renderer = make_renderer(style, layer, labels)
+        renderer.map_tip(_map_tip(TOOLTIPS[name], style["name"], layer, labels))
+        yield style["name"], renderer.text()
+
+
+def portrayed_as(cls: ClassDef) -> str | None:
+    """Return the name of the register's class that this one is or extends, if that has a style."""
+    for base in cls.lineage():
+        if base.model.name.startswith(portrayal()["model"]) and base.name in portrayal()["classes"]:
+            return base.name
+    return None
+
+
+def _map_tip(entries: Iterable[Entry], style_name: str, layer: FlatLayer, labels: Labels) -> str:
+    types = {field.name: field.declared for field in layer.fields}
+    rows = []
+    for entry in entries:
+        if style_name != "default" and style_name not in entry.periods:
+            continue
+        if entry.shows == "decreed":
+            # The decreed points may not be loaded.
+            decreed = f"get_feature('{DECREED_POINT}', 'TID', {column(DECREED_POINT)})"
+            value = f"try(attribute({decreed}, '{entry.attribute}'), '')"
+        elif entry.attribute not in types:
+            continue
+        elif entry.shows == "share":
+            value = f"try(round(100 * {column(entry.attribute)} / {column(PEOPLE)}, 1), '')"
+        elif labels.of(types[entry.attribute]):
+            value = shown(entry.attribute)
+        else:
+            value = column(entry.attribute)
+        rows.append((entry.caption.render(labels.lang), value))
+    return map_tip(rows)
 
 
 def limit_ranks(labels: Labels, declared: Type | None) -> dict[str, int]:
@@ -55,6 +94,9 @@ def _single(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
 
 def _levels(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
     """Colour by ranges of decibels."""
+    tunnels = tunnel_tids(labels.dataset, portrayed_as(layer.cls) or "")
+    if tunnels:
+        return _levels_and_tunnels(style, tunnels)
     renderer = Renderer("graduatedSymbol", style["field"], graduatedMethod="GraduatedColor")
     ranges = []
     lower = "0.0"
@@ -63,6 +105,30 @@ def _levels(style: Style, layer: FlatLayer, labels: Labels) -> Renderer:
         renderer.symbol(*_symbol(style, level["colour"]))
         lower = str(level["upto"])
     renderer.classes("ranges", "range", ranges)
+    return renderer
+
+
+def _levels_and_tunnels(style: Style, tunnels: set[str]) -> Renderer:
+    """The same, with the tunnels dashed. They are listed by TID, so the style needs no other layer."""
+    renderer = Renderer("RuleRenderer")
+    is_tunnel = f"{column('TID')} IN ({', '.join(map(literal, sorted(tunnels)))})"
+    value = column(style["field"])
+    rules = []
+    lower = -1.0
+    for level in portrayal()["levels"]:
+        in_range = f"{value} > {lower} AND {value} <= {level['upto']}"
+        rules.append({"filter": f"{in_range} AND NOT {is_tunnel}", "label": level["label"]})
+        renderer.symbol(*_symbol(style, level["colour"]))
+        lower = level["upto"]
+
+    tunnel = portrayal()["tunnel"]
+    colour = f"{tunnel['colour']},255"
+    rules.append({"filter": is_tunnel, "label": TUNNEL})
+    dashes = {"line_color": colour, "line_width": style["width"], "line_style": "dash", "capstyle": "flat"}
+    renderer.symbol("line", [dashes])
+    bar = {"name": "line", "size": tunnel["bar_length"], "outline_color": colour, "outline_width": tunnel["bar_width"]}
+    renderer.mark_ends(bar)
+    renderer.classes("rules", "rule", rules)
     return renderer
 
 
