@@ -34,7 +34,7 @@ def test_every_kind_of_delivery_is_found_and_nothing_else(repository):
     assert run_cli("convert", FIXTURES / "register.xtf", "-o", "f.json").status == 0
     shutil.copytree(FIXTURES / "acoustics", "g")
     expected = ["a/register.XTF", "b/register.xml", "c/register.xtf.gz", "d.zip", "e.gpkg", "f.json"]
-    expected += ["g/sheet.txt", "g/sheets.csv"]
+    expected += ["g/sections.csv", "g/traffic.csv", "g/sheet.txt", "g/sheets.csv"]
 
     for hidden in (".old/x.xtf", "env/lib/x.xtf", "env/pyvenv.cfg", "node_modules/x.xtf", "a/._register.xtf"):
         put(hidden, "broken")

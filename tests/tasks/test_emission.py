@@ -248,7 +248,8 @@ def test_unused_columns_and_all_defaults_are_named(network):
     header = HEADER.replace("\n", ",TYPVOITWAG\n")
     (row,), report = network("IDTRONCON,BASEVOIE,PROTECTSUP,RAMPE\na,C,D,3\n", "a,CORAIL,,1,1,1,x\n", header)
     said = " ".join(map(str, report.checked))
-    for words in ('"PROTECTSUP", "RAMPE"', '"TYPVOITWAG"', "no rail pad", "jointless", "straight", "no speed limit"):
+    assert '"PROTECTSUP", "RAMPE"' in said
+    for words in ('"TYPVOITWAG"', "no rail pad", "jointless", "tunnels", "straight", "no speed limit"):
         assert words in said
     assert (report.findings, row["COMPLETE"]) == ((), "yes")
 

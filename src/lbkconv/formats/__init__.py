@@ -10,7 +10,7 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from lbkconv.findings import Finding
+    from lbkconv.findings import Finding, Report
     from lbkconv.formats.requests import ReadRequest, WriteRequest
     from lbkconv.interlis.dataset.dataset import Dataset
 
@@ -54,6 +54,8 @@ class Format(NamedTuple):
     read: Callable[[Path, ReadRequest], Dataset] | None = None
     write: Callable[[Dataset, WriteRequest], list[Finding]] | None = None
     """Its findings say what the format could not hold."""
+    check: Callable[[Sequence[Path], Sequence[Path]], Report] | None = None
+    """For data without a model, in place of `read`: checks the format's files, given the run's other files too."""
     writes_folder: bool = False
     suits: Callable[[Dataset], bool] | None = None
     """Set if it is written only for some data. For those, it takes the place of the general format of its name."""

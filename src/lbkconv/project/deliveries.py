@@ -119,7 +119,8 @@ def check_each(
             finding = NOT_CHECKED.at(Place(str(delivery[0])), cause=error.text)
             reports.append(Report(findings=(finding,)))
             continue
-        report = _without_own_deliveries(report, own)
+        in_others = own - {os.path.realpath(path) for path in delivery}
+        report = _without_own_deliveries(report, in_others)
         catalogs = {source.path for source in dataset.sources if source.purpose == "catalog"}
         checked_alone = {path for path in catalogs if os.path.realpath(path) in own}
         reports.append(_without_repeats(report, catalogs, checked_alone, said))

@@ -47,6 +47,9 @@ def find_deliveries(folder: Path, excludes: Callable[[Path], bool]) -> Found:
         found.other_tables += grouping.strays
         if grouping.is_guess:
             found.named = False
+    # What is a stray to one format may be part of another's delivery.
+    taken = {path.with_suffix("") for delivery in found.deliveries for path in delivery if path in all_parts}
+    found.other_tables = [table for table in found.other_tables if table.with_suffix("") not in taken]
     found.deliveries.sort(key=lambda delivery: delivery[0].parts)
     return found
 

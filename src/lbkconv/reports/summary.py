@@ -168,6 +168,9 @@ def coverage(report: Report, lang: str, *, every_model: bool = True) -> Iterator
     files = listing((file.path for file in report.files), 3)
     if all(file.format == "ili" for file in report.files):
         yield Text("Read: {files}", files=files or "-").render(lang)
+    elif all(file.objects and not file.models for file in report.files):
+        count = sum(file.objects for file in report.files)
+        yield Plural("Read: {files}; {count} row", "Read: {files}; {count} rows", files=files, count=count).render(lang)
     else:
         models = listing(dict.fromkeys(model for file in report.files for model in file.models), 4)
         count = sum(file.objects for file in report.files)

@@ -19,6 +19,8 @@ from lbkconv.interlis.model.schema import Schema
 from lbkconv.tasks.reading import read_paths
 from lbkconv.tasks.reference_data import read_reference_data, without_reference_data
 from lbkconv.tasks.verdict import check_dataset
+from lbkconv.tasks.without_model import check_without_model, joined
+from lbkconv.text import Text, listing
 
 _DATA_FOLDER = re.compile("%(?:ITF|XTF)_DIR")
 
@@ -56,6 +58,26 @@ def check_together(
     catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]] = lambda library, dataset: (),
 ) -> tuple[Dataset, Report]:
     """Read the files as one delivery and check it. `catalogs_for` finds more catalogues for what was read."""
+    references = [*request.catalogs, *request.refdata]
+    reports, rest = check_without_model(paths, references)
+    if not reports:
+        return _check_by_models(paths, request, progress, catalogs_for)
+    dataset = Dataset(Schema([]))
+    if rest:
+        dataset, report = _check_by_models(rest, request, progress, catalogs_for)
+        reports.append(report)
+    elif references:
+        unjudged = Text("{paths} (reference data)", paths=listing(os.fspath(path) for path in references))
+        reports.append(Report((), not_checked=(unjudged,)))
+    return dataset, joined(reports)
+
+
+def _check_by_models(
+    paths: Sequence[StrPath],
+    request: CheckRequest,
+    progress: Progress | None,
+    catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]],
+) -> tuple[Dataset, Report]:
     # Each delivery has a library of its own, because two may mean different models by one name.
     library = ModelLibrary(list(model_folders(request.modeldirs, paths)))
 

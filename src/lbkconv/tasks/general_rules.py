@@ -28,6 +28,7 @@ from lbkconv.interlis.constraints import rules as constraint_rules
 from lbkconv.interlis.dataset import rules as dataset_rules
 from lbkconv.tasks import rules as task_rules
 from lbkconv.tasks.emission import matching, traffic, unused
+from lbkconv.tasks.emission.inputs import rules as input_rules
 from lbkconv.tasks.exchange import rules as exchange_rules
 from lbkconv.tasks.exchange import without_companion
 from lbkconv.tasks.road import table as road_table
@@ -37,6 +38,6 @@ _OF_VALUES = (dataset_rules, formatted, presence, scalars, constraint_rules)
 _OF_OBJECTS = (associations, baskets, codelists, identifiers, links, merging, references, stand_ins)
 _OF_GEOMETRY = (areas, coordinates, generics, lines, segments, shared_arcs, surfaces)
 _OF_FORMATS = (flat_rules, flat_surfaces, geopackage_rules, table_reading, xtf_rules, zipped)
-_OF_TASKS = (task_rules, matching, traffic, unused, exchange_rules, without_companion, road_table)
+_OF_TASKS = (task_rules, matching, traffic, unused, input_rules, exchange_rules, without_companion, road_table)
 
 RULE_MODULES = _OF_MODELS + _OF_VALUES + _OF_OBJECTS + _OF_GEOMETRY + _OF_FORMATS + _OF_TASKS

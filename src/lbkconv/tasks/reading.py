@@ -132,8 +132,8 @@ def _format_of(path: Path) -> Format:
         raise LbkconvError(Text("{path} is a model, not data: check it with `lbkconv model check`.", path=path))
     if packed_transfers(path):
         return ZIPPED_XTF
-    for format in _formats_to_ask(path):
-        if format.recognises and format.recognises(path):
+    for format in formats_to_ask(path):
+        if format.read and format.recognises and format.recognises(path):
             return format
     if path.is_dir():
         raise LbkconvError(Text("{path} is a folder without COVADIS tables: name the files in it.", path=path))
@@ -152,7 +152,8 @@ def _format_of(path: Path) -> Format:
     return XTF
 
 
-def _formats_to_ask(path: Path) -> list[Format]:
+def formats_to_ask(path: Path) -> list[Format]:
+    """The formats whose `recognises` may be called for the path, in order."""
     if path.is_dir():
         return all_formats()
     if not path.is_file():

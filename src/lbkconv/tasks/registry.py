@@ -17,6 +17,7 @@ from lbkconv.standards import Standard
 from lbkconv.standards.covadis import COVADIS
 from lbkconv.standards.railway import RAILWAY
 from lbkconv.standards.stock import ROLLING_STOCK
+from lbkconv.tasks.emission.inputs import RAIL_INPUTS
 
 if TYPE_CHECKING:
     from lbkconv.interlis.model.schema import Schema
@@ -24,8 +25,20 @@ if TYPE_CHECKING:
 STANDARDS: list[Standard] = [RAILWAY, ROLLING_STOCK, COVADIS]
 """Their formats are asked in this order. COVADIS takes any table, so it stays last."""
 
-FORMATS: list[Format] = [XTF, GZIPPED_XTF, ZIPPED_XTF, ITF, GEOPACKAGE, SHAPEFILES, MAPINFO_TAB, MAPINFO_MIF, JSON, CSV]
-"""The formats for data of any model. They are asked before those of the standards."""
+FORMATS: list[Format] = [
+    XTF,
+    GZIPPED_XTF,
+    ZIPPED_XTF,
+    ITF,
+    GEOPACKAGE,
+    SHAPEFILES,
+    MAPINFO_TAB,
+    MAPINFO_MIF,
+    JSON,
+    CSV,
+    RAIL_INPUTS,
+]
+"""The formats for data of any model, or of none. They are asked before those of the standards."""
 
 
 def standards_for(schema: Schema) -> list[Standard]:

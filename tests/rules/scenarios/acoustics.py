@@ -57,6 +57,28 @@ def doubtful_headers(folder):
     return lbkconv.emission(folder / "sections.csv", folder / "traffic.csv", folder / "emission.csv")
 
 
+@fires(
+    "traffic.conflict",
+    "traffic.no-line",
+    "traffic.no-speed",
+    "traffic.not-given",
+    "traffic.repeated",
+    "traffic.table",
+    "traffic.too-fast",
+)
+def input_tables(folder):
+    tables = {
+        "TRONCON_L": "IDTRONCON,IDLIGNE,VMAXINFRA\na,l,0\nb,m,90\n",
+        "TRAFIC": "IDTRONCON,ENGMOTEUR,VMAX,TDIURNE,TSOIR,TNUIT\na,CORAIL,250,1,1,1\nb,FRET,100,1,1,1\n",
+        "VITESSE": "IDTRONCON,VITESSE\na,100\na,120\n",
+        "LIGNE": "IDLIGNE,TYPELIGNE\nl,01\nl,01\n",
+        "TUNNEL": "IDTUNNEL\nt\n",
+    }
+    for name, text in tables.items():
+        (folder / f"N_FERROVIAIRE_{name}.csv").write_text(text, encoding="utf-8")
+    return lbkconv.validate(folder)
+
+
 @fires("traffic.assumed")
 def columns_that_disagree(folder):
     sections = "IDTRONCON,TYPELIGNE,RUGOSITE\nplaine,01,H\n"

@@ -110,10 +110,10 @@ def hauled_coaches(traffic: TrafficTable, hauling: Bools) -> Iterator[Finding]:
         yield ASSUMED.at(traffic.text_table.place(row, HAULED[0]), what=what)
 
 
-def orphans(table: TextTable, wanted: Ints) -> Iterator[Finding]:
-    """Warn of the rows for which `section_codes` has found no section."""
+def orphans(table: TextTable, unknown: Bools) -> Iterator[Finding]:
+    """Warn of the rows whose section is not in the network."""
     column = table.name(*SECTION)
-    for name, row, count in value_groups(table.text(*SECTION), wanted < 0):
+    for name, row, count in value_groups(table.text(*SECTION), unknown):
         yield ORPHAN.at(table.place(row, column), section=quote(name), count=count)
 
 

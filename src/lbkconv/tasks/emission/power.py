@@ -91,7 +91,7 @@ def compute_flows(
 
     wanted = matching.section_codes(traffic.section, sections.id.values)
     rows, section = matches(sections.id.codes, wanted)
-    findings += matching.orphans(traffic.text_table, wanted)
+    findings += matching.orphans(traffic.text_table, wanted < 0)
     findings += matching.idle_sections(sections.text_table, np.bincount(section, minlength=len(sections.id)) == 0)
     usable = (traffic.usable & np.isin(traffic.train.codes, list(trains)))[rows]
     complete = ~sections.faulty

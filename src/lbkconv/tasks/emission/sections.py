@@ -142,6 +142,8 @@ class TrackReader:
         """Each section's track transfer. A steel bridge decides first, then a named spectrum, the base, the pad."""
         on_bridge = self.coded(columns.BRIDGE, codes.YES_OR_NO) == 1
         on_bridge |= self.identified(columns.BRIDGE_ID)
+        if self.table.find(*columns.BRIDGE, *columns.BRIDGE_ID, *columns.BASE) is None:
+            self.remarks.append(Text("No column tells of steel bridges: none were assumed."))
         bridge = np.where(on_bridge, codes.STEEL_BRIDGE, np.nan)
         given = self.coded(columns.TRANSFER, codes.spectra("track_transfer"))
         by_base = self.coded(columns.BASE, codes.BASES)
@@ -230,6 +232,8 @@ class TrackReader:
             self.table, columns.DEPTH, _DEEPEST_M, self.findings, least=-_DEEPEST_M, may_be_none=True
         )
         self.disregarded |= wrong
+        if self.table.find(*columns.IN_TUNNEL, *columns.TUNNEL_ID, *columns.DEPTH) is None:
+            self.remarks.append(Text("No column tells of tunnels: none were assumed."))
         flagged: Bools = self.coded(columns.IN_TUNNEL, codes.YES_OR_NO) == 1
         return flagged | self.identified(columns.TUNNEL_ID) | (depth < 0)
 

@@ -194,7 +194,7 @@ class _Row:
                 if both not in self.cells:
                     taken |= {f"{both}_up": "0", f"{both}_down": "0"}
         if inputs["b0"]:
-            taken["building_height_m"] = "≥ 0.3 × street_width_m"
+            taken["building_height_m"] = "0.3 * street_width_m"
         if cases[0].sensitivity:
             taken["business"] = "no"
         return ((name, value) for name, value in taken.items() if name not in self.cells)
