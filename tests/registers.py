@@ -23,6 +23,9 @@ _LISTS = {
     "exposure_limit_value_n": "exposure_limit_value",
     **{name: name for name in ("es", "operation_status", "traintype_semibel", "brake_type", "train_purpose")},
     "type_series_sonrail": "type_series_sonrail",
+    # These two are numbers in SEMIBEL's inputs.
+    "railsurface_correction": "railsurface_corr",
+    "track_superstructure": "track_superstr_sonrail",
 }
 
 
@@ -60,7 +63,7 @@ class Sample:
         geometry = geometry or track(start, end)
         place = {"kml_oid": "line500", "kml_number": 500, "data_owner": "SBB", "km_from": start / 1000,
                  "km_to": end / 1000}
-        self.add("railwayemission", f"e{n}", geometry_E=geometry, **place, lrE_day=68.0, lrE_night=53.0,
+        self.add("railwayemission", f"e{n}", geometry_E=geometry, **place, op_from=None, lrE_day=68.0, lrE_night=53.0,
                  emodel_railway="sonRAIL" if n == 3 else "Semibel", lrE_remark=None, train_number_day=100,
                  train_number_night=25, level_correction_day=-5.0, level_correction_night=-10.0,
                  train_number_freight_d=20, train_number_freight_n=10, year_evaluation=None)
@@ -80,6 +83,8 @@ class Sample:
                  track_switch="false", track_superstructure=2.0, track_bridge=None, output="o0a")
         self.add("input_train_sonrail", "z3", **train, type_series_sonrail="Ae610", flat_spot_degree=0,
                  output_sonrail="o3a")
+        self.add("input_trassee_sonrail", "t3", track_curve=None, railsurface_correction="mittel",
+                 track_superstructure="Betonschwelle_UIC60", output_sonrail="o3a")
         for period, is_day in (("d", "true"), ("n", "false")):
             for n, height in enumerate((0, 0.5, 2, 3, 4)):
                 bands = {f"t_{band}": 40 for band in BANDS}
@@ -93,8 +98,8 @@ class Sample:
         self.add("pointofdetermination_legal", "v", **common, lr_max_year=2010, lr_max_day=66, lr_max_night=56.4)
         for tid, decree in (("p0", None), ("p1", "v")):
             self.add("pointofdetermination", tid, Lr_day=62.0, Lr_night=47.0, **common, exposure_limit_value_d="IGW",
-                     exposure_limit_value_n="PW_NO", es="II", dispersion_calculation="d",
-                     pointofdetermination_legal=decree)
+                     exposure_limit_value_n="PW_NO", exposure_limit_date=None,
+                     es="II", dispersion_calculation="d", pointofdetermination_legal=decree)
         self.add("noisebarrier", "w", geometry_nb=[(0, 6, 402), (60, 86, 402)], length_nb="100.00")
         self.add("affected_analysis", "g", BFSNr=1, GemN="Au", PV_day=300, PV_night=400, ALV_day=30, ALV_night=40,
                  AV_day=3, AV_night=4, sum_people=1000, withoutsensitivitylevel=50, analysis_year=2020,
@@ -109,10 +114,13 @@ class Sample:
     def _attribute(self, name, value):
         if name in _ROLES:
             return f'<{name} REF="{value}"/>'
-        if name in _LISTS:
+        if name in _LISTS and isinstance(value, str):
             tag = f"{PREFIX}_Codelisten_{self.version}.codelists.{_LISTS[name]}_CatRef"
             tid = value[1:] if value.startswith("#") else f"lbk.{_LISTS[name]}.{value}"
             content = f'<{tag}><Reference REF="{tid}"/></{tag}>'
+        elif name == "op_from":
+            tag = f"{PREFIX}_{self.frame}_{self.version}.emission_railway.operating_point"
+            content = _element(tag, _element("didok_nr", value))
         elif isinstance(value, list):
             content = f"<POLYLINE>{''.join(map(self._coord, value))}</POLYLINE>"
             content = f"<SURFACE><BOUNDARY>{content}</BOUNDARY></SURFACE>" if name == "gemarea" else content

@@ -51,12 +51,14 @@ def validate(
     config: StrPath | None = None,
     baseline: StrPath | None = None,
     jobs: int = 1,
+    refdata: Iterable[StrPath] = (),
 ) -> Report:
     """Check the files together. Faults in the data are findings; LbkconvError means that the check could not run.
 
     Each delivery that is found in a folder is checked by itself. If one of several cannot be checked, that is the
     error `file.not-checked`. `select` and `ignore` take rule ids or families. `config` is an lbkconv.toml or an
     ilivalidator configuration; none is looked for. Findings that are in the file `baseline` are left out.
+    `refdata` are files that the data may refer to or are compared with, such as the federal rail network.
     Data, catalogues and `config` may be a URL, or `ilidata:` and an id that a repository in `modeldirs` lists.
     `jobs` above 1 reads large files with worker processes, so the calling script needs the usual
     `if __name__ == "__main__"` guard; 0 chooses by the cores.
@@ -76,6 +78,7 @@ def validate(
         jobs=jobs,
         configs=[] if config is None else [config],
         baseline=baseline,
+        refdata=as_list(refdata),
     )
     _, report = prepare(request).run()
     return report

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 class Standard(NamedTuple):
     """What lbkconv knows of a standard beyond its INTERLIS models. Only the first three fields are needed."""
 
-    model_prefix: str
-    """The start of the names of its models, in any letter case."""
+    model_prefix: str | tuple[str, ...]
+    """The start of the names of its models, in any letter case; several if it has several families of models."""
     rule_modules: Callable[[], Iterable[ModuleType]]
     """Gives the modules in which its rules are defined."""
     check: Callable[[Context], Iterable[Finding]]
@@ -47,9 +47,12 @@ class Standard(NamedTuple):
     """Whether the class stands for a GIS table, whose geometry may have several parts where the model has one."""
     short_names: tuple[tuple[str, str], ...] = ()
     """Words that users may type for its models, each with the model's name."""
+    reference_models: tuple[str, ...] = ()
+    """The starts of the names of other models, whose data its check compares with (`Context.compared`)."""
 
     def is_for_model(self, name: str) -> bool:
-        return name.upper().startswith(self.model_prefix.upper())
+        prefixes = (self.model_prefix,) if isinstance(self.model_prefix, str) else self.model_prefix
+        return any(name.upper().startswith(prefix.upper()) for prefix in prefixes)
 
     def is_for(self, schema: Schema) -> bool:
         """A Schema holds imported models too, so this is true for a model that extends the standard's."""

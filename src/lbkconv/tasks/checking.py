@@ -17,7 +17,7 @@ from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.tasks.reading import read_paths
-from lbkconv.tasks.reference_data import read_reference_data, without_reference_data
+from lbkconv.tasks.reference_data import ReferenceData
 from lbkconv.tasks.verdict import check_dataset
 from lbkconv.tasks.without_model import check_without_model, joined
 from lbkconv.text import Text, listing
@@ -44,7 +44,7 @@ class CheckRequest:
     """An lbkconv.toml that applies unless one is among `configs`."""
     meta_config: StrPath | None = None
     refdata: Sequence[StrPath] = ()
-    """Files whose objects may be referred to, and are not judged."""
+    """Files whose objects may be referred to or compared with, and are not judged."""
     baseline: StrPath | None = None
     update_baseline: bool = False
     separate: bool = False
@@ -80,9 +80,10 @@ def _check_by_models(
 ) -> tuple[Dataset, Report]:
     # Each delivery has a library of its own, because two may mean different models by one name.
     library = ModelLibrary(list(model_folders(request.modeldirs, paths)))
+    reference_data = ReferenceData(request.refdata, library)
 
     def further(delivery: Dataset) -> list[Dataset]:
-        references = read_reference_data(request.refdata, library, delivery)
+        references = reference_data.read(delivery)
         return [*references, *catalogs_for(library, Dataset.merge([delivery, *references]))]
 
     dataset = read_paths(
@@ -98,14 +99,14 @@ def _check_by_models(
     options = replace(request.options, additional_models=(*request.options.additional_models, *request.models))
     if request.options.additional_models:
         dataset = _with_models(dataset, request.options.additional_models, library, near=Path(paths[0]).parent)
-    report = check_dataset(dataset, options)
+    report = check_dataset(dataset, options, reference_data.compared)
     if _has_switches(dataset.schema, options):
         from lbkconv.interlis.checks.switches import with_switches
 
         report = with_switches(report, dataset, options)
     unused = (*misspelt_in_models(dataset.schema), *unknown_in_options(options, dataset.schema))
     report = replace(report, findings=(*report.findings, *unused))
-    return dataset, without_reference_data(report, dataset)
+    return dataset, reference_data.left_out_of(report, dataset, options.additional_models)
 
 
 def _with_models(dataset: Dataset, names: Sequence[str], library: ModelLibrary, near: Path) -> Dataset:

@@ -16,13 +16,14 @@ from lbkconv.formats.xtf.format import GZIPPED_XTF, ITF, XTF, ZIPPED_XTF
 from lbkconv.standards import Standard
 from lbkconv.standards.covadis import COVADIS
 from lbkconv.standards.railway import RAILWAY
+from lbkconv.standards.road import ROAD
 from lbkconv.standards.stock import ROLLING_STOCK
 from lbkconv.tasks.emission.inputs import RAIL_INPUTS
 
 if TYPE_CHECKING:
     from lbkconv.interlis.model.schema import Schema
 
-STANDARDS: list[Standard] = [RAILWAY, ROLLING_STOCK, COVADIS]
+STANDARDS: list[Standard] = [RAILWAY, ROAD, ROLLING_STOCK, COVADIS]
 """Their formats are asked in this order. COVADIS takes any table, so it stays last."""
 
 FORMATS: list[Format] = [

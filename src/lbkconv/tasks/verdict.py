@@ -10,7 +10,7 @@ from lbkconv.findings import CheckedFile, Finding, Report
 from lbkconv.formats.xtf.lines import with_attribute_lines
 from lbkconv.interlis import constraints
 from lbkconv.interlis.checks import associations, baskets, geometry, identifiers, presence, references, values
-from lbkconv.interlis.checks.context import Context, Options
+from lbkconv.interlis.checks.context import ComparedData, Context, Options
 from lbkconv.interlis.checks.stand_ins import STAND_IN
 from lbkconv.interlis.checks.used_models import used_models
 from lbkconv.interlis.dataset.dataset import Dataset
@@ -29,11 +29,11 @@ _MODEL_CHECKS = (
 )
 
 
-def check_dataset(dataset: Dataset, options: Options | None = None) -> Report:
+def check_dataset(dataset: Dataset, options: Options | None = None, compared: ComparedData | None = None) -> Report:
     """The findings of the readers and of all checks, in the order of the files and their lines."""
     standards = standards_for(dataset.schema)
     own_lists = [standard.code_lists() for standard in standards if standard.code_lists]
-    context = Context(dataset, options or Options(), own_lists=own_lists)
+    context = Context(dataset, options or Options(), own_lists=own_lists, compared=compared or ComparedData())
     findings: list[Finding] = []
     for check in _MODEL_CHECKS:
         findings += check(context)

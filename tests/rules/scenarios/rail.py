@@ -3,6 +3,7 @@
 import re
 
 import lbkconv
+from tests.reference_files import write_network, write_zones
 from tests.registers import Sample, track
 from tests.rules.frame import fires
 from tests.support import FIXTURES
@@ -88,6 +89,35 @@ def class_of_a_business_room(folder):
 def classes_without_a_sensitivity_level(folder):
     sample = Sample(folder).set("p0", es="keine").set("p1", es=None, exposure_limit_value_d="AW")
     return lbkconv.validate(sample.write())
+
+
+@fires("rail.part-models", "rail.part-inputs", "rail.part-traffic", "rail.input-abstract", "rail.curve-radius")
+def parts(folder):
+    sample = Sample(folder).set("t3", track_curve=120).set("z0", vehicule_number_night=0)
+    sample.add("input_train_semibel", "z1", **sample.objects["z0"] | {"output": "o3a", "vehicule_number_night": 1})
+    sample.add("input_trassee_semibel", "t1", **sample.objects["t0"] | {"output": "o1a"})
+    sample.add("inputdata_Etrassee", "plain", track_number=2)
+    return lbkconv.validate(sample.write())
+
+
+@fires("rail.municipality-twice", "rail.decree-distance")
+def municipality_twice_and_far_decree(folder):
+    sample = Sample(folder).set("v", geometry_pod=(10, 530, 404))
+    sample.add("affected_analysis", "g2", **sample.objects["g"])
+    return lbkconv.validate(sample.write())
+
+
+@fires("rail.network-line", "rail.network-km", "rail.network-geometry", "rail.network-point")
+def against_the_network(folder):
+    sample = Sample(folder).set("e0", op_from=1, geometry_E=track(0, 400, north=15))
+    sample.set("l0", kml_oid="other").set("l1", data_owner="BLS").set("l2", kml_oid="none", kml_number=7)
+    return lbkconv.validate(sample.write(), refdata=[write_network(folder / "net.xtf", limits=(0, 600, 1500))])
+
+
+@fires("rail.zone", "rail.zone-date")
+def against_the_zones(folder):
+    sample = Sample(folder).set("p0", es="III").set("p1", exposure_limit_date="2001-01-01")
+    return lbkconv.validate(sample.write(), refdata=[write_zones(folder / "zones.xtf", ("ES_II", 0, 50))])
 
 
 @fires("upgrade.gap", "convert.upgraded")

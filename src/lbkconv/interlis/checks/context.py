@@ -56,12 +56,23 @@ class Options:
         return self.settings.get(subject.qualified_name, {}).get(key) or subject.meta.get(f"ilivalid.{key}") or None
 
 
+@dataclass
+class ComparedData:
+    """Reference data that a standard's check compares the delivery with. They are no part of its Dataset."""
+
+    datasets: list[Dataset] = field(default_factory=list)
+    """One for each file."""
+    used: set[str] = field(default_factory=set)
+    """A check adds the paths of the files that it has used."""
+
+
 @dataclass(eq=False)
 class Context:
     dataset: Dataset
     options: Options = field(default_factory=Options)
     own_lists: Sequence[OwnLists] = ()
     """The code lists that lbkconv ships for the standards of the data."""
+    compared: ComparedData = field(default_factory=ComparedData)
     checked: dict[Text, None] = field(default_factory=dict)
     not_checked: dict[Text, None] = field(default_factory=dict)
 

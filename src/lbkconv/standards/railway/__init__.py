@@ -30,11 +30,15 @@ def _rule_modules() -> list[ModuleType]:
         exposure,
         inputs,
         kilometres,
+        network,
+        parts,
         points,
         traffic,
+        zones,
     )
 
-    return [barriers, classes, decrees, emission, exposure, inputs, kilometres, points, traffic, upgrade]
+    within = [barriers, classes, decrees, emission, exposure, inputs, kilometres, parts, points, traffic]
+    return [*within, network, zones, upgrade]
 
 
 def _check(context: Context) -> Iterable[Finding]:
@@ -75,5 +79,6 @@ RAILWAY = Standard(
     painter=_painter,
     code_lists=_code_lists,
     upgrade=_upgrade,
+    reference_models=("Schienennetz_", "Laermempfindlichkeitsstufen_"),
     short_names=(("railway", "NoisePollutionRegisterForRailwayInfrastructure_LV95_V1_3"),),
 )

@@ -102,3 +102,26 @@ def test_level_against_its_decree(sample):
 def test_people_are_nested(sample, name, most):
     assert sample.set("g", **{name: most}).found() == []
     assert [(f.rule, f.attribute) for f in sample.set("g", **{name: most + 1}).findings()] == [("rail.people", name)]
+
+
+def test_egid_zero_is_none(sample):
+    assert "EGID 0 names no building." in sample.set("p0", EGID=0).message()
+    assert sample.set("p0", address_pod="Parzelle 12").found() == []
+
+
+def test_no_egid_anywhere_is_told_once(sample):
+    assert sample.set("p0 p1", EGID=None).found() == [("address", "p0"), ("address", "p1")]
+    assert "3 of 3" in sample.set("v", EGID=None).message()
+
+
+def test_one_analysis_per_municipality_and_year(sample):
+    sample.add("affected_analysis", "g2", **sample.objects["g"])
+    assert sample.found() == [("municipality-twice", "g2")]
+    assert sample.set("g2", analysis_year=2021).found() == []
+    assert sample.set("g2", analysis_year=2020, BFSNr=2).found() == []
+
+
+def test_a_decreed_point_is_near_its_point(sample):
+    assert sample.set("v", geometry_pod=(70, 109, 404)).found() == []
+    assert sample.set("v", geometry_pod=(310, 430, 404)).message() == 'The point lies 500 m from its decreed point "v".'
+    assert sample.set("v", geometry_pod=(-2_000_000, 30, 404)).found(valid=False) == []

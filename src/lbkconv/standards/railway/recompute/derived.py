@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from lbkconv.immission.periods import PERIODS, Period
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
 from lbkconv.standards.railway.recompute.rewriter import Rewriter, RewrittenValue
@@ -19,7 +20,6 @@ from lbkconv.standards.railway.register import Item, Objects, registers
 from lbkconv.standards.railway.rules.emission import Reading, balance, reading, sum_inputs
 from lbkconv.standards.railway.rules.exposure import NO_LEVEL, UNKNOWN, Exposure
 from lbkconv.standards.railway.rules.lines import Lines
-from lbkconv.standards.railway.rules.periods import PERIODS, Period
 from lbkconv.standards.railway.rules.traffic import correction
 from lbkconv.text import Text
 

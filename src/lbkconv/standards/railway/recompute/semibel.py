@@ -6,11 +6,11 @@ import numpy as np
 
 from lbkconv.acoustics.swiss import semibel
 from lbkconv.errors import LbkconvError
+from lbkconv.immission.periods import Period
 from lbkconv.interlis.checks.values import faulty
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.standards.railway.recompute.rewriter import Rewriter
 from lbkconv.standards.railway.register import Item, Objects, among
-from lbkconv.standards.railway.rules.periods import Period
 from lbkconv.text import Text
 
 _NO_DATA = -99.9

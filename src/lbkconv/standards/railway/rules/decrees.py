@@ -7,17 +7,17 @@ those that share kilometres with an actual section, and the gaps between them. L
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.immission.decrees import Pairs, check_distances, check_levels, excesses
+from lbkconv.immission.periods import PERIODS
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints, owners, ranges
-from lbkconv.standards.railway.register import Objects, Register
-from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS
+from lbkconv.standards.railway.register import Register
 from lbkconv.standards.railway.rules.stretches import LINE_SPACING, SLACK, Stretches, km
-from lbkconv.text import Text, quote
+from lbkconv.text import Text
 
 EMISSION = Rule(
     "rail.emission-exceeded",
@@ -39,6 +39,15 @@ LEVEL = Rule(
     "Check both levels and the reference. If they are right, the finding is about the railway, not about the file.",
     identity=by_object("excess", "found", "limit", "name", "other"),
 )
+DISTANCE = Rule(
+    "rail.decree-distance",
+    WARNING,
+    "Point far from its decreed point",
+    "The point lies {metres} m from its decreed point {other}.",
+    "A decreed point need not lie where its points do, but more than 100 m suggests a wrong reference.",
+    "Correct the reference pointofdetermination_legal, or the position of one of the points.",
+    identity=by_object("other"),
+)
 COVER = Rule(
     "rail.decree-cover",
     WARNING,
@@ -58,32 +67,11 @@ _SAMPLES = (0.1, 0.5, 0.9)
 _MOST_PAIRS = 5_000_000
 
 
-class Pairs(NamedTuple):
-    """Rows of actual objects, each with a row of decreed ones."""
-
-    actual: Ints
-    decreed: Ints
-
-    def only(self, chosen: Bools) -> Pairs:
-        return Pairs(self.actual[chosen], self.decreed[chosen])
-
-    def joined(self, other: Pairs) -> Pairs:
-        """Return the pairs of both, each once."""
-        # Without return_index, numpy imports its masked arrays, which takes longer than checking a small file.
-        unique, _ = np.unique(np.concatenate([self, other], axis=1), axis=1, return_index=True)
-        return Pairs(actual=unique[0], decreed=unique[1])
-
-
 def check_points(register: Register) -> Iterator[Finding]:
     points = register["pointofdetermination"]
     decreed_points = register["pointofdetermination_legal"]
-    targets = points.targets("pointofdetermination_legal", decreed_points)
-    pairs = Pairs(np.arange(len(points)), targets).only(targets >= 0)
-    for period in PERIODS:
-        limits = decreed_points.numbers(f"lr_max_{period.name}")
-        # A level is within its decree if it rounds to it, and most decrees are in whole decibels.
-        slack = np.where(limits == np.round(limits), 0.5, 0.05)
-        yield from _excesses(LEVEL, points, f"Lr_{period.name}", decreed_points, limits, slack, pairs)
+    yield from check_levels(LEVEL, points, decreed_points)
+    yield from check_distances(DISTANCE, points, decreed_points, "geometry_pod")
 
 
 def check_sections(register: Register, context: Context, actual: Stretches, decreed: Stretches) -> Iterator[Finding]:
@@ -108,26 +96,7 @@ def check_sections(register: Register, context: Context, actual: Stretches, decr
     for period in PERIODS:
         limits = decreed.objects.numbers(f"lrE_max_{period.name}")
         slack = np.full(len(limits), 0.05)
-        yield from _excesses(EMISSION, actual.objects, f"lrE_{period.name}", decreed.objects, limits, slack, compared)
-
-
-def _excesses(
-    rule: Rule, objects: Objects, name: str, decrees: Objects, limits: Floats, slack: Floats, pairs: Pairs
-) -> Iterator[Finding]:
-    """Yield one finding per object, for the lowest of the decrees that it exceeds."""
-    levels = objects.numbers(name)
-    is_decreed = limits[pairs.decreed] > 0
-    is_above = levels[pairs.actual] >= (limits + slack - EPSILON)[pairs.decreed]
-    pairs = pairs.only(is_decreed & is_above)
-    lowest_first = np.argsort(limits[pairs.decreed], kind="stable")
-    rows, first = np.unique(pairs.actual[lowest_first], return_index=True)
-    for row, other, place in zip(rows, pairs.decreed[lowest_first[first]], objects.places(rows, name), strict=True):
-        found = levels[row]
-        limit = limits[other]
-        tid = quote(decrees.tids[other] or "")
-        yield rule.at(
-            place, name=name, found=f"{found:g}", excess=f"{found - limit:.1f}", limit=f"{limit:g}", other=tid
-        )
+        yield from excesses(EMISSION, actual.objects, f"lrE_{period.name}", decreed.objects, limits, slack, compared)
 
 
 def _shared_metres(actual: Stretches, decreed: Stretches, pairs: Pairs) -> Ints:

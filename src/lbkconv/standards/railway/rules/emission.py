@@ -14,10 +14,10 @@ import numpy as np
 
 from lbkconv.acoustics.levels import energetic_sum_by, energy, level
 from lbkconv.findings import NOTE, WARNING, Finding, Rule, by_object
+from lbkconv.immission.periods import EPSILON, PERIODS, Period
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
 from lbkconv.standards.railway.register import Objects, Register
-from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS, Period
 from lbkconv.standards.railway.rules.traffic import Correction, correction
 from lbkconv.text import Text
 

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 
-import numpy as np
-
-from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS, exposure_band, limit_values
 from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.immission.exposure import NO_LEVEL, UNKNOWN, Assessment, check_classes
+from lbkconv.immission.periods import PERIODS, Period
 from lbkconv.interlis.checks.context import Context
-from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
-from lbkconv.standards.railway.register import Objects, Register, among
-from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS, Period
-from lbkconv.text import Text, quote
+from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.standards.railway.register import Objects, Register
+
+__all__ = ["NO_LEVEL", "UNKNOWN", "Exposure", "check"]
 
 CLASS = Rule(
     "rail.exposure-class",
@@ -29,117 +27,15 @@ CLASS = Rule(
     identity=by_object("found", "name", "reason"),
 )
 
-UNKNOWN = -1
-NO_LEVEL = 4
-"""Two more values beside the bands 0 to 3 of `exposure_band`, and beside the indexes of the four sensitivity levels."""
-BANDS = {"below": 0, "planning_no": 1, "planning_yes": 1, "impact": 2, "alarm": 3, "none": NO_LEVEL}
-# French has its own abbreviations. Baselines know a finding by `name`, which is the same in every language.
-_BAND_NAMES = (
-    Text("<PW", name="<PW"),
-    Text("≥PW, <IGW", name="≥PW, <IGW"),
-    Text("≥IGW, <AW", name="≥IGW, <AW"),
-    Text("≥AW", name="≥AW"),
-)
-_SENSITIVITY = {name: index for index, name in enumerate((*SENSITIVITY_LEVELS, "none"))}
-# Levels are compared in whole decibels in practice, and BAFU's documentation has both "≥" and ">".
-_TOLERANCE = 0.5 + EPSILON
+
+class Exposure(Assessment):
+    """An Assessment under the railway register's names."""
+
+    def __init__(self, points: Objects, period: Period, zoned: Ints | None = None) -> None:
+        name = f"exposure_limit_value_{period.letter}"
+        super().__init__(points, period, name=name, use="operation_status", stated=points.meanings("es"), zoned=zoned)
 
 
-class Exposure:
-    """The class of every point in one period, and the class that it should have."""
-
-    def __init__(self, points: Objects, period: Period) -> None:
-        self.name = f"exposure_limit_value_{period.letter}"
-        self.level_name = f"Lr_{period.name}"
-        self.night = period.night
-        self.level = points.numbers(self.level_name)
-        self.found: Ints = points.meanings(self.name).map(BANDS.__getitem__, UNKNOWN, np.int8)
-        self.sensitivity: Ints = points.meanings("es").map(_SENSITIVITY.__getitem__, UNKNOWN, np.int8)
-        use = points.meanings("operation_status")
-        self.business = among(use, "business")
-        # The points whose sensitivity level or use is an id without a meaning.
-        self.unexplained: Bools = points.references("es").defined & (self.sensitivity == UNKNOWN)
-        self._maybe_business = self.business | (points.references("operation_status").defined & ~use.defined)
-        self._zone = np.clip(self.sensitivity, 0, len(SENSITIVITY_LEVELS) - 1)
-
-    def _limits(self, zone: Ints, business: Bools | bool) -> Floats:
-        return limit_values(zone, night=self.night, business=business)
-
-    def fits(self) -> Bools:
-        """Return where the class is right, or may be right for all that is known."""
-        anywhere = self.sensitivity == UNKNOWN
-        # What is not known gives a range of limits, and so a range of classes that may be right.
-        lenient = self._limits(np.where(anywhere, len(SENSITIVITY_LEVELS) - 1, self._zone), self._maybe_business)
-        # A business room may be classed like a dwelling (BAFU's documentation, 5.2).
-        strict = self._limits(np.where(anywhere, 0, self._zone), False)
-        lowest = exposure_band(self.level - _TOLERANCE, lenient)
-        highest = exposure_band(self.level + _TOLERANCE, strict)
-        in_band = (self.found >= lowest) & (self.found <= highest) & (self.sensitivity != NO_LEVEL)
-        # A level of 0.0 stands for a period that was not assessed.
-        unclassed = (self.found == NO_LEVEL) & (anywhere | (self.sensitivity == NO_LEVEL) | (self.level == 0))
-        return np.asarray(in_band | unclassed | np.isnan(self.level))
-
-    @cached_property
-    def _takes_bonus(self) -> Bools:
-        """Select the business rooms whose present class is nearer to the one with the bonus than to the one without."""
-        with_bonus = exposure_band(self.level, self._limits(self._zone, True))
-        return np.asarray(self.business & (self.found != UNKNOWN) & (self.found <= with_bonus))
-
-    def expected(self) -> Ints:
-        """Return the right class; UNKNOWN where it depends on something that is not known.
-
-        Two classes may be right for a business room. It gets the nearer one, and without a class that of a dwelling.
-        """
-        band = exposure_band(self.level, self._limits(self._zone, self._takes_bonus))
-        band = np.where(~np.isnan(band) & (self.sensitivity != UNKNOWN), band, UNKNOWN)
-        return np.where(self.sensitivity == NO_LEVEL, NO_LEVEL, band).astype(np.int8)
-
-    def reason(self, row: int) -> Text:
-        """Return the sentence that says why the point has its expected class."""
-        return self.assessment(row, business=self._takes_bonus[row])
-
-    def assessment(self, row: int, *, business: bool) -> Text:
-        """Return the sentence that gives the class of the point's level, in a business room or in a dwelling."""
-        level = Text("{name} = {level} dB", name=self.level_name, level=f"{self.level[row]:g}")
-        if self.sensitivity[row] == NO_LEVEL:
-            return Text("es says that the point has no sensitivity level.")
-        if self.sensitivity[row] == UNKNOWN:
-            return Text("{level} has that class in no sensitivity level.", level=level)
-        zone: Text | str = SENSITIVITY_LEVELS[self.sensitivity[row]]
-        limits = limit_values(self.sensitivity[row], night=self.night, business=business)
-        if business:
-            zone = Text("{zone} for a business room", zone=zone)
-        planning, impact, alarm = limits
-        return Text(
-            '{level} is "{band}" in sensitivity level {zone} (PW {planning}, IGW {impact}, AW {alarm} dB).',
-            level=level,
-            band=_BAND_NAMES[int(exposure_band(self.level[row], limits))],
-            zone=zone,
-            planning=f"{planning:g}",
-            impact=f"{impact:g}",
-            alarm=f"{alarm:g}",
-        )
-
-    def fits_business_room(self) -> Bools:
-        """Return where the class is that of a business room."""
-        band = exposure_band(self.level, self._limits(self._zone, True))
-        return np.asarray((self.found == band) & (self.sensitivity == self._zone))
-
-
-def check(register: Register, context: Context) -> Iterator[Finding]:
-    points = register["pointofdetermination"]
+def check(register: Register, context: Context, zoned: Ints | None) -> Iterator[Finding]:
     for period in PERIODS:
-        exposure = Exposure(points, period)
-        unknown = (points.references(exposure.name).defined & (exposure.found == UNKNOWN)) | exposure.unexplained
-        if unknown.any():
-            context.skipped(Text("exposure classes, where no catalogue (--catalog) explains their ids"))
-        wrong = ~exposure.fits() & (exposure.found != UNKNOWN) & ~unknown
-        if not wrong.any():
-            continue
-        labels = points.labels(exposure.name)
-        as_business = exposure.fits_business_room()
-        for row, place in points.where(wrong, exposure.name):
-            hint = Text("The class would fit a business room: check operation_status.") if as_business[row] else ""
-            found = quote(labels[row] or "")
-            reason = exposure.assessment(row, business=exposure.business[row])
-            yield CLASS.at(place, name=exposure.name, found=found, reason=reason, hint=hint)
+        yield from check_classes(CLASS, Exposure(register["pointofdetermination"], period, zoned), context)

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.immission.periods import PERIODS
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.standards.railway.register import Register, among
-from lbkconv.standards.railway.rules.periods import PERIODS
 from lbkconv.text import Text, listing, quote
 
 HEIGHT = Rule(

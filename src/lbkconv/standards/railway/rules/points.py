@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.findings import WARNING, Finding, Rule, by_object, by_pair
+from lbkconv.immission.addresses import check_addresses
+from lbkconv.immission.people import check_counts, check_municipalities
 from lbkconv.interlis.checks.context import Context
-from lbkconv.standards.railway.register import Objects, Register, among
-from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS
-from lbkconv.text import Text, quote
+from lbkconv.standards.railway.register import Register
 
 LEVEL = Rule(
     "rail.level-missing",
@@ -23,7 +23,7 @@ ADDRESS = Rule(
     "rail.address",
     WARNING,
     "Point without EGID or address",
-    "The point is of the kind {kind}, but has neither EGID nor address_pod.",
+    "The point is of the kind {kind}, but has neither EGID nor address_pod. {hint}",
     "Except in the open field, BAFU's documentation demands the building's federal identifier (EGID) or an address. "
     "The rule needs the code lists.",
     "Enter EGID or address_pod, or mark the point as lying in the open field in pointofdetermination_t.",
@@ -39,42 +39,21 @@ PEOPLE = Rule(
     "Count everyone above each limit, not only those between it and the next.",
     identity=by_object("found", "name", "outer", "outer_name"),
 )
+MUNICIPALITY = Rule(
+    "rail.municipality-twice",
+    WARNING,
+    "Municipality analysed twice",
+    "The municipality {number} has a second affected_analysis for the same analysis_year: {other}.",
+    "The people affected are one sum per municipality and year. With two, any total counts people twice.",
+    "Merge the two objects, or correct BFSNr or analysis_year.",
+    identity=by_pair("other"),
+)
 
 
 def check(register: Register, context: Context) -> Iterator[Finding]:
     points = register["pointofdetermination"]
     for _, place in points.where(~points.given("Lr_day") & ~points.given("Lr_night")):
         yield LEVEL.at(place)
-    yield from _addresses(points, context)
-    yield from _addresses(register["pointofdetermination_legal"], context)
-    yield from _people(register["affected_analysis"])
-
-
-def _addresses(points: Objects, context: Context) -> Iterator[Finding]:
-    nameless = ~points.given("EGID")
-    if not nameless.any():
-        return
-    nameless &= ~points.given("address_pod") | points.written("address_pod").map(str.isspace, False, bool)
-    name = "pointofdetermination_t"
-    kinds = points.meanings(name)
-    labels = points.labels(name)
-    if (nameless & points.references(name).defined & ~kinds.defined).any():
-        context.skipped(Text("EGID or address, where no catalogue (--catalog) explains the kind of point"))
-    for row, place in points.where(nameless & kinds.defined & ~among(kinds, "open_field"), "EGID"):
-        yield ADDRESS.at(place, kind=quote(labels[row] or ""))
-
-
-def _people(areas: Objects) -> Iterator[Finding]:
-    # Each count, with the count that includes it.
-    nested = [("withoutsensitivitylevel", "sum_people")]
-    for period in PERIODS:
-        planning, impact, alarm = (f"{limit}_{period.name}" for limit in ("PV", "ALV", "AV"))
-        nested += [(alarm, impact), (impact, planning), (planning, "sum_people")]
-    for name, outer_name in nested:
-        inner = areas.numbers(name)
-        outer = areas.numbers(outer_name)
-        # People are shared out over buildings, so the counts are fractions, and some are rounded to whole people.
-        for row, place in areas.where(inner > outer + 0.5 + EPSILON, name):
-            yield PEOPLE.at(
-                place, name=name, found=f"{inner[row]:.10g}", outer_name=outer_name, outer=f"{outer[row]:.10g}"
-            )
+    yield from check_addresses(ADDRESS, [points, register["pointofdetermination_legal"]], context)
+    yield from check_counts(PEOPLE, register["affected_analysis"])
+    yield from check_municipalities(MUNICIPALITY, register["affected_analysis"])

@@ -9,10 +9,10 @@ import numpy as np
 
 from lbkconv.acoustics.swiss import k1
 from lbkconv.findings import WARNING, Finding, Rule, by_object
+from lbkconv.immission.periods import EPSILON, PERIODS, Period
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.standards.railway.register import Objects, Register
-from lbkconv.standards.railway.rules.periods import EPSILON, PERIODS, Period
 
 K1 = Rule(
     "rail.k1",

@@ -1,4 +1,4 @@
-"""Day and night, which the register keeps in pairs of attributes."""
+"""Day and night, which a noise register keeps in pairs of attributes."""
 
 from __future__ import annotations
 
