@@ -61,11 +61,21 @@ def _with_bad_value(line: str) -> str:
     return f"{line[: numbers[-1].end()]},5{line[numbers[-1].end() :]}"
 
 
+def _with_decimal_comma(line: str) -> str:
+    """In the last number with one decimal, and else in the last coordinate. Some small objects have neither."""
+    for pattern in (r">-?\d+(\.)\d<", r"<C2>\d+(\.)"):
+        points = [found.start(1) for found in re.finditer(pattern, line)]
+        if points:
+            return f"{line[: points[-1]]},{line[points[-1] + 1 :]}"
+    return line
+
+
 _NOT_NUMBERS = ("C1", "C2", "C3", "floor", "receptor", "track_profile")
 VARIANTS = {
     "indented": _indented,
     "one-line": lambda line: line.rstrip("\n"),
     "bad-value": _with_bad_value,
+    "decimal-comma": _with_decimal_comma,
     "unknown-attribute": lambda line: line.replace(">", "><remark>x</remark>", 1),
 }
 

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import os
-import shutil
 from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from lbkconv.addresses import is_address
 from lbkconv.errors import LbkconvError
-from lbkconv.files import StrPath, check_output, output_file
+from lbkconv.files import StrPath
 from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.standards.covadis.tables import main_file
 from lbkconv.tasks.checking import model_folders
 from lbkconv.tasks.fetching import as_list, with_addresses
 from lbkconv.tasks.fixing.changes import Fixed
+from lbkconv.tasks.fixing.output import check_in_place, check_target, replace_input, write_copy
 from lbkconv.tasks.fixing.rounds import mend_fully, renamed
+from lbkconv.tasks.fixing.tables.delivery import files_of, is_one_table
 from lbkconv.text import Text
 
 
@@ -42,16 +45,31 @@ def fix(
     catalogs = as_list(catalogs)
     if output is not None and in_place:
         raise LbkconvError(Text("Choose one of -o, --in-place and --dry-run."))
+    source = _delivery(path)
+    inputs = [*files_of(source).values()] if source.is_dir() or is_one_table(source) else [source]
+    inputs += map(Path, catalogs)
     if output is not None:
-        check_output(output, force=force, inputs=[path, *catalogs])
-    library = ModelLibrary(list(model_folders(as_list(modeldirs), [path])))
+        check_target(source, output, force=force, inputs=inputs)
+    elif in_place:
+        check_in_place(source)
+    library = ModelLibrary(list(model_folders(as_list(modeldirs), [source])))
+    shown = source
     with TemporaryDirectory(prefix="lbkconv-") as scratch:
-        outcome = mend_fully(Path(path), Path(scratch), library, catalogs=catalogs, unsafe=unsafe)
+        try:
+            outcome = mend_fully(source, Path(scratch), library, catalogs=catalogs, unsafe=unsafe)
+        except OSError as error:
+            cause = error.strerror or error
+            raise LbkconvError(Text("{path} cannot be written: {cause}.", path=scratch, cause=cause)) from None
         if output is not None:
-            with output_file(output, force=force, inputs=[path, *catalogs]) as new:
-                shutil.copyfile(outcome.path, new)
+            shown = write_copy(outcome.path, output, force=force, inputs=inputs)
         elif in_place and outcome.changes:
-            with output_file(os.path.realpath(path), force=True) as new:
-                shutil.copyfile(outcome.path, new)
-                shutil.copymode(path, new)
-    return Fixed(tuple(outcome.changes), renamed(outcome.report, outcome.path, output or path))
+            replace_input(outcome.path, source)
+    return Fixed(tuple(outcome.changes), renamed(outcome.report, outcome.path, shown), tuple(outcome.notes))
+
+
+def _delivery(path: StrPath) -> Path:
+    """The file or folder to mend. A table may be named by any of its files."""
+    if is_address(path) or (os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))):
+        raise LbkconvError(Text("{path} is no file or folder on this computer: save it as one first.", path=path))
+    source = Path(path)
+    return main_file(source) if is_one_table(source) else source

@@ -39,7 +39,7 @@ _TYPES: dict[str, FieldType] = {
 }
 # A name, a type, and perhaps a width and decimals: `LEVEL Decimal (5, 1)`.
 _COLUMN = re.compile(rb'\s*"?([^\s"]+)"?\s+([A-Za-z]+)\s*(?:\(\s*([0-9]{1,5})\s*(?:,\s*([0-9]{1,5})\s*)?\))?')
-_OBJECT = re.compile(
+OBJECT = re.compile(
     rb"^[ \t]*(?:none|point|line|pline|region|arc|text|rect|roundrect|ellipse|multipoint|collection)\b", re.I | re.M
 )
 _HEADER_BYTES = 1 << 20
@@ -206,7 +206,7 @@ def read_mif_cells(path: Path, parts: dict[str, Path]) -> tuple[GisLayer, bool]:
     delimiter = stated_delimiter[1].decode("latin-1") if stated_delimiter else "\t"
     rows = _rows(parts[".mid"], delimiter, len(fields))
 
-    objects = [word.strip().lower() for word in _OBJECT.findall(text, data_line.end())]
+    objects = [word.strip().lower() for word in OBJECT.findall(text, data_line.end())]
     # A collection's members look like objects, so only GDAL can count such a file.
     if objects and len(objects) != len(rows) and b"collection" not in objects:
         cause = Text("it has {shapes} objects but its .mid has {records} rows", shapes=len(objects), records=len(rows))

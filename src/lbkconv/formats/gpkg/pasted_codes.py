@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from lbkconv.findings import Finding
 from lbkconv.formats.gpkg import rules
 from lbkconv.formats.gpkg.cells import Cells
 from lbkconv.formats.gpkg.container import table_names
 from lbkconv.formats.gpkg.package import choices_name
 from lbkconv.formats.manifest import Json
+from lbkconv.interlis.dataset.mends import Replacement
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.text import quote
+
+
+@dataclass(frozen=True)
+class PastedCode(Replacement):
+    """Writes the item's identifier into each cell of the column that holds its text."""
+
+    layer: str
+    column: str
 
 
 def with_identifiers(cells: Cells, field: Json, column: TextColumn) -> tuple[TextColumn, list[Finding]]:
@@ -34,7 +45,8 @@ def with_identifiers(cells: Cells, field: Json, column: TextColumn) -> tuple[Tex
         about = {"layer": cells.name, "name": field["name"], "value": quote(value)}
         if len(fitting) == 1:
             (identifiers[value],) = fitting
-            findings.append(rules.CODE_TEXT.at(cells.place(row), tid=quote(identifiers[value]), **about))
+            mend = PastedCode(True, value, identifiers[value], cells.name, field["name"])
+            findings.append(rules.CODE_TEXT.at(cells.place(row), tid=quote(mend.new), **about).with_mend(mend))
         elif "wordings" in field:
             # Without wordings, the file may hold only a part of the list.
             findings.append(rules.UNKNOWN_CODE.at(cells.place(row), **about))

@@ -49,6 +49,8 @@ def read_gpkg(path: Path, library: ModelLibrary) -> Dataset:
         description = _info(connection, path, "manifest")
         dataset = manifest.restore(description, path, "gpkg", library)
         _Reader(connection, path, dataset, description["layers"]).read()
+        for source in dataset.sources:
+            source.is_mendable = True
         return dataset
 
 

@@ -8,11 +8,14 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values
+from lbkconv.interlis.checks.code_texts import guess_items
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.mends import NewTarget
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import ClassDef
-from lbkconv.text import Text, listing, quote
+from lbkconv.interlis.model.hints import Guess
+from lbkconv.text import listing, quote
 
 UNKNOWN = Rule(
     "code.unknown",
@@ -63,19 +66,17 @@ class CodeLists:
         values: TextColumn,
         places: Callable[[Ints], list[Place]],
         rows: Ints,
-        advice: Mapping[str, Text],
+        advice: Mapping[str, Guess],
     ) -> Iterator[Finding]:
         """Report the references that are certainly wrong, and count the others as not checked.
 
-        `values` are those of `rows`, and `advice` has a hint for some of them.
+        `values` are those of `rows`, and `advice` has a hint, and perhaps the right identifier, for some of them.
         """
         ours = self._context.own_lists_for(items)
         all_accessible = self._context.options.all_objects_accessible
-        if ours is not None or all_accessible:
-            given = self._items(items, "catalog", "data")
-        else:
-            # For other models, ilivalidator's verdict stands: a list in the transfer may be one part of the whole.
-            given = self._items(items, "catalog")
+        # For other models, ilivalidator's verdict stands: a list in the transfer may be one part of the whole.
+        purposes = ["catalog", "data"] if ours is not None or all_accessible else ["catalog"]
+        given = self._items(items, *purposes)
         if given or all_accessible:
             wrong = np.ones(len(values), bool)
         elif ours is not None:
@@ -84,10 +85,16 @@ class CodeLists:
             wrong = np.zeros(len(values), bool)
 
         known = listing(given or self._items(items, "shipped"))
+        guesses = dict(advice)
+        if wrong.any():
+            unexplained = [value for value in values.take(np.flatnonzero(wrong)).values if value not in advice]
+            guesses |= guess_items(self._context, items, unexplained, purposes if given else ["shipped"])
+        mends = {value: NewTarget(True, value, guess.fixed) for value, guess in guesses.items() if guess.fixed}
         for code, place in zip(values.codes[wrong].tolist(), places(rows[wrong]), strict=True):
             value = values.values[code]
-            hint = advice.get(value, "")
-            yield UNKNOWN.at(place, name=place.attribute, value=quote(value), list=items.name, items=known, hint=hint)
+            hint = guesses[value].hint if value in guesses else ""
+            text = UNKNOWN.text(name=place.attribute, value=quote(value), list=items.name, items=known, hint=hint)
+            yield Finding(UNKNOWN.id, UNKNOWN.severity, text, *place, mend=mends.get(value))
         if wrong.all():
             return
         if items not in self._unchecked:

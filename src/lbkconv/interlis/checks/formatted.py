@@ -142,7 +142,7 @@ def guess_date(value: str) -> Guess:
     if year_first:
         year, month, day = year_first.groups()
         fixed = f"{year}-{month:0>2}-{day:0>2}"
-        is_certain = _ONLY_A_DAY.fullmatch(value.strip()) and _exists(int(year), int(month), int(day))
+        is_certain = bool(_ONLY_A_DAY.fullmatch(value.strip())) and _exists(int(year), int(month), int(day))
         return Guess(Text("Write {fixed}.", fixed=fixed), fixed if is_certain else None)
     return Guess()
 

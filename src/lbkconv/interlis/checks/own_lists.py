@@ -41,3 +41,5 @@ class OwnLists(NamedTuple):
     """Gives the items of one list in all the Dataset's catalogues."""
     counterpart: Callable[[ClassDef, Sequence[str], Mapping[str, Sequence[str]]], str | None]
     """Takes a list, an item's words, and other items' words by identifier. Gives the one that means the same."""
+    named_by: Callable[[ClassDef, str, Mapping[str, Sequence[str]]], str | None]
+    """Likewise for a text that a user wrote in place of an identifier. It gives an item only if there is no doubt."""

@@ -18,6 +18,7 @@ from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import BID
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import ClassDef, Role, RoleTarget
+from lbkconv.interlis.model.hints import Guess
 from lbkconv.interlis.model.types import ReferenceType
 from lbkconv.text import Plural, Text, quote
 
@@ -133,7 +134,7 @@ def check(context: Context) -> Iterator[Finding]:
         if items and lists.judges(items):
             yield from lists.missing(items, values, places=reference.places, rows=missing, advice=advice)
         elif not reference.external or context.options.all_objects_accessible:
-            hints = [advice.get(value or "", "") for value in values.to_list()]
+            hints = [advice.get(value or "", Guess()).hint for value in values.to_list()]
             yield from reference.report(DANGLING, missing, hint=hints)
         else:
             outside += len(missing)
@@ -149,7 +150,7 @@ def check(context: Context) -> Iterator[Finding]:
         )
 
 
-def _resolve(context: Context, reference: Reference, stand_ins: StandIns) -> tuple[Ints, dict[str, Text]]:
+def _resolve(context: Context, reference: Reference, stand_ins: StandIns) -> tuple[Ints, dict[str, Guess]]:
     """The target of each row or -1, and advice for those of our own code-list items that do not count as targets."""
     targets = context.dataset.index.resolve(reference.column)
     items = reference.code_list

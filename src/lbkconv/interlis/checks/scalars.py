@@ -220,8 +220,13 @@ def _meant_element(value: str, declared: EnumType) -> Text | str:
 def booleans(values: list[str], _: EnumType) -> ValueFaults:
     for code, value in enumerate(values):
         if value not in ("true", "false"):
-            meant = _MEANT_BOOLEANS.get(value.strip().lower())
+            meant = meant_boolean(value)
             yield code, ValueFault(BOOLEAN, {"hint": Text("Write {fixed}.", fixed=meant) if meant else ""}, meant)
+
+
+def meant_boolean(value: str) -> str | None:
+    """The spelling true or false for the usual other ways to say so; else None."""
+    return _MEANT_BOOLEANS.get(value.strip().lower())
 
 
 def blackboxes(values: list[str], declared: BlackboxType) -> ValueFaults:

@@ -14,6 +14,7 @@ from lbkconv.findings import NOTE, Finding, Place, Rule, by_values
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.interlis.model.definitions import ClassDef
+from lbkconv.interlis.model.hints import Guess
 from lbkconv.text import Text, quote
 
 STAND_IN = Rule(
@@ -55,7 +56,7 @@ class StandIns:
         for file, uses in self._uses.items():
             yield STAND_IN.at(Place(file), count=uses)
 
-    def advice(self, items: ClassDef) -> dict[str, Text]:
+    def advice(self, items: ClassDef) -> dict[str, Guess]:
         """By each of our identifiers for this list: what to do about it, now that it does not count."""
         own_lists = self._context.own_lists_for(items)
         if own_lists is None:
@@ -67,15 +68,18 @@ class StandIns:
             if item.tid in given:
                 continue
             if not given:
-                advice[item.tid] = Text(
+                hint = Text(
                     "It is one of lbkconv's own codes. With --all-objects-accessible, these count only if their "
                     'file is given: add --catalog "{path}".',
                     path=item.basket.source.path,
                 )
+                advice[item.tid] = Guess(hint)
             elif tid := own_lists.counterpart(items, item.words, given):
-                advice[item.tid] = Text("It is one of lbkconv's own codes: write {tid} instead.", tid=quote(tid))
+                hint = Text("It is one of lbkconv's own codes: write {tid} instead.", tid=quote(tid))
+                advice[item.tid] = Guess(hint, tid)
             else:
-                advice[item.tid] = Text(
+                hint = Text(
                     "It is one of lbkconv's own codes: choose the item that means {label}.", label=quote(item.label)
                 )
+                advice[item.tid] = Guess(hint)
         return advice

@@ -41,6 +41,13 @@ def change_for(finding: Finding, before: str, after: str, remark: Text | None = 
     )
 
 
+class Applied(NamedTuple):
+    """What one pass over a delivery did."""
+
+    changes: list[Change]
+    notes: list[Text]
+
+
 @dataclass(frozen=True)
 class Fixed:
     """What `lbkconv.fix` did."""
@@ -49,3 +56,4 @@ class Fixed:
     report: Report
     """The check of the result: what remains."""
     notes: tuple[Text, ...] = ()
+    """What else the user should know, such as a table that was passed over."""

@@ -6,9 +6,11 @@ new copy into a scratch folder, so the input is never touched.
 
 from __future__ import annotations
 
+import os
 import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,10 +18,12 @@ from lbkconv.files import StrPath
 from lbkconv.findings import Report
 from lbkconv.interlis.checks.habits import with_habits_folded
 from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.reports.identity import NAMING_FILES
 from lbkconv.tasks.fixing.changes import Change
-from lbkconv.tasks.fixing.menders import mender_for
+from lbkconv.tasks.fixing.menders import mend_once, passed_over, refuse_other_formats
 from lbkconv.tasks.reading import read_paths
 from lbkconv.tasks.verdict import check_dataset
+from lbkconv.text import Text
 
 _MOST_ROUNDS = 30
 """Each round gets one level of names or one kind of fault further, so real data need a handful."""
@@ -32,24 +36,29 @@ class Outcome(NamedTuple):
     """They name the input."""
     report: Report
     """It names `path`."""
+    notes: list[Text]
 
 
 def mend_fully(
-    path: Path, scratch: Path, library: ModelLibrary, *, catalogs: Sequence[StrPath], unsafe: bool, jobs: int = 1
+    path: Path, scratch: Path, library: ModelLibrary, *, catalogs: Sequence[StrPath], unsafe: bool
 ) -> Outcome:
     """Apply every mend, or every safe one, to copies in the folder `scratch`."""
     changes: list[Change] = []
+    notes: list[Text] = []
     current = path
     for number in range(_MOST_ROUNDS + 1):
-        dataset = read_paths([current], library, catalogs=catalogs, jobs=jobs)
-        mender = mender_for(dataset, current)
+        dataset = read_paths([current], library, catalogs=catalogs, whole_zips=True)
+        if number == 0:
+            refuse_other_formats(dataset, path)
+            notes += passed_over(dataset)
         report = check_dataset(dataset)
         due = [finding for finding in report.findings if finding.mend and (unsafe or finding.mend.safe)]
         if not due or number == _MOST_ROUNDS:
             break
-        following = scratch / str(number) / path.name
+        following = scratch / str(number) / os.path.basename(os.path.abspath(path))
         following.parent.mkdir()
-        made = mender(current, following, due, dataset)
+        made, new_notes = mend_once(current, following, due, dataset)
+        notes += [note for note in new_notes if note not in notes]
         if not made:
             break
         if current != path:
@@ -60,7 +69,7 @@ def mend_fully(
         current = following
         del dataset  # two national registers need not be in memory at once
     changes.sort(key=lambda change: (change.file or "", change.line or 0))
-    return Outcome(current, changes, with_habits_folded(_without_failed_mends(report, unsafe)))
+    return Outcome(current, changes, with_habits_folded(_without_failed_mends(report, unsafe)), notes)
 
 
 def _without_failed_mends(report: Report, unsafe: bool) -> Report:
@@ -72,14 +81,39 @@ def _without_failed_mends(report: Report, unsafe: bool) -> Report:
     return replace(report, findings=tuple(findings))
 
 
-def _renaming(old: Path, new: StrPath) -> Callable[[str | None], str | None]:
-    prefix = str(old)
-    return lambda file: str(new) + file[len(prefix) :] if file and file.startswith(prefix) else file
+def _renaming(old: Path, new: Path) -> Callable[[str | None], str | None]:
+    """A function that gives the path in `new` for one in `old`, which may be a folder or a ZIP."""
+
+    @cache
+    def rename(file: str | None) -> str | None:
+        if file is None or not Path(file).is_relative_to(old):
+            return file
+        return str(new / Path(file).relative_to(old))
+
+    return rename
 
 
-def renamed(report: Report, old: Path, new: StrPath) -> Report:
+def renamed(report: Report, old: Path, new: Path) -> Report:
     """The report of a copy, under the name by which the user knows it."""
+    if old == new:
+        return report
     rename = _renaming(old, new)
-    findings = tuple(finding._replace(file=rename(finding.file)) for finding in report.findings)
-    files = tuple(replace(file, path=rename(file.path) or "") for file in report.files)
-    return replace(report, findings=findings, files=files)
+    findings = []
+    for finding in report.findings:
+        findings.append(finding._replace(file=rename(finding.file), text=_with_path(finding.text, old, new)))
+    files = []
+    for file in report.files:
+        models = tuple(model._replace(file=rename(model.file) or "") for model in file.used_models)
+        files.append(replace(file, path=rename(file.path) or "", used_models=models))
+    return replace(report, findings=tuple(findings), files=tuple(files))
+
+
+def _with_path(text: Text, old: Path, new: Path) -> Text:
+    """A message may name a file too, such as that of another object with the same TID."""
+    changed: dict[str, object] = {}
+    for name, value in text.values.items():
+        if isinstance(value, Text):
+            changed[name] = _with_path(value, old, new)
+        elif name in NAMING_FILES and str(value).startswith(str(old)):
+            changed[name] = str(new) + str(value).removeprefix(str(old))
+    return text.with_values(**changed) if changed else text

@@ -9,9 +9,11 @@ import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
 from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.interlis.dataset.mends import NewValue
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import Attribute
 from lbkconv.standards.covadis import definitions
+from lbkconv.standards.covadis.mends import fitting_mend
 from lbkconv.standards.covadis.rules.delivery import ClassRows, combinations
 from lbkconv.text import Text, listing, quote
 
@@ -112,18 +114,28 @@ def _codes(rows: ClassRows, attribute: Attribute) -> Iterator[Finding]:
     name = attribute.name
     codes = list(dict.fromkeys(each["code"] for each in definitions.codes_of(attribute) if "tolerated" not in each))
     for value, at in _values(rows.sound(name), unless=rows.meaning(name)):
-        hint = _code_hint(value, codes)
+        meant = _meant_code(value, codes)
+        hint = Text("Did you mean {name}?", name=meant) if meant else ""
         column = name.upper()
-        yield from rows.report(CODE, at, column, column=column, value=quote(value), codes=listing(codes, 20), hint=hint)
+        findings = rows.report(CODE, at, column, column=column, value=quote(value), codes=listing(codes, 20), hint=hint)
+        for row, finding in zip(at.tolist(), findings, strict=True):
+            yield finding.with_mend(_code_mend(rows, row, name, value, meant)) if meant else finding
 
 
-def _code_hint(value: str, codes: list[str]) -> Text | str:
-    """A suggestion if only blanks, case or a leading zero keep the value from being a code."""
+def _meant_code(value: str, codes: list[str]) -> str | None:
+    """The one code from which only blanks, case or a leading zero set the value apart."""
     written = value.strip()
-    for code in codes:
-        if code.upper() in (written.upper(), written.zfill(2)):
-            return Text("Did you mean {name}?", name=code)
-    return ""
+    alike = [code for code in codes if written and code.upper() in (written.upper(), written.zfill(2))]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _code_mend(rows: ClassRows, row: int, name: str, value: str, code: str) -> NewValue | None:
+    source = rows.scope.dataset.baskets[rows.table.parent[row]].source
+    if not isinstance(source, definitions.TableSource):
+        return NewValue(True, value, code)
+    # A column of numbers cannot hold a leading zero.
+    field = source.fields[name]
+    return fitting_mend(value, code, field) if field.type == "text" else None
 
 
 def _decree_date(rows: ClassRows) -> Iterator[Finding]:

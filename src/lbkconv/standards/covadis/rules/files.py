@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.gis.fields import GisField
 from lbkconv.interlis.dataset.dataset import Source
+from lbkconv.interlis.dataset.mends import NewAttributeName
 from lbkconv.interlis.model.definitions import ClassDef
+from lbkconv.interlis.model.hints import near_miss
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import TableSource
 from lbkconv.standards.covadis.rules.delivery import Delivery, graded
@@ -121,7 +123,10 @@ def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findi
             # GeoJSON declares no columns, so one without any value may leave no trace.
             may_be_all_empty = not attribute.mandatory or not source.fields
             if not (source.format == "geojson" and may_be_all_empty):
-                yield COLUMN.at(here, column=wanted.name, type=_type(wanted), hint=did_you_mean(name, extra))
+                meant = _misnamed(name, extra, cls)
+                hint = did_you_mean(name, [meant] if meant else extra)
+                mend = NewAttributeName(False, meant, wanted.name) if meant else None
+                yield COLUMN.at(here, column=wanted.name, type=_type(wanted), hint=hint).with_mend(mend)
             continue
         # The standard counts characters, and a .dbf bytes. The length of each value is checked apart.
         wider_for_accents = name in source.widened and wanted.type == "text" and found.width > wanted.width
@@ -130,6 +135,12 @@ def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findi
             yield finding._replace(severity=WARNING) if _serves(found, wanted) else finding
     for name in extra:
         yield EXTRA_COLUMN.at(place._replace(attribute=name), column=name)
+
+
+def _misnamed(name: str, extra: list[str], cls: ClassDef) -> str | None:
+    """The one extra column whose name is nearer to this than to any other of the table's."""
+    slips = [each for each in extra if near_miss(each, definitions.columns_of(cls)) == name]
+    return slips[0] if len(slips) == 1 else None
 
 
 def _same_type(found: GisField, wanted: GisField) -> bool:

@@ -13,6 +13,7 @@ from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.validity import VALID, flaw_of
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import GEOMETRY, TableSource
+from lbkconv.standards.covadis.mends import ClosedCurve, ValidPolygon
 from lbkconv.standards.covadis.rules.delivery import ClassRows, Delivery, combinations
 from lbkconv.standards.covadis.rules.maps import map_of
 from lbkconv.standards.covadis.tables.rules import GEOMETRY_TYPE, INVALID, KIND_EXPECTED, UNBUILDABLE
@@ -125,7 +126,19 @@ def _validity(rows: ClassRows, geometries: Any, from_tables: Bools) -> Iterator[
     for at in np.flatnonzero(reasons != VALID):
         flaw = flaw_of(reasons[at])
         position = np.array([flaw.position]) if flaw.position else None
-        yield from _as_errors(rows.report(INVALID, judged[at : at + 1], GEOMETRY, position, cause=flaw.cause))
+        (finding,) = _as_errors(rows.report(INVALID, judged[at : at + 1], GEOMETRY, position, cause=flaw.cause))
+        yield finding.with_mend(_repair(rows, int(judged[at]), geometries[judged[at]]))
+
+
+def _repair(rows: ClassRows, row: int, geometry: Any) -> ValidPolygon | None:
+    """The mend for an invalid geometry, if it is a surface that is wider than a line."""
+    import shapely
+
+    is_surface = shapely.get_dimensions(geometry) == 2
+    if not is_surface or not (geometry.area > 0 or geometry.convex_hull.area > 0):
+        return None
+    source = rows.scope.dataset.baskets[rows.table.parent[row]].source
+    return ValidPolygon(False, step=source.resolution if isinstance(source, TableSource) else 0)
 
 
 def _single(rows: ClassRows, column: GeometryColumn, from_tables: Bools) -> Iterator[Finding]:
@@ -146,7 +159,10 @@ def _closed(rows: ClassRows, column: GeometryColumn) -> Iterator[Finding]:
     with np.errstate(all="ignore"):
         gaps = np.hypot(ends[:, 0] - starts[:, 0], ends[:, 1] - starts[:, 1])
     for at in np.flatnonzero((gaps > 0) | (sizes[curves] < 4)):
-        yield from rows.report(OPEN_CURVE, curves[at : at + 1], GEOMETRY, ends[at : at + 1], cause=_why_open(gaps[at]))
+        cause = _why_open(gaps[at])
+        (finding,) = rows.report(OPEN_CURVE, curves[at : at + 1], GEOMETRY, ends[at : at + 1], cause=cause)
+        mend = ClosedCurve(safe=False)
+        yield finding.with_mend(mend if mend.apply(column[curves[at]] or []) else None)
 
 
 def _why_open(gap: float) -> Text:

@@ -19,6 +19,7 @@ from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import Attribute, ClassDef
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import ABSENT, GEOMETRY, TableSource
+from lbkconv.standards.covadis.mends import ValidPolygon, cell_mend
 from lbkconv.standards.covadis.tables import rules
 from lbkconv.text import Text, quote
 
@@ -151,6 +152,8 @@ def _bad_cells(scope: Scope, source: TableSource) -> Iterator[Finding]:
             if not source.has_column_types:
                 expected = _EXPECTED_AS_TEXT.get(definitions.value_type(attribute), expected)
             finding = rules.CELL.at(place, column=name.upper(), value=quote(cells[row] or ""), expected=expected)
+            mend = cell_mend(cells[row] or "", source.fields[name], definitions.value_type(attribute), attribute.type)
+            finding = finding.with_mend(mend)
             yield finding if definitions.layout_of(cls) == "0.3" else finding._replace(severity=WARNING)
 
 
@@ -165,7 +168,9 @@ def _bad_shapes(scope: Scope, layer: GisLayer) -> Iterator[Finding]:
     for place, (found, position) in zip(places, layer.rejected.values(), strict=True):
         place = place._replace(position=position)
         if found == "broken":
-            yield rules.INVALID.at(place, cause=rules.UNBUILDABLE)
+            # It has a position only if closing its rings is enough to build it.
+            mend = ValidPolygon(False, was_open=True) if kind == "surface" and position else None
+            yield rules.INVALID.at(place, cause=rules.UNBUILDABLE).with_mend(mend)
         elif found == "text":
             yield rules.INVALID.at(place, cause=Text("its cell holds no WKT, such as POINT (845200 6520015)"))
         else:

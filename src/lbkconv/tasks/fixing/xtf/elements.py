@@ -146,6 +146,11 @@ def parse(text: str, start: int = 0) -> Element | None:
     return None
 
 
+def root_name(text: str) -> str:
+    names = (tag["name"] for tag in _TAG.finditer(text) if tag["name"])
+    return next(names, "").rpartition(":")[2]
+
+
 def baskets_and_objects(text: str) -> Iterator[tuple[int, Element]]:
     """Each object, and after them their basket, with its depth. Their `children` may be left empty."""
     open_elements: list[Element] = []

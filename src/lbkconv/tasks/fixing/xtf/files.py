@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import codecs
 import gzip
-import shutil
-from copy import copy
 from pathlib import Path
-from zipfile import ZipFile
+from zipfile import ZipFile, ZipInfo
 
 from lbkconv.errors import LbkconvError
 from lbkconv.findings import Finding
 from lbkconv.formats.xtf.names import names_for
-from lbkconv.formats.xtf.packing import DAMAGE, Zip
-from lbkconv.formats.xtf.stream import encoding_of
+from lbkconv.formats.xtf.packing import DAMAGE, Zip, gzip_chunks
+from lbkconv.formats.xtf.stream import CHUNK, encoding_of
+from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.schema import Schema
-from lbkconv.tasks.fixing.changes import Change
-from lbkconv.tasks.fixing.xtf.elements import pieces_after
+from lbkconv.tasks.fixing.archives import repack
+from lbkconv.tasks.fixing.changes import Applied, Change
+from lbkconv.tasks.fixing.xtf.elements import pieces_after, root_name
 from lbkconv.tasks.fixing.xtf.transfer import mend_transfer
 from lbkconv.text import Text
 
@@ -25,46 +25,47 @@ _ZIP = b"PK\x03\x04"
 _GZIP_TIME = slice(4, 8)
 
 
-def mend_xtf(source: Path, target: Path, findings: list[Finding], schema: Schema) -> list[Change]:
+def mend_xtf(source: Path, target: Path, findings: list[Finding], dataset: Dataset) -> Applied:
     """Write the file with the findings' mends to `target`."""
     with open(source, "rb") as stream:
         start = stream.read(10)
+    if start.startswith(_ZIP):
+        return Applied(_mend_zip(source, target, findings, dataset.schema), [])
+    if start.startswith(_GZIP):
+        data, changes = _mended(_unpacked(source), source, findings, dataset.schema)
+        data = gzip.compress(data, 6, mtime=int.from_bytes(start[_GZIP_TIME], "little"))
+    else:
+        data, changes = _mended(source.read_bytes(), source, findings, dataset.schema)
+    target.write_bytes(data)
+    return Applied(changes, [])
+
+
+def _unpacked(path: Path) -> bytes:
     try:
-        if start.startswith(_ZIP):
-            return _mend_zip(source, target, findings, schema)
-        if not start.startswith(_GZIP):
-            data, changes = _mended(source.read_bytes(), source, findings, schema)
-            target.write_bytes(data)
-            return changes
-        data, changes = _mended(gzip.decompress(source.read_bytes()), source, findings, schema)
+        with open(path, "rb") as file:
+            return b"".join(gzip_chunks(path, file, CHUNK, None))
     except DAMAGE as error:
-        text = Text("{path} is damaged or cut off ({cause}): copy it again.", path=source, cause=error)
+        text = Text("{path} is damaged or cut off ({cause}): copy it again.", path=path, cause=error)
         raise LbkconvError(text) from None
-    target.write_bytes(gzip.compress(data, 6, mtime=int.from_bytes(start[_GZIP_TIME], "little")))
-    return changes
 
 
 def _mend_zip(source: Path, target: Path, findings: list[Finding], schema: Schema) -> list[Change]:
-    """Pack all members again, in their order and with their dates."""
     with open(source, "rb") as file:
         archive = Zip(source, file)
         transfers = archive.transfers()
-        paths = {}
-        for name in transfers:
-            paths[archive.members[name].header_offset] = str(source) if len(transfers) == 1 else f"{source}/{name}"
+    # Findings name the only transfer of a ZIP by the ZIP itself.
+    paths = {archive.members[name].filename: (f"{source}/{name}", str(source)) for name in transfers}
     changes: list[Change] = []
-    with ZipFile(source) as old, ZipFile(target, "w") as new:
-        new.comment = old.comment
-        for member in old.infolist():
-            path = paths.get(member.header_offset)
-            own = [finding for finding in findings if finding.file == path]
-            if own:
-                data, made = _mended(old.read(member), source, own, schema)
-                new.writestr(copy(member), data)
-                changes += made
-            else:
-                with old.open(member) as content, new.open(copy(member), "w") as packed:
-                    shutil.copyfileobj(content, packed)
+
+    def new_content(packed: ZipFile, member: ZipInfo) -> bytes | None:
+        own = [finding for finding in findings if finding.file in paths.get(member.filename, ())]
+        if not own:
+            return None
+        data, made = _mended(packed.read(member), source, own, schema)
+        changes.extend(made)
+        return data
+
+    repack(source, target, new_content)
     return changes
 
 
@@ -82,11 +83,15 @@ def _mended(data: bytes, path: Path, findings: list[Finding], schema: Schema) ->
             Text("{path} cannot be written again as it is in {name}: save it as UTF-8.", path=path, name=encoding)
         )
     del data
-    version = next(iter(schema.models.values())).ili_version
-    edits, changes = mend_transfer(text, findings, names_for(version)(schema))
+    edits, changes = mend_transfer(text, findings, names_for(_version_of(text))(schema))
     if not encoding.startswith("utf"):
         edits = [edit._replace(new=_within(encoding, edit.new)) for edit in edits]
     return "".join(pieces_after(text, edits)).encode(encoding, on_error), changes
+
+
+def _version_of(text: str) -> str:
+    """INTERLIS 2.3 has its root element in upper case. The models do not tell: a ZIP may hold both versions."""
+    return "2.3" if root_name(text) == "TRANSFER" else "2.4"
 
 
 def _with_byte_order(encoding: str, data: bytes) -> str:

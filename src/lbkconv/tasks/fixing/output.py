@@ -1,0 +1,95 @@
+"""Puts the mended copy of a delivery in its place, whole or not at all."""
+
+from __future__ import annotations
+
+import filecmp
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from lbkconv.errors import LbkconvError
+from lbkconv.files import StrPath, check_output, output_file, output_folder
+from lbkconv.tasks.fixing.geopackage import copy_geopackage
+from lbkconv.tasks.fixing.tables.delivery import files_of, is_one_table
+from lbkconv.tasks.registry import all_formats
+from lbkconv.text import Text
+
+_PLAIN_TRANSFERS = (".xtf", ".xml")
+
+
+def _has_many_files(path: Path) -> bool:
+    return path.is_dir() or is_one_table(path)
+
+
+def _has_journal(path: Path) -> bool:
+    return any(os.path.exists(os.path.realpath(path) + suffix) for suffix in ("-wal", "-journal"))
+
+
+def check_target(path: Path, output: StrPath, *, force: bool, inputs: Sequence[StrPath]) -> None:
+    """Refuse, before the long work, an output that is the input, exists already, or is named for another format."""
+    if os.path.exists(output) and os.path.exists(path) and os.path.samefile(path, output):
+        raise LbkconvError(Text("{path} is the input: to replace it, use --in-place.", path=output))
+    if not _has_many_files(path):
+        check_output(output, force=force, inputs=inputs)
+    suffix = Path(output).suffix.lower()
+    alike = {path.suffix.lower()}
+    if alike <= set(_PLAIN_TRANSFERS):
+        alike.update(_PLAIN_TRANSFERS)
+    if suffix not in alike and any(suffix in format.suffixes for format in all_formats()):
+        text = Text(
+            "fix keeps the format of {path}, which the name {output} does not fit: mend first, then use "
+            "`lbkconv convert`.",
+            path=path,
+            output=output,
+        )
+        raise LbkconvError(text)
+
+
+def check_in_place(path: Path) -> None:
+    """Refuse to replace a GeoPackage under a program that has it open: the edits of one of the two would be lost."""
+    if _has_journal(path):
+        text = Text("{path} is open in another program, or was not closed properly: close it, or use -o.", path=path)
+        raise LbkconvError(text)
+
+
+def write_copy(result: Path, output: StrPath, *, force: bool, inputs: Sequence[StrPath]) -> Path:
+    """Write the result to `output`. Return the path by which it is read there."""
+    target = Path(output)
+    if not _has_many_files(result):
+        with output_file(output, force=force, inputs=inputs) as new:
+            if _has_journal(result):
+                copy_geopackage(result, new)
+            else:
+                shutil.copyfile(result, new)
+        return target
+
+    files = files_of(result)
+    folder = target
+    if is_one_table(result) and is_one_table(target):
+        # The output names the new table, not its folder.
+        folder = target.parent
+        files = {Path(target.stem + name.name[len(result.stem) :]): file for name, file in files.items()}
+    elif is_one_table(result):
+        target = folder / result.name
+    with output_folder(folder, force=force, inputs=inputs) as new:
+        for name, file in files.items():
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, new / name)
+    return target
+
+
+def replace_input(result: Path, path: Path) -> None:
+    """Replace those files of the input that differ from the result's. Each keeps its permissions."""
+    if not _has_many_files(path):
+        with output_file(os.path.realpath(path), force=True) as new:
+            shutil.copyfile(result, new)
+            shutil.copymode(path, new)
+        return
+    originals = files_of(path)
+    with output_folder(path if path.is_dir() else path.parent, force=True) as new:
+        for name, file in files_of(result).items():
+            if not filecmp.cmp(file, originals[name], shallow=False):
+                (new / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, new / name)
+                shutil.copymode(originals[name], new / name)
