@@ -22,7 +22,7 @@ def check_addresses(rule: Rule, classes: Sequence[Objects], context: Context) ->
         at_building = kinds.defined & ~among(kinds, "open_field")
         total += int(at_building.sum())
         # Some exports write 0 for "no EGID".
-        is_zero = points.written("EGID").map(_is_zero, False, bool)
+        is_zero = points.zeros("EGID")
         nameless = ~points.given("EGID") | is_zero
         if not nameless.any():
             continue
@@ -34,7 +34,3 @@ def check_addresses(rule: Rule, classes: Sequence[Objects], context: Context) ->
             hint = Text("EGID 0 names no building.") if is_zero[row] else ""
             findings.append(rule.at(place, kind=quote(labels[row] or ""), hint=hint))
     return told_once(findings, total)
-
-
-def _is_zero(number: str) -> bool:
-    return not number.strip("0.+ ")

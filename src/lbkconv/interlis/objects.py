@@ -177,6 +177,14 @@ class Objects:
             self._numbers[name] = self.text(name).numbers()
         return self._numbers[name]
 
+    def zeros(self, name: str) -> Bools:
+        """Return, per row, whether the value is 0. Where none is, this is far quicker than `numbers`."""
+        column = self.written(name)
+        # Every spelling of zero starts with a character that sorts before "1".
+        if min(column.values, default="1") >= "1":
+            return np.zeros(len(self), bool)
+        return np.asarray(column.numbers() == 0)
+
     def given(self, name: str) -> Bools:
         """Return, per row, whether the file has anything at all for the attribute."""
         columns = [table.defined(name) | table.defined(name + UNREADABLE) for table in self.tables]

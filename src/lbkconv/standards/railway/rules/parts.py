@@ -113,12 +113,12 @@ def _combinations(register: Register, context: Context) -> Iterator[Finding]:
 def _traffic(register: Register, train: str, role: str) -> Iterator[Finding]:
     trains = register[train]
     part_rows = _parts_of(register, train, role)
-    no_speed = trains.numbers("trainspeed_eff") == 0
+    no_speed = trains.zeros("trainspeed_eff")
     for period in PERIODS:
         level_name = f"leq_part_{period.name}"
         levels = np.append(register["output_Erailway"].numbers(level_name), np.nan)[part_rows]  # NaN for the row -1
         count_name = f"vehicule_number_{period.name}"
-        no_vehicles = trains.numbers(count_name) == 0
+        no_vehicles = trains.zeros(count_name)
         is_heard = levels > 0
         for name, faulty in ((count_name, no_vehicles), ("trainspeed_eff", no_speed & ~no_vehicles)):
             findings = []
