@@ -124,7 +124,7 @@ def test_a_deleted_row_takes_what_depends_on_it(tmp_path):
     tables.delete(STAKES)
     tables.save(ZONES, [])
     spectra = [f"s{period}{n}" for period in "dn" for n in range(5)]
-    gone = ["e0", "o0a", "o0b", "z0", "t0", "e3", "o3a", "o3b", "z3", *spectra, "p0", "p1", "d", "g"]
+    gone = ["e0", "o0a", "o0b", "z0", "t0", "e3", "o3a", "o3b", "z3", "t3", *spectra, "p0", "p1", "d", "g"]
     assert changes(tables) == dict.fromkeys(gone, "removed")
     report = tables.back()
     assert "2 railwayemission2railwayemission_legal" in messages(report, "convert.removed")[-1]

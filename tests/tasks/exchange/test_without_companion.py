@@ -149,7 +149,7 @@ def test_traffic_replaces_the_calculation_of_its_sections_only(tmp_path):
     assert tables.back(traffic=traffic).valid
     changes = tables.changes()
     assert (changes.pop("e3.FRET"), "lrE_day" in changes.pop("e3")) == ("added", True)
-    assert (set(changes.values()), len(changes)) == ({"removed"}, 2 + 1 + 10)
+    assert (set(changes.values()), len(changes)) == ({"removed"}, 2 + 2 + 10)
     slow = train_emissions(traffic, ["t3"], properties={"VMAXINFRA": ["60"]}).lwa[0, 2]
     assert float(objects(tables.output)["e3.FRET"]["leq_part_night"]) == pytest.approx(slow - 6.02, abs=0.051)
 
