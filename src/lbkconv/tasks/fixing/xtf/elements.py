@@ -21,6 +21,7 @@ _NO_PLAIN_TEXT = re.compile(rf"{_MARKUP}|&(?P<entity>#?\w+);", re.DOTALL)
 _XML_ATTRIBUTE = re.compile(r"""(?P<name>[^\s=]+)\s*=\s*(?P<quote>["'])(?P<value>.*?)(?P=quote)""", re.DOTALL)
 _SOME_MARKUP = re.compile("<[!?]")
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_ESCAPES = {ord(character): f"&{entity};" for entity, character in _ENTITIES.items()}
 
 
 class Edit(NamedTuple):
@@ -62,9 +63,7 @@ def _resolved(found: re.Match[str]) -> str:
 
 def escaped(value: str) -> str:
     """The value as XML text, fit for either kind of quotes."""
-    for entity, character in _ENTITIES.items():
-        value = value.replace(character, f"&{entity};")
-    return value
+    return value.translate(_ESCAPES)
 
 
 @dataclass(eq=False, slots=True)

@@ -18,7 +18,7 @@ from lbkconv.tasks.fixing.xtf.elements import Edit, Element
 
 _NUMBERS = ("C1", "C2", "C3", "A1", "A2", "R")
 """In the order of a Vertex."""
-AXIS_OF = {"C1": 0, "C2": 1, "C3": 2, "A1": 0, "A2": 1}
+_AXIS_OF = {"C1": 0, "C2": 1, "C3": 2, "A1": 0, "A2": 1}
 _PARTS = ("COORD", "ARC", "POLYLINE", "SURFACE", "BOUNDARY", "EXTERIOR", "INTERIOR")
 _NAMES = {*_NUMBERS, *_PARTS, "MULTICOORD", "MULTIPOLYLINE", "MULTISURFACE"}
 
@@ -29,7 +29,7 @@ def meant_coordinate(name: str, value: str, vertex: CoordType | None) -> str | N
     """The one reading of a number that is misspelt in the element C1, C2 and so on; else None."""
     if NUMBER.fullmatch(value):
         return None
-    axis = AXIS_OF.get(name.upper())
+    axis = _AXIS_OF.get(name.upper())
     if vertex is None or axis is None or axis >= len(vertex.axes):
         return guess_number(value).fixed
     return guess_number(value, vertex.axes[axis]).fixed
@@ -137,5 +137,5 @@ def _moves(element: Element, old: Vertex, new: Vertex, finding: Finding) -> Iter
         if new[at] == old[at]:
             continue
         assert isinstance(finding.mend, MovedIntoRange)
-        decimals = max(finding.mend.domain.axes[AXIS_OF[name]].decimals, 0)
+        decimals = max(finding.mend.domain.axes[_AXIS_OF[name]].decimals, 0)
         yield child.with_value(spellings.get(new[at]) or f"{new[at]:.{decimals}f}")
