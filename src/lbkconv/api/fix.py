@@ -31,12 +31,13 @@ def fix(
     catalogs: Iterable[StrPath] = (),
     modeldirs: Iterable[StrPath] = (),
     force: bool = False,
+    jobs: int = 1,
 ) -> Fixed:
     """Mend an XTF file, a GeoPackage of lbkconv's or COVADIS tables, and change nothing else in them.
 
     The result goes to `output`, or with `in_place` replaces the input; with neither, nothing is written. It is written
     even if errors remain. `unsafe` adds the mends that rest on a likely guess. What is returned has `changes`, each
-    with `before`, `after` and its place, and `report`, the check of the result.
+    with `before`, `after` and its place, and `report`, the check of the result. `jobs` is as in `validate`.
 
     >>> fixed = fix("fixtures/register-faulty.xtf")
     >>> [change.attribute for change in fixed.changes if change.rule == "value.number"]
@@ -56,7 +57,7 @@ def fix(
     shown = source
     with TemporaryDirectory(prefix="lbkconv-") as scratch:
         try:
-            outcome = mend_fully(source, Path(scratch), library, catalogs=catalogs, unsafe=unsafe)
+            outcome = mend_fully(source, Path(scratch), library, catalogs=catalogs, unsafe=unsafe, jobs=jobs)
         except OSError as error:
             cause = error.strerror or error
             raise LbkconvError(Text("{path} cannot be written: {cause}.", path=scratch, cause=cause)) from None

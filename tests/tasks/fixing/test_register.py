@@ -95,6 +95,8 @@ def test_packed_transfers_stay_packed(tmp_path):
     (tmp_path / "a.xtf.gz").write_bytes(gzip.compress(spoilt))
     lbkconv.fix(tmp_path / "a.xtf.gz", tmp_path / "b.xtf.gz")
     assert gzip.decompress((tmp_path / "b.xtf.gz").read_bytes()) == REGISTER.encode()
+    lbkconv.fix(tmp_path / "a.xtf.gz", tmp_path / "b.xtf")
+    assert (tmp_path / "b.xtf").read_bytes() == REGISTER.encode()
 
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("read me.txt", "12,5")

@@ -53,7 +53,14 @@ def run(
     from lbkconv.reports import text as text_report
 
     fixed = fix(
-        path, output or None, in_place=in_place, unsafe=unsafe, catalogs=catalogs, modeldirs=modeldirs, force=force
+        path,
+        output or None,
+        in_place=in_place,
+        unsafe=unsafe,
+        catalogs=catalogs,
+        modeldirs=modeldirs,
+        force=force,
+        jobs=0,
     )
     for lines in _listed(fixed.changes, lang):
         console.show(lines)

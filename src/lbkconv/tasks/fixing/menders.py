@@ -35,13 +35,15 @@ def refuse_other_formats(dataset: Dataset, path: Path) -> None:
 def mend_once(source: Path, target: Path, findings: list[Finding], dataset: Dataset) -> Applied:
     """Apply the mends of one format. A ZIP may hold both tables and transfers, which then take turns."""
     menders = {each.path: _mender_for(each) for each in dataset.sources if each.is_mendable}
+    notes: list[Text] = []
     for mender in dict.fromkeys(menders.values()):
         own = [finding for finding in findings if menders.get(finding.file or "") is mender]
         if own:
             applied = mender(source, target, own, dataset)
+            notes += applied.notes
             if applied.changes:
-                return applied
-    return Applied([], [])
+                return Applied(applied.changes, notes)
+    return Applied([], notes)
 
 
 def _mender_for(source: Source) -> Mender:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import filecmp
+import gzip
 import os
 import shutil
 from collections.abc import Sequence
@@ -10,12 +11,14 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output, output_file, output_folder
+from lbkconv.formats.gis.parts import FORMAT_OF
 from lbkconv.tasks.fixing.geopackage import copy_geopackage
 from lbkconv.tasks.fixing.tables.delivery import files_of, is_one_table
+from lbkconv.tasks.fixing.xtf.files import GZIP_LEVEL, unpacked
 from lbkconv.tasks.registry import all_formats
 from lbkconv.text import Text
 
-_PLAIN_TRANSFERS = (".xtf", ".xml")
+_TRANSFERS = (".xtf", ".xml", ".gz")
 
 
 def _has_many_files(path: Path) -> bool:
@@ -32,11 +35,7 @@ def check_target(path: Path, output: StrPath, *, force: bool, inputs: Sequence[S
         raise LbkconvError(Text("{path} is the input: to replace it, use --in-place.", path=output))
     if not _has_many_files(path):
         check_output(output, force=force, inputs=inputs)
-    suffix = Path(output).suffix.lower()
-    alike = {path.suffix.lower()}
-    if alike <= set(_PLAIN_TRANSFERS):
-        alike.update(_PLAIN_TRANSFERS)
-    if suffix not in alike and any(suffix in format.suffixes for format in all_formats()):
+    if not _name_fits(path, Path(output).suffix.lower()):
         text = Text(
             "fix keeps the format of {path}, which the name {output} does not fit: mend first, then use "
             "`lbkconv convert`.",
@@ -44,6 +43,18 @@ def check_target(path: Path, output: StrPath, *, force: bool, inputs: Sequence[S
             output=output,
         )
         raise LbkconvError(text)
+
+
+def _name_fits(path: Path, suffix: str) -> bool:
+    """Whether an output with this ending would be taken for what it is. Any ending that no format has will do."""
+    known = {each for format in all_formats() for each in format.suffixes} | set(FORMAT_OF)
+    own = "" if path.is_dir() else path.suffix.lower()
+    if suffix not in known or suffix == own:
+        return True
+    if is_one_table(path):
+        return FORMAT_OF.get(suffix) == FORMAT_OF[own]
+    is_transfer = not path.is_dir() and (own in _TRANSFERS or own not in known)
+    return is_transfer and suffix in _TRANSFERS
 
 
 def check_in_place(path: Path) -> None:
@@ -61,7 +72,7 @@ def write_copy(result: Path, output: StrPath, *, force: bool, inputs: Sequence[S
             if _has_journal(result):
                 copy_geopackage(result, new)
             else:
-                shutil.copyfile(result, new)
+                _copy_packed_as_named(result, new)
         return target
 
     files = files_of(result)
@@ -77,6 +88,18 @@ def write_copy(result: Path, output: StrPath, *, force: bool, inputs: Sequence[S
             (new / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, new / name)
     return target
+
+
+def _copy_packed_as_named(source: Path, target: Path) -> None:
+    """Copy a file. A transfer is packed for a name that ends in .gz, and unpacked for .xtf or .xml."""
+    is_packed = source.suffix.lower() == ".gz"
+    suffix = target.suffix.lower()
+    if is_packed and suffix in (".xtf", ".xml"):
+        target.write_bytes(unpacked(source))
+    elif not is_packed and suffix == ".gz":
+        target.write_bytes(gzip.compress(source.read_bytes(), GZIP_LEVEL, mtime=0))
+    else:
+        shutil.copyfile(source, target)
 
 
 def replace_input(result: Path, path: Path) -> None:

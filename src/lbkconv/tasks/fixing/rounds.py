@@ -40,14 +40,14 @@ class Outcome(NamedTuple):
 
 
 def mend_fully(
-    path: Path, scratch: Path, library: ModelLibrary, *, catalogs: Sequence[StrPath], unsafe: bool
+    path: Path, scratch: Path, library: ModelLibrary, *, catalogs: Sequence[StrPath], unsafe: bool, jobs: int
 ) -> Outcome:
     """Apply every mend, or every safe one, to copies in the folder `scratch`."""
     changes: list[Change] = []
     notes: list[Text] = []
     current = path
     for number in range(_MOST_ROUNDS + 1):
-        dataset = read_paths([current], library, catalogs=catalogs, whole_zips=True)
+        dataset = read_paths([current], library, catalogs=catalogs, jobs=jobs, whole_zips=True)
         if number == 0:
             refuse_other_formats(dataset, path)
             notes += passed_over(dataset)

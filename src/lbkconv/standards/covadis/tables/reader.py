@@ -10,7 +10,6 @@ from lbkconv.findings import NOTE, WARNING, Finding, Place, Severity
 from lbkconv.formats.gis.fields import DamagedTable
 from lbkconv.formats.gis.layers import read_layer
 from lbkconv.formats.gis.mapinfo import grid_step
-from lbkconv.formats.gis.parts import parts_beside
 from lbkconv.formats.tabular.reading import NOT_READ, tables_in
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
@@ -80,8 +79,7 @@ class _DeliveryReader:
             self._unknown(file.shown, file.name, WARNING)
             return
         source = self._start(file.shown, file.format, file.name, cls)
-        # MapInfo's index of a column would no longer agree with a mended cell.
-        source.is_mendable = file.format != "tab" or ".ind" not in parts_beside(file.path)
+        source.is_mendable = True
         try:
             layer = read_layer(file.path, kind=definitions.geometry_kind(cls))
         except DamagedTable as error:

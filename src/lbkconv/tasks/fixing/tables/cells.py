@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import struct
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -105,8 +106,16 @@ def rename_in_records(path: Path, column: int, name: str) -> None:
 def rename_in_header(path: Path, column: int, name: str) -> None:
     """Rename a column in the header of a .tab or .mif."""
     data = path.read_bytes()
-    columns = _COLUMN_LIST.search(data)
+    path.write_bytes(spliced(data, [(*_definition(data, column).span(1), name.encode())]))
+
+
+def is_indexed(tab: Path, column: int) -> bool:
+    """Whether MapInfo keeps an index of the column, which would no longer agree with a mended cell."""
+    return re.search(rb"\sindex\s+[0-9]", _definition(tab.read_bytes(), column)[0], re.IGNORECASE) is not None
+
+
+def _definition(header: bytes, column: int) -> re.Match[bytes]:
+    """The line that defines a column. Its first group is the name."""
+    columns = _COLUMN_LIST.search(header)
     assert columns is not None, "the table was read"
-    lines = _ONE_LINE.finditer(data, columns.end())
-    line = next(line for number, line in enumerate(lines) if number == column)
-    path.write_bytes(spliced(data, [(*line.span(1), name.encode())]))
+    return next(islice(_ONE_LINE.finditer(header, columns.end()), column, None))

@@ -88,7 +88,7 @@ def _mend_each(copies: dict[str, Path], findings: list[Finding], dataset: Datase
         table = copies[source.path]
         parts = parts_beside(table)
         layer = read_layer(table, geometry=False)
-        applied.changes.extend(_mend_cells(source, layer, parts, own))
+        _mend_cells(source, layer, parts, own, applied)
         applied.changes.extend(_rename_columns(source, layer, parts, own))
         new_shapes = _mend_shapes(source, table, parts, own)
         applied.changes.extend(new_shapes)
@@ -103,8 +103,19 @@ def _records_file(source: TableSource, parts: Parts) -> Path:
     return parts[".dat"] if source.format == "tab" and ".dat" in parts else parts[".dbf"]
 
 
-def _mend_cells(source: TableSource, layer: GisLayer, parts: Parts, findings: list[Finding]) -> list[Change]:
+def _mend_cells(source: TableSource, layer: GisLayer, parts: Parts, findings: list[Finding], applied: Applied) -> None:
     columns = {key.upper(): layer.fields.index(field) for key, field in source.fields.items()}
+    if source.format == "tab" and ".ind" in parts:
+        for name in {finding.attribute or "" for finding in findings if isinstance(finding.mend, NewValue)}:
+            if name.upper() in columns and cells.is_indexed(parts[".tab"], columns[name.upper()]):
+                del columns[name.upper()]
+                applied.notes.append(
+                    Text(
+                        "{column} of {name} was not mended, because it has an index: remove that in MapInfo first.",
+                        column=name,
+                        name=source.name,
+                    )
+                )
     due = []
     edits = []
     for finding in findings:
@@ -113,13 +124,14 @@ def _mend_cells(source: TableSource, layer: GisLayer, parts: Parts, findings: li
             due.append(finding)
             edits.append(cells.CellEdit(finding.line, column, finding.mend.old, finding.mend.new))
     if not edits:
-        return []
+        return
     if source.format == "mif":
         made = cells.patch_mid(parts[".mid"], parts[".mif"], edits, layer.encoding)
     else:
         made = cells.patch_records(_records_file(source, parts), edits, layer.encoding)
-    outcomes = zip(due, edits, made, strict=True)
-    return [change_for(finding, edit.old, edit.new) for finding, edit, was_made in outcomes if was_made]
+    for finding, edit, was_made in zip(due, edits, made, strict=True):
+        if was_made:
+            applied.changes.append(change_for(finding, edit.old, edit.new))
 
 
 def _rename_columns(source: TableSource, layer: GisLayer, parts: Parts, findings: list[Finding]) -> Iterator[Change]:

@@ -20,6 +20,8 @@ from lbkconv.tasks.fixing.xtf.elements import pieces_after, root_name
 from lbkconv.tasks.fixing.xtf.transfer import mend_transfer
 from lbkconv.text import Text
 
+GZIP_LEVEL = 6
+"""As the program gzip has it. Python's own default takes much longer."""
 _GZIP = b"\x1f\x8b"
 _ZIP = b"PK\x03\x04"
 _GZIP_TIME = slice(4, 8)
@@ -32,15 +34,16 @@ def mend_xtf(source: Path, target: Path, findings: list[Finding], dataset: Datas
     if start.startswith(_ZIP):
         return Applied(_mend_zip(source, target, findings, dataset.schema), [])
     if start.startswith(_GZIP):
-        data, changes = _mended(_unpacked(source), source, findings, dataset.schema)
-        data = gzip.compress(data, 6, mtime=int.from_bytes(start[_GZIP_TIME], "little"))
+        data, changes = _mended(unpacked(source), source, findings, dataset.schema)
+        data = gzip.compress(data, GZIP_LEVEL, mtime=int.from_bytes(start[_GZIP_TIME], "little"))
     else:
         data, changes = _mended(source.read_bytes(), source, findings, dataset.schema)
     target.write_bytes(data)
     return Applied(changes, [])
 
 
-def _unpacked(path: Path) -> bytes:
+def unpacked(path: Path) -> bytes:
+    """The content of a gzip file."""
     try:
         with open(path, "rb") as file:
             return b"".join(gzip_chunks(path, file, CHUNK, None))
