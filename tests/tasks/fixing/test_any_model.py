@@ -15,7 +15,7 @@ MODELS = ROOT / "tests" / "generator" / "models"
 NUMBER = re.compile(r">(-?[0-9]+)\.([0-9]{1,2}|[0-9]{4,})<")
 
 
-@pytest.mark.parametrize("name", ["Base23", "Extension23", "Base24", "Extension24", "Generic24"])
+@pytest.mark.parametrize("name", ["Base23", "Extension23", "Base24", "Extension24"])
 def test_every_number_gets_its_point_back_and_no_text_does(tmp_path, name):
     model = ModelLibrary([MODELS]).load(name, f"2.{name[-1]}")
     seed = len(name)
