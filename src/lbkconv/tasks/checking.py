@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lbkconv.files import StrPath
 from lbkconv.findings import Report
+from lbkconv.formats.ili2gpkg.places import with_table_names
 from lbkconv.formats.xtf.stream import Progress
 from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.settings import misspelt_in_models, unknown_in_options
@@ -105,7 +106,7 @@ def _check_by_models(
 
         report = with_switches(report, dataset, options)
     unused = (*misspelt_in_models(dataset.schema), *unknown_in_options(options, dataset.schema))
-    report = replace(report, findings=(*report.findings, *unused))
+    report = replace(report, findings=(*with_table_names(report.findings, dataset.sources), *unused))
     return dataset, reference_data.left_out_of(report, dataset, options.additional_models)
 
 

@@ -4,6 +4,7 @@ from lbkconv.formats import zipped
 from lbkconv.formats.flat import rules as flat_rules
 from lbkconv.formats.flat import surfaces as flat_surfaces
 from lbkconv.formats.gpkg import rules as geopackage_rules
+from lbkconv.formats.ili2gpkg import rules as ili2gpkg_rules
 from lbkconv.formats.tabular import reading as table_reading
 from lbkconv.formats.xtf import rules as xtf_rules
 from lbkconv.interlis.checks import (
@@ -37,7 +38,7 @@ _OF_MODELS = (compiler_rules, model_names, settings, switches)
 _OF_VALUES = (dataset_rules, formatted, presence, scalars, constraint_rules)
 _OF_OBJECTS = (associations, baskets, codelists, identifiers, links, merging, references, stand_ins)
 _OF_GEOMETRY = (areas, coordinates, generics, lines, segments, shared_arcs, surfaces)
-_OF_FORMATS = (flat_rules, flat_surfaces, geopackage_rules, table_reading, xtf_rules, zipped)
+_OF_FORMATS = (flat_rules, flat_surfaces, geopackage_rules, ili2gpkg_rules, table_reading, xtf_rules, zipped)
 _OF_TASKS = (task_rules, matching, traffic, unused, input_rules, exchange_rules, without_companion, road_table)
 
 RULE_MODULES = _OF_MODELS + _OF_VALUES + _OF_OBJECTS + _OF_GEOMETRY + _OF_FORMATS + _OF_TASKS

@@ -11,6 +11,7 @@ from lbkconv.findings import Rule
 from lbkconv.formats import Format, ManyFiles
 from lbkconv.formats.flat.format import CSV, MAPINFO_MIF, MAPINFO_TAB, SHAPEFILES
 from lbkconv.formats.gpkg.format import GEOPACKAGE
+from lbkconv.formats.ili2gpkg.format import ILI2GPKG
 from lbkconv.formats.json.format import JSON
 from lbkconv.formats.xtf.format import GZIPPED_XTF, ITF, XTF, ZIPPED_XTF
 from lbkconv.standards import Standard
@@ -31,6 +32,7 @@ FORMATS: list[Format] = [
     GZIPPED_XTF,
     ZIPPED_XTF,
     ITF,
+    ILI2GPKG,
     GEOPACKAGE,
     SHAPEFILES,
     MAPINFO_TAB,

@@ -42,6 +42,8 @@ _LAYER_TYPES: dict[tuple[Kind, bool], tuple[str, str]] = {
     ("surface", True): ("CURVEPOLYGON", "MULTISURFACE"),
 }
 _WITH_HEIGHTS = 1000
+# ili2gpkg marks heights as PostGIS does, by the highest bit of the type.
+_HEIGHTS_BIT = 0x8000_0000
 
 _MAGIC = b"GP"
 _HEADER = struct.Struct("<2sBBi")
@@ -202,8 +204,13 @@ def body_of(blob: object) -> bytes:
 
 def may_have_arcs(body: bytes) -> bool:
     """Whether this WKB is of one of the types that can hold arcs."""
-    code = int.from_bytes(body[1:5], "little" if body[0] else "big")
+    code = _iso_code(int.from_bytes(body[1:5], "little" if body[0] else "big"))
     return _TYPE_CODES["CIRCULARSTRING"] <= code % _WITH_HEIGHTS <= _TYPE_CODES["MULTISURFACE"]
+
+
+def _iso_code(code: int) -> int:
+    """Return the number of a geometry type, with heights marked the ISO way."""
+    return code - _HEIGHTS_BIT + _WITH_HEIGHTS if code & _HEIGHTS_BIT else code
 
 
 def decode(blob: object, kind: Kind) -> Shape | None:
@@ -279,7 +286,7 @@ class _Decoder:
         """Take the start of a geometry, and return the name of its type; "" for one that we do not know."""
         self.byte_order = "<" if self.data[self.offset] else ">"
         self.offset += 1
-        thousands, code = divmod(self.count(), _WITH_HEIGHTS)
+        thousands, code = divmod(_iso_code(self.count()), _WITH_HEIGHTS)
         if thousands > 1:
             raise ValueError("measures")
         self.width = 3 if thousands else 2

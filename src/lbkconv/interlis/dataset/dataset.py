@@ -47,6 +47,8 @@ class Source:
     """A catalogue that was given as reference data: others may refer to its objects, which are not judged."""
     is_mendable: bool = False
     """`lbkconv fix` can change this kind of file."""
+    table_names: dict[str, str] = field(default_factory=dict)
+    """For a database whose rows are numbered by T_Id: the table of each class, by qualified name."""
 
     @property
     def is_judged(self) -> bool:
