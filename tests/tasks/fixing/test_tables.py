@@ -139,3 +139,21 @@ def test_the_real_zones_of_a_department_are_repaired(corpus, tmp_path):
         for old, new in zip(geometries(corpus / "real/french/zones" / path.name), geometries(path), strict=True):
             assert new.is_valid
             assert new.area == pytest.approx(shapely.make_valid(old).area, rel=1e-4)
+
+
+def test_a_tab_table_on_another_grid_keeps_its_other_vertices(tmp_path):
+    source = write(tmp_path / "in", dataset(delivery((ZONES, 0, "geometry", BOW_TIE), only=[ZONES])))
+    path = tmp_path / f"{ZONES}_069.tab"
+    with fiona.open(source / f"{ZONES}_069.shp") as layer:
+        meta = {
+            "schema": layer.schema | {"geometry": "Unknown"},
+            "crs": layer.crs,
+            "BOUNDS": "-123456.7,5000000,3000000,9876543.2",
+        }
+        with fiona.open(path, "w", driver="MapInfo File", **meta) as table:
+            table.writerecords(layer)
+    others = geometries(path)[1:]
+    assert len(lbkconv.fix(path, in_place=True, unsafe=True).changes) == 1
+    repaired, *rest = geometries(path)
+    assert (repaired.is_valid, repaired.area) == (True, pytest.approx(50, abs=0.1))
+    assert shapely.equals_exact(rest, others, 1e-7).all()

@@ -10,8 +10,9 @@ import numpy as np
 from lbkconv.formats.gis.fields import FieldType, GisField, spell
 from lbkconv.interlis.checks.formatted import guess_date
 from lbkconv.interlis.checks.geometry.faults import spelled
-from lbkconv.interlis.checks.geometry.mends import lines_of
+from lbkconv.interlis.checks.geometry.mends import lines_of, swapped_points, with_lines
 from lbkconv.interlis.checks.scalars import meant_boolean
+from lbkconv.interlis.dataset.arrays import Floats
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Shape
 from lbkconv.interlis.dataset.mends import NewShape, NewValue, ToLv95
 from lbkconv.interlis.model.hints import guess_number
@@ -137,3 +138,32 @@ class ClosedCurve(NewShape):
         gap = f"{np.hypot(end[0] - start[0], end[1] - start[1]):.6g}"
         remark = Text("The curve was closed, over a gap of {gap} m.", gap=gap)
         return f"… {spelled(*end[:3])}", f"… {spelled(*end[:3])} {spelled(*start[:3])}", remark
+
+
+@dataclass(frozen=True)
+class SwappedTable(NewShape):
+    """Swaps east and north in each geometry that then lies in its reference system. One finding stands for them all."""
+
+    south_west: tuple[float, float]
+    north_east: tuple[float, float]
+
+    def fits(self, points: Floats) -> bool:
+        return bool(((points[:, :2] >= self.south_west) & (points[:, :2] <= self.north_east)).all())
+
+    def apply(self, shape: Shape, to_lv95: ToLv95) -> Shape | None:
+        points = np.array([vertex[:2] for line in lines_of(shape) for vertex in line])
+        if self.fits(points[:1]) or not self.fits(points[:, ::-1]):
+            return None
+        return with_lines(shape, [[(y, x, *rest) for x, y, *rest in line] for line in lines_of(shape)])
+
+    def describe(self, old: Shape, new: Shape) -> tuple[str, str, Text]:
+        count = sum(map(len, lines_of(old)))
+        return spelled(*lines_of(old)[0][0]), spelled(*lines_of(new)[0][0]), swapped_points(count)
+
+
+def swap_mend(points: Floats, bounds: Any, format: str) -> SwappedTable | None:
+    """The mend for a table in which geometries start at these points, outside the bounds of its reference system."""
+    (west, south), (east, north) = bounds
+    mend = SwappedTable(False, (west, south), (east, north))
+    # A TAB file has bounds of its own, which the swapped points would leave.
+    return mend if format in ("shp", "mif") and mend.fits(points[:, 1::-1]) else None

@@ -13,7 +13,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, check_output, output_file, output_folder
 from lbkconv.formats.gis.parts import FORMAT_OF
 from lbkconv.tasks.fixing.geopackage import copy_geopackage
-from lbkconv.tasks.fixing.tables.delivery import files_of, is_one_table
+from lbkconv.tasks.fixing.tables.delivery import SPATIAL_INDEXES, files_of, is_one_table
 from lbkconv.tasks.fixing.xtf.files import GZIP_LEVEL, unpacked
 from lbkconv.tasks.registry import all_formats
 from lbkconv.text import Text
@@ -110,8 +110,10 @@ def replace_input(result: Path, path: Path) -> None:
             shutil.copymode(path, new)
         return
     originals = files_of(path)
-    with output_folder(path if path.is_dir() else path.parent, force=True) as new:
-        for name, file in files_of(result).items():
+    mended = files_of(result)
+    removed = [str(name) for name in originals if name not in mended and name.suffix.lower() in SPATIAL_INDEXES]
+    with output_folder(path if path.is_dir() else path.parent, force=True, obsolete=removed) as new:
+        for name, file in mended.items():
             if not filecmp.cmp(file, originals[name], shallow=False):
                 (new / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(file, new / name)

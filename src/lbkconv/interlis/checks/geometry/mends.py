@@ -24,7 +24,7 @@ def lines_of(shape: Shape) -> list[Line]:
     return [line for part in shape for ring in part for line in ring]
 
 
-def _with_lines(shape: Shape, lines: list[Line]) -> Shape:
+def with_lines(shape: Shape, lines: list[Line]) -> Shape:
     """A shape that is divided like the given one, and has these lines."""
     following = iter(lines)
     return [[[next(following) for _ in ring] for ring in part] for part in shape]
@@ -56,7 +56,7 @@ class WithoutRepeats(NewShape):
         new = [self._line(line) for line in old]
         if list(map(len, new)) == list(map(len, old)):
             return None
-        return _with_lines(shape, new)
+        return with_lines(shape, new)
 
     def _line(self, line: Line) -> Line:
         kept = line[:1]
@@ -178,7 +178,7 @@ class MovedIntoRange(NewShape):
                 place = (*next(following), *vertex[2:3])
                 moved.append((*place, *next(following), vertex[5]) if len(vertex) > 3 else place)
             moved_lines.append(moved)
-        return _with_lines(shape, moved_lines)
+        return with_lines(shape, moved_lines)
 
     def _moved(self, points: Floats, to_lv95: ToLv95) -> Floats:
         moved = points[:, ::-1].copy() if self.swap else points
@@ -205,11 +205,7 @@ class MovedIntoRange(NewShape):
                     changed.append((before, after))
         count = len(changed)
         if not self.from_lv03:
-            remark = Plural(
-                "East and north were swapped in {count} point.",
-                "East and north were swapped in {count} points.",
-                count=count,
-            )
+            remark = swapped_points(count)
         else:
             remark = Plural(
                 "{count} point was transformed from LV03 to LV95, with the CHENyx06 grid.",
@@ -218,3 +214,9 @@ class MovedIntoRange(NewShape):
             )
         before, after = changed[0]
         return spelled(*before[:3]), spelled(*after[:3]), remark
+
+
+def swapped_points(count: int) -> Text:
+    return Plural(
+        "East and north were swapped in {count} point.", "East and north were swapped in {count} points.", count=count
+    )

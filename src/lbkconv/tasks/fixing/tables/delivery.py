@@ -17,12 +17,15 @@ from lbkconv.interlis.dataset.geometry import Shape
 from lbkconv.interlis.dataset.mends import NewAttributeName, NewShape, NewValue
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import TableSource
+from lbkconv.standards.covadis.mends import SwappedTable
 from lbkconv.standards.covadis.tables.delivery import table_files
 from lbkconv.tasks.fixing.archives import repack
 from lbkconv.tasks.fixing.changes import Applied, Change, change_for
 from lbkconv.tasks.fixing.shapes import reshaped
 from lbkconv.tasks.fixing.tables import cells
 from lbkconv.text import Text, printable
+
+SPATIAL_INDEXES = (".qix", ".sbn", ".sbx")
 
 Parts = dict[str, Path]
 """The files of one table, by their extension in lower case."""
@@ -163,8 +166,12 @@ def _mend_shapes(source: TableSource, table: Path, parts: Parts, findings: list[
     stored = gdal.read_shapes(table, parts.values(), FORMAT_OF[table.suffix.lower()])
     shapes: dict[int, Shape] = {}
     changes: dict[int, Change] = {}
+    swaps = [finding for finding in findings if isinstance(finding.mend, SwappedTable)]
+    if swaps:
+        # Other mends wait for the next round, when the geometries lie where they belong.
+        due = {record: swaps[0]._replace(line=record, tid=None) for record in stored.records.tolist()}
     for record, blob in zip(stored.records.tolist(), stored.wkb, strict=True):
-        if record not in due:
+        if record not in due or blob is None:
             continue
         # This closes open rings, without which there is no polygon to look at.
         shape = from_shapely(kind, [shapely.from_wkb(blob, on_invalid="fix")])[0]
@@ -175,8 +182,17 @@ def _mend_shapes(source: TableSource, table: Path, parts: Parts, findings: list[
         return []
     if source.format == "shp":
         made = patch_shp(parts[".shp"], parts[".shx"], shapes, kind)
+        if made and swaps:
+            _remove_spatial_index(table)
     elif source.format == "mif":
-        made = patch_mif(parts[".mif"], shapes, kind)
+        made = patch_mif(parts[".mif"], shapes)
     else:
         made = patch_tab(parts, stored, shapes, kind)
     return [change for record, change in changes.items() if record in made]
+
+
+def _remove_spatial_index(shapefile: Path) -> None:
+    """It would lead a GIS to where the geometries were. The other mends never reach beyond the old geometry."""
+    for file in files_of(shapefile).values():
+        if file.suffix.lower() in SPATIAL_INDEXES:
+            file.unlink()
