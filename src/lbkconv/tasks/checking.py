@@ -100,14 +100,18 @@ def _check_by_models(
     options = replace(request.options, additional_models=(*request.options.additional_models, *request.models))
     if request.options.additional_models:
         dataset = _with_models(dataset, request.options.additional_models, library, near=Path(paths[0]).parent)
-    report = check_dataset(dataset, options, reference_data.compared)
+    report = as_configured(check_dataset(dataset, options, reference_data.compared), dataset, options)
+    return dataset, reference_data.left_out_of(report, dataset, options.additional_models)
+
+
+def as_configured(report: Report, dataset: Dataset, options: Options) -> Report:
+    """The report after the switches in the options and in the models' meta attributes."""
     if _has_switches(dataset.schema, options):
         from lbkconv.interlis.checks.switches import with_switches
 
         report = with_switches(report, dataset, options)
     unused = (*misspelt_in_models(dataset.schema), *unknown_in_options(options, dataset.schema))
-    report = replace(report, findings=(*with_table_names(report.findings, dataset.sources), *unused))
-    return dataset, reference_data.left_out_of(report, dataset, options.additional_models)
+    return replace(report, findings=(*with_table_names(report.findings, dataset.sources), *unused))
 
 
 def _with_models(dataset: Dataset, names: Sequence[str], library: ModelLibrary, near: Path) -> Dataset:

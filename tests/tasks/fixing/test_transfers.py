@@ -177,3 +177,10 @@ def test_objects_that_share_a_tid_and_a_file_that_is_cut_off(tmp_path):
     fixed = lbkconv.fix(tmp_path / "a.xtf", in_place=True)
     assert (tmp_path / "a.xtf").read_bytes() == cut.replace("1,5", "1.5", 1).encode()
     assert "xml.syntax" in {finding.rule for finding in fixed.report.findings}
+
+
+def test_a_value_whose_check_the_model_turns_off_stays(tmp_path):
+    write_model(tmp_path, "CLASS C =\n!!@ ilivalid.type=off\nwide : 0.0 .. 9.0; END C;")
+    (tmp_path / "a.xtf").write_text(transfer(spelt("<wide>1,5</wide>", "2.3")), encoding="utf-8")
+    fixed = lbkconv.fix(tmp_path / "a.xtf")
+    assert (fixed.changes, fixed.report.valid) == ((), True)

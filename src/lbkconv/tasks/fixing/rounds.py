@@ -16,9 +16,11 @@ from typing import NamedTuple
 
 from lbkconv.files import StrPath
 from lbkconv.findings import Report
+from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.habits import with_habits_folded
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.reports.identity import NAMING_FILES
+from lbkconv.tasks.checking import as_configured
 from lbkconv.tasks.fixing.changes import Change
 from lbkconv.tasks.fixing.menders import mend_once, passed_over, refuse_other_formats
 from lbkconv.tasks.reading import read_paths
@@ -51,7 +53,7 @@ def mend_fully(
         if number == 0:
             refuse_other_formats(dataset, path)
             notes += passed_over(dataset)
-        report = check_dataset(dataset)
+        report = as_configured(check_dataset(dataset), dataset, Options())
         due = [finding for finding in report.findings if finding.mend and (unsafe or finding.mend.safe)]
         if not due or number == _MOST_ROUNDS:
             break
