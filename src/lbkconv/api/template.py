@@ -54,10 +54,11 @@ def template(
         with files.output_file(output, force=force, inputs=inputs) as scratch:
             write_workbook(scratch, workbook.sheets, lang)
         remarks += workbook.remarks
+        remarks.append(Text("Fill it in, save it, then run: {command}", command=command))
     else:
         write_as(blank, output, GEOPACKAGE, force=force, inputs=inputs, lang=lang)
         command = _command(["convert", Path(output).name], Path(output), catalogs)
-    remarks.append(Text("Fill it in, save it, then run: {command}", command=command))
+        remarks.append(Text("Fill it in, check it with `lbkconv validate`, then run: {command}", command=command))
     return Report((), checked=tuple(remarks))
 
 
