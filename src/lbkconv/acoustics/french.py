@@ -1,4 +1,4 @@
-"""The French sound classification of lines (order of 30 May 1996, as amended on 23 July 2013)."""
+"""The French sound classification of lines (art. 4 of the order of 30 May 1996, as amended on 23 July 2013)."""
 
 from __future__ import annotations
 
@@ -17,6 +17,22 @@ SECTOR_WIDTHS: Final = (300, 250, 100, 30, 10)
 _DAY_BOUNDS = np.array([81, 76, 70, 65, 60])
 _NIGHT_SHIFT = -5
 _CONVENTIONAL_RAIL_SHIFT = 3
+# The reference point in open ground: its distance from the outer rail, its height, and the allowance for a façade.
+_REFERENCE_DISTANCE_M = 10
+_REFERENCE_HEIGHT_M = 5
+_FACADE_DB = 3
+
+
+def reference_level(at_one_metre: ArrayLike, outer_rail: float) -> Floats:
+    """The level at the reference point, from that 1 m off an endless line source at the height of the rails.
+
+    `outer_rail` is the distance in metres from the source to the outer rail.
+
+    >>> reference_level([80], outer_rail=2).round(1).tolist()
+    [71.9]
+    """
+    distance = np.hypot(outer_rail + _REFERENCE_DISTANCE_M, _REFERENCE_HEIGHT_M)
+    return np.asarray(np.asarray(at_one_metre, np.float64) - 10 * np.log10(distance) + _FACADE_DB)
 
 
 def sound_category(day: ArrayLike, night: ArrayLike = np.nan, *, high_speed: ArrayLike = False) -> NDArray[np.int64]:
@@ -33,7 +49,7 @@ def sound_category(day: ArrayLike, night: ArrayLike = np.nan, *, high_speed: Arr
 
 
 def sector_width(category: ArrayLike) -> Floats:
-    """The width in metres of the sector affected by noise, on each side; 0 for UNCLASSIFIED.
+    """The width in metres of the sector affected by noise, from the outer rail on each side; 0 for UNCLASSIFIED.
 
     >>> sector_width([1, 5, 0]).tolist()
     [300.0, 10.0, 0.0]

@@ -86,11 +86,11 @@ def test_black_spots_take_k1_out_of_the_rating_level(tmp_path, day, night, crite
 
 
 def test_sectors_have_the_width_of_their_category(tmp_path):
-    # Lr,e + 5 - 7 against the bounds 84, 79, 73, 68 and 63 of conventional lines.
-    sample = Sample(tmp_path).set("e0", lrE_day=86.1).set("e1", lrE_day=86.0).set("e2", lrE_day=65.0)
+    # Lr,e + 5 - 10.73 + 3 against the bounds 84, 79, 73, 68 and 63 of conventional lines.
+    sample = Sample(tmp_path).set("e0", lrE_day=86.8).set("e1", lrE_day=86.7).set("e2", lrE_day=65.7)
     tables = Converted(tmp_path, register=sample.write(), estimate=True)
     areas = [shapely.Polygon(vertices(row["geometry"])).area for row in tables.rows(SECTORS)]
-    assert areas == pytest.approx([400 * 2 * width for width in (300, 250, 10)], rel=0.005)
+    assert areas == pytest.approx([400 * (2 * width + 1.435) for width in (300, 250, 10)], rel=0.005)
     maps = tables.rows(MAPS)
     assert [(row["IDINFRA"], row["CBSTYPE"], row["ETATDOC"]) for row in maps] == [(n, "B", "01") for n in "124"]
     assert all(row["REFERENCE"].startswith("Estimation") for row in maps)

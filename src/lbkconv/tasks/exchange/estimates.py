@@ -18,10 +18,10 @@ from lbkconv.text import Plural
 
 LDEN_LIMIT = 73
 LN_LIMIT = 65
-"""The limits for conventional lines: section B.3.12 of the standard."""
+"""The limits for conventional lines: section B.3.12 of the standard, and art. 7 of the order of 4 April 2006."""
 FARTHEST_SECTION_M = 1000
-_TO_REFERENCE_POINT_DB = -10 + 3
-"""From 1 m to 10 m off a line source, and the allowance for a façade."""
+_OUTER_RAIL_M = 1.435 / 2
+"""From a section's axis, which is taken as that of one track of standard gauge."""
 _DRAFT = "01"
 _SECTOR = "00"
 _MAP_LABEL = "Estimation lbkconv, sans valeur réglementaire : catégorie sonore {}, secteur de {:.0f} m"
@@ -34,7 +34,7 @@ def add_estimates(draft: Draft) -> None:
     k1 = np.column_stack([_k1(sections, period) for period in ("day", "night")])[draft.sections]
     _black_spots(draft, lines, k1)
     rated = np.column_stack([sections.numbers("lrE_day"), sections.numbers("lrE_night")])[draft.sections]
-    _sectors(draft, lines, rated - k1 + _TO_REFERENCE_POINT_DB)
+    _sectors(draft, lines, french.reference_level(rated - k1, _OUTER_RAIL_M))
 
 
 def lden(day: Floats, night: Floats) -> Floats:
@@ -112,7 +112,8 @@ def _sectors(draft: Draft, lines: Geometries, levels: Floats) -> None:
     day, night = levels.round(1).T
     categories = french.sound_category(day, night)
     widths = french.sector_width(categories)
-    geometry = draft.place(from_shapely("surface", shapely.buffer(lines, widths, cap_style="flat")))
+    from_axis = np.where(widths > 0, widths + _OUTER_RAIL_M, 0)
+    geometry = draft.place(from_shapely("surface", shapely.buffer(lines, from_axis, cap_style="flat")))
     lost = int(((widths > 0) & ~geometry.defined).sum())
     if lost:
         text = Plural(
