@@ -11,6 +11,8 @@ from tests.covadis_delivery import (
     FIXTURE,
     MAPS,
     PLANS,
+    ROADS,
+    SOURCES,
     STAKE_ZONES,
     STAKES,
     ZONES,
@@ -109,6 +111,65 @@ def shapes(folder):
         (STAKES, 0, "geometry", point(2600000, 1200000)),
         only=[CURVES, STAKE_ZONES, ZONES, STAKES],
     )
+
+
+@fires("covadis.department", "covadis.year", "covadis.concession", "covadis.area", "covadis.far")
+def what_cannot_exist(folder):
+    return validate_edited(
+        folder,
+        (ROADS, 0, "CODEROUTE", "990N0007"),
+        (ROADS, 0, "AUTORITE", "S8200690XXXX"),
+        (STAKES, 0, "IDENTIFIE", "1015"),
+        (STAKES, 1, "geometry", point(400000, 6500000)),
+        (STAKE_ZONES, 0, "SUPERFICIE", "24.0"),
+        only=[ROADS, STAKES, STAKE_ZONES],
+    )
+
+
+@fires("covadis.black-spot", "covadis.black-spot-stake")
+def black_spots(folder):
+    edits = (BLACK_SPOTS, 0, "CRITERLDEN", "false"), (STAKES, 0, "CATEGORIE", "06")
+    return validate_edited(folder, *edits, only=[BLACK_SPOTS, STAKES])
+
+
+@fires_in_each(("covadis.limit", "limit_of_a_road", "1"), ("covadis.no-limit", "limit_of_an_airport", "3"))
+def of_another_source(folder, source):
+    return validate_edited(folder, (MAPS, 2, "IDINFRA", source), only=[MAPS, ZONES, SOURCES])
+
+
+@fires(
+    "covadis.predecessor",
+    "covadis.end-date",
+    "covadis.empty-map",
+    "covadis.plan-type",
+    "covadis.curve-source",
+    "covadis.off-curve",
+)
+def documents_and_curves(folder):
+    return validate_edited(
+        folder,
+        (MAPS, 1, "IDANCIEN", "2"),
+        (MAPS, 2, "IDANCIEN", "5"),
+        (MAPS, 4, "ETATDOC", "02"),
+        (MAPS, 4, "VALIDEDEB", "2020-01-01"),
+        (PLANS, 0, "ETATDOC", "05"),
+        (PLANS, 0, "TYPEPPBE", "02"),
+        (CURVES, 0, "IDINFRA", "1"),
+        (CURVES, 2, "geometry", line(ring(90))),
+        only=[MAPS, PLANS, ZONES, CURVES, SOURCES],
+    )
+
+
+@fires("covadis.backwards", "covadis.reversed", "covadis.gap")
+def network(folder):
+    rows = delivery(only=[ARCS])
+    first = rows[ARCS][0]
+    rows[ARCS] += [
+        first | {"IDMAP": "22", "PRDEB": "13+000", "PRFIN": "14+000", "geometry": line(at((2000, 0), (1000, 0)))},
+        first | {"IDMAP": "23", "PRDEB": "14+000", "PRFIN": "15+000", "geometry": line(at((2050, 0), (3000, 0)))},
+        first | {"IDMAP": "24", "PRDEB": "21+000", "PRFIN": "20+000"},
+    ]
+    return lbkconv.validate(write(folder / "tables", dataset(rows)))
 
 
 @fires_in_each(("covadis.crs", "system_of_a_department", "974"), ("covadis.crs", "system_of_a_national_file", "000"))

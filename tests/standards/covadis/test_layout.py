@@ -11,6 +11,7 @@ from tests.covadis_delivery import (
     LIBRARY,
     MAPS,
     ZONES,
+    band,
     cells,
     dataset,
     delivery,
@@ -52,16 +53,35 @@ def test_there_and_back_keeps_keys_codes_and_geometry():
     assert back.tables[name].geometry("geometry").to_list() == original.tables[name].geometry("geometry").to_list()
 
 
-def test_to_version_03_each_infrastructure_gets_a_map():
+def test_to_version_03_infrastructures_whose_bands_overlap_get_a_map_each():
     result, findings = convert_layout(published(), LIBRARY, "0.3")
     assert cells(result, ZONES, "IDZONE") == ["60", "61", "75"]
     assert cells(result, ZONES, "IDCBS") == ["1", "1", "2"]
     assert cells(result, ZONES, "LEGENDE") == ["05", "07", "02"]
     assert told(findings, "layout.assumed") == {"ETATDOC"}
-    assert told(findings, "layout.left-out") == {
-        *("IDZONBRUIT", "IDCBS", "UUEID", "TYPETERR", "PRODUCTEUR", "CODINFRA", "TYPESOURCE")
-    }
+    assert told(findings, "layout.left-out") == {"IDZONBRUIT"}
     assert check_dataset(result).valid
+
+
+def test_infrastructures_that_lie_apart_share_their_map():
+    result, _ = convert_layout(published((2, "geometry", band(30, x=5000))), LIBRARY, "0.3")
+    assert cells(result, ZONES, "IDCBS") == ["1", "1", "1"]
+
+
+@pytest.mark.parametrize("third_zone", [band(30, x=500), band(30, x=5000)])
+def test_road_and_rail_come_back_as_they_were(tmp_path, third_zone):
+    as_road = [(row, "TYPESOURCE", "R") for row in range(3)]
+    for row in range(3):
+        as_road.append((row, "IDCBS", "CBSD2022069123456789.R-A-LD"))
+        as_road.append((row, "IDZONBRUIT", f"ZBRD2022069123456789.R-A-LD.{row + 1}"))
+    road = published(*as_road, name="N_BRUIT_ZBRD_INFRA_R_A_LD_S_069")
+    original = Dataset.merge([published((2, "geometry", third_zone)), road])
+    standard = tables.read(write(tmp_path, convert_layout(original, LIBRARY, "0.3")[0]), LIBRARY)
+    back, _ = convert_layout(standard, LIBRARY, "published")
+    for name in ("IDZONBRUIT", "IDCBS", "UUEID", "CODINFRA", "TYPESOURCE", "TYPETERR", "PRODUCTEUR", "LEGENDE"):
+        assert cells(back, PUBLISHED_ZONES, name) == cells(original, PUBLISHED_ZONES, name)
+    assert cells(back, "N_BRUIT_CBS", "IDCBS") == ["CBSD2022069123456789.F-A-LD", "CBSD2022069123456789.R-A-LD"]
+    assert {basket.bid for basket in back.baskets} == {"N_BRUIT_CBS_069", *(each.bid for each in original.baskets)}
 
 
 def test_a_table_of_maps_gives_their_state():
@@ -142,5 +162,6 @@ def test_real_zones_keep_their_true_faults_and_gain_none(corpus, tmp_path):
     data = tables.read(corpus / "real/french/zones/N_BRUIT_ZBRD_INFRA_F_C_LD_S_033.shp", LIBRARY)
     result, _ = convert_layout(data, LIBRARY, "0.3")
     assert cells(result, ZONES, "LEGENDE") == ["09"] * 4
+    assert cells(result, MAPS, "IDCBS") == ["1"]
     errors = [each.rule for each in validate(write(tmp_path, result)).findings if each.severity == "error"]
     assert errors == ["covadis.geometry"] * 4

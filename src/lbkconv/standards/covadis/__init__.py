@@ -22,10 +22,21 @@ if TYPE_CHECKING:
 
 def _rule_modules() -> list[ModuleType]:
     from lbkconv.standards.covadis.layout import rows
-    from lbkconv.standards.covadis.rules import cells, files, geometry, keys, maps
+    from lbkconv.standards.covadis.rules import (
+        cells,
+        documents,
+        files,
+        geometry,
+        keys,
+        limits,
+        maps,
+        measures,
+        network,
+        plausibility,
+    )
     from lbkconv.standards.covadis.tables import rules, writer
 
-    return [cells, files, geometry, keys, maps, rows, rules, writer]
+    return [cells, documents, files, geometry, keys, limits, maps, measures, network, plausibility, rows, rules, writer]
 
 
 def _check(context: Context) -> Iterable[Finding]:

@@ -7,7 +7,7 @@ zone, spells it into the identifiers, and has one file of zones for each kind of
 from __future__ import annotations
 
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.layout.rows import Cells, Conversion, Row
+from lbkconv.standards.covadis.layout.rows import INFRASTRUCTURE, PUBLISHED_ID, Cells, Conversion, Row
 from lbkconv.standards.covadis.rules.cells import well_formed
 from lbkconv.standards.covadis.rules.delivery import NO_INDEX
 from lbkconv.standards.covadis.rules.maps import fitting, map_of
@@ -22,9 +22,7 @@ _NO_YEAR = "0" * 4
 
 def convert(conversion: Conversion) -> None:
     groups = _zones_by_map(conversion)
-    for row in conversion.maps:
-        cells = _map(conversion, row, groups.setdefault(row, []))
-        conversion.add(definitions.file_name(conversion.cls("maps"), row.department), "maps", cells, row)
+    _add_maps(conversion, groups)
     if not conversion.zones:
         return
     zones = conversion.zones[0].of
@@ -45,6 +43,32 @@ def convert(conversion: Conversion) -> None:
             conversion.add(_zone_file_name(conversion, zone, cells), "zones", cells, zone)
 
 
+def _add_maps(conversion: Conversion, groups: dict[object, list[Row]]) -> None:
+    """Add the maps. Those that came from one published map, and still agree, become that map again."""
+    restored: dict[str, tuple[Row, Cells]] = {}
+    for row in conversion.maps:
+        identifier = row.take(PUBLISHED_ID)
+        cells = _map(conversion, row, groups.setdefault(row, []))
+        written = dict(cells)
+        if identifier and identifier not in restored:
+            cells["IDCBS"] = written["IDCBS"] = identifier
+            restored[identifier] = (row, written)
+        elif identifier and _is_same_map(row, restored[identifier][0]):
+            cells["IDCBS"] = identifier
+            _, whole = restored[identifier]
+            for name in INFRASTRUCTURE:
+                if whole[name] != cells[name]:
+                    whole[name] = None
+            continue
+        conversion.add(definitions.file_name(conversion.cls("maps"), row.department), "maps", written, row)
+
+
+def _is_same_map(one: Row, other: Row) -> bool:
+    """Whether two converted maps differ in nothing but their key and their infrastructure."""
+    names = (one.result.keys() | other.result.keys()) - {"IDCBS", *INFRASTRUCTURE}
+    return one.cells == other.cells and all(one.result.get(name) == other.result.get(name) for name in names)
+
+
 def _zone_file_name(conversion: Conversion, zone: Row, cells: Cells) -> str:
     """The file's name, with the kind of map in its middle, as in N_BRUIT_ZBRD_INFRA_F_A_LD_S_033."""
     middle = ""
@@ -62,7 +86,7 @@ def _zones_by_map(conversion: Conversion) -> dict[object, list[Row]]:
     groups: dict[object, list[Row]] = {}
     for zone in conversion.zones:
         found = conversion.delivery.link(zone.of, "IDCBS").rows[zone.number]
-        said = (zone.department, *map(zone.cells.get, ("IDCBS", "ZONEDEF", "INDICETYPE")))
+        said = (zone.department, *map(zone.cells.get, ("IDCBS", "ZONEDEF", "INDICETYPE", "TYPESOURCE")))
         groups.setdefault(conversion.maps[found] if found >= 0 else said, []).append(zone)
     return groups
 
@@ -106,6 +130,9 @@ def _identity(conversion: Conversion, row: Row, zones: list[Row], map_type: str 
     def known(name: str) -> str | None:
         if row.result.get(name):
             return row.result[name]
+        if name in INFRASTRUCTURE and len({zone.cells.get(name) for zone in zones}) > 1:
+            # Each zone keeps its own.
+            return row.cells.get(name) if row.of.role == "maps" else None
         for each in (row, *zones):
             if name in each.cells:
                 return each.cells[name]

@@ -2,6 +2,9 @@
 
 Published zones repeat what is known of their map. Those that say the same are gathered under one row of the table of
 maps, and maps and zones get numbers as keys, department by department.
+
+Version 0.3 names a map's source through a row of a table of roads or railways, which the published layout cannot fill.
+So what is known of the source goes into extra columns, which the way back reads.
 """
 
 from __future__ import annotations
@@ -9,25 +12,30 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.layout.rows import Cells, Conversion, Row
+from lbkconv.standards.covadis.layout.rows import INFRASTRUCTURE, PUBLISHED_ID, Cells, Conversion, Row
 from lbkconv.standards.covadis.rules.delivery import NO_INDEX
+from lbkconv.standards.covadis.rules.geometry import BANDED_MAPS, shapes_of
 from lbkconv.standards.covadis.rules.maps import fitting
 from lbkconv.text import Text
 
 _NUMBER_AT_END = re.compile(r"(?:^|\.)([1-9][0-9]{0,8})$")
-_SAME_MAP = ("IDCBS", "UUEID", "CODINFRA", "CBSTYPE", "INDICETYPE")
+_SAME_MAP = ("IDCBS", "TYPESOURCE", "TYPETERR", "PRODUCTEUR", "CBSTYPE", "INDICETYPE")
+_EXTRA_OF_MAPS = ("TYPESOURCE", "TYPETERR", "PRODUCTEUR")
 _DATES = ("DATEARRETE", "VALIDEDEB", "VALIDEFIN")
 # Without a table of maps, these come from the zones, the first two as extra columns.
 _OF_THE_MAP = ("ETATDOC", *_DATES)
 
 
 class _Map(NamedTuple):
-    """A map of version 0.3 is about one source, so a published map gives one for each infrastructure in it."""
+    """A map of version 0.3, with the identifier and the row of the published map from which it comes."""
 
     identifier: str | None
     row: Row | None
     zones: list[Row]
+    extras: Cells
 
     @property
     def origin(self) -> Row:
@@ -41,7 +49,11 @@ def convert(conversion: Conversion) -> None:
         by_department.setdefault(first_row.department, []).append(each)
     for department, maps in by_department.items():
         for number, each in zip(_numbers([each.identifier for each in maps]), maps, strict=True):
-            cells = {"IDCBS": number} | _map(conversion, each.row, each.zones)
+            cells = {"IDCBS": number} | _map(conversion, each.row, each.zones) | each.extras
+            for row in filter(None, (each.row, *each.zones)):
+                row.take("IDCBS")
+                for name, value in each.extras.items():
+                    row.take_if(name, value)
             conversion.add(definitions.file_name(conversion.cls("maps"), department), "maps", cells, each.origin)
             for zone in each.zones:
                 zone.result["IDCBS"] = number
@@ -59,9 +71,47 @@ def _maps(conversion: Conversion) -> list[_Map]:
     for zone in conversion.zones:
         groups.setdefault((*map(zone.cells.get, _SAME_MAP), zone.department), []).append(zone)
     described = {row.cells["IDCBS"]: row for row in reversed(conversion.maps) if "IDCBS" in row.cells}
-    maps = [_Map(key[0], described.get(key[0] or ""), zones) for key, zones in groups.items()]
+    maps = []
+    for (identifier, *_), zones in groups.items():
+        row = described.get(identifier or "")
+        for members in _kept_apart(zones):
+            maps.append(_Map(identifier, row, members, _extra_cells(row, members)))
     used = {each.row for each in maps}
-    return maps + [_Map(row.cells.get("IDCBS"), row, []) for row in conversion.maps if row not in used]
+    for row in conversion.maps:
+        if row not in used:
+            maps.append(_Map(row.cells.get("IDCBS"), row, [], _extra_cells(row, [])))
+    return maps
+
+
+def _kept_apart(zones: list[Row]) -> list[list[Row]]:
+    """The zones of a published map as one group, or as one per infrastructure if the bands of two of them overlap.
+
+    The published layout draws each infrastructure alone, but version 0.3 allows no overlap within a map.
+    """
+    from lbkconv.standards.covadis.rules.overlaps import overlapping
+
+    table = zones[0].of.table
+    infrastructures = [tuple(map(zone.cells.get, INFRASTRUCTURE)) for zone in zones]
+    groups: dict[tuple[str | None, ...], list[Row]] = {}
+    for infrastructure, zone in zip(infrastructures, zones, strict=True):
+        groups.setdefault(infrastructure, []).append(zone)
+    if len(groups) == 1 or zones[0].cells.get("CBSTYPE") not in BANDED_MAPS:
+        return [zones]
+    numbers = np.array([zone.number for zone in zones])
+    shapes = shapes_of(table.geometry(definitions.GEOMETRY).take(numbers))
+    pairs = overlapping(shapes, table.text("LEGENDE").codes[numbers])
+    if any(infrastructures[one] != infrastructures[other] for one, other in pairs):
+        return list(groups.values())
+    return [zones]
+
+
+def _extra_cells(row: Row | None, zones: list[Row]) -> Cells:
+    """What version 0.3 has no column for, and the way back needs of a map."""
+    said = (row.cells if row else {}) | (zones[0].cells if zones else {})
+    cells: Cells = {name: said[name] for name in _EXTRA_OF_MAPS if name in said}
+    if "IDCBS" in said:
+        cells[PUBLISHED_ID] = said["IDCBS"]
+    return cells
 
 
 def _numbers(identifiers: list[str | None]) -> list[str]:
@@ -119,9 +169,11 @@ def _zone(conversion: Conversion, zone: Row) -> Cells:
     definition = zone.of.meaning("ZONEDEF")[zone.number]
     if any(each["code"] == definition and "tolerated" in each for each in allowed) and index:
         definition = allowed[0]["code"]
+    extras = {name: zone.take(name) for name in INFRASTRUCTURE if name in zone.cells}
     return {
         "ZONEDEF": conversion.translate(zone, "ZONEDEF", definition),
         "LEGENDE": conversion.translate(zone, "LEGENDE", same.pop() if len(same) == 1 else None),
         "ANNEE": zone.take("ANNEE"),
         "INDICETYPE": index,
+        **extras,
     }

@@ -157,6 +157,11 @@ class Delivery:
     def department(self, basket: int) -> str | None:
         return definitions.department_in(definitions.basket_name(self.dataset.baskets[basket]))
 
+    def departments(self, rows: ClassRows) -> TextColumn:
+        """The department of each row's file."""
+        by_basket = [self.department(number) for number in range(len(self.dataset.baskets))]
+        return TextColumn.of(by_basket).take(rows.table.parent)
+
     def link(self, rows: ClassRows, name: str, target_name: str | None = None) -> ForeignKey:
         """Follow a foreign key, by default to the table that the model names."""
         target_name = target_name or definitions.meta(rows.cls.attributes[name])["refers"]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values
-from lbkconv.interlis.dataset.arrays import Bools, Ints
+from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.validity import VALID, flaw_of
 from lbkconv.standards.covadis import definitions
@@ -60,9 +60,8 @@ EXTENT = Rule(
 )
 
 _LARGEST_COORDINATE = 2e7
-_SLIVER = 0.1
-_MARGIN_DEGREES = 2
-_BANDED_MAPS = ("A", "D")
+MARGIN_DEGREES = 2
+BANDED_MAPS = ("A", "D")
 
 
 def check(delivery: Delivery, rows: ClassRows) -> Iterator[Finding]:
@@ -75,12 +74,7 @@ def check(delivery: Delivery, rows: ClassRows) -> Iterator[Finding]:
             yield from _extent(rows, source.crs, column.first_vertices(), rows.table.parent == basket)
     if not column.defined.any():
         return
-    from lbkconv.interlis.dataset.shapes import to_shapely
-
-    geometries = to_shapely(column)
-    # No place on earth has such coordinates, so these geometries count as broken.
-    absurd_vertices = (np.abs(column.xyz[:, :2]) > _LARGEST_COORDINATE).any(axis=1)
-    geometries[column.vertex_rows()[absurd_vertices]] = None
+    geometries = shapes_of(column)
     # Other formats go through the INTERLIS geometry check.
     from_tables = rows.from_gis_tables() & column.defined
     yield from _validity(rows, geometries, from_tables)
@@ -90,6 +84,17 @@ def check(delivery: Delivery, rows: ClassRows) -> Iterator[Finding]:
         yield from _closed(rows, column)
     if rows.role == "zones":
         yield from _overlaps(delivery, rows, geometries)
+
+
+def shapes_of(column: GeometryColumn) -> Any:
+    """The geometries for shapely, with None for the broken ones."""
+    from lbkconv.interlis.dataset.shapes import to_shapely
+
+    geometries = to_shapely(column)
+    # No place on earth has such coordinates, so these geometries count as broken.
+    absurd_vertices = (np.abs(column.xyz[:, :2]) > _LARGEST_COORDINATE).any(axis=1)
+    geometries[column.vertex_rows()[absurd_vertices]] = None
+    return geometries
 
 
 def _as_errors(findings: list[Finding]) -> Iterator[Finding]:
@@ -108,7 +113,7 @@ def _missing(rows: ClassRows, source: TableSource, own: Bools) -> Iterator[Findi
 def _extent(rows: ClassRows, system: str, points: Any, own: Bools) -> Iterator[Finding]:
     from lbkconv.geo.spellings import describe, extent
 
-    bounds = extent(system, _MARGIN_DEGREES)
+    bounds = extent(system, MARGIN_DEGREES)
     if not bounds:
         return
     beyond = (points[:, :2] < bounds[0]) | (points[:, :2] > bounds[1])
@@ -175,18 +180,20 @@ def _why_open(gap: float) -> Text:
 
 def _overlaps(delivery: Delivery, zones: ClassRows, geometries: Any) -> Iterator[Finding]:
     """Compare the zones that belong to one map, one file and one infrastructure."""
+    from lbkconv.standards.covadis.rules.overlaps import overlapping
+
     legends = zones.meaning("LEGENDE")
     keys = zones.table.text(definitions.key_of(zones.cls)[0])
     map_types, _ = map_of(delivery, zones)
     same_source = [zones.table.text(name) for name in ("UUEID", "CODINFRA") if name in zones.cls.attributes]
     for (map_type, map_id, *_), group in combinations(map_types, zones.table.text("IDCBS"), zones.files, *same_source):
-        if map_type not in _BANDED_MAPS or not map_id:
+        if map_type not in BANDED_MAPS or not map_id:
             continue
         at = group[legends.defined[group]]
         bands = legends.codes[at]
         if len(np.unique(bands)) < 2:
             continue
-        for (one, other), (area, position) in _overlapping(geometries[at], bands).items():
+        for (one, other), (area, position) in overlapping(geometries[at], bands).items():
             yield from zones.report(
                 OVERLAP,
                 at[one : one + 1],
@@ -197,29 +204,3 @@ def _overlaps(delivery: Delivery, zones: ClassRows, geometries: Any) -> Iterator
                 legend=legends[at[one]],
                 area=f"{area:.1f}",
             )
-
-
-def _overlapping(geometries: Any, bands: Ints) -> dict[tuple[int, int], tuple[float, Any]]:
-    """Per pair of zones in different bands, the later one first: the area that they share and a point in it."""
-    import shapely
-
-    # Zones have thousands of parts, of which few meet.
-    parts, owners = shapely.get_parts(geometries, return_index=True)
-    invalid = ~shapely.is_valid(parts)
-    parts[invalid] = shapely.make_valid(parts[invalid], method="structure", keep_collapsed=False)
-    # What is left of a shrunken part meets a neighbour only where they overlap by more than a sliver.
-    cores = shapely.buffer(parts, -_SLIVER / 2, join_style="mitre")
-    first, second = shapely.STRtree(cores).query(cores)
-    wanted = (owners[first] > owners[second]) & (bands[owners[first]] != bands[owners[second]])
-    first, second = first[wanted], second[wanted]
-    shapely.prepare(cores)
-    # Only the first argument gains from being prepared, so the part with more vertices goes there.
-    swap = shapely.get_num_coordinates(cores[first]) < shapely.get_num_coordinates(cores[second])
-    meeting = shapely.intersects(cores[np.where(swap, second, first)], cores[np.where(swap, first, second)])
-    found: dict[tuple[int, int], tuple[float, Any]] = {}
-    for one, other in zip(first[meeting], second[meeting], strict=True):
-        shared = shapely.intersection(parts[one], parts[other])
-        pair = (int(owners[one]), int(owners[other]))
-        area, position = found.get(pair) or (0.0, shapely.get_coordinates(shapely.point_on_surface(shared)))
-        found[pair] = (area + shared.area, position)
-    return found

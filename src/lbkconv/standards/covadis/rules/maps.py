@@ -221,7 +221,7 @@ def _bounding_levels(legends: list[dict[str, str]], side: str) -> list[int]:
     return sorted(levels)
 
 
-def _differs(map_type: str | None, index: str | None, wanted_type: str | None, wanted_index: str | None) -> bool:
+def differs(map_type: str | None, index: str | None, wanted_type: str | None, wanted_index: str | None) -> bool:
     """Whether a map is known to be of another kind than the wanted one."""
     if map_type is None or wanted_type is None:
         return False
@@ -237,7 +237,7 @@ def _plans(delivery: Delivery, plans: ClassRows) -> Iterator[Finding]:
         wanted_type, _, rest = attribute.meta["holds"].partition(" ")
         wanted_index = rest or None
         for (map_type, index), at in combinations(link.meaning("CBSTYPE"), link.take(lambda maps: maps.index)):
-            if _differs(map_type, index, wanted_type, wanted_index):
+            if differs(map_type, index, wanted_type, wanted_index):
                 expected = described(wanted_type, wanted_index)
                 found = described(map_type, index)
                 keyed = at[plans.keyed(name)[at]]
@@ -253,10 +253,10 @@ def _repeated_type(delivery: Delivery, zones: ClassRows) -> Iterator[Finding]:
     for (own, index, maps, file), at in combinations(*columns, names.take(zones.table.parent)):
         found = described(own, index)
         named = _IN_FILE_NAME.search(file or "")
-        if _differs(own, None, maps, None):
+        if differs(own, None, maps, None):
             yield from zones.report(
                 MAP_TYPE, at, "CBSTYPE", column="IDCBS", expected=described(maps, None), found=found
             )
-        elif named and _differs(own, index, named[1], means[named[2]]):
+        elif named and differs(own, index, named[1], means[named[2]]):
             expected = described(named[1], means[named[2]])
             yield from zones.report(MAP_TYPE, at, "CBSTYPE", column=quote(file or ""), expected=expected, found=found)
