@@ -56,7 +56,7 @@ NOT_SENSITIVE = Rule(
 )
 
 _ROAD, _RAIL, _AIR, _INDUSTRY = "01", "02", "03", "04"
-_LIMITS = {
+_LIMITS: dict[str, dict[str, tuple[int, ...]]] = {
     _ROAD: {"Lden": (68,), "Ln": (62,)},
     _RAIL: {"Lden": (68, 73), "Ln": (62, 65)},
     _AIR: {"Lden": (55,), "Ln": ()},
