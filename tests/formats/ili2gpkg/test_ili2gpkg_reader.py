@@ -8,9 +8,8 @@ from contextlib import closing
 import pytest
 
 import lbkconv
-from lbkconv.cli import main
 from tests.ili2gpkg_files import edited_file, multipoint, write_ili2gpkg
-from tests.support import transfer, write_model
+from tests.support import run_cli, transfer, write_model
 
 
 def plain(record):
@@ -44,8 +43,8 @@ def test_the_exports_of_ili2gpkg(corpus, tmp_path):
             models.mkdir()
             for name, text in connection.execute("SELECT filename, content FROM T_ILI2DB_MODEL"):
                 (models / name).write_text(text, encoding="utf-8")
-        status = main(["diff", str(package), str(package.with_suffix(".xtf")), "--modeldir", str(models)])
-        assert status == 0, package.name
+        result = run_cli("diff", package, package.with_suffix(".xtf"), "--modeldir", models)
+        assert result.status == 0, package.name
 
 
 def test_a_table_per_class_and_generic_keys(tmp_path):
@@ -55,7 +54,7 @@ def test_a_table_per_class_and_generic_keys(tmp_path):
         CLASS A = one : LIST OF S; END A;
         CLASS B EXTENDS A = two : S; e : (x, y (p, q)); END B;""",
         classes="S s; A a; B b",
-        columns="S.w w s; A.one one a; B.two two b; B.e e b",
+        columns="S.w w s; A.one one a; B.two two s b; B.e e b",
         sql="""CREATE TABLE a (T_Id INTEGER PRIMARY KEY, T_Type); INSERT INTO a VALUES (1, 'a'), (2, 'b');
         CREATE TABLE b (T_Id INTEGER PRIMARY KEY, e INTEGER, e_txt); INSERT INTO b VALUES (2, 2, 'label');
         CREATE TABLE s (T_Id INTEGER PRIMARY KEY, T_Seq, T_ParentId, T_ParentType, T_ParentAttr, w);
@@ -123,6 +122,21 @@ def test_rows_of_two_tables_with_one_t_id_stay_apart(tmp_path):
         CREATE TABLE ab (T_Id INTEGER PRIMARY KEY, a INTEGER, b INTEGER); INSERT INTO ab VALUES (1, 1, 1);""",
     )
     assert_reads_as(path, '<M.T.A TID="1"/><M.T.B TID="b_1"/><M.T.AB><a REF="1"/><b REF="b_1"/></M.T.AB>')
+
+
+def test_identifiers_that_stand_in_do_not_clash_with_given_ones(tmp_path):
+    path = write_ili2gpkg(
+        tmp_path,
+        "CLASS A = END A;",
+        classes="A a",
+        columns="",
+        sql="""INSERT INTO T_ILI2DB_BASKET VALUES (3, 1, 'M.T', NULL), (4, 1, 'M.T', '6');
+        CREATE TABLE a (T_Id INTEGER PRIMARY KEY, T_basket, T_Ili_Tid);
+        INSERT INTO a VALUES (5, 3, '3'), (6, 4, NULL);""",
+    )
+    assert [basket.bid for basket in lbkconv.read(path).baskets] == ["t_ili2db_basket_3", "6"]
+    assert [cells["@TID"] for _, cells in objects(path)["M.T.A"]] == ["3", "a_6"]
+    assert lbkconv.validate(path).findings == ()
 
 
 def test_a_basket_of_a_translation_has_its_names(tmp_path):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lbkconv.errors import LbkconvError
+from lbkconv.formats.ili2gpkg.identifiers import Identifiers
 from lbkconv.formats.ili2gpkg.mapping import Mapping
 from lbkconv.formats.ili2gpkg.selection import Selection
 from lbkconv.interlis.dataset.arrays import Ints
@@ -17,7 +18,7 @@ from lbkconv.text import Text, quote
 class Baskets:
     """The baskets of all datasets. A file without the column T_basket gets one for each topic that has objects."""
 
-    def __init__(self, mapping: Mapping, source: Source, classes: list[ClassDef]) -> None:
+    def __init__(self, mapping: Mapping, identifiers: Identifiers, source: Source, classes: list[ClassDef]) -> None:
         self.mapping = mapping
         self.source = source
         self.baskets: list[Basket] = []
@@ -31,7 +32,8 @@ class Baskets:
             key = row.get("t_id", "")
             properties = {"DOMAINS": row["domains"]} if row.get("domains") else {}
             self._number_of[key] = len(self.baskets)
-            self.baskets.append(Basket(topic, row.get("t_ili_tid") or key, source, properties=properties))
+            bid = row.get("t_ili_tid") or identifiers.stand_in("t_ili2db_basket", key)
+            self.baskets.append(Basket(topic, bid, source, properties=properties))
 
     def numbers(self, selection: Selection) -> Ints:
         """Return the number of each object's basket, and report the rows that name none."""

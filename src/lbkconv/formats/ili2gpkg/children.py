@@ -35,7 +35,8 @@ def by_foreign_key(owners: Selection, columns: list[StoredColumn]) -> list[Child
     for column in columns:
         if column.target in owners.tables and column.table in database.names:
             table = database.table(column.table)
-            found.append(_children(owners, table, column.name, table.column(column.name)))
+            if "t_parentid" not in table.types:
+                found.append(_children(owners, table, column.name, table.column(column.name)))
     return found
 
 

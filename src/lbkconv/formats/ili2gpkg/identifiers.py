@@ -31,18 +31,23 @@ class Identifiers:
         self.tids: dict[str, Cells] = {}
         """For each of the `object_tables`, the TID of each row."""
         tables = object_tables(mapping)
-        in_use: set[str | None] = set()
+        baskets = mapping.database.records("t_ili2db_basket")
+        self._in_use = {basket.get("t_ili_tid") for basket in baskets}
         for table in tables:
             given = table.column("t_ili_tid").tolist()
             self.tids[table.name] = as_cells(None if tid in (None, "") else str(tid) for tid in given)
-            in_use.update(self.tids[table.name].tolist())
+            self._in_use.update(self.tids[table.name].tolist())
         for table in tables:
             tids = self.tids[table.name]
             for row in np.flatnonzero(~filled(tids)).tolist():
-                tid = str(table.ids[row])
-                # A GIS numbers each table by itself, so that a T_Id may stand in several.
-                tids[row] = f"{table.name}_{tid}" if tid in in_use else tid
-                in_use.add(tids[row])
+                tids[row] = self.stand_in(table.name, str(table.ids[row]))
+
+    def stand_in(self, table: str, t_id: str) -> str:
+        """Return the identifier for an object or basket that has none."""
+        # A GIS numbers each table by itself, so that a T_Id may stand in several. It may also be another's TID.
+        identifier = f"{table}_{t_id}" if t_id in self._in_use else t_id
+        self._in_use.add(identifier)
+        return identifier
 
     def references(self, field: Field, member: Member) -> TextColumn:
         """Return the TIDs that the keys stand for, and report the keys that name no row."""

@@ -57,6 +57,8 @@ class MemberReader:
 
     def _attribute(self, selection: Selection, attribute: Attribute, names: list[str]) -> Columns:
         trafo = self.mapping.trafo(attribute)
+        if isinstance(attribute.type, CoordType | LineType) and not attribute.collection:
+            trafo = ""  # In INTERLIS 2.4, a geometry has several parts without any structure.
         stored = self.mapping.columns_of(names)
         if trafo == "structTrafo":
             return {attribute.name: self._expanded(selection, attribute, names)}

@@ -36,7 +36,7 @@ def read_ili2gpkg(path: Path, library: ModelLibrary) -> Dataset:
         members = MemberReader(mapping, identifiers)
         source = Source(str(path), "ili2gpkg")
         selections = list(_selections(mapping))
-        baskets = Baskets(mapping, source, [selection.cls for selection in selections])
+        baskets = Baskets(mapping, identifiers, source, [selection.cls for selection in selections])
         tables = []
         for selection in selections:
             for table in _objects(selection, baskets, members):

@@ -74,7 +74,7 @@ def _enum_speller(attribute: Attribute, declared: EnumType, table: Rows | None) 
     assert isinstance(in_original, EnumType)
     translated = dict(zip(in_original.nodes, declared.nodes, strict=False))
     if table:
-        codes = dict(zip(table.ids.tolist(), table.column("ilicode").tolist(), strict=True))
+        codes = dict(zip(table.ids.tolist(), map(str, table.column("ilicode")), strict=True))
     else:
         codes = dict(enumerate(in_original.values))
 
