@@ -5,7 +5,7 @@ No format knows a standard. Where a standard has a say, the request holds a func
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from lbkconv.formats.xtf.stream import Progress
     from lbkconv.interlis.compiler.library import ModelLibrary
     from lbkconv.interlis.dataset.dataset import Dataset
-    from lbkconv.interlis.model.definitions import ClassDef
+    from lbkconv.interlis.model.definitions import Attribute, ClassDef
 
 LayerStyles = Callable[["FlatLayer", "Labels"], Iterable[tuple[str, str]]]
 """Gives the name and the QML of each QGIS style of a layer, the default first."""
+CodeChoices = Callable[["Attribute"], Mapping[str, str]]
+"""Gives labels by code, for a text attribute whose codes only its standard knows; none for any other."""
 ImpliedSystem = Callable[["Dataset", int], str | None]
 """Gives the reference system that the basket of this number is taken to be in, where its file names none."""
 
@@ -47,6 +49,7 @@ class WriteRequest(NamedTuple):
     implied_system: ImpliedSystem
     lang: str = "en"
     """The language of labels and forms."""
+    code_choices: CodeChoices | None = None
 
     def file(self) -> AbstractContextManager[Path]:
         """A scratch file that becomes the output when the block ends well."""

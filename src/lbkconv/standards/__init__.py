@@ -14,7 +14,7 @@ from lbkconv.formats import Format
 
 if TYPE_CHECKING:
     from lbkconv.findings import Finding
-    from lbkconv.formats.requests import ImpliedSystem, LayerStyles
+    from lbkconv.formats.requests import CodeChoices, ImpliedSystem, LayerStyles
     from lbkconv.interlis.checks.context import Context
     from lbkconv.interlis.checks.own_lists import OwnLists
     from lbkconv.interlis.compiler.library import ModelLibrary
@@ -36,6 +36,8 @@ class Standard(NamedTuple):
     formats: tuple[Format, ...] = ()
     layer_styles: LayerStyles | None = None
     """Gives the QGIS styles that a GeoPackage holds."""
+    code_choices: CodeChoices | None = None
+    """Gives the pick lists of a GeoPackage's forms that its models do not."""
     painter: Painter | None = None
     """Gives the colours and legends of the HTML report's map."""
     code_lists: Callable[[], OwnLists] | None = None

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from lbkconv.formats.flat.labels import Labels
     from lbkconv.formats.flat.layers import FlatLayer
     from lbkconv.interlis.dataset.dataset import Dataset
+    from lbkconv.interlis.model.definitions import Attribute
+    from lbkconv.interlis.model.schema import Schema
     from lbkconv.reports.html.portrayal import Painter
 
 
@@ -19,6 +21,15 @@ def layer_styles(layer: FlatLayer, labels: Labels) -> Iterator[tuple[str, str]]:
     for standard in standards_for(labels.dataset.schema):
         if standard.layer_styles:
             yield from standard.layer_styles(layer, labels)
+
+
+def code_choices(schema: Schema, attribute: Attribute) -> dict[str, str]:
+    """The labels by code that a standard offers in the attribute's pick list."""
+    choices: dict[str, str] = {}
+    for standard in standards_for(schema):
+        if standard.code_choices:
+            choices.update(standard.code_choices(attribute))
+    return choices
 
 
 def painters_for(dataset: Dataset | None) -> list[Painter]:

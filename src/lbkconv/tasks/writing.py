@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from lbkconv.errors import LbkconvError
@@ -14,7 +15,7 @@ from lbkconv.interlis.checks.merging import clashes
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.tasks.portable import implied_system, portable
 from lbkconv.tasks.registry import output_names, standards_for, written_formats
-from lbkconv.tasks.styling import layer_styles
+from lbkconv.tasks.styling import code_choices, layer_styles
 from lbkconv.text import Text, listing
 
 
@@ -43,6 +44,7 @@ def write_as(
         layer_styles=layer_styles,
         implied_system=implied_system,
         lang=lang,
+        code_choices=partial(code_choices, data.schema),
     )
     own_format = _own_format(data, format.name)
     if own_format:

@@ -82,6 +82,9 @@ def test_saving_a_form_changes_only_what_was_entered(edited):
     assert changes == {
         "floor": "<i>[%1%]",
         "es": None,
+        "receptor": "R",
+        "pointofdetermination_legal": "far",
+        "dispersion_calculation": "gone",
         "noisebarrierheight": "4.25",
         "material": "lbk.noisebarrier_material.Holz",
     }
@@ -128,6 +131,10 @@ def test_computed_sections_are_drawn_by_their_level(edited):
     # Without a style, QGIS would give all of them one random colour.
     assert in_geopackage == in_shapefile
     assert len({tuple(colour) for (colour,) in in_geopackage}) > 1
+
+
+def test_covadis_codes_are_picked_by_their_labels(edited):
+    assert {"02 entre 55 et 60 dB(A)": "02"} in edited.legend_choices
 
 
 def test_noise_zones_have_the_same_colours_in_every_form(edited):

@@ -16,11 +16,13 @@ from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm, QgsEditorWidge
 from qgis.PyQt.QtWidgets import QComboBox
 
 
-def load(path, name):
-    layer = QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
-    QgsProject.instance().addMapLayer(layer)
-    layer.startEditing()
-    return layer
+def load(path, *names):
+    """Open all layers before any is edited: QGIS 3.22 may miss the style of a layer whose file is being written."""
+    layers = [QgsVectorLayer(f"{path}|layername={name}", name, "ogr") for name in names]
+    QgsProject.instance().addMapLayers(layers)
+    for layer in layers:
+        layer.startEditing()
+    return layers
 
 
 def save(layer):
@@ -98,16 +100,18 @@ def colours(layer):
 
 
 def edit_register(path):
-    # The layers that the roles lead to are not loaded.
-    points = load(path, "pointofdetermination")
+    names = ("pointofdetermination", "noisebarrier", "railwayemission", "affected_analysis", "dispersion_calculation")
+    points, barriers, sections, municipalities, _ = load(path, *names)
+    # The decreed points, to which a role leads, are not loaded.
+    points.changeAttributeValue(first(points).id(), points.fields().indexOf("pointofdetermination_legal"), "far")
     assert fill_in(points, first(points), {"floor": "<i>[%1%]", "es": "–"})
+    # The other role leads nowhere.
+    points.changeAttributeValue(first(points).id(), points.fields().indexOf("dispersion_calculation"), "gone")
+    assert fill_in(points, first(points), {"receptor": "R"})
     save(points)
-    barriers = load(path, "noisebarrier")
     barriers.changeAttributeValue(first(barriers).id(), barriers.fields().indexOf("has_glass"), NULL)
     assert fill_in(barriers, first(barriers), {"noisebarrierheight": "4.25", "material": "Holz"})
     save(barriers)
-    sections = load(path, "railwayemission")
-    municipalities = load(path, "affected_analysis")
     return {
         "fields": visible_fields(sections) | visible_fields(barriers),
         "accepted": [accepts(sections, "lrE_day", level) for level in (0, 120, 120.1, -0.1, NULL)],
@@ -119,9 +123,7 @@ def edit_register(path):
 
 
 def edit_sample(path):
-    things = load(path, "Thing")
-    steps = load(path, "Thing_steps")
-    load(path, "Owner")
+    things, steps, _ = load(path, "Thing", "Thing_steps", "Owner")
     assert things.renderer() is not None
     assert fill_in(things, first(things), {"open": "–"})
     things.addFeature(copy_of(things, first(things)))
@@ -136,9 +138,7 @@ def copy_of(layer, feature):
 
 
 def fill_template(path):
-    runs = load(path, "dispersion_calculation")
-    points = load(path, "pointofdetermination")
-    barriers = load(path, "noisebarrier")
+    runs, points, barriers = load(path, "dispersion_calculation", "pointofdetermination", "noisebarrier")
     run = {"dispersionmodel": "a", "dispersionapplication": "b", "refyear_register": "2024", "NPR_name": "North"}
     draw(runs, None, run)
     point = {
@@ -155,6 +155,8 @@ def fill_template(path):
 
 def main(register, sample, template, *styled):
     seen = edit_register(register)
+    zones = QgsVectorLayer(styled[2], "zones", "ogr")
+    seen["legend_choices"] = zones.fields().field("LEGENDE").editorWidgetSetup().config()["map"]
     seen["styled"] = [colours(QgsVectorLayer(source, "styled", "ogr")) for source in styled]
     for work, path in ((edit_sample, sample), (fill_template, template)):
         QgsProject.instance().clear()

@@ -49,7 +49,9 @@ def _write(dataset: Dataset, request: WriteRequest) -> list[Finding]:
     from lbkconv.formats.gpkg.writer import write_gpkg
 
     with request.file() as scratch:
-        return write_gpkg(dataset, scratch, styles=request.layer_styles, lang=request.lang)
+        return write_gpkg(
+            dataset, scratch, styles=request.layer_styles, lang=request.lang, code_choices=request.code_choices
+        )
 
 
 GEOPACKAGE = Format(

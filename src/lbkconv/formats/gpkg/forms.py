@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from lbkconv.formats.flat.labels import Labels
 from lbkconv.formats.flat.layers import BASKET, ID, PARENT, POSITION, FlatField, FlatLayer, basket_names
 from lbkconv.formats.gpkg.package import LabelColumn, StoredColumn
 from lbkconv.formats.qgis import expressions
 from lbkconv.formats.qgis.form import DATE, HIDDEN, FormField, Widget, feature_picker, pick_list, text_box
+from lbkconv.formats.requests import CodeChoices
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.table import TID
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
@@ -32,7 +34,12 @@ class Forms:
 
     data: Dataset
     layers: Sequence[FlatLayer]
-    lang: str
+    labels: Labels
+    code_choices: CodeChoices | None
+
+    @property
+    def lang(self) -> str:
+        return self.labels.lang
 
     def fields(self, layer: FlatLayer, columns: Sequence[StoredColumn | LabelColumn]) -> list[FormField]:
         """Return a field for each column of the layer."""
@@ -114,7 +121,13 @@ class Forms:
 
     def _widget(self, flat_field: FlatField, column: StoredColumn, member: Attribute | Role | None) -> Widget:
         if column.choices:
-            return pick_list(column.choices)
+            # Of a very long list the file holds only the items in use, and others must be typed.
+            is_whole_list = self.labels.of(flat_field.declared).keys() <= column.choices.keys()
+            return pick_list(column.choices) if is_whole_list else text_box()
+        if self.code_choices and isinstance(member, Attribute) and isinstance(member.type, TextType):
+            codes = self.code_choices(member)
+            if codes:
+                return pick_list(codes)
         if isinstance(flat_field.declared, BooleanType):
             return pick_list({"1": Text("yes").render(self.lang), "0": Text("no").render(self.lang)})
         if column.sql_type == "DATE":

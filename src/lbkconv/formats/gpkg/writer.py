@@ -37,7 +37,7 @@ from lbkconv.formats.gpkg.forms import Forms, feature_title
 from lbkconv.formats.gpkg.package import GpkgLayer, LabelColumn, LayerGeometry, Package, StoredColumn, creating
 from lbkconv.formats.manifest import Json
 from lbkconv.formats.qgis.form import with_form
-from lbkconv.formats.requests import LayerStyles
+from lbkconv.formats.requests import CodeChoices, LayerStyles
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.types import EnumType, TextType
 
@@ -58,6 +58,7 @@ def write_gpkg(
     *,
     styles: LayerStyles,
     lang: str = "en",
+    code_choices: CodeChoices | None = None,
     extras: Mapping[str, PlainTable] | None = None,
     metadata: Mapping[str, str] | None = None,
 ) -> list[Finding]:
@@ -74,8 +75,9 @@ def write_gpkg(
         package.create_table("lbkconv_originals", _ORIGINALS_COLUMNS)
 
         layers = layers_of(data)
-        forms = Forms(data, layers, lang)
-        writer = _LayerWriter(package, data, Labels(dataset, lang), basket_names(data), styles, forms)
+        labels = Labels(dataset, lang)
+        forms = Forms(data, layers, labels, code_choices)
+        writer = _LayerWriter(package, data, labels, basket_names(data), styles, forms)
         description["layers"] = [writer.write(layer) for layer in layers]
 
         info = {"version": FORMAT_VERSION, "manifest": description, "metadata": dict(metadata or {})}

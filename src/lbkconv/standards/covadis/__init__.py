@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from lbkconv.interlis.checks.context import Context
     from lbkconv.interlis.dataset.dataset import Dataset
     from lbkconv.interlis.dataset.table import Table
-    from lbkconv.interlis.model.definitions import ClassDef
+    from lbkconv.interlis.model.definitions import Attribute, ClassDef
     from lbkconv.reports.html.portrayal import Look, Portrayal
 
 
@@ -51,6 +51,12 @@ def _layer_styles(layer: FlatLayer, labels: Labels) -> Iterable[tuple[str, str]]
     return layer_styles(layer)
 
 
+def _code_choices(attribute: Attribute) -> dict[str, str]:
+    from lbkconv.standards.covadis.styles import code_choices
+
+    return code_choices(attribute)
+
+
 def _painter(portrayal: Portrayal, table: Table) -> list[Look] | None:
     from lbkconv.standards.covadis.map_looks import looks
 
@@ -80,6 +86,7 @@ COVADIS = Standard(
     check=_check,
     formats=FORMATS,
     layer_styles=_layer_styles,
+    code_choices=_code_choices,
     painter=_painter,
     implied_system=_implied_system,
     is_gis_class=_is_gis_class,

@@ -8,7 +8,7 @@ from pathlib import Path
 from lbkconv.formats.flat.layers import FlatLayer
 from lbkconv.formats.qgis.qml import Renderer, Stroke
 from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.interlis.model.definitions import ClassDef
+from lbkconv.interlis.model.definitions import Attribute, ClassDef
 from lbkconv.standards.covadis import definitions
 
 _ARCS = "N_ARC_FERROVIAIRE_AH_L"
@@ -36,6 +36,15 @@ def layer_styles(layer: FlatLayer) -> Iterator[tuple[str, str]]:
     style = style_for(cls) if cls and layer.owner is None else None
     if style:
         yield "default", style
+
+
+def code_choices(attribute: Attribute) -> dict[str, str]:
+    """Return what a form offers for a coded column: each code, with its label where the standard gives one."""
+    choices = {}
+    for code in definitions.codes_of(attribute):
+        if "tolerated" not in code:
+            choices[code["code"]] = f"{code['code']} {code.get('label', '')}".strip()
+    return choices
 
 
 def write_styles(data: Dataset, folder: Path, *, replaced: Path) -> None:
