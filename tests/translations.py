@@ -13,9 +13,11 @@ from babel.messages import Catalog, pofile
 
 import lbkconv
 from lbkconv import locales
+from lbkconv.files import shipped
 from lbkconv.findings import RULES
 
 PACKAGE = Path(lbkconv.__file__).parent
+PLUGIN = shipped("qgis")
 RULE_TEXTS = ("title", "message", "explanation", "fix")
 # Each folder in these has a .po file of its own.
 _LARGE_PACKAGES = ("formats", "interlis", "standards", "tasks")
@@ -84,6 +86,9 @@ def templates():
         for call in _calls(tree, "Text", "Plural", "Rule"):
             for template in filter(_has_words, _templates_of(call)):
                 found.setdefault(template, _area(module))
+    for path in sorted(PLUGIN.rglob("*.py")):
+        for call in _calls(ast.parse(path.read_text(encoding="utf-8")), "tr"):
+            found.setdefault(ast.literal_eval(call.args[0]), "qgis")
     return found
 
 

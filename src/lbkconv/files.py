@@ -26,7 +26,7 @@ _SQLITE_JOURNALS = ("-wal", "-shm", "-journal")
 
 
 def shipped(folder: str) -> Path:
-    """The folder `models` or `codelists`: inside the package when installed, else at the root of the checkout."""
+    """The folder `models`, `codelists` or `qgis`: in the package when installed, else at the checkout's root."""
     package = Path(__file__).parent
     installed = package / "_shipped" / folder
     return installed if installed.is_dir() else package.parent.parent / folder

@@ -35,6 +35,7 @@ COMMANDS = {
     "emission": Listed(_COMPUTE, Text("Compute the CNOSSOS-EU emission of a rail network.")),
     "road": Listed(_COMPUTE, Text("Compute road and tram noise by the Swiss model for built-up areas.")),
     "model": Listed(_SET_UP, Text("Check INTERLIS models, fetch them, or write their XML Schema.")),
+    "qgis-plugin": Listed(_SET_UP, Text("Write the plug-in for QGIS as a ZIP.")),
     "completion": Listed(_SET_UP, Text("Print a script that lets your shell complete lbkconv's commands.")),
 }
 
