@@ -11,8 +11,21 @@ import shapely
 from shapely.geometry import shape
 
 import lbkconv
+from lbkconv.interlis.checks.geometry.mends import lines_of, with_lines
 from lbkconv.interlis.dataset.geometry import line, surface
-from tests.covadis_delivery import AIRPORTS, CURVES, FIXTURE, ZONES, at, dataset, delivery, patch_dbf, ring, write
+from tests.covadis_delivery import (
+    AIRPORTS,
+    CURVES,
+    FIXTURE,
+    STAKES,
+    ZONES,
+    at,
+    dataset,
+    delivery,
+    patch_dbf,
+    ring,
+    write,
+)
 
 FORMATS = ("shp", "tab", "mif")
 BOW_TIE = surface(at((0, 0), (0, 10), (10, 0), (10, 10), (0, 0)))
@@ -157,3 +170,23 @@ def test_a_tab_table_on_another_grid_keeps_its_other_vertices(tmp_path):
     repaired, *rest = geometries(path)
     assert (repaired.is_valid, repaired.area) == (True, pytest.approx(50, abs=0.1))
     assert shapely.equals_exact(rest, others, 1e-7).all()
+
+
+@pytest.mark.parametrize("format", ["shp", "mif"])
+def test_swapped_axes_of_whole_tables(tmp_path, format):
+    names = [STAKES, CURVES, ZONES]
+    rows = delivery(only=names)
+    for row in (row for table in rows.values() for row in table):
+        row["geometry"] = with_lines(row["geometry"], [[(y, x) for x, y in each] for each in lines_of(row["geometry"])])
+    folder = write(tmp_path / "in", dataset(rows), format)
+    right = write(tmp_path / "right", dataset(delivery(only=names)), format)
+    index = folder / f"{ZONES}_069.qix"
+    index.write_bytes(b"of the swapped geometries")
+    assert lbkconv.fix(folder).changes == ()
+
+    lbkconv.fix(folder, in_place=True, unsafe=True)
+    assert index.exists() == (format != "shp")
+    for name in (f"{name}_069.{format}" for name in names):
+        assert shapely.equals(geometries(folder / name), geometries(right / name)).all()
+        with fiona.open(folder / name) as mended, fiona.open(right / name) as expected:
+            assert mended.bounds == expected.bounds

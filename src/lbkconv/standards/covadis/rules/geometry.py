@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values
+from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values, with_remark
 from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.validity import VALID, flaw_of
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import GEOMETRY, TableSource
-from lbkconv.standards.covadis.mends import ClosedCurve, ValidPolygon
+from lbkconv.standards.covadis.mends import ClosedCurve, ValidPolygon, swap_mend
 from lbkconv.standards.covadis.rules.delivery import ClassRows, Delivery, combinations
 from lbkconv.standards.covadis.rules.maps import map_of
 from lbkconv.standards.covadis.tables.rules import GEOMETRY_TYPE, INVALID, KIND_EXPECTED, UNBUILDABLE
@@ -118,7 +118,10 @@ def _extent(rows: ClassRows, system: str, points: Any, own: Bools) -> Iterator[F
         return
     beyond = (points[:, :2] < bounds[0]) | (points[:, :2] > bounds[1])
     outside = np.flatnonzero(own & beyond.any(axis=1))
-    yield from rows.report(EXTENT, outside[:1], GEOMETRY, count=len(outside), system=printable(describe(system)))
+    for finding in rows.report(EXTENT, outside[:1], GEOMETRY, count=len(outside), system=printable(describe(system))):
+        source = rows.scope.dataset.baskets[rows.table.parent[outside[0]]].source
+        mend = swap_mend(points[outside], bounds, source.format)
+        yield with_remark(finding, Text("Or east and north are swapped.")).with_mend(mend) if mend else finding
 
 
 def _validity(rows: ClassRows, geometries: Any, from_tables: Bools) -> Iterator[Finding]:
