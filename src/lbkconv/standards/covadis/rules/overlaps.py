@@ -7,6 +7,7 @@ first cut down to the surroundings of those that it is compared with, by halving
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ _SLIVER = 0.1
 _MARGIN = 1.0
 """A cut stays this far from what is compared, which is beyond the reach of shrinking."""
 _FEW_VERTICES = 400
-_FEW_NEIGHBOURS = 8
+_FEW_NEIGHBOURS = 32
 _MANY_VERTICES = 4000
 
 
@@ -48,25 +49,44 @@ def overlapping(geometries: Any, bands: Ints) -> dict[tuple[int, int], tuple[flo
 def _cut_down(parts: Any, chosen: Ints, neighbours: Any) -> Any:
     """Each chosen part, or a piece of it that holds all that is near its neighbour."""
     pieces = parts[chosen]
-    large = np.flatnonzero(shapely.get_num_coordinates(pieces) > _FEW_VERTICES)
+    large = np.flatnonzero(shapely.get_num_coordinates(parts)[chosen] > _FEW_VERTICES)
     if not len(large):
         return pieces
     large = large[np.argsort(chosen[large], kind="stable")]
     bounds = shapely.bounds(neighbours)
-    groups = np.split(large, np.flatnonzero(np.diff(chosen[large])) + 1)
-    pending = [(pieces[pairs[0]], pairs) for pairs in groups]
-    while pending:
-        shape, pairs = pending.pop()
-        low = bounds[pairs, :2].min(axis=0)
-        high = bounds[pairs, 2:].max(axis=0)
-        piece = _clip(shape, low, high)
-        if len(pairs) <= _FEW_NEIGHBOURS or shapely.get_num_coordinates(piece) <= _FEW_VERTICES:
-            pieces[pairs] = piece
-            continue
-        longer_axis = np.argmax(high - low)
-        in_order = pairs[np.argsort(bounds[pairs, longer_axis])]
-        pending.extend((piece, half) for half in np.array_split(in_order, 2))
+    for pairs in np.split(large, np.flatnonzero(np.diff(chosen[large])) + 1):
+        for near, piece in _pieces(pieces[pairs[0]], bounds[pairs]):
+            pieces[pairs[near]] = piece
     return pieces
+
+
+def _pieces(part: Any, bounds: Floats) -> Iterator[tuple[Ints, Any]]:
+    """Groups of neighbours, which are given by their bounds, each with the piece of the part around them."""
+    outline, holes = _without_small_holes(part)
+    tree = shapely.STRtree(holes)
+    pending = [(outline, np.arange(len(bounds)))]
+    while pending:
+        shape, near = pending.pop()
+        low = bounds[near, :2].min(axis=0)
+        high = bounds[near, 2:].max(axis=0)
+        piece = _clip(shape, low, high)
+        if len(near) <= _FEW_NEIGHBOURS:
+            own_holes = holes[tree.query(shapely.box(*(low - _MARGIN), *(high + _MARGIN)))]
+            yield near, shapely.difference(piece, shapely.MultiPolygon(list(own_holes)))
+        else:
+            longer_axis = np.argmax(high - low)
+            in_order = near[np.argsort(bounds[near, longer_axis])]
+            pending.extend((piece, half) for half in np.array_split(in_order, 2))
+
+
+def _without_small_holes(part: Any) -> tuple[Any, Any]:
+    """The part with its small holes filled, and those holes as polygons. Cutting is slow while they are in it."""
+    if not isinstance(part, shapely.Polygon):
+        return part, np.array([], object)
+    rings = shapely.get_rings(part)
+    holes = rings[1:]
+    small = shapely.get_num_coordinates(holes) <= _FEW_VERTICES
+    return shapely.Polygon(rings[0], list(holes[~small])), shapely.polygons(holes[small])
 
 
 def _clip(shape: Any, low: Floats, high: Floats) -> Any:
