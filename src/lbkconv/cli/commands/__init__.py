@@ -22,6 +22,7 @@ _SET_UP = Text("Models and set-up:")
 
 COMMANDS = {
     "validate": Listed(_CHECK, Text("Check deliveries: XTF, COVADIS tables, rolling-stock sheets.")),
+    "serve": Listed(_CHECK, Text("Open a page in the browser that checks, mends and converts.")),
     "explain": Listed(_CHECK, Text("Say what a rule checks and how to fix its findings.")),
     "info": Listed(_CHECK, Text("Show what a delivery holds.")),
     "diff": Listed(_CHECK, Text("Compare two deliveries object by object.")),

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pyogrio import raw
+from pyogrio import list_drivers, raw
 from pyogrio.util import vsi_path
 
 from lbkconv.errors import LbkconvError
@@ -37,6 +37,11 @@ class Shapes(NamedTuple):
     crs: str | None
     declared: str | None
     """The geometry type in the file's header, such as "Polygon Z"."""
+
+
+def driver_names() -> list[str]:
+    """Return the names of all drivers for vector data that this GDAL has."""
+    return list(list_drivers())
 
 
 def read_shapes(path: Path, parts: Iterable[Path], format: TableFormat) -> Shapes:

@@ -1,0 +1,1 @@
+"""The process that does one job. Only here is an upload read; the server merely stores and sends files."""
