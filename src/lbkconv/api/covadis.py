@@ -20,6 +20,7 @@ from lbkconv.geo.projection import normalised
 from lbkconv.interlis.checks.habits import with_habits_folded
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.progress import begin
 from lbkconv.standards.covadis import definitions, tables
 from lbkconv.standards.railway.register import Register, registers
 from lbkconv.tasks.exchange import companion, delivery, forward, mapping
@@ -103,6 +104,7 @@ def _convert_local_register(paths: Sequence[StrPath], options: ExchangeOptions, 
     if not report.valid and not may_ignore_errors:
         return Report(report.findings)
 
+    begin("converting")
     register = _register(dataset)
     draft = forward.to_tables(register, system, mapping.mark(companion.fingerprint(dataset)))
     if any(fault.severity == ERROR for fault in dataset.faults):
@@ -112,6 +114,7 @@ def _convert_local_register(paths: Sequence[StrPath], options: ExchangeOptions, 
 
         add_estimates(draft)
 
+    begin("writing")
     obsolete = companion.earlier_files(output)
     with output_folder(options.output, force=options.force, inputs=inputs, obsolete=obsolete) as folder:
         doubts = delivery.write_delivery(draft, dataset, library, folder, to=table_format, department=department)
@@ -185,6 +188,7 @@ def covadis_to_xtf(
         kept = companion.read(file, library) if file else None
     lists = _catalogs(catalogs, library)
 
+    begin("converting")
     restoration = backward.start(kept, frame or "LV95", lists, values or {}, library)
     dataset = backward.to_register(restoration, tables.read(folder, library), kept, library, traffic_file, unit)
     if dataset is None:
@@ -200,6 +204,7 @@ def covadis_to_xtf(
     findings = (*restoration.findings, *verdict.findings)
     if not verdict.valid and not ignore_errors:
         return Report(findings)
+    begin("writing")
     with output_file(output, force=force, inputs=inputs) as scratch:
         write_xtf(dataset, scratch)
     done = _wrote_register(output, len(dataset), frame or restoration.register.frame, with_companion=bool(kept))

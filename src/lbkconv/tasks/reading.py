@@ -17,6 +17,7 @@ from lbkconv.formats.xtf.stream import Progress
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.definitions import ClassDef
+from lbkconv.progress import begin_reading
 from lbkconv.tasks.registry import all_formats, formats_of_many_files, standards_for, standards_of_model
 from lbkconv.text import Text
 
@@ -44,6 +45,7 @@ def read_paths(
     catalog_files = _distinct(catalogs)
     if not data_files:
         raise LbkconvError(Text("No file was given: name at least one."))
+    progress = progress or begin_reading((catalog_files | data_files).values())
     request = ReadRequest(library, _is_gis_class, jobs=jobs, progress=progress, models=models)
     read = _read_whole if whole_zips else _read
     parts = [read(path, request) for path in data_files.values()]

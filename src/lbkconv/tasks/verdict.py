@@ -14,6 +14,7 @@ from lbkconv.interlis.checks.context import ComparedData, Context, Options
 from lbkconv.interlis.checks.stand_ins import STAND_IN
 from lbkconv.interlis.checks.used_models import used_models
 from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.progress import begin
 from lbkconv.tasks.registry import standards_for
 from lbkconv.text import Text
 
@@ -31,6 +32,7 @@ _MODEL_CHECKS = (
 
 def check_dataset(dataset: Dataset, options: Options | None = None, compared: ComparedData | None = None) -> Report:
     """The findings of the readers and of all checks, in the order of the files and their lines."""
+    begin("checking")
     standards = standards_for(dataset.schema)
     own_lists = [standard.code_lists() for standard in standards if standard.code_lists]
     context = Context(dataset, options or Options(), own_lists=own_lists, compared=compared or ComparedData())

@@ -13,6 +13,7 @@ from lbkconv.formats import Format
 from lbkconv.formats.requests import WriteRequest
 from lbkconv.interlis.checks.merging import clashes
 from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.progress import begin
 from lbkconv.tasks.portable import implied_system, portable
 from lbkconv.tasks.registry import output_names, standards_for, written_formats
 from lbkconv.tasks.styling import code_choices, layer_styles
@@ -36,6 +37,7 @@ def write_as(
     dataset: Dataset, path: StrPath, format: Format, *, force: bool, inputs: Iterable[StrPath], lang: str = "en"
 ) -> list[Finding]:
     """Write the data without its catalogues. The findings say what clashes in it, and what the format cannot hold."""
+    begin("writing")
     data = dataset.without_catalogs()
     request = WriteRequest(
         path,

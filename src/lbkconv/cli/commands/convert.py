@@ -14,6 +14,7 @@ from lbkconv.cli.options import (
     Language,
     ModelDirs,
 )
+from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_files
 from lbkconv.tasks.registry import output_names
@@ -60,18 +61,19 @@ def run(
     from lbkconv.api.writing import NotWhole
 
     try:
-        report = convert(
-            *paths,
-            output=output,
-            to=to,
-            frame=frame,
-            layout=layout,
-            series_catalog=series_catalog,
-            modeldirs=modeldirs,
-            catalogs=catalogs,
-            force=force,
-            lang=lang,
-        )
+        with shown_progress(paths, lang):
+            report = convert(
+                *paths,
+                output=output,
+                to=to,
+                frame=frame,
+                layout=layout,
+                series_catalog=series_catalog,
+                modeldirs=modeldirs,
+                catalogs=catalogs,
+                force=force,
+                lang=lang,
+            )
     except NotWhole as error:
         console.complain(error, lang)
         return console.DATA_HAS_ERRORS

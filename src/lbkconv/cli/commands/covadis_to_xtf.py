@@ -7,6 +7,7 @@ from typer import Argument, Option
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.notices import finish
 from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs, PerHour, PerPeriod
+from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_file
 from lbkconv.errors import LbkconvError
@@ -60,19 +61,20 @@ def run(
         if not equals:
             raise LbkconvError(Text("--set {value} has no value: write ATTRIBUTE=VALUE.", value=quote(setting)))
         values[name] = value
-    report = covadis_to_xtf(
-        path,
-        output=output,
-        values=values,
-        frame=frame,
-        traffic=traffic,
-        per_hour=per_hour,
-        per_period=per_period,
-        ignore_errors=ignore_errors,
-        modeldirs=modeldirs,
-        catalogs=catalogs,
-        force=force,
-    )
+    with shown_progress([path], lang):
+        report = covadis_to_xtf(
+            path,
+            output=output,
+            values=values,
+            frame=frame,
+            traffic=traffic,
+            per_hour=per_hour,
+            per_period=per_period,
+            ignore_errors=ignore_errors,
+            modeldirs=modeldirs,
+            catalogs=catalogs,
+            force=force,
+        )
     return finish(report, Text("Nothing was written: correct the errors above."), lang)
 
 

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from lbkconv.cli import console
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs
+from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.wildcards import input_file
 from lbkconv.errors import LbkconvError
 from lbkconv.text import Plural, Text, printable
@@ -52,16 +53,17 @@ def run(
     from lbkconv.api.fix import fix
     from lbkconv.reports import text as text_report
 
-    fixed = fix(
-        path,
-        output or None,
-        in_place=in_place,
-        unsafe=unsafe,
-        catalogs=catalogs,
-        modeldirs=modeldirs,
-        force=force,
-        jobs=0,
-    )
+    with shown_progress([path], lang):
+        fixed = fix(
+            path,
+            output or None,
+            in_place=in_place,
+            unsafe=unsafe,
+            catalogs=catalogs,
+            modeldirs=modeldirs,
+            force=force,
+            jobs=0,
+        )
     for lines in _listed(fixed.changes, lang):
         console.show(lines)
     for note in fixed.notes:

@@ -20,7 +20,7 @@ from lbkconv.cli.options import (
     split_values,
     whole_number,
 )
-from lbkconv.cli.progress import reading_progress
+from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.reporting import (
     AllFindings,
     FurtherReports,
@@ -189,8 +189,8 @@ def run(
         # Folders and configurations have led to further inputs, which no report may replace either.
         inputs += job.inputs
         check_outputs(wanted, inputs)
-        with reading_progress(job.files, lang) as progress:
-            dataset, report = job.run(progress, keep_data=need_data(wanted))
+        with shown_progress(job.files, lang):
+            dataset, report = job.run(keep_data=need_data(wanted))
         status = emit_report(wanted, report, dataset, lang, everything=all_findings or verbose)
     for finding in report.findings:
         if finding.rule == "file.not-checked":

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.notices import finish
 from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs
-from lbkconv.cli.progress import reading_progress
+from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_files
 from lbkconv.text import Text
@@ -58,8 +58,8 @@ def run(
         catalogs=catalogs,
         force=force,
     )
-    with reading_progress(paths, lang) as progress:
-        report = convert_register(paths, options, progress)
+    with shown_progress(paths, lang):
+        report = convert_register(paths, options)
     if ignore_errors:
         return finish(report, Text("Nothing was written, because the input cannot be read to its end."), lang)
     return finish(report, Text("Nothing was written: correct the errors, or add --ignore-errors."), lang)

@@ -19,6 +19,7 @@ from lbkconv.findings import Report
 from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.habits import with_habits_folded
 from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.progress import begin
 from lbkconv.reports.identity import NAMING_FILES
 from lbkconv.tasks.checking import as_configured
 from lbkconv.tasks.fixing.changes import Change
@@ -57,6 +58,7 @@ def mend_fully(
         due = [finding for finding in report.findings if finding.mend and (unsafe or finding.mend.safe)]
         if not due or number == _MOST_ROUNDS:
             break
+        begin("mending")
         following = scratch / str(number) / os.path.basename(os.path.abspath(path))
         following.parent.mkdir()
         made, new_notes = mend_once(current, following, due, dataset)
