@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
+from osgeo import ogr
 from qgis.core import (
     QgsEditorWidgetSetup,
     QgsExpression,
     QgsFeatureRequest,
     QgsProcessingException,
-    QgsProviderConnectionException,
     QgsProviderRegistry,
     QgsRelation,
     QgsRelationContext,
@@ -23,22 +23,28 @@ ORIGIN = "lbkconv/origin"
 CATALOGS = "lbkconv/catalogs"
 MODELDIR = "lbkconv/modeldir"
 
-_OUR_TABLES = """
-    SELECT table_name, description FROM gpkg_contents
-    WHERE table_name != 'layer_styles' AND EXISTS (SELECT 1 FROM lbkconv_info) ORDER BY _rowid_
-"""
-
 
 def tables_in(path):
     """Return the class of each table in a GeoPackage that lbkconv wrote, and nothing for any other file."""
-    if not path.lower().endswith(".gpkg"):
+    if not path.lower().endswith(".gpkg") or not os.path.isfile(path):
         return {}
-    # Through the provider, the query uses the SQLite of GDAL. A second one would break its locks on the file.
+    # Not with sqlite3: a second SQLite in the process would break the locks that GDAL holds on the file.
     try:
-        connection = QgsProviderRegistry.instance().providerMetadata("ogr").createConnection(path, {})
-        return dict(connection.executeSql(_OUR_TABLES))
-    except QgsProviderConnectionException:
+        package = ogr.Open(path)
+    except RuntimeError:  # GDAL raises this, or gives None, as any plug-in may have set it
+        package = None
+    if package is None or not _rows(package, "SELECT name FROM sqlite_master WHERE name = 'lbkconv_info'"):
         return {}
+    return dict(_rows(package, "SELECT table_name, description FROM gpkg_contents WHERE table_name != 'layer_styles'"))
+
+
+def _rows(package, query):
+    result = package.ExecuteSQL(query)
+    if result is None:
+        return []
+    rows = [tuple(row.items().values()) for row in result]
+    package.ReleaseResultSet(result)
+    return rows
 
 
 def same_file(one, other):
