@@ -11,11 +11,11 @@ from lbkconv.web.refusals import not_found
 _PATTERNS = {"valid": "register.xtf", "faulty": "register-faulty.xtf", "office": "office/*"}
 
 
-def copy(name: str, folder: Path) -> None:
-    """Put the example's files into the folder."""
-    files = list(shipped("fixtures").glob(_PATTERNS[name])) if name in _PATTERNS else []
-    if not files:
+def copy(name: str, folder: Path) -> list[str]:
+    """Put the example's files into the folder, and give their names."""
+    if name not in _PATTERNS:
         raise not_found()
+    files = [file for file in sorted(shipped("fixtures").glob(_PATTERNS[name])) if file.suffix != ".md"]
     for file in files:
-        if file.suffix != ".md":
-            shutil.copyfile(file, folder / file.name)
+        shutil.copyfile(file, folder / file.name)
+    return [file.name for file in files]

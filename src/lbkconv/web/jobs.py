@@ -11,15 +11,20 @@ import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
+from lbkconv.files import StrPath
 from lbkconv.text import Text
 from lbkconv.web.orders import JobFolder, Order
 from lbkconv.web.processes import start_worker
 from lbkconv.web.refusals import Refusal, not_found
 from lbkconv.web.settings import Settings
 
+_PREFIX = "lbkconv-serve-"
+_ABANDONED_SECONDS = 24 * 60 * 60
 _UNDER_WAY = ("queued", "running")
 
 
@@ -44,8 +49,8 @@ class Job:
         """The order for a job that goes on from this one's result."""
         if self.state != "done":
             raise _not_ready()
-        written = self.folder.written_names()
-        return Order(kind, lang, options, subject=written[-1] if written else None, may_fetch=self.order.may_fetch)
+        subject = self.folder.read_subject() or self.order.subject
+        return replace(self.order, kind=kind, lang=lang, options=options, subject=subject)
 
     def outcome(self, lang: str) -> dict[str, Any]:
         if self.state in _UNDER_WAY:
@@ -77,7 +82,9 @@ class Jobs:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self._limits = settings.limits
-        self._root = Path(os.path.realpath(tempfile.mkdtemp(prefix="lbkconv-serve-")))
+        self._temporary = tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True)
+        self._root = Path(os.path.realpath(self._temporary.name))
+        _remove_abandoned(self._root.parent)
         self._by_id: dict[str, Job] = {}
         self._lock = threading.Lock()
         self._threads = ThreadPoolExecutor(self._limits.workers)
@@ -103,9 +110,7 @@ class Jobs:
             raise _not_ready()
         job = self.reserve(order)
         try:
-            shutil.copytree(earlier.folder.files, job.folder.files, copy_function=_link, dirs_exist_ok=True)
-            shutil.copytree(earlier.folder.cache, job.folder.cache, dirs_exist_ok=True)
-            shutil.copyfile(earlier.folder.written, job.folder.written)
+            _take_over(earlier.folder, job.folder, order)
         except OSError:
             self.delete(job)
             raise not_found() from None
@@ -151,6 +156,8 @@ class Jobs:
 
     def sweep(self) -> None:
         """Delete the finished jobs that nobody has asked for lately, and the oldest of those that are too many."""
+        with suppress(OSError):
+            os.utime(self._root)  # a sign of life, for `_remove_abandoned`
         finished = [job for job in self._all() if job.state not in _UNDER_WAY]
         finished.sort(key=lambda job: job.last_used, reverse=True)
         size = 0
@@ -166,7 +173,7 @@ class Jobs:
         for job in reversed(self._all()):
             self.delete(job)
         self._threads.shutdown(cancel_futures=True)
-        shutil.rmtree(self._root, ignore_errors=True)
+        self._temporary.cleanup()
 
     def _all(self) -> list[Job]:
         with self._lock:
@@ -209,7 +216,28 @@ class Jobs:
         return "result" in json.loads(job.folder.outcome("en").read_bytes())
 
 
-def _link(source: str, target: str) -> None:
+def _remove_abandoned(parent: Path) -> None:
+    """Delete what earlier servers have left behind because they were killed."""
+    for folder in parent.glob(_PREFIX + "*"):
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(folder)
+
+
+def _take_over(earlier: JobFolder, folder: JobFolder, order: Order) -> None:
+    """Give a new job the upload, the fetched models, and the earlier result that its order names."""
+    needed = {*order.upload, *(Path(path).parts[0] for path in order.subject)}
+    for path in earlier.files.iterdir():
+        if path.name not in needed:
+            continue
+        if path.is_dir():
+            shutil.copytree(path, folder.files / path.name, copy_function=_link)
+        else:
+            _link(path, folder.files / path.name)
+    shutil.copytree(earlier.cache, folder.cache, dirs_exist_ok=True)
+
+
+def _link(source: StrPath, target: StrPath) -> None:
     """Share a file between two jobs. Neither writes to it."""
     try:
         os.link(source, target)

@@ -35,8 +35,10 @@ class Order:
     lang: str
     options: dict[str, Any] = field(default_factory=dict)
     """As the request gave them: the worker checks each that it uses."""
-    subject: str | None = None
-    """The file or folder that an earlier job wrote. None stands for the upload."""
+    upload: list[str] = field(default_factory=list)
+    """The files and folders at the top of the upload, in the order in which they came."""
+    subject: list[str] = field(default_factory=list)
+    """The files or folders that an earlier job wrote. Without any, the job works on the upload."""
     may_fetch: bool = False
     """The user has asked for models from the public repository."""
 
@@ -53,17 +55,19 @@ class JobFolder:
         """Fetched models."""
         self.scratch = root / "scratch"
         self.progress = root / "progress"
-        self.written = root / "written"
-        """It names what jobs have added to `files`, one to a line, the latest last."""
+        self._subject = root / "subject.json"
         self._order = root / "order.json"
 
     def create(self) -> None:
         for folder in (self.files, self.downloads, self.cache, self.scratch):
             folder.mkdir(parents=True)
-        self.written.touch()
 
-    def written_names(self) -> list[str]:
-        return self.written.read_text(encoding="utf-8").split("\n")[:-1]
+    def write_subject(self, paths: list[str]) -> None:
+        """Name the job's result, on which further jobs work."""
+        self._subject.write_text(json.dumps(paths), encoding="utf-8")
+
+    def read_subject(self) -> list[str]:
+        return list(json.loads(self._subject.read_bytes())) if self._subject.exists() else []
 
     def report(self, format: str, lang: str) -> Path:
         return self.root / f"{lang}-{REPORT_FILES[format]}"

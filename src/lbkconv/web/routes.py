@@ -67,6 +67,7 @@ import json
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from starlette.concurrency import run_in_threadpool
@@ -75,6 +76,7 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from lbkconv.api.qgis_plugin import write_qgis_plugin
 from lbkconv.text import Text
 from lbkconv.version import __version__
 from lbkconv.web import examples
@@ -89,12 +91,13 @@ _FOLLOW_UPS = ("check", "fix", "convert", "import", "build")
 
 
 class Routes:
-    """The handlers. `stop` ends the server; without it, nobody can do that from the page."""
+    """The handlers. `stop` ends the server. It is given only if the server is one person's, on their own computer."""
 
     def __init__(self, jobs: Jobs, stop: Callable[[], None] | None) -> None:
         self._jobs = jobs
         self._settings = jobs.settings
         self._stop = stop
+        self._is_personal = stop is not None
 
     def table(self) -> list[BaseRoute]:
         return [
@@ -102,6 +105,7 @@ class Routes:
             Mount("/static", StaticFiles(directory=_STATIC, check_dir=False)),
             Route("/api/info", self.info),
             Route("/api/quit", self.quit, methods=["POST"]),
+            Route("/api/qgis-plugin", self.qgis_plugin),
             Route("/api/validate", self.validate, methods=["POST"]),
             Route("/api/check", self.check, methods=["POST"]),
             Route("/api/import", self.import_tables, methods=["POST"]),
@@ -121,8 +125,8 @@ class Routes:
         answer = {
             "version": __version__,
             "lang": language_of(request),
-            "can_quit": self._stop is not None,
-            "has_qgis_plugin": False,
+            "can_quit": self._is_personal,
+            "has_qgis_plugin": self._is_personal,
             "repository": self._settings.repository,
             "limits": {
                 "upload_bytes": limits.upload_bytes,
@@ -138,6 +142,16 @@ class Routes:
             raise not_found()
         self._stop()
         return Response(status_code=204)
+
+    def qgis_plugin(self, request: Request) -> Response:
+        # The plug-in runs this very installation, which is of no use on another computer.
+        if not self._is_personal:
+            raise not_found()
+        with TemporaryDirectory() as folder:
+            file = Path(folder, "lbkconv.zip")
+            write_qgis_plugin(file)
+            headers = {"Content-Disposition": f'attachment; filename="{file.name}"'}
+            return Response(file.read_bytes(), media_type="application/zip", headers=headers)
 
     async def validate(self, request: Request) -> Response:
         job = await self._start_with_upload(request, "validate")
@@ -219,12 +233,13 @@ class Routes:
         try:
             example = request.query_params.get("example")
             if example is None:
-                await receive_files(request, job.folder.files, self._settings.limits)
+                names = await receive_files(request, job.folder.files, self._settings.limits)
             else:
-                examples.copy(example, job.folder.files)
+                names = examples.copy(example, job.folder.files)
         except BaseException:
             self._jobs.delete(job)
             raise
+        job.order = replace(job.order, upload=names)
         self._jobs.start(job)
         return job
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import errno
 import mimetypes
+import signal
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -75,6 +77,8 @@ class Server:
 
     def run(self) -> None:
         """Serve until `stop` or a signal. Then end the workers and delete all jobs."""
+        if threading.current_thread() is threading.main_thread():
+            self._stop_with_terminal()
         threading.Thread(target=self._keep_house, daemon=True).start()
         try:
             self._uvicorn.run(sockets=[self._socket])
@@ -85,6 +89,11 @@ class Server:
 
     def stop(self) -> None:
         self._uvicorn.should_exit = True
+
+    def _stop_with_terminal(self) -> None:
+        """Clean up when the terminal is closed. uvicorn handles the other signals, and nohup keeps its effect."""
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+            signal.signal(signal.SIGHUP, lambda number, frame: self.stop())
 
     def _keep_house(self) -> None:
         pause = min(_SWEEP_SECONDS, self.jobs.settings.limits.keep_seconds, self._idle_seconds or _SWEEP_SECONDS)

@@ -35,6 +35,8 @@ class Settings:
     """What holds for every job. Paths are absolute, because each job works in a folder of its own."""
 
     modeldirs: tuple[str, ...] = ()
+    linked_folders: tuple[str, ...] = ()
+    """The folders to which the ilisite.xml files of `modeldirs` lead."""
     catalogs: tuple[str, ...] = ()
     repository: str = PUBLIC_REPOSITORY
     """Where missing models are fetched when a user asks for that."""
@@ -43,6 +45,8 @@ class Settings:
 
 def checked_settings(modeldirs: Sequence[str], catalogs: Sequence[str]) -> Settings:
     """The settings for these options. A mistake in them is told now, and not to every user of the page."""
+    from lbkconv.interlis.compiler.repository import Repositories
+    from lbkconv.interlis.compiler.repository.sites import FolderSite
     from lbkconv.tasks.checking import model_folders
     from lbkconv.tasks.fetching import Copies
     from lbkconv.tasks.reading import read_paths
@@ -52,7 +56,10 @@ def checked_settings(modeldirs: Sequence[str], catalogs: Sequence[str]) -> Setti
     files = Copies(places).of(catalogs)
     if files:
         read_paths(files, library)
+    folders = [os.path.abspath(place) for place in places if not is_url(place)]
+    linked = [site.folder for site in Repositories(folders).linked() if isinstance(site, FolderSite)]
     return Settings(
+        linked_folders=tuple(os.path.abspath(folder) for folder in linked),
         modeldirs=tuple(place if is_url(place) else os.path.abspath(place) for place in places),
         catalogs=tuple(os.path.abspath(file) for file in files),
     )

@@ -36,7 +36,8 @@ def safe_path(name: str) -> PurePosixPath:
     for raw in re.split(r"[/\\]", name):
         # Windows drops dots and blanks at the end. This also does away with "." and "..".
         part = _FORBIDDEN.sub("_", raw).rstrip(". ")
-        if _DEVICE.match(part):
+        # ilivalidator's placeholders for model folders start with %.
+        if _DEVICE.match(part) or part.startswith("%"):
             part = "_" + part
         if part:
             parts.append(part)
@@ -45,8 +46,11 @@ def safe_path(name: str) -> PurePosixPath:
     return PurePosixPath(*parts)
 
 
-async def receive_files(request: Request, folder: Path, limits: Limits) -> None:
-    """Write each part named `file` into the folder. Raises Refusal for a request that is malformed or too large."""
+async def receive_files(request: Request, folder: Path, limits: Limits) -> list[str]:
+    """Write each part named `file` into the folder, and give the names at its top in the order in which they came.
+
+    Raises Refusal for a request that is malformed or too large.
+    """
     kind, parameters = parse_options_header(request.headers.get("content-type"))
     if kind != b"multipart/form-data" or not parameters.get(b"boundary"):
         raise _no_files()
@@ -64,8 +68,9 @@ async def receive_files(request: Request, folder: Path, limits: Limits) -> None:
         parts.close_file()
     if not parts.is_complete:
         raise _broken_off()
-    if not parts.count:
+    if not parts.paths:
         raise _no_files()
+    return list(dict.fromkeys(path.parts[0] for path in parts.paths))
 
 
 async def read_body(request: Request, most_bytes: int) -> bytes:
@@ -96,7 +101,7 @@ class _Parts:
     """Takes the events of a multipart parser."""
 
     def __init__(self, folder: Path, most_files: int) -> None:
-        self.count = 0
+        self.paths: list[Path] = []
         self.is_complete = False
         self._folder = folder
         self._most_files = most_files
@@ -134,8 +139,7 @@ class _Parts:
         if parameters.get(b"name") != b"file":
             # To pass over it would leave the sender believing that it was used.
             raise _no_files()
-        self.count += 1
-        if self.count > self._most_files:
+        if len(self.paths) >= self._most_files:
             text = Text("The upload has more than {limit} files: pack them as a ZIP.", limit=self._most_files)
             raise Refusal(413, "too-large", text)
         name = decode(parameters.get(b"filename", b"")) or "upload"
@@ -145,6 +149,7 @@ class _Parts:
             self._file = path.open("xb")
         except (FileExistsError, FileNotFoundError, NotADirectoryError):
             raise _unusable_name(name) from None
+        self.paths.append(path.relative_to(self._folder))
 
     def _write(self, data: bytes, start: int, end: int) -> None:
         if self._file:

@@ -47,7 +47,7 @@ def _outcome(work: Workplace) -> Answer:
     try:
         return {"result": _KINDS[work.order.kind](work)}
     except ModelNotFound as error:
-        return _failure("missing-model", work.with_notes(error.text))
+        return _failure("missing-model", _missing_model(work, error))
     except LbkconvError as error:
         return _failure("could-not-run", error.text)
     except MemoryError:
@@ -57,6 +57,24 @@ def _outcome(work: Workplace) -> Answer:
     except Exception as error:
         traceback.print_exc()
         return _failure("crashed", Text("Internal error ({kind}). Please report it.", kind=type(error).__name__))
+
+
+def _missing_model(work: Workplace, error: ModelNotFound) -> Text | str:
+    """The error in words that suit the page: the library's own point to an option of the command line."""
+    if not isinstance(error.text, Text):
+        return error.text
+    name = error.text.values["name"]
+    hint = error.text.values["hint"]
+    for note in work.notes:
+        hint = Text("{remarked} {hint}", remarked=hint, hint=note)
+    if work.order.may_fetch:
+        return Text(
+            "The model {name} was not found at {url} either: add its .ili file to the data. {hint}",
+            name=name,
+            url=work.settings.repository,
+            hint=hint,
+        )
+    return Text("The model {name} is missing: add its .ili file to the data. {hint}", name=name, hint=hint)
 
 
 def _failure(code: str, message: Text | str) -> Answer:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from lbkconv.api.conversions import conversions_for
 from lbkconv.api.validation import prepare
 from lbkconv.findings import Finding, Report
 from lbkconv.interlis.compiler.library import PUBLIC_REPOSITORY
@@ -16,7 +17,6 @@ from lbkconv.tasks.checking import CheckRequest
 from lbkconv.tasks.styling import painters_for
 from lbkconv.text import Text, listing
 from lbkconv.web.orders import REPORT_FILES
-from lbkconv.web.worker.converting import conversions_for
 from lbkconv.web.worker.workplace import Answer, Workplace
 
 
@@ -44,12 +44,14 @@ def checked(work: Workplace, paths: Sequence[Path]) -> Answer:
     _write(work, "html", report, dataset)
     fixes = [finding.fix for finding in report.findings]
     lang = work.order.lang
+    # Loose tables are checked by their folder, which is the nameless top of the upload.
+    names = [str(path) for path in (work.uploaded_paths if paths == [Path()] else paths)]
     return {
-        "name": listing(map(str, paths), 3),
+        "name": listing(names, 3),
         "valid": report.valid,
         "verdict": summary.verdict(report),
         "counts": summary.counts(report),
-        "files": [str(path) for path in paths],
+        "files": names,
         "catalogs": [os.path.basename(path) for path in work.catalogs],
         "notes": [*work.notes, *(Text("Not checked: {what}.", what=what) for what in work.upload.left_out)],
         "mendable": {"safe": fixes.count("safe"), "unsafe": fixes.count("unsafe")},

@@ -44,11 +44,12 @@ def confine(folder: JobFolder, order: Order, settings: Settings) -> None:
     _limit_resources(settings.limits.memory_bytes)
     threading.Thread(target=_end_if_orphaned, args=(settings.limits.seconds,), daemon=True).start()
 
-    own_code = [*sys.path, sys.prefix, sys.base_prefix, Path(lbkconv.__file__).parent]
-    own_data = [shipped("models"), shipped("codelists"), *zoneinfo.TZPATH, *settings.catalogs]
+    own_code: list[str | Path] = [*sys.path, sys.prefix, sys.base_prefix, Path(lbkconv.__file__).parent]
+    own_data: list[str | Path] = [shipped("models"), shipped("codelists"), *zoneinfo.TZPATH, *settings.catalogs]
     model_folders = [place for place in settings.modeldirs if not is_url(place)]
     may_connect = order.may_fetch or len(model_folders) < len(settings.modeldirs)
-    fence = Fence(folder.root, readable=[*own_code, *own_data, *model_folders], may_connect=may_connect)
+    readable: list[str | Path] = [*own_code, *own_data, *model_folders, *settings.linked_folders]
+    fence = Fence(folder.root, readable=readable, may_connect=may_connect)
     sys.addaudithook(fence.audit)
 
 

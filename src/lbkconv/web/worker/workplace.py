@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,14 @@ from urllib.parse import quote
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.project.loose_files import LooseFiles, sort_files
-from lbkconv.text import Text
+from lbkconv.text import Text, listing
 from lbkconv.web.orders import JobFolder, Order
 from lbkconv.web.settings import Settings
 
 Answer = dict[str, Any]
 """A JSON object in which sentences are still Texts."""
 
+_INDEXES = ("ilimodels.xml", "ilisite.xml", "ilidata.xml")
 _SHARE_OF_READING = 0.8
 
 
@@ -33,24 +34,33 @@ class Workplace:
         self.url = f"api/jobs/{job_id}"
         self.notes: list[Text] = []
         """What the user should know beside the result."""
-        self._places = [*settings.modeldirs, *([settings.repository] if order.may_fetch else [])]
+        self._fetched_from = [settings.repository] if order.may_fetch else []
+
+    @property
+    def uploaded_paths(self) -> list[Path]:
+        """The files and folders at the top of the upload."""
+        return [Path(name) for name in self.order.upload if os.path.exists(name)]
 
     @cached_property
     def upload(self) -> LooseFiles:
-        written = self.folder.written_names()
-        paths = [path for path in sorted(Path().iterdir()) if path.name not in written]
-        return sort_files(paths, self._places, self.settings.catalogs, self.folder.scratch)
+        indexes = _remove_repository_indexes()
+        if not self.uploaded_paths:
+            raise LbkconvError(Text("No file was given: name at least one."))
+        places = [*self.settings.modeldirs, *self._fetched_from]
+        upload = sort_files(self.uploaded_paths, places, self.settings.catalogs)
+        if indexes:
+            upload.left_out.append(Text("{paths} (repositories are not followed here)", paths=listing(indexes, 5)))
+        return upload
 
     @property
     def delivery(self) -> list[Path]:
         """What the job works on: the uploaded data, or what an earlier job made of them."""
-        if self.order.subject:
-            return [Path(self.order.subject)]
-        return self.upload.data
+        return [Path(path) for path in self.order.subject] or self.upload.data
 
     @property
     def modeldirs(self) -> list[StrPath]:
-        return [*self._places, *self.upload.modeldirs]
+        """The server's places come first, so that an upload cannot replace the receiver's models."""
+        return [*self.settings.modeldirs, *self.upload.modeldirs, *self._fetched_from]
 
     @property
     def catalogs(self) -> list[StrPath]:
@@ -75,15 +85,9 @@ class Workplace:
 
         return advance
 
-    def new_path(self, ending: str) -> Path:
-        """A free name for a result: that of the delivery with another ending, such as "-mended.xtf"."""
-        stem = self.delivery[0].name.partition(".")[0] if len(self.delivery) == 1 else ""
-        return free_path(stem or "delivery", ending)
-
-    def keep(self, path: Path) -> None:
-        """Make a result the subject of the jobs that follow this one."""
-        with self.folder.written.open("a", encoding="utf-8") as names:
-            names.write(f"{path}\n")
+    def keep(self, paths: Sequence[Path]) -> None:
+        """Make these results the subject of the jobs that follow this one."""
+        self.folder.write_subject([str(path) for path in paths])
 
     def offer(self, path: Path) -> Answer:
         """Put a file, or a folder as a ZIP, among the downloads."""
@@ -100,18 +104,10 @@ class Workplace:
         if isinstance(warning, Warning) and warning.args and isinstance(warning.args[0], Text):
             self.notes.append(warning.args[0])
 
-    def with_notes(self, text: Text | str) -> Text | str:
-        """An error's message, followed by the notes that may explain it."""
-        for note in self.notes:
-            text = Text("{remarked} {hint}", remarked=text, hint=note)
-        return text
 
-
-def free_path(stem: str, ending: str) -> Path:
-    """The name, with a number if the working folder has it already."""
-    path = Path(stem + ending)
-    number = 1
-    while path.exists():
-        number += 1
-        path = Path(f"{stem}-{number}{ending}")
-    return path
+def _remove_repository_indexes() -> list[str]:
+    """Make each uploaded folder a plain one, whose models are used and whose links lead nowhere."""
+    indexes = [path for path in sorted(Path().rglob("*")) if path.name.lower() in _INDEXES and path.is_file()]
+    for path in indexes:
+        path.unlink()
+    return [str(path) for path in indexes]
