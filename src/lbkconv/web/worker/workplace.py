@@ -99,10 +99,10 @@ class Workplace:
         url = f"{self.url}/files/{quote(target.name, safe='')}"
         return {"name": target.name, "size": target.stat().st_size, "url": url}
 
-    def note_warning(self, warning: Warning | str, *place: object, **more: object) -> None:
+    def note_warning(self, message: Warning | str, *place: object, **more: object) -> None:
         """Stands in for `warnings.showwarning`, by which the library tells of a repository's faults."""
-        if isinstance(warning, Warning) and warning.args and isinstance(warning.args[0], Text):
-            self.notes.append(warning.args[0])
+        if isinstance(message, Warning) and message.args and isinstance(message.args[0], Text):
+            self.notes.append(message.args[0])
 
 
 def _remove_repository_indexes() -> list[str]:
