@@ -90,6 +90,29 @@ def test_search_and_severity_filter_the_lists_and_the_map(show):
     assert page.texts("#status") == ["Findings that match: 1 of 4"]
 
 
+def test_the_overview_counts_each_rule_and_leads_to_it(show):
+    page = show(None, report_of(*(finding(f"x.r{number % 12}", tid=f"o{number}") for number in range(14))))
+    assert page.texts("#overview .count") == ["2", "2", *["1"] * 10]
+    assert page.value("document.querySelector('#overview').getBoundingClientRect().bottom < innerHeight")
+    page.click("#overview li:last-child a")
+    assert page.value("[document.activeElement.parentElement.id, document.activeElement.parentElement.open]") == [
+        "rule-11",
+        True,
+    ]
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_a_finding_names_only_as_much_of_its_file_as_tells_it_from_the_others(show, scripts):
+    assert show(*validated(FAULTY), scripts=scripts).texts(".rule li small")[0] == "railwayemission section1 · line 24"
+    paths = ("in/a/x.xtf", "in/b/x.xtf", "in/zones.dbf")
+    report = report_of(*(finding(file=path, line=3, tid="o1") for path in paths))
+    assert show(None, report, scripts=scripts).texts(".rule li small") == [
+        "o1 · in/a/x.xtf · line 3",
+        "o1 · in/b/x.xtf · line 3",
+        "o1 · zones.dbf · record 3",
+    ]
+
+
 def test_one_click_leads_to_a_finding_and_its_marker_names_it(page):
     assert len(page.texts(".pin")) == 6
     page.click(".pin")
@@ -104,7 +127,7 @@ def test_one_click_leads_to_a_finding_and_its_marker_names_it(page):
 def test_a_click_on_the_data_names_the_object(page):
     page.value("map.marked = []; map.goTo(0); map.selected = -1; map.redraw()")
     page.click("#map")
-    assert page.texts("#callout p") == ["railwayemission section1"]
+    assert page.texts("#callout p") == ["Actual emissions: section1"]
 
 
 def test_mouse_keyboard_and_touch_move_the_map(page):
@@ -138,7 +161,7 @@ def test_the_register_has_the_standards_colours_by_day_and_night(page):
     assert {barrier, red, orange} & set(page.value(_PIXELS)) == {barrier, red}
     page.click("[data-period='1']")
     assert {barrier, orange} <= set(page.value(_PIXELS))
-    assert "lrE_night" in page.texts("#legend")[0]
+    assert "Actual emissions\nby night, dB(A)" in page.texts("#legend label")
 
 
 def test_zones_have_the_covadis_legend_of_their_index(show):
@@ -157,7 +180,7 @@ def test_a_finding_brings_its_zone_into_view(show):
     zones = next(table for table in dataset.tables.values() if table.cls.name == "N_ZONE_BRUIT_S")
     place = Scope(dataset, zones).place(zones.text("ZONEDEF").to_list().index("04"))  # the limit of Ln
     page = show(dataset, report_of(finding(**place._asdict())))
-    shown = "[map.period, ...map.layers.filter(layer => layer.filled && !layer.off).map(layer => layer.name.at(-1))]"
+    shown = "[map.period, ...map.layers.filter(layer => layer.filled && !layer.off).map(layer => layer.title.at(-1))]"
     assert page.value(shown) == [0, "A"]
     page.click(".pin")
     assert page.value(shown) == [1, "C"]

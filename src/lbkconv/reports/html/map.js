@@ -1,6 +1,6 @@
 // The map: its view, the markers of the findings, and the mouse, touch and keyboard.
 
-const MARKER_COLOURS = { error: "#c62828", warning: "#b26a00", note: "#1f6fb2" };
+const MARKER_COLOURS = { error: "#c62828", warning: "#965800", note: "#1f6fb2" };
 const CLOSEST = 400; // pixels per metre
 const FARTHEST = 1e-5;
 const CLUSTER = 46; // pixels
@@ -274,18 +274,23 @@ function drawScaleBar(context, view) {
   context.fillText(label, left + width / 2, bottom - 9);
 }
 
-// A pin, so that it is not taken for a point of the data and does not cover the place.
+// A pin, so that it is not taken for a point of the data and does not cover the place. It is dark with a white halo,
+// because the data itself may be red, orange or blue. Only its label has the colour of the severity.
 function drawMarker(context, { x, y, colour, members }, chosen) {
   const count = members.length, label = count === 1 ? "!" : count < 1000 ? String(count) : `${Math.floor(count / 1000)}k`;
-  const radius = chosen ? 14 : 8 + 2 * Math.min(label.length, 3), rise = radius * 1.9, angle = Math.acos(radius / rise);
+  const radius = chosen ? 16 : 9 + 2 * Math.min(label.length, 3), rise = radius * 1.9, angle = Math.acos(radius / rise);
   context.beginPath();
   context.arc(x, y - rise, radius, Math.PI / 2 + angle, Math.PI / 2 - angle);
   context.lineTo(x, y);
   context.closePath();
-  Object.assign(context, { fillStyle: colour, strokeStyle: chosen ? INK : "#fff", lineWidth: 2, lineJoin: "round" });
-  context.fill();
+  Object.assign(context, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 5, lineJoin: "round" });
   context.stroke();
-  Object.assign(context, { fillStyle: "#fff", textAlign: "center", textBaseline: "middle" });
-  context.font = `700 ${chosen ? 15 : 11}px system-ui, sans-serif`;
+  context.fill();
+  context.beginPath();
+  context.arc(x, y - rise, radius - 2.5, 0, 2 * Math.PI);
+  context.fillStyle = "#fff";
+  context.fill();
+  Object.assign(context, { fillStyle: colour, textAlign: "center", textBaseline: "middle" });
+  context.font = `800 ${chosen ? 18 : 12}px system-ui, sans-serif`;
   context.fillText(label, x, y - rise + 0.5);
 }

@@ -23,6 +23,7 @@ from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.reports import summary
+from lbkconv.reports.html.places import Places
 from lbkconv.reports.html.portrayal import Painter, Portrayal, TooltipLine
 from lbkconv.reports.located import Located, locate, moved, system_at
 from lbkconv.text import Text, printable
@@ -76,7 +77,7 @@ def page_data(
     system = _map_system(pieces, located)
     points = located.seen_in(system).round(3)
     points[~_drawable(points)] = np.nan
-    names, columns = _finding_columns(findings, points, lang)
+    names, columns = _finding_columns(findings, points, Places(report, lang), lang)
     layers = []
     if dataset:
         layers = _stacked(list(_layers(Portrayal(dataset, lang, painters), pieces, system)))
@@ -90,14 +91,15 @@ def page_data(
     }
 
 
-def _finding_columns(findings: Sequence[Finding], points: Floats, lang: str) -> tuple[list[str], Json]:
-    """The distinct texts, and the findings as columns. Messages, files and classes are indexes into those texts."""
+def _finding_columns(findings: Sequence[Finding], points: Floats, places: Places, lang: str) -> tuple[list[str], Json]:
+    """The distinct texts, and the findings as columns. All but TID, line and position are indexes into them."""
     names: dict[str, int] = {}
-    columns: Json = {"message": [], "file": [], "cls": [], "tid": [], "line": []}
+    columns: Json = {"message": [], "file": [], "lineWords": [], "cls": [], "tid": [], "line": []}
     for batch in summary.with_messages(findings, lang):
         for finding, message in batch:
             short_class = (finding.class_name or "").rpartition(".")[2]
-            for key, value in (("message", message), ("file", finding.file or ""), ("cls", short_class)):
+            file, line_words = places.pattern(finding)
+            for key, value in (("message", message), ("file", file), ("lineWords", line_words), ("cls", short_class)):
                 columns[key].append(names.setdefault(value, len(names)))
             columns["tid"].append(printable(finding.tid or ""))
             columns["line"].append(finding.line or 0)

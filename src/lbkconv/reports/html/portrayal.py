@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -40,8 +41,9 @@ class Look(NamedTuple):
     """One layer of a table."""
 
     style: Style
-    """Its name, legend and symbol; `depth` orders the layers of one kind, and `off` hides one at first.
+    """Its class's name, its title for readers, its legend and symbol.
 
+    `depth` orders the layers of one kind, and `off` hides one at first.
     `dashed` is the entry of the legend whose lines are dashed, with a bar across each end.
     """
     classes: Ints
@@ -66,11 +68,12 @@ class Portrayal:
                 return painted
         return [self.neutral(table)]
 
-    def neutral(self, table: Table, *, off: bool = False) -> Look:
-        """A layer in one quiet colour, below all others."""
+    def neutral(self, table: Table, *, title: Text | None = None, off: bool = False) -> Look:
+        """A layer in one quiet colour, below all others. Without a title, it goes by its class's name."""
         next_colour = _NEUTRAL[len(self._neutral_colours) % len(_NEUTRAL)]
         colour = self._neutral_colours.setdefault(table.cls.qualified_name, next_colour)
         style = {"name": table.cls.name, "legend": [("", colour)], "neutral": True, "depth": _BOTTOM, "off": off}
+        style["title"] = title.render(self.lang) if title else _as_words(table.cls.name)
         return Look(style, same_entry_for_all(table))
 
     def with_unknown(self, legend: Legend, entries: Ints) -> tuple[Legend, Ints]:
@@ -81,6 +84,16 @@ class Portrayal:
         if (entries == 0).any():
             return [(Text("unknown").render(self.lang), _GREY), *legend], entries
         return legend, np.maximum(entries - 1, HIDDEN)
+
+
+def _as_words(name: str) -> str:
+    """A class's name with blanks between its words.
+
+    >>> _as_words("noise_barrier"), _as_words("LandCover")
+    ('Noise barrier', 'Land Cover')
+    """
+    words = re.sub("(?<=[a-z])(?=[A-Z])|_+", " ", name).strip()
+    return words[:1].upper() + words[1:]
 
 
 def same_entry_for_all(table: Table) -> Ints:

@@ -21,7 +21,8 @@ function fill(template, values) {
 
 function whereabouts(i) {
   const joined = (separator, ...parts) => parts.filter(Boolean).join(separator);
-  return joined(" · ", joined(" ", names[findings.cls[i]], findings.tid[i]), joined(":", names[findings.file[i]], findings.line[i]));
+  const line = fill(names[findings.lineWords[i]], { number: findings.line[i] });
+  return joined(" · ", joined(" ", names[findings.cls[i]], findings.tid[i]), names[findings.file[i]], line);
 }
 
 function description(i) {
@@ -34,6 +35,13 @@ class RuleList {
     this.list = card.querySelector("ol");
     this.rest = card.querySelector(".rest");
     this.heading = card.querySelector(".title").textContent.toLowerCase();
+    this.link = document.querySelector(`#overview a[href="#${card.id}"]`);
+    this.link?.addEventListener("click", (event) => {
+      event.preventDefault();
+      card.open = true;
+      card.scrollIntoView();
+      card.querySelector("summary").focus({ preventScroll: true });
+    });
   }
 
   filter(terms, severities) {
@@ -45,7 +53,10 @@ class RuleList {
     const count = this.matches.length;
     this.card.hidden = !count;
     this.card.open = terms.length > 0 || this.opened;
-    this.card.querySelector(".count").textContent = count === this.size ? count : `${count} / ${this.size}`;
+    const counted = count === this.size ? count : `${count} / ${this.size}`;
+    for (const holder of [this.card, this.link]) if (holder) holder.querySelector(".count").textContent = counted;
+    // The line keeps its room, so that the search field below it stays where it is.
+    this.link?.parentElement.toggleAttribute("inert", !count);
     this.list.replaceChildren();
     this.show(FIRST_SHOWN);
   }
@@ -133,7 +144,8 @@ function legendOf(layer) {
     layer.off = !box.checked;
     map.redraw();
   };
-  const label = element("label", "", box, layer.name), [first] = layer.legend;
+  const label = element("label", "", box, layer.title), [first] = layer.legend;
+  label.title = layer.name;
   if (!isGraded(layer)) {
     box.after(swatch(layer, first[1]));
     return label;
@@ -167,7 +179,7 @@ function startMap() {
     object(layer, i) {
       const [label] = layer.legend[layer.classes[map.period][i]];
       const value = [layer.captions?.[map.period], label].filter(Boolean).join(": ");
-      announce(element("div", "", element("p", "", `${layer.name} ${layer.tids[i]}`), element("small", "", value), ...tooltipOf(layer, i)));
+      announce(element("div", "", element("p", "", `${layer.title}: ${layer.tids[i]}`), element("small", "", value), ...tooltipOf(layer, i)));
     },
     nothing: () => announce(null),
     base: (loaded) => (byId("credit").textContent = loaded ? `© ${data.map.base.credit}` : words.offline),
@@ -190,6 +202,15 @@ function startMap() {
   setPeriod(timed.length && timed.every((layer) => layer.classes[0].every((entry) => entry < 0)) ? 1 : 0);
 }
 
+// The page of `lbkconv serve` shows the report in a frame, below a verdict and within landmarks of its own.
+function fitIntoFrame() {
+  const main = document.querySelector("main");
+  main.replaceWith(element("div", main.className, ...main.childNodes));
+  for (const part of document.querySelectorAll("header, footer")) part.remove();
+  document.documentElement.classList.add("framed");
+}
+
+if (location.hash === "#framed") fitIntoFrame();
 const lists = [];
 findings.severity = [];
 document.querySelectorAll(".rule").forEach((card, number) => {

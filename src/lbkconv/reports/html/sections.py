@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from lbkconv.errors import LbkconvError
@@ -12,6 +13,7 @@ from lbkconv.findings import ERROR, NOTE, WARNING, CheckedFile, Finding, Report
 from lbkconv.formats.gis.parts import FORMAT_OF, parts_beside
 from lbkconv.reports import summary
 from lbkconv.reports.escaping import in_xml
+from lbkconv.reports.html.places import Places
 from lbkconv.reports.models import users_by_model, whereabouts
 from lbkconv.text import Text, listing
 from lbkconv.version import __version__
@@ -34,6 +36,10 @@ class Page:
         """The text in the page's language, escaped."""
         return in_xml(text.render(self.lang))
 
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self.report, self.lang)
+
     @property
     def subject(self) -> str:
         """What was checked: the files' names, or their folder's if they are many."""
@@ -46,7 +52,9 @@ class Page:
         """The content of <body>. `base` names the service of the base map, if there is one."""
         yield self._header()
         css_class = "work" if self.groups else "work clean"
-        yield f'<main>\n<div class="{css_class}">\n'
+        yield f'<main class="sheet">\n<div class="{css_class}">\n'
+        if len(self.groups) > 1:
+            yield self._overview()
         yield from self._findings()
         if has_map:
             yield self._map(base)
@@ -75,6 +83,20 @@ class Page:
             f'<p class="tool">{self.say(Text("Validation report"))}<br>lbkconv {__version__}</p>\n</header>\n'
         )
 
+    def _overview(self) -> str:
+        """One line for each rule, which leads to its findings."""
+        items = ""
+        for number, group in enumerate(self.groups):
+            first = group[0]
+            title = summary.rule_help(first.rule, self.lang).title
+            items += (
+                f'<li class="{first.severity}"><a href="#rule-{number}">'
+                f'<span class="badge">{self.say(summary.SEVERITY_NAMES[first.severity])}</span>'
+                f'<span class="name">{in_xml(title)}</span><span class="count">{len(group)}</span></a></li>\n'
+            )
+        heading = f'<h2 id="overview-title">{self.say(Text("Overview"))}</h2>'
+        return f'<nav id="overview" aria-labelledby="overview-title">{heading}\n<ul class="card">{items}</ul></nav>\n'
+
     def _findings(self) -> Iterator[str]:
         yield f'<section id="findings">\n<h2>{self.say(Text("Findings"))}</h2>\n'
         if not self.groups:
@@ -89,10 +111,10 @@ class Page:
                 yield f'<label class="chip {severity}">{box} {self.say(_PLURALS[severity])} <b>{count}</b></label>\n'
         yield '</div>\n<p id="status" role="status"></p>\n'
         for number, group in enumerate(self.groups):
-            yield self._rule(group, opened=number < _OPEN_RULES)
+            yield self._rule(group, number)
         yield "</section>\n"
 
-    def _rule(self, group: list[Finding], *, opened: bool) -> str:
+    def _rule(self, group: list[Finding], number: int) -> str:
         first = group[0]
         title, explanation, fix = summary.rule_help(first.rule, self.lang)
         advice = ""
@@ -105,8 +127,9 @@ class Page:
         advice_block = f'<div class="advice">{advice}</div>\n'
         # Below a long list, the fix would be out of sight.
         content = list_block + advice_block if len(group) <= 3 else advice_block + list_block
+        opened = " open" if number < _OPEN_RULES else ""
         return (
-            f'<details class="card rule {first.severity}"{" open" if opened else ""}>\n<summary>'
+            f'<details id="rule-{number}" class="card rule {first.severity}"{opened}>\n<summary>'
             f'<span class="badge">{self.say(summary.SEVERITY_NAMES[first.severity])}</span>'
             f'<span class="title">{in_xml(title)} <code>{in_xml(first.rule)}</code></span>'
             f'<span class="count">{len(group)}</span></summary>\n'
@@ -114,7 +137,7 @@ class Page:
         )
 
     def _item(self, finding: Finding) -> str:
-        where = " · ".join(filter(None, (summary.owner(finding), summary.place(finding))))
+        where = self._places.of(finding)
         return f"<li><div><p>{self.say(finding.text)}</p><small>{in_xml(where)}</small></div></li>\n"
 
     def _map(self, base: str | None) -> str:
@@ -171,7 +194,7 @@ class Page:
 
     def _files(self) -> Iterator[str]:
         heads = "".join(f"<th>{self.say(text)}</th>" for text in (Text("File"), Text("Models"), Text("Objects")))
-        yield f'<section id="files">\n<h2>{self.say(Text("Files"))}</h2>\n<div class="card"><table>\n'
+        yield f'<section id="files">\n<h2>{self.say(Text("Files"))}</h2>\n<div class="card" tabindex="0"><table>\n'
         yield f"<thead><tr>{heads}<th>SHA-256</th></tr></thead>\n<tbody>\n"
         for file in self.report.files:
             hashes = "<br>".join(f"<code>{digest}</code> {in_xml(part)}" for part, digest in _hashes(file)) or "–"
@@ -184,7 +207,7 @@ class Page:
         if not models:
             return
         heads = "".join(f"<th>{self.say(text)}</th>" for text in (Text("Model"), Text("Version"), Text("File")))
-        yield f'<section id="models">\n<h2>{self.say(Text("Models"))}</h2>\n<div class="card"><table>\n'
+        yield f'<section id="models">\n<h2>{self.say(Text("Models"))}</h2>\n<div class="card" tabindex="0"><table>\n'
         yield f"<thead><tr>{heads}</tr></thead>\n<tbody>\n"
         for model in models:
             version = in_xml(model.version)

@@ -37,7 +37,7 @@ def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
     if role == "curves":
         # Curves only trace the zones, and would hide their colours.
         has_zones = any(other.cls.meta.get("role") == "zones" for other in portrayal.dataset.tables.values())
-        return [portrayal.neutral(table, off=has_zones)]
+        return [portrayal.neutral(table, title=Text("Noise contours"), off=has_zones)]
     return None
 
 
@@ -55,8 +55,9 @@ def _zone_layers(portrayal: Portrayal, table: Table) -> list[Look]:
         entries_of = {pair: _entries(zone, map_type, codes) for pair, zone in zones.items()}
         legend: Legend = [(coloured[code]["label"], coloured[code]["colour"]) for code in codes]
         legend, entries = portrayal.with_unknown(legend, np.array([entries_of[pair] for pair in cells]).T)
-        name = Text("{table}, map type {type}", table=table.cls.name, type=map_type.replace(_UNKNOWN_TYPE, "?"))
-        style = {"name": name.render(portrayal.lang), "legend": legend, "depth": depth, "filled": True}
+        title = Text("Noise zones, map type {type}", type=map_type.replace(_UNKNOWN_TYPE, "?"))
+        style = {"name": table.cls.name, "legend": legend, "depth": depth, "filled": True}
+        style["title"] = title.render(portrayal.lang)
         if any(zone.noise_index for zone in zones.values() if zone.map_type == map_type):
             style["captions"] = ["Lden", _NIGHT]
         layers.append(Look(style, entries))

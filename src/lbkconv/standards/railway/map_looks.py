@@ -15,7 +15,18 @@ from lbkconv.standards.railway import styles
 from lbkconv.standards.railway.register import registers
 from lbkconv.standards.railway.tooltips import DECREED_POINT, PEOPLE, TOOLTIPS, Entry
 from lbkconv.standards.railway.tunnels import tunnel_tids
-from lbkconv.text import printable
+from lbkconv.text import Text, printable
+
+_TITLES = {
+    "railwayemission": Text("Actual emissions"),
+    "railwayemission_legal": Text("Decreed emissions"),
+    "pointofdetermination": Text("Points of determination"),
+    DECREED_POINT: Text("Decreed points"),
+    "noisebarrier": Text("Noise barriers"),
+    "affected_analysis": Text("Analysis of people affected"),
+}
+_LEVEL_CAPTIONS = (Text("by day, dB(A)"), Text("by night, dB(A)"))
+_CLASS_CAPTIONS = (Text("Exposure class by day"), Text("Exposure class by night"))
 
 
 def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
@@ -30,10 +41,11 @@ def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
 
     style: Style = {key: day[key] for key in ("marker", "size", "width", "casing") if key in day}
     style["depth"] = list(register["classes"]).index(name)
+    style["title"] = _TITLES[name].render(portrayal.lang)
     legend: Legend
     if day.get("by") == "levels":
         legend, entries = _by_level(portrayal, table, fields)
-        style["captions"] = [f"{field}, dB(A)" for field in fields]
+        style["captions"] = [caption.render(portrayal.lang) for caption in _LEVEL_CAPTIONS]
         in_tunnel = table.tid.map(tunnel_tids(portrayal.dataset, name).__contains__, False, bool)
         if in_tunnel.any():
             style["dashed"] = len(legend)
@@ -41,7 +53,7 @@ def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
             legend = [*legend, (styles.TUNNEL, register["tunnel"]["colour"])]
     elif day.get("by") == "limits":
         legend, entries = _by_exposure_class(portrayal, table, fields)
-        style["captions"] = fields
+        style["captions"] = [caption.render(portrayal.lang) for caption in _CLASS_CAPTIONS]
     else:
         legend = [("", day.get("colour"))]
         entries = same_entry_for_all(table)
