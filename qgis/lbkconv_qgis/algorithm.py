@@ -41,16 +41,16 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterFile("FOLDER", tr("Or a folder of tables"), folder, optional=True))
 
     def add_layer_parameters(self):
-        label = tr("If several deliveries are open, a layer of the one that you mean")
+        label = tr("Any layer of the open delivery")
         any_layer = [QgsProcessing.SourceType.TypeVector]
         self.addParameter(QgsProcessingParameterVectorLayer("LAYER", label, any_layer, optional=True))
         self.addParameter(QgsProcessingParameterBoolean("SAVE_EDITS", tr("Save pending edits first"), False))
 
     def add_model_parameters(self):
-        label = tr("Catalogues of code lists")
+        label = tr("Catalogues of code lists") + " (--catalog)"
         files = QgsProcessing.SourceType.TypeFile
         self.addParameter(QgsProcessingParameterMultipleLayers("CATALOGS", label, files, optional=True))
-        label = tr("Folder of INTERLIS models (separate several with ;)")
+        label = tr("Model folder") + " (--modeldir)"
         folder = QgsProcessingParameterFile.Behavior.Folder
         self.addParameter(QgsProcessingParameterFile("MODELDIR", label, folder, optional=True))
 

@@ -1,11 +1,12 @@
 """The findings as the rows of a Qt view."""
 
-from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QAbstractTableModel, Qt
+from qgis.PyQt.QtGui import QColor
 
 from .words import tr
 
-_ICONS = {"error": "/mIconCritical.svg", "warning": "/mIconWarning.svg", "note": "/mIconInfo.svg"}
+# The colours are those of the HTML report.
+_COLOURS = {"error": "#c62828", "warning": "#b26a00", "note": "#1f6fb2"}
 
 
 class FindingList(QAbstractTableModel):
@@ -47,5 +48,5 @@ class FindingList(QAbstractTableModel):
         if role == Qt.ItemDataRole.DisplayRole:
             return self.cells(finding)[index.column()]
         if role == Qt.ItemDataRole.DecorationRole and index.column() == 0:
-            return QgsApplication.getThemeIcon(_ICONS[finding.severity])
+            return QColor(_COLOURS[finding.severity])
         return None

@@ -1,19 +1,14 @@
 """The layers of a delivery in a QGIS project. A delivery is known by the path of its GeoPackage."""
 
 import os
-from pathlib import Path
 
 from osgeo import ogr
 from qgis.core import (
-    QgsEditorWidgetSetup,
     QgsExpression,
     QgsFeatureRequest,
     QgsProcessingException,
     QgsProviderRegistry,
-    QgsRelation,
-    QgsRelationContext,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from .words import tr
@@ -95,68 +90,6 @@ def save_edits(layer):
     if not layer.commitChanges(False):
         cause = " ".join(error.strip() for error in layer.commitErrors())
         raise QgsProcessingException(tr("The edits in {name} cannot be saved: {cause}", name=layer.name(), cause=cause))
-
-
-def load(project, path, remembered):
-    """Add a delivery's layers to the project as a group. Each keeps `remembered` as its custom properties."""
-    layers = {}
-    for table in tables_in(path):
-        uri = QgsProviderRegistry.instance().encodeUri("ogr", {"path": path, "layerName": table})
-        layer = QgsVectorLayer(uri, table, "ogr")
-        if not layer.isValid():
-            raise QgsProcessingException(tr("QGIS cannot open the layer {name} of {path}.", name=table, path=path))
-        for key, value in remembered.items():
-            layer.setCustomProperty(key, value)
-        layers[table] = layer
-
-    links = [link for layer in layers.values() for link in _point_pick_lists(layer, layers)]
-    project.addMapLayers(list(layers.values()), False)
-    _add_group(project, Path(path).stem, layers.values())
-    for link in links:
-        _add_relation(project, *link)
-
-
-def _point_pick_lists(layer, layers):
-    """Tie each list of features to this delivery's layer: by name, QGIS might take another delivery's.
-
-    Returns the links as tuples of a layer, its field, the other layer and its key.
-    """
-    links = []
-    for index, field in enumerate(layer.fields()):
-        setup = layer.editorWidgetSetup(index)
-        config = setup.config()
-        if setup.type() != "ValueRelation" or config.get("LayerName") not in layers:
-            continue
-        target = layers[config["LayerName"]]
-        config.update(Layer=target.id(), LayerSource=target.source())
-        layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueRelation", config))
-        links.append((layer, field.name(), target, config["Key"]))
-    return links
-
-
-def _add_relation(project, layer, field, target, key):
-    """Let the form of a feature list the features that refer to it."""
-    relation = QgsRelation(QgsRelationContext(project))
-    relation.setId(f"{layer.id()}_{field}")
-    relation.setName(layer.name())
-    relation.setReferencingLayer(layer.id())
-    relation.setReferencedLayer(target.id())
-    relation.addFieldPair(field, key)
-    project.relationManager().addRelation(relation)
-
-
-def _add_group(project, name, layers):
-    """List points above lines above surfaces, and then the tables."""
-    group = project.layerTreeRoot().insertGroup(0, name)
-    spatial = [layer for layer in layers if layer.isSpatial()]
-    for layer in sorted(spatial, key=lambda layer: QgsWkbTypes.wkbDimensions(layer.wkbType())):
-        group.addLayer(layer).setExpanded(False)
-    tables = [layer for layer in layers if not layer.isSpatial()]
-    if tables:
-        subgroup = group.addGroup(tr("Tables"))
-        subgroup.setExpanded(False)
-        for layer in tables:
-            subgroup.addLayer(layer)
 
 
 def feature_of(project, delivery, finding):

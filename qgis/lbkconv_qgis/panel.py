@@ -97,6 +97,7 @@ class Panel(QgsDockWidget):
         self.view = QTreeView()
         self.view.setModel(self.findings)
         self.view.setRootIsDecorated(False)
+        self.view.setIconSize(QSize(10, 10))
         self.view.setUniformRowHeights(True)
         self.view.setAlternatingRowColors(True)
         self.view.header().setStretchLastSection(False)
@@ -162,7 +163,8 @@ class Panel(QgsDockWidget):
     def _explain(self):
         finding = self.findings.shown[self.view.currentIndex().row()]
         try:
-            explanation = "\n".join(program.run(["explain", finding.rule], _Feedback()).lines)
+            wrapped = "\n".join(program.run(["explain", finding.rule], _Feedback()).lines)
+            explanation = "\n\n".join(paragraph.replace("\n", " ") for paragraph in wrapped.split("\n\n"))
         except QgsProcessingException as error:
             explanation = str(error)
         self.details.setPlainText(f"{finding.message}\n\n{explanation}")
@@ -171,16 +173,17 @@ class Panel(QgsDockWidget):
         """Zoom to a finding, and open the form of its feature."""
         self._describe(index)
         finding = self.findings.shown[index.row()]
-        if finding.point is not None:
-            zoom_to(self.iface.mapCanvas(), finding.point, self.report.crs)
         project = QgsProject.instance()
         # The file may have been opened since it was checked.
         delivery = self.delivery or layers.delivery_showing(project, self.report.path)
         found = layers.feature_of(project, delivery, finding)
         if found:
-            self.forms.open(*found)
+            self.forms.open(*found, finding.attribute)
         elif finding.class_name:
             self.details.appendPlainText("\n" + tr("This object is in none of the open layers."))
+        if finding.point is not None:
+            covered = self.forms.dialog.width() if found else 0
+            zoom_to(self.iface.mapCanvas(), finding.point, self.report.crs, covered)
 
     def chosen_layer(self):
         """Return the active layer if it is part of a delivery, or else a layer of the only open one, or None."""

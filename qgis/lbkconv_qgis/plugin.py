@@ -5,8 +5,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
+from .layers import source_of
 from .panel import Panel
-from .provider import ICON, Provider
+from .provider import ICON, Provider, free_name_beside
 from .settings import SettingsDialog
 from .words import tr
 
@@ -73,26 +74,26 @@ class Plugin:
         _show_dialog("validate", {})
 
     def _validate_layers(self):
-        parameters = self._layer_parameters()
-        if parameters is not None:
-            self.panel.run("validate", parameters)
-
-    def _save_xtf(self):
-        parameters = self._layer_parameters()
-        if parameters is not None:
-            _show_dialog("savextf", parameters)
-
-    def _to_covadis(self):
-        parameters = self._layer_parameters()
-        if parameters is not None:
-            _show_dialog("tocovadis", parameters)
-
-    def _layer_parameters(self):
-        """Return the parameters that name the open delivery, or None if the user will not save its edits."""
         layer = self.panel.chosen_layer()
         if layer is None:
-            return {}
-        return {"LAYER": layer.id(), "SAVE_EDITS": True} if self.panel.may_save_edits(layer) else None
+            self.panel.run("validate", {})  # which says what is missing
+        elif self.panel.may_save_edits(layer):
+            self.panel.run("validate", {"LAYER": layer.id(), "SAVE_EDITS": True})
+
+    def _save_xtf(self):
+        self._show_output_dialog("savextf", ".xtf")
+
+    def _to_covadis(self):
+        self._show_output_dialog("tocovadis", "-covadis")
+
+    def _show_output_dialog(self, name, suffix):
+        """Propose an output beside the open delivery, because Processing would choose a temporary one."""
+        layer = self.panel.chosen_layer()
+        if layer is None:
+            _show_dialog(name, {})
+        elif self.panel.may_save_edits(layer):
+            output = free_name_beside(source_of(layer)[0], suffix)
+            _show_dialog(name, {"LAYER": layer.id(), "SAVE_EDITS": True, "OUTPUT": output})
 
     def _edit_settings(self):
         SettingsDialog(self.iface.mainWindow()).exec()

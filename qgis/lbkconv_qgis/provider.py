@@ -20,6 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import layers
 from .algorithm import Algorithm, project_of
+from .loading import load
 from .words import tr
 
 ICON = str(Path(__file__).with_name("icon.svg"))
@@ -72,7 +73,7 @@ class Open(Algorithm):
         super().prepareAlgorithm(parameters, context, feedback)
         self.package = self.parameterAsFileOutput(parameters, "OUTPUT", context)
         if not self.package:
-            self.package = self.path if layers.tables_in(self.path) else _free_name_beside(self.path)
+            self.package = self.path if layers.tables_in(self.path) else free_name_beside(self.path, ".gpkg")
         self.package = os.path.abspath(self.package)
         if layers.layers_of(project_of(context), self.package):
             raise QgsProcessingException(tr("{path} is open already.", path=self.package))
@@ -89,18 +90,18 @@ class Open(Algorithm):
             layers.CATALOGS: "\n".join(self.catalogs),
             layers.MODELDIR: self.modeldir,
         }
-        layers.load(project_of(context), self.package, remembered)
+        load(project_of(context), self.package, remembered)
         return {}
 
 
-def _free_name_beside(path):
-    """Return a name for a GeoPackage that replaces no earlier one, which may hold edits."""
+def free_name_beside(path, suffix):
+    """Return a name for an output that replaces no earlier file, such as the original or a copy with edits."""
     stem = os.path.splitext(path)[0]
-    name = f"{stem}.gpkg"
+    name = stem + suffix
     number = 1
     while os.path.exists(name):
         number += 1
-        name = f"{stem}-{number}.gpkg"
+        name = f"{stem}-{number}{suffix}"
     return name
 
 
@@ -177,13 +178,15 @@ class ToCovadis(Algorithm):
         self.add_model_parameters()
         self.addParameter(QgsProcessingParameterEnum("FORMAT", tr("Format"), list(_TABLE_FORMATS.values()), False, 0))
         self.addParameter(QgsProcessingParameterString("DEPARTMENT", tr("Department, such as 074"), optional=True))
-        label = tr("Reference system, if not the department's legal one")
+        label = tr("Reference system, if not the usual one")
         self.addParameter(QgsProcessingParameterCrs("CRS", label, optional=True))
         label = tr("Add estimated black spots and draft maps of type B")
         self.addParameter(QgsProcessingParameterBoolean("ESTIMATE", label, False))
-        label = tr("Convert a register that has errors")
+        # The messages of lbkconv name these two options.
+        label = tr("Convert a register that has errors") + " (--ignore-errors)"
         self.addParameter(QgsProcessingParameterBoolean("IGNORE_ERRORS", label, False))
-        self.addParameter(QgsProcessingParameterBoolean("FORCE", tr("Replace existing tables"), False))
+        label = tr("Replace existing tables") + " (--force)"
+        self.addParameter(QgsProcessingParameterBoolean("FORCE", label, False))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder for the tables")))
 
     def processAlgorithm(self, parameters, context, feedback):

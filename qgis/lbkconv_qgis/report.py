@@ -17,6 +17,7 @@ class Finding(NamedTuple):
     line: int
     tid: str
     class_name: str
+    attribute: str
     point: object
 
 

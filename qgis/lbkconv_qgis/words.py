@@ -3,14 +3,16 @@
 import json
 from pathlib import Path
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsSettings
 
 _TRANSLATIONS = json.loads(Path(__file__).with_name("words.json").read_text(encoding="utf-8"))
 
 
 def language():
     """Return the language of QGIS, or English if lbkconv does not speak it."""
-    code = QgsApplication.locale()[:2].lower()
+    # The window of QGIS notes its language here, also when that comes from the system or from --lang.
+    locale = QgsSettings().value("locale/userLocale", "", type=str) or QgsApplication.locale()
+    code = locale[:2].lower()
     return code if code in _TRANSLATIONS else "en"
 
 
