@@ -10,7 +10,7 @@ from lbkconv.web import processes
 from lbkconv.web.worker.confinement import Fence
 from tests.interlis.compiler.test_repository import on_disk, site
 from tests.serving import serving
-from tests.support import transfer, write_model
+from tests.support import FIXTURES, transfer, write_model
 
 
 def test_an_uploaded_repository_leads_to_no_other_folder_and_no_upload_is_imported(tmp_path):
@@ -20,12 +20,13 @@ def test_an_uploaded_repository_leads_to_no_other_folder_and_no_upload_is_import
     files = site("Other", parents=[outside.as_posix()], under="box/") | {
         "box/Other.ili": "INTERLIS 2.3;",
         "box/a.xtf": transfer(""),
+        "box/b.xtf": FIXTURES / "register.xtf",
         "filecmp.py": f"open({str(mark)!r}, 'w')",
     }
     with serving() as client:
-        job = client.check(files)
-    assert job["error"]["code"] == "missing-model"
-    assert "outside" not in job["error"]["message"]
+        result = client.check(files)["result"]
+    assert (result["valid"], result["missing_model"]) == (False, True)
+    assert "ilisite.xml (repositories are not followed here)" in result["notes"][0]
     assert not mark.exists()
 
 

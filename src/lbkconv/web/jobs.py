@@ -44,6 +44,7 @@ class Job:
         """The bytes in its folder, once it has finished."""
         self.failure: tuple[str, Text] | None = None
         """The code and the cause, if the worker could not tell them itself."""
+        self._progress: float | None = None
 
     def next_order(self, kind: str, lang: str, options: dict[str, Any]) -> Order:
         """The order for a job that goes on from this one's result."""
@@ -70,10 +71,10 @@ class Job:
     def progress(self) -> float | None:
         if self.state == "done":
             return 1
-        try:
-            return float(self.folder.progress.read_bytes())
-        except (OSError, ValueError):
-            return None
+        # The worker may be just rewriting the file, and then the earlier value stands.
+        with suppress(OSError, ValueError):
+            self._progress = float(self.folder.progress.read_bytes())
+        return self._progress
 
 
 class Jobs:
