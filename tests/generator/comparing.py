@@ -99,7 +99,7 @@ def _read_record(record):
 
 def xml_content(path):
     """A file as lxml reads it, without what XML leaves open: prefixes, escapes and blanks between elements."""
-    return _element(etree.parse(path).getroot(), "")
+    return _element(etree.parse(path, etree.XMLParser(remove_comments=True)).getroot(), "")
 
 
 def _element(element, parent):

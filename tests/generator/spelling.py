@@ -9,11 +9,12 @@ from lbkconv.interlis.model.xml_names import element_uses, model_namespace, uniq
 from tests.generator.objects import Geometry, Item, Reference
 
 LAYOUTS = ("object per line", "indented", "one line")
+LIBERTIES = ("single quotes", "blanks in tags", "any order", "comments", "CDATA", "coded digits")
 SENDER, COMMENT = "generator & Co", "Made <up>"
 
 
 def spell(delivery, seed):
-    """The text of a transfer. The seed chooses the layout, the prefixes and how characters are escaped."""
+    """The text of a transfer. The seed chooses the layout, the prefixes, the escapes and the liberties of XML."""
     speller = _Speller23 if delivery.model.ili_version == "2.3" else _Speller24
     return speller(delivery, seed).transfer()
 
@@ -26,6 +27,17 @@ class _Speller23:
         self.between_objects = "" if layout == "one line" else "\n"
         self.between_elements = "\n  " if layout == "indented" else ""
         self.short_tags = self.random.random() < 0.5
+        self.liberties = {liberty for liberty in LIBERTIES if self.random.random() < 0.3}
+
+    def takes(self, liberty):
+        """A file that has a liberty takes it in half the places."""
+        return liberty in self.liberties and self.random.random() < 0.5
+
+    def blanks(self):
+        return self.random.choice([" ", "\t", "\n  "]) if self.takes("blanks in tags") else ""
+
+    def gap(self):
+        return self.between_elements + ("<!-- a, <b> & é - -->" if self.takes("comments") else "")
 
     def transfer(self):
         model = self.delivery.model
@@ -47,13 +59,21 @@ class _Speller23:
         return name
 
     def xml_attribute(self, name, value):
-        return "" if value is None else f" {name}={quoteattr(str(value))}"
+        if value is None:
+            return ""
+        quoted = quoteattr(str(value))
+        if self.takes("single quotes") and "'" not in quoted:
+            quoted = f"'{quoted[1:-1]}'"
+        return f" {self.blanks()}{name}{self.blanks()}={self.blanks()}{quoted}"
 
     def element(self, tag, children, attributes=""):
         if not children and self.short_tags:
-            return f"<{tag}{attributes}/>"
-        gap = self.between_elements if children else ""
-        return f"<{tag}{attributes}>{gap}{gap.join(children)}{gap}</{tag}>"
+            return f"<{tag}{attributes}{self.blanks()}/>"
+        content = "".join(self.gap() + child for child in children) + (self.gap() if children else "")
+        return self.around(tag, content, attributes)
+
+    def around(self, tag, content, attributes=""):
+        return f"<{tag}{attributes}{self.blanks()}>{content}</{tag}{self.blanks()}>"
 
     def baskets(self):
         lines = []
@@ -83,15 +103,17 @@ class _Speller23:
             return self.element(tag, [self.item(value)])
         if isinstance(value, Reference):
             given = {"REF": value.tid, "BID": value.bid, "ORDER_POS": value.order}
-            attributes = "".join(self.xml_attribute(name, each) for name, each in given.items())
-            return self.element(tag, [self.item(value.link)] if value.link else [], attributes)
+            attributes = [self.xml_attribute(name, each) for name, each in given.items()]
+            if self.takes("any order"):
+                self.random.shuffle(attributes)
+            return self.element(tag, [self.item(value.link)] if value.link else [], "".join(attributes))
         if isinstance(value, Geometry):
             return self.element(tag, [self.geometry(member.type, value)])
         if isinstance(member.type, types.OidType):
             return self.oid(tag, value)
         if isinstance(member.type, types.BlackboxType):
             return self.blackbox(tag, member.type.kind, value)
-        return f"<{tag}>{self.characters(value)}</{tag}>"
+        return self.around(tag, self.characters(value))
 
     def oid(self, tag, value):
         return self.element(tag, [], self.xml_attribute("OID", value))
@@ -103,13 +125,19 @@ class _Speller23:
     def characters(self, value):
         """Now and then in a spelling that only an XML parser reads."""
         chance = self.random.random()
-        if chance < 0.005 and "]]>" not in value and "\r" not in value:
-            return f"<![CDATA[{value}]]>"
+        if (chance < 0.005 or self.takes("CDATA")) and "]]>" not in value and "\r" not in value:
+            cut = self.random.choice([0, len(value) // 2])
+            return f"{escape(value[:cut])}<![CDATA[{value[cut:]}]]>"
         if chance < 0.01:
             return "".join(f"&#x{ord(character):X};" for character in value)
         if chance < 0.3:
             return escape(value, {"\r": "&#13;", "\n": "&#10;", '"': "&quot;", "'": "&apos;"})
         return escape(value, {"\r": "&#13;"})
+
+    def coordinate(self, number):
+        if self.takes("CDATA"):
+            return f"<![CDATA[{number}]]>"
+        return str(number).replace("1", "&#49;") if self.takes("coded digits") else number
 
     def geometry(self, declared, geometry):
         line_attributes = iter(geometry.line_attributes)
@@ -143,13 +171,14 @@ class _Speller23:
     def vertex(self, vertex):
         numbers = [*zip(("C1", "C2", "C3"), vertex.position, strict=False)]
         numbers += zip(("A1", "A2", "R"), vertex.via, strict=False)
-        children = [f"<{self.geometry_tag(name)}>{value}</{self.geometry_tag(name)}>" for name, value in numbers]
+        children = [self.around(self.geometry_tag(name), self.coordinate(value)) for name, value in numbers]
         return self.element(self.geometry_tag("ARC" if vertex.via else "COORD"), children)
 
 
 class _Speller24(_Speller23):
     def __init__(self, delivery, seed):
         super().__init__(delivery, seed)
+        self.liberties.discard("coded digits")  # in 2.4, ilivalidator 1.13 misreads such a coordinate
         self.uses = element_uses(delivery.schema)
         self.prefixes = {
             "http://www.interlis.ch/xtf/2.4/INTERLIS": "ili",

@@ -22,6 +22,7 @@ BEFORE = "DOMAIN P = COORD 0.0 .. 99.0, 0.0 .. 99.0;"
 TOPIC = """
 STRUCTURE Inner = k: 0 .. 9; END Inner;
 STRUCTURE S = w: TEXT*3; inner: Inner; END S;
+STRUCTURE Wide EXTENDS S = more: TEXT*3; END Wide;
 CLASS A = t: MANDATORY TEXT*5; n: 0 .. 10; s: LIST {0..2} OF S; p: P;
   l: POLYLINE WITH (STRAIGHTS, ARCS) VERTEX P;
   f: SURFACE WITH (STRAIGHTS, ARCS) VERTEX P WITHOUT OVERLAPS > 0.1; END A;
@@ -39,6 +40,7 @@ def ring(*points):
 
 
 ARC = "<ARC><C1>9</C1><C2>1</C2><A1>5</A1><A2>5</A2>{}</ARC>"
+TURNED_ARC = "<ARC><A1>5</A1><A2>5</A2>{}<C1>9</C1><C2>1</C2></ARC>"
 HIGH, FLAT = "<COORD><C1>1</C1><C2>2</C2><C3>3</C3></COORD>", "<COORD><C1>1</C1></COORD>"
 SHELL, HOLE = ring((0, 0), (20, 0), (0, 20), (0, 0)), ring((1, 1), (1, 5), (5, 1), (1, 1))
 VALUES = {
@@ -49,6 +51,7 @@ VALUES = {
         "<M.T.S><w>x</w></M.T.S>",
         "<M.T.S/><M.T.S><w>long</w><inner><M.T.Inner><k>12</k></M.T.Inner></inner></M.T.S>",
         "<M.T.S/>" * 3,
+        "<M.T.Wide><w>x</w><more>y</more></M.T.Wide><M.T.S><w>z</w></M.T.S>",
         "<M.T.S><v>x</v></M.T.S>",
     ],
     "p": [None, coord(1, 2), coord("1.05", "2e0"), coord(100, 2), coord("1,5", 2), coord(1, "2'0"), HIGH, FLAT, ""],
@@ -58,6 +61,8 @@ VALUES = {
         f"<POLYLINE>{coord(1, 1)}{ARC.format('')}{coord(9, 0)}</POLYLINE>",
         f"<POLYLINE>{coord(1, 1)}{ARC.format('<R>4</R>')}</POLYLINE>",
         f"<POLYLINE>{coord(1, 1)}</POLYLINE>",
+        f"<POLYLINE>{coord(1, 1)}{TURNED_ARC.format('')}{coord(1, 1)}{TURNED_ARC.format('<R>4</R>')}</POLYLINE>",
+        f"<POLYLINE>{coord(1, 1)}{TURNED_ARC.format('')}{coord('1,5', 1)}</POLYLINE>",
         f"<POLYLINE>{coord(1, 1)}{HIGH}{ARC.format('')}</POLYLINE>",
         f"<POLYLINE>{coord(1, 1)}{coord('2e', '2,5')}</POLYLINE>",
     ],
@@ -70,9 +75,28 @@ VALUES = {
     "nn": [None, None, None, "1"],
 }
 ROLES = ["", "", '<b REF="b"/>', '<b REF="b" BID="b1"></b>', "<b REF='b'/>", '<b REF="none"/>']
+ROLES += ['<b BID="b1" REF="b"/>', '<b ORDER_POS="1" REF="&#98;" BID="b1"/>']
 BETWEEN = ["\n"] * 20 + ["", "\n\n  ", "x", '<!--<M.T.B TID="c"/>\n<M.T.A TID="d"><t>a</t></M.T.A>-->', "<?pi ?>"]
 BETWEEN += ['<![CDATA[<M.T.A TID="d"><t>a</t></M.T.A>]]>', '<X><M.T.A TID="d"><t>a</t></M.T.A></X>']
 DAMAGE = [b"", b"", b"", b"&", b"\xff", b"\x0b", b"<", b"]]>", b"\x00", b"&#0;", b"\xef\xbf\xbe", b"9e999", b".", b","]
+DAMAGE += [b"--", b"'", b'"', b" ", b"<!--c-->", b"<![CDATA[1]]>", b"&#49;", b"<?pi ?>", b"x:"]
+RESPELLINGS = {
+    "BID first": (r'<b ([\w:]*)(REF|ref)="b"/>', lambda m: f'<b {m[1]}{"bid" if m[1] else "BID"}="b1" {m[0][3:]}'),
+    "single quotes": (r'="([^"]*)"', r"='\1'"),
+    "blanks in tags": (r"(<[/A-Za-z][^<>]*?)(/?>)", "\\1\n \\2"),
+    "blanks in XML attributes": (r'(?<=\w) ([\w:]+)="', '\n \\1 = "'),
+    "comments": (r"(</[\w.:]+>)(?=<[^!])", r"\1<!-- a, <b> é - -->"),
+    "CDATA": (r">([^<>&\s]+)</", r"><![CDATA[\1]]></"),
+    "references": (">1", ">&#x31;"),
+    "unknown class": (r"(</?(?:M\.T\.)?)A\b", r"\1Z"),
+}
+
+
+def respelt(text, names):
+    for name, (pattern, replacement) in RESPELLINGS.items():
+        if name in names:
+            text = re.sub(pattern, replacement, text)
+    return text
 
 
 @st.composite
@@ -89,7 +113,7 @@ def objects(draw):
 
 def as_24(text):
     """The same objects in the spelling of 2.4."""
-    text = re.sub(r"(</M\.T\.S>|<M\.T\.S/>)(?=<M\.T\.S)", r"\1</s><s>", text).replace("M.T.", "")
+    text = re.sub(r"(</M\.T\.S>|<M\.T\.S/>|</M\.T\.Wide>)(?=<M\.T\.S)", r"\1</s><s>", text).replace("M.T.", "")
     text = re.sub("<SURFACE><BOUNDARY>(.*?)</BOUNDARY>", r"<SURFACE><EXTERIOR>\1</EXTERIOR>", text)
     text = text.replace("BOUNDARY", "INTERIOR")
     text = re.sub("(</?)([A-Z]{3,}|[AC][123]|R)>", lambda m: f"{m[1]}geom:{m[2].lower()}>", text)
@@ -103,7 +127,9 @@ def transfers(draw):
     rows = draw(st.lists(st.tuples(st.sampled_from(bodies), st.sampled_from(BETWEEN)), min_size=8, max_size=25))
     lines = [f'<M.T.A TID="a{n}">{body}</M.T.A>{between}' for n, (body, between) in enumerate(rows)]
     baskets = ['<M.T.B TID="b"/>' + "".join(lines[:6]), "".join(lines[6:])]
-    text = transfer(*(baskets if version == "2.3" else map(as_24, baskets)), version=version)
+    names = draw(st.sets(st.sampled_from(list(RESPELLINGS)), max_size=3))
+    baskets = [respelt(basket if version == "2.3" else as_24(basket), names) for basket in baskets]
+    text = transfer(*baskets, version=version)
     layout = draw(st.sampled_from(["as is", "indented", "one line", "crlf"]))
     if layout in ("indented", "crlf"):
         text = re.sub(r"(</[\w.:]+>|<[A-Z][^<>]{2,}>)(?=<[^!])", "\\1\n  ", text)
@@ -161,6 +187,63 @@ def test_fast_and_plain_route_agree(folders, skipped):
 
     agree()
     assert len(skipped) > 100
+
+
+FULL = (
+    f"<t>a1</t><n>1</n><s>{VALUES['s'][4]}</s><p>{coord(1, 2)}</p><l>{VALUES['l'][3]}</l>"
+    f'<f>{VALUES["f"][2]}</f><b REF="b"/>'
+)
+
+
+def full_transfer(version, names, body=FULL):
+    objects = '<M.T.B TID="b"/>' + "".join(f'\n<M.T.A TID="a{n}">{body}</M.T.A>' for n in range(20))
+    return transfer(respelt(objects if version == "2.3" else as_24(objects), names), version=version)
+
+
+@pytest.mark.parametrize("version", ["2.3", "2.4"])
+@pytest.mark.parametrize("names", [*([name] for name in RESPELLINGS), list(RESPELLINGS)[:-1]], ids=", ".join)
+def test_each_spelling_takes_the_fast_route(folders, skipped, version, names):
+    path, library = folders[version]
+    size = path.write_bytes(full_transfer(version, names).encode())
+    assert outcome(path, library) == outcome(path, library, fast=False)
+    assert sum(skipped) > size / 2
+
+
+@pytest.mark.parametrize("version", ["2.3", "2.4"])
+def test_turned_arcs_take_the_fast_route_and_are_reported(folders, skipped, version):
+    path, library = folders[version]
+    body = f"<t>a</t><l><POLYLINE>{coord(1, 1)}{TURNED_ARC.format(chr(10))}</POLYLINE></l>"
+    size = path.write_bytes(full_transfer(version, [], body).encode())
+    assert outcome(path, library) == outcome(path, library, fast=False)
+    assert [fault.rule for fault in read_xtf(path, library).faults] == ["xtf.irregular"] * 20
+    assert sum(skipped) > size / 2
+
+
+@pytest.mark.parametrize(
+    ("names", "old", "new", "rule"),
+    [
+        (["comments"], "<t>a1", "<t>a<!--c-->1", "xtf.markup"),
+        (["comments"], "<C1>20", "<C1>2<!--c-->0", "xtf.markup"),
+        (["comments"], "a, <b>", "a -- b", "xml.syntax"),
+        (["comments"], "a, <b>", "\x0b", "xml.syntax"),
+        (["CDATA"], "<![CDATA[a1]]>", "&am<![CDATA[p;]]>", "xml.syntax"),
+        (["CDATA"], "<![CDATA[a1]]>", "<![CDATA[a]]>]]>", "xml.syntax"),
+        (["single quotes"], "REF='b'", "REF='b\"", "xml.syntax"),
+        (["references"], "<C1>&#x31;", "<C1>1&#95;0", "xtf.encoding"),
+        (["BID first"], 'REF="b"', 'REF="b" BID="b1"', "xml.syntax"),
+        (["unknown class"], "</t>", "</n>", "xml.syntax"),
+        (["unknown class"], "<t>a1</t>", "<x:t>a1</x:t>", "xml.syntax"),
+        (["unknown class"], "a1</t>", "]]></t>", "xml.syntax"),
+        (["unknown class"], "a1</t>", "\x0b</t>", "xml.syntax"),
+    ],
+)
+def test_a_fault_in_an_unusual_spelling_is_found(folders, skipped, names, old, new, rule):
+    path, library = folders["2.3"]
+    before, _, after = full_transfer("2.3", names).rpartition(old)
+    path.write_bytes((before + new + after).encode())
+    assert outcome(path, library) == outcome(path, library, fast=False)
+    assert rule in {finding.rule for finding in check_dataset(read_xtf(path, library)).findings}
+    assert skipped
 
 
 def long_transfer(path):
@@ -276,9 +359,7 @@ def test_what_the_fast_route_matches_but_cannot_store_goes_to_the_parser(folders
     path, library = folders["2.3"]
     line = f"<l><POLYLINE>{coord(1, 1)}{ARC.format('')}</POLYLINE></l>"
     monkeypatch.setattr(geometry, "_arcs", lambda *_: (np.empty(0, np.int64), np.empty((0, 3))))
-    monkeypatch.setattr(
-        pieces, "StructureSlot", lambda key, name, *_: scan.StructureSlot(key, name, re.compile(b"<M.T.S>"), ())
-    )
+    monkeypatch.setattr(pieces, "Form", lambda name, *_: scan.Form(name, re.compile(b"<M.T.S>"), ()))
     for body in ("<s><M.T.S><w>x</w></M.T.S></s>", line):
         objects = (f'<M.T.A TID="a{n}"><t>a</t>{body}</M.T.A>' for n in range(100))
         path.write_text(transfer("\n".join(objects)), encoding="utf-8")

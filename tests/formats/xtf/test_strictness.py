@@ -118,11 +118,11 @@ def test_legal_xml_is_called_so_and_a_conversion_mends_it(tmp_path):
 @pytest.mark.parametrize("filler", ["x", "-é", "€-", '<M.T.A TID="z"><t>z</t></M.T.A>'])
 @pytest.mark.parametrize("end", ["-->&", "--x", "\x0b", ""])
 def test_cutting_a_long_comment_moves_no_finding(tmp_path, monkeypatch, filler, end):
-    path = written(tmp_path, "2.3", "<M.T.B ", f"<!--{filler * 3000} {end}<M.T.B ")
+    path = written(tmp_path, "2.3", "<M.T.B ", f"<!--{filler * 6000} {end}<M.T.B ")
     whole = lbkconv.validate(path).findings
     monkeypatch.setattr(stream, "CHUNK", 701)
     monkeypatch.setattr(nodes, "_LONG_COMMENT", 100)
-    monkeypatch.setattr(nodes, "MOST_TAG", 2000)
+    monkeypatch.setattr(nodes, "MOST_TAG", 5000)
     assert [finding.rule for finding in whole] == ["xml.syntax"]
     assert lbkconv.validate(path).findings == whole
 

@@ -12,6 +12,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Place
 from lbkconv.formats.xtf import rules, stream
+from lbkconv.formats.xtf.fast.cuts import recut
 from lbkconv.formats.xtf.fast.feeder import Feeder
 from lbkconv.formats.xtf.plain.nodes import BrokenXml, NodeParser
 from lbkconv.formats.xtf.sniffing import looks_like_transfer
@@ -57,6 +58,8 @@ def read_xtf(
     try:
         content = _checked_start(path, chunks(path, progress, member))
         feeder = Feeder(parser, transfer)
+        if fast:
+            content = recut(content)
         workers = _workers(path, jobs) if fast else 0
         if workers:
             # Importing multiprocessing would slow the start for small files.

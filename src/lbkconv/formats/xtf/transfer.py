@@ -8,7 +8,7 @@ from pathlib import Path
 from lbkconv.findings import Finding, Mend, Place
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.collector import Collector
-from lbkconv.formats.xtf.fast.planner import Planner
+from lbkconv.formats.xtf.fast.planner import Planner, Sort, UnknownSort
 from lbkconv.formats.xtf.header import read_header, version_of
 from lbkconv.formats.xtf.names import (
     BASKET_DEPTH,
@@ -64,6 +64,8 @@ class Transfer:
         self._models: list[Model] = []
         self._sections: list[str] = []
         self._objects: ObjectReader | None = None
+        self._baskets_started = 0
+        """Those that are not read count too."""
         self._root_line = 1
         self._unknown: dict[str, tuple[Text, Text | str, Mend | None]] = {}
         """The problem, the hint and the mend for each unknown element in the open basket."""
@@ -78,6 +80,7 @@ class Transfer:
         if depth == SECTION_DEPTH:
             return self._enter_section(node)
         if depth == BASKET_DEPTH:
+            self._baskets_started += 1
             self._enter_basket(node)
             if self.planner.names is not self.names or self.planner.prefixes != prefixes:
                 self.planner = Planner(self.names, prefixes)
@@ -94,18 +97,27 @@ class Transfer:
 
     def _read_object(self, node: Node, offset: int, marks: list[Mark]) -> None:
         """Read an object by the plain route, and show it to the planner."""
-        if self._objects is None:
-            return  # its basket is not read
+        if self._objects is None:  # its basket is not read
+            self.planner.observe_unknown(node, UnknownSort(self._baskets_started, fault=None))
+            return
         cls = self.classes.get(self.names.key(node.name)) or self._misplaced(node)
         if cls is None:
             self._unknown_object(node)
+            self.planner.observe_unknown(node, UnknownSort(self._baskets_started, self.faults[-1]))
             return
         faults_before = len(self.faults)
         cells = self._objects.read(node, cls)
         self.collector.add_row(cls, len(self.baskets) - 1, offset, node.line, cells)
-        self.source.markup_faults += self._objects.markup_faults(marks)
-        if not marks:
+        markup = list(self._objects.markup_faults(marks))
+        self.source.markup_faults += markup
+        if not markup:
             self.planner.observe(node, cls, cells, self.faults[faults_before:])
+
+    def takes(self, sort: Sort | UnknownSort) -> bool:
+        """Whether the plain route would read objects of this sort in the open basket just as their plan does."""
+        if isinstance(sort, UnknownSort):
+            return sort.basket == self._baskets_started
+        return self._objects is not None and sort.cls in self.allowed and sort.models <= self._objects.known_models
 
     def outside(self, mark: Mark, depth: int) -> None:
         """ilivalidator passes over all markup within a basket, and after one up to the end of the data section."""
@@ -120,6 +132,7 @@ class Transfer:
         self.classes = {}
         self.allowed = set()
         self._objects = None
+        self.planner.leave_basket()
         if depth != ROOT_DEPTH:
             return
         for name in ("HEADERSECTION", "DATASECTION"):

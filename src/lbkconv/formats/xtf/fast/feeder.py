@@ -16,25 +16,37 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from lbkconv.findings import Place
 from lbkconv.formats.xtf import rules
-from lbkconv.formats.xtf.fast.planner import Planner, Sort
-from lbkconv.formats.xtf.fast.scan import NO_COLUMN, Batch, Columns, Misspelt, Run, Scan, Structures, scan
+from lbkconv.formats.xtf.fast.cuts import pieces
+from lbkconv.formats.xtf.fast.planner import Planner, Sort, UnknownSort
+from lbkconv.formats.xtf.fast.scan import NO_COLUMN, Batch, Columns, Misspelt, Plans, Run, Scan, Structures, scan
 from lbkconv.formats.xtf.names import OBJECT_DEPTH
 from lbkconv.formats.xtf.plain.nodes import NodeParser
-from lbkconv.formats.xtf.plain.shapes import no_coordinate
+from lbkconv.formats.xtf.plain.shapes import no_coordinate, wrong_order_in_arc
 from lbkconv.formats.xtf.transfer import Transfer
 from lbkconv.interlis.dataset.arrays import Ints, owners, ranges
-from lbkconv.interlis.dataset.table import UNREADABLE, Column, NestedColumn, Table
+from lbkconv.interlis.dataset.table import TID, UNREADABLE, Column, NestedColumn, Table
 from lbkconv.interlis.dataset.text_column import TextColumn
 
 SMALL_PIECE = 1 << 16
 """A chunk of at most so many bytes is not cut further."""
-_NO_BASKET = -1
-"""The basket number of a run that was left to the parser."""
+_NEGLIGIBLE = 0.03
+"""So much of a chunk may take the plain route without a look for better plans."""
+_NO_BASKET = -2
+"""The basket number of a run that was left to the parser. -1 is a first basket that is not read."""
+
+
+class Ahead(NamedTuple):
+    """A scan that was made before its chunk's turn, with the planner and the plans of that time."""
+
+    planner: Planner
+    plans: Plans
+    found: Scan
 
 
 class Feeder:
@@ -44,19 +56,25 @@ class Feeder:
         self._parser = parser
         self._transfer = transfer
 
-    def feed(self, data: bytes, ahead: tuple[Planner, Scan] | None = None) -> None:
-        """Read the next chunk. `ahead` is a scan of it that was made earlier, with the planner of that time."""
+    def feed(self, data: bytes, ahead: Ahead | None = None) -> None:
+        """Read the next chunk."""
         if self._parser.is_all_quoted(data):
             self._parser.feed(data)
             return
         planner = self._transfer.planner
-        found = ahead[1] if ahead and ahead[0] is planner else scan(data, planner.plans)
-        matched_bytes = sum(run.end - run.start for run in found.runs)
-        if len(data) > SMALL_PIECE and matched_bytes < 0.75 * len(data):
+        if ahead and ahead.planner is planner:
+            _, plans, found = ahead
+        else:
+            plans = planner.plans
+            found = scan(data, plans)
+        if _share_left(data, found) > _NEGLIGIBLE:
+            planner.look_ahead(_gaps(data, found), self._transfer.classes.values())
+            if planner.plans is not plans:
+                found = scan(data, planner.plans)
+        if len(data) > SMALL_PIECE and _share_left(data, found) > 0.25:
             # Plans are missing: go in short steps, so that they are used as soon as they are learnt.
-            step = max(SMALL_PIECE, len(data) // 8)
-            for start in range(0, len(data), step):
-                self.feed(data[start : start + step])
+            for step in pieces(data, max(SMALL_PIECE, len(data) // 8)):
+                self.feed(step)
         else:
             self._feed_around_runs(data, planner, found)
 
@@ -67,7 +85,7 @@ class Feeder:
         run_starts = np.array([run.start for run in found.runs], np.int64)
         # For each batch, the number of the run in which each of its objects stands.
         run_numbers = [np.searchsorted(run_starts, batch.starts, "right") - 1 for batch in found.batches]
-        sorts_of_run: list[list[Sort]] = [[] for _ in found.runs]
+        sorts_of_run: list[list[Sort | UnknownSort]] = [[] for _ in found.runs]
         for batch, numbers in zip(found.batches, run_numbers, strict=True):
             for number in set(numbers.tolist()):
                 sorts_of_run[number].append(planner.sorts[batch.plan])
@@ -92,13 +110,13 @@ class Feeder:
                 self._keep(batch, planner.sorts[batch.plan], basket_of_run[numbers], chunk_offset, first_line)
             parser.spans_lines |= found.spans_lines
 
-    def _stands_in_basket(self, planner: Planner, sorts: Iterable[Sort]) -> bool:
+    def _stands_in_basket(self, planner: Planner, sorts: Iterable[Sort | UnknownSort]) -> bool:
         """Whether the parser rests where objects of these sorts may stand, with the planner's prefixes in force."""
         return (
             self._parser.depth == OBJECT_DEPTH
             and self._parser.at_rest
             and planner is self._transfer.planner
-            and all(sort.cls in self._transfer.allowed for sort in sorts)
+            and all(map(self._transfer.takes, sorts))
         )
 
     def _skip(self, data: bytes, run: Run) -> None:
@@ -110,11 +128,15 @@ class Feeder:
         line_feeds = run.last_line - run.first_line
         self._parser.skip(size, line_feeds, characters)
 
-    def _keep(self, batch: Batch, sort: Sort, baskets: Ints, chunk_offset: int, first_line: int) -> None:
+    def _keep(self, batch: Batch, sort: Sort | UnknownSort, baskets: Ints, chunk_offset: int, first_line: int) -> None:
         """Pass on the rows that stand in a basket, with their findings. `baskets` has one number per row."""
         size = len(baskets)
+        path = self._transfer.source.path
         kept = np.flatnonzero(baskets != _NO_BASKET)
         if not len(kept):
+            return
+        if isinstance(sort, UnknownSort):
+            self._report_unknown(batch, sort, kept, first_line)
             return
         columns = self._columns(batch.columns)
         for key, value in sort.cells.items():
@@ -123,6 +145,10 @@ class Feeder:
         misspelt = [each for each in batch.misspelt if baskets[each.row] != _NO_BASKET]
         if misspelt:
             table = self._with_misspelt(table, misspelt, first_line)
+        for row, key, line in batch.turned_arcs:
+            if baskets[row] != _NO_BASKET:
+                place = Place(path, first_line + line, table.tid[row], table.cls.qualified_name, key)
+                self._transfer.faults.append(rules.LENIENCY.at(place, problem=wrong_order_in_arc(self._transfer.names)))
         if len(kept) < size:
             table = table.take(kept)
         self._transfer.collector.add_table(table)
@@ -130,6 +156,15 @@ class Feeder:
             lines = (first_line + mark_lines[kept]).tolist()
             for line, tid in zip(lines, table.tid.to_list(), strict=True):
                 self._transfer.faults.append(fault._replace(line=line, tid=tid))
+
+    def _report_unknown(self, batch: Batch, sort: UnknownSort, kept: Ints, first_line: int) -> None:
+        if sort.fault is None:
+            return
+        column = batch.columns.get(TID)
+        tids = column if isinstance(column, TextColumn) else TextColumn.undefined(len(batch.starts))
+        lines = (first_line + batch.lines[kept]).tolist()
+        for line, tid in zip(lines, tids.take(kept).to_list(), strict=True):
+            self._transfer.faults.append(sort.fault._replace(line=line, tid=tid))
 
     def _with_misspelt(self, table: Table, misspelt: list[Misspelt], first_line: int) -> Table:
         """Report each coordinate that is no number, and return the table with its geometry marked as unreadable."""
@@ -153,10 +188,25 @@ class Feeder:
 
     def _nested(self, scanned: Structures) -> NestedColumn:
         """A structure attribute's column: its distinct values, each repeated for the rows that have it."""
-        cls = self._transfer.names.schema.classes[scanned.class_name]
         counts = scanned.counts
         parents = owners(counts)
         positions = ranges(np.zeros_like(counts), counts).astype(np.int32)
-        no_lines = np.zeros(len(parents), np.int8)
-        distinct = Table(cls, parents, positions, no_lines, self._columns(scanned.columns))
-        return NestedColumn(len(counts), (distinct,)).take(scanned.codes)
+        tables = []
+        for class_name, numbers, columns in scanned.elements:
+            cls = self._transfer.names.schema.classes[class_name]
+            no_lines = np.zeros(len(numbers), np.int8)
+            tables.append(Table(cls, parents[numbers], positions[numbers], no_lines, self._columns(columns)))
+        return NestedColumn(len(counts), tuple(tables)).take(scanned.codes)
+
+
+def _share_left(data: bytes, found: Scan) -> float:
+    """How much of the chunk is in no run."""
+    matched_bytes = sum(run.end - run.start for run in found.runs)
+    return 1 - matched_bytes / len(data) if data else 0
+
+
+def _gaps(data: bytes, found: Scan) -> list[bytes]:
+    """What stands before, between and after the runs."""
+    starts = [0, *(run.end for run in found.runs)]
+    ends = [*(run.start for run in found.runs), len(data)]
+    return [data[start:end] for start, end in zip(starts, ends, strict=True)]

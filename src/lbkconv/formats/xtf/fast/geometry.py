@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbkconv.formats.xtf.fast.characters import NotPlain, unescaped
 from lbkconv.formats.xtf.names import ELEMENTS
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
@@ -20,6 +21,9 @@ from lbkconv.interlis.model.numbers import NUMBER
 
 _MISSPELT = re.compile(rb">(?!%s<)([^<\s]+)<" % NUMBER.pattern.encode())
 _MAY_OVERFLOW = re.compile(rb"[0-9.][eE]|[0-9]{300}")
+_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
+_REFERENCES = re.compile(rb"&[^<]*")
+_IN_NUMBERS = "-+.0123456789eE"
 
 
 class GeometrySlot(NamedTuple):
@@ -30,10 +34,8 @@ class GeometrySlot(NamedTuple):
     multi: bool
     tags: dict[str, bytes]
     """The names of the geometry elements as this file spells them, by their upper-case names."""
-
-
-class NotPlain(Exception):
-    """A value breaks a rule of XML, overflows or cannot be stored whole. The plain route deals with it."""
+    is_plain: bool
+    """False if the text may have comments, CDATA sections, character references or blanks in its tags."""
 
 
 def first_misspelt(cell: bytes) -> re.Match[bytes] | None:
@@ -46,10 +48,18 @@ def first_misspelt(cell: bytes) -> re.Match[bytes] | None:
     return found
 
 
+def turned_arc(slot: GeometrySlot) -> re.Pattern[bytes]:
+    """The pattern of an arc that has A1 and A2 first, as some exports write it. It ends at the arc's C1."""
+    arc, a1, c1 = (re.escape(slot.tags[name]) for name in ("ARC", "A1", "C1"))
+    return re.compile(rb"<%s>[ \t\n]*+<%s>(?s:.*?)(?=<%s>)" % (arc, a1, c1))
+
+
 def geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryColumn:
     """The column for the captured XML of each row."""
     tags = {name: b"<" + tag + b">" for name, tag in slot.tags.items()}
     pieces = [cell or b"" for cell in cells]
+    if not slot.is_plain:
+        pieces = list(map(_respelt, pieces))
     joined = b"".join(pieces)
     # Each cut goes one level down: from values to parts, then to rings and lines. A level that a kind lacks has ones.
     parts, pieces = _cut(pieces, tags[ELEMENTS[slot.kind]])
@@ -67,6 +77,21 @@ def geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryCol
     if _stored_elements(column, slot.multi) != joined.count(b"/"):  # only end tags have a slash
         raise NotPlain
     return column
+
+
+def _respelt(cell: bytes) -> bytes:
+    """The geometry as nothing but plain tags and numbers. The pattern allows no white space in a number."""
+    cell = _COMMENT.sub(b"", cell).translate(None, b" \t\n")
+    cell = cell.replace(b"<![CDATA[", b"").replace(b"]]>", b"")
+    return _REFERENCES.sub(_digits, cell)
+
+
+def _digits(coded: re.Match[bytes]) -> bytes:
+    """The end of a number that has character references."""
+    digits = unescaped(coded[0].decode())
+    if digits.strip(_IN_NUMBERS):
+        raise NotPlain
+    return digits.encode()
 
 
 def _coordinates(joined: bytes, tags: dict[str, bytes], count: int) -> Floats:

@@ -1,8 +1,8 @@
 """Builds the regular expression for the plain spelling of a class's objects.
 
 The idea: the model says which elements an object has, and in which order. The plain spelling is just these, with
-double quotes and the file's own prefixes, and with no comment, CDATA section or namespace declaration. Such XML is
-regular, so one expression matches a whole object and captures each value in a group.
+the file's own prefixes and its liberties (`spelling.py`), and with no namespace declaration. Such XML is regular, so
+one expression matches a whole object and captures each value in a group.
 
 A pattern may refuse valid XML, which then takes the plain route. But it must never match what the plain route would
 read otherwise or report. It relies on `scan` to check the characters of what it captures.
@@ -15,7 +15,8 @@ from collections.abc import Iterable, Sequence
 
 from lbkconv.formats.xtf.fast.geometry import GeometrySlot
 from lbkconv.formats.xtf.fast.pieces import Piece, captured, optional, sequence, structures
-from lbkconv.formats.xtf.fast.scan import NO_COLUMN, MarkSlot, Plan, TextSlot
+from lbkconv.formats.xtf.fast.scan import NO_COLUMN, MarkSlot, NameSlot, Plan, TextSlot
+from lbkconv.formats.xtf.fast.spelling import Spelling
 from lbkconv.formats.xtf.names import ELEMENTS, ElementNames, Member, local, namespace
 from lbkconv.formats.xtf.plain.nodes import Prefixes
 from lbkconv.interlis.dataset.geometry import kind_of
@@ -23,14 +24,15 @@ from lbkconv.interlis.dataset.table import BID, ORDER_POS, TID
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
 from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
 
-_SPACE = r"[ \t\n]*"
-_XML_VALUE = r'[^"<&\t\n]+'
-# Of these characters, `float` takes exactly the spellings that INTERLIS does.
-_NUMBER = "[-+.0-9eE]+"
-_NUMBER_OR_MISSPELT = "[-+.0-9eE,']+"
 _MOST_NESTING = 4
 _MOST_CHARACTERS = 60_000
 """The rough size of one pattern. Structures within structures could make it too large to compile."""
+_MOST_UNKNOWN_DEPTH = 12
+_UNKNOWN_NAME = r"[A-Za-z_][-.A-Za-z0-9_]*+"
+_UNKNOWN_TEXT = r"[^<>&]*+(?:&(?:amp|lt|gt|quot|apos);[^<>&]*+)*"
+
+Extensions = dict[Attribute, list[ClassDef]]
+"""For a structure attribute, the structures that have stood in it beside the declared one."""
 
 
 class NoPattern(Exception):
@@ -38,9 +40,14 @@ class NoPattern(Exception):
 
 
 class Patterns:
-    """Builds the patterns for one schema and one set of namespace prefixes."""
+    """Builds the patterns for one schema and one set of namespace prefixes, in one spelling."""
 
-    def __init__(self, names: ElementNames, prefixes: Prefixes) -> None:
+    def __init__(self, names: ElementNames, prefixes: Prefixes, spelling: Spelling, extensions: Extensions) -> None:
+        self.spelling = spelling
+        self.models: set[str] = set()
+        """The models of the extended structures in the latest plan."""
+        self._extensions = extensions
+        self._gap = spelling.gap
         self._names = names
         self._is_24 = names.version == "2.4"
         self._uri_of_prefix = dict(prefixes)
@@ -64,24 +71,50 @@ class Patterns:
         `marked` has the indexes of the layout's elements whose lines are wanted for findings.
         """
         self._characters_left = _MOST_CHARACTERS
+        self.models = set()
         tid = optional(self._xml_attribute("TID", TID))
         body = self._members(cls, depth=0) if layout is None else self._layout(cls, layout, set(marked))
         whole = self._element(self._names.cls(cls), body, tid, may_be_empty=layout is None)
         marks = tuple(group for group, slot in enumerate(whole.slots, 1) if isinstance(slot, MarkSlot))
-        return Plan(number, whole.compiled(), whole.slots, marks)
+        return Plan(number, whole.compiled(), whole.slots, marks, drops_text=Spelling.COMMENTS in self.spelling)
+
+    def plan_for_unknown(self, number: int, name: str) -> Plan:
+        """The plan for objects of which only the TID is read. Their content is any XML of a simple kind."""
+        prefixes = [re.escape(f"{prefix}:") for prefix, uri in self._uri_of_prefix.items() if prefix and uri]
+        any_name = f"(?:{'|'.join(prefixes)}|){_UNKNOWN_NAME}" if prefixes else _UNKNOWN_NAME
+        attributes = ""
+        for attribute in ("REF", "BID", "ORDER_POS") if self._is_24 else ("REF", "OID", "BID", "ORDER_POS"):
+            spelt = re.escape(self.spell(self._names.xml_attribute(attribute), attribute=True))
+            attributes += f"""(?: {spelt}=(?:"[^"<&]*+"|'[^'<&]*+')|)"""
+        content = _UNKNOWN_TEXT
+        for depth in range(_MOST_UNKNOWN_DEPTH):
+            rest = f">{content}</(?P=name{depth})>"
+            element = f"<(?P<name{depth}>{any_name})(?:(?=>)|{attributes} ?)(?:{rest}|/>)"
+            content = f"(?>{_UNKNOWN_TEXT}(?:{element}{_UNKNOWN_TEXT})*)"
+        body = Piece(content, (NameSlot(),) * _MOST_UNKNOWN_DEPTH)
+        whole = self._element(name, body, optional(self._xml_attribute("TID", TID)), may_be_empty=True)
+        return Plan(number, whole.compiled(), whole.slots, marks=(), drops_text=True)
 
     def _element(
         self, name: str, body: Piece | str, attributes: Piece | str = "", *, may_be_empty: bool = False
     ) -> Piece:
         tag = re.escape(self.spell(name))
+        end = self.spelling.tag_end
         if may_be_empty:
-            return sequence(f"<{tag}", attributes, f"(?:>{_SPACE}", body, f"</{tag}>| ?/>)")
-        return sequence(f"<{tag}", attributes, f">{_SPACE}", body, f"</{tag}>")
+            empty = self.spelling.empty_tag_end
+            return sequence(f"<{tag}", attributes, f"(?:{end}{self._gap}", body, f"</{tag}{end}|{empty})")
+        return sequence(f"<{tag}", attributes, f"{end}{self._gap}", body, f"</{tag}{end}")
 
     def _xml_attribute(self, name: str, key: str) -> Piece:
         """An XML attribute whose value goes into the column `key`."""
         spelt = re.escape(self.spell(self._names.xml_attribute(name), attribute=True))
-        return sequence(f' {spelt}="', captured(_XML_VALUE, TextSlot(key)), '"')
+        before, value, after = self.spelling.xml_attribute(spelt)
+        return sequence(before, captured(value, TextSlot(key)), after)
+
+    def _empty_end(self, tag: str) -> str:
+        """What follows the XML attributes of an element without content."""
+        end = self.spelling.tag_end
+        return f"(?:{self.spelling.empty_tag_end}|{end}{self._gap}</{tag}{end}){self._gap}"
 
     def _layout(self, cls: ClassDef, layout: Sequence[str], marked: set[int]) -> Piece:
         """Exactly the elements of the layout, in its order."""
@@ -97,7 +130,9 @@ class Patterns:
             else:
                 # The plan reports this element. It is captured only to have its characters checked.
                 tag = re.escape(self.spell(name))
-                parts.append(sequence(f"<{tag}>", captured("[^<]+", TextSlot(NO_COLUMN)), f"</{tag}>{_SPACE}"))
+                end = self.spelling.tag_end
+                text = captured("[^<]++", TextSlot(NO_COLUMN))
+                parts.append(sequence(f"<{tag}{end}", text, f"</{tag}{end}{self._gap}"))
         return sequence(*parts)
 
     def _members(self, cls: ClassDef, depth: int) -> Piece:
@@ -129,62 +164,70 @@ class Patterns:
         if isinstance(declared, ReferenceType):
             return self._reference(member.name, tag)
         if isinstance(declared, OidType) and not self._is_24:
-            return sequence(f"<{tag}", self._xml_attribute("OID", member.name), _empty_end(tag))
+            return sequence(f"<{tag}", self._xml_attribute("OID", member.name), self._empty_end(tag))
         if isinstance(declared, CoordType | LineType):
-            # `scan` can report a misspelt coordinate only in an attribute of the object itself.
-            number = _NUMBER_OR_MISSPELT if depth == 0 else _NUMBER
-            value = sequence(_SPACE, self._geometry(member.name, declared, number))
+            # `scan` can tell the place of a fault only in a plain geometry of the object itself.
+            lenient = depth == 0 and self.spelling.has_plain_geometry
+            value = sequence(self._gap, self._geometry(member.name, declared, lenient=lenient))
         else:
-            value = captured("[^<]*", TextSlot(member.name))
-        return sequence(f"<{tag}(?:>", value, f"</{tag}>| ?/>){_SPACE}")
+            value = captured(self.spelling.text, TextSlot(member.name))
+        end = self.spelling.tag_end
+        return sequence(f"<{tag}(?:{end}", value, f"</{tag}{end}|{self.spelling.empty_tag_end}){self._gap}")
 
     def _reference(self, name: str, tag: str) -> Piece:
-        return sequence(
-            f"<{tag}",
-            self._xml_attribute("REF", name),
-            optional(self._xml_attribute("BID", name + BID)),
-            optional(self._xml_attribute("ORDER_POS", name + ORDER_POS)),
-            _empty_end(tag),
-        )
+        target = self._xml_attribute("REF", name)
+        basket = optional(self._xml_attribute("BID", name + BID))
+        order = optional(self._xml_attribute("ORDER_POS", name + ORDER_POS))
+        if Spelling.ANY_ORDER in self.spelling:
+            # `scan` refuses a tag that has one of them twice.
+            return sequence(f"<{tag}", order, basket, order, target, order, basket, order, self._empty_end(tag))
+        return sequence(f"<{tag}", target, basket, order, self._empty_end(tag))
 
     def _structures(self, attribute: Attribute, declared: StructureType, tag: str, depth: int) -> Piece:
-        """A structure attribute whose elements are all of the declared structure itself."""
-        cls = declared.structure
-        if cls is None or cls.abstract or cls.kind == "class" or declared.restrictions or depth >= _MOST_NESTING:
+        """A structure attribute whose elements are of the declared structure, or of an extension seen in it."""
+        extensions = self._extensions.get(attribute, [])
+        classes = list(extensions)
+        if own := own_structure(declared):
+            classes.append(own)
+        # The plain route may take a name for another class, such as a translation's original.
+        classes = [cls for cls in classes if self._names.classes.get(self._names.key(self._names.cls(cls))) is cls]
+        if not classes or depth >= _MOST_NESTING:
             raise NoPattern
-        name = self._names.cls(cls)
-        if self._names.classes.get(self._names.key(name)) is not cls:
-            raise NoPattern  # the plain route takes this name for another class, such as a translation's original
-        element = sequence(self._element(name, self._members(cls, depth + 1), may_be_empty=True), _SPACE)
-        opening = f"<{tag}>{_SPACE}"
-        closing = f"</{tag}>{_SPACE}"
-        several = bool(attribute.collection)
-        # 2.4 repeats the attribute's tag for each element; 2.3 has one around them all.
-        if self._is_24:
-            wrapped = sequence(opening, element, closing)
-            return structures(wrapped, attribute.name, cls.qualified_name, several=several)
-        return sequence(opening, structures(element, attribute.name, cls.qualified_name, several=several), closing)
+        self.models.update(cls.model.name for cls in extensions)
+        opening = f"<{tag}{self.spelling.tag_end}{self._gap}"
+        closing = f"</{tag}{self.spelling.tag_end}{self._gap}"
+        elements = {}
+        for cls in classes:
+            body = self._members(cls, depth + 1)
+            element = sequence(self._element(self._names.cls(cls), body, may_be_empty=True), self._gap)
+            # 2.4 repeats the attribute's tag for each element; 2.3 has one around them all.
+            elements[cls.qualified_name] = sequence(opening, element, closing) if self._is_24 else element
+        all_elements = structures(elements, attribute.name, several=bool(attribute.collection))
+        return all_elements if self._is_24 else sequence(opening, all_elements, closing)
 
-    def _geometry(self, key: str, declared: CoordType | LineType, number: str) -> Piece:
-        """A geometry, captured as a whole. `number` is the pattern of one coordinate."""
+    def _geometry(self, key: str, declared: CoordType | LineType, *, lenient: bool) -> Piece:
+        """A geometry, captured as a whole. A `lenient` one may have misspelt numbers and turned arcs."""
         vertex = declared if isinstance(declared, CoordType) else declared.vertex
         if vertex is None or not vertex.axes:
             raise NoPattern
         axes = ["C1", "C2", "C3"] if len(vertex.axes) > 1 else ["C1"]
         tags = self._geometry_tags(axes)
+        number = self.spelling.coordinate(may_be_misspelt=lenient)
 
         def wrap(name: str, body: str) -> str:
-            return self._element(self._names.geometry(name), body).source + _SPACE
+            return self._element(self._names.geometry(name), body).source + self._gap
 
         def numbers(*names: str) -> str:
             escaped = [re.escape(tags[name]) for name in names]
-            return "".join(f"<{tag}>{number}</{tag}>{_SPACE}" for tag in escaped)
+            end = self.spelling.tag_end
+            return "".join(f"<{tag}{end}{number}</{tag}{end}{self._gap}" for tag in escaped)
 
         kind = kind_of(declared)
         # A missing or surplus height is for the checks to judge.
         position = numbers(*axes[:2]) + optional(numbers(*axes[2:])).source
         coord = wrap("COORD", position)
-        arc = wrap("ARC", position + numbers("A1", "A2") + optional(numbers("R")).source)
+        via = numbers("A1", "A2") + optional(numbers("R")).source
+        arc = wrap("ARC", f"(?:{position}{via}|{via}{position})" if lenient else position + via)
         polyline = wrap("POLYLINE", _repeated(f"{coord}|{arc}"))
         if kind == "point":
             source = coord
@@ -200,7 +243,7 @@ class Patterns:
         if declared.multi:
             source = wrap("MULTI" + ELEMENTS[kind], _repeated(source))
         spelt = {name: tag.encode() for name, tag in tags.items()}
-        return captured(source, GeometrySlot(key, kind, declared.multi, spelt))
+        return captured(source, GeometrySlot(key, kind, declared.multi, spelt, self.spelling.has_plain_geometry))
 
     def _geometry_tags(self, axes: list[str]) -> dict[str, str]:
         """The file's spelling of each geometry element, by its upper-case name."""
@@ -212,10 +255,13 @@ class Patterns:
         return tags
 
 
+def own_structure(declared: StructureType) -> ClassDef | None:
+    """The declared structure, if the attribute may hold it in any basket."""
+    cls = declared.structure
+    if cls is None or cls.abstract or cls.kind == "class" or declared.restrictions:
+        return None
+    return cls
+
+
 def _repeated(source: str) -> str:
     return f"(?:{source})+"
-
-
-def _empty_end(tag: str) -> str:
-    """What follows the XML attributes of an element without content."""
-    return f"(?: ?/>|>{_SPACE}</{tag}>){_SPACE}"

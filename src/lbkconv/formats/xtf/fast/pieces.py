@@ -1,7 +1,8 @@
 """Parts of a regular expression that carry the slots of their groups with them.
 
 The fast route must store all that it matches. So a value can get into a pattern only with its slot, and the elements
-of a structure are matched and taken apart by one and the same piece. All other text in a piece is tags and white space.
+of a structure are matched and taken apart by one and the same piece. All other text in a piece is tags, white space
+and comments.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from lbkconv.formats.xtf.fast.scan import Slot, StructureSlot
+from lbkconv.formats.xtf.fast.scan import Form, Slot, StructureSlot
 
 # No XML name has a bracket, so each one in a piece belongs to a group.
 _CAPTURING = re.compile(r"\((?!\?)")
@@ -47,8 +48,12 @@ def captured(source: str, slot: Slot) -> Piece:
     return Piece(f"({source})", (slot,))
 
 
-def structures(element: Piece, key: str, class_name: str, *, several: bool) -> Piece:
-    """One or several elements, captured as a whole, because a repeated group keeps only its last match."""
-    without_groups = _CAPTURING.sub("(?:", element.source)
+def structures(elements: dict[str, Piece], key: str, *, several: bool) -> Piece:
+    """One or several elements, captured as a whole, because a repeated group keeps only its last match.
+
+    `elements` has the piece for each structure that may stand there, by its qualified name.
+    """
+    without_groups = "|".join(_CAPTURING.sub("(?:", element.source) for element in elements.values())
     source = f"(?:{without_groups})+" if several else without_groups
-    return captured(source, StructureSlot(key, class_name, element.compiled(), element.slots))
+    forms = tuple(Form(name, element.compiled(), element.slots) for name, element in elements.items())
+    return captured(source, StructureSlot(key, forms))

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.xtf.fast.geometry import GeometrySlot, NotPlain, first_misspelt, geometries
+from lbkconv.formats.xtf.fast.characters import NotPlain, check_characters, texts
+from lbkconv.formats.xtf.fast.geometry import GeometrySlot, first_misspelt, geometries, turned_arc
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.text_column import TextColumn, distinct
@@ -29,14 +30,20 @@ class TextSlot(NamedTuple):
     key: str
 
 
+class Form(NamedTuple):
+    """The pattern for one element of a structure, and where its groups go."""
+
+    class_name: str
+    pattern: re.Pattern[bytes]
+    slots: tuple[Slot, ...]
+
+
 class StructureSlot(NamedTuple):
     """A group that captures all elements of a structure attribute, for the column `key`."""
 
     key: str
-    class_name: str
-    element: re.Pattern[bytes]
-    """The captured text is a series of its matches."""
-    slots: tuple[Slot, ...]
+    forms: tuple[Form, ...]
+    """The captured text is a series of their matches."""
 
 
 class MarkSlot(NamedTuple):
@@ -45,7 +52,11 @@ class MarkSlot(NamedTuple):
     key: str
 
 
-Slot = TextSlot | GeometrySlot | StructureSlot | MarkSlot
+class NameSlot(NamedTuple):
+    """A group with which an end tag repeats the name in its start tag. It holds no value."""
+
+
+Slot = TextSlot | GeometrySlot | StructureSlot | MarkSlot | NameSlot
 
 
 class Plan(NamedTuple):
@@ -57,19 +68,29 @@ class Plan(NamedTuple):
     """One per group of the pattern."""
     marks: tuple[int, ...]
     """The groups of the MarkSlots."""
+    drops_text: bool
+    """Whether it matches text that goes into no column, such as a comment. That is checked for bad characters too."""
 
 
 Plans = dict[bytes, tuple[Plan, ...]]
 """By the object's tag."""
 
 
+class Elements(NamedTuple):
+    """The elements of one structure, with the number that each has among all elements of the attribute."""
+
+    class_name: str
+    numbers: Ints
+    columns: Columns
+
+
 class Structures(NamedTuple):
     """The distinct values of a structure attribute, and which of them each row has."""
 
-    class_name: str
     codes: Ints
     counts: Ints
-    columns: Columns
+    """The number of elements in each value."""
+    elements: list[Elements]
 
 
 Columns = dict[str, "TextColumn | GeometryColumn | Structures"]
@@ -84,6 +105,14 @@ class Misspelt(NamedTuple):
     line: int
 
 
+class TurnedArc(NamedTuple):
+    """The first arc in a geometry that has A1 and A2 before its end point."""
+
+    row: int
+    key: str
+    line: int
+
+
 class Batch(NamedTuple):
     """The objects of a chunk that one plan has matched, with the offset at which each starts."""
 
@@ -94,6 +123,7 @@ class Batch(NamedTuple):
     mark_lines: Ints
     columns: Columns
     misspelt: list[Misspelt]
+    turned_arcs: list[TurnedArc]
 
 
 class Run(NamedTuple):
@@ -114,9 +144,6 @@ class Scan(NamedTuple):
 
 
 _SPACE = re.compile(rb"[ \t\n]*")
-_FORBIDDEN = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_ENTITY = re.compile("&(?:(amp|lt|gt|quot|apos);|#([0-9]{1,7});|#x([0-9a-fA-F]{1,6});)?")
-_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 NOTHING = Scan(runs=[], batches=[], spans_lines=False)
 
 _Row = tuple[bytes | None, ...]
@@ -130,7 +157,7 @@ def scan(data: bytes, plans: Plans) -> Scan:
     """
     if not plans:
         return NOTHING
-    start_tag = re.compile(rb"<(%s)(?=[ />])" % b"|".join(map(re.escape, plans)))
+    start_tag = re.compile(rb"<(%s)(?=[ \t\n/>])" % b"|".join(map(re.escape, plans)))
     matched: dict[int, tuple[Plan, list[re.Match[bytes]]]] = {}
     run_starts: list[int] = []
     run_ends: list[int] = []
@@ -152,6 +179,12 @@ def scan(data: bytes, plans: Plans) -> Scan:
             break
     if not matched:
         return NOTHING
+
+    if any(plan.drops_text for plan, _ in matched.values()):
+        try:
+            check_characters(data[run_starts[0] : run_ends[-1]])
+        except NotPlain:
+            return NOTHING
 
     line_feeds = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
     batches = []
@@ -189,7 +222,23 @@ def _batch(plan: Plan, matches: list[re.Match[bytes]], line_feeds: Ints) -> Batc
         mark_lines[number] = np.searchsorted(line_feeds, [found.start(group) for found in matches])
     rows = list(map(re.Match.groups, matches))
     misspelt = _take_out_misspelt(plan.slots, rows, matches, line_feeds)
-    return Batch(plan.number, starts, lines, mark_lines, _columns(plan.slots, rows), misspelt)
+    turned_arcs = _turned_arcs(plan.slots, rows, matches, line_feeds)
+    return Batch(plan.number, starts, lines, mark_lines, _columns(plan.slots, rows), misspelt, turned_arcs)
+
+
+def _turned_arcs(
+    slots: Sequence[Slot], rows: list[_Row], matches: list[re.Match[bytes]], line_feeds: Ints
+) -> list[TurnedArc]:
+    turned = []
+    for at, slot in enumerate(slots):
+        if not isinstance(slot, GeometrySlot) or slot.kind == "point" or not slot.is_plain:
+            continue
+        search = turned_arc(slot).search
+        for number, row in enumerate(rows):
+            if found := search(row[at] or b""):
+                offset = matches[number].start(at + 1) + found.end()
+                turned.append(TurnedArc(number, slot.key, int(line_feeds.searchsorted(offset))))
+    return turned
 
 
 def _take_out_misspelt(
@@ -201,7 +250,7 @@ def _take_out_misspelt(
     """
     misspelt = []
     for at, slot in enumerate(slots):
-        if not isinstance(slot, GeometrySlot):
+        if not isinstance(slot, GeometrySlot) or not slot.is_plain:
             continue
         joined = b"".join([row[at] or b"" for row in rows])
         if b"," not in joined and b"'" not in joined:
@@ -219,62 +268,51 @@ def _take_out_misspelt(
 def _columns(slots: Sequence[Slot], rows: list[_Row]) -> Columns:
     """A column for each slot that has captured something."""
     columns: Columns = {}
+    texts_of_key: dict[str, Sequence[bytes | None]] = {}
     for slot, cells in zip(slots, zip(*rows, strict=True), strict=True):
-        if isinstance(slot, MarkSlot) or not any(cells):
+        if isinstance(slot, MarkSlot | NameSlot) or not any(cells):
             continue
         if isinstance(slot, GeometrySlot):
             columns[slot.key] = geometries(slot, cells)
         elif isinstance(slot, StructureSlot):
             columns[slot.key] = _structures(slot, cells)
         else:
-            columns[slot.key] = _texts(cells)
+            if slot.key in texts_of_key and slot.key != NO_COLUMN:
+                cells = _merged(texts_of_key[slot.key], cells)
+            texts_of_key[slot.key] = cells
+            columns[slot.key] = texts(cells)
     return columns
 
 
-def _texts(cells: Sequence[bytes | None]) -> TextColumn:
-    """The captured texts as a column, checked and unescaped as the XML parser would."""
-    codes, raw = distinct(cells)
-    # All values are decoded and searched in one go. XML forbids the zero byte that keeps them apart.
-    try:
-        joined = b"\0".join(raw).decode()
-    except UnicodeDecodeError:
-        raise NotPlain from None
-    column = TextColumn(codes, joined.split("\0"))
-    has_zero_byte = len(column.values) != len(raw)
-    if has_zero_byte or "]]>" in joined or _FORBIDDEN.search(joined):
+def _merged(these: Sequence[bytes | None], those: Sequence[bytes | None]) -> _Row:
+    """The values of an XML attribute that has a group in two places. XML forbids a tag to have it twice."""
+    pairs = list(zip(these, those, strict=True))
+    if any(this and that for this, that in pairs):
         raise NotPlain
-    if "&" in joined:
-        return column.rewrite(lambda value: _ENTITY.sub(_character, value))
-    return column
-
-
-def _character(entity: re.Match[str]) -> str:
-    """The character for which an entity stands. A bare & counts as the code 0, and so is refused."""
-    name, decimal, hexadecimal = entity.groups()
-    if name:
-        return _ENTITIES[name]
-    code = int(decimal) if decimal else int(hexadecimal or "0", 16)
-    if not 0 < code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF or _FORBIDDEN.match(chr(code)):
-        raise NotPlain
-    return chr(code)
+    return tuple(this or that for this, that in pairs)
 
 
 def _structures(slot: StructureSlot, cells: Sequence[bytes | None]) -> Structures:
+    """The captured elements, taken apart. Every byte must belong to one of them."""
     codes, values = distinct(cells)
-    elements = [_elements(slot.element, value) for value in values]
-    counts = np.fromiter(map(len, elements), np.int64, len(elements))
-    all_rows = [row for rows in elements for row in rows]
-    return Structures(slot.class_name, codes, counts, _columns(slot.slots, all_rows))
-
-
-def _elements(pattern: re.Pattern[bytes], value: bytes) -> list[_Row]:
-    """The groups of each element of a structure attribute. Every byte must belong to one of the elements."""
-    rows = []
-    position = 0
-    while position < len(value):
-        found = pattern.match(value, position)
-        if found is None:
-            raise NotPlain
-        rows.append(found.groups())
-        position = found.end()
-    return rows
+    found: list[tuple[re.Pattern[bytes], list[int], list[_Row]]] = [(form.pattern, [], []) for form in slot.forms]
+    ends = []
+    count = 0
+    for value in values:
+        position = 0
+        while position < len(value):
+            for pattern, numbers, rows in found:
+                if element := pattern.match(value, position):
+                    numbers.append(count)
+                    rows.append(element.groups())
+                    break
+            else:
+                raise NotPlain
+            position = element.end()
+            count += 1
+        ends.append(count)
+    elements = []
+    for form, (_, numbers, rows) in zip(slot.forms, found, strict=True):
+        if rows:
+            elements.append(Elements(form.class_name, np.array(numbers), _columns(form.slots, rows)))
+    return Structures(codes, np.diff(ends, prepend=0), elements)

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import NamedTuple
 
-from lbkconv.formats.xtf.fast.feeder import Feeder
+from lbkconv.formats.xtf.fast.feeder import Ahead, Feeder
 from lbkconv.formats.xtf.fast.planner import Planner
 from lbkconv.formats.xtf.fast.pool import Pool
-from lbkconv.formats.xtf.fast.scan import Scan, scan
+from lbkconv.formats.xtf.fast.scan import Plans, Scan, scan
 from lbkconv.formats.xtf.stream import Damaged
 from lbkconv.formats.xtf.transfer import Transfer
 
@@ -18,10 +18,11 @@ _QUEUED_PER_WORKER = 2
 
 
 class _Chunk(NamedTuple):
-    """A chunk that waits for its turn, with its scan and the planner whose plans that uses."""
+    """A chunk that waits for its turn, with its scan and the plans that this uses."""
 
     data: bytes
     planner: Planner
+    plans: Plans
     scanned: Future[Scan]
 
 
@@ -52,19 +53,19 @@ def feed_in_parallel(stream: Iterator[bytes], feeder: Feeder, transfer: Transfer
 
 
 def _submit(pool: Pool, data: bytes, planner: Planner) -> _Chunk:
-    return _Chunk(data, planner, pool.submit(scan, data, planner.plans))
+    return _Chunk(data, planner, planner.plans, pool.submit(scan, data, planner.plans))
 
 
 def _scan_here(data: bytes, planner: Planner) -> _Chunk:
     scanned: Future[Scan] = Future()
     scanned.set_result(scan(data, planner.plans))
-    return _Chunk(data, planner, scanned)
+    return _Chunk(data, planner, planner.plans, scanned)
 
 
 def _finish(chunk: _Chunk, feeder: Feeder) -> None:
     """Wait for the chunk's scan and feed it. If its worker has failed, the feeder scans it anew."""
     if chunk.scanned.exception() is None:
-        feeder.feed(chunk.data, ahead=(chunk.planner, chunk.scanned.result()))
+        feeder.feed(chunk.data, Ahead(chunk.planner, chunk.plans, chunk.scanned.result()))
     else:
         feeder.feed(chunk.data)
 

@@ -43,7 +43,7 @@ class ObjectReader:
         self._names = names
         self._faults = faults
         self._excerpt = basket.properties.get("CONSISTENCY") == "INCOMPLETE"
-        self._known_models = Schema([basket.topic.model]).models.keys() | {"INTERLIS"}
+        self.known_models = Schema([basket.topic.model]).models.keys() | {"INTERLIS"}
         self._place = Place(basket.source.path)
         self._is_24 = names.version == "2.4"
         self._tid = names.xml_attribute("TID")
@@ -388,7 +388,7 @@ class ObjectReader:
         if cls is declared and not restrictions:
             return True
         # An extension counts only if the basket's model knows it.
-        return fits(cls, declared, restrictions) and cls.model.name in self._known_models
+        return fits(cls, declared, restrictions) and cls.model.name in self.known_models
 
     def _allowed(self, declared: ClassDef | None, restrictions: tuple[ClassDef, ...]) -> Text | str:
         """A sentence that names some of the structures that the attribute may hold, or nothing."""

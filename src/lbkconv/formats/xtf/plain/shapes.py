@@ -159,25 +159,34 @@ class ShapeReader:
                     found=local(child.name),
                     tag=local(node.name),
                 )
-                hint = Text("It takes {names}, each once.", names=self._order(axes))
+                hint = Text("It takes {names}, each once.", names=_order(self._names, axes))
                 raise Unreadable(child, problem, hint, self._case_mend(child, axes))
             if axis < latest and not self.irregular:
-                problem = Text("In <{tag}>, the order is {names}.", tag=local(node.name), names=self._order(axes))
-                self.irregular.append((child, problem))
+                self.irregular.append((child, _wrong_order(self._names, local(node.name), axes)))
             values[axis] = self._number(child)
             latest = axis
         if axes is _ARC_AXES and not isfinite(values[axes["A1"]] + values[axes["A2"]]):
             raise Unreadable(node, Text("{name} has an arc without a point on it (A1, A2).", name=self._attribute))
         return tuple(values)
 
-    def _order(self, axes: dict[str, int]) -> str:
-        return ", ".join(local(self._names.geometry(name)) for name in axes)
-
     def _number(self, node: Node) -> float:
         value = float(node.text) if NUMBER.fullmatch(node.text) else nan
         if not isfinite(value):
             raise Unreadable(node, *no_coordinate(self._attribute, node.text, self._declared))
         return value
+
+
+def _order(names: ElementNames, axes: dict[str, int]) -> str:
+    return ", ".join(local(names.geometry(name)) for name in axes)
+
+
+def _wrong_order(names: ElementNames, tag: str, axes: dict[str, int]) -> Text:
+    return Text("In <{tag}>, the order is {names}.", tag=tag, names=_order(names, axes))
+
+
+def wrong_order_in_arc(names: ElementNames) -> Text:
+    """The problem of an arc whose numbers are not in the standard's order."""
+    return _wrong_order(names, local(names.geometry("ARC")), _ARC_AXES)
 
 
 def no_coordinate(attribute: str, value: str, declared: Type) -> tuple[Text, Text | str, Mend | None]:
