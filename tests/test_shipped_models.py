@@ -14,7 +14,7 @@ from tests.support import CODELISTS, FIXTURES, MODELS, oracle
 
 RAILWAY = "NoisePollutionRegisterForRailwayInfrastructure"
 RESTATED = sorted(path for folder in ("railway", "base-2.3", "base-2.4") for path in (MODELS / folder).glob("*.ili"))
-NOT_INTERFACE = {"line", "file", "origin", "meta", "value_meta", "source", "holder", "explanation"}
+NOT_INTERFACE = {"line", "file", "file_text", "origin", "meta", "value_meta", "source", "holder", "explanation"}
 
 
 def ili_version(path):

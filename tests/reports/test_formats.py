@@ -3,13 +3,14 @@
 import os
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
 from lbkconv import LbkconvError, check_model
 from lbkconv.findings import Report
 from lbkconv.reports import formats
-from tests.reports.examples import AWKWARD, FAULTY, awkward, mixed, rendered, validated
+from tests.reports.examples import AWKWARD, FAULTY, awkward, mixed, validated
 from tests.support import ROOT
 
 _WRITE_ALL = """
@@ -22,6 +23,14 @@ for name in formats.FORMATS:
 """
 
 
+def unpacked(path):
+    """The bytes of a report. For a workbook, those of all its parts."""
+    if not zipfile.is_zipfile(path):
+        return path.read_bytes()
+    with zipfile.ZipFile(path) as workbook:
+        return b"".join(workbook.read(name) for name in workbook.namelist())
+
+
 def test_two_runs_give_the_same_bytes_and_no_path_of_the_machine(tmp_path):
     for seed in "12":
         (tmp_path / seed).mkdir()
@@ -30,8 +39,9 @@ def test_two_runs_give_the_same_bytes_and_no_path_of_the_machine(tmp_path):
     for name in formats.FORMATS:
         first, second = ((tmp_path / seed / name).read_bytes() for seed in "12")
         assert first == second, name
-        assert b"value.number" in first, name
-        assert os.fsencode(ROOT) not in first, name
+        written = unpacked(tmp_path / "1" / name)
+        assert b"value.number" in written, name
+        assert os.fsencode(ROOT) not in written, name
 
 
 @pytest.mark.parametrize("name", formats.FORMATS)
@@ -42,14 +52,15 @@ def test_reports_that_lack_things(name, tmp_path):
     cases |= {"value.range" + " " * number: awkward(value) for number, value in enumerate(AWKWARD)}
     for rule, report in cases.items():
         formats.write(name, report, None, tmp_path / "out", "fr")
-        written = (tmp_path / "out").read_bytes()
+        written = unpacked(tmp_path / "out")
         assert written
         assert rule.strip().encode() in written or name == "geojson"
 
 
 @pytest.mark.parametrize("name", sorted({*formats.FORMATS} - {"csv", "gitlab", "gpkg"}))
-def test_the_gaps_are_carried(name):
-    assert "areas" in rendered(name, mixed())
+def test_the_gaps_are_carried(name, tmp_path):
+    formats.write(name, mixed(), None, tmp_path / "out", "en")
+    assert b"areas" in unpacked(tmp_path / "out")
 
 
 def test_a_geopackage_cannot_be_printed():

@@ -76,7 +76,8 @@ def test_any_register_comes_back(tmp_path_factory, to, frame, name, oid, address
     sample = Sample(folder, frame).set("e0", km_from=km, kml_oid=oid).set("g", GemN=name, sum_people=people)
     sample.set("p0", address_pod=address, EGID=None, geometry_pod=(shift, shift / 3, 400.001), Lr_night=70)
     tables = Converted(folder, to, sample.write(), estimate=True)
-    assert lbkconv.validate(tables.folder, strict=True).valid
+    # A random kilometre may lie beyond the section's end, and the tables are right to say so.
+    assert lbkconv.validate(tables.folder, strict=True, ignore=["covadis.backwards"]).valid
     untouched(tables)
 
 

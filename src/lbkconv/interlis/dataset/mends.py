@@ -1,12 +1,13 @@
 """The kinds of mend that a finding may carry. The check that gives the finding chooses one; `tasks.fixing` applies it.
 
-A mend says what to change, and its finding says where: in which object, and at which attribute.
+A mend says what to change, and its finding says where: in which object, and at which attribute. Two runs
+must give equal findings, so a mend is not compared by the parts of a model that it holds: each run compiles its own.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lbkconv.findings import Mend
 from lbkconv.interlis.dataset.arrays import Floats
@@ -58,7 +59,7 @@ class ModelOrder(Mend):
 class RespeltGeometry(Mend):
     """Writes a geometry's numbers and element names as they were meant."""
 
-    vertex: CoordType | None
+    vertex: CoordType | None = field(compare=False, repr=False)
 
 
 class NewShape(Mend):

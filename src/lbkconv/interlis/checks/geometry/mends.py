@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -49,7 +49,7 @@ def _rounded(value: float, axis: int, domain: CoordType) -> float:
 class WithoutRepeats(NewShape):
     """Removes each vertex that repeats the one before it. One with another height stays: that is a value of its own."""
 
-    domain: CoordType
+    domain: CoordType = field(compare=False, repr=False)
 
     def apply(self, shape: Shape, to_lv95: ToLv95 | None = None) -> Shape | None:
         old = lines_of(shape)
@@ -90,7 +90,7 @@ class WithoutRepeats(NewShape):
 class ClosedRings(NewShape):
     """Lets each ring that ends in the open return to its start by a straight."""
 
-    domain: CoordType
+    domain: CoordType = field(compare=False, repr=False)
 
     def apply(self, shape: Shape, to_lv95: ToLv95 | None = None) -> Shape | None:
         if not all(lines_of(shape)):
@@ -146,7 +146,7 @@ class ClosedRings(NewShape):
 class MovedIntoRange(NewShape):
     """Swaps east and north, or takes LV03 numbers to LV95, or both. Heights stay."""
 
-    domain: CoordType
+    domain: CoordType = field(compare=False, repr=False)
     swap: bool
     from_lv03: bool
 
