@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lbkconv.api.covadis import covadis_to_xtf, xtf_to_covadis
     from lbkconv.api.emission import emission
     from lbkconv.api.fix import fix
+    from lbkconv.api.importing import import_tables
     from lbkconv.api.recompute import recompute
     from lbkconv.api.validation import check_model, read, validate
     from lbkconv.api.writing import write
@@ -28,6 +29,7 @@ __all__ = [
     "covadis_to_xtf",
     "emission",
     "fix",
+    "import_tables",
     "read",
     "recompute",
     "validate",
@@ -45,6 +47,7 @@ _HOMES = {
     "covadis_to_xtf": "api.covadis.covadis_to_xtf",
     "emission": "api.emission.emission",
     "fix": "api.fix.fix",
+    "import_tables": "api.importing.import_tables",
     "read": "api.validation.read",
     "recompute": "api.recompute.recompute",
     "validate": "api.validation.validate",

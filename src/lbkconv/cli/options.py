@@ -9,7 +9,8 @@ from lbkconv.cli.command import Help
 from lbkconv.cli.help_pages import GENERAL, LANGUAGE_HELP
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_files
-from lbkconv.text import LANGUAGES, Text
+from lbkconv.errors import LbkconvError
+from lbkconv.text import LANGUAGES, Text, quote
 
 
 def split_values(values: Iterable[str], separator: str) -> list[str]:
@@ -26,6 +27,17 @@ def semicolon_list(value: list[str]) -> list[str]:
 
 def comma_list(value: list[str]) -> list[str]:
     return split_values(value, ",")
+
+
+def assignments(settings: Iterable[str]) -> dict[str, str]:
+    """The values of --set, by attribute."""
+    values = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise LbkconvError(Text("--set {value} has no value: write ATTRIBUTE=VALUE.", value=quote(setting)))
+        values[name] = value
+    return values
 
 
 def whole_number(typed: str) -> int:

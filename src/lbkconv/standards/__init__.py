@@ -6,7 +6,7 @@ functions are called only for data of the standard's models.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -22,6 +22,19 @@ if TYPE_CHECKING:
     from lbkconv.interlis.model.definitions import ClassDef
     from lbkconv.interlis.model.schema import Schema
     from lbkconv.reports.html.portrayal import Painter
+    from lbkconv.text import Text
+
+
+class ImportHelp(NamedTuple):
+    """What a standard tells `import`."""
+
+    derive: Callable[[Dataset], tuple[Dataset, list[Text]]]
+    """Gives the data with the absent values that follow from others, and sentences on what was computed."""
+    derived: Mapping[str, tuple[str, ...]]
+    """The attributes that it computes, each with those that it needs for that."""
+    class_names: Mapping[str, tuple[str, ...]]
+    """By class, what users call its tables. Like the next, this only serves for guesses."""
+    column_names: Mapping[str, tuple[str, ...]]
 
 
 class Standard(NamedTuple):
@@ -51,6 +64,7 @@ class Standard(NamedTuple):
     """Words that users may type for its models, each with the model's name."""
     reference_models: tuple[str, ...] = ()
     """The starts of the names of other models, whose data its check compares with (`Context.compared`)."""
+    import_help: Callable[[], ImportHelp] | None = None
 
     def is_for_model(self, name: str) -> bool:
         prefixes = (self.model_prefix,) if isinstance(self.model_prefix, str) else self.model_prefix

@@ -27,6 +27,7 @@ COMMANDS = {
     "info": Listed(_CHECK, Text("Show what a delivery holds.")),
     "diff": Listed(_CHECK, Text("Compare two deliveries object by object.")),
     "template": Listed(_CONVERT, Text("Write an empty workbook or GeoPackage to fill in.")),
+    "import": Listed(_CONVERT, Text("Make a delivery of your own tables: Excel, CSV or GIS files.")),
     "convert": Listed(_CONVERT, Text("Write a delivery in another format or reference frame.")),
     "xtf-to-covadis": Listed(_CONVERT, Text("Turn a Swiss register into French COVADIS tables.")),
     "covadis-to-xtf": Listed(_CONVERT, Text("Turn COVADIS tables into a Swiss register.")),

@@ -6,12 +6,11 @@ from typer import Argument, Option
 
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.notices import finish
-from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs, PerHour, PerPeriod
+from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs, PerHour, PerPeriod, assignments
 from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_file
-from lbkconv.errors import LbkconvError
-from lbkconv.text import Text, quote
+from lbkconv.text import Text
 
 EXAMPLES = (
     "lbkconv covadis-to-xtf covadis -o register.xtf",
@@ -55,17 +54,11 @@ def run(
 ) -> int:
     from lbkconv.api.covadis import covadis_to_xtf
 
-    values = {}
-    for setting in settings:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise LbkconvError(Text("--set {value} has no value: write ATTRIBUTE=VALUE.", value=quote(setting)))
-        values[name] = value
     with shown_progress([path], lang):
         report = covadis_to_xtf(
             path,
             output=output,
-            values=values,
+            values=assignments(settings),
             frame=frame,
             traffic=traffic,
             per_hour=per_hour,

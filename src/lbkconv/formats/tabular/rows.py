@@ -162,6 +162,10 @@ def _from_header_on(rows: list[_Row], keys: set[str]) -> list[_Row]:
     if not rows:
         return []
     scores = [known_titles(row.cells[:_MOST_COLUMNS], keys) for row in rows[:_ROWS_ABOVE_HEADER]]
+    if not any(scores):
+        # No name is known, but a title still has far fewer cells than the table below it.
+        widths = [sum(map(bool, row.cells)) for row in rows[:_ROWS_ABOVE_HEADER]]
+        scores = [2 * width > max(widths) for width in widths]
     return rows[scores.index(max(scores)) :]
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
 
 MOST_BYTES = 512 << 20
-_NO_VALUE = ("-", "–", "—")
+NO_VALUE = ("-", "–", "—")
 _YES = ("1", "x", "y", "yes", "true", "oui", "vrai", "ja", "wahr", "si", "vero")
 _NO = ("0", "n", "no", "false", "non", "faux", "nein", "falsch", "falso")
 # Typographic minus signs, apostrophes and spaces become the plain ones.
@@ -67,6 +67,22 @@ def yes_or_no(cell: str) -> bool | None:
     if answer in _NO:
         return False
     return None
+
+
+def number_readings(written: str) -> tuple[str, ...]:
+    """Return in INTERLIS spelling the numbers that a text may mean: none, one, or a fraction and a whole number.
+
+    >>> number_readings("1'250,5"), number_readings("1,250")
+    (('1250.5',), ('1.250', '1250'))
+    """
+    cell = written.translate(_SIGNS)
+    readings = []
+    if _PLAIN.fullmatch(cell):
+        readings.append(cell.replace(",", "."))
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped:
+        readings.append(cell.replace(grouped[1], "").replace(",", "."))
+    return tuple(readings)
 
 
 def _keys(title: str) -> list[str]:
@@ -158,18 +174,13 @@ class TextTable:
 
     def number(self, written: str, name: str) -> str | None:
         """Return in INTERLIS spelling one number, which is a cell of the named column or part of one."""
-        if written in _NO_VALUE:
+        if written in NO_VALUE:
             return None
-        cell = written.translate(_SIGNS)
-        grouped = _GROUPED.fullmatch(cell)
-        if _PLAIN.fullmatch(cell):
-            # 1,250 is both. It is a fraction if the table uses that mark for decimals, or stores it as a number.
-            if grouped and grouped[1] != self._decimal_mark and not self.is_number(written, name):
-                raise self._ambiguous(written, name)
-            return cell.replace(",", ".")
-        if grouped:
-            return cell.replace(grouped[1], "").replace(",", ".")
-        return written
+        readings = number_readings(written)
+        # 1,250 is a fraction if the table uses that mark for decimals, or stores it as a number.
+        if len(readings) > 1 and self.decimal_mark not in set(written) and not self.is_number(written, name):
+            raise self._ambiguous(written, name)
+        return readings[0] if readings else written
 
     def is_number(self, cell: str, name: str) -> bool:
         """Whether the file stores this value of the column as a number."""
@@ -177,7 +188,7 @@ class TextTable:
         return at is not None and cell in self.numbers.get(at, ())
 
     @cached_property
-    def _decimal_mark(self) -> str | None:
+    def decimal_mark(self) -> str | None:
         """The mark of most texts that can be read as a number in only one way; None for a tie."""
         points = 0
         commas = 0

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from lbkconv.standards import Standard
+from lbkconv.standards import ImportHelp, Standard
 
 if TYPE_CHECKING:
     from lbkconv.findings import Finding
@@ -71,6 +71,12 @@ def _upgrade(dataset: Dataset, library: ModelLibrary) -> tuple[Dataset, list[Fin
     return upgrade_with_note(dataset, library)
 
 
+def _import_help() -> ImportHelp:
+    from lbkconv.standards.railway.importing import IMPORT_HELP
+
+    return IMPORT_HELP
+
+
 RAILWAY = Standard(
     model_prefix="NoisePollutionRegisterForRailway",
     rule_modules=_rule_modules,
@@ -79,6 +85,7 @@ RAILWAY = Standard(
     painter=_painter,
     code_lists=_code_lists,
     upgrade=_upgrade,
+    import_help=_import_help,
     reference_models=("Schienennetz_", "Laermempfindlichkeitsstufen_"),
     short_names=(("railway", "NoisePollutionRegisterForRailwayInfrastructure_LV95_V1_3"),),
 )

@@ -23,8 +23,8 @@ from lbkconv.standards.railway.rules.lines import Lines
 from lbkconv.standards.railway.rules.traffic import correction
 from lbkconv.text import Text
 
-_EXPOSURE_LIST = "exposure_limit_value"
-_MEANINGS = {0: "below", 1: "planning_no", 2: "impact", 3: "alarm", NO_LEVEL: "none"}
+EXPOSURE_LIST = "exposure_limit_value"
+MEANINGS = {0: "below", 1: "planning_no", 2: "impact", 3: "alarm", NO_LEVEL: "none"}
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def _classes(rewriter: Rewriter, period: Period) -> None:
     other = points.meanings(f"exposure_limit_value_{other_period.letter}")
     meanings = []
     for row in rows.tolist():
-        meaning = _MEANINGS[expected[row]]
+        meaning = MEANINGS[expected[row]]
         if meaning == "planning_no" and other[row] == "planning_yes":
             meaning = "planning_yes"
         meanings.append(meaning)
@@ -138,19 +138,19 @@ def _items_in_use(points: Objects, name: str, rows: list[int], meanings: list[st
     """Return each meaning's item in the catalogue of the row's present class, or else in the file's usual one."""
     register = points.register
     present = points.references(name)
-    known = register.items(_EXPOSURE_LIST)
+    known = register.items(EXPOSURE_LIST)
     usual = _usual_catalogue(points)
     items = []
     for row, meaning in zip(rows, meanings, strict=True):
         tid = present[row]
         catalogue = known[tid].basket if tid else usual
-        items.append(register.item_for(_EXPOSURE_LIST, meaning, catalogue) if catalogue else None)
+        items.append(register.item_for(EXPOSURE_LIST, meaning, catalogue) if catalogue else None)
     return items
 
 
 def _usual_catalogue(points: Objects) -> Basket | None:
     """Return the catalogue that most exposure classes come from; without any class, that of the sensitivity levels."""
-    known = points.register.items(_EXPOSURE_LIST)
+    known = points.register.items(EXPOSURE_LIST)
     counts: Counter[Basket | None] = Counter()
     for period in PERIODS:
         for tid in points.references(f"exposure_limit_value_{period.letter}").to_list():

@@ -1,0 +1,109 @@
+"""Findings at the user's file, worksheet, row and column, in place of the delivery that is not written yet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+import numpy as np
+
+from lbkconv.findings import ERROR, Finding, with_remark
+from lbkconv.interlis.dataset.arrays import Bools
+from lbkconv.tasks.importing.building import Built
+from lbkconv.tasks.importing.feeds import Feed
+from lbkconv.tasks.importing.slots import AXES
+from lbkconv.tasks.importing.target import Target
+from lbkconv.text import Plural, Text, quote
+
+
+def own_findings(feeds: list[Feed]) -> Iterator[Finding]:
+    """Yield what the import itself has found. One finding stands for all rows with the same fault."""
+    for feed in feeds:
+        for remark in feed.remarks:
+            finding = remark.finding
+            if remark.rows is not None and len(remark.rows) > 1:
+                count = len(remark.rows) - 1
+                more = Plural(
+                    "The same goes for {count} more row.", "The same goes for {count} more rows.", count=count
+                )
+                finding = with_remark(finding, more)
+            yield _with_whereabouts(finding, _whereabouts(feed, remark.slot))
+
+
+def at_users_rows(findings: Iterable[Finding], built: Built, target: Target) -> Iterator[Finding]:
+    """Yield the validation's findings at their tables, without those on cells that the import has reported itself."""
+    delivery = built.dataset.sources[0].path
+    feeds_by_class: dict[str | None, list[Feed]] = {}
+    for feed in built.feeds:
+        if feed.receiver.owner is None:
+            feeds_by_class.setdefault(feed.receiver.cls.qualified_name, []).append(feed)
+    whereabouts = cache(_whereabouts)
+    reported = cache(_reported_rows)
+
+    for finding in findings:
+        found = _row_of(finding, feeds_by_class, built) if finding.file == delivery else None
+        if found is None:
+            yield finding._replace(mend=None)
+            continue
+        feed, row = found
+        attribute = _slot_of(finding)
+        # A value that could not be computed is no further fault.
+        causes = [attribute, *target.inputs_of(attribute)]
+        if not any(reported(feed, cause)[row] for cause in causes):
+            placed = finding._replace(file=feed.origin, mend=None)
+            yield _with_whereabouts(placed, whereabouts(feed, attribute))
+
+
+def _row_of(finding: Finding, feeds_by_class: dict[str | None, list[Feed]], built: Built) -> tuple[Feed, int] | None:
+    """Return the feed and its row. Several tables of one class have the same lines, and then the TID decides."""
+    start = 0
+    for feed in feeds_by_class.get(finding.class_name, ()):
+        row = int(feed.lines.searchsorted(finding.line or 0))
+        has_line = row < len(feed) and feed.lines[row] == (finding.line or 0)
+        if has_line and built.dataset.tables[feed.receiver.cls.qualified_name].tid[start + row] == finding.tid:
+            return feed, row
+        start += len(feed)
+    return None
+
+
+def _slot_of(finding: Finding) -> str | None:
+    """Return the slot that a finding is about. Those on identifiers name no attribute."""
+    return "TID" if finding.rule.startswith("id.") else finding.attribute
+
+
+def _concerns(slot: str | None, attribute: str | None) -> bool:
+    """Whether one of the two names is the other, or lies within it."""
+    if slot is None or attribute is None:
+        return False
+    return f"{slot}.".startswith(f"{attribute}.") or f"{attribute}.".startswith(f"{slot}.")
+
+
+def _reported_rows(feed: Feed, attribute: str | None) -> Bools:
+    reported = np.zeros(len(feed), bool)
+    for remark in feed.remarks:
+        if remark.finding.severity == ERROR and _concerns(remark.slot, attribute):
+            reported[slice(None) if remark.rows is None else remark.rows] = True
+    return reported
+
+
+def _whereabouts(feed: Feed, attribute: str | None) -> Text | None:
+    """Return the worksheet or layer, and the headers of the attribute's columns."""
+    parts: list[Text] = []
+    if feed.table and feed.table.layer:
+        name = quote(feed.table.layer)
+        is_sheet = feed.table.stored.format == "workbook"
+        parts.append(Text("sheet {name}", name=name) if is_sheet else Text("layer {name}", name=name))
+    slots = [slot for slot in feed.columns if _concerns(slot, attribute)]
+    slots.sort(key=lambda slot: AXES.find(slot.rpartition(".")[2]))
+    if slots:
+        titles = ", ".join(quote(feed.title(slot) or "") for slot in slots)
+        parts.append(Plural("column {titles}", "columns {titles}", count=len(slots), titles=titles))
+    elif feed.table and any(_concerns(slot, attribute) for slot in feed.values):
+        parts.append(Text("the value given for all rows"))
+    if len(parts) == 2:
+        return Text("({sheet}, {column})", sheet=parts[0], column=parts[1])
+    return Text("({place})", place=parts[0]) if parts else None
+
+
+def _with_whereabouts(finding: Finding, whereabouts: Text | None) -> Finding:
+    return with_remark(finding, whereabouts) if whereabouts else finding
