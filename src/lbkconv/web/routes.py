@@ -52,6 +52,7 @@ The answers:
     DOWNLOAD  {name, size, url}. A folder comes as a ZIP.
     DRAFT     {mapping: as in a mapping file: {version, model, table: [{source, layer, class, columns: {attribute:
                  column or [columns]}, values: {attribute: value}, codes: {attribute: {spelling: code}}}]},
+               guesses: for each table, [the attributes whose column was guessed, and "class" if that was],
                sources: [{source, layer, rows, has_geometry, columns: [{name, samples: [text]}]}],
                classes: [{name, attributes: [{name, mandatory, kind: "value" | "code" | "role" | "point" | "geometry",
                  description, choices: [{value, label}]}]}],

@@ -8,25 +8,27 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Callable
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import SupportsInt
 
 from lbkconv.errors import LbkconvError
 from lbkconv.interlis.compiler.library import ModelNotFound
 from lbkconv.text import LANGUAGES, Text
 from lbkconv.web.orders import JobFolder
-from lbkconv.web.worker import checking, converting, mending
 from lbkconv.web.worker.confinement import confine
 from lbkconv.web.worker.workplace import Answer, Workplace
 
-_KINDS: dict[str, Callable[[Workplace], Answer]] = {
-    "validate": checking.validate,
-    "check": checking.check,
-    "report": checking.write_report,
-    "fix": mending.mend,
-    "convert": converting.convert_delivery,
+_KINDS = {
+    "validate": "checking:validate",
+    "check": "checking:check",
+    "report": "checking:write_report",
+    "fix": "mending:mend",
+    "convert": "converting:convert_delivery",
+    "import": "importing:draft_mapping",
+    "build": "importing:build",
 }
+"""The function for each kind of job. Only the one that is needed is imported, because every job pays for that."""
 
 
 def main() -> None:
@@ -45,7 +47,8 @@ def main() -> None:
 
 def _outcome(work: Workplace) -> Answer:
     try:
-        return {"result": _KINDS[work.order.kind](work)}
+        do_job = resolve_name(f"{__package__}.{_KINDS[work.order.kind]}")
+        return {"result": do_job(work)}
     except ModelNotFound as error:
         return _failure("missing-model", _missing_model(work, error))
     except LbkconvError as error:

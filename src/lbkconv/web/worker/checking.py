@@ -53,7 +53,7 @@ def checked(work: Workplace, paths: Sequence[Path]) -> Answer:
         "counts": summary.counts(report),
         "files": names,
         "catalogs": [os.path.basename(path) for path in work.catalogs],
-        "notes": [*work.notes, *(Text("Not checked: {what}.", what=what) for what in work.upload.left_out)],
+        "notes": [*work.notes, *(Text("Not checked: {what}.", what=what) for what in _left_out(work, paths))],
         "mendable": {"safe": fixes.count("safe"), "unsafe": fixes.count("unsafe")},
         "missing_model": any(map(_lacks_model, report.findings)),
         "conversions": conversions_for(dataset) if dataset else [],
@@ -66,7 +66,12 @@ def _run(work: Workplace, paths: Sequence[Path], *, keep_data: bool) -> tuple[Da
     # The request names no configuration, so none that was uploaded is read.
     run = prepare(CheckRequest(paths, modeldirs=work.modeldirs, catalogs=work.catalogs))
     dataset, report = run.run(work.progress_of(run.files), keep_data=keep_data)
-    return dataset, replace(report, not_checked=(*report.not_checked, *work.upload.left_out))
+    return dataset, replace(report, not_checked=(*report.not_checked, *_left_out(work, paths)))
+
+
+def _left_out(work: Workplace, paths: Sequence[Path]) -> list[Text]:
+    """The uploaded files without a use. They are no gap in the check of a file that a job wrote."""
+    return work.upload.left_out if paths == work.upload.data else []
 
 
 def _write(work: Workplace, format: str, report: Report, dataset: Dataset | None) -> None:
