@@ -109,3 +109,12 @@ def test_only_what_a_job_offers_can_be_fetched(client, faulty, rest):
 @pytest.mark.parametrize("body", ["[]", "{", "[" * 100_000], ids=["list", "broken", "deep"])
 def test_options_must_be_a_json_object(client, faulty, body):
     assert client.post(f"api/jobs/{faulty['id']}/fix", content=body).status_code == 400
+
+
+def test_the_servers_catalogue_does_not_clash_with_a_copy_in_a_zip():
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.write(FIXTURES / "register.xtf", "register.xtf")
+        archive.write(CODELISTS, "codes.xml")
+    with serving(catalogs=[CODELISTS]) as client:
+        assert client.upload("api/validate", {"all.zip": packed.getvalue()}).json()["valid"]

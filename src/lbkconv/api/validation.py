@@ -115,7 +115,7 @@ def _needs_gate(request: CheckRequest) -> bool:
     """Whether the request has a configuration, a baseline, an address to fetch or a folder to search."""
     if request.configs or request.nearest_config or request.meta_config is not None:
         return True
-    if request.baseline is not None or request.update_baseline or request.separate:
+    if request.baseline is not None or request.update_baseline or request.separate or request.standing_catalogs:
         return True
     if any(map(is_address, (*request.paths, *request.catalogs, *request.refdata))):
         return True

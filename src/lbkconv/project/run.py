@@ -51,7 +51,7 @@ class Gate:
         excludes = config.excludes if config else lambda path: False
         root = config.folder if config else Path()
         self._found = plan(request.paths, excludes, separate=request.separate, root=root)
-        configured = self._copies.of(config.catalogs if config else ())
+        configured = self._copies.of([*request.standing_catalogs, *(config.catalogs if config else ())])
         self._configured: list[str] = [os.fspath(path) for path in configured]
         """The catalogues that serve only the deliveries for which they are meant."""
         if len(self._found.deliveries) > 1:

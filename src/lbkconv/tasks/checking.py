@@ -33,6 +33,8 @@ class CheckRequest:
     paths: Sequence[StrPath]
     modeldirs: Sequence[StrPath] = ()
     catalogs: Sequence[StrPath] = ()
+    standing_catalogs: Sequence[StrPath] = ()
+    """Like a configuration's: each serves only the deliveries that use it and bring no copy of it."""
     options: Options = field(default_factory=Options)
     strict: bool = False
     select: Sequence[str] = ()

@@ -64,7 +64,10 @@ def checked(work: Workplace, paths: Sequence[Path]) -> Answer:
 
 def _run(work: Workplace, paths: Sequence[Path], *, keep_data: bool) -> tuple[Dataset | None, Report]:
     # The request names no configuration, so none that was uploaded is read.
-    run = prepare(CheckRequest(paths, modeldirs=work.modeldirs, catalogs=work.catalogs))
+    request = CheckRequest(
+        paths, modeldirs=work.modeldirs, catalogs=work.upload.catalogs, standing_catalogs=work.settings.catalogs
+    )
+    run = prepare(request)
     dataset, report = run.run(work.progress_of(run.files), keep_data=keep_data)
     return dataset, replace(report, not_checked=(*report.not_checked, *_left_out(work, paths)))
 
