@@ -31,6 +31,8 @@ try:
     assert result["verdict"].startswith("Gültig"), result
     assert result_of(f"api/jobs/{job_id}/fix")[1]["valid"]
     assert not result_of("api/check?example=faulty")[1]["valid"]
+    job_id, _ = result_of("api/import?example=office")
+    assert result_of(f"api/jobs/{job_id}/build")[1]["valid"]
     assert ask("api/qgis-plugin").startswith(b"PK")
     ask("api/quit", "POST")
     assert server.wait(30) == 0
