@@ -13,6 +13,7 @@ COMMANDS = {
     "validate register.xtf": ["Reading", "Checking"],
     "convert register.xtf -o out.gpkg": ["Reading", "Writing"],
     "fix register-faulty.xtf -o out.xtf": ["Reading", "Checking", "Mending"],
+    "import --mapping office/mapping.toml -o out.xtf": ["Reading", "Converting", "Checking", "Writing"],
     "xtf-to-covadis register.xtf -o out": ["Reading", "Checking", "Converting", "Writing"],
     "covadis-to-xtf tables -o out.xtf": ["Reading", "Converting", "Checking", "Writing"],
 }
@@ -21,6 +22,7 @@ COMMANDS = {
 @pytest.fixture(autouse=True)
 def _inputs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(FIXTURES / "office", "office")
     for name in ("register.xtf", "register-faulty.xtf"):
         shutil.copy(FIXTURES / name, tmp_path)
 

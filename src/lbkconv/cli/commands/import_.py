@@ -1,5 +1,6 @@
 """`lbkconv import`"""
 
+import os
 from typing import Annotated
 
 from typer import Argument, Option
@@ -8,6 +9,7 @@ from lbkconv.cli import console
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.notices import tell_findings
 from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs, assignments
+from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.usage import OneOf
 from lbkconv.cli.wildcards import input_file, input_files
 from lbkconv.errors import LbkconvError
@@ -73,21 +75,24 @@ def run(
         raise LbkconvError(Text("Name the delivery with -o, or a draft of the mapping with --write-mapping."))
     from lbkconv.api.importing import import_tables
 
-    report = import_tables(
-        *tables,
-        output=output or None,
-        mapping=mapping,
-        write_mapping=write_mapping or None,
-        model=model,
-        catalogs=catalogs,
-        values=assignments(settings),
-        sender=sender,
-        modeldirs=modeldirs,
-        to=to,
-        ignore_errors=ignore_errors,
-        force=force,
-        lang=lang,
-    )
+    # The tables that a mapping names mostly lie beside it.
+    inputs = [*tables, os.path.dirname(mapping) or os.curdir] if mapping else tables
+    with shown_progress(inputs, lang):
+        report = import_tables(
+            *tables,
+            output=output or None,
+            mapping=mapping,
+            write_mapping=write_mapping or None,
+            model=model,
+            catalogs=catalogs,
+            values=assignments(settings),
+            sender=sender,
+            modeldirs=modeldirs,
+            to=to,
+            ignore_errors=ignore_errors,
+            force=force,
+            lang=lang,
+        )
     tell_findings(report.findings, lang)
     for sentence in report.checked:
         console.say(sentence, lang)

@@ -11,6 +11,7 @@ from lbkconv.formats.tabular.reading import NOT_READ
 from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.habits import folded
 from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.progress import begin
 from lbkconv.tasks.checking import as_configured
 from lbkconv.tasks.importing import rules
 from lbkconv.tasks.importing.building import build
@@ -30,6 +31,7 @@ def run_import(plan: Plan, *, name: str, sender: str | None = None) -> tuple[Dat
     """
     if not any(map(len, plan.feeds)):
         raise LbkconvError(_nothing_to_import(plan))
+    begin("converting")
     built = build(plan.feeds, plan.target, name=name, sender=sender)
     report = as_configured(check_dataset(built.dataset), built.dataset, Options())
     findings = [*_unread_tables(plan), *guess_notes(built.feeds), *own_findings(built.feeds)]
