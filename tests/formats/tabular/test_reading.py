@@ -10,7 +10,7 @@ import pytest
 import lbkconv
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis.layers import GisField, GisLayer, write_layer
-from lbkconv.formats.tabular.reading import passed_over, read_features, read_text_table
+from lbkconv.formats.tabular.reading import passed_over, read_features, read_text_table, tables_in
 from lbkconv.interlis.dataset.text_column import TextColumn
 from tests.formats.tabular.test_text_table import CELLS, KNOWN, PURPOSE, workbook
 
@@ -110,3 +110,9 @@ def test_what_is_no_delivery_is_named_for_what_it_is(tmp_path, content, kind):
     (tmp_path / "x.bin").write_bytes(content)
     with pytest.raises(LbkconvError, match=f"is {kind}, but data are expected"):
         lbkconv.validate(tmp_path / "x.bin")
+
+
+def test_decimal_commas_do_not_hide_a_header_of_unknown_names(tmp_path):
+    path = tmp_path / "walls.csv"
+    path.write_text("Mass;Dicke\n2,5;0,3\n3,5;0,4\n", encoding="utf-8")
+    assert tables_in(path, KNOWN)[0].header == ["Mass", "Dicke"]

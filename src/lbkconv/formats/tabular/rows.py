@@ -147,10 +147,12 @@ def _csv_rows(path: Path, text: str, delimiter: str, *, strict: bool) -> Iterato
         )
 
 
-def _fit(rows: list[_Row], keys: set[str]) -> tuple[int, int]:
+def _fit(rows: list[_Row], keys: set[str]) -> tuple[int, bool, int]:
     """Return how well a delimiter has split the first rows: the known names in their header, and else its cells."""
     header = _header(rows, keys)
-    return known_titles(header[:_MOST_COLUMNS], keys), len(header)
+    # Split at its decimal commas, a row such as "2,5;3,5" looks like a header below a title.
+    is_split_number = bool(rows) and header != rows[0].cells and any(";" in cell or "\t" in cell for cell in header)
+    return known_titles(header[:_MOST_COLUMNS], keys), not is_split_number, len(header)
 
 
 def _header(rows: list[_Row], keys: set[str]) -> list[str]:
