@@ -71,6 +71,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
@@ -158,10 +159,11 @@ class Routes:
         job = await self._start_with_upload(request, "validate")
         try:
             await _finished(job, request)
-            body = await run_in_threadpool(job.folder.report("json", job.order.lang).read_bytes)
-        finally:
+        except Refusal:
             await run_in_threadpool(self._jobs.delete, job)
-        return Response(body, media_type="application/json")
+            raise
+        file = job.folder.report("json", job.order.lang)
+        return FileResponse(file, media_type="application/json", background=BackgroundTask(self._jobs.delete, job))
 
     async def check(self, request: Request) -> Response:
         return self._accepted(await self._start_with_upload(request, "check"), request)
