@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import random
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CODELISTS = ROOT / "codelists" / "NoisePollutionRegisterForRailwayInfrastructure_Codelisten_V1_3.xml"
 
 _OBJECT = re.compile(r"<(Noise\w+\.\w+\.\w+)[ >].*?</\1>", re.DOTALL)
+_OBJECT_START = re.compile(r"<Noise\w+\.\w+\.\w+[ >]")
 _BASKET = re.compile(r'(<(Noise\w+\.\w+) BID="[^"]*">)(.*?)(</\2>)', re.DOTALL)
 _IDENTIFIER = re.compile(r'( (?:TID|REF)="(?!lbk\.)[^"]*|<receptor>[^<]*)')
 
@@ -70,21 +71,91 @@ def _with_decimal_comma(line: str) -> str:
     return line
 
 
+def _as_cdata(line: str) -> str:
+    """Every value outside the geometry."""
+    return re.sub(r"(<(?!C[123]>)\w+>)([^<&]+)", r"\1<![CDATA[\2]]>", line)
+
+
+def _with_comments(line: str) -> str:
+    """One after the object's start tag, and one in each of its first five vertices."""
+    return line.replace("><", "><!-- checked --><", 1).replace("</C1><", "</C1><!-- east --><", 5)
+
+
+def _of_unknown_class(line: str) -> str:
+    tag = re.split("[ >]", line[1:], maxsplit=1)[0]
+    return line.replace(f"<{tag}", f"<{tag}_old", 1).replace(f"</{tag}>\n", f"</{tag}_old>\n")
+
+
+def _prefixed(line: str) -> str:
+    line = line.replace("<", "<i:").replace("<i:/", "</i:").replace("<i:?", "<?")
+    return line.replace(" xmlns=", " xmlns:i=")
+
+
+def _extended(line: str) -> str:
+    """The immissions are in a topic of the model `Extension`, with its structure for their sensitivity level."""
+    line = line.replace(f"{_CODES}.codelists.es_CatRef>", "Extension.immission_railway.Level>")
+    line = line.replace(f"<{_MODEL}.immission_railway ", "<Extension.immission_railway ")
+    line = line.replace(f"</{_MODEL}.immission_railway>", "</Extension.immission_railway>")
+    return line.replace("</MODELS>", '<MODEL NAME="Extension" VERSION="1" URI="https://example.org"/></MODELS>')
+
+
+_MODEL = "NoisePollutionRegisterForRailwayInfrastructure_LV95_V1_3"
+_CODES = "NoisePollutionRegisterForRailwayInfrastructure_Codelisten_V1_3"
+_EXTENSION = f"""\
+INTERLIS 2.3;
+MODEL Extension (en) AT "https://example.org" VERSION "1" =
+  IMPORTS {_MODEL}, {_CODES};
+  TOPIC immission_railway EXTENDS {_MODEL}.immission_railway =
+    STRUCTURE Level EXTENDS {_CODES}.codelists.es_CatRef =
+      remark : TEXT*20;
+    END Level;
+  END immission_railway;
+END Extension.
+"""
 _NOT_NUMBERS = ("C1", "C2", "C3", "floor", "receptor", "track_profile")
-VARIANTS = {
+_OF_OBJECTS: dict[str, Callable[[str], str]] = {
     "indented": _indented,
-    "one-line": lambda line: line.rstrip("\n"),
+    "single-quotes": lambda line: line.replace('"', "'"),
+    "comments": _with_comments,
+    "cdata": _as_cdata,
+    "blanks": lambda line: line.replace(">", " >").replace("/ >", " />").replace('="', ' = "'),
+    "references": lambda line: line.replace(">5", ">&#53;").replace('="p', '="&#x70;'),
     "bad-value": _with_bad_value,
     "decimal-comma": _with_decimal_comma,
     "unknown-attribute": lambda line: line.replace(">", "><remark>x</remark>", 1),
+    "unknown-class": _of_unknown_class,
+}
+_OF_ALL_LINES: dict[str, Callable[[str], str]] = {
+    "one-line": lambda line: line.rstrip("\n"),
+    "crlf": lambda line: line.replace("\n", "\r\n"),
+    "utf-16": lambda line: line.replace('encoding="UTF-8"', 'encoding="UTF-16"'),
+    "prefixed": _prefixed,
+    "extended": _extended,
 }
 
 
+def _with_bids_first(source: Path) -> Callable[[str], str]:
+    """A function that names the basket of each role's target, before the target itself."""
+    basket_of = {}
+    for start, _, content, _ in _BASKET.findall(source.read_text(encoding="utf-8")):
+        basket_of |= dict.fromkeys(re.findall(r' TID="([^"]*)', content), start.split('"')[1])
+
+    def with_bid(found: re.Match[str]) -> str:
+        return f' BID="{basket_of[found[1]]}"{found[0]}' if found[1] in basket_of else found[0]
+
+    return lambda line: re.sub(r' REF="([^"]*)', with_bid, line)
+
+
 def variant(source: Path, target: Path, name: str) -> None:
-    """Rewrite each object of a register that has one to a line."""
-    with source.open(encoding="utf-8") as lines, target.open("w", encoding="utf-8", newline="\n") as out:
+    """Rewrite a register that has one object to a line."""
+    if name == "extended":
+        target.with_name("Extension.ili").write_text(_EXTENSION, encoding="utf-8")
+    rewrite = _with_bids_first(source) if name == "attribute-order" else (_OF_OBJECTS | _OF_ALL_LINES)[name]
+    encoding = "utf-16" if name == "utf-16" else "utf-8"
+    with source.open(encoding="utf-8") as lines, target.open("w", encoding=encoding, newline="") as out:
         for line in lines:
-            out.write(VARIANTS[name](line) if name == "one-line" or _OBJECT.match(line) else line)
+            is_concerned = name in _OF_ALL_LINES or _OBJECT_START.match(line)
+            out.write(rewrite(line) if is_concerned else line)
 
 
 _PARCEL_MODEL = """\

@@ -1,31 +1,31 @@
-"""Times lbkconv beside PyPI's ilivalidator, both as whole processes, and prints a Markdown table. Linux only.
+"""Times lbkconv in turns with an earlier release and with PyPI's ilivalidator, and prints a Markdown table. Linux only.
 
-    python benchmarks/run.py [CASE...] [--register XTF --small XTF --large XTF --catalog XML] [--runs N]
+    python benchmarks/run.py [GROUP...] [--full] [--release REVISION_OR_FOLDER] [--runs N]
+                             [--register XTF --medium XTF --small XTF --large XTF --catalog XML]
 
 Without the files, registers are generated. A register that is given must have one object to a line.
-The case `arcs` needs LBKCONV_CORPUS.
+The group `real` needs LBKCONV_CORPUS. Without --full, a run takes under five minutes.
 """
 
 from __future__ import annotations
 
 import argparse
-import csv
+import compileall
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import generate
+from measuring import PATIENCE, Command, Measure, in_turns
 
 SIZE = 134_000_000
-PATIENCE = 300
-"""Seconds after which a command is stopped."""
+RELEASE = "f16c5c8"
 MODELS = [generate.ROOT / "models" / name for name in ("railway", "base-2.3")]
 # It is given local model folders only, so it never goes online.
 PEER = """
@@ -33,166 +33,195 @@ import sys
 from ilivalidator import Ilivalidator as V
 sys.exit(not V.validate(sys.argv[2:], {V.SETTING_ILIDIRS: sys.argv[1]}))
 """
-LBKCONV = str(Path(sys.executable).with_name("lbkconv"))
-Command = tuple[str, ...]
+SPELLINGS = {
+    "single-quotes": "single quotes",
+    "comments": "comments in each object",
+    "cdata": "every text as CDATA",
+    "extended": "extended structures",
+    "blanks": "blanks inside every tag",
+    "attribute-order": "a BID before each role's REF",
+    "prefixed": "a namespace prefix",
+    "references": "character references",
+    "indented": "indented",
+    "one-line": "all on one line",
+    "crlf": "CRLF",
+    "utf-16": "UTF-16",
+}
+FAULTS = {
+    "unknown-class": "every object of an unknown class",
+    "unknown-attribute": "an unknown attribute in every object",
+    "bad-value": "a faulty value in every object",
+}
 
 
 class Row(NamedTuple):
     title: str
-    ours: Command
-    peer: Command | None
+    arguments: Sequence[object]
+    """Those of lbkconv."""
+    peer: Sequence[object] | None = None
+    """The peer's model folders, then its files."""
     status: int = 0
 
 
-class Measure(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def _peak_kilobytes(pid: int) -> Iterator[tuple[int, int]]:
-    """Of the process and its children."""
-    try:
-        status = Path(f"/proc/{pid}/status").read_text()
-        children = [
-            child for task in Path(f"/proc/{pid}/task").iterdir() for child in (task / "children").read_text().split()
-        ]
-    except OSError:
-        return
-    if "VmHWM:" in status:
-        yield pid, int(status.partition("VmHWM:")[2].split()[0])
-    for child in children:
-        yield from _peak_kilobytes(int(child))
-
-
-def _once(command: Command, expected: int) -> Measure:
-    # Compiled bytecode may be kept, as it is in an installed package.
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    peaks: dict[int, int] = {}
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
-    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-        peaks |= dict(_peak_kilobytes(process.pid))
-        if time.perf_counter() - start > PATIENCE:
-            process.kill()
-        time.sleep(0.005 if time.perf_counter() - start < 1 else 0.02)
-    seconds = time.perf_counter() - start
-    process.returncode = os.waitstatus_to_exitcode(ended[1])
-    if process.returncode != expected and seconds < PATIENCE:
-        sys.exit(f"status {process.returncode}, not {expected}: {' '.join(command)}")
-    return Measure(seconds, sum(peaks.values()) / 1024)
-
-
-def measure(command: Command, expected: int, runs: int) -> Measure:
-    """The median. Short commands run more often, and one that takes long runs once."""
-    results = [_once(command, expected)]
-    wanted = 1 if results[0].seconds > 60 else runs * 3 if results[0].seconds < 1 else runs
-    results += [_once(command, expected) for _ in range(wanted - 1)]
-    return Measure(statistics.median(r.seconds for r in results), max(r.megabytes for r in results))
-
-
 class Cases:
-    def __init__(self, folder: Path, args: argparse.Namespace) -> None:
-        self.folder, self.args = folder, args
+    """Each public method gives the rows of one group."""
 
-    def _register(self, given: Path | None, size: int) -> Path:
-        if given is None:
-            generate.register(given := self.folder / f"{size}.xtf", size)
-        return given
+    def __init__(self, folder: Path, args: argparse.Namespace) -> None:
+        self.folder = folder
+        self.args = args
+
+    def _given_or_made(self, given: Path | None, size: int) -> Path:
+        if given:
+            return given
+        path = self.folder / f"{size}.xtf"
+        generate.register(path, size)
+        return path
 
     @cached_property
-    def register(self) -> Path:
-        return self._register(self.args.register, SIZE)
+    def _register(self) -> Path:
+        return self._given_or_made(self.args.register, SIZE)
 
-    def _ours(self, path: Path, *more: str) -> Command:
-        return (LBKCONV, "validate", str(path), "--catalog", str(self.args.catalog), *more)
+    @cached_property
+    def _original(self) -> Path:
+        """The register of which the variants are made."""
+        return self._register if self.args.full else self._given_or_made(self.args.medium, SIZE // 4)
 
-    def _peer(self, *paths: Path, models: list[Path] = MODELS) -> Command:
-        return (sys.executable, "-c", PEER, ";".join(map(str, models)), *map(str, paths))
+    def _validation(self, title: str, path: Path, status: int = 0) -> Row:
+        arguments = ["validate", path, "--catalog", self.args.catalog]
+        peer = [_joined([*MODELS, self.folder]), path, self.args.catalog]
+        return Row(f"{title}, {_size(path)}", arguments, peer, status)
 
-    def _pair(self, title: str, path: Path, status: int = 0) -> Iterator[Row]:
-        title, peer = f"{title}, {path.stat().st_size / 1e6:.1f} MB", self._peer(path, self.args.catalog)
-        yield Row(title, self._ours(path), peer, status)
-        yield Row("the same, `--jobs 1`", self._ours(path, "--jobs", "1"), peer, status)
+    def _slow_for_peer(self, row: Row) -> Row:
+        return row if self.args.full else row._replace(peer=None)
 
-    def plain(self) -> Iterator[Row]:
-        return self._pair("Register", self.register)
+    def _variants(self, titles: dict[str, str], status: int) -> Iterator[Row]:
+        for name, title in titles.items():
+            path = self.folder / f"{name}.xtf"
+            generate.variant(self._original, path, name)
+            yield self._slow_for_peer(self._validation(f"with {title}" if status else title, path, status))
+            path.unlink()
 
-    def variant(self, name: str, title: str, status: int) -> Iterator[Row]:
-        generate.variant(self.register, path := self.folder / f"{name}.xtf", name)
-        rows = list(self._pair(title, path, status))
-        yield from rows
-        if status:
-            yield Row("the same, `--format json`", self._ours(path, "--format", "json"), rows[0].peer, status)
-
-    def large(self) -> Iterator[Row]:
-        for row in self._pair("Ten times the size", self._register(self.args.large, 10 * SIZE)):
-            yield row._replace(peer=None)
-
-    def small(self) -> Iterator[Row]:
-        yield next(self._pair("Small register", self._register(self.args.small, SIZE // 400)))
-
-    def arcs(self) -> Iterator[Row]:
+    def real(self) -> Iterator[Row]:
         if "LBKCONV_CORPUS" not in os.environ:
             return
-        folder = Path(os.environ["LBKCONV_CORPUS"], "real/swiss")
-        with open(folder / "verdicts.tsv", encoding="utf-8") as lines:
-            row = next(row for row in csv.DictReader(lines, delimiter="\t") if "Laermempfindlichkeit" in row["case"])
-        path, models = folder / row["file"], [folder / name for name in row["modeldirs"].split(";")]
-        ours = (LBKCONV, "validate", str(path), "--modeldir", ";".join(map(str, models)))
-        yield Row("Real sensitivity zones with 3,612 arcs, 2.5 MB", ours, self._peer(path, models=models))
+        corpus = Path(os.environ["LBKCONV_CORPUS"])
+        swiss = corpus / "real" / "swiss"
+        repositories = [corpus / "published" / name for name in ("geoadmin", "interlis.ch", "kgk")]
+        files = {
+            "Land cover": self._unpacked(swiss / "large" / "land-cover.zip"),
+            "Road noise perimeters": self._unpacked(swiss / "large" / "road-noise-survey.zip"),
+            "Sensitivity zones": swiss / "xtf" / "ch.Laermempfindlichkeitsstufen.sh.tha.mgdm.v1_2.xtf",
+        }
+        # Plain folders keep the peer from following a repository's links to the web.
+        folders = sorted({model.parent for repository in repositories for model in repository.rglob("*.ili")})
+        current = [folder for folder in folders if folder.name not in ("replaced", "obsolete")]
+        for title, path in files.items():
+            arguments = ["validate", path, "--modeldir", _joined([*repositories, swiss / "large"])]
+            peer = [_joined([*current, swiss / "large"]), path]
+            yield self._slow_for_peer(Row(f"{title} (real), {_size(path)}", arguments, peer))
+
+    def _unpacked(self, path: Path) -> Path:
+        """The peer reads no ZIP."""
+        with zipfile.ZipFile(path) as archive:
+            return Path(archive.extract(archive.namelist()[0], self.folder))
+
+    def small(self) -> Iterator[Row]:
+        yield self._validation("Small register", self._given_or_made(self.args.small, SIZE // 400))
+
+    def register(self) -> Iterator[Row]:
+        row = self._validation("Register", self._register)
+        yield self._slow_for_peer(row)
+        yield Row("the same, `--jobs 1`", [*row.arguments, "--jobs", "1"])
+
+    def spellings(self) -> Iterator[Row]:
+        yield self._validation("Register, plainly spelt", self._original)._replace(peer=None)
+        yield from self._variants(SPELLINGS, status=0)
+
+    def faults(self) -> Iterator[Row]:
+        yield from self._variants(FAULTS, status=1)
+
+    def large(self) -> Iterator[Row]:
+        path = self._given_or_made(self.args.large, 10 * SIZE)
+        yield self._validation("Ten times the size", path)._replace(peer=None)
 
     def area(self) -> Iterator[Row]:
-        generate.parcels(path := self.folder / "parcels.xtf", 50_000)
-        yield Row("AREA of 50,000 parcels", (LBKCONV, "validate", str(path)), self._peer(path, models=[self.folder]))
+        path = self.folder / "parcels.xtf"
+        generate.parcels(path, 50_000)
+        yield self._slow_for_peer(Row("AREA of 50,000 parcels", ["validate", path], [self.folder, path]))
 
     def conversion(self) -> Iterator[Row]:
-        command = (
-            "xtf-to-covadis",
-            self.register,
-            "--catalog",
-            self.args.catalog,
-            "-o",
-            self.folder / "out",
-            "--force",
-        )
-        peer = self._peer(self.register, self.args.catalog)
-        yield Row("`xtf-to-covadis` of the register; ilivalidator only validates", (LBKCONV, *map(str, command)), peer)
+        output = ["-o", self.folder / "out", "--force"]
+        arguments = ["xtf-to-covadis", self._register, "--catalog", self.args.catalog, *output]
+        yield Row("`xtf-to-covadis` of the register", arguments)
 
 
-CASES: dict[str, Callable[[Cases], Iterator[Row]]] = {
-    "register": Cases.plain,
-    "indented": partial(Cases.variant, name="indented", title="Indented", status=0),
-    "one-line": partial(Cases.variant, name="one-line", title="All on one line", status=0),
-    "bad-value": partial(Cases.variant, name="bad-value", title="A faulty value in every object", status=1),
-    "unknown": partial(Cases.variant, name="unknown-attribute", title="An unknown attribute in every object", status=1),
-    "large": Cases.large,
-    "small": Cases.small,
-    "arcs": Cases.arcs,
-    "area": Cases.area,
-    "conversion": Cases.conversion,
+USUAL_GROUPS = [Cases.real, Cases.small, Cases.register, Cases.spellings, Cases.faults]
+GROUPS: dict[str, Callable[[Cases], Iterator[Row]]] = {
+    group.__name__: group for group in [*USUAL_GROUPS, Cases.area, Cases.conversion, Cases.large]
 }
 
 
-def main() -> None:
+def _joined(folders: Sequence[Path]) -> str:
+    return ";".join(map(str, folders))
+
+
+def _size(path: Path) -> str:
+    return f"{path.stat().st_size / 1e6:.1f} MB"
+
+
+def release_source(release: str, folder: Path) -> Path:
+    """The `src` folder of a checkout, or of a revision that is unpacked into the folder."""
+    if Path(release, "src").is_dir():
+        return Path(release, "src").resolve()
+    archive = folder / "release.zip"
+    subprocess.run(["git", "archive", "--output", archive, release], cwd=generate.ROOT, check=True)
+    with zipfile.ZipFile(archive) as files:
+        files.extractall(folder / "release")
+    return folder / "release" / "src"
+
+
+def table_line(title: str, measures: Sequence[Measure]) -> str:
+    """Our figures, then those of each other program with how many times as fast we are."""
+    cells = [title]
+    for number, measure in enumerate(measures):
+        over = "over " if measure.seconds >= PATIENCE else ""
+        cells += [f"{over}{measure.seconds:.2f}", f"{measure.cpu_seconds:.2f}", f"{measure.megabytes:.0f}"]
+        if number:
+            cells.append(f"{over}{measure.seconds / measures[0].seconds:.1f}")
+    cells += [""] * (12 - len(cells))
+    return f"| {' | '.join(cells)} |"
+
+
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(CASES))
-    for name in ("register", "small", "large"):
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(GROUPS))
+    parser.add_argument("--full", action="store_true", help="variants of the whole register, and the peer on big files")
+    parser.add_argument("--release", default=RELEASE, help="a git revision, or the folder of its checkout")
+    for name in ("register", "medium", "small", "large"):
         parser.add_argument(f"--{name}", type=Path, metavar="XTF")
     parser.add_argument("--catalog", type=Path, default=generate.CODELISTS, metavar="XML")
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--no-peer", action="store_true", help="time lbkconv alone")
-    args = parser.parse_args()
-    print("| Case | lbkconv, s | MB | ilivalidator, s | MB | Times as fast |\n|---|--:|--:|--:|--:|--:|")
-    peers: dict[Command, Measure] = {}
+    parser.add_argument("--no-peer", action="store_true", help="leave out ilivalidator")
+    return parser.parse_args()
+
+
+def main() -> None:
+    args = parse_arguments()
+    groups = [GROUPS[name] for name in args.groups] or USUAL_GROUPS
+    print("| Case | s | CPU s | MB | Release, s | CPU s | MB | × | ilivalidator, s | CPU s | MB | × |")
+    print("|---|" + "--:|" * 11)
     with tempfile.TemporaryDirectory() as folder:
+        sources = [generate.ROOT / "src", release_source(args.release, Path(folder))]
+        for source in sources:
+            compileall.compile_dir(source, quiet=1)  # as in an installed package
         cases = Cases(Path(folder), args)
-        for row in (row for name in args.cases or CASES for row in CASES[name](cases)):
-            ours, rest = measure(row.ours, row.status, args.runs), " | | |"
-            if row.peer and not args.no_peer:
-                peer = peers[row.peer] = peers.get(row.peer) or measure(row.peer, row.status, args.runs)
-                over = "over " if peer.seconds >= PATIENCE else ""
-                rest = f" {over}{peer.seconds:.2f} | {peer.megabytes:.0f} | {over}{peer.seconds / ours.seconds:.1f} |"
-            print(f"| {row.title} | {ours.seconds:.2f} | {ours.megabytes:.0f} |{rest}", flush=True)
+        for group in groups:
+            for row in group(cases):
+                arguments = (sys.executable, "-m", "lbkconv", *map(str, row.arguments))
+                commands = [Command(arguments, row.status, source) for source in sources]
+                if row.peer and not args.no_peer:
+                    commands.append(Command((sys.executable, "-c", PEER, *map(str, row.peer)), row.status))
+                print(table_line(row.title, in_turns(commands, args.runs)), flush=True)
 
 
 if __name__ == "__main__":
