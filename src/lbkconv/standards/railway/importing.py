@@ -9,9 +9,10 @@ from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.dataset.editor import Editor
 from lbkconv.interlis.model.numbers import format_number
+from lbkconv.interlis.objects import REFERENCE, Objects
 from lbkconv.standards import ImportHelp
 from lbkconv.standards.railway.recompute.derived import EXPOSURE_LIST, MEANINGS
-from lbkconv.standards.railway.register import REFERENCE, Objects, Register, registers
+from lbkconv.standards.railway.register import Register, registers
 from lbkconv.standards.railway.rules.exposure import Exposure
 from lbkconv.standards.railway.rules.traffic import correction
 from lbkconv.text import Plural, Text

@@ -9,8 +9,9 @@ from lbkconv.interlis.checks.own_lists import OwnLists
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.definitions import ClassDef, Model
+from lbkconv.interlis.objects import Item
 from lbkconv.standards.railway.meanings import counterpart
-from lbkconv.standards.railway.register import Item, items_in
+from lbkconv.standards.railway.register import items_in
 from lbkconv.standards.railway.shipped_lists import OWN_PREFIX, read_shipped_lists, ships_lists, with_shipped_lists
 
 

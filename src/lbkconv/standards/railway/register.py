@@ -8,10 +8,8 @@ from functools import partial
 
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
 from lbkconv.interlis.dataset.table import Table
-from lbkconv.interlis.objects import REFERENCE, Item, ModelData, Objects, among, models_in, read_items
+from lbkconv.interlis.objects import Item, ModelData, models_in, read_items
 from lbkconv.standards.railway.meanings import meaning_of
-
-__all__ = ["REFERENCE", "Item", "Objects", "Register", "among", "items_in", "registers"]
 
 _REGISTER = re.compile(r"NoisePollutionRegisterForRailwayInfrastructure_(LV03|LV95)_V1(_\d+)?")
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from lbkconv.interlis.dataset.dataset import Dataset
-from lbkconv.standards.railway.register import Register, among, registers
+from lbkconv.interlis.objects import among
+from lbkconv.standards.railway.register import Register, registers
 
 # Each class of track inputs, and its role that leads to the result.
 _TRACKS = {"input_trassee_semibel": "output", "input_trassee_sonrail": "output_sonrail"}

@@ -10,7 +10,7 @@ from lbkconv.acoustics.levels import energy, level
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.shapes import Geometries, from_shapely, to_shapely
 from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.standards.railway.register import Objects, among
+from lbkconv.interlis.objects import Objects, among
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.forward import Draft, constant, first_days, serial
 from lbkconv.tasks.exchange.mapping import ARCS, BLACK_SPOTS, COUNTERPARTS, MAPS, NOISE_ZONES, STAKES, WrittenTable

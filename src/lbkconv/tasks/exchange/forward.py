@@ -15,7 +15,8 @@ from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.shapes import to_shapely
 from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.standards.railway.register import Objects, Register, among
+from lbkconv.interlis.objects import Objects, among
+from lbkconv.standards.railway.register import Register
 from lbkconv.tasks.exchange import mapping
 from lbkconv.tasks.exchange.mapping import ARCS, COUNTERPARTS, SOURCES, STAKE_ZONES, STAKES, WrittenTable
 from lbkconv.tasks.exchange.reprojection import placed

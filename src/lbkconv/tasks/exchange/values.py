@@ -15,8 +15,9 @@ from lbkconv.interlis.model.definitions import Attribute
 from lbkconv.interlis.model.hints import number_hint
 from lbkconv.interlis.model.numbers import parse_number, round_to
 from lbkconv.interlis.model.types import BooleanType, CoordType, LineType, NumericType, StructureType, TextType
+from lbkconv.interlis.objects import REFERENCE
 from lbkconv.standards.railway.meanings import meaning_of
-from lbkconv.standards.railway.register import REFERENCE, Register
+from lbkconv.standards.railway.register import Register
 from lbkconv.standards.railway.shipped_lists import OWN_PREFIX
 from lbkconv.tasks.exchange.mapping import COUNTERPARTS
 from lbkconv.text import Text, did_you_mean, listing, quote

@@ -14,9 +14,10 @@ import numpy as np
 from lbkconv.immission.periods import PERIODS, Period
 from lbkconv.interlis.dataset.arrays import Bools, Floats
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
+from lbkconv.interlis.objects import Item, Objects
 from lbkconv.standards.railway.recompute.rewriter import Rewriter, RewrittenValue
 from lbkconv.standards.railway.recompute.semibel import rewrite_parts
-from lbkconv.standards.railway.register import Item, Objects, registers
+from lbkconv.standards.railway.register import registers
 from lbkconv.standards.railway.rules.emission import Reading, balance, reading, sum_inputs
 from lbkconv.standards.railway.rules.exposure import NO_LEVEL, UNKNOWN, Exposure
 from lbkconv.standards.railway.rules.lines import Lines

@@ -13,7 +13,8 @@ from lbkconv.interlis.dataset.editor import Editor
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.numbers import format_number
 from lbkconv.interlis.model.types import NumericType
-from lbkconv.standards.railway.register import REFERENCE, Item, Objects, Register
+from lbkconv.interlis.objects import REFERENCE, Item, Objects
+from lbkconv.standards.railway.register import Register
 from lbkconv.text import Text, listing, quote
 
 

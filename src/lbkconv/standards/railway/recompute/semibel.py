@@ -9,8 +9,8 @@ from lbkconv.errors import LbkconvError
 from lbkconv.immission.periods import Period
 from lbkconv.interlis.checks.values import faulty
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
+from lbkconv.interlis.objects import Item, Objects, among
 from lbkconv.standards.railway.recompute.rewriter import Rewriter
-from lbkconv.standards.railway.register import Item, Objects, among
 from lbkconv.text import Text
 
 _NO_DATA = -99.9

@@ -17,7 +17,8 @@ from lbkconv.findings import NOTE, WARNING, Finding, Rule, by_object
 from lbkconv.immission.periods import EPSILON, PERIODS, Period
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
-from lbkconv.standards.railway.register import Objects, Register
+from lbkconv.interlis.objects import Objects
+from lbkconv.standards.railway.register import Register
 from lbkconv.standards.railway.rules.traffic import Correction, correction
 from lbkconv.text import Text
 

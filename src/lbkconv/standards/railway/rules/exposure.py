@@ -9,7 +9,8 @@ from lbkconv.immission.exposure import NO_LEVEL, UNKNOWN, Assessment, check_clas
 from lbkconv.immission.periods import PERIODS, Period
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Ints
-from lbkconv.standards.railway.register import Objects, Register
+from lbkconv.interlis.objects import Objects
+from lbkconv.standards.railway.register import Register
 
 __all__ = ["NO_LEVEL", "UNKNOWN", "Exposure", "check"]
 

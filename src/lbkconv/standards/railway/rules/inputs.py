@@ -10,7 +10,8 @@ from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.immission.periods import PERIODS
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Ints
-from lbkconv.standards.railway.register import Register, among
+from lbkconv.interlis.objects import among
+from lbkconv.standards.railway.register import Register
 from lbkconv.text import Text, listing, quote
 
 HEIGHT = Rule(

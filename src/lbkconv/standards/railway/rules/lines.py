@@ -12,7 +12,7 @@ from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints, offsets, ranges
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.model.definitions import Attribute
 from lbkconv.interlis.model.types import LineType
-from lbkconv.standards.railway.register import Objects
+from lbkconv.interlis.objects import Objects
 
 _SEGMENTS_AT_ONCE = 1 << 18
 

@@ -13,8 +13,8 @@ from lbkconv.immission.positions import frame_of
 from lbkconv.immission.reference import shapes_in
 from lbkconv.immission.repeats import told_once
 from lbkconv.interlis.checks.context import Context
+from lbkconv.interlis.objects import Objects
 from lbkconv.standards.railway.rail_network import Line, Network, Segment, read_network
-from lbkconv.standards.railway.register import Objects
 from lbkconv.standards.railway.rules.stretches import SLACK, Stretches, km
 from lbkconv.text import Text, listing, quote
 

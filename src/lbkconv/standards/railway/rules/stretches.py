@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
-from lbkconv.standards.railway.register import Objects, Register
+from lbkconv.interlis.objects import Objects
+from lbkconv.standards.railway.register import Register
 from lbkconv.standards.railway.rules.lines import Lines
 
 SLACK = 2

@@ -12,7 +12,8 @@ from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.immission.periods import EPSILON, PERIODS, Period
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Floats
-from lbkconv.standards.railway.register import Objects, Register
+from lbkconv.interlis.objects import Objects
+from lbkconv.standards.railway.register import Register
 
 K1 = Rule(
     "rail.k1",
