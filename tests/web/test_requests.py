@@ -1,12 +1,16 @@
 """What the server refuses, and how it stores an upload."""
 
+import asyncio
 from pathlib import PureWindowsPath
 
+import httpx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from starlette.responses import Response
 
 from lbkconv.addresses import is_address
+from lbkconv.web.guard import Guard
 from lbkconv.web.refusals import Refusal
 from lbkconv.web.uploads import safe_path
 from tests.serving import serving
@@ -56,6 +60,23 @@ def test_a_server_for_others_works_behind_a_proxy_and_cannot_be_quit():
         assert client.get("api/qgis-plugin").status_code == 404
         assert client.get("api/info", headers=proxied | {"Sec-Fetch-Site": "same-origin"}).json()["can_quit"] is False
         assert client.get("api/info", headers=proxied | {"Sec-Fetch-Site": "cross-site"}).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({}, 200),
+        ({"Origin": "https://inner.example.org"}, 200),
+        ({"Origin": "https://example.org", "X-Forwarded-Host": "example.org"}, 200),
+        ({"Origin": "https://example.com", "X-Forwarded-Host": "example.org"}, 403),
+    ],
+    ids=str,
+)
+def test_a_shared_server_takes_any_host_but_only_its_own_origin(headers, status):
+    # This goes through no socket, since tests listen on loopback only.
+    transport = httpx.ASGITransport(Guard(Response(), loopback_only=False))
+    request = httpx.Request("POST", "http://inner.example.org/", headers=headers)
+    assert asyncio.run(transport.handle_async_request(request)).status_code == status
 
 
 @pytest.mark.parametrize(
