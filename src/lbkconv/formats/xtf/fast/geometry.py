@@ -1,8 +1,9 @@
 """The fast route's geometries: from the matched XML of many values to one column.
 
 The idea: the pattern has seen to it that there are only geometry tags and numbers, rightly nested. So no parser is
-needed. Splitting at start tags counts the parts, rings and lines, and one search per axis finds its numbers. In the
-end, the elements stored are counted against the end tags, so that nothing can get lost unnoticed.
+needed. The first two letters of each tag tell what it is, and the places of the tags tell how many vertices each line
+has, how many lines each ring, and so on. In the end, the elements stored are counted against the tags, so that nothing
+can get lost unnoticed.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbkconv.formats.xtf.fast.characters import NotPlain, unescaped
+from lbkconv.formats.xtf.fast.decimals import decimals
 from lbkconv.formats.xtf.names import ELEMENTS
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind
@@ -54,36 +56,96 @@ def turned_arc(slot: GeometrySlot) -> re.Pattern[bytes]:
     return re.compile(rb"<%s>[ \t\n]*+<%s>(?s:.*?)(?=<%s>)" % (arc, a1, c1))
 
 
+class _Tags:
+    """The tags in the XML of many geometries. A tag is known by its number among them all."""
+
+    def __init__(self, data: bytes, spelt: dict[str, bytes]) -> None:
+        self._data = data
+        self._spelt = spelt
+        self._prefix_size = len(spelt["C1"]) - len("C1")
+        self.offsets = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("<"))
+        # A view that has the two bytes at each offset as one number. In an end tag, it gives a slash or a colon first.
+        pairs = np.ndarray(len(data) - 1, "<u2", data, strides=(1,))
+        self._initials = pairs[self.offsets + (1 + self._prefix_size)]
+
+    def find(self, *names: str) -> Ints:
+        """The start tags that have one of the names."""
+        found = np.zeros(len(self.offsets), bool)
+        for name in names:
+            if name in self._spelt:
+                initials = (self._spelt[name][self._prefix_size :] + b">")[:2]
+                found |= self._initials == int.from_bytes(initials, "little")
+        return np.flatnonzero(found)
+
+    def numbers(self, name: str, tags: Ints) -> Floats:
+        """The number that follows each of the start tags, all of which have that name."""
+        starts = self.offsets[tags] + len(self._spelt.get(name, b"")) + len("<>")
+        return decimals(self._data, starts, ends=self.offsets[tags + 1])
+
+
 def geometries(slot: GeometrySlot, cells: Sequence[bytes | None]) -> GeometryColumn:
-    """The column for the captured XML of each row."""
-    tags = {name: b"<" + tag + b">" for name, tag in slot.tags.items()}
+    """The column for the captured XML of each row, of which at least one has some."""
     pieces = [cell or b"" for cell in cells]
     if not slot.is_plain:
-        pieces = list(map(_respelt, pieces))
-    joined = b"".join(pieces)
-    # Each cut goes one level down: from values to parts, then to rings and lines. A level that a kind lacks has ones.
-    parts, pieces = _cut(pieces, tags[ELEMENTS[slot.kind]])
-    rings: Ints = np.ones(len(pieces), np.int32)
+        pieces = _respelt(pieces)
+    tags = _Tags(b"".join(pieces), slot.tags)
+    sizes = np.fromiter(map(len, pieces), np.int64, len(pieces))
+    value_tags = tags.offsets.searchsorted(np.cumsum(sizes) - sizes)
+    vertex_tags = tags.find("C1")
+
+    # Each count goes one level down: from values to parts, then to rings and lines. A level that a kind lacks has ones.
+    part_tags = tags.find(ELEMENTS[slot.kind])
+    parts = _counts(value_tags, part_tags)
+    rings: Ints = np.ones(len(part_tags), np.int32)
     lines = vertices = rings
+    line_tags = part_tags
     if slot.kind == "surface":
-        pieces = [piece.replace(tags["INTERIOR"], tags["EXTERIOR"]) for piece in pieces]
-        rings, pieces = _cut(pieces, tags["EXTERIOR"])
-        lines, pieces = _cut(pieces, tags["POLYLINE"])
+        ring_tags = tags.find("EXTERIOR", "INTERIOR")
+        line_tags = tags.find("POLYLINE")
+        rings = _counts(part_tags, ring_tags)
+        lines = _counts(ring_tags, line_tags)
     if slot.kind != "point":
-        vertices = np.fromiter((piece.count(tags["C1"]) for piece in pieces), np.int32, len(pieces))
-    xyz = _coordinates(joined, tags, count=int(vertices.sum()))
-    arcs, via = _arcs(joined, tags)
+        vertices = _counts(line_tags, vertex_tags)
+
+    xyz = _numbers(tags, ("C1", "C2", "C3"), vertex_tags)
+    arcs, via = _arcs(tags, vertex_tags)
     column = GeometryColumn(slot.kind, parts, rings, lines, vertices, xyz, arcs, via)
-    if _stored_elements(column, slot.multi) != joined.count(b"/"):  # only end tags have a slash
+    if 2 * _stored_elements(column, slot.multi) != len(tags.offsets):
         raise NotPlain
     return column
 
 
-def _respelt(cell: bytes) -> bytes:
-    """The geometry as nothing but plain tags and numbers. The pattern allows no white space in a number."""
-    cell = _COMMENT.sub(b"", cell).translate(None, b" \t\n")
-    cell = cell.replace(b"<![CDATA[", b"").replace(b"]]>", b"")
-    return _REFERENCES.sub(_digits, cell)
+def _counts(outer: Ints, inner: Ints) -> Ints:
+    """For each of the outer tags, how many of the inner ones stand from it up to the next."""
+    return np.diff(inner.searchsorted(outer), append=len(inner)).astype(np.int32)
+
+
+def _numbers(tags: _Tags, names: Sequence[str], leaders: Ints) -> Floats:
+    """A row for each leading tag, with the named numbers from it up to the next. NaN stands for one that is lacking."""
+    table = np.full((len(leaders), len(names)), np.nan)
+    for column, name in enumerate(names):
+        found = tags.find(name)
+        if len(found) == len(leaders):
+            table[:, column] = tags.numbers(name, found)
+        elif len(found):
+            table[leaders.searchsorted(found, "right") - 1, column] = tags.numbers(name, found)
+    return table
+
+
+def _arcs(tags: _Tags, vertex_tags: Ints) -> tuple[Ints, Floats]:
+    """The numbers of the vertices that end an arc, and A1, A2 and R of each."""
+    arc_tags = tags.find("ARC")
+    if not len(arc_tags):
+        return arc_tags, np.empty((0, 3))
+    return vertex_tags.searchsorted(arc_tags), _numbers(tags, ("A1", "A2", "R"), arc_tags)
+
+
+def _respelt(cells: list[bytes]) -> list[bytes]:
+    """The geometries as nothing but plain tags and numbers. The pattern allows no white space in a number."""
+    # All are treated in one go. Only a comment can hold a zero byte, and `scan` has refused that.
+    joined = _COMMENT.sub(b"", b"\0".join(cells)).translate(None, b" \t\n")
+    joined = joined.replace(b"<![CDATA[", b"").replace(b"]]>", b"")
+    return _REFERENCES.sub(_digits, joined).split(b"\0")
 
 
 def _digits(coded: re.Match[bytes]) -> bytes:
@@ -92,20 +154,6 @@ def _digits(coded: re.Match[bytes]) -> bytes:
     if digits.strip(_IN_NUMBERS):
         raise NotPlain
     return digits.encode()
-
-
-def _coordinates(joined: bytes, tags: dict[str, bytes], count: int) -> Floats:
-    """One row of three axes per vertex, with NaN for an axis that it lacks."""
-    xyz = np.full((count, 3), np.nan)
-    for axis, name in enumerate(("C1", "C2", "C3")):
-        if name not in tags:
-            continue
-        numbers = _floats(re.findall(re.escape(tags[name]) + b"([^<]*)", joined))
-        if len(numbers) == count:
-            xyz[:, axis] = numbers
-        else:
-            xyz[_vertices_with(tags[name], joined, tags), axis] = numbers
-    return xyz
 
 
 def _stored_elements(column: GeometryColumn, multi: bool) -> int:
@@ -118,36 +166,3 @@ def _stored_elements(column: GeometryColumn, multi: bool) -> int:
     if multi:
         count += np.count_nonzero(column.parts)
     return int(count)
-
-
-def _cut(pieces: list[bytes], tag: bytes) -> tuple[Ints, list[bytes]]:
-    """How often each piece has the start tag, and the smaller pieces that begin there."""
-    groups = [piece.split(tag)[1:] for piece in pieces]
-    counts = np.fromiter(map(len, groups), np.int32, len(groups))
-    return counts, [piece for group in groups for piece in group]
-
-
-def _vertices_with(tag: bytes, joined: bytes, tags: dict[str, bytes]) -> Ints:
-    """For each time the tag stands, the number of the last vertex whose C1 came before it."""
-    return np.cumsum([piece.count(tags["C1"]) for piece in joined.split(tag)[:-1]], dtype=np.int64) - 1
-
-
-def _arcs(joined: bytes, tags: dict[str, bytes]) -> tuple[Ints, Floats]:
-    """The numbers of the vertices that end an arc, and A1, A2 and R of each."""
-    arcs = _vertices_with(tags["ARC"], joined, tags) + 1  # this tag stands before the vertex's C1
-    via = np.full((len(arcs), 3), np.nan)
-    if len(arcs):
-        a1, a2, radius = (re.escape(tags[name]) for name in ("A1", "A2", "R"))
-        found = re.findall(rb"%s([^<]*)<[^<]*%s([^<]*)<[^<]*(?:%s([^<]*))?" % (a1, a2, radius), joined)
-        via[:] = _floats([number or b"nan" for numbers in found for number in numbers]).reshape(-1, 3)
-    return arcs, via
-
-
-def _floats(numbers: list[bytes]) -> Floats:
-    try:
-        values = np.fromiter(map(float, numbers), np.float64, len(numbers))
-    except ValueError:
-        raise NotPlain from None
-    if np.isinf(values).any():
-        raise NotPlain
-    return values

@@ -121,6 +121,8 @@ class Planner:
 
     def observe(self, node: Node, cls: ClassDef, cells: Cells, faults: list[Finding]) -> None:
         """Count an object that the plain route has read, and plan for its sort when that becomes worth it."""
+        if node.text and node.children:
+            self._allow(Spelling.INDENTED)
         from_layout = [fault.rule in _FOLLOW_FROM_LAYOUT for fault in faults]
         if not any(from_layout):
             self._observe_class(cls, cells)

@@ -22,6 +22,8 @@ class Spelling(Flag):
     """A set of liberties. Its methods give parts of a regular expression, none of which has a capturing group."""
 
     PLAIN = 0
+    INDENTED = auto()
+    """White space between the elements of an object."""
     SINGLE_QUOTES = auto()
     BLANKS_IN_TAGS = auto()
     ANY_ORDER = auto()
@@ -37,7 +39,7 @@ class Spelling(Flag):
         """What may stand between two elements."""
         if Spelling.COMMENTS in self:
             return f"{BLANKS}(?:(?=<!)(?:{_COMMENT}{BLANKS})+|)"
-        return BLANKS
+        return BLANKS if Spelling.INDENTED in self else ""
 
     @property
     def tag_end(self) -> str:
@@ -83,6 +85,7 @@ class Spelling(Flag):
 
 
 _SIGNS = {
+    Spelling.INDENTED: rb">[ \t\n]++<",
     Spelling.SINGLE_QUOTES: rb"=[ \t\n]*+'[^<>]*+>",
     Spelling.BLANKS_IN_TAGS: rb"[ \t\n]>|<[^ \t\n<>!]++(?:[\t\n]| [ \t\n]| [^<>]*?(?:[\t\n]|  | =|= ))",
     Spelling.ANY_ORDER: rb"(?:BID|bid|_POS|_pos)[ \t\n]*+=[^<>]*?(?:REF|ref|BID|bid)[ \t\n]*+=",
