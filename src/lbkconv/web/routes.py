@@ -6,6 +6,7 @@ Accept-Language. A job's answer can be asked for again in another language.
     GET  ./ and static/NAME     index.html and the other files of `static/`
     GET  api/info               {version, lang, can_quit, has_qgis_plugin, repository, limits: {upload_bytes, files,
                                 seconds, keep_seconds}}. An open page asks each minute: `lbkconv-app` ends when idle.
+    GET  api/words              the page's words in each language
     POST api/quit               stops the server, if `can_quit`
     GET  api/qgis-plugin        the plug-in's ZIP, if `has_qgis_plugin`
     POST api/validate           an upload; waits, and answers 200 with the JSON report, valid or not
@@ -42,7 +43,7 @@ The answers:
     CHECKED   {name, valid, verdict: a sentence, counts: {error, warning, note}, files: [name], catalogs: [name],
                notes: [sentence], mendable: {safe, unsafe}, missing_model: true if one of several deliveries lacks it,
                conversions: those of "covadis", "gpkg", "xtf", "LV95", "LV03" that suit the data,
-               report_url: for the frame, reports: [{format, url}]}
+               objects, not_checked: both counts, report_url: for the frame, reports: [{format, url}]}
     MENDED    CHECKED of the mended file, and {download: DOWNLOAD, change_count, changes: the first 1000 of {rule, file,
                line, tid, class_name, attribute, before, after, safe, remark}}
     WRITTEN   {download: DOWNLOAD, or null if errors stood in the way, notes: [sentence], counts,
@@ -86,6 +87,7 @@ from lbkconv.web.jobs import Job, Jobs
 from lbkconv.web.orders import REPORT_FILES, Order
 from lbkconv.web.refusals import Refusal, language_of, malformed, not_found
 from lbkconv.web.uploads import read_body, receive_files
+from lbkconv.web.words import page_words
 
 _STATIC = Path(__file__).with_name("static")
 _MOST_JSON_BYTES = 4 << 20
@@ -106,6 +108,7 @@ class Routes:
             Route("/", self.page),
             Mount("/static", StaticFiles(directory=_STATIC, check_dir=False)),
             Route("/api/info", self.info),
+            Route("/api/words", self.words),
             Route("/api/quit", self.quit, methods=["POST"]),
             Route("/api/qgis-plugin", self.qgis_plugin),
             Route("/api/validate", self.validate, methods=["POST"]),
@@ -138,6 +141,9 @@ class Routes:
             },
         }
         return JSONResponse(answer)
+
+    async def words(self, request: Request) -> Response:
+        return JSONResponse(page_words())
 
     async def quit(self, request: Request) -> Response:
         if self._stop is None:

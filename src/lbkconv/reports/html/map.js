@@ -35,7 +35,14 @@ class NoiseMap {
     this.cost = 0;
     this.listen();
     this.measure();
-    new ResizeObserver(() => this.measure() && this.redraw()).observe(canvas);
+    new ResizeObserver(() => this.measure() && this.resized()).observe(canvas);
+  }
+
+  // A map that shows everything goes on doing so.
+  resized() {
+    const { view, fitted } = this;
+    if (fitted?.x === view.x && fitted.y === view.y && fitted.scale === view.scale) this.fit();
+    else this.redraw();
   }
 
   measure() {
@@ -71,11 +78,13 @@ class NoiseMap {
     return extent[0] < Infinity ? extent : [0, 0, 0, 0];
   }
 
-  fit([west, south, east, north] = (this.whole ??= this.extent()), least = 50) {
+  fit(box = (this.whole ??= this.extent()), least = 50) {
+    const [west, south, east, north] = box;
     this.measure();
     const { width, height } = this.view;
     const scale = 0.84 * Math.min(width / Math.max(east - west, least), height / Math.max(north - south, least));
     Object.assign(this.view, { x: (west + east) / 2, y: (south + north) / 2, scale: Math.min(scale, CLOSEST) });
+    this.fitted = box === this.whole ? this.view.copy() : null;
     this.redraw();
   }
 

@@ -51,6 +51,8 @@ def checked(work: Workplace, paths: Sequence[Path]) -> Answer:
         "valid": report.valid,
         "verdict": summary.verdict(report),
         "counts": summary.counts(report),
+        "objects": sum(file.objects for file in report.files),
+        "not_checked": len(summary.not_checked(report)),
         "files": names,
         "catalogs": [os.path.basename(path) for path in work.catalogs],
         "notes": [*work.notes, *(Text("Not checked: {what}.", what=what) for what in _left_out(work, paths))],

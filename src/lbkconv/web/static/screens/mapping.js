@@ -1,0 +1,60 @@
+// Build a delivery: the mapping of each table, and what is still missing.
+
+import { button, element } from "../dom.js";
+import { follow, goTo } from "../jobs.js";
+import { Draft } from "../mapping/draft.js";
+import { TableCard } from "../mapping/table-card.js";
+import { notesSection, section } from "../parts.js";
+import { say } from "../words.js";
+
+export function mappingScreen(job) {
+  return (signal) => {
+    const cards = element("div.cards");
+    const gaps = element("div.card.gaps", { role: "status" });
+    const notes = element("div");
+    let tables = [];
+
+    const draft = new Draft(job, signal, {
+      onPending: () => gaps.replaceChildren(element("p.quiet", {}, say("doing.import"))),
+      onProblem: (error) => gaps.replaceChildren(element("p", {}, error.message || say("goneNotice")), button(say("retry"), () => draft.changed())),
+      onAnswer: (isRearranged) => (isRearranged ? drawTables() : drawGaps()),
+    });
+
+    function drawTables() {
+      const focused = document.activeElement?.id;
+      const opened = [...cards.querySelectorAll("details[open]")].map((each) => each.id);
+      tables = draft.mapping.table.map((_, number) => new TableCard(draft, number));
+      cards.replaceChildren(...tables.map((table) => table.element));
+      drawGaps();
+      for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
+      if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+    }
+
+    function drawGaps() {
+      for (const table of tables) table.showGaps();
+      gaps.replaceChildren(gapList(draft.gaps, tables));
+      notes.replaceChildren(notesSection(draft.notes) || "");
+    }
+
+    drawTables();
+    const build = () => draft.settled().then((latest) => latest && follow(latest, "build", { mapping: draft.mapping }));
+    const actions = element("div.actions", {}, button(say("build"), build, { primary: true }), button(say("otherFiles"), () => goTo()));
+    const side = element("div.side", {}, section(say("missing"), gaps), actions);
+    const addObject = element("div.actions", {}, button(say("addObject"), () => draft.addObject()));
+    const hint = element("p.quiet", {}, say("mappingHint"));
+    const intro = element("div.intro", {}, element("h1", {}, say("importTitle")), hint, element("p.small", {}, say("model", { name: draft.mapping.model })));
+    return [element("div.column.widest", {}, intro, element("div.mapping", {}, side, element("div.cards", {}, cards, addObject, notes)))];
+  };
+}
+
+function gapList(gaps, tables) {
+  if (!gaps.length) return element("p.complete.valid", {}, say("nothingMissing"));
+  const items = gaps.map((gap) => {
+    const table = tables[gap.table];
+    if (!table) return element("li", {}, gap.message);
+    const where = [table.title, gap.attribute].filter(Boolean).join(": ");
+    const link = element("button.link", { type: "button", onclick: () => table.focusOn(gap.attribute) }, where);
+    return element("li", {}, link, element("p.small", {}, gap.message));
+  });
+  return element("ul", {}, items);
+}
