@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import errno
 import mimetypes
 import signal
@@ -10,12 +11,14 @@ import sys
 import threading
 import time
 import webbrowser
+from contextlib import suppress
 
 import uvicorn
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from lbkconv.errors import LbkconvError
 from lbkconv.text import Text
@@ -56,7 +59,7 @@ class Server:
         refused = dict.fromkeys((Refusal, HTTPException, ClientDisconnect), _answer_refusal)
         app = Starlette(routes=routes.table(), exception_handlers=refused)
         app.router.redirect_slashes = False  # a redirect would not know a proxy's prefix
-        self._guard = Guard(app, loopback_only=not self.is_shared)
+        self._guard = Guard(_answering_at_exit(app), loopback_only=not self.is_shared)
         config = uvicorn.Config(
             self._guard,
             # uvicorn's own logging needs a console, and an access log would hold the ids of jobs.
@@ -101,6 +104,20 @@ class Server:
             self.jobs.sweep()
             if self._idle_seconds and time.monotonic() - self._guard.last_request > self._idle_seconds:
                 self.stop()
+
+
+def _answering_at_exit(app: ASGIApp) -> ASGIApp:
+    """Give an answer to the requests that are cancelled when the server stops. uvicorn would print a traceback."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await app(scope, receive, send)
+        except asyncio.CancelledError:
+            refusal = Refusal(503, "busy", Text("The server was stopped."))
+            with suppress(RuntimeError):  # an answer was under way
+                await refusal.answer(Request(scope))(scope, receive, send)
+
+    return answer
 
 
 async def _answer_refusal(request: Request, error: Exception) -> Response:
