@@ -69,6 +69,8 @@ def import_tables(
         summary.append(_write_draft(plan, Path(write_mapping), force=force, inputs=inputs, lang=lang))
         if output is None:
             return Report((), checked=tuple(summary))
+        if not plan.feeds:
+            raise LbkconvError(Text("No table's class is known, so nothing was imported. {hint}", hint=summary[0]))
 
     dataset, report = run_import(plan, name=os.fspath(output or "import"), sender=sender)
     summary = [*report.checked, *summary]

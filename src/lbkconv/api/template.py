@@ -12,10 +12,8 @@ from lbkconv.findings import Report
 from lbkconv.formats.gpkg.format import GEOPACKAGE
 from lbkconv.formats.spreadsheet.xlsx import write_workbook
 from lbkconv.interlis.compiler.library import ModelLibrary
-from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.definitions import Model
-from lbkconv.interlis.model.schema import Schema
-from lbkconv.tasks.blank import blank_delivery
+from lbkconv.tasks.blank import blank_delivery, unused_catalogs
 from lbkconv.tasks.fetching import with_addresses
 from lbkconv.tasks.named_models import model_for_data
 from lbkconv.tasks.template.workbook import template_for
@@ -47,38 +45,22 @@ def template(
     found = model_for_data(model, library)
     blank = blank_delivery(found, library, catalogs)
     remarks = [Text("Wrote {path}, a template for {name}.", path=output, name=found.name)]
-    remarks += _unused_catalogs(blank, found)
+    remarks += unused_catalogs(blank, found)
+    command = _import_command(Path(output), found, catalogs)
     if suffix == ".xlsx":
-        command = _import_command(Path(output), found, catalogs)
         workbook = template_for(found, blank, command, lang)
         with files.output_file(output, force=force, inputs=inputs) as scratch:
             write_workbook(scratch, workbook.sheets, lang)
         remarks += workbook.remarks
-        remarks.append(Text("Fill it in, save it, then run: {command}", command=command))
     else:
         write_as(blank, output, GEOPACKAGE, force=force, inputs=inputs, lang=lang)
-        command = _command(["convert", Path(output).name], Path(output), catalogs)
-        remarks.append(Text("Fill it in, check it with `lbkconv validate`, then run: {command}", command=command))
+    remarks.append(Text("Fill it in, save it, then run: {command}", command=command))
     return Report((), checked=tuple(remarks))
 
 
-def _unused_catalogs(blank: Dataset, model: Model) -> list[Text]:
-    """Return a remark on each catalogue that has no object of the model or of those that it imports."""
-    known = Schema([model]).classes
-    used = set()
-    for table in blank.tables.values():
-        if any(cls.qualified_name in known for cls in table.cls.lineage()):
-            used |= {blank.baskets[number].source for number in set(table.parent.tolist())}
-    unused = [source for source in blank.sources if source.purpose == "catalog" and source not in used]
-    return [Text("{path} was not used: it has no code list of this model.", path=source.path) for source in unused]
-
-
 def _import_command(template: Path, model: Model, catalogs: Sequence[StrPath]) -> str:
-    return _command(["import", template.name, "--model", model.name], template, catalogs)
-
-
-def _command(words: list[str], template: Path, catalogs: Sequence[StrPath]) -> str:
     """Return the command that makes the delivery. It names no folders, because a template is passed on to others."""
+    words = ["import", template.name, "--model", model.name]
     for catalog in catalogs:
         words = [*words, "--catalog", Path(catalog).name]
     words = ["lbkconv", *words, "-o", f"{template.stem}.xtf"]

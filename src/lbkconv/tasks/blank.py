@@ -32,6 +32,17 @@ def blank_delivery(model: Model, library: ModelLibrary, catalogs: Iterable[StrPa
     return Dataset.merge([dataset, *_missing_own_lists(dataset, library)])
 
 
+def unused_catalogs(blank: Dataset, model: Model) -> list[Text]:
+    """Return a remark on each catalogue that has no object of the model or of those that it imports."""
+    known = Schema([model]).classes
+    used = set()
+    for table in blank.tables.values():
+        if any(cls.qualified_name in known for cls in table.cls.lineage()):
+            used |= {blank.baskets[number].source for number in set(table.parent.tolist())}
+    unused = [source for source in blank.sources if source.purpose == "catalog" and source not in used]
+    return [Text("{path} was not used: it has no code list of this model.", path=source.path) for source in unused]
+
+
 def _whole_catalog(path: StrPath, library: ModelLibrary) -> Dataset:
     catalog = read_catalog(path, library)
     has_errors = any(fault.severity == ERROR for fault in catalog.faults)

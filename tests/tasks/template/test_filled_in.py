@@ -12,7 +12,7 @@ from shapely import LineString, Point
 from tests.support import CODELISTS, oracle, run_cli, write_model
 from tests.tasks.template.support import POINT, TREES, Code, fill, values_in
 
-pytestmark = pytest.mark.parametrize("name", ["filled.gpkg"])
+pytestmark = pytest.mark.parametrize("name", ["filled.gpkg", "filled.xlsx"])
 
 CALCULATION = {
     "TID": "d0",
@@ -35,12 +35,8 @@ def deliver(name, objects, model, *options):
     command = made.out.splitlines()[-1].rpartition("lbkconv ")[2]
     delivered = run_cli(*shlex.split(command))
     assert delivered.status == 0, delivered.out + delivered.err
-    assert "warning" not in delivered.err
-    if model == "railway" and name.endswith(".gpkg"):
-        # `convert` computes nothing, and K1 and the exposure classes were left empty.
-        Path("filled.xtf").rename("converted.xtf")
-        computed = run_cli("recompute", "converted.xtf", "-o", "filled.xtf", "--catalog", "codes.xml")
-        assert computed.status == 0, computed.out + computed.err
+    # These registers are too small to have every class.
+    assert [line for line in delivered.err.splitlines() if "rail.class-missing" not in line] == []
     return values_in("filled.xtf")
 
 
@@ -51,8 +47,10 @@ def test_a_register(name):
     section |= {"km_from": 1, "km_to": 1.4, "op_from.didok_nr": 7000, "op_from.name": "Bern"}
     section |= {"lrE_day": 72.1, "lrE_night": 65, "emodel_railway": Code("sonRAIL")}
     section |= {"train_number_day": 100, "train_number_night": 25}
-    point = {"TID": "007", "geometry_pod": Point(2600100, 1200050, 504.25), "Lr_day": 66, "Lr_night": 49.5}
-    point |= {"es": Code("III"), "pointofdetermination_t": Code("Fassadenpunkt"), "floor": "01"}
+    point = {"TID": "007", "geometry_pod": Point(2600100, 1200050, 504.25), "Lr_day": 66, "Lr_night": 49.5, "EGID": 7}
+    # A workbook's lists are in the user's language, whereas a form stores the id.
+    facade = Code("Point de façade" if name.endswith(".xlsx") else "Fassadenpunkt")
+    point |= {"es": Code("III"), "pointofdetermination_t": facade, "floor": "01"}
     point |= {"exposure_limit_date": date(2021, 3, 4), "dispersion_calculation": "d0"}
     objects = {
         "railwayemission": [section],

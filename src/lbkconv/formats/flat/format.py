@@ -1,4 +1,4 @@
-"""The Format records of the flat exports: a folder with one file for each layer, which cannot be read back."""
+"""The Format records of the flat exports: a folder with one file for each layer, which only `import` reads back."""
 
 from __future__ import annotations
 

@@ -56,9 +56,9 @@ FORMULAS = Rule(
 ONE_WAY = Rule(
     "convert.one-way",
     NOTE,
-    "The output cannot be read back",
-    "These files leave out the header and the models, so lbkconv cannot read them back. To edit the data and "
-    "convert it back, write a GeoPackage.",
+    "The output is no delivery",
+    "These files leave out the header and the models, so only `lbkconv import` reads them back. To edit the data "
+    "and convert it back without loss, write a GeoPackage.",
     "CSV files, and shapefiles and MapInfo tables other than those of COVADIS, are for use in other programs.",
     "Keep the original, or write a GeoPackage or JSON.",
     identity=by_object(),

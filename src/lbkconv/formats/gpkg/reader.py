@@ -80,8 +80,8 @@ def _info(connection: sqlite3.Connection, path: Path, key: str) -> Any:
     if not {"lbkconv_info", "lbkconv_originals"} <= table_names(connection):
         raise LbkconvError(
             Text(
-                "{path} was not written by lbkconv, so its layers belong to no model: make a GeoPackage with "
-                "lbkconv convert, and paste the features into its layers.",
+                "{path} was not written by lbkconv, so its layers belong to no model: "
+                "`lbkconv import` makes a delivery of them.",
                 path=path,
             )
         )

@@ -164,11 +164,15 @@ def _from_header_on(rows: list[_Row], keys: set[str]) -> list[_Row]:
     if not rows:
         return []
     scores = [known_titles(row.cells[:_MOST_COLUMNS], keys) for row in rows[:_ROWS_ABOVE_HEADER]]
-    if not any(scores):
+    best = scores.index(max(scores))
+    widths = [sum(map(bool, row.cells)) for row in rows[:_ROWS_ABOVE_HEADER]]
+    if scores[best] == 0:
         # No name is known, but a title still has far fewer cells than the table below it.
-        widths = [sum(map(bool, row.cells)) for row in rows[:_ROWS_ABOVE_HEADER]]
-        scores = [2 * width > max(widths) for width in widths]
-    return rows[scores.index(max(scores)) :]
+        best = next(at for at, width in enumerate(widths) if 2 * width > max(widths))
+    elif scores[best] == 1 and widths[best] > 2:
+        # One known name may be a mere value, below a header that has none.
+        best = next(at for at, width in enumerate(widths) if width >= widths[best])
+    return rows[best:]
 
 
 def _as_text_table(path: Path, rows: list[_Row], *, decimal_hint: str | None = None, typed: bool = False) -> TextTable:
@@ -195,7 +199,7 @@ def _as_text_table(path: Path, rows: list[_Row], *, decimal_hint: str | None = N
         titles.append(str(header[at]))
         columns.append(column.rewrite(_tidy))
     lines = np.array([row.line for row in body], np.int64)
-    return TextTable(str(path), titles, columns, lines, decimal_hint=decimal_hint, typed=typed, numbers=numbers)
+    return TextTable(str(path), titles, columns, lines, decimal_hint, typed, numbers, header_line=rows[0].line)
 
 
 def _check_width(path: Path, body: list[_Row], width: int) -> None:

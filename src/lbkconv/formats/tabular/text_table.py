@@ -119,6 +119,7 @@ class TextTable:
     """Its worksheet or layer."""
     passed_over: tuple[str, ...] = ()
     """The other worksheets or layers of its file."""
+    header_line: int = 1
 
     def __len__(self) -> int:
         return len(self.lines)

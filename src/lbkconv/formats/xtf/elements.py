@@ -25,12 +25,12 @@ from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidT
 from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_namespace
 from lbkconv.text import Text, quote
 
-_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def check_characters(xml: str) -> str:
     """The XML as it is, unless it has a character that XML forbids."""
-    if found := _FORBIDDEN.search(xml):
+    if found := NOT_IN_XML.search(xml):
         near = quote(xml[max(0, found.start() - 30) : found.end() + 10])
         raise LbkconvError(Text("XML cannot hold the control character in {near}: remove it.", near=near))
     return xml

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from lbkconv.interlis.dataset.arrays import Ints
+from lbkconv.geo.crs import coordinate_type
+from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.dataset import Basket, Dataset
+from lbkconv.interlis.dataset.scope import Scope
 from lbkconv.interlis.dataset.table import Table
 from lbkconv.interlis.dataset.text_column import TextColumn
-from lbkconv.interlis.model.definitions import ClassDef, Topic
+from lbkconv.interlis.model.definitions import ClassDef, Domain, Topic
 from lbkconv.tasks.importing.identifiers import digest_of, spelled_as
 from lbkconv.tasks.importing.target import Target
 
@@ -58,6 +60,8 @@ class Baskets:
         for number, basket in enumerate(baskets):
             basket.bid = basket.bid or self._made_bid(basket.topic, number, by_class)
         data = Dataset(self._blank.schema, [self._source], baskets, by_class)
+        for number, basket in enumerate(baskets):
+            _settle_domains(data, number, basket)
         code_lists = replace(
             self._blank,
             sources=[source for source in self._blank.sources if source.purpose != "data"],
@@ -79,3 +83,39 @@ class Baskets:
             tid for table in tables.values() for tid in table.tid.take(np.flatnonzero(table.parent == number)).values
         ]
         return spelled_as(topic.basket_oid, digest_of(f"{topic.qualified_name} {min(tids, default='')}".encode()))
+
+
+def _settle_domains(data: Dataset, number: int, basket: Basket) -> None:
+    """Choose for each generic coordinate domain the only one whose range holds the basket's points."""
+    settled = []
+    for generic in dict.fromkeys(each for topic in basket.topic.lineage() for each in topic.deferred_generics):
+        points = _points_of(data, number, generic)
+        fitting = [domain for domain in data.schema.choices_for(generic) if _holds(domain, points)]
+        if len(fitting) == 1 or (fitting and not len(points)):
+            settled.append(f"{generic.qualified_name}={fitting[0].qualified_name}")
+    if settled:
+        basket.properties["DOMAINS"] = " ".join(settled)
+
+
+def _points_of(data: Dataset, number: int, generic: Domain) -> Floats:
+    found = [np.zeros((0, 3))]
+    for table in data.tables.values():
+        for scope in Scope(data, table).walk():
+            for name, attribute in scope.table.cls.attributes.items():
+                vertex = coordinate_type(attribute.type)
+                if vertex and vertex.generic is generic:
+                    column = scope.table.geometry(name)
+                    found.append(column.xyz[scope.baskets(column.vertex_rows()) == number])
+    return np.concatenate(found)
+
+
+def _holds(domain: Domain, points: Floats) -> bool:
+    vertex = coordinate_type(domain.type)
+    for axis, values in zip(vertex.axes if vertex else (), points.T, strict=False):
+        if (
+            axis.min is not None
+            and axis.max is not None
+            and ((values < float(axis.min)) | (values > float(axis.max))).any()
+        ):
+            return False
+    return True

@@ -187,7 +187,7 @@ class _Builder:
     def _advice(self, feed: Feed, slot: Slot) -> Text:
         inputs = self._target.inputs_of(slot.name)
         if inputs:
-            return Text("It is computed if these are given: {names}.", names=", ".join(inputs))
+            return computed_from(inputs)
         if slot.is_geometry:
             return Text("Use a layer with geometry, or name its coordinates or WKT in the mapping.")
         if slot.is_role and slot.targets and not any(cls.extends(slot.targets[0]) for cls in self._imported):
@@ -200,6 +200,10 @@ class _Builder:
             cls=feed.receiver.name,
             name=slot.name,
         )
+
+
+def computed_from(inputs: list[str]) -> Text:
+    return Text("It is computed if these are given: {names}.", names=", ".join(inputs))
 
 
 def _lies_in(inner: Receiver, outer: Receiver) -> bool:

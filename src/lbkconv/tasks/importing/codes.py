@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from lbkconv.formats.flat.labels import Labels
 from lbkconv.formats.flat.layers import BASKET
+from lbkconv.formats.tabular.text_table import fold
 from lbkconv.interlis.checks.code_texts import guess_items
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.text_column import TextColumn
@@ -46,6 +47,9 @@ class CodeLists:
             for cell, guess in guess_items(self._context, code_list, worded, ("catalog", "shipped")).items():
                 # A text that fits items of two lists names neither.
                 meant[cell] = None if cell in meant else guess.fixed
+        short_texts = self._short_texts(slot) if worded else {}
+        for cell in worded:
+            meant.setdefault(cell, short_texts.get(fold(cell)))
 
         may_name_a_row = any(cls.extends(code_list) for cls in imported for code_list in slot.targets)
         if not may_name_a_row and not self._may_have_other_ids(feed, slot):
@@ -54,6 +58,14 @@ class CodeLists:
         if BASKET not in feed.columns:
             self._warn_of_double_meanings(feed, slot, column, choices)
         return column.rewrite(lambda cell: meant.get(cell) or cell)
+
+    def _short_texts(self, slot: Slot) -> dict[str, str]:
+        """Return the items by their texts without accents and without a remark in brackets, where that tells them."""
+        items: dict[str, set[str]] = {}
+        for tid, words in self._labels.wordings(slot.declared).items():
+            for word in words:
+                items.setdefault(fold(word.partition(" (")[0]), set()).add(tid)
+        return {text: min(tids) for text, tids in items.items() if len(tids) == 1}
 
     def _may_have_other_ids(self, feed: Feed, slot: Slot) -> bool:
         """Whether an id is not wrong just because our own list lacks it. The validation then says it is unchecked."""

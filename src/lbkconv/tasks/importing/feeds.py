@@ -73,18 +73,18 @@ class Feed:
         names = (slot, f"{slot}.x")
         return slot == self.geometry_slot or any(name in self.columns or name in self.values for name in names)
 
-    def remark(self, rule: Rule, slot: str | None, rows: Ints | None, /, **values: object) -> None:
+    def remark(
+        self, rule: Rule, slot: str | None, rows: Ints | None, /, *, spelling: str | None = None, **values: object
+    ) -> None:
         """Note a finding on these rows. It stands at the first of them."""
         line = None if rows is None else int(self.lines[rows[0]]) or None
         place = Place(self.origin, line, None, self.receiver.root.cls.qualified_name, slot)
-        spelling = values.pop("spelling", None)
         finding = rule.at(place, name=slot, **values)
-        self.remarks.append(Remark(finding, slot, rows, spelling if isinstance(spelling, str) else None))
+        self.remarks.append(Remark(finding, slot, rows, spelling))
 
 
-def feed_for(entry: TableMapping, table: SourceTable | None, target: Target, place: str, origin: str) -> Feed:
+def feed_for(entry: TableMapping, table: SourceTable | None, receiver: Receiver, place: str, origin: str) -> Feed:
     """Return the feed with what the entry says. Raises LbkconvError for a name that the table or the model lacks."""
-    receiver = target.receiver_named(entry.class_name, place)
     feed = Feed(receiver, table, str(table.path) if table else origin, entry)
     for name, column in entry.columns.items():
         slot = receiver.slot_named(name, place)

@@ -64,9 +64,13 @@ def _columns(
     if source.unused:
         lines += _unused(source, lang)
         given = entry.columns.keys() | entry.values.keys()
-        others = [each.name for each in attributes if each.name not in given and each.kind not in ("point", "geometry")]
+        others = [each.name for each in attributes if each.name not in given and not _is_spatial(each)]
         lines.append(_comment(Text("Attributes without a column: {names}", names=", ".join(others)), lang))
     return lines
+
+
+def _is_spatial(attribute: AttributeSummary) -> bool:
+    return attribute.kind in ("point", "geometry") or attribute.name.endswith(".z")
 
 
 def _unused(source: SourceSummary | None, lang: str) -> list[str]:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from lbkconv.formats.flat.gis_export import short_names
+from lbkconv.formats.flat.layers import ID, PARENT
 from lbkconv.formats.tabular.text_table import key
 from lbkconv.tasks.importing.slots import Slot
 from lbkconv.tasks.importing.sources import SourceTable
@@ -43,14 +44,14 @@ def bare(title: str) -> str:
 
 
 def known_names(target: Target) -> set[str]:
-    """Return the column names that give away a header. A single letter might as well be a cell."""
-    names = set(_TID_NAMES)
+    """Return the column names that give away a header. A single letter may be a cell, and `fid` is no value."""
+    names = {*_TID_NAMES, PARENT, "WKT"}
     for receiver in target.classes:
         names.update(name for name in receiver.slots if not name.startswith("_"))
     for each in target.helps:
         for other_names in each.column_names.values():
             names.update(other_names)
-    return {name for name in names if len(key(name)) > 1}
+    return {name for name in names if len(key(name)) > 1 and key(name) != "fid"}
 
 
 def receiver_by_name(table: SourceTable, target: Target) -> Receiver | None:
@@ -64,7 +65,7 @@ def receiver_by_name(table: SourceTable, target: Target) -> Receiver | None:
         for spell in (_own_table_names, _qualified_table_names, _cut_table_names):
             fitting = [each for each in receivers if key(name) in map(key, spell(each))]
             exact = [each for each in fitting if each.layer_name == name]
-            if len(exact or fitting) == 1:
+            if len({each.name for each in exact or fitting}) == 1:
                 return (exact or fitting)[0]
     return None
 
@@ -99,7 +100,10 @@ def matched_columns(titles: list[str], slots: Iterable[Slot], taken: Collection[
             found[slot] = Match(at, is_guess)
             del open_slots[slot], open_titles[at]
 
-    match(str, lambda slot: [slot.name, slot.name.replace(".", "_")], is_guess=False)
+    match(str, lambda slot: [slot.name, slot.flat_name], is_guess=False)
+    if ID in titles:
+        # Our exports number a name that is taken.
+        match(str, lambda slot: [f"{slot.flat_name}_2"], is_guess=False)
     # The columns that link our exports' tables would otherwise take a user's `ID` or `Position`.
     open_slots = {name: slot for name, slot in open_slots.items() if not name.startswith("_")}
     open_titles = {at: title for at, title in open_titles.items() if not title.startswith("_")}
@@ -129,9 +133,6 @@ def _pairs(
 
 def _spellings(slot: Slot) -> list[str]:
     names = [slot.name, *_TID_NAMES] if slot.name == "TID" else [slot.name]
-    if slot.steps and "@" in slot.steps[0].key:
-        # Our exports call an attribute of an embedded link `role_link_attribute`.
-        names.append(slot.name.replace(".", "_link_", 1))
     return [key(name) for name in names]
 
 
@@ -145,7 +146,7 @@ def _text_spellings(slot: Slot, ending: str) -> list[str]:
 
 def _cut_spellings(slot: Slot) -> list[str]:
     """Return the name as a GIS cuts it, and as our own export does."""
-    name = slot.name.replace(".", "_").lower()
+    name = slot.flat_name.lower()
     if len(name) <= _CUT_LENGTH or slot.is_minor or slot.axis_of:
         return []
     return [name[:_CUT_LENGTH], short_names([name], _CUT_LENGTH)[name]]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
 
 from lbkconv.findings import ERROR, Finding, with_remark
+from lbkconv.interlis.checks.presence import MANDATORY
 from lbkconv.interlis.dataset.arrays import Bools
-from lbkconv.tasks.importing.building import Built
+from lbkconv.tasks.importing.building import Built, computed_from
 from lbkconv.tasks.importing.feeds import Feed
 from lbkconv.tasks.importing.slots import AXES
 from lbkconv.tasks.importing.target import Target
@@ -30,7 +31,7 @@ def own_findings(feeds: list[Feed]) -> Iterator[Finding]:
             yield _with_whereabouts(finding, _whereabouts(feed, remark.slot))
 
 
-def at_users_rows(findings: Iterable[Finding], built: Built, target: Target) -> Iterator[Finding]:
+def at_users_rows(findings: Sequence[Finding], built: Built, target: Target) -> Iterator[Finding]:
     """Yield the validation's findings at their tables, without those on cells that the import has reported itself."""
     delivery = built.dataset.sources[0].path
     feeds_by_class: dict[str | None, list[Feed]] = {}
@@ -40,6 +41,8 @@ def at_users_rows(findings: Iterable[Finding], built: Built, target: Target) -> 
     whereabouts = cache(_whereabouts)
     reported = cache(_reported_rows)
 
+    faulty = {(each.class_name, each.line, each.tid, each.attribute) for each in findings if each.severity == ERROR}
+
     for finding in findings:
         found = _row_of(finding, feeds_by_class, built) if finding.file == delivery else None
         if found is None:
@@ -47,11 +50,19 @@ def at_users_rows(findings: Iterable[Finding], built: Built, target: Target) -> 
             continue
         feed, row = found
         attribute = _slot_of(finding)
-        # A value that could not be computed is no further fault.
-        causes = [attribute, *target.inputs_of(attribute)]
-        if not any(reported(feed, cause)[row] for cause in causes):
-            placed = finding._replace(file=feed.origin, mend=None)
-            yield _with_whereabouts(placed, whereabouts(feed, attribute))
+        if reported(feed, attribute)[row]:
+            continue
+        inputs = target.inputs_of(attribute) if finding.rule == MANDATORY.id else []
+        # A value that could not be computed from a faulty one is no further fault.
+        if any(
+            reported(feed, name)[row] or (finding.class_name, finding.line, finding.tid, name) in faulty
+            for name in inputs
+        ):
+            continue
+        placed = finding._replace(file=feed.origin, mend=None)
+        if inputs:
+            placed = with_remark(placed, computed_from(inputs))
+        yield _with_whereabouts(placed, whereabouts(feed, attribute))
 
 
 def _row_of(finding: Finding, feeds_by_class: dict[str | None, list[Feed]], built: Built) -> tuple[Feed, int] | None:

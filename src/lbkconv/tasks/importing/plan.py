@@ -79,9 +79,12 @@ def plan_import(
                 mapping.tables.append(guess_table(table, target, mapping.folder))
 
     feeds = []
+    mapped_classes = {entry.class_name for entry in mapping.tables}
     for number, (entry, source) in enumerate(zip(mapping.tables, tables, strict=True)):
         if entry.class_name:
-            feeds.append(feed_for(entry, source, target, _place(mapping, number), mapping.name))
+            place = _place(mapping, number)
+            receiver = target.receiver_named(entry.class_name, place, mapped_classes)
+            feeds.append(feed_for(entry, source, receiver, place, mapping.name))
     apply_settings(feeds, settings or {}, target)
     for feed in feeds:
         match_by_name(feed, feeds)

@@ -12,6 +12,7 @@ from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.habits import folded
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.progress import begin
+from lbkconv.tasks.blank import unused_catalogs
 from lbkconv.tasks.checking import as_configured
 from lbkconv.tasks.importing import rules
 from lbkconv.tasks.importing.building import build
@@ -37,6 +38,7 @@ def run_import(plan: Plan, *, name: str, sender: str | None = None) -> tuple[Dat
     findings = [*_unread_tables(plan), *guess_notes(built.feeds), *own_findings(built.feeds)]
     findings += folded(at_users_rows(report.findings, built, plan.target))
     summary = [sentence for feed in built.feeds for sentence in _account(feed)]
+    summary += unused_catalogs(plan.target.blank, plan.target.model)
     summary += built.additions
     summary += _missing(built.feeds)
     return built.dataset, replace(report, findings=tuple(findings), checked=tuple(summary))
@@ -111,6 +113,9 @@ def _account(feed: Feed) -> Iterator[Text]:
         table=label,
         cls=feed.receiver.name,
     )
+    if feed.table and feed.table.cells.header_line > 1:
+        line = feed.table.cells.header_line
+        yield Text("{table}: the header is in row {line}; what stands above it was not used.", table=label, line=line)
     unused = unused_columns(feed)
     if unused:
         yield Text("Not used from {table}: {columns}.", table=label, columns=", ".join(map(quote, unused)))

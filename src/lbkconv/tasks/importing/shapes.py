@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lbkconv.formats.gis.fields import Rejected
-from lbkconv.formats.tabular.text_table import Features, TextTable
+from lbkconv.formats.tabular.text_table import NO_VALUE, Features, TextTable
 from lbkconv.formats.tabular.wkt import with_written_geometry
 from lbkconv.geo.crs import SWISS_RANGES, Box, coordinate_type, declared_crs, swiss_frame_at
 from lbkconv.geo.frames import OutOfRange, transform
@@ -72,7 +72,7 @@ def _from_axes(feed: Feed, slot: Slot) -> GeometryColumn:
             xyz[:, number] = coordinates(feed, axis_slot)
     has_any = ~np.isnan(xyz).all(axis=1)
     if f"{slot.name}.z" in feed.columns:
-        has_any |= cells_of(feed, f"{slot.name}.z").defined
+        has_any |= cells_of(feed, f"{slot.name}.z").map(lambda cell: cell not in NO_VALUE, False, bool)
     ones = np.ones(int(has_any.sum()), np.int32)
     no_arcs = np.zeros(0, np.int64)
     return GeometryColumn("point", has_any.astype(np.int32), ones, ones, ones, xyz[has_any], no_arcs, np.zeros((0, 3)))

@@ -53,6 +53,14 @@ class Slot:
     """It is matched by name, but not offered."""
 
     @property
+    def flat_name(self) -> str:
+        """What our exports call it."""
+        name = self.name.removesuffix("[]")
+        if self.steps and self.steps[0].key.endswith(LINK):
+            name = name.replace(".", "_link_", 1)
+        return name.replace(".", "_")
+
+    @property
     def is_geometry(self) -> bool:
         return isinstance(self.declared, CoordType | LineType)
 
@@ -81,8 +89,7 @@ def _role(role: Role, schema: Schema, enclosing: tuple[ClassDef, ...]) -> Iterat
     mandatory = not role.embedded or role.cardinality.min > 0
     yield Slot(role.name, role.name, mandatory=mandatory, targets=tuple(targets), is_role=True)
     yield Slot(f"{role.name}.BID", role.name + BID, is_minor=True)
-    if role.ordered:
-        yield Slot(f"{role.name}.ORDER_POS", role.name + ORDER_POS)
+    yield Slot(f"{role.name}.ORDER_POS", role.name + ORDER_POS, is_minor=not role.ordered)
     if role.embedded:
         step = Step(role.name + LINK, (role.association,))
         for slot in slots_of(role.association, schema, enclosing):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,7 +21,7 @@ from lbkconv.tasks.registry import standards_for
 from lbkconv.tasks.template.workbook import sheet_names
 from lbkconv.text import Text, did_you_mean, listing, quote
 
-_DEEPEST_LIST = 4
+_DEEPEST_LIST = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ class Receiver:
             if path.startswith(lists):
                 continue
             name = f"{self.name}.{path}"
-            layer_name = f"{self.layer_name}_{path.replace('.', '_')}"
+            layer_name = f"{self.layer_name}_{slot.flat_name}"
             if slot.elements:
                 found.append(Receiver(name, slot.elements[0], self.schema, layer_name, self, slot))
             elif slot.is_geometry and not slot.in_list and not slot.part:
@@ -140,20 +140,23 @@ class Target:
             if any(wanted.startswith(f"{name.lower()}_") for name in names):
                 pending += receiver.inner
 
-    def find_receiver(self, name: str) -> Receiver | None:
-        """Return what a mapping's `class` names, in short or in full, in any case."""
-        found = []
-        for receiver in self.receivers(name):
-            if receiver.name == name:
-                return receiver
-            full_name = receiver.name if receiver.owner else f".{receiver.cls.qualified_name}"
-            if f".{full_name.lower()}".endswith(f".{name.lower()}"):
-                found.append(receiver)
-        return found[0] if len(found) == 1 else None
+    def find_receiver(self, name: str, mapped: Collection[str] = ()) -> Receiver | None:
+        """Return what a mapping's `class` names, in short or in full, in any case.
 
-    def receiver_named(self, name: str, place: str) -> Receiver:
+        A list within a structure hangs in that structure if this has a table of its own, which `mapped` tells.
+        """
+        candidates = list(self.receivers(name))
+        found = [receiver for receiver in candidates if receiver.name == name]
+        if not found:
+            found = [receiver for receiver in candidates if _full_name(receiver).endswith(f".{name.lower()}")]
+        if len({receiver.name for receiver in found}) != 1:
+            return None
+        reachable = [receiver for receiver in found if _owners_among(receiver, mapped)]
+        return reachable[-1] if reachable else found[0]
+
+    def receiver_named(self, name: str, place: str, mapped: Collection[str] = ()) -> Receiver:
         """Like `find_receiver`, but raises LbkconvError if there is none."""
-        receiver = self.find_receiver(name)
+        receiver = self.find_receiver(name, mapped)
         if receiver is None:
             names = [receiver.name for receiver in self.classes]
             text = Text(
@@ -169,3 +172,12 @@ class Target:
     def inputs_of(self, name: str | None) -> list[str]:
         """Return the attributes from which a standard computes this one where it is absent; mostly none."""
         return [needed for each in self.helps for needed in each.derived.get(name or "", ())]
+
+
+def _full_name(receiver: Receiver) -> str:
+    return f".{receiver.name if receiver.owner else receiver.cls.qualified_name}".lower()
+
+
+def _owners_among(receiver: Receiver, names: Collection[str]) -> bool:
+    owner = receiver.owner
+    return owner is None or (owner.name in names and _owners_among(owner, names))

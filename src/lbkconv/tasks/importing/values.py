@@ -12,6 +12,7 @@ from decimal import Decimal
 import numpy as np
 
 from lbkconv.formats.tabular.text_table import NO_VALUE, fold, key, number_readings, yes_or_no
+from lbkconv.formats.xtf.elements import NOT_IN_XML
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.numbers import NUMBER, round_to
@@ -22,8 +23,8 @@ from lbkconv.tasks.importing.feeds import Feed
 from lbkconv.tasks.importing.slots import Slot
 from lbkconv.text import Plural, Text, listing, quote
 
-MOST_REMARKS = 200
-"""So many distinct cells of one column get a finding of the import's own. The validation reports the others."""
+_MOST_UNKNOWN_CODES = 200
+"""So many distinct cells of one column get a finding each, and the others one together."""
 _INITIALS = {"j": True, "o": True, "t": True, "v": True, "w": True, "f": False}
 _UNIT_IN_TITLE = re.compile(r"[\[(]\s*(mm|cm|m|km|m/s|km/h)\s*[\])]")
 _LONGEST_NUMBER = 100
@@ -65,7 +66,18 @@ def plain_values(feed: Feed, slot: Slot) -> TextColumn:
         return _elements(feed, slot, column, declared)
     if isinstance(declared, FormattedType) and declared.temporal:
         return temporal_values(feed, slot.name, column, declared.temporal)
-    return column
+    return _without_control_characters(feed, slot, column)
+
+
+def _without_control_characters(feed: Feed, slot: Slot, column: TextColumn) -> TextColumn:
+    """Return the column without the texts that no transfer can hold, which are reported."""
+    unfit = {cell for cell in column.values if not cell.isprintable() and NOT_IN_XML.search(cell)}
+    if not unfit:
+        return column
+    rows = rows_with(column, unfit)
+    cause = Text("{value} has a control character: remove it.", value=quote(column[rows[0]] or ""))
+    feed.remark(rules.UNPLACED, slot.name, rows, cause=cause)
+    return column.rewrite(lambda cell: None if cell in unfit else cell)
 
 
 def numbers(feed: Feed, slot: Slot) -> TextColumn:
@@ -77,6 +89,7 @@ def numbers(feed: Feed, slot: Slot) -> TextColumn:
     table = feed.table.cells if feed.table and slot.name in feed.columns else None
     stored = table.numbers.get(feed.columns[slot.name], frozenset()) if table else frozenset()
     doubtful: dict[str, tuple[str, ...]] = {}
+    grouped: dict[str, str] = {}
 
     def read(cell: str) -> str | None:
         if cell in stored or cell.isdigit():
@@ -87,18 +100,28 @@ def numbers(feed: Feed, slot: Slot) -> TextColumn:
         if len(readings) < 2:
             return readings[0] if readings else cell
         fraction, whole = readings
-        # A count has no fraction, whatever the table's other columns use the mark for.
-        may_be_count = declared.decimals <= 0 and _admits(declared, whole)
-        if (table.decimal_mark if table else ".") in set(cell) and not may_be_count:
+        mark = table.decimal_mark if table else "."
+        may_be_count = declared.min is not None and declared.decimals <= 0 and _admits(declared, whole)
+        if mark and mark in cell and not may_be_count:
             return fraction
+        if mark and mark not in cell and may_be_count:
+            grouped[cell] = whole
+            return whole
         doubtful[cell] = readings
         return cell
 
     result = column.rewrite(read)
-    for cell, (fraction, whole) in doubtful.items():
-        if len(feed.remarks) < MOST_REMARKS or cell == next(iter(doubtful)):
-            rows = rows_with(column, [cell])
-            feed.remark(rules.AMBIGUOUS, slot.name, rows, value=quote(cell), first=f"{fraction}0", second=whole)
+    if doubtful:
+        rows = rows_with(column, doubtful)
+        first = column[rows[0]] or ""
+        fraction, whole = doubtful[first]
+        # With a fourth decimal, it can no longer be taken for thousands.
+        feed.remark(rules.AMBIGUOUS, slot.name, rows, value=quote(first), first=f"{fraction}0", second=whole)
+    if grouped:
+        rows = rows_with(column, grouped)
+        first = column[rows[0]] or ""
+        reading = Text("{value} was read as the whole number {number}.", value=quote(first), number=grouped[first])
+        feed.remark(rules.ASSUMED, slot.name, rows, reading=reading)
     _compare_units(feed, slot.name, unit)
     return result
 
@@ -199,6 +222,8 @@ def report_unknown_codes(feed: Feed, slot: Slot, column: TextColumn, cells: list
     """Note an error for each of these cells, which name none of the `allowed` codes."""
     shown = listing(map(quote, allowed))
     hint = Text("If it means one, say which in the mapping, under [table.codes.{name}].", name=slot.name)
-    for cell in cells[:MOST_REMARKS]:
-        rows = rows_with(column, [cell])
+    groups = [[cell] for cell in cells[:_MOST_UNKNOWN_CODES]]
+    for group in filter(None, [*groups, cells[_MOST_UNKNOWN_CODES:]]):
+        rows = rows_with(column, group)
+        cell = column[rows[0]] or ""
         feed.remark(rules.CODE, slot.name, rows, value=quote(cell), allowed=shown, hint=hint, spelling=cell)

@@ -64,7 +64,7 @@ class _DeliveryReader:
         elif file.format != "other":
             self._add_standard_format(file)
         elif is_flat_export(file.path):
-            self._not_read(file, Text("it is an export of lbkconv, which is not read back"))
+            self._not_read(file, Text("it is an export of lbkconv, which `lbkconv import` reads back"))
         else:
             self._add_other_format(file)
 
@@ -157,6 +157,7 @@ class _DeliveryReader:
         hint = self._hint(self.unknown_names[0])
         if not hint and files[0].format == "other" and files[0].path == path:
             hint = _other_uses(files[0].path)
+        hint = hint or Text("`lbkconv import` makes a delivery of tables of your own.")
         return LbkconvError(
             Text(
                 "{path} holds no COVADIS noise table: neither the name nor the columns of {names} are those of version "
@@ -171,12 +172,12 @@ class _DeliveryReader:
 def _other_uses(path: Path) -> Text:
     if path.suffix.lower() == ".gpkg":
         return Text(
-            "It was not written by lbkconv either, so its layers belong to no model: make a GeoPackage with "
-            "lbkconv convert, and paste the features into its layers."
+            "It was not written by lbkconv either, so its layers belong to no model: "
+            "`lbkconv import` makes a delivery of them."
         )
     return Text(
         "It has no rolling-stock sheets either. A table of roads is for `lbkconv road`, and one of railway sections "
-        "or traffic for `lbkconv emission`."
+        "or traffic for `lbkconv emission`. `lbkconv import` makes a delivery of tables of your own."
     )
 
 
