@@ -64,6 +64,8 @@ class Standard(NamedTuple):
     """Words that users may type for its models, each with the model's name."""
     reference_models: tuple[str, ...] = ()
     """The starts of the names of other models, whose data its check compares with (`Context.compared`)."""
+    allows: Callable[[Dataset, Finding], bool] | None = None
+    """Whether it allows what a check of its models found, because INTERLIS cannot state its rule exactly."""
     import_help: Callable[[], ImportHelp] | None = None
 
     def is_for_model(self, name: str) -> bool:

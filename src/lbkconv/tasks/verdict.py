@@ -40,6 +40,8 @@ def check_dataset(dataset: Dataset, options: Options | None = None, compared: Co
     for check in _MODEL_CHECKS:
         findings += check(context)
     for standard in standards:
+        if standard.allows:
+            findings = [finding for finding in findings if not standard.allows(dataset, finding)]
         findings += standard.check(context)
     if not context.complete:
         context.skipped(Text("all that needs the whole delivery, because some of it could not be read"))

@@ -165,3 +165,10 @@ def test_real_zones_keep_their_true_faults_and_gain_none(corpus, tmp_path):
     assert cells(result, MAPS, "IDCBS") == ["1"]
     errors = [each.rule for each in validate(write(tmp_path, result)).findings if each.severity == "error"]
     assert errors == ["covadis.geometry"] * 4
+
+
+def test_the_columns_that_keep_the_source_are_named_but_not_blamed(tmp_path):
+    converted, _ = convert_layout(published(), LIBRARY, "0.3")
+    report = validate(write(tmp_path, converted))
+    assert told(report.findings, "covadis.extra-column") == set()
+    assert "ID_PUBLIE" in " ".join(map(str, report.not_checked))

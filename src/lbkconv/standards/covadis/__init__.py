@@ -45,6 +45,12 @@ def _check(context: Context) -> Iterable[Finding]:
     return check(context)
 
 
+def _allows(dataset: Dataset, finding: Finding) -> bool:
+    from lbkconv.standards.covadis.rules.dates import is_allowed
+
+    return is_allowed(dataset, finding)
+
+
 def _layer_styles(layer: FlatLayer, labels: Labels) -> Iterable[tuple[str, str]]:
     from lbkconv.standards.covadis.styles import layer_styles
 
@@ -84,6 +90,7 @@ COVADIS = Standard(
     model_prefix="COVADIS",
     rule_modules=_rule_modules,
     check=_check,
+    allows=_allows,
     formats=FORMATS,
     layer_styles=_layer_styles,
     code_choices=_code_choices,

@@ -188,3 +188,18 @@ def test_the_real_zones_have_invalid_polygons_and_nothing_else(corpus):
 def test_real_tables_of_other_layouts_cannot_be_validated(corpus, name):
     with pytest.raises(LbkconvError, match="holds no COVADIS noise table"):
         validate(corpus / "real/french" / name)
+
+
+@pytest.mark.parametrize(
+    ("column", "day", "expected"),
+    [
+        ("VALIDEFIN", b"99991231", []),
+        ("VALIDEFIN", b"00010101", [("covadis.period", "error")]),
+        ("VALIDEFIN", b"99991331", [("covadis.cell", "error")]),
+        ("VALIDEDEB", b"99991231", [("covadis.year", "warning")]),
+        ("VALIDEDEB", b"00010101", [("covadis.year", "warning")]),
+    ],
+)
+def test_a_date_may_be_any_day_of_the_calendar(folder, column, day, expected):
+    patch_dbf(folder / f"{STAKES}.dbf", 1, column, day)
+    assert [found[:2] for found in brief(validate(folder))] == expected

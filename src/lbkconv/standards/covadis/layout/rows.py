@@ -20,10 +20,6 @@ from lbkconv.text import Text, quote
 
 Cells = dict[str, str | None]
 """The cells of a row of the result, by column."""
-PUBLISHED_ID = "ID_PUBLIE"
-"""The extra column in which a map of version 0.3 keeps its published identifier."""
-INFRASTRUCTURE = ("UUEID", "CODINFRA")
-"""The published columns that tell the roads or lines of one map apart."""
 
 NO_PLACE = Rule(
     "layout.left-out",

@@ -7,10 +7,11 @@ zone, spells it into the identifiers, and has one file of zones for each kind of
 from __future__ import annotations
 
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.layout.rows import INFRASTRUCTURE, PUBLISHED_ID, Cells, Conversion, Row
+from lbkconv.standards.covadis.layout.rows import Cells, Conversion, Row
 from lbkconv.standards.covadis.rules.cells import well_formed
 from lbkconv.standards.covadis.rules.delivery import NO_INDEX
 from lbkconv.standards.covadis.rules.maps import fitting, map_of
+from lbkconv.standards.covadis.source_columns import INFRASTRUCTURE, PUBLISHED_ID
 from lbkconv.text import Text
 
 _DATES = ("VALIDEDEB", "VALIDEFIN")

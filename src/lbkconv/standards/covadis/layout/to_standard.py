@@ -15,15 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lbkconv.standards.covadis import definitions
-from lbkconv.standards.covadis.layout.rows import INFRASTRUCTURE, PUBLISHED_ID, Cells, Conversion, Row
+from lbkconv.standards.covadis.layout.rows import Cells, Conversion, Row
 from lbkconv.standards.covadis.rules.delivery import NO_INDEX
 from lbkconv.standards.covadis.rules.geometry import BANDED_MAPS, shapes_of
 from lbkconv.standards.covadis.rules.maps import fitting
+from lbkconv.standards.covadis.source_columns import EXTRA_OF_MAPS, INFRASTRUCTURE, PUBLISHED_ID
 from lbkconv.text import Text
 
 _NUMBER_AT_END = re.compile(r"(?:^|\.)([1-9][0-9]{0,8})$")
 _SAME_MAP = ("IDCBS", "TYPESOURCE", "TYPETERR", "PRODUCTEUR", "CBSTYPE", "INDICETYPE")
-_EXTRA_OF_MAPS = ("TYPESOURCE", "TYPETERR", "PRODUCTEUR")
 _DATES = ("DATEARRETE", "VALIDEDEB", "VALIDEFIN")
 # Without a table of maps, these come from the zones, the first two as extra columns.
 _OF_THE_MAP = ("ETATDOC", *_DATES)
@@ -108,7 +108,7 @@ def _kept_apart(zones: list[Row]) -> list[list[Row]]:
 def _extra_cells(row: Row | None, zones: list[Row]) -> Cells:
     """What version 0.3 has no column for, and the way back needs of a map."""
     said = (row.cells if row else {}) | (zones[0].cells if zones else {})
-    cells: Cells = {name: said[name] for name in _EXTRA_OF_MAPS if name in said}
+    cells: Cells = {name: said[name] for name in EXTRA_OF_MAPS if name in said}
     if "IDCBS" in said:
         cells[PUBLISHED_ID] = said["IDCBS"]
     return cells

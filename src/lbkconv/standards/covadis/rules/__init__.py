@@ -40,7 +40,7 @@ def _form(delivery: Delivery, context: Context) -> Iterator[Finding]:
     """Check that files, cells, keys and geometries are well made."""
     from lbkconv.standards.covadis.rules import cells, files, geometry, keys, maps
 
-    yield from files.check(delivery)
+    yield from files.check(delivery, context)
     for rows in delivery.tables.values():
         yield from cells.check(rows)
         yield from keys.check(delivery, rows, context)

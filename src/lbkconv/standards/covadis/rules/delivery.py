@@ -61,11 +61,19 @@ class ClassRows:
         """A column less the values that are reported for their type, so that each fault is reported once."""
         if name not in self._sound:
             column = self.table.text(name)
-            if column.values and name in self.cls.attributes:
+            if column.values and name in self.cls.attributes and not self._holds_read_dates(name):
                 bad = faulty(column, self.cls.attributes[name].type)
                 column = column.take(np.where(bad, -1, np.arange(len(column))))
             self._sound[name] = column
         return self._sound[name]
+
+    def _holds_read_dates(self, name: str) -> bool:
+        """Whether the column has dates from table files, whose reader lets through only days of the calendar."""
+        if definitions.value_type(self.cls.attributes[name]) != "date":
+            return False
+        baskets = self.scope.dataset.baskets
+        numbers = np.unique(self.table.parent).tolist()
+        return all(isinstance(baskets[number].source, definitions.TableSource) for number in numbers)
 
     def meaning(self, name: str) -> TextColumn:
         """A column of codes in the spelling of version 0.3. Unknown codes are left out."""

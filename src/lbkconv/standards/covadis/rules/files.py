@@ -6,14 +6,15 @@ from collections.abc import Iterator
 
 from lbkconv.findings import ERROR, NOTE, WARNING, Finding, Place, Rule, by_object
 from lbkconv.formats.gis.fields import GisField
+from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.dataset import Source
 from lbkconv.interlis.dataset.mends import NewAttributeName
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.hints import near_miss
-from lbkconv.standards.covadis import definitions
+from lbkconv.standards.covadis import definitions, source_columns
 from lbkconv.standards.covadis.definitions import TableSource
 from lbkconv.standards.covadis.rules.delivery import Delivery, graded
-from lbkconv.text import Text, did_you_mean, printable, quote
+from lbkconv.text import Text, did_you_mean, listing, printable, quote
 
 NAME = Rule(
     "covadis.name",
@@ -86,13 +87,16 @@ NO_CRS = Rule(
 )
 
 
-def check(delivery: Delivery) -> Iterator[Finding]:
+def check(delivery: Delivery, context: Context) -> Iterator[Finding]:
     for cls, numbers in delivery.baskets.items():
         for number in numbers:
             source = delivery.dataset.baskets[number].source
             place = Place(source.path, class_name=cls.qualified_name)
             if isinstance(source, TableSource):
                 yield from (graded(finding, cls) for finding in _stored(source, cls, place))
+                kept = _source_columns(source, cls)
+                if kept:
+                    context.skipped(Text("the columns kept from the published layout ({names})", names=listing(kept)))
             # The reference systems are set by decree, so they bind the published layout too.
             yield from _crs(source, cls, place, delivery.department(number))
 
@@ -113,6 +117,8 @@ def _stored(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findin
 
 def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Finding]:
     extra = [printable(field.name) for key, field in source.fields.items() if key not in cls.attributes]
+    # These are lbkconv's own doing, and the way back to the published layout needs them.
+    extra = [name for name in extra if name not in _source_columns(source, cls)]
     # The published layout has changed its types over the years.
     types_bind = definitions.layout_of(cls) == "0.3" and source.has_column_types
     for name, attribute in definitions.columns_of(cls).items():
@@ -135,6 +141,14 @@ def _columns(source: TableSource, cls: ClassDef, place: Place) -> Iterator[Findi
             yield finding._replace(severity=WARNING) if _serves(found, wanted) else finding
     for name in extra:
         yield EXTRA_COLUMN.at(place._replace(attribute=name), column=name)
+
+
+def _source_columns(source: TableSource, cls: ClassDef) -> list[str]:
+    """The extra columns of a table of version 0.3 that a conversion from the published layout adds."""
+    if definitions.layout_of(cls) != "0.3":
+        return []
+    known = source_columns.BY_ROLE.get(cls.meta.get("role", ""), ())
+    return [field.name for field in source.fields.values() if field.name.upper() in known]
 
 
 def _misnamed(name: str, extra: list[str], cls: ClassDef) -> str | None:
