@@ -93,16 +93,30 @@ _ROAD_LISTS = {
     "exposure_limit_value": {"alarm": "&gt;= AW", "impact": "&gt;= IGW, &lt; AW", "below": "&lt; PW"},
     "pointofdetermination": {"facade": "Fassadenpunkt", "field": "Freifeldpunkt"},
     "es": {"II": "II", "III": "III"},
+    "emodel_street": {"stl": "Stl86+", "son": "sonROAD", "son18": "sonROAD18", "other": "andere"},
+    "tram_noise": {"no": "nein", "apart": "yes, not on the street", "street": "Ja, auf der Strasse"},
 }
 _ROAD_CODES = {
     "pointofdetermination_t": "pointofdetermination",
     "day_exposure_limit_value": "exposure_limit_value",
     "es": "es",
+    "emodel_street": "emodel_street",
+    "tram_noise": "tram_noise",
+}
+_ROAD_LINKS = {
+    "p": '<pointofdetermination_legal REF="v"/>',
+    "in": '<streetemission REF="road"/>',
+    "tram": '<streetemission REF="avenue"/>',
 }
 _ROAD_TOPICS = """
-TOPIC Emission_Strasse =
+TOPIC Emission_Strasse = DEPENDS ON {model}.Codelisten;
+  CLASS streetemission = emodel_street: {model}.Codelisten.emodel_street_CatRef;
+    tram_noise: {model}.Codelisten.tram_noise_CatRef; END streetemission;
+  CLASS inputdata_tram = K2_day_tram: -5.0 .. 0.0; LqN_tram: -5.0 .. 0.0; END inputdata_tram;
   CLASS inputdata_Estreet = aDTF: 0.0 .. 999999.9; Nt: 0.0 .. 999999.9; Nn: 0.0 .. 999999.9; END inputdata_Estreet;
   CLASS inputdata_EStl86 EXTENDS inputdata_Estreet = END inputdata_EStl86;
+  ASSOCIATION Cars = streetemission -<#> {{1}} streetemission; inputdata_EStl86 -- {{0..1}} inputdata_EStl86; END Cars;
+  ASSOCIATION Trams = streetemission -<#> {{1}} streetemission; inputdata_tram -- {{0..1}} inputdata_tram; END Trams;
 END Emission_Strasse;
 TOPIC Immission_Strasse = DEPENDS ON {model}.Codelisten;
   CLASS pointofdetermination = Lr_day: 0.0 .. 120.0; geometry_pod: GeometryCHLV95_V1.Coord3; EGID: 0 .. 999999;
@@ -122,6 +136,9 @@ def write_road(path, model="LBK_Haupt_uebrigeStrassen_V1_3", **changes):
     point = {"Lr_day": 62.0, "geometry_pod": (10, 30, 400), "EGID": 12, "pointofdetermination_t": "facade"}
     point |= {"address_pod": None, "day_exposure_limit_value": "impact", "date_exposure_limit": 2022}
     objects = {
+        "road": ("streetemission", {"emodel_street": "stl", "tram_noise": "no"}),
+        "avenue": ("streetemission", {"emodel_street": "son", "tram_noise": "street"}),
+        "tram": ("inputdata_tram", {"K2_day_tram": -5, "LqN_tram": 0}),
         "in": ("inputdata_EStl86", {"aDTF": 10_000, "Nt": 580, "Nn": 90}),
         "p": ("pointofdetermination", point),
         "v": ("pointofdetermination_legal", {"geometry_l_pod": (12, 30, 400), "lr_max_day": 63, "es": "II"}),
@@ -132,15 +149,13 @@ def write_road(path, model="LBK_Haupt_uebrigeStrassen_V1_3", **changes):
     definitions = "TOPIC Codelisten ="
     for name, items in _ROAD_LISTS.items():
         definitions += f"""
-        CLASS {name}_Catalogue = Code: TEXT*20; END {name}_Catalogue;
+        CLASS {name}_Catalogue = Code: TEXT*30; END {name}_Catalogue;
         STRUCTURE {name}_CatRef = Reference: REFERENCE TO (EXTERNAL) {name}_Catalogue; END {name}_CatRef;"""
         baskets["Codelisten"] += [(f"{name}_Catalogue", tid, elements(Code=text)) for tid, text in items.items()]
     for tid, (cls, values) in objects.items():
         written = {name: _road_value(model, name, value) for name, value in (values | changes.get(tid, {})).items()}
-        link = '<pointofdetermination_legal REF="v"/>' if tid == "p" else ""
-        baskets["Emission_Strasse" if tid == "in" else "Immission_Strasse"].append(
-            (cls, tid, elements(**written) + link)
-        )
+        topic = "Emission_Strasse" if cls.startswith(("street", "input")) else "Immission_Strasse"
+        baskets[topic].append((cls, tid, elements(**written) + _ROAD_LINKS.get(tid, "")))
     definitions += "END Codelisten;" + _ROAD_TOPICS.format(model=model)
     return write_files(path, model, definitions, baskets, "GeometryCHLV95_V1")
 

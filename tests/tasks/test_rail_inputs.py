@@ -163,10 +163,47 @@ def test_the_pair_of_noisemodelling_with_a_sheet_of_ones_own(tmp_path):
 
 @pytest.mark.parametrize("format", ["text", "json", "csv", "html", "sarif", "junit", "github", "gitlab"])
 def test_every_report_format(tmp_path, format):
-    done = run_cli("validate", write(tmp_path, WITHOUT_SPEED), "--format", format)
+    done = run_cli("validate", write(tmp_path, WITHOUT_SPEED), "--strict", "--format", format)
     assert (done.status, "traffic.no-speed" in done.out) == (1, True)
 
 
 def test_the_real_pair_is_valid(corpus):
     report = lbkconv.validate(corpus / "real/french/traffic")
     assert (report.valid, [file.objects for file in report.files]) == (True, [592, 5567])
+
+
+def test_what_only_the_national_map_demands_is_a_warning(tmp_path):
+    tables = SOUND | {"VITESSE": "IDTRONCON,VITESSE\na,140\na,120\n"}
+    tables["TRONCON_L"] = SOUND["TRONCON_L"].replace("b,l", "b,m")
+    report = lbkconv.validate(write(tmp_path, tables))
+    assert (report.valid, set(rules(report))) == (True, {"traffic.no-speed", "traffic.no-line", "traffic.conflict"})
+
+
+@pytest.mark.parametrize(("section", "expected"), [("a", ["a"]), ("c", [])])
+def test_a_section_in_two_tables(tmp_path, section, expected):
+    write(tmp_path, {"TRONCON_L": SOUND["TRONCON_L"]})
+    (tmp_path / "N_FERROVIAIRE_TRONCON_L_073.csv").write_text(f"IDTRONCON,VMAXINFRA\n{section},90\n", encoding="utf-8")
+    findings = lbkconv.validate(tmp_path).findings
+    assert [finding.tid for finding in findings if finding.rule == "traffic.section-twice"] == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "IDSECTION,MATERIEL,TDAY,TEVENING,TNIGHT\na,FRET,1,1,1\n",
+        "NUMERO,TRAINTYPE,TDAY,TEVENING,TNIGHT\na,FRET,1,1,1\n",
+        "TRONCON,VMAXINFRA,BASEVOIE\nc,90,C\n",
+    ],
+)
+def test_a_table_with_a_misnamed_column_is_known_by_its_others(tmp_path, text):
+    (write(tmp_path, SOUND) / "export.csv").write_text(text, encoding="utf-8")
+    findings = lbkconv.validate(tmp_path).findings
+    assert [(finding.rule, Path(finding.file).name) for finding in findings] == [("traffic.table", "export.csv")]
+
+
+def test_a_cut_table_is_known_by_its_header(tmp_path):
+    as_dbf(write(tmp_path, SOUND))
+    traffic = next(tmp_path.rglob("*TRAFIC*.dbf"))
+    traffic.with_name("export.dbf").write_bytes(traffic.read_bytes()[:-20])
+    findings = lbkconv.validate(tmp_path).findings
+    assert ("traffic.table", "export.dbf") in [(finding.rule, Path(finding.file).name) for finding in findings]

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lbkconv.findings import Finding, Rule
+from lbkconv.findings import Finding, Rule, with_remark
 from lbkconv.immission.exposure import NO_LEVEL, UNKNOWN, sensitivities
 from lbkconv.immission.positions import frame_of, positions
 from lbkconv.immission.reference import FRAME_ERROR, mark_used, reference_data, shapes_in
-from lbkconv.immission.repeats import told_once
+from lbkconv.immission.repeats import counts_to_tell, is_nearly_all, told_once
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
@@ -156,11 +156,13 @@ class Located:
         if (self.held & self.points.given(name) & ~stated.defined).any():
             context.skipped(Text("sensitivity levels, where no catalogue (--catalog) explains their ids"))
         agrees = self._any_near(self.zones.levels[self._near_zones] == levels[self._near_points])
-        for row, place in self.points.where(self.held & stated.defined & ~agrees, name):
+        counts = counts_to_tell(self.held & stated.defined & ~agrees, self.zone, levels)
+        for row, place in self.points.where(counts > 0, name):
             zone = self.zone[row]
             found = _LEVEL_NAMES[levels[row]]
             expected = _LEVEL_NAMES[self.zones.levels[zone]]
-            yield rule.at(place, found=found, zone=quote(self.zones.tids[zone] or ""), expected=expected)
+            finding = rule.at(place, found=found, zone=quote(self.zones.tids[zone] or ""), expected=expected)
+            yield _for_points(finding, counts[row])
 
     def check_dates(self, rule: Rule, name: str) -> list[Finding]:
         """Return the points whose date `name` is not that on which their zone was published."""
@@ -171,12 +173,26 @@ class Located:
         # Some models give only the year. A zone without a date proves nothing.
         agrees = (of_points == of_zones) | (of_points == of_zones // 10_000) | (of_zones < 0)
         judged = self.held & stated.defined
+        faulty = judged & ~self._any_near(agrees)
+        # A date that is wrong throughout the file is told once for all zones.
+        throughout = is_nearly_all(int(faulty.sum()), int(judged.sum()))
+        counts = faulty.astype(np.int64) if throughout else counts_to_tell(faulty, self.zone, stated.codes)
         findings = []
-        for row, place in self.points.where(judged & ~self._any_near(agrees), name):
+        for row, place in self.points.where(counts > 0, name):
             zone = self.zone[row]
             tid = quote(self.zones.tids[zone] or "")
-            findings.append(rule.at(place, name=name, found=stated[row], zone=tid, expected=self.zones.dates[zone]))
+            finding = rule.at(place, name=name, found=stated[row], zone=tid, expected=self.zones.dates[zone])
+            findings.append(_for_points(finding, counts[row]))
         return told_once(findings, int(judged.sum()))
+
+
+def _for_points(finding: Finding, count: int) -> Finding:
+    """Return the finding with the number of points that it stands for, if that is more than its own."""
+    if count == 1:
+        return finding
+    return with_remark(
+        finding, Text("This holds for {count} points in the zone, so it is told once.", count=int(count))
+    )
 
 
 def _date_number(date: str) -> int:

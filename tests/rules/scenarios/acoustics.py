@@ -105,3 +105,10 @@ def road_table(folder, *changes):
     lines = [rows[0].keys(), *(row.values() for row in rows)]
     (folder / "roads.csv").write_text("".join(",".join(map(str, line)) + "\n" for line in lines), encoding="utf-8")
     return road(folder / "roads.csv", folder / "levels.csv")
+
+
+@fires("traffic.section-twice")
+def section_in_two_tables(folder):
+    for department in ("038", "073"):
+        (folder / f"N_FERROVIAIRE_TRONCON_L_{department}.csv").write_text("IDTRONCON\na\n", encoding="utf-8")
+    return lbkconv.validate(folder)

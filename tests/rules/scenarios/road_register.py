@@ -21,3 +21,9 @@ def counts(folder):
 def against_the_zones(folder):
     road = write_road(folder / "road.xtf", p={"date_exposure_limit": 2001})
     return lbkconv.validate(road, refdata=[write_zones(folder / "zones.xtf", ("ES_III", 0, 50))])
+
+
+@fires("road.model-inputs", "road.tram-inputs", "road.tram-k2")
+def emission_inputs(folder):
+    changes = {"road": {"emodel_street": "son", "tram_noise": "street"}, "tram": {"K2_day_tram": -2}}
+    return lbkconv.validate(write_road(folder / "road.xtf", **changes))

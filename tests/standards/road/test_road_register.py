@@ -28,6 +28,14 @@ def found(path, **options):
         ("in", {"aDTF": 10_400}, None),
         ("in", {"aDTF": 11_000}, "daily-traffic"),
         ("in", {"Nt": 9280, "Nn": 720}, "daily-traffic"),
+        ("road", {"emodel_street": "son"}, "model-inputs"),
+        ("road", {"emodel_street": "son18"}, "model-inputs"),
+        ("road", {"emodel_street": "other"}, None),
+        ("road", {"tram_noise": "street"}, "tram-inputs"),
+        ("road", {"tram_noise": "apart"}, None),
+        ("tram", {"K2_day_tram": -2.5}, "tram-k2"),
+        ("tram", {"LqN_tram": -0.1}, "tram-k2"),
+        ("tram", {"K2_day_tram": 0, "LqN_tram": -5}, None),
     ],
 )
 def test_rules(tmp_path, model, tid, values, rule):

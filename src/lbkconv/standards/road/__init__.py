@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
 
 def _rule_modules() -> list[ModuleType]:
-    from lbkconv.standards.road import points, traffic
+    from lbkconv.standards.road import inputs, points, traffic
 
-    return [points, traffic]
+    return [inputs, points, traffic]
 
 
 def _check(context: Context) -> Iterable[Finding]:

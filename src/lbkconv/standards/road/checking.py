@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from lbkconv.findings import Finding
 from lbkconv.interlis.checks.context import Context
-from lbkconv.standards.road import points, traffic
+from lbkconv.standards.road import inputs, points, traffic
 from lbkconv.standards.road.register import registers
 from lbkconv.text import Text
 
@@ -16,3 +16,4 @@ def check(context: Context) -> Iterator[Finding]:
         context.did(Text("acoustic consistency of the road register"))
         yield from points.check(register, context)
         yield from traffic.check(register)
+        yield from inputs.check(register, context)

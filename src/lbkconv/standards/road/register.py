@@ -25,6 +25,22 @@ _PUBLISHED_ITEMS = {
         "8005": "< PW",
         "8006": "Keine ES",
     },
+    "emodel_street": {"2001": "sonROAD", "2002": "Stl86+", "2003": "andere"},
+    "tram_noise": {"6001": "nein", "6002": "Ja, auf eigenem Trasse", "6003": "Ja, auf der Strasse"},
+}
+# Per list, each meaning and the pattern for a whole text in its plain form.
+_LISTS = POINT_LISTS | {
+    "emodel_street": {
+        "sonroad18": "sonroad ?18",
+        "sonroad": "sonroad",
+        "stl86": "stl ?86",
+        "other": "andere|autres?|altri|other",
+    },
+    "tram_noise": {
+        "none": "nein|non|no",
+        "own_track": ".*(?:eigenem trass|trace distinct|tracciato proprio|not on the street).*",
+        "on_road": "ja auf der strasse|oui sur la route|si sulla strada|yes on the street",
+    },
 }
 
 
@@ -48,7 +64,7 @@ class Register(ModelData):
     def meaning_of(self, code_list: str, words: Sequence[str]) -> str | None:
         if code_list == "commercial_use":
             code_list = "operation_status"
-        return first_meaning(POINT_LISTS.get(code_list, {}), words)
+        return first_meaning(_LISTS.get(code_list, {}), words)
 
     def _published(self, code_list: str) -> dict[str, str]:
         """Return BAFU's items of the list, if they are for this model and the user gives no others."""

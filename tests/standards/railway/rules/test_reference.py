@@ -110,3 +110,17 @@ def test_a_missing_model_is_named(sample, tmp_path):
     (tmp_path / "Schienennetz_LV95_V1_3.ili").unlink()
     with pytest.raises(lbkconv.LbkconvError, match=r"Schienennetz_LV95_V1_3.*--modeldir"):
         validate(sample, network)
+
+
+@pytest.mark.parametrize(
+    ("rule", "values"), [("zone", {"es": "I"}), ("zone-date", {"exposure_limit_date": "2001-01-01"})]
+)
+@pytest.mark.parametrize(("count", "told"), [(9, 9), (10, 1)])
+def test_many_points_of_a_zone_with_one_fault_are_told_once(sample, tmp_path, rule, values, count, told):
+    sample.set("p0 p1", exposure_limit_date="2022-09-06")
+    for n in range(count):
+        sample.add("pointofdetermination", f"more{n}", **sample.objects["p0"] | values)
+    report = validate(sample, write_zones(tmp_path / "zones.xtf", ("ES_II", 0, 50)))
+    findings = [finding for finding in report.findings if finding.rule == f"rail.{rule}"]
+    assert len(findings) == told
+    assert ("10 points in the zone" in findings[0].message) == (told == 1)

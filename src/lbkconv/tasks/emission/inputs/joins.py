@@ -8,11 +8,12 @@ import numpy as np
 
 from lbkconv.findings import Finding
 from lbkconv.formats.tabular.text_table import TextTable
+from lbkconv.immission.repeats import told_once
 from lbkconv.tasks.emission import columns, matching, side_tables
 from lbkconv.tasks.emission.columns import Names
 from lbkconv.tasks.emission.inputs import kinds
 from lbkconv.tasks.emission.inputs.reading import InputTables
-from lbkconv.tasks.emission.inputs.rules import CONFLICT, NO_LINE, NO_SPEED, REPEATED
+from lbkconv.tasks.emission.inputs.rules import CONFLICT, IN_TWO_TABLES, NO_LINE, NO_SPEED, REPEATED
 from lbkconv.tasks.emission.inputs.values import is_blank, not_given
 from lbkconv.tasks.emission.side_tables import Entry, SideTable
 from lbkconv.text import Text, quote
@@ -30,6 +31,7 @@ def check_joins(inputs: InputTables) -> Iterator[Finding]:
     # A section may well lie in several tunnels.
     for kind in (kinds.SPEEDS, kinds.LINES, kinds.BRIDGES):
         yield from _second_rows(SIDE_TABLES[kind], inputs.tables[kind])
+    yield from _in_two_tables(inputs.tables[kinds.SECTIONS])
     yield from _without_speed(inputs)
     yield from _without_line(inputs)
     yield from _traffic_and_sections(inputs)
@@ -67,6 +69,25 @@ def _second_rows(side: SideTable, tables: list[TextTable]) -> Iterator[Finding]:
 
 def _where(entry: Entry) -> str:
     return f"{entry.table.path}:{entry.table.lines[entry.row]}"
+
+
+def _in_two_tables(tables: list[TextTable]) -> Iterator[Finding]:
+    """Report the sections that an earlier table has too. Repeats within one table are found with its values."""
+    earlier: dict[str, str] = {}
+    for table in tables:
+        name = table.name(*columns.SECTION)
+        own: dict[str, str] = {}
+        findings = []
+        for row, section in enumerate(table.text(*columns.SECTION).to_list()):
+            if section is None:
+                continue
+            if section in earlier:
+                place = table.place(row, name, section)
+                findings.append(IN_TWO_TABLES.at(place, section=quote(section), where=earlier[section]))
+            else:
+                own.setdefault(section, f"{table.path}:{table.lines[row]}")
+        earlier |= own
+        yield from told_once(findings, len(table))
 
 
 def holds_own_speeds(sections: TextTable) -> bool:

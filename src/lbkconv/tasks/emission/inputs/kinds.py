@@ -29,7 +29,13 @@ BARRIERS = Kind(("N_FERROVIAIRE_PROTECTION_ACOUST",), (("IDLIGNE",), ("IDPROTACO
 KINDS = (TRAFFIC, SECTIONS, SPEEDS, LINES, TUNNELS, BRIDGES, BARRIERS)
 """In the order in which columns are tried: sections may have those of the tables after them."""
 
-MARKS = [name for kind in KINDS for names in kind.marks for name in names]
+# A table that has the columns of two of these groups is of that kind, though it lacks or misspells another.
+_TRACES = {
+    TRAFFIC: (*TRAFFIC.marks, ("TDIURNE", "TSOIR", "TNUIT", "TDAY", "TEVENING", "TNIGHT")),
+    SECTIONS: (("VMAXINFRA", "TRACKSPD"), ("BASEVOIE", "TRANSFER"), ("RUGOSITE", "ROUGHNESS"), ("NB_VOIES", "NTRACK")),
+}
+
+MARKS = [name for kind in KINDS for names in (*kind.marks, *_TRACES.get(kind, ())) for name in names]
 
 
 def by_name(name: str) -> Kind | None:
@@ -43,6 +49,9 @@ def by_columns(name: str, header: Sequence[str]) -> Kind | None:
     """Return the kind that has these columns. A COVADIS table of noise maps may have them as extras, and is none."""
     for kind in KINDS:
         if all(_has(header, names) for names in kind.marks):
+            return None if _is_covadis(name, header) else kind
+    for kind, groups in _TRACES.items():
+        if sum(_has(header, names) for names in groups) >= 2:
             return None if _is_covadis(name, header) else kind
     return None
 

@@ -16,6 +16,7 @@ from lbkconv.tasks.emission import columns
 from lbkconv.tasks.emission.inputs import kinds
 from lbkconv.tasks.emission.inputs.kinds import Kind
 from lbkconv.tasks.emission.inputs.rules import UNUSABLE
+from lbkconv.tasks.emission.inputs.search import kind_of_damaged
 from lbkconv.text import Text, quote
 
 _KNOWN = [*kinds.MARKS, *columns.all_names(columns.OF_SECTIONS), *columns.all_names(columns.OF_TRAFFIC)]
@@ -65,7 +66,7 @@ def _read_file(file: TableFile, inputs: InputTables) -> None:
     if file.format == "unread":
         inputs.findings.append(_not_read(file.shown, PurePosixPath(file.shown).name))
         return
-    with inputs.reporting_failure(file.shown, kinds.by_name(file.name)):
+    with inputs.reporting_failure(file.shown, kind_of_damaged(file.path, file.name)):
         stored = tables_in(file.path, _KNOWN)
         if not any(table.header for table in stored):
             raise LbkconvError(Text("{path} is empty: a table needs a header and rows.", path=file.shown))

@@ -1,4 +1,7 @@
-"""The rules that only `validate` applies to the input tables. It shares the others with `emission`."""
+"""The rules that only `validate` applies to the input tables. It shares the others with `emission`.
+
+No standard for these tables was found, so what only the national map demands of them is a warning.
+"""
 
 from lbkconv.findings import ERROR, WARNING, Rule, by_object
 
@@ -14,7 +17,7 @@ UNUSABLE = Rule(
 )
 NO_SPEED = Rule(
     "traffic.no-speed",
-    ERROR,
+    WARNING,
     title="A section has no speed",
     message="The section {section} has no speed in {table}.",
     explanation="The French national map joins each section to its speed, and leaves out one that has none without "
@@ -24,7 +27,7 @@ NO_SPEED = Rule(
 )
 NO_LINE = Rule(
     "traffic.no-line",
-    ERROR,
+    WARNING,
     title="A section has no line",
     message="The section {section} has no line: {cause}.",
     explanation="The French national map joins each section to N_FERROVIAIRE_LIGNE, and leaves out one without a "
@@ -34,7 +37,7 @@ NO_LINE = Rule(
 )
 CONFLICT = Rule(
     "traffic.conflict",
-    ERROR,
+    WARNING,
     title="A section has two speeds, or a line two types",
     message="{owner} has two values of {name}: {value} here, and {first} at {where}.",
     explanation="Neither the French national map nor `lbkconv emission` can choose between them, and both stop.",
@@ -72,4 +75,13 @@ TOO_FAST = Rule(
     "computes with the speed as given.",
     fix="Correct the speed or the code.",
     identity=by_object("speed", "train"),
+)
+IN_TWO_TABLES = Rule(
+    "traffic.section-twice",
+    WARNING,
+    title="A section is in two tables of sections",
+    message="The section {section} is also at {where}.",
+    explanation="The French national map demands that each section's identifier is unique, and stops at a second.",
+    fix="Remove the copy, or give each section its own identifier.",
+    identity=by_object("section"),
 )

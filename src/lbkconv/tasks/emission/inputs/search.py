@@ -16,7 +16,10 @@ from lbkconv.standards.covadis.tables.delivery import is_other_table, main_file,
 from lbkconv.tasks.emission.inputs import kinds
 from lbkconv.tasks.emission.inputs.kinds import Kind
 
-_ANY_KEY = re.compile("id.?(?:tron[cç]on|section|ligne)", re.IGNORECASE)
+_ANY_MARK = re.compile(
+    "id.?(?:tron[cç]on|section|ligne)|eng.?moteur|train.?type|vmax.?infra|track.?spd|base.?voie|roughness",
+    re.IGNORECASE,
+)
 
 
 def holds_tables(path: Path) -> bool:
@@ -44,24 +47,35 @@ def _kinds_in(path: Path, name: str) -> set[Kind]:
     named = kinds.by_name(name)
     if named:
         return {named}
-    if not _may_have_a_key(path):
+    if not _may_have_a_mark(path):
         return set()
     try:
         tables = tables_in(path, kinds.MARKS)
     except LbkconvError:
-        return set()
+        damaged = kind_of_damaged(path, name)
+        return {damaged} if damaged else set()
     found = [kinds.by_name(table.name or "") or kinds.by_columns(table.name or name, table.header) for table in tables]
     return {kind for kind in found if kind}
 
 
-def _may_have_a_key(path: Path) -> bool:
+def kind_of_damaged(path: Path, name: str) -> Kind | None:
+    """Return the kind of a file that cannot be read: by its name, or by the column names at its start."""
+    return kinds.by_name(name) or kinds.by_columns(name, re.findall("[A-Za-z_]+", _start_as_text(path)))
+
+
+def _may_have_a_mark(path: Path) -> bool:
     """A look at the file's start, which spares reading most tables that are of no interest."""
     if path.suffix.lower() in (".gpkg", *WORKBOOKS):
         return True
+    return bool(_ANY_MARK.search(_start_as_text(path)))
+
+
+def _start_as_text(path: Path) -> str:
+    """Return the start of the file that has the table's header."""
     if path.suffix.lower() == ".shp":
         path = parts_beside(path).get(".dbf", path)
     start = first_bytes(path)
-    return bool(_ANY_KEY.search(start.decode(marked_encoding(start) or "utf-8", "replace")))
+    return start.decode(marked_encoding(start) or "utf-8", "replace")
 
 
 def deliveries(parts: list[Path]) -> list[Delivery]:
