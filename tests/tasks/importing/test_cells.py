@@ -75,6 +75,12 @@ def test_lv03_goes_through_the_grid():
     assert [rule for rule, _ in found(report)] == ["import.guess", "import.changed"]
 
 
+def test_x_may_be_the_north():
+    report = run(write("tree.csv", "N°,name,X,Y\n1,a,1200000,2600000\n"))
+    assert [each.message for each in report.findings] == ['Guessed: "Y" -> place.x, "X" -> place.y.']
+    assert written("C1") == ["2600000.000"]
+
+
 def test_geojson_in_degrees():
     # The old observatory of Bern, which is the origin of LV95.
     point = {"type": "MultiPoint", "coordinates": [[7.4386324, 46.9510828]]}

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lbkconv.formats.flat.layers import PARENT
-from lbkconv.formats.tabular.text_table import key
+from lbkconv.formats.tabular.text_table import key, number_readings
+from lbkconv.geo.crs import swiss_frame_at
 from lbkconv.interlis.dataset.geometry import kind_of
 from lbkconv.interlis.model.types import CoordType, LineType
 from lbkconv.tasks.importing.mapping import TableMapping
@@ -14,8 +15,22 @@ from lbkconv.tasks.importing.names import bare, full_titles, matched_columns, re
 from lbkconv.tasks.importing.sources import SourceTable
 from lbkconv.tasks.importing.target import Receiver, Target
 
-_EAST = ("e", "x", "east", "easting", "ost", "est", "ekoord", "xkoord", "koorde", "koordx", "gkode", "lon", "longitude")
-_NORTH = ("n", "y", "north", "northing", "nord", "nkoord", "ykoord", "koordn", "koordy", "gkodn", "lat", "latitude")
+_EAST_AND_NORTH = (
+    ("e", "n"),
+    ("x", "y"),
+    ("east", "north"),
+    ("easting", "northing"),
+    ("ost", "nord"),
+    ("est", "nord"),
+    ("ekoord", "nkoord"),
+    ("xkoord", "ykoord"),
+    ("koorde", "koordn"),
+    ("koordx", "koordy"),
+    ("coordx", "coordy"),
+    ("gkode", "gkodn"),
+    ("lon", "lat"),
+    ("longitude", "latitude"),
+)
 _HEIGHT = ("z", "h", "zkoord", "koordz", "altitude", "elevation")
 _FEWEST_TELLING_COLUMNS = 2
 
@@ -81,13 +96,28 @@ def guess_columns(entry: TableMapping, table: SourceTable, receiver: Receiver, t
 
     points = [slot.name for slot in receiver.slots.values() if isinstance(slot.declared, CoordType)]
     if len(points) == 1 and not any(name in matched for name in (points[0], f"{points[0]}.x")):
-        east, north, height = (_one_of(open_titles, names) for names in (_EAST, _NORTH, _HEIGHT))
-        if f"{points[0]}.z" not in receiver.slots:
-            height = None
-        if east and north and table.features.geometry is None:
-            guesses[points[0]] = [east, north, height] if height else [east, north]
+        axes = _coordinate_columns(open_titles, table) if table.features.geometry is None else []
+        height = _one_of(open_titles, _HEIGHT) if f"{points[0]}.z" in receiver.slots else None
+        if axes:
+            guesses[points[0]] = [*axes, height] if height else axes
     entry.columns |= guesses
     entry.guesses |= guesses.keys()
+
+
+def _coordinate_columns(titles: list[str], table: SourceTable) -> list[str]:
+    """Return the titles of east and north, if the table has exactly one such pair."""
+    pairs = [(_one_of(titles, [east]), _one_of(titles, [north])) for east, north in _EAST_AND_NORTH]
+    found = [[east, north] for east, north in pairs if east and north]
+    if len(found) != 1:
+        return []
+    first_numbers = []
+    for title in found[0]:
+        cells = table.cells.columns[titles.index(title)].values
+        readings = number_readings(cells[0]) if cells else ()
+        first_numbers.append(float(readings[-1]) if readings else 0.0)
+    # Swiss surveyors call the north X and the east Y.
+    is_swapped = swiss_frame_at(first_numbers[1], first_numbers[0]) is not None
+    return found[0][::-1] if is_swapped else found[0]
 
 
 def _usual_columns(titles: list[str], receiver: Receiver, target: Target) -> dict[str, str]:

@@ -109,7 +109,7 @@ def _whereabouts(feed: Feed, attribute: str | None) -> Text | None:
     if slots:
         titles = ", ".join(quote(feed.title(slot) or "") for slot in slots)
         parts.append(Plural("column {titles}", "columns {titles}", count=len(slots), titles=titles))
-    elif feed.table and any(_concerns(slot, attribute) for slot in feed.values):
+    elif feed.table and any(f"{attribute}.".startswith(f"{slot}.") for slot in feed.values):
         parts.append(Text("the value given for all rows"))
     if len(parts) == 2:
         return Text("({sheet}, {column})", sheet=parts[0], column=parts[1])
