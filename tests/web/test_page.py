@@ -2,6 +2,7 @@
 
 import re
 import threading
+import tomllib
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -117,6 +118,64 @@ def test_the_office_example_becomes_a_valid_xtf(visit, client, tmp_path):
     press(page, "Build the XTF")
     see(page, "Your file is ready")
     assert lbkconv.validate(save(page, "Download the XTF", tmp_path)).valid
+
+
+def test_tables_without_a_mapping_are_completed_in_pick_lists(visit, client, tmp_path):
+    page = visit(client, viewport=PHONE)
+    tables = [file for file in (FIXTURES / "office").iterdir() if file.suffix != ".toml"]
+    page.locator("#import input").first.set_input_files(tables)
+    see(page, "Build a delivery")
+    sections, barriers, receivers = (
+        page.locator(".table").filter(has=page.get_by_role("heading", name=name))
+        for name in ("sections.shp", "barriers.csv", "receivers.xlsx")
+    )
+    assert "74.3" in sections.locator("samp").all_inner_texts()
+    assert "--set" not in page.inner_text("main")
+    press(page, "Build the XTF")
+    see(page, "No file was written")
+    press(page, "Back to the mapping")
+
+    for name, value in (("kml_oid", "ch14uvag00090001"), ("data_owner", "SBB")):
+        sections.get_by_label(name, exact=True).select_option(label="(a fixed value)")
+        sections.get_by_label(f"Value of {name}").fill(value)
+    barriers.locator("summary").click()
+    barriers.get_by_label("height_above_track").select_option(label="Höhe")
+    receivers.get_by_label("pointofdetermination_t").select_option(label="(a fixed value)")
+    receivers.get_by_label("Value of pointofdetermination_t").select_option(index=1)
+    for spelling, code in (("2", "II"), ("3", "III")):
+        receivers.locator(".codes label").filter(has_text=spelling).locator("select").select_option(label=code)
+    press(page, "Add one dispersion_calculation")
+    calculation = {
+        "dispersionmodel": "SEMIBEL",
+        "dispersionapplication": "CadnaA 2023",
+        "refyear_register": "2024",
+        "NPR_name": "Istzustand",
+    }
+    for name, value in calculation.items():
+        page.get_by_label(f"Value of {name}").fill(value)
+    page.get_by_text("Nothing is missing").wait_for()
+    assert violations(page) == []
+
+    press(page, "Build the XTF")
+    see(page, "Your file is ready")
+    delivery = save(page, "Download the XTF", tmp_path)
+    assert lbkconv.validate(delivery).valid
+    assert re.search(r"<height_above_track>2\.50*<", delivery.read_text(encoding="utf-8"))
+    mapping = tomllib.loads(save(page, "Save the mapping", tmp_path).read_text(encoding="utf-8"))
+    by_class = {entry["class"]: entry for entry in mapping["table"]}
+    assert by_class["railwayemission"]["values"]["data_owner"] == "SBB"
+    assert set(by_class["pointofdetermination"]["codes"]["es"]) == {"2", "3"}
+
+
+def test_a_table_of_unknown_class_gets_its_columns_once_the_class_is_chosen(visit, client):
+    page = visit(client)
+    page.locator("#import").evaluate(_DROP, {"list.csv": f"Baujahr;{MARKUP}\n2009;{MARKUP}\n"})
+    page.get_by_label("Class").select_option("")
+    page.get_by_text("Columns that are not used: Baujahr, <img").wait_for()
+    page.get_by_label("Class").select_option("noisebarrier")
+    page.locator("samp", has_text="2009").wait_for()
+    assert page.get_by_label("year_construction").input_value() == "column:Baujahr"
+    assert page.locator("main img").count() == 0
 
 
 def test_a_phone_in_german_converts_the_example_and_switches_to_french(visit, client, tmp_path):

@@ -56,7 +56,7 @@ The answers:
                guesses: for each table, [the attributes whose column was guessed, and "class" if that was],
                sources: [{source, layer, rows, has_geometry, columns: [{name, samples: [text]}]}],
                classes: [{name, attributes: [{name, mandatory, kind: "value" | "code" | "role" | "point" | "geometry",
-                 description, choices: [{value, label}]}]}],
+                 description, choices: [{value, label}], target: a role's class}]}],
                gaps: [{table: its index in the mapping or null, attribute: or null, message, spellings: [those of the
                  table that are no code]}],
                notes: [sentence]}

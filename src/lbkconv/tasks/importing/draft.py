@@ -42,6 +42,8 @@ class AttributeSummary(NamedTuple):
     description: Text | None
     choices: dict[str, str]
     """For a code: the label of each value."""
+    target: str | None = None
+    """For a role: the class of the objects that it names."""
 
 
 class Gap(NamedTuple):
@@ -142,7 +144,8 @@ def _attributes(receiver: Receiver, plan: Plan, code_lists: CodeLists) -> list[A
         is_derived = bool(plan.target.inputs_of(slot.name))
         description = Text("Computed if absent.") if is_derived else _description(slot)
         mandatory = slot.mandatory and not is_derived
-        summaries.append(AttributeSummary(slot.name, mandatory, _kind(slot, choices), description, choices))
+        target = slot.targets[0].name if slot.is_role and slot.targets else None
+        summaries.append(AttributeSummary(slot.name, mandatory, _kind(slot, choices), description, choices, target))
     return summaries
 
 

@@ -1,6 +1,6 @@
 // One attribute of a class: where its values come from, samples of them, and the codes for the table's own spellings.
 
-import { element, select } from "../dom.js";
+import { button, element, select } from "../dom.js";
 import { say } from "../words.js";
 
 // The values of the first pick list. A column's has a prefix, so that no column's name can be taken for another choice.
@@ -39,19 +39,36 @@ export class AttributeRow {
     const hasGap = draft.gaps.some((gap) => gap.table === number && gap.attribute === this.name);
     this.matters = attribute.mandatory || origin !== NOTHING || hasGap;
     const origins = select(this.#origins(), origin, { id: this.#id, onchange: (event) => this.#choose(event.target.value) });
+    // An object without a table has only fixed values, so there is nothing to pick.
+    const isFixed = !this.#source && !this.#isShape;
     const label = element("label", { for: this.#id }, this.name);
     const mark = attribute.mandatory && element("span.small", {}, say("mandatory"));
     this.#guess.hidden = !draft.isGuess(this.#entry, this.name);
     const about = element("div.about", {}, label, mark, this.#guess, attribute.description && element("p.small", {}, attribute.description));
-    this.element = element("div.attribute", {}, about, origins, this.#detail, this.#gaps, this.#codes);
-    this.#showDetail(origin);
+    this.element = element("div.attribute", {}, about, !isFixed && origins, this.#detail, this.#gaps, this.#codes);
+    if (isFixed) this.#detail.append(this.#valueField(this.#id));
+    else this.#showDetail(origin);
     for (const spelling of Object.keys(this.#entry.codes[this.name] ?? {})) this.#addSpelling(spelling);
   }
 
   showGaps(gaps) {
     this.element.classList.toggle("warning", gaps.length > 0);
-    this.#gaps.replaceChildren(...gaps.map((gap) => element("p", {}, gap.message)));
+    this.#gaps.replaceChildren(...gaps.flatMap((gap) => this.#advice(gap)));
     for (const spelling of gaps.flatMap((gap) => gap.spellings)) this.#addSpelling(spelling);
+  }
+
+  /** For the usual gaps the server's message names options of the command line, so the page has words of its own. */
+  #advice(gap) {
+    const { target, choices } = this.#attribute;
+    const sentence = (text) => element("p", {}, text);
+    if (gap.spellings.length && choices.length) return [sentence(say("needsCodes"))];
+    if (this.#origin() !== NOTHING) return [sentence(gap.message)];
+    if (this.#draft.lacks(target)) {
+      const add = button(say("addTarget", { name: target }), () => this.#draft.addObject(target));
+      return [sentence(say("needsTarget", { name: target })), add];
+    }
+    if (!this.#source) return [sentence(say("needsValue"))];
+    return [sentence(this.#isShape ? say("needsShape") : say("needsColumn"))];
   }
 
   get #isShape() {
@@ -98,7 +115,7 @@ export class AttributeRow {
 
   #showDetail(origin) {
     let content = [];
-    if (origin === FIXED) content = [this.#valueField()];
+    if (origin === FIXED) content = [this.#valueField(`${this.#id}-value`)];
     else if (origin === AXES) content = this.#axisLists();
     else if (origin.startsWith(COLUMN)) content = this.#samples(origin.slice(COLUMN.length));
     this.#detail.replaceChildren(...content);
@@ -109,7 +126,7 @@ export class AttributeRow {
     return samples.map((sample) => element("samp", {}, sample));
   }
 
-  #valueField() {
+  #valueField(id) {
     const { columns, values } = this.#entry;
     const oninput = ({ target }) => {
       if (target.value) {
@@ -118,7 +135,7 @@ export class AttributeRow {
       } else delete values[this.name];
       this.#edited();
     };
-    const attributes = { id: `${this.#id}-value`, "aria-label": say("valueOf", { name: this.name }), oninput };
+    const attributes = { id, "aria-label": say("valueOf", { name: this.name }), oninput };
     const value = String(values[this.name] ?? "");
     if (this.#attribute.choices.length) return select(this.#codeChoices(), value, attributes);
     return element("input", { value, autocomplete: "off", ...attributes });

@@ -44,12 +44,17 @@ export class Draft {
   /** Another class has other attributes, so the server guesses the columns anew. */
   setClass(number, name) {
     const { source, layer } = this.mapping.table[number];
-    this.mapping.table[number] = { source, layer, class: name || undefined };
+    this.mapping.table[number] = { source, layer, class: name };
     this.#rearranged();
   }
 
-  addObject() {
-    this.mapping.table.push({ class: this.classes[0].name });
+  /** Whether the model has this class, and no entry fills it. */
+  lacks(name) {
+    return this.classes.some((each) => each.name === name) && !this.mapping.table.some((entry) => entry.class === name);
+  }
+
+  addObject(name = this.classes[0].name) {
+    this.mapping.table.push({ class: name });
     this.#rearranged();
   }
 

@@ -16,7 +16,7 @@ export class TableCard {
     this.#number = number;
     const entry = draft.mapping.table[number];
     const source = draft.sourceOf(entry);
-    this.title = entry.source ? dotted(entry.source, entry.layer) : say("oneObject");
+    this.title = entry.source ? dotted(entry.source, entry.layer) : entry.class;
     this.#rows = draft.attributesOf(entry).map((attribute) => new AttributeRow(draft, number, attribute, () => this.#showUnused()));
 
     const classes = draft.classes.map(({ name }) => [name, name]);
@@ -24,10 +24,11 @@ export class TableCard {
       id: `class-${number}`,
       onchange: (event) => draft.setClass(number, event.target.value),
     });
+    const size = entry.source ? source && say("rows", { count: source.rows }) : say("oneObject");
     const head = element(
       "div.head",
       {},
-      element("div", {}, element("h2.title", {}, this.title), source && element("p.small", {}, say("rows", { count: source.rows }))),
+      element("div", {}, element("h2.title", {}, this.title), element("p.small", {}, size)),
       entry.class && draft.isGuess(entry, "class") && element("span.badge.note", {}, say("guess")),
       element("label", {}, say("class"), this.#classList),
       !entry.source && button(say("remove"), () => draft.remove(number)),
@@ -45,8 +46,13 @@ export class TableCard {
     for (const row of this.#rows) row.showGaps(gaps.filter((gap) => gap.attribute === row.name));
   }
 
+  hasRow(attribute) {
+    return this.#rows.some((row) => row.name === attribute);
+  }
+
+  /** Without a row for the attribute, the pick list of the class gets the focus. */
   focusOn(attribute) {
-    const field = this.#rows.find((row) => row.name === attribute)?.element.querySelector("select") ?? this.#classList;
+    const field = this.#rows.find((row) => row.name === attribute)?.element.querySelector("select, input") ?? this.#classList;
     field.closest("details")?.setAttribute("open", "");
     field.scrollIntoView({ block: "center" });
     field.focus();

@@ -23,11 +23,13 @@ export function mappingScreen(job) {
     function drawTables() {
       const focused = document.activeElement?.id;
       const opened = [...cards.querySelectorAll("details[open]")].map((each) => each.id);
+      const isAdded = tables.length > 0 && draft.mapping.table.length > tables.length;
       tables = draft.mapping.table.map((_, number) => new TableCard(draft, number));
       cards.replaceChildren(...tables.map((table) => table.element));
       drawGaps();
       for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
-      if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+      if (isAdded) tables.at(-1).focusOn(null);
+      else if (focused) refocus(document.getElementById(focused));
     }
 
     function drawGaps() {
@@ -49,12 +51,21 @@ export function mappingScreen(job) {
 
 function gapList(gaps, tables) {
   if (!gaps.length) return element("p.complete.valid", {}, say("nothingMissing"));
-  const items = gaps.map((gap) => {
-    const table = tables[gap.table];
-    if (!table) return element("li", {}, gap.message);
-    const where = [table.title, gap.attribute].filter(Boolean).join(": ");
-    const link = element("button.link", { type: "button", onclick: () => table.focusOn(gap.attribute) }, where);
-    return element("li", {}, link, element("p.small", {}, gap.message));
+  const items = gaps.filter((gap) => !tables[gap.table]).map((gap) => element("li", {}, gap.message));
+  tables.forEach((table, number) => {
+    const lines = gaps.filter((gap) => gap.table === number).map((gap) => gapLine(gap, table));
+    if (lines.length) items.push(element("li", {}, element("b", {}, table.title), lines));
   });
   return element("ul", {}, items);
+}
+
+/** A link to the gap's field. The advice stands there, if the table has a row for the attribute. */
+function gapLine(gap, table) {
+  const link = element("button.link", { type: "button", onclick: () => table.focusOn(gap.attribute) }, gap.attribute ?? say("class"));
+  return element("div", {}, link, !table.hasRow(gap.attribute) && element("p.small", {}, gap.message));
+}
+
+function refocus(field) {
+  field?.focus({ preventScroll: true });
+  field?.setSelectionRange?.(field.value.length, field.value.length);
 }
