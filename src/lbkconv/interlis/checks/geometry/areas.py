@@ -16,7 +16,7 @@ from lbkconv.interlis.checks.geometry.lines import INTERSECTION, tolerance_of
 from lbkconv.interlis.checks.geometry.manner import Manner
 from lbkconv.interlis.checks.geometry.shared_arcs import gap_finding, slivers
 from lbkconv.interlis.checks.geometry.surfaces import OPEN
-from lbkconv.interlis.checks.geometry.values import judge
+from lbkconv.interlis.checks.geometry.values import judge_again
 from lbkconv.interlis.dataset.arrays import Ints, owners
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.scope import Scope
@@ -74,7 +74,7 @@ def area_fit(column: GeometryColumn, declared: LineType, manner: Manner) -> Fit:
         return AreaFault(tuple(rows), _xy(position))
 
     with np.errstate(all="ignore"):
-        own_faults, outlines, _ = judge(column, declared, vertex, manner)
+        own_faults, outlines, _ = judge_again(column, declared, vertex, manner)
         assert outlines is not None
         faults = [between(clash.one, clash.other, clash.position) for clash in clashes(outlines, 0, unit)]
         gaps = [between(gap.one, gap.other, gap.position) for gap in slivers(outlines, unit) if not gap.overlaps]
@@ -88,7 +88,7 @@ def area_fit(column: GeometryColumn, declared: LineType, manner: Manner) -> Fit:
 
 def left_out(column: GeometryColumn, outlines: Edges | None) -> bool:
     """Whether some surface of the column is not among the outlines."""
-    outlined = 0 if outlines is None else len(np.unique(outlines.owner))
+    outlined = 0 if outlines is None else int(np.count_nonzero(np.bincount(outlines.owner)))
     return outlined < int(column.parts.sum())
 
 

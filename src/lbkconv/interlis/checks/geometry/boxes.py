@@ -117,8 +117,13 @@ class EdgeTree(BoxTree):
         """In chunks, the pairs of edges that may touch."""
         # Any two edges lie in the two halves of exactly one node. Close neighbours come off the stack first.
         stack = []
+        turns = _turns_before(self.edges)
         for level in reversed(range(len(self.levels) - 1)):
             halves = np.arange(0, self.levels[level].shape[1], 2)
+            first_edge = np.minimum(halves << level, self.size - 1)
+            last_edge = np.minimum((halves + 2) << level, self.size) - 1
+            # Edges that run on in one direction cannot meet again, and most short stretches of a line do.
+            halves = halves[turns[first_edge] != turns[last_edge]]
             stack += _chunks(level, halves, halves + 1)
         while stack:
             level, one, other = stack.pop()
@@ -168,6 +173,16 @@ class EdgeTree(BoxTree):
         return levels
 
 
+def _turns_before(edges: Edges) -> Ints:
+    """For each edge, how many up to it do not go on from their predecessor, straight and into the same quadrant."""
+    step = edges.end - edges.start
+    east, north = np.sign(step.real), np.sign(step.imag)
+    straight = edges.sweep == 0
+    goes_on = (edges.start[1:] == edges.end[:-1]) & straight[1:] & straight[:-1]
+    goes_on &= (east[1:] == east[:-1]) & (north[1:] == north[:-1])
+    return np.append(0, np.cumsum(~goes_on))
+
+
 def _chunks(level: int, one: Ints, other: Ints) -> list[tuple[int, Ints, Ints]]:
     return [(level, one[at : at + _CHUNK], other[at : at + _CHUNK]) for at in range(0, len(one), _CHUNK)]
 
@@ -176,6 +191,6 @@ def _meet(boxes: Floats, one: Ints, others: Floats, other: Ints, *, owners: bool
     """For each pair of a box in `boxes` and one in `others`, whether they overlap on every axis."""
     result = np.ones(len(one), bool)
     for low, high in _PLANE_AND_OWNER if owners else _PLANE:
-        result &= boxes[low][one] <= -others[high][other]
-        result &= others[low][other] <= -boxes[high][one]
+        result &= boxes[low].take(one) <= -others[high].take(other)
+        result &= others[low].take(other) <= -boxes[high].take(one)
     return result

@@ -18,7 +18,7 @@ import numpy as np
 
 from lbkconv.interlis.checks.geometry.contacts import Contact, contacts
 from lbkconv.interlis.checks.geometry.containment import Outlines, z_order
-from lbkconv.interlis.checks.geometry.edges import Edges, changes, joined_boxes
+from lbkconv.interlis.checks.geometry.edges import Edges, changes, joined_boxes, sorted_order
 from lbkconv.interlis.checks.geometry.faults import firsts, firsts_of_either
 from lbkconv.interlis.checks.geometry.shared_arcs import slivers
 from lbkconv.interlis.dataset.arrays import Bools, Ints
@@ -86,7 +86,7 @@ def _segment_numbers(edges: Edges, unit: float) -> Ints:
     """For each edge, a number that it shares with those of the same course, whichever point was given on an arc."""
     forward = edges.turned(edges.backward())
     heights = forward.heights()
-    order = np.lexsort((heights, forward.end.imag, forward.end.real, forward.start.imag, forward.start.real))
+    order = sorted_order(forward.start, forward.end, heights)
     is_new = changes(forward.start[order], forward.end[order], forward.sweep[order] == 0)
     # Rounding moves a point by half the diagonal of a unit square at most.
     is_new[1:] |= np.diff(heights[order]) > unit * 0.5**0.5
@@ -97,7 +97,7 @@ def _segment_numbers(edges: Edges, unit: float) -> Ints:
 
 def one_per_stretch(edges: Edges) -> Bools:
     """Select an edge from each stretch of boundary. Inside and outside change only at a vertex that others have too."""
-    order = np.lexsort((edges.start.imag, edges.start.real))
+    order = sorted_order(edges.start)
     node = np.empty_like(order)
     node[order] = np.cumsum(changes(edges.start[order])) - 1
     junction = np.bincount(node)[node] > 1

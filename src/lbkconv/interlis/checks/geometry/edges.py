@@ -119,8 +119,11 @@ class Edges:
 
     def areas(self, origins: Points) -> Floats:
         """Each edge's part of an area. Summed over a closed walk with one origin, they give the area to its left."""
-        bulges = np.where(self.sweep == 0, 0, (self.sweep - np.sin(self.sweep)) / self.curvatures() ** 2)
-        return (cross(self.start - origins, self.end - origins) + bulges) / 2
+        doubled = cross(self.start - origins, self.end - origins)
+        curved = np.flatnonzero(self.sweep)
+        arcs = self[curved]
+        doubled[curved] += (arcs.sweep - np.sin(arcs.sweep)) / arcs.curvatures() ** 2
+        return doubled / 2
 
     def boxes(self) -> Floats:
         """One column per edge: its least x and y, and its greatest x and y negated. So `minimum` joins boxes."""
@@ -158,6 +161,17 @@ def changes(*keys: Any) -> Bools:
     for key in keys:
         result[1:] |= key[1:] != key[:-1]
     return result
+
+
+def sorted_order(*keys: Any) -> Ints:
+    """The order by the first key, then by the next, and so on. Points sort by x, then y.
+
+    Unlike `np.lexsort` on x and y, this gains from the long runs in which the vertices of a line are sorted already.
+    """
+    order = np.argsort(keys[-1], kind="stable")
+    for key in reversed(keys[:-1]):
+        order = order[np.argsort(key[order], kind="stable")]
+    return order
 
 
 def batches(owner: Ints) -> Iterator[slice]:

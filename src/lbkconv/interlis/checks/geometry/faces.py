@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.interlis.checks.geometry.edges import Edges, changes, joined_boxes
+from lbkconv.interlis.checks.geometry.edges import Edges, changes, joined_boxes, sorted_order
 from lbkconv.interlis.dataset.arrays import Bools, Ints
 
 
@@ -80,7 +80,7 @@ def _successors(order: Ints, node: Ints) -> Ints:
 
 def _around_nodes(sides: Edges) -> tuple[Ints, Ints]:
     """The sides ordered by their start, then counter-clockwise; and the number of each one's start."""
-    order = np.lexsort((sides.start.imag, sides.start.real, sides.owner))
+    order = sorted_order(sides.owner, sides.start)
     numbers = np.cumsum(changes(sides.start[order], sides.owner[order])) - 1
     node = np.empty_like(order)
     node[order] = numbers

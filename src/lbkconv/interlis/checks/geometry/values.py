@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -33,7 +34,48 @@ class Judged(NamedTuple):
     """False if the search for lines that cross themselves, where that is allowed, was given up."""
 
 
+class _Passed(NamedTuple):
+    """The outlines of surfaces in which no fault was found, and by what they were judged."""
+
+    declared: LineType
+    vertex: CoordType
+    manner: Manner
+    outlines: Edges
+
+
+_passed: WeakKeyDictionary[GeometryColumn, _Passed] = WeakKeyDictionary()
+_MOST_KEPT_EDGES = 1_000_000
+
+
 def judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordType, manner: Manner) -> Judged:
+    """The faults of each value, and the outlines of surfaces. Those that pass are remembered for `judge_again`."""
+    judged = _judge(column, declared, vertex, manner)
+    outlines = judged.outlines
+    if isinstance(declared, LineType) and outlines and len(outlines) <= _MOST_KEPT_EDGES and not judged.faults:
+        _passed[column] = _Passed(declared, vertex, manner, outlines)
+    return judged
+
+
+def judge_again(column: GeometryColumn, declared: LineType, vertex: CoordType, manner: Manner) -> Judged:
+    """Like `judge`, for a constraint. That mostly gives a copy of the very surfaces that have just passed."""
+    strict = manner._replace(simple_rings=True)
+    for reference in _passed.keyrefs():
+        earlier = reference()
+        if earlier is None:
+            continue
+        passed = _passed[earlier]
+        same_demands = passed.declared is declared and passed.vertex is vertex and passed.manner in (manner, strict)
+        if same_demands and _are_equal(earlier, column):
+            return Judged([], passed.outlines)
+    return _judge(column, declared, vertex, manner)
+
+
+def _are_equal(one: GeometryColumn, other: GeometryColumn) -> bool:
+    arrays = ("parts", "rings", "lines", "vertices", "xyz", "arcs", "via")
+    return all(np.array_equal(getattr(one, name), getattr(other, name), equal_nan=True) for name in arrays)
+
+
+def _judge(column: GeometryColumn, declared: CoordType | LineType, vertex: CoordType, manner: Manner) -> Judged:
     """The topology of a value is looked at only if its coordinates and segments have no error."""
     if manner.rounding:
         column = rounded(column, vertex)
