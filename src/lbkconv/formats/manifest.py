@@ -59,8 +59,7 @@ def _basket_entry(basket: Basket, dataset: Dataset) -> Json:
 
 def restore(manifest: Json, path: Path, format_name: str, library: ModelLibrary) -> Dataset:
     """The Dataset that `describe` saw, without its tables. Call it within `intact`."""
-    for text in manifest["model_texts"]:
-        _offer(text, library)
+    offer_models(manifest, library)
     schema = Schema([_load(entry, library, path.parent) for entry in manifest["models"]])
     sources = [_restored_source(entry, path, format_name) for entry in manifest["sources"]]
     baskets = []
@@ -126,10 +125,11 @@ def _load(entry: Json, library: ModelLibrary, near: Path) -> Model:
     return library.load(_text(entry["name"]), entry["interlis"], near=near)
 
 
-def _offer(text: str, library: ModelLibrary) -> None:
-    """Give the library a model file that was stored as text."""
-    name = f"embedded-{hashlib.sha256(text.encode()).hexdigest()[:16]}.ili"
-    library.add_text(name, text)
+def offer_models(manifest: Json, library: ModelLibrary) -> None:
+    """Give the library the model files that were stored as text. Call it within `intact`."""
+    for text in manifest["model_texts"]:
+        name = f"embedded-{hashlib.sha256(text.encode()).hexdigest()[:16]}.ili"
+        library.add_text(name, text)
 
 
 def _not_in_models(path: Path, name: str) -> LbkconvError:

@@ -195,3 +195,11 @@ def test_a_language_and_a_multi_surface_of_chbase():
     assert lbkconv.import_tables("park.csv", output="out.xtf", model="P.ili").findings == ()
     assert (written("Language"), written("Text")) == (["de", "fr"], ["Wald", "Forêt"])
     assert len(written("SURFACE")) == 2
+
+
+def test_our_geopackage_brings_its_model_along():
+    run(write("tree.csv", "TID,name\nt1,a\n"))
+    lbkconv.convert_files("out.xtf", output="trees.gpkg")
+    Path("M.ili").unlink()
+    assert lbkconv.import_tables("trees.gpkg", output="out.xtf", force=True).valid
+    assert written("name") == ["a"]

@@ -15,8 +15,9 @@ from lbkconv.tasks.importing.feeds import Feed, apply_settings, feed_for, match_
 from lbkconv.tasks.importing.guessing import guess_table
 from lbkconv.tasks.importing.mapping import Mapping
 from lbkconv.tasks.importing.names import known_names
-from lbkconv.tasks.importing.sources import Sources, SourceTable, model_of_template, table_files
+from lbkconv.tasks.importing.sources import Sources, SourceTable, table_files
 from lbkconv.tasks.importing.target import Target
+from lbkconv.tasks.importing.templates import model_of_template, offer_stored_models
 from lbkconv.text import Text
 
 DEFAULT_MODEL = "railway"
@@ -103,6 +104,7 @@ def _target(
     # Like a transfer, a table finds its model beside it.
     folders = dict.fromkeys([mapping.folder, *(path.parent for path in files)])
     library = ModelLibrary([*modeldirs, *(folder for folder in folders if _holds_models(folder))])
+    offer_stored_models(files, library)
     if model is None and mapping.model and mapping.model.lower().endswith(".ili"):
         model = mapping.folder / mapping.model
     target = Target(model or mapping.model or model_of_template(files) or DEFAULT_MODEL, library, catalogs)

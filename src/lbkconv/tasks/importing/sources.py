@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import os
-import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,7 +10,6 @@ from pathlib import Path
 
 from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath, cannot_read
-from lbkconv.formats.file_kinds import SQLITE, first_bytes
 from lbkconv.formats.flat.export import LEGEND
 from lbkconv.formats.gis.parts import FORMAT_OF, parts_beside
 from lbkconv.formats.gpkg import container
@@ -151,36 +148,3 @@ def _layers(path: Path, tables: list[SourceTable]) -> list[SourceTable]:
     if "lbkconv_info" in names:
         return [table for table in tables if not (table.layer or "").startswith("lbkconv_")]
     return tables
-
-
-def model_of_template(paths: Iterable[Path]) -> str | None:
-    """Return the model for which one of these files was made by `template` or `convert`."""
-    for path in paths:
-        if path.suffix.lower() == ".gpkg" and first_bytes(path).startswith(SQLITE):
-            name = _model_of_geopackage(path)
-        elif path.suffix.lower() in WORKBOOKS and path.is_file():
-            name = _model_of_workbook(path)
-        else:
-            continue
-        # The name comes from a file, and must not lead to another.
-        if name and re.fullmatch(r"\w+", name):
-            return name
-    return None
-
-
-def _model_of_workbook(path: Path) -> str | None:
-    for table in tables_in(path, ()):
-        if table.name == HELP_SHEET and len(table.header) > 1:
-            return table.header[1]
-    return None
-
-
-def _model_of_geopackage(path: Path) -> str | None:
-    with container.reading(path) as connection:
-        if "lbkconv_info" not in container.table_names(connection):
-            return None
-        info = dict(connection.execute("SELECT key, value FROM lbkconv_info"))
-    try:
-        return str(json.loads(info["manifest"])["baskets"][0]["topic"]).partition(".")[0]
-    except (LookupError, TypeError, ValueError):
-        return None
