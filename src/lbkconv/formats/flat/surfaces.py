@@ -111,6 +111,7 @@ def _flaws(column: GeometryColumn, decimals: int | None) -> dict[int, Flaw]:
     # Data without surfaces do not pay for these imports.
     import shapely
 
+    from lbkconv.interlis.dataset.many_holes import are_valid
     from lbkconv.interlis.dataset.shapes import to_shapely
 
     for start in range(0, len(defined), _BATCH):
@@ -120,7 +121,7 @@ def _flaws(column: GeometryColumn, decimals: int | None) -> dict[int, Flaw]:
             batch = replace(batch, xyz=round_coordinates(batch.xyz.ravel(), decimals).reshape(-1, 3))
         with np.errstate(all="ignore"):
             polygons = to_shapely(batch)
-            invalid = ~shapely.is_valid(polygons)
+            invalid = ~are_valid(polygons)
             for row, polygon in zip(rows[invalid].tolist(), polygons[invalid], strict=True):
                 flaws[row] = Flaw(UNBUILDABLE, None) if polygon is None else flaw_of(shapely.is_valid_reason(polygon))
     return flaws

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from lbkconv.text import Text
 
-VALID = "Valid Geometry"
 UNBUILDABLE = Text("a ring is open, a part has too few points, or a coordinate is no number or absurdly large")
 """The cause for a geometry that a GIS cannot even build."""
 _CAUSES = {

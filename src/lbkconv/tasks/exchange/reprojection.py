@@ -11,6 +11,7 @@ from lbkconv.geo.projection import outside_switzerland, project
 from lbkconv.geo.spellings import in_degrees
 from lbkconv.interlis.dataset.arcs import stroked
 from lbkconv.interlis.dataset.geometry import GeometryColumn, round_coordinates
+from lbkconv.interlis.dataset.many_holes import are_valid
 from lbkconv.interlis.dataset.shapes import from_shapely, to_shapely
 
 
@@ -49,7 +50,7 @@ def placed(column: GeometryColumn, source: str, target: str) -> GeometryColumn:
     if column.kind == "point":
         return column
     shapes = to_shapely(column)
-    invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    invalid = ~are_valid(shapes) & ~shapely.is_missing(shapes)
     if column.kind == "surface":
         # INTERLIS lets boundaries touch and overlap a little, and rounding can add to that.
         mended = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)

@@ -10,7 +10,7 @@ import numpy as np
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object, by_values, with_remark
 from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.geometry import GeometryColumn
-from lbkconv.interlis.dataset.validity import VALID, flaw_of
+from lbkconv.interlis.dataset.validity import flaw_of
 from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.definitions import GEOMETRY, TableSource
 from lbkconv.standards.covadis.mends import ClosedCurve, ValidPolygon, swap_mend
@@ -127,12 +127,13 @@ def _extent(rows: ClassRows, system: str, points: Any, own: Bools) -> Iterator[F
 def _validity(rows: ClassRows, geometries: Any, from_tables: Bools) -> Iterator[Finding]:
     import shapely
 
+    from lbkconv.interlis.dataset.many_holes import are_valid
+
     missing = shapely.is_missing(geometries)
     yield from _as_errors(rows.report(INVALID, np.flatnonzero(from_tables & missing), GEOMETRY, cause=UNBUILDABLE))
     judged = np.flatnonzero(from_tables & ~missing)
-    reasons = np.asarray(shapely.is_valid_reason(geometries[judged]))
-    for at in np.flatnonzero(reasons != VALID):
-        flaw = flaw_of(reasons[at])
+    for at in np.flatnonzero(~are_valid(geometries[judged])):
+        flaw = flaw_of(shapely.is_valid_reason(geometries[judged[at]]))
         position = np.array([flaw.position]) if flaw.position else None
         (finding,) = _as_errors(rows.report(INVALID, judged[at : at + 1], GEOMETRY, position, cause=flaw.cause))
         yield finding.with_mend(_repair(rows, int(judged[at]), geometries[judged[at]]))

@@ -141,12 +141,14 @@ def check(delivery: Delivery, tables: dict[ClassRows, Measured], context: Contex
 def _areas(zones: Measured) -> Iterator[Finding]:
     import shapely
 
+    from lbkconv.interlis.dataset.many_holes import are_valid
+
     rows = zones.rows
     stated = rows.sound("SUPERFICIE").numbers()
     areas = shapely.area(zones.shapes) / 1e6
     # MapInfo stores an empty number as 0.
     is_empty = rows.stored_as("tab", "mif") & (stated == 0)
-    wrong = (np.abs(stated - areas) > 0.1 + 0.01 * areas) & ~is_empty & shapely.is_valid(zones.shapes)
+    wrong = (np.abs(stated - areas) > 0.1 + 0.01 * areas) & ~is_empty & are_valid(zones.shapes)
     for row in np.flatnonzero(wrong):
         value = rows.sound("SUPERFICIE")[row]
         yield from rows.report(AREA, np.array([row]), "SUPERFICIE", value=value, area=f"{areas[row]:.1f}")

@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from lbkconv.interlis.dataset.arrays import Bools, Floats, Ints
+from lbkconv.interlis.dataset.many_holes import are_valid
 
 _SLIVER = 0.1
 _MARGIN = 1.0
@@ -27,7 +28,7 @@ def overlapping(geometries: Any, bands: Ints) -> dict[tuple[int, int], tuple[flo
     """Per pair of zones in different bands, the later one first: the area that they share and a point in it."""
     # Zones have thousands of parts, of which few meet.
     parts, owners = shapely.get_parts(geometries, return_index=True)
-    invalid = ~shapely.is_valid(parts)
+    invalid = ~are_valid(parts)
     parts[invalid] = shapely.make_valid(parts[invalid], method="structure", keep_collapsed=False)
     first, second = shapely.STRtree(parts).query(parts)
     wanted = (owners[first] > owners[second]) & (bands[owners[first]] != bands[owners[second]])
