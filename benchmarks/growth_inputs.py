@@ -1,4 +1,4 @@
-"""Deliveries in which one thing grows. Each public function writes `count` of it into a folder, and returns the path."""
+"""Deliveries in which one thing grows. Each maker writes `count` of it into a folder, and returns the path."""
 
 from __future__ import annotations
 
