@@ -66,7 +66,7 @@ THINGS = [
     Thing(inputs.baskets, 1000, USUAL),
     Thing(inputs.files, 50, [*VALIDATE, *TOGETHER]),
     Thing(inputs.models, 250, VALIDATE),
-    Thing(inputs.findings, 1500, ["validate IN --all", *REPORTS, *BASELINE, *FIX, "diff IN mended.xtf"]),
+    Thing(inputs.findings, 1500, ["validate IN --all", *REPORTS, *BASELINE, *FIX, "diff IN IN"]),
     Thing(inputs.duplicates, 1500, ["validate IN --all", *REPORTS, *BASELINE, "diff IN IN"]),
 ]
 

@@ -184,3 +184,11 @@ def test_a_value_whose_check_the_model_turns_off_stays(tmp_path):
     (tmp_path / "a.xtf").write_text(transfer(spelt("<wide>1,5</wide>", "2.3")), encoding="utf-8")
     fixed = lbkconv.fix(tmp_path / "a.xtf")
     assert (fixed.changes, fixed.report.valid) == ((), True)
+
+
+def test_a_long_list_with_another_slip_in_each_member(check):
+    def parts(separator):
+        levels = [f"{number % 110}{separator}5" for number in range(150)]
+        return element("parts", "".join(element("M.T.S", element("level", level)) for level in levels))
+
+    assert len(check(parts(","), parts("."))) == 150

@@ -32,18 +32,28 @@ _LOOKAHEAD = 1 << 19
 
 def with_attribute_lines(findings: list[Finding], sources: Iterable[Source]) -> list[Finding]:
     """The same list, with the lines of its findings changed in place."""
+    by_file: dict[str | None, list[int]] = {}
+    for number, finding in enumerate(findings):
+        by_file.setdefault(finding.file, []).append(number)
     for source in sources:
         if not (source.indented and os.path.isfile(file_on_disk(source.path))):
             continue
         wanted: dict[int, list[int]] = {}
-        for number, finding in enumerate(findings):
-            if finding.file == source.path and finding.line and finding.attribute and finding.class_name:
+        for number in by_file.get(source.path, []):
+            finding = findings[number]
+            if finding.line and finding.attribute and finding.class_name:
                 wanted.setdefault(finding.line, []).append(number)
         for line, data, start, end in _lines(source.path, sorted(wanted)):
             offsets = _offsets(data, start, end, [findings[number] for number in wanted[line]])
-            for number, offset in zip(wanted[line], offsets, strict=True):
-                if offset is not None:
-                    findings[number] = findings[number]._replace(line=line + data.count(b"\n", start, offset))
+            pairs = zip(offsets, wanted[line], strict=True)
+            found = [(offset, number) for offset, number in pairs if offset is not None]
+            # Each finding counts on from the one before it, because a long list may have one in every member.
+            reached_line = line
+            reached = start
+            for offset, number in sorted(found):
+                reached_line += data.count(b"\n", reached, offset)
+                reached = offset
+                findings[number] = findings[number]._replace(line=reached_line)
     return findings
 
 

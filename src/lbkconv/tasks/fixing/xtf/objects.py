@@ -66,8 +66,17 @@ class ObjectMender:
             self._collect(root, cls, "", slots)
         edits: list[Edit] = []
         changes: list[Change] = []
+        by_text: dict[str, dict[str, list[_Slot]]] = {}
         for same in _alike(findings):
-            new_edits, made = self._apply(same, root, slots.get(same[0].attribute or "", []))
+            path = same[0].attribute or ""
+            mend = same[0].mend
+            concerned = slots.get(path, [])
+            # A long list may have another mend for each member, which must not go through all the others.
+            if isinstance(mend, NewValue | NewTarget):
+                if path not in by_text:
+                    by_text[path] = _by_text(concerned)
+                concerned = by_text[path].get(mend.old, [])
+            new_edits, made = self._apply(same, root, concerned)
             edits += new_edits
             changes += made
         return edits, changes
@@ -157,6 +166,20 @@ def _alike(findings: list[Finding]) -> list[list[Finding]]:
     for finding in findings:
         groups.setdefault((finding.attribute, finding.mend), []).append(finding)
     return list(groups.values())
+
+
+def _by_text(slots: list[_Slot]) -> dict[str, list[_Slot]]:
+    """The slots under their value, and under the target of each reference in them."""
+    found: dict[str, list[_Slot]] = {}
+    for slot in slots:
+        texts = set() if slot.element.children else {slot.element.value}
+        for element in (slot.element, *slot.element.descendants()):
+            reference = element.xml_attribute("REF")
+            if reference:
+                texts.add(xml_attribute_value(reference))
+        for text in texts:
+            found.setdefault(text, []).append(slot)
+    return found
 
 
 def _replacements(mend: Replacement, root: Element, slots: list[_Slot]) -> list[list[Edit]]:

@@ -14,6 +14,8 @@ from lbkconv.tasks.fixing.changes import change_for
 from lbkconv.tasks.fixing.xtf.elements import Edit, Element, escaped, has_markup
 from lbkconv.tasks.fixing.xtf.geometry import Mended, meant_coordinate
 
+_MOST_SEARCHES = 100
+"""Each faulty text is a search through the whole object. For more of them, as in a long list, parsing is quicker."""
 _MAY_BE_SPELT_OTHERWISE = re.compile("[<>\r\n\t]")
 _ODD_COORDINATE = re.compile(r"<(?:[\w.-]+:)?([CAca][123])>([0-9.]*+[^<\r]++)</")
 
@@ -31,6 +33,8 @@ def mend_without_parsing(element: Element, findings: list[Finding]) -> Mended | 
             by_text.setdefault(mend.old, []).append(finding)
         elif not isinstance(mend, RespeltGeometry) or not _add_coordinates(element, finding, mend, mended):
             return None
+    if len(by_text) > _MOST_SEARCHES:
+        return None
     for same in by_text.values():
         if not _add_replacements(element, same, mended):
             return None
