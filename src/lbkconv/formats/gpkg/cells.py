@@ -14,7 +14,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.findings import Place
 from lbkconv.formats.flat.layers import ID
 from lbkconv.formats.flat.values import Storage
-from lbkconv.formats.gpkg import wkb
+from lbkconv.formats.gpkg import points, wkb
 from lbkconv.formats.gpkg.container import identifier
 from lbkconv.formats.manifest import Json
 from lbkconv.interlis.dataset.arrays import Ints
@@ -120,6 +120,9 @@ class Cells:
         form = wkb.GeometryForm(*entry["form"])
         blobs = self.raw(column)
         originals = self.originals(entry["name"])
+        ordinary = None if originals else points.decode(blobs, form, entry["srs_id"])
+        if ordinary is not None:
+            return ordinary
         # Shapes take far more memory than a column, so few are held at a time. An empty layer needs one batch too.
         batches = []
         for start in range(0, max(len(blobs), 1), _BATCH):

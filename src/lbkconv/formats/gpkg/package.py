@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbkconv.errors import LbkconvError
-from lbkconv.formats.gpkg import standard_tables, wkb
+from lbkconv.formats.gpkg import points, standard_tables, wkb
 from lbkconv.formats.gpkg.container import identifier, literal
 from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.text import Text
@@ -109,7 +109,7 @@ class Package:
             self._register_geometry(layer.name, geometry)
             names.insert(0, geometry.name)
             definitions.insert(0, f"{identifier(geometry.name)} {geometry.form.name}")
-            blobs = wkb.encode_column(geometry.column, geometry.form, self.srs_id(geometry.crs))
+            blobs = _blobs(geometry, self.srs_id(geometry.crs))
             rows = ((blob, *row) for blob, row in zip(blobs, rows, strict=True))
 
         self.create_table(layer.name, ["fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", *definitions])
@@ -243,6 +243,12 @@ class Package:
 def choices_name(table: str, column: str) -> str:
     """Return the name under which gpkg_data_column_constraints holds the choices of a column."""
     return f"{table}.{column}".lower()
+
+
+def _blobs(geometry: LayerGeometry, srs_id: int) -> Iterable[bytes | None]:
+    if points.are_ordinary(geometry.column, geometry.form):
+        return points.encode(geometry.column, srs_id)
+    return wkb.encode_column(geometry.column, geometry.form, srs_id)
 
 
 def _definition(column: StoredColumn | LabelColumn) -> str:

@@ -31,7 +31,7 @@ from lbkconv.formats.flat.layers import (
 )
 from lbkconv.formats.flat.surfaces import for_gis
 from lbkconv.formats.flat.values import Storage, storage_for
-from lbkconv.formats.gpkg import wkb
+from lbkconv.formats.gpkg import points, wkb
 from lbkconv.formats.gpkg.container import FORMAT_VERSION, identifier
 from lbkconv.formats.gpkg.forms import Forms, feature_title
 from lbkconv.formats.gpkg.package import GpkgLayer, LabelColumn, LayerGeometry, Package, StoredColumn, creating
@@ -132,7 +132,8 @@ class _LayerWriter:
 
         geometry_entry = None
         if layer.geometry and stored.geometry:
-            self._keep_original_shapes(layer, layer.geometry)
+            if not points.are_ordinary(layer.geometry.column, stored.geometry.form):
+                self._keep_original_shapes(layer, layer.geometry)
             geometry_entry = {
                 "name": layer.geometry.name,
                 "path": layer.geometry.path,
