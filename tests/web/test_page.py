@@ -132,10 +132,9 @@ def test_tables_without_a_mapping_are_completed_in_pick_lists(visit, client, tmp
     assert "74.3" in sections.locator("samp").all_inner_texts()
     assert "--set" not in page.inner_text("main")
     press(page, "Build the XTF")
-    see(page, "No file was written")
-    press(page, "Back to the mapping")
+    page.wait_for_selector("[id$=kml_oid]:focus")
 
-    for name, value in (("kml_oid", "ch14uvag00090001"), ("data_owner", "SBB")):
+    for name, value in (("kml_oid", "ch14uvag00090001"), ("data_owner", "too long" * 9)):
         sections.get_by_label(name, exact=True).select_option(label="(a fixed value)")
         sections.get_by_label(f"Value of {name}").fill(value)
     barriers.locator("summary").click()
@@ -153,6 +152,10 @@ def test_tables_without_a_mapping_are_completed_in_pick_lists(visit, client, tmp
     }
     for name, value in calculation.items():
         page.get_by_label(f"Value of {name}").fill(value)
+    press(page, "Build the XTF")
+    see(page, "No file was written")
+    press(page, "Back to the mapping")
+    page.get_by_label("Value of data_owner").fill("SBB")
     page.get_by_text("Nothing is missing").wait_for()
     assert violations(page) == []
 
@@ -257,6 +260,14 @@ def test_too_large_busy_and_gone_are_told(visit):
         see(page, "The server is busy")
     press(page, "Try again")
     see(page, "lbkconv does not answer")
+
+
+def test_the_plugin_is_downloaded_and_the_server_quit(visit, tmp_path):
+    with serving() as client:
+        page = visit(client)
+        assert zipfile.is_zipfile(save(page, "Download the plug-in", tmp_path))
+        press(page, "Quit")
+        see(page, "lbkconv has ended")
 
 
 def test_a_waiting_job_can_be_cancelled(visit, client):

@@ -170,6 +170,7 @@ _WORDS = {
     "remove": Text("Remove"),
     "mandatory": Text("required"),
     "nothing": Text("(nothing)"),
+    "onlyTarget": Text("(the only one)"),
     "fixedValue": Text("(a fixed value)"),
     "ownGeometry": Text("(the layer's geometry)"),
     "coordinateColumns": Text("(columns of coordinates)"),

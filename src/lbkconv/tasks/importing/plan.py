@@ -12,7 +12,7 @@ from lbkconv.files import StrPath
 from lbkconv.formats.gis.parts import FORMAT_OF, parts_beside
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.tasks.importing.feeds import Feed, apply_settings, feed_for, match_by_name
-from lbkconv.tasks.importing.guessing import guess_table
+from lbkconv.tasks.importing.guessing import guess_columns, guess_table
 from lbkconv.tasks.importing.mapping import Mapping
 from lbkconv.tasks.importing.names import known_names
 from lbkconv.tasks.importing.sources import Sources, SourceTable, table_files
@@ -56,9 +56,11 @@ def plan_import(
     settings: ReadOnlyDict[str, str] | None = None,
     catalogs: Sequence[StrPath] = (),
     modeldirs: Sequence[StrPath] = (),
+    guess_empty: bool = False,
 ) -> Plan:
     """Read the tables and place them: by the mapping, and those of `paths` that it does not name by their names.
 
+    With `guess_empty`, the columns are also guessed for each entry that names a class and nothing more.
     Raises LbkconvError if a file cannot be read, or if the mapping names something that is not there.
     """
     mapping = replace(mapping, tables=list(mapping.tables)) if mapping else Mapping()
@@ -83,6 +85,10 @@ def plan_import(
     mapped_classes = {entry.class_name for entry in mapping.tables}
     for number, (entry, source) in enumerate(zip(mapping.tables, tables, strict=True)):
         if entry.class_name:
+            if guess_empty and source and not entry.columns and not entry.values:
+                receiver = target.find_receiver(entry.class_name)
+                if receiver:
+                    guess_columns(entry, source, receiver, target)
             place = _place(mapping, number)
             receiver = target.receiver_named(entry.class_name, place, mapped_classes)
             feeds.append(feed_for(entry, source, receiver, place, mapping.name))

@@ -65,7 +65,10 @@ def build(work: Workplace) -> Answer:
 
 
 def _draft(work: Workplace, upload: UploadedTables) -> Draft:
-    plan = plan_import(upload.tables, upload.mapping, catalogs=work.catalogs, modeldirs=work.modeldirs)
+    guess = work.order.options.get("guess") is True
+    plan = plan_import(
+        upload.tables, upload.mapping, catalogs=work.catalogs, modeldirs=work.modeldirs, guess_empty=guess
+    )
     return draft_of(plan, work.order.lang)
 
 

@@ -57,12 +57,21 @@ export class AttributeRow {
     for (const spelling of gaps.flatMap((gap) => gap.spellings)) this.#addSpelling(spelling);
   }
 
+  /** Whether the gap is closed by a choice in this row. Any other lies in the values themselves. */
+  awaitsChoice(gap) {
+    return this.#lacksCodes(gap) || this.#origin() === NOTHING;
+  }
+
+  #lacksCodes(gap) {
+    return gap.spellings.length > 0 && this.#attribute.choices.length > 0;
+  }
+
   /** For the usual gaps the server's message names options of the command line, so the page has words of its own. */
   #advice(gap) {
-    const { target, choices } = this.#attribute;
+    const { target } = this.#attribute;
     const sentence = (text) => element("p", {}, text);
-    if (gap.spellings.length && choices.length) return [sentence(say("needsCodes"))];
-    if (this.#origin() !== NOTHING) return [sentence(gap.message)];
+    if (!this.awaitsChoice(gap)) return [sentence(gap.message)];
+    if (this.#lacksCodes(gap)) return [sentence(say("needsCodes"))];
     if (this.#draft.lacks(target)) {
       const add = button(say("addTarget", { name: target }), () => this.#draft.addObject(target));
       return [sentence(say("needsTarget", { name: target })), add];
@@ -73,6 +82,12 @@ export class AttributeRow {
 
   get #isShape() {
     return ["point", "geometry"].includes(this.#attribute.kind);
+  }
+
+  /** A required role needs no value if its target is one object of fixed values. */
+  get #hasOnlyTarget() {
+    const targets = this.#draft.mapping.table.filter((entry) => entry.class === this.#attribute.target);
+    return this.#attribute.mandatory && targets.length === 1 && !targets[0].source;
   }
 
   get #columns() {
@@ -91,7 +106,7 @@ export class AttributeRow {
   }
 
   #origins() {
-    const choices = [[NOTHING, say("nothing")]];
+    const choices = [[NOTHING, this.#hasOnlyTarget ? say("onlyTarget") : say("nothing")]];
     if (this.#isShape && this.#source?.has_geometry) choices.push([SHAPE, say("ownGeometry")]);
     if (this.#attribute.kind === "point" && this.#source) choices.push([AXES, say("coordinateColumns")]);
     if (!this.#isShape) choices.push([FIXED, say("fixedValue")]);
@@ -108,7 +123,7 @@ export class AttributeRow {
     if (origin.startsWith(COLUMN)) columns[this.name] = origin.slice(COLUMN.length);
     else if (origin === SHAPE) columns[this.name] = GEOMETRY;
     // An empty column keeps the server from guessing one.
-    else if (this.#source) columns[this.name] = "";
+    else if (this.#source && !this.#hasOnlyTarget) columns[this.name] = "";
     this.#showDetail(origin);
     this.#edited();
   }

@@ -88,7 +88,7 @@ export class Draft {
     try {
       while (this.#judgedEdits < this.#edits) {
         const edits = await this.#pauseInEditing();
-        const started = await ask("POST", `api/jobs/${this.#job.id}/import`, { mapping: this.mapping });
+        const started = await ask("POST", `api/jobs/${this.#job.id}/import`, { mapping: this.mapping, guess: this.#isRearranged });
         const job = await finished(started.id, this.#signal);
         discard(this.#job.id);
         history.replaceState(history.state, "", `#${job.id}`);

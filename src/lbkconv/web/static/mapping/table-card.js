@@ -46,6 +46,10 @@ export class TableCard {
     for (const row of this.#rows) row.showGaps(gaps.filter((gap) => gap.attribute === row.name));
   }
 
+  awaitsChoice(gap) {
+    return this.#rows.some((row) => row.name === gap.attribute && row.awaitsChoice(gap));
+  }
+
   hasRow(attribute) {
     return this.#rows.some((row) => row.name === attribute);
   }

@@ -38,8 +38,16 @@ export function mappingScreen(job) {
       notes.replaceChildren(notesSection(draft.notes) || "");
     }
 
+    // Like a form, it leads to the first open field. Faults in the values are listed by the build itself.
+    async function build() {
+      const latest = await draft.settled();
+      if (!latest) return;
+      const open = draft.gaps.find((gap) => tables[gap.table]?.awaitsChoice(gap));
+      if (open) tables[open.table].focusOn(open.attribute);
+      else follow(latest, "build", { mapping: draft.mapping });
+    }
+
     drawTables();
-    const build = () => draft.settled().then((latest) => latest && follow(latest, "build", { mapping: draft.mapping }));
     const actions = element("div.actions", {}, button(say("build"), build, { primary: true }), button(say("otherFiles"), () => goTo()));
     const side = element("div.side", {}, section(say("missing"), gaps), actions);
     const addObject = element("div.actions", {}, button(say("addObject"), () => draft.addObject()));
