@@ -119,6 +119,7 @@ _OF_OBJECTS: dict[str, Callable[[str], str]] = {
     "comments": _with_comments,
     "cdata": _as_cdata,
     "blanks": lambda line: line.replace(">", " >").replace("/ >", " />").replace('="', ' = "'),
+    "redeclared": lambda line: line.replace(" TID=", ' xmlns="http://www.interlis.ch/INTERLIS2.3" TID=', 1),
     "references": lambda line: line.replace(">5", ">&#53;").replace('="p', '="&#x70;'),
     "bad-value": _with_bad_value,
     "decimal-comma": _with_decimal_comma,

@@ -41,6 +41,7 @@ SPELLINGS = {
     "blanks": "blanks inside every tag",
     "attribute-order": "a BID before each role's REF",
     "prefixed": "a namespace prefix",
+    "redeclared": "`xmlns` on each object",
     "references": "character references",
     "indented": "indented",
     "one-line": "all on one line",

@@ -80,8 +80,13 @@ BETWEEN = ["\n"] * 20 + ["", "\n\n  ", "x", '<!--<M.T.B TID="c"/>\n<M.T.A TID="d
 BETWEEN += ['<![CDATA[<M.T.A TID="d"><t>a</t></M.T.A>]]>', '<X><M.T.A TID="d"><t>a</t></M.T.A></X>']
 DAMAGE = [b"", b"", b"", b"&", b"\xff", b"\x0b", b"<", b"]]>", b"\x00", b"&#0;", b"\xef\xbf\xbe", b"9e999", b".", b","]
 DAMAGE += [b"--", b"'", b'"', b" ", b"<!--c-->", b"<![CDATA[1]]>", b"&#49;", b"<?pi ?>", b"x:"]
+DECLARATIONS = {
+    "TID": ' xmlns="http://www.interlis.ch/INTERLIS2.3"',
+    "ili:tid": ' xmlns:ili="http://www.interlis.ch/xtf/2.4/INTERLIS"',
+}
 RESPELLINGS = {
     "BID first": (r'<b ([\w:]*)(REF|ref)="b"/>', lambda m: f'<b {m[1]}{"bid" if m[1] else "BID"}="b1" {m[0][3:]}'),
+    "redeclared": (r" (TID|ili:tid)=", lambda m: DECLARATIONS[m[1]] + m[0]),
     "single quotes": (r'="([^"]*)"', r"='\1'"),
     "blanks in tags": (r"(<[/A-Za-z][^<>]*?)(/?>)", "\\1\n \\2"),
     "blanks in XML attributes": (r'(?<=\w) ([\w:]+)="', '\n \\1 = "'),
@@ -231,6 +236,8 @@ def test_turned_arcs_take_the_fast_route_and_are_reported(folders, skipped, vers
         (["single quotes"], "REF='b'", "REF='b\"", "xml.syntax"),
         (["references"], "<C1>&#x31;", "<C1>1&#95;0", "xtf.encoding"),
         (["BID first"], 'REF="b"', 'REF="b" BID="b1"', "xml.syntax"),
+        (["redeclared"], "INTERLIS2.3", "INTERLIS2.2", "xtf.markup"),
+        (["redeclared"], ' TID="a19"', ' TID="a19"' + DECLARATIONS["TID"], "xml.syntax"),
         (["unknown class"], "</t>", "</n>", "xml.syntax"),
         (["unknown class"], "<t>a1</t>", "<x:t>a1</x:t>", "xml.syntax"),
         (["unknown class"], "a1</t>", "]]></t>", "xml.syntax"),
@@ -244,6 +251,44 @@ def test_a_fault_in_an_unusual_spelling_is_found(folders, skipped, names, old, n
     assert outcome(path, library) == outcome(path, library, fast=False)
     assert rule in {finding.rule for finding in check_dataset(read_xtf(path, library)).findings}
     assert skipped
+
+
+def test_what_one_basket_takes_is_judged_anew_in_the_next(tmp_path, skipped):
+    """A class is unknown only in the first basket, and only the second one's model knows the extended structure."""
+    write_model(tmp_path, TOPIC, before=BEFORE)
+    extension = "TOPIC U EXTENDS M.T = STRUCTURE X EXTENDS M.T.S = END X; END U;"
+    (tmp_path / "N.ili").write_text(
+        f'INTERLIS 2.3; MODEL N AT "https://example.org" VERSION "1" = IMPORTS M; {extension} END N.', encoding="utf-8"
+    )
+    baskets = ""
+    for topic in ("M.None", "N.U", "M.T"):
+        objects = (f'<M.T.A TID="{topic}{n}"><t>a</t><s><N.U.X/></s></M.T.A>\n' for n in range(100))
+        baskets += f'<{topic} BID="{topic}">{"".join(objects)}</{topic}>'
+    head = transfer("").partition("<DATASECTION>")[0]
+    head = head.replace("</MODELS>", '<MODEL NAME="N" VERSION="1" URI="https://example.org"/></MODELS>')
+    path, library = tmp_path / "data.xtf", ModelLibrary([tmp_path])
+    size = path.write_text(f"{head}<DATASECTION>{baskets}</DATASECTION></TRANSFER>", encoding="utf-8")
+    assert outcome(path, library) == outcome(path, library, fast=False)
+    dataset = read_xtf(path, library)
+    assert len(dataset) == 200
+    assert {fault.tid for fault in dataset.faults if fault.rule == "xtf.encoding"} == {f"M.T{n}" for n in range(100)}
+    assert sum(skipped) > size
+
+
+@pytest.mark.parametrize(
+    ("version", "odd", "usual"),
+    [
+        ("2.3", '<x:Z TID="z{}"/>', '<x:Z TID="a{}"/>'),
+        ("2.4", '<A xmlns="" ili:tid="z{}"/>', '<A ili:tid="a{}"><t>a</t></A>'),
+        ("2.4", '<A ili:tid="z{}"><n xmlns="">1</n><t>a</t></A>', '<A ili:tid="a{}"><n>1</n><t>a</t></A>'),
+    ],
+)
+def test_an_element_in_a_foreign_namespace_is_no_sample_for_others(folders, skipped, version, odd, usual):
+    path, library = folders[version]
+    objects = [odd.format(n) for n in range(50)] + [usual.format(n) for n in range(100)]
+    text = transfer("\n".join(objects), version=version).replace(" xmlns=", ' xmlns:x="urn:x" xmlns=', 1)
+    path.write_text(text, encoding="utf-8")
+    assert outcome(path, library) == outcome(path, library, fast=False)
 
 
 def long_transfer(path):

@@ -12,6 +12,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.files import StrPath
 from lbkconv.findings import Place
 from lbkconv.formats.xtf import rules, stream
+from lbkconv.formats.xtf.fast.cores import usable_cores
 from lbkconv.formats.xtf.fast.cuts import recut
 from lbkconv.formats.xtf.fast.feeder import Feeder
 from lbkconv.formats.xtf.plain.nodes import BrokenXml, NodeParser
@@ -87,8 +88,8 @@ def _workers(path: StrPath, jobs: int) -> int:
     size = os.path.getsize(path) if os.path.isfile(path) else 0
     if jobs:
         return min(jobs - 1, size // stream.CHUNK, _MOST_WORKERS)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores - 1, size // _BYTES_PER_WORKER, _MOST_WORKERS)
+    wanted = min(size // _BYTES_PER_WORKER, _MOST_WORKERS)
+    return min(wanted, usable_cores() - 1) if wanted else 0
 
 
 def _checked_start(path: StrPath, content: Iterator[bytes]) -> Iterator[bytes]:

@@ -7,8 +7,8 @@ A scan cannot tell whether a match is an object, or stands in a comment or a bla
 only if the parser, fed up to it, rests between two objects of a basket that may hold its classes. Any other run is
 fed to the parser like the rest.
 
-This relies on two things. A run is well-formed XML that declares no prefix, so leaving it out changes nothing for
-the parser but its line and column. And each row carries its offset in the file, so the collector can put the rows
+This relies on two things. A run is well-formed XML that binds no prefix anew, so leaving it out changes nothing
+for the parser but its line and column. And each row carries its offset in the file, so the collector can put the rows
 of both routes in order.
 """
 

@@ -1,8 +1,8 @@
 """Builds the regular expression for the plain spelling of a class's objects.
 
 The idea: the model says which elements an object has, and in which order. The plain spelling is just these, with
-the file's own prefixes and its liberties (`spelling.py`), and with no namespace declaration. Such XML is regular, so
-one expression matches a whole object and captures each value in a group.
+the file's own prefixes and its liberties (`spelling.py`), and with no new namespace declaration. Such XML is regular,
+so one expression matches a whole object and captures each value in a group.
 
 A pattern may refuse valid XML, which then takes the plain route. But it must never match what the plain route would
 read otherwise or report. It relies on `scan` to check the characters of what it captures.
@@ -27,6 +27,7 @@ from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidT
 _MOST_NESTING = 4
 _MOST_CHARACTERS = 60_000
 """The rough size of one pattern. Structures within structures could make it too large to compile."""
+_SIMPLE_URI = re.compile(r"[-\w.:/]+")
 _MOST_UNKNOWN_DEPTH = 12
 _UNKNOWN_NAME = r"[A-Za-z_][-.A-Za-z0-9_]*+"
 _UNKNOWN_TEXT = r"[^<>&]*+(?:&(?:amp|lt|gt|quot|apos);[^<>&]*+)*"
@@ -56,7 +57,7 @@ class Patterns:
     def spell(self, name: str, *, attribute: bool = False) -> str:
         """A name as this file writes it. The default namespace does not hold for an XML `attribute`."""
         uri = namespace(name)
-        if not uri:
+        if not uri and (attribute or not self._uri_of_prefix.get(None)):
             return name
         if not attribute and self._uri_of_prefix.get(None) == uri:
             return local(name)
@@ -72,9 +73,8 @@ class Patterns:
         """
         self._characters_left = _MOST_CHARACTERS
         self.models = set()
-        tid = optional(self._xml_attribute("TID", TID))
         body = self._members(cls, depth=0) if layout is None else self._layout(cls, layout, set(marked))
-        whole = self._element(self._names.cls(cls), body, tid, may_be_empty=layout is None)
+        whole = self._element(self._names.cls(cls), body, self._object_attributes(), may_be_empty=layout is None)
         marks = tuple(group for group, slot in enumerate(whole.slots, 1) if isinstance(slot, MarkSlot))
         return Plan(number, whole.compiled(), whole.slots, marks, drops_text=Spelling.COMMENTS in self.spelling)
 
@@ -92,7 +92,7 @@ class Patterns:
             element = f"<(?P<name{depth}>{any_name})(?:(?=>)|{attributes} ?)(?:{rest}|/>)"
             content = f"(?>{_UNKNOWN_TEXT}(?:{element}{_UNKNOWN_TEXT})*)"
         body = Piece(content, (NameSlot(),) * _MOST_UNKNOWN_DEPTH)
-        whole = self._element(name, body, optional(self._xml_attribute("TID", TID)), may_be_empty=True)
+        whole = self._element(name, body, self._object_attributes(), may_be_empty=True)
         return Plan(number, whole.compiled(), whole.slots, marks=(), drops_text=True)
 
     def _element(
@@ -104,6 +104,19 @@ class Patterns:
             empty = self.spelling.empty_tag_end
             return sequence(f"<{tag}", attributes, f"(?:{end}{self._gap}", body, f"</{tag}{end}|{empty})")
         return sequence(f"<{tag}", attributes, f"{end}{self._gap}", body, f"</{tag}{end}")
+
+    def _object_attributes(self) -> Piece:
+        """The TID, with the repeated namespace declarations either before or after it."""
+        tid = optional(self._xml_attribute("TID", TID))
+        if Spelling.REDECLARED not in self.spelling:
+            return tid
+        declarations = ""
+        for prefix, uri in self._uri_of_prefix.items():
+            if uri and _SIMPLE_URI.fullmatch(uri):
+                before, _, _ = self.spelling.xml_attribute(re.escape(f"xmlns:{prefix}" if prefix else "xmlns"))
+                value = re.escape(uri)
+                declarations += f"""(?:{before}(?:(?<="){value}"|(?<='){value}')|)"""
+        return sequence("(?:", declarations, tid, "|", tid, declarations, ")")
 
     def _xml_attribute(self, name: str, key: str) -> Piece:
         """An XML attribute whose value goes into the column `key`."""

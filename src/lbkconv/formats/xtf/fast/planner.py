@@ -28,12 +28,13 @@ from lbkconv.formats.xtf.fast.cuts import object_starts
 from lbkconv.formats.xtf.fast.patterns import Extensions, NoPattern, Patterns, own_structure
 from lbkconv.formats.xtf.fast.scan import Plan, Plans
 from lbkconv.formats.xtf.fast.spelling import Spelling, spelling_of
-from lbkconv.formats.xtf.names import ElementNames, local
+from lbkconv.formats.xtf.names import ElementNames, local, namespace
 from lbkconv.formats.xtf.plain.nodes import Node, Prefixes
 from lbkconv.formats.xtf.plain.objects import Cells
 from lbkconv.interlis.dataset.table import UNREADABLE
 from lbkconv.interlis.model.definitions import Attribute, ClassDef
 from lbkconv.interlis.model.types import StructureType
+from lbkconv.interlis.model.xml_names import NS_23
 
 WORTH_A_PLAN = 40
 """Compiling a pattern costs about as much as reading this many objects by the plain route."""
@@ -41,6 +42,8 @@ _USUAL_BYTES = 2500
 """A larger object counts as several."""
 _SAMPLES = 10
 _SAMPLE_BYTES = 4000
+_CLOSE_SAMPLE_BYTES = 100_000
+_EAGER_LOOKS = 16
 _TAG = re.compile(rb"<([^ \t\n/<>]*)")
 _MOST_PLANS_PER_CLASS = 12
 _MOST_UNKNOWN_PLANS = 100
@@ -86,6 +89,7 @@ class Planner:
         self._patterns = Patterns(names, prefixes, Spelling.PLAIN, self._extensions)
         self._seen: Counter[tuple[ClassDef, Layout | None]] = Counter()
         self._seen_unknown: Counter[str] = Counter()
+        self._looks = 0
         self._unknown_tags: set[bytes] = set()
         self._planned: dict[ClassDef, Plan | None] = {}
         """Each class's plan for the model's order; None if it has no plain spelling."""
@@ -100,14 +104,22 @@ class Planner:
             weights[tag] += max(1, len(text) // _USUAL_BYTES)
         if weights.total() < WORTH_A_PLAN:
             return
-        samples = []
-        for tag, text in objects[:: 1 + len(objects) // _SAMPLES]:
-            samples.append(text[:_SAMPLE_BYTES].partition(b"</" + tag + b">")[0])
-        self._allow(spelling_of(samples))
+        # Where no pattern helps, ever new samples would only add to the cost of the plain route.
+        self._looks += 1
+        if self._looks <= _EAGER_LOOKS or self._looks % _EAGER_LOOKS == 0:
+            self._allow(spelling_of(self._samples(objects)))
         for cls in allowed:
             with suppress(NoPattern):
                 if cls not in self._planned and weights[self._tag(self.names.cls(cls))] >= WORTH_A_PLAN:
                     self._plan_class(cls)
+
+    def _samples(self, objects: list[tuple[bytes, bytes]]) -> list[bytes]:
+        """The start of a few objects. One that a plan has refused is looked at more closely."""
+        samples = []
+        for tag, text in objects[:: 1 + len(objects) // _SAMPLES]:
+            size = _CLOSE_SAMPLE_BYTES if tag in self.plans else _SAMPLE_BYTES
+            samples.append(text[:size].partition(b"</" + tag + b">")[0])
+        return samples
 
     def _allow(self, spelling: Spelling) -> None:
         """Start anew if the spelling has liberties that the plans lack."""
@@ -171,6 +183,8 @@ class Planner:
 
     def observe_unknown(self, node: Node, sort: UnknownSort) -> None:
         """Count an object that is not read, and plan to pass over its like when that becomes worth it."""
+        if self.names.version == "2.3" and namespace(node.name) != NS_23:
+            return  # it may have a finding for its namespace too
         if len(self._seen_unknown) < _MOST_SORTS or node.name in self._seen_unknown:
             self._seen_unknown[node.name] += 1
         if self._seen_unknown[node.name] != WORTH_A_PLAN or len(self._unknown_tags) >= _MOST_UNKNOWN_PLANS:

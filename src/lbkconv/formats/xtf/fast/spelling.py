@@ -28,6 +28,8 @@ class Spelling(Flag):
     BLANKS_IN_TAGS = auto()
     ANY_ORDER = auto()
     """Of the XML attributes of a reference."""
+    REDECLARED = auto()
+    """An object repeats namespace declarations that are in force."""
     COMMENTS = auto()
     """Between elements. A comment in a value has a finding, so it is left to the plain route."""
     CDATA = auto()
@@ -89,6 +91,7 @@ _SIGNS = {
     Spelling.SINGLE_QUOTES: rb"=[ \t\n]*+'[^<>]*+>",
     Spelling.BLANKS_IN_TAGS: rb"[ \t\n]>|<[^ \t\n<>!]++(?:[\t\n]| [ \t\n]| [^<>]*?(?:[\t\n]|  | =|= ))",
     Spelling.ANY_ORDER: rb"(?:BID|bid|_POS|_pos)[ \t\n]*+=[^<>]*?(?:REF|ref|BID|bid)[ \t\n]*+=",
+    Spelling.REDECLARED: rb"xmlns[:=]",
     Spelling.COMMENTS: rb"<!--",
     Spelling.CDATA: rb"<!\[CDATA\[",
     Spelling.CODED_DIGITS: rb"[CAca][123][ \t\n]*+>[^<&]*+&#",
