@@ -26,10 +26,15 @@ from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_na
 from lbkconv.text import Text, quote
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_CONTROL_BYTES = bytes(byte for byte in range(0x20) if byte not in b"\t\n\r")
 
 
 def check_characters(xml: str) -> str:
     """The XML as it is, unless it has a character that XML forbids."""
+    # Most texts are Latin-1, whose bytes are checked several times as fast as the pattern can search.
+    latin = xml.encode("latin-1", "ignore")
+    if len(latin.translate(None, _CONTROL_BYTES)) == len(xml):
+        return xml
     if found := NOT_IN_XML.search(xml):
         near = quote(xml[max(0, found.start() - 30) : found.end() + 10])
         raise LbkconvError(Text("XML cannot hold the control character in {near}: remove it.", near=near))

@@ -32,8 +32,8 @@ Json = dict[str, Any]
 
 MOST_VERTICES = 1_500_000
 """Beyond this, shapes are put on a coarser grid, so that the page can still be mailed."""
-MOST_TOOLTIPS = 50_000
-"""A layer with more objects gets no tooltips, for the same reason."""
+MOST_TOOLTIPS = 250_000
+"""A layer with more objects gets no tooltips, for the same reason. A national register must still have them."""
 _FINEST_GRID = 0.01
 _COARSE_ENOUGH = 50
 """A grid of this many metres is not widened further."""
