@@ -66,9 +66,9 @@ def _coord(x: float, y: float) -> str:
     return f"<COORD><C1>{2_500_000 + x:.3f}</C1><C2>{1_200_000 + y:.3f}</C2></COORD>"
 
 
-def _station(number: int, values: str = "", tid: str = "") -> str:
+def _station(number: int, values: str = "") -> str:
     values = values or f"<number>{number}</number>"
-    return f'<Growth.Land.Station TID="{tid or f"s{number}"}">{values}</Growth.Land.Station>\n'
+    return f'<Growth.Land.Station TID="s{number}">{values}</Growth.Land.Station>\n'
 
 
 def _surface(class_name: str, number: int, boundaries: Iterable[Sequence[Ring]]) -> str:
@@ -128,6 +128,15 @@ def area_overlaps(folder: Path, count: int) -> Path:
     return _delivery(folder, [_surface("Parcel", number, [[ring]]) for number, ring in enumerate(_band(count))])
 
 
+def faulty_holes(folder: Path, count: int) -> Path:
+    """Every other hole is open. The rest lie beside the surface."""
+    outline, *holes = _band(count)
+    open_holes = [hole[:-1] for hole in holes[::2]]
+    stray_holes = [[(x, y + 500) for x, y in hole] for hole in holes[1::2]]
+    lakes = [[[ring] for ring in (outline, *faulty)] for faulty in (open_holes, stray_holes)]
+    return _delivery(folder, [_surface("Lake", number, lake) for number, lake in enumerate(lakes)])
+
+
 def _list_of_levels(folder: Path, levels: Iterable[str]) -> Path:
     readings = "".join(f"<Growth.Land.Reading><level>{level}</level></Growth.Land.Reading>\n" for level in levels)
     return _delivery(folder, [_station(0, f"<readings>{readings}</readings>")])
@@ -145,6 +154,11 @@ def baskets(folder: Path, count: int) -> Path:
     return _transfer(folder / "data.xtf", [[_station(number)] for number in range(count)])
 
 
+def faulty_baskets(folder: Path, count: int) -> Path:
+    contents = [[_station(number, f"<level>{number},5</level>")] for number in range(count)]
+    return _transfer(folder / "data.xtf", contents)
+
+
 def files(folder: Path, count: int) -> Path:
     for number in range(count):
         _transfer(folder / f"data{number}_.xtf", [[_station(number)]])
@@ -156,6 +170,14 @@ def models(folder: Path, count: int) -> Path:
     for number in range(count):
         (folder / f"Other{number}.ili").write_text(_MODEL.replace("Growth", f"Other{number}"), encoding="utf-8")
     return _delivery(folder, [_station(0)])
+
+
+def imported_models(folder: Path, count: int) -> Path:
+    """The delivery's model imports all the others."""
+    path = models(folder, count)
+    names = ", ".join(f"Other{number}" for number in range(count))
+    (folder / "Growth.ili").write_text(_MODEL.replace("  DOMAIN", f"  IMPORTS {names};\n  DOMAIN"), encoding="utf-8")
+    return path
 
 
 def findings(folder: Path, count: int) -> Path:
@@ -172,10 +194,10 @@ def duplicates(folder: Path, count: int) -> Path:
     return _delivery(folder, [_station(0)] * count)
 
 
-def _zones(folder: Path, zones: Iterable[tuple[str, list[list[Ring]]]], name: str = "054") -> Path:
+def _zones(folder: Path, zones: Iterable[tuple[str, list[list[Ring]]]]) -> Path:
     """A COVADIS table of noise zones, each given as its legend and its polygons."""
     fields = dict.fromkeys(["IDZONBRUIT", "LEGENDE", *_ZONE], "str:64") | {"VALIDEDEB": "date", "VALIDEFIN": "date"}
-    path = folder / f"N_BRUIT_ZBR_INFRA_F_A_LD_S_{name}.shp"
+    path = folder / "N_BRUIT_ZBR_INFRA_F_A_LD_S_054.shp"
     schema = {"geometry": "Polygon", "properties": fields}
     with fiona.open(path, "w", driver="ESRI Shapefile", crs="EPSG:2154", schema=schema, encoding="utf-8") as table:
         for number, (legend, polygons) in enumerate(zones):
@@ -188,6 +210,12 @@ def _zones(folder: Path, zones: Iterable[tuple[str, list[list[Ring]]]], name: st
 
 def zone_vertices(folder: Path, count: int) -> Path:
     return _zones(folder, [("60", [[_outline(5 * count // 2)]])])
+
+
+def zone_overlaps(folder: Path, count: int) -> Path:
+    """One band lacks its holes, and so covers all zones of the next."""
+    outline, *holes = _band(count)
+    return _zones(folder, [("60", [[outline]]), *(("55", [[hole[::-1]]]) for hole in holes)])
 
 
 def zone_holes(folder: Path, count: int) -> Path:
