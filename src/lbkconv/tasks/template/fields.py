@@ -13,7 +13,7 @@ _DEEPEST_STRUCTURE = 4
 
 
 @dataclass(frozen=True)
-class Field:
+class TemplateField:
     """What one column of a template takes."""
 
     name: str
@@ -46,7 +46,7 @@ class Field:
 
 @dataclass
 class ClassFields:
-    fields: list[Field] = field(default_factory=list)
+    fields: list[TemplateField] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     """The members that a row cannot hold, such as lists."""
 
@@ -55,7 +55,7 @@ def fields_of(cls: ClassDef, schema: Schema) -> ClassFields:
     """Return the TID, if the class has one, and then its members in the model's order."""
     found = _members(cls, schema, depth=0)
     if cls.identified:
-        found.fields.insert(0, Field("TID", None))
+        found.fields.insert(0, TemplateField("TID", None))
     return found
 
 
@@ -74,27 +74,27 @@ def _members(cls: ClassDef, schema: Schema, depth: int) -> ClassFields:
             found.left_out += inner.left_out
         elif isinstance(member.type, CoordType) and member.type.axes and not member.type.multi:
             for letter, axis in zip(_AXES, member.type.axes, strict=False):
-                found.fields.append(_within(member, Field(letter, axis, mandatory=True, point=member.type)))
+                found.fields.append(_within(member, TemplateField(letter, axis, mandatory=True, point=member.type)))
         else:
             found.fields.append(_plain(member))
     return found
 
 
-def _role(role: Role) -> Field:
+def _role(role: Role) -> TemplateField:
     # A link object needs all its ends, however many links an object may have.
     mandatory = not role.embedded or role.cardinality.min > 0
     targets: list[ClassDef] = []
     for target in role.targets:
         targets += target.restrictions or ([target.cls] if target.cls else [])
-    return Field(role.name, None, mandatory, targets=tuple(targets))
+    return TemplateField(role.name, None, mandatory, targets=tuple(targets))
 
 
-def _plain(attribute: Attribute) -> Field:
+def _plain(attribute: Attribute) -> TemplateField:
     declared = attribute.type
     targets: tuple[ClassDef, ...] = ()
     if isinstance(declared, ReferenceType) and declared.target:
         targets = declared.restrictions or (declared.target,)
-    return Field(attribute.name, declared, attribute.mandatory, targets=targets)
+    return TemplateField(attribute.name, declared, attribute.mandatory, targets=targets)
 
 
 def _structure(attribute: Attribute, structure: ClassDef | None, schema: Schema, depth: int) -> ClassFields:
@@ -111,7 +111,7 @@ def _structure(attribute: Attribute, structure: ClassDef | None, schema: Schema,
     )
 
 
-def _within(owner: Attribute, part: Field) -> Field:
+def _within(owner: Attribute, part: TemplateField) -> TemplateField:
     """Return a member of a structure, or an axis of a point, as a column of the class that has the attribute."""
     name = f"{owner.name}.{part.name}"
     if part.mandatory_in:

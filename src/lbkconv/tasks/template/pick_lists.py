@@ -11,7 +11,7 @@ from lbkconv.formats.spreadsheet.sheets import MOST_ROWS, PickList, Sheet, Sheet
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.types import BooleanType, EnumType
-from lbkconv.tasks.template.fields import Field
+from lbkconv.tasks.template.fields import TemplateField
 from lbkconv.tasks.template.values import TEXT_FORMAT, Entry
 from lbkconv.text import Text, listing
 
@@ -32,7 +32,7 @@ class PickLists:
         self.unknown: list[str] = []
         """The classes to which columns refer, and whose objects are neither on a sheet nor in a catalogue."""
 
-    def entry_for(self, field: Field) -> Entry | None:
+    def entry_for(self, field: TemplateField) -> Entry | None:
         """Return how the field is picked; None if it is typed."""
         if isinstance(field.declared, BooleanType):
             answers = [Text("yes").render(self._lang), Text("no").render(self._lang)]
@@ -48,7 +48,7 @@ class PickLists:
         columns = [SheetColumn(title, TEXT_FORMAT) for title in self._titles.values()]
         return Sheet(LISTS_SHEET, columns, zip_longest(*self._titles), is_prose=True)
 
-    def _reference(self, field: Field) -> Entry:
+    def _reference(self, field: TemplateField) -> Entry:
         sheets = [name for cls, name in self._sheet_names.items() if any(map(cls.extends, field.targets))]
         if sheets:
             hint = Text("The TID of a row on the sheet {names}.", names=listing(sheets))
@@ -69,7 +69,7 @@ class PickLists:
         is_shipped = all(basket.source.purpose == "shipped" for basket in baskets)
         return is_shipped and code_list.meta.get("lbkconv.incomplete") == "true"
 
-    def _codes(self, field: Field) -> list[str]:
+    def _codes(self, field: TemplateField) -> list[str]:
         """Return the text of each item of the field's code list. Where a text would fit two items, the id stands."""
         labels = self._labels.of(field.declared)
         items_per_word: Counter[str] = Counter()

@@ -9,7 +9,7 @@ from lbkconv.formats.spreadsheet.sheets import Cell, Sheet, SheetColumn, SheetNa
 from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.interlis.model.definitions import ClassDef, Model
 from lbkconv.tasks.named_models import object_classes
-from lbkconv.tasks.template.fields import Field, fields_of
+from lbkconv.tasks.template.fields import TemplateField, fields_of
 from lbkconv.tasks.template.pick_lists import LISTS_SHEET, PickLists
 from lbkconv.tasks.template.values import Entry, entry_for, system_hint
 from lbkconv.text import Text, listing
@@ -64,7 +64,7 @@ def template_for(model: Model, blank: Dataset, import_command: str, lang: str) -
     return Template(sheets, remarks)
 
 
-def _column(field: Field, pick_lists: PickLists, lang: str) -> SheetColumn:
+def _column(field: TemplateField, pick_lists: PickLists, lang: str) -> SheetColumn:
     entry = _TID_ENTRY if field.name == "TID" else pick_lists.entry_for(field) or entry_for(field.declared)
     sentences = [entry.hint, system_hint(field.point or field.declared)]
     if field.mandatory:
