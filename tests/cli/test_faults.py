@@ -1,13 +1,14 @@
 """Whole processes that meet a full disk, a signal, or an input beyond the limits."""
 
 import gzip
+import os
 import signal
 import subprocess
 import sys
 
 import pytest
 
-from tests.support import FIXTURES
+from tests.support import FIXTURES, run_cli
 
 resource = pytest.importorskip("resource", reason="needs POSIX limits and signals")
 
@@ -67,3 +68,11 @@ def test_a_gigabyte_beyond_the_limits_is_refused_in_less_memory(tmp_path, fillin
     (tmp_path / "a.xtf.gz").write_bytes(gzip.compress(start) + 1024 * megabyte)
     done = run_after("resource.setrlimit(resource.RLIMIT_AS, (600 << 20, 600 << 20))", tmp_path, "validate", "a.xtf.gz")
     assert (done.returncode, done.stderr.count("\n"), message in done.stderr) == (2, 1, True)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("format", ["text", "json", "csv", "html", "xlsx"])
+def test_a_report_to_a_full_device(format):
+    result = run_cli("validate", REGISTER, "--format", format, "-o", "/dev/full")
+    assert result.status == 2
+    assert "/dev/full cannot be written" in result.err

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Option
@@ -143,10 +143,24 @@ def write_files(
     with ExitStack() as stack:
         for name, path, force, is_log in wanted:
             if path:
-                target = path if _is_device(path) else stack.enter_context(output_file(path, force=force or is_log))
+                target: StrPath
+                if _is_device(path):
+                    target = stack.enter_context(_device(path))
+                else:
+                    target = stack.enter_context(output_file(path, force=force or is_log))
                 formats.write(
                     name, report, dataset, target, lang, painters=painters_for(dataset), everything=everything
                 )
+
+
+@contextmanager
+def _device(path: str) -> Iterator[str]:
+    """Give the path itself to write to, and word a failure as for a file."""
+    try:
+        yield path
+    except OSError as error:
+        cause = error.strerror or error
+        raise LbkconvError(Text("{path} cannot be written: {cause}.", path=path, cause=cause)) from None
 
 
 def emit_report(
