@@ -211,3 +211,10 @@ def test_pending_edits_count_and_the_file_stays_as_it_is(tmp_path):
     before = copy.read_bytes()
     assert objects(copy)["M.T.A"] == [("M.T.A", {"@TID": "1", "n": "7"})]
     assert copy.read_bytes() == before
+
+
+def test_no_bid_is_asked_of_a_reference_into_another_basket(corpus, tmp_path):
+    with zipfile.ZipFile(corpus / "ili2gpkg" / "pairs.zip") as archive:
+        archive.extractall(tmp_path)
+    assert lbkconv.validate(tmp_path / "links23-baker.gpkg").findings == ()
+    assert [finding.rule for finding in lbkconv.validate(tmp_path / "links23-baker.xtf").findings] == ["ref.bid"]

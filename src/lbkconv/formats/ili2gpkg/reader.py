@@ -34,7 +34,7 @@ def read_ili2gpkg(path: Path, library: ModelLibrary) -> Dataset:
         mapping = Mapping(database, library)
         identifiers = Identifiers(mapping)
         members = MemberReader(mapping, identifiers)
-        source = Source(str(path), "ili2gpkg")
+        source = Source(str(path), "ili2gpkg", has_reference_bids=False)
         selections = list(_selections(mapping))
         baskets = Baskets(mapping, identifiers, source, [selection.cls for selection in selections])
         tables = []

@@ -201,7 +201,9 @@ def _wrong_bids(
     table = reference.scope.table
     given = table.text(reference.name + BID)
     needs_bid = reference.is_role and not reference.code_list and table.cls.model.ili_version == "2.3"
-    rows = rows[given.defined[rows] | (elsewhere & needs_bid)]
+    has_place = np.array([basket.source.has_reference_bids for basket in dataset.baskets], bool)
+    should_name = elsewhere & needs_bid & has_place[reference.scope.baskets(rows)]
+    rows = rows[given.defined[rows] | should_name]
     bids = np.array([basket.bid for basket in dataset.baskets], object)
     actual = bids[dataset.index.baskets[targets[rows]]]
     wrong = rows[given.map(str)[rows] != actual]

@@ -47,6 +47,8 @@ class Source:
     """A catalogue that was given as reference data: others may refer to its objects, which are not judged."""
     is_mendable: bool = False
     """`lbkconv fix` can change this kind of file."""
+    has_reference_bids: bool = True
+    """False if the format has no place for the BID of a reference, so that nobody could add one."""
     table_names: dict[str, str] = field(default_factory=dict)
     """For a database whose rows are numbered by T_Id: the table of each class, by qualified name."""
 
