@@ -58,6 +58,8 @@ FAULTY = [
     ("Tree", "a", "value.enumeration", "group"),
     ("Tree", "x", "value.enumeration", "Did you mean a.x?"),
     (DATE, "14.11.2001", "value.format", "Swiss spelling: write 2001-11-14"),
+    (DATE, "31.02.2001", "value.format", "no such day"),
+    (DATE, "2001/2/31", "value.format", "no such day"),
     (DATE, "2021-9-7", "value.format", "2021-09-07"),
     (DATE, "2100-06-01", "value.range", "1900-01-01 .. 2100-01-01"),
     (DATE, "2021-13-01", "value.range", "1 .. 12"),

@@ -182,3 +182,23 @@ def test_another_format_is_refused_by_name_and_promised_no_mends(tmp_path):
     with pytest.raises(lbkconv.LbkconvError, match="has the format json"):
         lbkconv.fix(tmp_path / "a.json")
     assert {finding.fix for finding in lbkconv.validate(tmp_path / "a.json").findings} == {None}
+
+
+def test_the_nearest_configuration_gives_catalogues_and_severities(tmp_path, monkeypatch):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "codes.xml").write_text(
+        CODELISTS.read_text(encoding="utf-8").replace('TID="lbk.', 'TID="own.'), encoding="utf-8"
+    )
+    (tmp_path / "lbkconv.toml").write_text(
+        'catalogs = ["codes.xml"]\n[[override]]\npaths = ["data/*"]\nseverity = {"value.format" = "off"}\n'
+    )
+    swiss_dates = re.sub(r">(\d{4})-(\d\d)-(\d\d)<", r">\3.\2.\1<", REGISTER)
+    path = tmp_path / "data" / "register.xtf"
+    path.write_text(swiss_dates, encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+
+    assert run_cli("fix", "data/register.xtf", "--in-place").status == 0
+    assert path.read_text(encoding="utf-8") == swiss_dates.replace('REF="lbk.', 'REF="own.')
+
+    run_cli("fix", "data/register.xtf", "--in-place", "--no-config")
+    assert path.read_text(encoding="utf-8") == REGISTER.replace('REF="lbk.', 'REF="own.')

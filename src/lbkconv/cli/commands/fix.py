@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from lbkconv.cli import console
 from lbkconv.cli.command import Command, Help
+from lbkconv.cli.nearest_config import nearest_config
 from lbkconv.cli.options import Catalogs, Force, Language, ModelDirs
 from lbkconv.cli.progress import shown_progress
 from lbkconv.cli.wildcards import input_file
@@ -44,12 +45,18 @@ def run(
         Help(Text("also mend by a likely guess: swapped axes, LV03, near-miss names, open rings, invalid polygons")),
     ] = False,
     force: Force = False,
+    config: Annotated[
+        str | None, Option("--config", metavar="FILE"), Help(Text("an lbkconv.toml (default: the nearest one)"))
+    ] = None,
+    no_config: Annotated[bool, Option("--no-config"), Help(Text("do not look for an lbkconv.toml"))] = False,
     modeldirs: ModelDirs,
     catalogs: Catalogs,
     lang: Language = "en",
 ) -> int:
     if [bool(output), in_place, dry_run].count(True) != 1:
         raise LbkconvError(Text("Choose one of -o, --in-place and --dry-run."))
+    if config is None and not no_config:
+        config = nearest_config(path)
     from lbkconv.api.fix import fix
     from lbkconv.reports import text as text_report
 
@@ -61,6 +68,7 @@ def run(
             unsafe=unsafe,
             catalogs=catalogs,
             modeldirs=modeldirs,
+            config=config,
             force=force,
             jobs=0,
         )

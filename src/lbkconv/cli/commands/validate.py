@@ -1,7 +1,5 @@
 """`lbkconv validate`"""
 
-import os
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Context, Option
@@ -10,6 +8,7 @@ from lbkconv.cli import ilivalidator
 from lbkconv.cli.command import Command, Help
 from lbkconv.cli.help_pages import GENERAL
 from lbkconv.cli.logs import failure_logged, log_outputs
+from lbkconv.cli.nearest_config import nearest_config
 from lbkconv.cli.options import (
     MODELS,
     Catalogs,
@@ -44,7 +43,6 @@ EXAMPLES = (
     "lbkconv validate . --format github --report junit=tests.xml",
     "lbkconv validate . --baseline known.json --update-baseline",
 )
-CONFIG_NAME = "lbkconv.toml"
 _CHECKS = Text("What is checked:")
 _REPOSITORY = Text("In a data repository:")
 
@@ -178,7 +176,7 @@ def run(
             jobs=jobs,
             models=tuple(models),
             configs=configs,
-            nearest_config=None if no_config else _nearest_config(paths[0]),
+            nearest_config=None if no_config else nearest_config(paths[0]),
             meta_config=meta_config,
             refdata=tuple(refdata),
             baseline=baseline,
@@ -196,23 +194,6 @@ def run(
         if finding.rule == "file.not-checked":
             raise LbkconvError(Text("{path} was not checked. {cause}", path=finding.file, cause=finding.text))
     return status
-
-
-def _nearest_config(first_input: str) -> str | None:
-    """The configuration of the working folder, or else that of the first input."""
-    return _config_above(".") or _config_above(first_input)
-
-
-def _config_above(start: str) -> str | None:
-    """The first configuration on the way up from `start`. The search does not leave a git repository."""
-    path = Path(os.path.abspath(start))
-    for folder in (path, *path.parents):
-        file = folder / CONFIG_NAME
-        if os.path.isfile(file):
-            return str(file) if os.path.isabs(start) else os.path.relpath(file)
-        if os.path.exists(folder / ".git"):
-            break
-    return None
 
 
 COMMAND = Command(run, EXAMPLES, foreign_options=ilivalidator.OTHER_OPTIONS)

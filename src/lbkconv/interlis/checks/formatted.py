@@ -43,6 +43,7 @@ _TEMPORAL = {
     "time": _Spelling(re.compile(_TIME), range(9, 13), "hh:mm:ss.sss"),
     "datetime": _Spelling(re.compile(f"{_DATE}T{_TIME}"), range(18, 24), Text("YYYY-MM-DDThh:mm:ss.sss")),
 }
+_NO_SUCH_DAY = Text("The calendar has no such day.")
 _DAY_FIRST = re.compile(r"\s*([0-9]{1,2})([./-]) ?([0-9]{1,2})\2 ?([0-9]{4})\s*")
 _YEAR_FIRST = re.compile(r"\s*([0-9]{4})[./-]?([0-9]{1,2})[./-]?([0-9]{1,2})(?:[T ][0-9:.]+)?Z?\s*")
 _ONLY_A_DAY = re.compile(r"[0-9]{8}|[0-9]{4}([./-])[0-9]{1,2}\1[0-9]{1,2}")
@@ -132,17 +133,21 @@ def guess_date(value: str) -> Guess:
         day, separator, month, year = day_first.groups()
         fixed = f"{year}-{month:0>2}-{day:0>2}"
         exists = _exists(int(year), int(month), int(day))
-        if int(month) <= 12 and separator == ".":
-            return Guess(Text("That is the Swiss spelling: write {fixed}.", fixed=fixed), fixed if exists else None)
-        if int(month) <= 12:
+        if exists and separator == ".":
+            return Guess(Text("That is the Swiss spelling: write {fixed}.", fixed=fixed), fixed)
+        if exists:
             # With other separators, Americans put the month first.
-            is_certain = exists and (int(day) > 12 or int(day) == int(month))
+            is_certain = int(day) > 12 or int(day) == int(month)
             return Guess(Text("If the day comes first, write {fixed}.", fixed=fixed), fixed if is_certain else None)
+        if int(month) <= 12:
+            return Guess(_NO_SUCH_DAY)
     year_first = _YEAR_FIRST.fullmatch(value)
     if year_first:
         year, month, day = year_first.groups()
         fixed = f"{year}-{month:0>2}-{day:0>2}"
-        is_certain = bool(_ONLY_A_DAY.fullmatch(value.strip())) and _exists(int(year), int(month), int(day))
+        if not _exists(int(year), int(month), int(day)):
+            return Guess(_NO_SUCH_DAY)
+        is_certain = bool(_ONLY_A_DAY.fullmatch(value.strip()))
         return Guess(Text("Write {fixed}.", fixed=fixed), fixed if is_certain else None)
     return Guess()
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,12 +19,14 @@ from lbkconv.findings import Report
 from lbkconv.interlis.checks.context import Options
 from lbkconv.interlis.checks.habits import with_habits_folded
 from lbkconv.interlis.compiler.library import ModelLibrary
+from lbkconv.interlis.dataset.dataset import Dataset
 from lbkconv.progress import begin
 from lbkconv.reports.identity import NAMING_FILES
 from lbkconv.tasks.checking import as_configured
 from lbkconv.tasks.fixing.changes import Change
 from lbkconv.tasks.fixing.menders import mend_once, passed_over, refuse_other_formats
 from lbkconv.tasks.reading import read_paths
+from lbkconv.tasks.selection import Override, overridden
 from lbkconv.tasks.verdict import check_dataset
 from lbkconv.text import Text
 
@@ -42,19 +44,39 @@ class Outcome(NamedTuple):
     notes: list[Text]
 
 
+class Configured(NamedTuple):
+    """What an lbkconv.toml adds, so that `fix` sees the findings that `validate` has counted."""
+
+    path: str = ""
+    catalogs_for: Callable[[ModelLibrary, Dataset], Iterable[Dataset]] = lambda library, dataset: ()
+    overrides: Sequence[Override] = ()
+
+
 def mend_fully(
-    path: Path, scratch: Path, library: ModelLibrary, *, catalogs: Sequence[StrPath], unsafe: bool, jobs: int
+    path: Path,
+    scratch: Path,
+    library: ModelLibrary,
+    configured: Configured,
+    *,
+    catalogs: Sequence[StrPath],
+    unsafe: bool,
+    jobs: int,
 ) -> Outcome:
     """Apply every mend, or every safe one, to copies in the folder `scratch`."""
     changes: list[Change] = []
     notes: list[Text] = []
     current = path
+    further = partial(configured.catalogs_for, library)
     for number in range(_MOST_ROUNDS + 1):
-        dataset = read_paths([current], library, catalogs=catalogs, jobs=jobs, whole_zips=True)
+        dataset = read_paths([current], library, catalogs=catalogs, jobs=jobs, further=further, whole_zips=True)
         if number == 0:
             refuse_other_formats(dataset, path)
             notes += passed_over(dataset)
         report = as_configured(check_dataset(dataset), dataset, Options())
+        if configured.overrides:
+            # Overrides know the input by its own path, not by the copy's.
+            report = overridden(renamed(report, current, path), configured.overrides, configured.path)
+            report = renamed(report, path, current)
         due = [finding for finding in report.findings if finding.mend and (unsafe or finding.mend.safe)]
         if not due or number == _MOST_ROUNDS:
             break
