@@ -145,3 +145,23 @@ def test_the_geopackage_has_the_layers_of_a_converted_register_and_no_features(t
     assert set(fiona.listlayers(tmp_path / "t.gpkg")) == set(fiona.listlayers(tmp_path / "full.gpkg"))
     with fiona.open(tmp_path / "t.gpkg", layer="noisebarrier") as layer:
         assert (len(layer), layer.crs.to_epsg(), layer.schema["geometry"]) == (0, 2056, "3D LineString")
+
+
+def test_a_multilingual_text_has_a_column_per_language(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "Signs.ili").write_text("""INTERLIS 2.3;
+        MODEL Signs AT "https://example.org" VERSION "1" = IMPORTS LocalisationCH_V1;
+        TOPIC T = CLASS Sign = words : MANDATORY LocalisationCH_V1.MultilingualText; END Sign; END T;
+        END Signs.""")
+    assert run_cli("template", "Signs.ili", "-o", "signs.xlsx").status == 0
+    book = openpyxl.load_workbook("signs.xlsx")
+    headers = [cell.value for cell in book["Sign"][1]]
+    assert headers == ["TID", "words.de", "words.fr", "words.it", "words.rm", "words.en"]
+    book["Sign"]["B2"] = "Halt"
+    book["Sign"]["C2"] = "Stop"
+    book.save("signs.xlsx")
+
+    assert run_cli("import", "signs.xlsx", "--model", "Signs.ili", "-o", "signs.xtf").status == 0
+    written = "".join((tmp_path / "signs.xtf").read_text(encoding="utf-8").split())
+    assert "<Language>de</Language><Text>Halt</Text>" in written
+    assert "<Language>fr</Language><Text>Stop</Text>" in written

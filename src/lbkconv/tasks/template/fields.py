@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.types import CoordType, NumericType, ReferenceType, StructureType, Type
+from lbkconv.tasks.importing.slots import slots_of
 
 _AXES = "xyz"
 _DEEPEST_STRUCTURE = 4
@@ -61,6 +62,7 @@ def fields_of(cls: ClassDef, schema: Schema) -> ClassFields:
 
 def _members(cls: ClassDef, schema: Schema, depth: int) -> ClassFields:
     found = ClassFields()
+    languages = _language_fields(cls, schema)
     for name, member in schema.members(cls).items():
         if isinstance(member, Role):
             found.fields.append(_role(member))
@@ -68,6 +70,8 @@ def _members(cls: ClassDef, schema: Schema, depth: int) -> ClassFields:
                 found.left_out += [f"{name}.{attribute}" for attribute in member.association.attributes]
         elif member.cardinality.many:
             found.left_out.append(name)
+        elif name in languages:
+            found.fields += languages[name]
         elif isinstance(member.type, StructureType):
             inner = _structure(member, member.type.structure, schema, depth + 1)
             found.fields += inner.fields
@@ -78,6 +82,15 @@ def _members(cls: ClassDef, schema: Schema, depth: int) -> ClassFields:
         else:
             found.fields.append(_plain(member))
     return found
+
+
+def _language_fields(cls: ClassDef, schema: Schema) -> dict[str, list[TemplateField]]:
+    """Return for each multilingual text of the class the columns that `import` reads: `name.de` and its siblings."""
+    fields: dict[str, list[TemplateField]] = {}
+    for slot in slots_of(cls, schema):
+        if len(slot.steps) == 2 and slot.steps[1].language:
+            fields.setdefault(slot.steps[0].key, []).append(TemplateField(slot.name, slot.declared))
+    return fields
 
 
 def _role(role: Role) -> TemplateField:
