@@ -218,3 +218,15 @@ def test_no_bid_is_asked_of_a_reference_into_another_basket(corpus, tmp_path):
         archive.extractall(tmp_path)
     assert lbkconv.validate(tmp_path / "links23-baker.gpkg").findings == ()
     assert [finding.rule for finding in lbkconv.validate(tmp_path / "links23-baker.xtf").findings] == ["ref.bid"]
+
+
+def test_a_new_row_without_its_oid_is_one_fault(tmp_path):
+    path = write_ili2gpkg(
+        tmp_path,
+        "CLASS A = OID AS INTERLIS.UUIDOID; END A;",
+        classes="A a",
+        columns="",
+        sql="CREATE TABLE a (T_Id INTEGER PRIMARY KEY, T_Ili_Tid); INSERT INTO a VALUES (1, NULL), (2, 'typed');",
+    )
+    found = sorted((finding.line, finding.rule) for finding in lbkconv.validate(path).findings)
+    assert found == [(1, "ili2gpkg.unreadable"), (2, "id.format")]

@@ -18,7 +18,7 @@ from lbkconv.formats.ili2gpkg.members import MemberReader
 from lbkconv.formats.ili2gpkg.rows import Database, filled
 from lbkconv.formats.ili2gpkg.selection import Selection, by_class, select
 from lbkconv.interlis.dataset.dataset import Basket, Dataset, ModelEntry, Source
-from lbkconv.interlis.dataset.table import TID, Table, merge_by_class
+from lbkconv.interlis.dataset.table import TID, UNREADABLE, Column, Table, merge_by_class
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.schema import Schema, is_embedded
 from lbkconv.text import Text
@@ -66,19 +66,23 @@ def _objects(selection: Selection, baskets: Baskets, members: MemberReader) -> I
         part = selection if chosen.all() else select(selection.mapping, selection.cls, selection.ids[chosen])
         columns = members.columns(part, cls)
         if cls.identified:
-            columns = {TID: _tids(part, members.identifiers), **columns}
+            columns = {**_tids(part, members.identifiers), **columns}
         yield Table(cls, parent=numbers[chosen], position=part.ids, line=part.ids, columns=columns)
 
 
-def _tids(selection: Selection, identifiers: Identifiers) -> TextColumn:
-    """Return the TIDs, and report the empty ones where the model wants identifiers that last."""
+def _tids(selection: Selection, identifiers: Identifiers) -> dict[str, Column]:
+    """Return the column of TIDs, and report the empty ones where the model wants identifiers that last."""
     root = selection.mapping.database.table(selection.tables[-1])
     rows = selection.rows_in(root)
-    if selection.cls.oid:
+    columns: dict[str, Column] = {TID: TextColumn.of(identifiers.tids[root.name][rows].tolist())}
+    is_empty = ~filled(root.take("t_ili_tid", rows))
+    if selection.cls.oid and is_empty.any():
         problem = Text("it is empty, but the model wants a lasting identifier (OID): fill it in.")
-        for row in rows[~filled(root.take("t_ili_tid", rows))].tolist():
+        for row in rows[is_empty].tolist():
             root.report_unreadable(row, "T_Ili_Tid", problem)
-    return TextColumn.of(identifiers.tids[root.name][rows].tolist())
+        # The mark keeps the checks from judging the form of a stand-in that the user never wrote.
+        columns[TID + UNREADABLE] = TextColumn.of(["NULL" if empty else None for empty in is_empty.tolist()])
+    return columns
 
 
 def _in_order(tables: list[Table]) -> list[Table]:

@@ -20,6 +20,7 @@ from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.dataset import Basket, Source
 from lbkconv.interlis.dataset.index import canonical_id
 from lbkconv.interlis.dataset.scope import Scope
+from lbkconv.interlis.dataset.table import TID, UNREADABLE
 from lbkconv.interlis.model.definitions import ClassDef, Model
 from lbkconv.interlis.model.numbers import parse_number
 from lbkconv.interlis.model.types import NumericType, OidType, TextType
@@ -219,7 +220,8 @@ def _tids(scope: Scope) -> Iterator[Finding]:
     yield from MISSING.at_each(scope.places(np.flatnonzero(~tids.defined)), name=cls.name, kind="TID")
     verdict = _judge(tids.values, cls.oid, _enforced_oid(cls), cls.model)
     if verdict.errors:
-        rows = np.flatnonzero(np.isin(tids.codes, verdict.errors))
+        is_reported = scope.table.text(TID + UNREADABLE).defined
+        rows = np.flatnonzero(np.isin(tids.codes, verdict.errors) & ~is_reported)
         for place in scope.places(rows):
             yield FORMAT.at(place, kind="TID", value=quote(place.tid or ""), expected=verdict.expected)
     if verdict.tolerated:
