@@ -166,6 +166,7 @@ def test_the_register_has_the_standards_colours_by_day_and_night(page):
 
 def test_zones_have_the_covadis_legend_of_their_index(show):
     page = show(*validated(FIXTURES / "covadis"))
+    assert {"Airports", "Railway sections"} <= set(page.texts("#legend label"))
     assert "plus de 75 dB(A)" in page.texts(".keys span")
     assert "rgb(70, 0, 200)" in page.value(
         "[...document.querySelectorAll('.swatch')].map(e => e.style.backgroundColor)"

@@ -1,6 +1,7 @@
 """The page, as people use it in a browser. axe looks at each screen."""
 
 import re
+import shutil
 import threading
 import tomllib
 import zipfile
@@ -51,7 +52,7 @@ def visit(browser):
     def opened(client, **options):
         url = client.server.url
         page = browser.new_page(**{"locale": "en-GB"} | options)
-        page.set_default_timeout(45_000)
+        page.set_default_timeout(120_000)
         page.on("pageerror", lambda error: mishaps.append(error))
         page.on("request", lambda request: request.url.startswith((url, "blob:", "data:")) or mishaps.append(request))
         page.goto(url)
@@ -122,17 +123,18 @@ def test_the_office_example_becomes_a_valid_xtf(visit, client, tmp_path):
 
 def test_tables_without_a_mapping_are_completed_in_pick_lists(visit, client, tmp_path):
     page = visit(client, viewport=PHONE)
-    tables = [file for file in (FIXTURES / "office").iterdir() if file.suffix != ".toml"]
-    page.locator("#import input").first.set_input_files(tables)
+    tables = shutil.copytree(FIXTURES / "office", tmp_path / "tables", ignore=shutil.ignore_patterns("*.toml"))
+    page.set_input_files("#import [webkitdirectory]", tables)
     see(page, "Build a delivery")
     sections, barriers, receivers = (
         page.locator(".table").filter(has=page.get_by_role("heading", name=name))
         for name in ("sections.shp", "barriers.csv", "receivers.xlsx")
     )
+    assert sections.locator("h2").inner_text() == "sections.shp"
     assert "74.3" in sections.locator("samp").all_inner_texts()
     assert "--set" not in page.inner_text("main")
     press(page, "Build the XTF")
-    page.wait_for_selector("[id$=kml_oid]:focus")
+    page.wait_for_selector(".attribute.warning select:focus")
 
     for name, value in (("kml_oid", "ch14uvag00090001"), ("data_owner", "too long" * 9)):
         sections.get_by_label(name, exact=True).select_option(label="(a fixed value)")

@@ -16,6 +16,14 @@ Code = dict[str, str]
 
 _NIGHT = "Ln"
 _UNKNOWN_TYPE = "~"  # sorts after the letters of the known map types
+_TITLES = {
+    "N_AEROPORT_S": Text("Airports"),
+    "N_ARC_FERROVIAIRE_AH_L": Text("Railway sections"),
+    "N_BRUIT_ENJEU_P": Text("Points at stake"),
+    "N_BRUIT_ZONE_ENJEUX_S": Text("Areas at stake"),
+    "N_ICPE_PERIMETRE_S": Text("Classified installations (ICPE)"),
+    "N_TRONCON_ROUTIER_AH_L": Text("Road sections"),
+}
 
 
 class _Zone(NamedTuple):
@@ -28,7 +36,7 @@ class _Zone(NamedTuple):
 
 
 def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
-    """The layers of a table of zones or curves; None for any other table."""
+    """The layers of a COVADIS table with geometry; None for any other table."""
     if not definitions.layout_of(table.cls):
         return None
     role = table.cls.meta.get("role")
@@ -38,6 +46,8 @@ def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
         # Curves only trace the zones, and would hide their colours.
         has_zones = any(other.cls.meta.get("role") == "zones" for other in portrayal.dataset.tables.values())
         return [portrayal.neutral(table, title=Text("Noise contours"), off=has_zones)]
+    if table.cls.name in _TITLES:
+        return [portrayal.neutral(table, title=_TITLES[table.cls.name])]
     return None
 
 

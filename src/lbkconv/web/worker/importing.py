@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+from pathlib import Path
+
 from lbkconv.api.importing import import_tables
 from lbkconv.reports import summary
 from lbkconv.tasks.importing.draft import AttributeSummary, Draft, draft_of
@@ -18,6 +21,10 @@ def draft_mapping(work: Workplace) -> Answer:
     """Give the answer DRAFT."""
     upload = UploadedTables(work)
     draft = _draft(work, upload)
+    for entry in draft.mapping.tables:
+        # A guessed table may be named by its full path on the server, which means nothing to the user.
+        if entry.source and os.path.isabs(entry.source):
+            entry.source = Path(os.path.relpath(entry.source, upload.folder)).as_posix()
     sources = []
     for entry, source in zip(draft.mapping.tables, draft.sources, strict=True):
         if source:
