@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Self, SupportsIndex
 
 from lbkconv.locales import TRANSLATED, catalogue
@@ -13,6 +13,7 @@ from lbkconv.locales import TRANSLATED, catalogue
 LANGUAGES = ("en", *TRANSLATED)
 _SHOWN_CHARACTERS = 80
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_REWORDED: dict[str, Text] = {}
 
 
 class Text:
@@ -35,7 +36,9 @@ class Text:
         values = {}
         for name, value in self.values.items():
             values[name] = value.render(lang) if isinstance(value, Text) else value
-        return self._template_in(lang).format_map(values).strip()
+        reworded = _REWORDED.get(self.template)
+        template = self._template_in(lang) if reworded is None else reworded._template_in(lang)
+        return template.format_map(values).strip()
 
     def with_values(self, **values: object) -> Self:
         """The same sentence with some of its values replaced."""
@@ -76,6 +79,11 @@ class Plural(Text):
 
     def _template_in(self, lang: str) -> str:
         return catalogue(lang).ngettext(self.template, self.plural, self.count)
+
+
+def reword(wording: Mapping[str, Text]) -> None:
+    """From now on, this process renders each of these templates in the words of another Text, with its own values."""
+    _REWORDED.update(wording)
 
 
 def printable(value: str) -> str:

@@ -14,9 +14,10 @@ from typing import SupportsInt
 
 from lbkconv.errors import LbkconvError
 from lbkconv.interlis.compiler.library import ModelNotFound
-from lbkconv.text import LANGUAGES, Text
+from lbkconv.text import LANGUAGES, Text, reword
 from lbkconv.web.orders import JobFolder
 from lbkconv.web.worker.confinement import confine
+from lbkconv.web.worker.wording import PAGE_WORDING
 from lbkconv.web.worker.workplace import Answer, Workplace
 
 _KINDS = {
@@ -39,6 +40,8 @@ def main() -> None:
     os.chdir(folder.files)
     work = Workplace(folder, order, settings, job_id=os.environ["LBKCONV_JOB"])
     warnings.showwarning = work.note_warning
+    if order.kind != "validate":  # a script gets the command's report, word for word
+        reword(PAGE_WORDING)
     outcome = _outcome(work)
     for lang in LANGUAGES:
         folder.outcome(lang).write_text(_as_json(outcome, lang, folder), encoding="utf-8")
