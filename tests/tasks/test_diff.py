@@ -3,7 +3,7 @@ import json
 import pytest
 
 from lbkconv.api.diff import diff
-from lbkconv.tasks.diff.comparison import Change
+from lbkconv.tasks.diff.comparison import ChangedValue
 from tests.samples import FIRST_BASKET, SECOND_BASKET, arc, coord, load, tag, write_sample
 from tests.support import run_cli
 
@@ -65,7 +65,7 @@ def test_every_change_is_found(tmp_path, old, new, attribute):
 
 def test_links_are_matched_by_their_roles_and_counted(tmp_path):
     (found,) = diff(*edited(tmp_path, ">2001<", ">2003<"))
-    assert (found.id, found.attributes) == ("knower=o1, known=t1", (Change("since", "2001", "2003"),))
+    assert (found.id, found.attributes) == ("knower=o1, known=t1", (ChangedValue("since", "2001", "2003"),))
     assert [found.change for found in diff(*edited(tmp_path, LINK, LINK * 2))] == ["added"]
     assert [found.change for found in diff(*edited(tmp_path, LINK, ""))] == ["removed"]
 
@@ -78,9 +78,9 @@ def test_a_new_tid_is_a_new_object(tmp_path):
 def test_baskets(tmp_path):
     old = write_sample(tmp_path)
     moved = write_sample(tmp_path, FIRST_BASKET.replace(ANNA, ""), SECOND_BASKET + ANNA, name="new.xtf")
-    assert [item.attributes for item in diff(old, moved)] == [(Change("@basket", "b1", "b2"),)]
+    assert [item.attributes for item in diff(old, moved)] == [(ChangedValue("@basket", "b1", "b2"),)]
     moved.write_text(old.read_text(encoding="utf-8").replace('BID="b1"', 'BID="c1"'), encoding="utf-8")
-    assert [item.attributes for item in diff(load(old), moved)] == [(Change("BID", "b1", "c1"),)]
+    assert [item.attributes for item in diff(load(old), moved)] == [(ChangedValue("BID", "b1", "c1"),)]
 
 
 def test_command(tmp_path):

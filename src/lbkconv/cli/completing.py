@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lbkconv.cli import commands
 from lbkconv.cli.command import Group
 from lbkconv.cli.console import DONE, show_data
-from lbkconv.cli.parsing import Parameter, Signature
+from lbkconv.cli.parsing import CommandParameter, Signature
 from lbkconv.text import LANGUAGES
 
 
@@ -41,7 +41,7 @@ def _offers(words: list[str], *, wants_option: bool) -> Sequence[str]:
     return _offers_of(Signature(command).parameters, previous=words[-1], wants_option=wants_option)
 
 
-def _offers_of(parameters: list[Parameter], *, previous: str, wants_option: bool) -> Sequence[str]:
+def _offers_of(parameters: list[CommandParameter], *, previous: str, wants_option: bool) -> Sequence[str]:
     option_names = ["--help"]
     for parameter in parameters:
         if previous in parameter.option_names and parameter.takes_value:
@@ -53,7 +53,7 @@ def _offers_of(parameters: list[Parameter], *, previous: str, wants_option: bool
     return _values(arguments[0]) if arguments else []
 
 
-def _values(parameter: Parameter) -> Sequence[str]:
+def _values(parameter: CommandParameter) -> Sequence[str]:
     if parameter.help.suggest:
         return parameter.help.suggest()
     return parameter.choices

@@ -13,7 +13,7 @@ from lbkconv.cli.commands import COMMANDS
 from lbkconv.text import Text
 
 if TYPE_CHECKING:
-    from lbkconv.cli.parsing import Parameter
+    from lbkconv.cli.parsing import CommandParameter
 
 GENERAL = Text("General options:")
 LANGUAGE_HELP = Text("the language of messages and help (default: the locale's)")
@@ -110,7 +110,9 @@ def group_page(title: str, summary: Text, group: Group) -> HelpPage:
     return HelpPage(f"{title} COMMAND [OPTIONS]", summary, [*rows, _LANGUAGE_ROW, _HELP_ROW], examples)
 
 
-def command_page(title: str, summary: Text, parameters: Iterable[Parameter], examples: Sequence[str]) -> HelpPage:
+def command_page(
+    title: str, summary: Text, parameters: Iterable[CommandParameter], examples: Sequence[str]
+) -> HelpPage:
     usage = [title]
     rows = []
     for parameter in parameters:
@@ -124,14 +126,14 @@ def command_page(title: str, summary: Text, parameters: Iterable[Parameter], exa
     return HelpPage(" ".join(usage), summary, [*rows, _HELP_ROW], examples)
 
 
-def _argument_row(parameter: Parameter) -> HelpRow:
+def _argument_row(parameter: CommandParameter) -> HelpRow:
     term = parameter.declared.metavar or ""
     if parameter.declared.nargs != 1:
         term += "..."
     return HelpRow(_ARGUMENTS, term, _description(parameter))
 
 
-def _option_row(parameter: Parameter) -> HelpRow:
+def _option_row(parameter: CommandParameter) -> HelpRow:
     term = ", ".join(parameter.option_names)
     if parameter.takes_value:
         term += " " + (parameter.declared.metavar or "|".join(parameter.choices))
@@ -141,7 +143,7 @@ def _option_row(parameter: Parameter) -> HelpRow:
     return HelpRow(parameter.help.topic or _OPTIONS, term, description)
 
 
-def _description(parameter: Parameter) -> list[Text | str]:
+def _description(parameter: CommandParameter) -> list[Text | str]:
     """The parameter's help, and its choices unless they stand in place of a placeholder."""
     description: list[Text | str] = [parameter.help.text]
     if parameter.choices and parameter.declared.metavar:

@@ -17,7 +17,7 @@ from lbkconv.cli.usage import OneOf, Slip, before_end_of_options, checked_words,
 from lbkconv.text import Text, quote
 
 
-class Parameter(NamedTuple):
+class CommandParameter(NamedTuple):
     """An option or an argument: typer's view of it, and what else its annotation says."""
 
     declared: TyperOption | TyperArgument
@@ -57,7 +57,7 @@ class Signature:
         self.parameters = []
         for declared in cast(list[TyperOption | TyperArgument], self._command.params):
             _, info, help = get_args(annotations[declared.name])
-            self.parameters.append(Parameter(declared, info.parser, help))
+            self.parameters.append(CommandParameter(declared, info.parser, help))
 
     def parse(self, words: list[str]) -> typer.Context:
         """The context that holds the value of each parameter. Raises a Slip if the words do not fit."""
@@ -85,7 +85,7 @@ class Signature:
             return int(self._command.invoke(context))
 
 
-def _value(parameter: Parameter, given: Any, context: typer.Context) -> object:
+def _value(parameter: CommandParameter, given: Any, context: typer.Context) -> object:
     declared = parameter.declared
     if given is None:
         if declared.required and "-o" in parameter.option_names:
@@ -102,7 +102,7 @@ def _value(parameter: Parameter, given: Any, context: typer.Context) -> object:
     return value
 
 
-def _parsed(parameter: Parameter, typed: str) -> object:
+def _parsed(parameter: CommandParameter, typed: str) -> object:
     """The value of one word. A parser refuses it with a ValueError, whose argument is the Text that says what fits."""
     if parameter.parser is None:
         return typed

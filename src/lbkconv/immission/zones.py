@@ -43,12 +43,12 @@ class Zones(NamedTuple):
     dates: list[str | None]
 
 
-def locate(classes: Sequence[tuple[Objects, str]], context: Context) -> list[Located | None]:
+def locate(classes: Sequence[tuple[Objects, str]], context: Context) -> list[ZonedPoints | None]:
     """Find the zones for classes of points, each given with its geometry's name. None: there are no points or zones."""
     zones = None
     if any(len(points) for points, _ in classes):
         zones = _read_zones(context, frame_of(*classes[0]))
-    return [Located(points, name, zones, context) if zones and len(points) else None for points, name in classes]
+    return [ZonedPoints(points, name, zones, context) if zones and len(points) else None for points, name in classes]
 
 
 def _read_zones(context: Context, frame: str) -> Zones | None:
@@ -107,7 +107,7 @@ def _level_of(value: str) -> int:
     return _LEVELS.get(_first_element(value), UNKNOWN)
 
 
-class Located:
+class ZonedPoints:
     """The points of one class, each with the zones at its position."""
 
     def __init__(self, points: Objects, geometry: str, zones: Zones, context: Context) -> None:

@@ -15,7 +15,7 @@ from lbkconv.interlis.model.translations import original
 from lbkconv.text import Text, quote
 
 
-class Baskets:
+class StoredBaskets:
     """The baskets of all datasets. A file without the column T_basket gets one for each topic that has objects."""
 
     def __init__(self, mapping: Mapping, identifiers: Identifiers, source: Source, classes: list[ClassDef]) -> None:

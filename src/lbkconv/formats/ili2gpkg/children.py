@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.ili2gpkg.mapping import StoredColumn, names_of
+from lbkconv.formats.ili2gpkg.mapping import MappedColumn, names_of
 from lbkconv.formats.ili2gpkg.rows import Cells, Rows
 from lbkconv.formats.ili2gpkg.selection import Selection
 from lbkconv.interlis.dataset.arrays import Ints
@@ -28,7 +28,7 @@ class Children(NamedTuple):
         return [cell if isinstance(cell, int | float) else np.inf for cell in cells]
 
 
-def by_foreign_key(owners: Selection, columns: list[StoredColumn]) -> list[Children]:
+def by_foreign_key(owners: Selection, columns: list[MappedColumn]) -> list[Children]:
     """Return the rows in which one of these columns names one of the owners."""
     database = owners.mapping.database
     found = []

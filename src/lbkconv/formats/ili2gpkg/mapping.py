@@ -39,7 +39,7 @@ _KNOWN_SETTINGS = {
 }
 
 
-class StoredColumn(NamedTuple):
+class MappedColumn(NamedTuple):
     """A row of T_ILI2DB_ATTRNAME."""
 
     table: str
@@ -53,7 +53,7 @@ class Mapping:
 
     def __init__(self, database: Database, library: ModelLibrary) -> None:
         self.database = database
-        self.columns: dict[str, list[StoredColumn]] = {}
+        self.columns: dict[str, list[MappedColumn]] = {}
         """By the qualified name of an attribute or role."""
         self.sql_names: dict[str, str] = {}
         """By the qualified name of a class or an enumeration: its table, or its value of T_Type."""
@@ -90,7 +90,7 @@ class Mapping:
             self.sql_names[row["iliname"]] = row["sqlname"].lower()
         for row in self.database.records("t_ili2db_attrname"):
             table = row["owner"] if "owner" in row else row["colowner"]  # Version 4 renamed it.
-            column = StoredColumn(table.lower(), row["sqlname"].lower(), row["target"].lower())
+            column = MappedColumn(table.lower(), row["sqlname"].lower(), row["target"].lower())
             name, _ = _split(row["iliname"])
             self.columns.setdefault(name, []).append(column)
 
@@ -180,7 +180,7 @@ class Mapping:
                 return tag
         return ""
 
-    def columns_of(self, names: list[str]) -> list[StoredColumn]:
+    def columns_of(self, names: list[str]) -> list[MappedColumn]:
         return list(dict.fromkeys(column for name in names for column in self.columns.get(name, ())))
 
 

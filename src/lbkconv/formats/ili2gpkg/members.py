@@ -11,7 +11,7 @@ import numpy as np
 from lbkconv.formats.ili2gpkg.children import Children, by_foreign_key, by_generic_key, list_positions
 from lbkconv.formats.ili2gpkg.coalesced import Coalesced
 from lbkconv.formats.ili2gpkg.identifiers import Identifiers
-from lbkconv.formats.ili2gpkg.mapping import Mapping, Member, StoredColumn, names_of
+from lbkconv.formats.ili2gpkg.mapping import MappedColumn, Mapping, Member, names_of
 from lbkconv.formats.ili2gpkg.rows import filled
 from lbkconv.formats.ili2gpkg.selection import Field, Selection, by_class
 from lbkconv.formats.ili2gpkg.values import geometries, plain_values
@@ -166,7 +166,7 @@ class MemberReader:
                 tables.append(Table(cls, group.parents[chosen], positions[chosen], lines, self.columns(elements, cls)))
         return _nested(len(owners), tables)
 
-    def _plain_list(self, owners: Selection, attribute: Attribute, stored: list[StoredColumn]) -> NestedColumn:
+    def _plain_list(self, owners: Selection, attribute: Attribute, stored: list[MappedColumn]) -> NestedColumn:
         """A BAG or LIST of plain values has a table, with one column for the owner and one for the value."""
         keys = [column for column in stored if column.target in owners.tables]
         # In a list of references to the owner's own class, both lead there. The owner's has the class in its name.

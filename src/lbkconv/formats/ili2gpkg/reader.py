@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lbkconv.formats.gpkg.container import reading
-from lbkconv.formats.ili2gpkg.baskets import Baskets, class_in
+from lbkconv.formats.ili2gpkg.baskets import StoredBaskets, class_in
 from lbkconv.formats.ili2gpkg.identifiers import Identifiers, object_tables
 from lbkconv.formats.ili2gpkg.leftovers import report_leftovers
 from lbkconv.formats.ili2gpkg.mapping import Mapping
@@ -36,7 +36,7 @@ def read_ili2gpkg(path: Path, library: ModelLibrary) -> Dataset:
         members = MemberReader(mapping, identifiers)
         source = Source(str(path), "ili2gpkg", has_reference_bids=False)
         selections = list(_selections(mapping))
-        baskets = Baskets(mapping, identifiers, source, [selection.cls for selection in selections])
+        baskets = StoredBaskets(mapping, identifiers, source, [selection.cls for selection in selections])
         tables = []
         for selection in selections:
             for table in _objects(selection, baskets, members):
@@ -55,7 +55,7 @@ def _selections(mapping: Mapping) -> Iterator[Selection]:
                 yield selection
 
 
-def _objects(selection: Selection, baskets: Baskets, members: MemberReader) -> Iterator[Table]:
+def _objects(selection: Selection, baskets: StoredBaskets, members: MemberReader) -> Iterator[Table]:
     """Yield the objects in one table for each language that their baskets have."""
     numbers = baskets.numbers(selection)
     classes = [class_in(basket.topic, selection.cls) for basket in baskets.baskets]

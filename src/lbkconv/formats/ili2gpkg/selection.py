@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.ili2gpkg.mapping import Mapping, StoredColumn
+from lbkconv.formats.ili2gpkg.mapping import MappedColumn, Mapping
 from lbkconv.formats.ili2gpkg.rows import Cells, Rows
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.model.definitions import ClassDef
@@ -19,7 +19,7 @@ class Field(NamedTuple):
     """Cells of one column, each with the row that it came from."""
 
     table: Rows
-    column: StoredColumn
+    column: MappedColumn
     rows: Ints
     cells: Cells
 
@@ -51,7 +51,7 @@ class Selection:
             self._rows[table.name] = rows
         return self._rows[table.name]
 
-    def read(self, column: StoredColumn) -> Field:
+    def read(self, column: MappedColumn) -> Field:
         table = self.mapping.database.table(column.table)
         rows = self.rows_in(table)
         return Field(table, column, rows, table.take(column.name, rows))

@@ -25,7 +25,7 @@ class PickList(NamedTuple):
     """Another value is refused. Otherwise the spreadsheet only warns of it."""
 
 
-class Limits(NamedTuple):
+class CellLimits(NamedTuple):
     """The least and the most that a number, or the length of a text, may be."""
 
     of: Literal["integer", "decimal", "length"]
@@ -38,7 +38,7 @@ class SheetColumn:
     title: str
     number_format: str | None = None
     """As Excel spells it, such as `0.00`. With `@`, what is typed stays text."""
-    allows: PickList | Limits | None = None
+    allows: PickList | CellLimits | None = None
     hint: str = ""
     """It shows while a cell of the column is selected, and when a value is refused."""
     is_highlighted: bool = False

@@ -25,7 +25,7 @@ from lbkconv.files import StrPath
 from lbkconv.formats.spreadsheet.sheets import (
     MOST_ROWS,
     Cell,
-    Limits,
+    CellLimits,
     PickList,
     Sheet,
     SheetColumn,
@@ -196,7 +196,7 @@ def _validation(column: SheetColumn) -> dict[str, Any]:
         cells = xl_range_abs(1, allows.column, allows.length, allows.column)
         options = {"validate": "list", "source": f"='{allows.sheet}'!{cells}"}
         options["error_type"] = "stop" if allows.is_closed else "warning"
-    elif isinstance(allows, Limits):
+    elif isinstance(allows, CellLimits):
         options = {"validate": allows.of, "criteria": "between", "minimum": allows.least, "maximum": allows.most}
     if column.hint:
         options["input_title"] = options["error_title"] = _cut(column.title, _LONGEST_HINT_TITLE)

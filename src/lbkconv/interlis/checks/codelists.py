@@ -46,7 +46,7 @@ def is_code_list(cls: ClassDef) -> bool:
     return any(base.name == "Item" and base.model.name.startswith("CatalogueObjects") for base in cls.lineage())
 
 
-class CodeLists:
+class CodeListJudge:
     """Judges the missing targets in code lists, and counts those that cannot be judged."""
 
     def __init__(self, context: Context) -> None:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from lbkconv.findings import ERROR, WARNING, Finding, Place, Rule, by_object
-from lbkconv.interlis.checks.codelists import CodeLists, is_code_list
+from lbkconv.interlis.checks.codelists import CodeListJudge, is_code_list
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.checks.stand_ins import StandIns
 from lbkconv.interlis.dataset.arrays import Bools, Ints
@@ -119,7 +119,7 @@ def _references(context: Context) -> Iterator[Reference]:
 
 
 def check(context: Context) -> Iterator[Finding]:
-    lists = CodeLists(context)
+    lists = CodeListJudge(context)
     stand_ins = StandIns(context)
     outside = 0
     for reference in _references(context):

@@ -13,7 +13,7 @@ from lbkconv.interlis.model.types import StructureType, Type
 from lbkconv.reports.html.portrayal import Legend, Look, Portrayal, Style, TooltipLine, same_entry_for_all
 from lbkconv.standards.railway import styles
 from lbkconv.standards.railway.register import registers
-from lbkconv.standards.railway.tooltips import DECREED_POINT, PEOPLE, TOOLTIPS, Entry
+from lbkconv.standards.railway.tooltips import DECREED_POINT, PEOPLE, TOOLTIPS, TooltipItem
 from lbkconv.standards.railway.tunnels import tunnel_tids
 from lbkconv.text import Text, printable
 
@@ -61,7 +61,7 @@ def looks(portrayal: Portrayal, table: Table) -> list[Look] | None:
     return [Look({"name": table.cls.name, "legend": legend, **style}, entries, tooltip)]
 
 
-def _tooltip_line(portrayal: Portrayal, table: Table, entry: Entry) -> TooltipLine:
+def _tooltip_line(portrayal: Portrayal, table: Table, entry: TooltipItem) -> TooltipLine:
     if entry.shows == "share":
         values = _shares(table, entry.attribute)
     elif entry.shows == "decreed":

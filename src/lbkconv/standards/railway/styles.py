@@ -15,7 +15,7 @@ from lbkconv.formats.qgis.qml import Renderer, Stroke
 from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.interlis.model.types import Type
 from lbkconv.standards.railway.meanings import meaning_of
-from lbkconv.standards.railway.tooltips import DECREED_POINT, PEOPLE, TOOLTIPS, Entry
+from lbkconv.standards.railway.tooltips import DECREED_POINT, PEOPLE, TOOLTIPS, TooltipItem
 from lbkconv.standards.railway.tunnels import tunnel_tids
 
 Style = dict[str, Any]
@@ -53,7 +53,7 @@ def portrayed_as(cls: ClassDef) -> str | None:
     return None
 
 
-def _map_tip(entries: Iterable[Entry], style_name: str, layer: FlatLayer, labels: Labels) -> str:
+def _map_tip(entries: Iterable[TooltipItem], style_name: str, layer: FlatLayer, labels: Labels) -> str:
     types = {field.name: field.declared for field in layer.fields}
     rows = []
     for entry in entries:

@@ -13,7 +13,7 @@ DECREED_POINT = "pointofdetermination_legal"
 """The name of both the class and the role that leads to it."""
 
 
-class Entry(NamedTuple):
+class TooltipItem(NamedTuple):
     """One line of a tooltip."""
 
     caption: Text
@@ -24,60 +24,60 @@ class Entry(NamedTuple):
 
 
 _PLACE = (
-    Entry(Text("Kilometre line"), "kml_number"),
-    Entry(Text("From km"), "km_from"),
-    Entry(Text("To km"), "km_to"),
+    TooltipItem(Text("Kilometre line"), "kml_number"),
+    TooltipItem(Text("From km"), "km_from"),
+    TooltipItem(Text("To km"), "km_to"),
 )
 _DECREE_YEAR = Text("Year of the decree")
 
 # Tables 4, 5, 7, 9, 11 and 13.
-TOOLTIPS: dict[str, tuple[Entry, ...]] = {
+TOOLTIPS: dict[str, tuple[TooltipItem, ...]] = {
     "railwayemission": (
         *_PLACE,
-        Entry(Text("Actual emission by day [dB(A)]"), "lrE_day", DAY),
-        Entry(Text("Actual emission by night [dB(A)]"), "lrE_night", NIGHT),
-        Entry(Text("Emission model"), "emodel_railway"),
-        Entry(Text("Trains by day"), "train_number_day"),
-        Entry(Text("Trains by night"), "train_number_night"),
-        Entry(Text("Level correction by day [dB(A)]"), "level_correction_day", DAY),
-        Entry(Text("Level correction by night [dB(A)]"), "level_correction_night", NIGHT),
-        Entry(Text("Freight trains by day"), "train_number_freight_d"),
-        Entry(Text("Freight trains by night"), "train_number_freight_n"),
-        Entry(Text("Year of the survey"), "year_evaluation"),
+        TooltipItem(Text("Actual emission by day [dB(A)]"), "lrE_day", DAY),
+        TooltipItem(Text("Actual emission by night [dB(A)]"), "lrE_night", NIGHT),
+        TooltipItem(Text("Emission model"), "emodel_railway"),
+        TooltipItem(Text("Trains by day"), "train_number_day"),
+        TooltipItem(Text("Trains by night"), "train_number_night"),
+        TooltipItem(Text("Level correction by day [dB(A)]"), "level_correction_day", DAY),
+        TooltipItem(Text("Level correction by night [dB(A)]"), "level_correction_night", NIGHT),
+        TooltipItem(Text("Freight trains by day"), "train_number_freight_d"),
+        TooltipItem(Text("Freight trains by night"), "train_number_freight_n"),
+        TooltipItem(Text("Year of the survey"), "year_evaluation"),
     ),
     "railwayemission_legal": (
         *_PLACE,
-        Entry(Text("Decreed emission by day [dB(A)]"), "lrE_max_day", DAY),
-        Entry(Text("Decreed emission by night [dB(A)]"), "lrE_max_night", NIGHT),
-        Entry(Text("Name of the decree"), "lrE_max_remark"),
+        TooltipItem(Text("Decreed emission by day [dB(A)]"), "lrE_max_day", DAY),
+        TooltipItem(Text("Decreed emission by night [dB(A)]"), "lrE_max_night", NIGHT),
+        TooltipItem(Text("Name of the decree"), "lrE_max_remark"),
     ),
     "pointofdetermination": (
-        Entry(Text("Level by day [dB(A)]"), "Lr_day"),
-        Entry(Text("Level by night [dB(A)]"), "Lr_night"),
-        Entry(Text("Type of point"), "pointofdetermination_t"),
-        Entry(Text("Business room"), "operation_status"),
+        TooltipItem(Text("Level by day [dB(A)]"), "Lr_day"),
+        TooltipItem(Text("Level by night [dB(A)]"), "Lr_night"),
+        TooltipItem(Text("Type of point"), "pointofdetermination_t"),
+        TooltipItem(Text("Business room"), "operation_status"),
         # Table 7 numbers this L8, but words it as O8.
-        Entry(_DECREE_YEAR, "lr_max_year", shows="decreed"),
-        Entry(Text("Exposure class by day"), "exposure_limit_value_d"),
-        Entry(Text("Exposure class by night"), "exposure_limit_value_n"),
-        Entry(Text("Sensitivity level"), "es"),
-        Entry(Text("Floor"), "floor"),
+        TooltipItem(_DECREE_YEAR, "lr_max_year", shows="decreed"),
+        TooltipItem(Text("Exposure class by day"), "exposure_limit_value_d"),
+        TooltipItem(Text("Exposure class by night"), "exposure_limit_value_n"),
+        TooltipItem(Text("Sensitivity level"), "es"),
+        TooltipItem(Text("Floor"), "floor"),
     ),
     DECREED_POINT: (
-        Entry(Text("Decreed level by day [dB(A)]"), "lr_max_day"),
-        Entry(Text("Decreed level by night [dB(A)]"), "lr_max_night"),
-        Entry(_DECREE_YEAR, "lr_max_year"),
+        TooltipItem(Text("Decreed level by day [dB(A)]"), "lr_max_day"),
+        TooltipItem(Text("Decreed level by night [dB(A)]"), "lr_max_night"),
+        TooltipItem(_DECREE_YEAR, "lr_max_year"),
     ),
     "noisebarrier": (
-        Entry(Text("Height of the barrier [m]"), "noisebarrierheight"),
-        Entry(Text("Type of barrier"), "noisebarriertype"),
+        TooltipItem(Text("Height of the barrier [m]"), "noisebarrierheight"),
+        TooltipItem(Text("Type of barrier"), "noisebarriertype"),
     ),
     "affected_analysis": (
-        Entry(Text("Municipality"), "GemN"),
-        Entry(Text("People above the impact threshold by day"), "ALV_day"),
-        Entry(Text("People above the impact threshold by night"), "ALV_night"),
-        Entry(Text("People in all"), PEOPLE),
-        Entry(Text("Share above the impact threshold by day [%]"), "ALV_day", shows="share"),
-        Entry(Text("Share above the impact threshold by night [%]"), "ALV_night", shows="share"),
+        TooltipItem(Text("Municipality"), "GemN"),
+        TooltipItem(Text("People above the impact threshold by day"), "ALV_day"),
+        TooltipItem(Text("People above the impact threshold by night"), "ALV_night"),
+        TooltipItem(Text("People in all"), PEOPLE),
+        TooltipItem(Text("Share above the impact threshold by day [%]"), "ALV_day", shows="share"),
+        TooltipItem(Text("Share above the impact threshold by night [%]"), "ALV_night", shows="share"),
     ),
 }

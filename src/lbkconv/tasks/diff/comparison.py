@@ -29,7 +29,7 @@ BASKET = "@basket"
 _DEFAULT_PROPERTIES = {"KIND": "FULL", "CONSISTENCY": "COMPLETE"}
 
 
-class Change(NamedTuple):
+class ChangedValue(NamedTuple):
     """One attribute with its values, as text for people to read. None is undefined."""
 
     attribute: str
@@ -47,7 +47,7 @@ class Difference(NamedTuple):
     """The TID or BID; for an object without one, the values of its key or roles."""
     old_line: int | None = None
     new_line: int | None = None
-    attributes: tuple[Change, ...] = ()
+    attributes: tuple[ChangedValue, ...] = ()
 
 
 def differences(old: Dataset, new: Dataset) -> list[Difference]:
@@ -158,8 +158,8 @@ def _basket_keys(baskets: list[Basket], canon: Canon, *, with_bid: bool) -> Ints
     return np.array(canon.numbers(keys), np.int64)
 
 
-def _changed_values(old: dict[str, str | None], new: dict[str, str | None]) -> tuple[Change, ...]:
-    return tuple(Change(key, old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key))
+def _changed_values(old: dict[str, str | None], new: dict[str, str | None]) -> tuple[ChangedValue, ...]:
+    return tuple(ChangedValue(key, old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key))
 
 
 class _Side(NamedTuple):
@@ -199,14 +199,14 @@ def _compare_tables(old: _Side, new: _Side, canon: Canon) -> Iterator[Difference
     if naming and len(old_left) and len(new_left):
         identity = _identities([cells[key] for key in naming])
         old_rows, new_rows, old_left, new_left = _pair(identity[:size], identity[size:], old_left, new_left)
-        changes: list[list[Change]] = [[] for _ in old_rows]
+        changes: list[list[ChangedValue]] = [[] for _ in old_rows]
         for key in keys:
             pairs = np.flatnonzero(cells[key][old_rows] != cells[key][size + new_rows])
             if not len(pairs):
                 continue
             old_texts, new_texts = _shown(key, old, old_rows[pairs], new, new_rows[pairs], canon)
             for pair, old_text, new_text in zip(pairs.tolist(), old_texts, new_texts, strict=True):
-                changes[pair].append(Change(key, old_text, new_text))
+                changes[pair].append(ChangedValue(key, old_text, new_text))
         for old_row, new_row, attributes in zip(old_rows.tolist(), new_rows.tolist(), changes, strict=True):
             yield Difference(
                 "changed",

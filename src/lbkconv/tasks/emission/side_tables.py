@@ -34,7 +34,7 @@ BRIDGES = SideTable("N_FERROVIAIRE_PONT_METALLIQUE", columns.SECTION, columns.BR
 SIDE_TABLES = (SPEEDS, LINES, TUNNELS, BRIDGES)
 
 
-class Entry(NamedTuple):
+class SideRow(NamedTuple):
     """A row of a side table that has both its cells."""
 
     table: TextTable
@@ -50,7 +50,7 @@ class Joined(NamedTuple):
     remarks: list[Text]
 
 
-def entries(kind: SideTable, tables: Sequence[TextTable]) -> Iterator[Entry]:
+def entries(kind: SideTable, tables: Sequence[TextTable]) -> Iterator[SideRow]:
     """Yield what the tables say of each section or line. Raises LbkconvError if one lacks a column."""
     for table in tables:
         table.require(*kind.join)
@@ -60,10 +60,10 @@ def entries(kind: SideTable, tables: Sequence[TextTable]) -> Iterator[Entry]:
             values = values.rewrite(lambda cell: cell if is_identifier(cell) else None)
         for row, (owner, value) in enumerate(zip(table.text(*kind.join).to_list(), values.to_list(), strict=True)):
             if owner and value:
-                yield Entry(table, row, owner, value)
+                yield SideRow(table, row, owner, value)
 
 
-def agree(one: Entry, other: Entry) -> bool:
+def agree(one: SideRow, other: SideRow) -> bool:
     """Whether two speeds or line types are the same, such as 1 and 01, or 80 and 80.0."""
     return spelling(one.value).lstrip("0") == spelling(other.value).lstrip("0")
 
@@ -114,7 +114,7 @@ def _with_column(sections: TextTable, kind: SideTable, tables: list[TextTable]) 
     """Return the sections with the column that the tables add. Raises LbkconvError if they contradict themselves."""
     # A section may cross several bridges or tunnels, but has one speed and one line type.
     may_repeat = kind in (TUNNELS, BRIDGES)
-    firsts: dict[str, Entry] = {}
+    firsts: dict[str, SideRow] = {}
     for entry in entries(kind, tables):
         first = firsts.setdefault(entry.owner, entry)
         if not may_repeat and not agree(first, entry):

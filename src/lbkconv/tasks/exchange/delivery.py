@@ -17,7 +17,7 @@ from lbkconv.standards.covadis import definitions
 from lbkconv.standards.covadis.styles import style_for
 from lbkconv.standards.covadis.tables import write_tables
 from lbkconv.tasks.exchange import companion
-from lbkconv.tasks.exchange.forward import Draft
+from lbkconv.tasks.exchange.forward import DraftTables
 from lbkconv.tasks.exchange.mapping import (
     ARCS,
     BLACK_SPOTS,
@@ -33,7 +33,7 @@ from lbkconv.text import Plural, Text
 
 
 def write_delivery(
-    draft: Draft, register: Dataset, library: ModelLibrary, folder: Path, *, to: TableFormat, department: str
+    draft: DraftTables, register: Dataset, library: ModelLibrary, folder: Path, *, to: TableFormat, department: str
 ) -> list[Finding]:
     """Write the delivery. Return, as warnings, what validating its tables would say: of an illegal system, say."""
     classes = definitions.classes(definitions.load_model(library))
@@ -66,7 +66,7 @@ def _as_stored(rows: WrittenTable, cls: ClassDef, to: TableFormat) -> WrittenTab
     return replace(rows, columns=columns, geometry=geometry)
 
 
-def _contents(draft: Draft, count: int) -> dict[str, Text]:
+def _contents(draft: DraftTables, count: int) -> dict[str, Text]:
     """Return, by table, what `count` of its rows are."""
     points = Plural("{count} façade point", "{count} façade points", count=int((draft.buildings >= 0).sum()))
     return {
@@ -98,7 +98,7 @@ def _contents(draft: Draft, count: int) -> dict[str, Text]:
     }
 
 
-def summary(draft: Draft, department: str) -> Iterator[Text]:
+def summary(draft: DraftTables, department: str) -> Iterator[Text]:
     """Yield one line for each file, which says what went there."""
     for name, rows in draft.tables.items():
         yield Text("{table}: {what}", table=f"{name}_{department}", what=_contents(draft, len(rows))[name])

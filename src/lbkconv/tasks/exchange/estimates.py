@@ -12,7 +12,7 @@ from lbkconv.interlis.dataset.shapes import Geometries, from_shapely, to_shapely
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.objects import Objects, among
 from lbkconv.tasks.exchange import mapping
-from lbkconv.tasks.exchange.forward import Draft, constant, first_days, serial
+from lbkconv.tasks.exchange.forward import DraftTables, constant, first_days, serial
 from lbkconv.tasks.exchange.mapping import ARCS, BLACK_SPOTS, COUNTERPARTS, MAPS, NOISE_ZONES, STAKES, WrittenTable
 from lbkconv.text import Plural
 
@@ -27,7 +27,7 @@ _SECTOR = "00"
 _MAP_LABEL = "Estimation lbkconv, sans valeur réglementaire : catégorie sonore {}, secteur de {:.0f} m"
 
 
-def add_estimates(draft: Draft) -> None:
+def add_estimates(draft: DraftTables) -> None:
     """Add black spots and sectors. France knows no K1, so it is taken out of the Swiss levels first."""
     sections = draft.register[COUNTERPARTS[ARCS].swiss]
     lines = to_shapely(sections.geometry(COUNTERPARTS[ARCS].geometry).take(draft.sections))
@@ -51,7 +51,7 @@ def _k1(sections: Objects, period: str) -> Floats:
     return np.where(np.isnan(given), swiss.k1(sections.numbers(f"train_number_{period}")), given)
 
 
-def _black_spots(draft: Draft, lines: Geometries, k1: Floats) -> None:
+def _black_spots(draft: DraftTables, lines: Geometries, k1: Floats) -> None:
     """Add the buildings in which a façade point that is no business room reaches a French limit."""
     points = draft.register[COUNTERPARTS[STAKES].swiss]
     stakes = draft.tables[STAKES]
@@ -75,7 +75,7 @@ def _black_spots(draft: Draft, lines: Geometries, k1: Floats) -> None:
 
 
 def _equivalent_levels(
-    draft: Draft, points: Objects, rows: Ints, lines: Geometries, k1: Floats
+    draft: DraftTables, points: Objects, rows: Ints, lines: Geometries, k1: Floats
 ) -> tuple[Floats, Floats]:
     """Return the Leq of these points by day and by night: their rating levels less the K1 of the nearest section."""
     spots = shapely.points(points.geometry(COUNTERPARTS[STAKES].geometry).first_vertices()[rows, :2])
@@ -99,7 +99,7 @@ def _equivalent_levels(
     return np.nan_to_num(day, nan=-np.inf), np.nan_to_num(night, nan=-np.inf)
 
 
-def _sectors(draft: Draft, lines: Geometries, levels: Floats) -> None:
+def _sectors(draft: DraftTables, lines: Geometries, levels: Floats) -> None:
     """Add one map and one sector for each classified arc: a map names one source, and a source one arc."""
     unknown = int(np.isnan(levels).any(axis=1).sum())
     if unknown:

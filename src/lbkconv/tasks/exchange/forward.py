@@ -29,7 +29,7 @@ _INTERMEDIATE = "02"
 
 
 @dataclass
-class Draft:
+class DraftTables:
     """The tables as they take shape, with the register's rows behind them."""
 
     register: Register
@@ -67,8 +67,8 @@ class Draft:
         return years.replace(rows, [str(self.today.year)] * len(rows))
 
 
-def to_tables(register: Register, crs: str, mark: str) -> Draft:
-    draft = Draft(register, crs, mark, date.today())
+def to_tables(register: Register, crs: str, mark: str) -> DraftTables:
+    draft = DraftTables(register, crs, mark, date.today())
     draft.assume(Text("VALIDEDEB is 1 January of the year that the register gives for the object."))
     _arcs(draft, register[COUNTERPARTS[ARCS].swiss])
     _stakes(draft, register[COUNTERPARTS[STAKES].swiss])
@@ -100,7 +100,7 @@ def receiver_years(register: Register) -> TextColumn:
     return year_of(calculations, "refyear_register").take(rows)
 
 
-def _usable(draft: Draft, objects: Objects, usable: Bools, table: str) -> Ints:
+def _usable(draft: DraftTables, objects: Objects, usable: Bools, table: str) -> Ints:
     """Return the usable rows, and report the others."""
     what = Text(
         "This object has no row in {table}, because its geometry or a value that the row needs is missing or faulty.",
@@ -114,7 +114,7 @@ def _one_object_each(objects: Objects, rows: Ints) -> list[list[str]]:
     return [[tid or ""] for tid in objects.tids.take(rows).to_list()]
 
 
-def _arcs(draft: Draft, sections: Objects) -> None:
+def _arcs(draft: DraftTables, sections: Objects) -> None:
     geometry = draft.place(sections.geometry(COUNTERPARTS[ARCS].geometry))
     line = sections.text("kml_number")
     start = sections.text("km_from")
@@ -146,7 +146,7 @@ def _arc_names(sections: Objects) -> TextColumn:
     return TextColumn.of(names)
 
 
-def _facades(draft: Draft, points: Objects, identified: Bools) -> Bools:
+def _facades(draft: DraftTables, points: Objects, identified: Bools) -> Bools:
     """Return which points lie on a façade. `identified` are those with an EGID or an address."""
     kinds = points.meanings("pointofdetermination_t")
     if not kinds.defined.all():
@@ -183,7 +183,7 @@ def _buildings(points: Objects, chosen: Ints, egids: TextColumn, addresses: Text
     return [sorted(rows, key=rank.__getitem__) for rows in groups.values()]
 
 
-def _stakes(draft: Draft, points: Objects) -> None:
+def _stakes(draft: DraftTables, points: Objects) -> None:
     geometry = draft.place(points.geometry(COUNTERPARTS[STAKES].geometry))
     # Exports write 0 for a building without a number.
     egids = points.text("EGID").rewrite(mapping.whole).rewrite(lambda number: None if number == "0" else number)
@@ -219,7 +219,7 @@ def _stakes(draft: Draft, points: Objects) -> None:
         draft.assume(Text("CATEGORIE is 99 (autres): the register does not say what a building is used for."))
 
 
-def _zones(draft: Draft, areas: Objects) -> None:
+def _zones(draft: DraftTables, areas: Objects) -> None:
     outlines = areas.geometry(COUNTERPARTS[STAKE_ZONES].geometry)
     geometry = draft.place(outlines)
     rows = _usable(draft, areas, geometry.defined, STAKE_ZONES)

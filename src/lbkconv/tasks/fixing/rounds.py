@@ -34,7 +34,7 @@ _MOST_ROUNDS = 30
 """Each round gets one level of names or one kind of fault further, so real data need a handful."""
 
 
-class Outcome(NamedTuple):
+class MendedCopy(NamedTuple):
     path: Path
     """The mended copy, or the input if nothing was changed."""
     changes: list[Change]
@@ -61,7 +61,7 @@ def mend_fully(
     catalogs: Sequence[StrPath],
     unsafe: bool,
     jobs: int,
-) -> Outcome:
+) -> MendedCopy:
     """Apply every mend, or every safe one, to copies in the folder `scratch`."""
     changes: list[Change] = []
     notes: list[Text] = []
@@ -95,7 +95,7 @@ def mend_fully(
         current = following
         del dataset  # two national registers need not be in memory at once
     changes.sort(key=lambda change: (change.file or "", change.line or 0))
-    return Outcome(current, changes, with_habits_folded(_without_failed_mends(report, unsafe)), notes)
+    return MendedCopy(current, changes, with_habits_folded(_without_failed_mends(report, unsafe)), notes)
 
 
 def _without_failed_mends(report: Report, unsafe: bool) -> Report:

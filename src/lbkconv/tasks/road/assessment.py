@@ -16,7 +16,7 @@ from lbkconv.acoustics.levels import energetic_sum
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.tabular.text_table import TextTable, key
 from lbkconv.interlis.dataset.arrays import Bools, Floats
-from lbkconv.tasks.road.table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, Usage, read_road_table
+from lbkconv.tasks.road.table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, InputUse, read_road_table
 from lbkconv.text import Plural, Text, quote
 
 Cell = str | float | None
@@ -71,7 +71,7 @@ def road_levels(path: Path) -> RoadLevels:
     return RoadLevels(table, cases, results, receivers, distinct, list(_remarks(table, usage)))
 
 
-def _remarks(table: TextTable, usage: Usage) -> Iterator[Text]:
+def _remarks(table: TextTable, usage: InputUse) -> Iterator[Text]:
     """Name every default that was taken, and every column that played no part."""
     by_count: dict[int, list[str]] = {}
     for (name, value), count in usage.defaults.items():

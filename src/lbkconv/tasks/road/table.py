@@ -119,7 +119,7 @@ class Case:
 
 
 @dataclass
-class Usage:
+class InputUse:
     """In how many rows each default was taken, and each column had a value that played no part."""
 
     defaults: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -135,14 +135,14 @@ class _RowError(Exception):
         self.problem = problem
 
 
-def read_road_table(path: Path) -> tuple[TextTable, list[Case], list[Finding], Usage]:
+def read_road_table(path: Path) -> tuple[TextTable, list[Case], list[Finding], InputUse]:
     """The table, its cases, its findings and what was used of it. A row with an error gives one case without inputs."""
     table = read_text_table(path, ["distance_m", "v1_kmh", "tjm", *COLUMNS], Text("a table of roads and receivers"))
     table.require("distance_m")
     columns = {name: table.text(name).to_list() for name in COLUMNS if table.find(name) is not None}
     cases: list[Case] = []
     findings = list(passed_over(table))
-    usage = Usage()
+    usage = InputUse()
     for at in range(len(table)):
         cells = {}
         for name, column in columns.items():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from lbkconv.formats.spreadsheet.sheets import Limits, PickList
+from lbkconv.formats.spreadsheet.sheets import CellLimits, PickList
 from lbkconv.geo.crs import coordinate_type, declared_crs
 from lbkconv.interlis.model.types import CoordType, FormattedType, LineType, NumericType, TextType, Type
 from lbkconv.text import Plural, Text
@@ -18,7 +18,7 @@ class Entry(NamedTuple):
     """How a value is entered."""
 
     hint: Text
-    allows: PickList | Limits | None = None
+    allows: PickList | CellLimits | None = None
     number_format: str | None = TEXT_FORMAT
     width: int = 0
 
@@ -30,7 +30,7 @@ def entry_for(declared: Type | None) -> Entry:
     if isinstance(declared, TextType) and declared.max_length:
         longest = declared.max_length
         hint = Plural("Text of at most {count} character.", "Text of at most {count} characters.", count=longest)
-        return Entry(hint, Limits("length", 0, longest), width=min(longest + 2, _WIDTH_OF_FREE_TEXT))
+        return Entry(hint, CellLimits("length", 0, longest), width=min(longest + 2, _WIDTH_OF_FREE_TEXT))
     if isinstance(declared, FormattedType):
         return _formatted(declared)
     if isinstance(declared, CoordType | LineType):
@@ -53,7 +53,7 @@ def _number(declared: NumericType) -> Entry:
     if digits > _DIGITS_IN_A_SPREADSHEET:
         # As a number, it would lose its last digits.
         return Entry(hint, width=width)
-    limits = Limits("decimal" if decimals else "integer", float(declared.min), float(declared.max))
+    limits = CellLimits("decimal" if decimals else "integer", float(declared.min), float(declared.max))
     return Entry(hint, limits, number_format=f"{0:.{decimals}f}", width=width)
 
 

@@ -15,7 +15,7 @@ from collections.abc import Iterable, Sequence
 
 from lbkconv.formats.xtf.fast.geometry import GeometrySlot
 from lbkconv.formats.xtf.fast.pieces import Piece, captured, optional, sequence, structures
-from lbkconv.formats.xtf.fast.scan import NO_COLUMN, MarkSlot, NameSlot, Plan, TextSlot
+from lbkconv.formats.xtf.fast.scan import NO_COLUMN, MarkSlot, NameSlot, ScanPlan, TextSlot
 from lbkconv.formats.xtf.fast.spelling import Spelling
 from lbkconv.formats.xtf.names import ELEMENTS, ElementNames, Member, local, namespace
 from lbkconv.formats.xtf.plain.nodes import Prefixes
@@ -66,7 +66,9 @@ class Patterns:
                 return f"{prefix}:{local(name)}"
         raise NoPattern
 
-    def plan(self, number: int, cls: ClassDef, layout: Sequence[str] | None = None, marked: Iterable[int] = ()) -> Plan:
+    def plan(
+        self, number: int, cls: ClassDef, layout: Sequence[str] | None = None, marked: Iterable[int] = ()
+    ) -> ScanPlan:
         """The plan for objects with any members in the model's order, or with exactly the elements of `layout`.
 
         `marked` has the indexes of the layout's elements whose lines are wanted for findings.
@@ -76,9 +78,9 @@ class Patterns:
         body = self._members(cls, depth=0) if layout is None else self._layout(cls, layout, set(marked))
         whole = self._element(self._names.cls(cls), body, self._object_attributes(), may_be_empty=layout is None)
         marks = tuple(group for group, slot in enumerate(whole.slots, 1) if isinstance(slot, MarkSlot))
-        return Plan(number, whole.compiled(), whole.slots, marks, drops_text=Spelling.COMMENTS in self.spelling)
+        return ScanPlan(number, whole.compiled(), whole.slots, marks, drops_text=Spelling.COMMENTS in self.spelling)
 
-    def plan_for_unknown(self, number: int, name: str) -> Plan:
+    def plan_for_unknown(self, number: int, name: str) -> ScanPlan:
         """The plan for objects of which only the TID is read. Their content is any XML of a simple kind."""
         prefixes = [re.escape(f"{prefix}:") for prefix, uri in self._uri_of_prefix.items() if prefix and uri]
         any_name = f"(?:{'|'.join(prefixes)}|){_UNKNOWN_NAME}" if prefixes else _UNKNOWN_NAME
@@ -93,7 +95,7 @@ class Patterns:
             content = f"(?>{_UNKNOWN_TEXT}(?:{element}{_UNKNOWN_TEXT})*)"
         body = Piece(content, (NameSlot(),) * _MOST_UNKNOWN_DEPTH)
         whole = self._element(name, body, self._object_attributes(), may_be_empty=True)
-        return Plan(number, whole.compiled(), whole.slots, marks=(), drops_text=True)
+        return ScanPlan(number, whole.compiled(), whole.slots, marks=(), drops_text=True)
 
     def _element(
         self, name: str, body: Piece | str, attributes: Piece | str = "", *, may_be_empty: bool = False

@@ -26,7 +26,7 @@ from lbkconv.findings import Finding
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.fast.cuts import object_starts
 from lbkconv.formats.xtf.fast.patterns import Extensions, NoPattern, Patterns, own_structure
-from lbkconv.formats.xtf.fast.scan import Plan, Plans
+from lbkconv.formats.xtf.fast.scan import Plans, ScanPlan
 from lbkconv.formats.xtf.fast.spelling import Spelling, spelling_of
 from lbkconv.formats.xtf.names import ElementNames, local, namespace
 from lbkconv.formats.xtf.plain.nodes import Node, Prefixes
@@ -91,7 +91,7 @@ class Planner:
         self._seen_unknown: Counter[str] = Counter()
         self._looks = 0
         self._unknown_tags: set[bytes] = set()
-        self._planned: dict[ClassDef, Plan | None] = {}
+        self._planned: dict[ClassDef, ScanPlan | None] = {}
         """Each class's plan for the model's order; None if it has no plain spelling."""
         self._outdated: set[ClassDef] = set()
         """The classes with an extended structure that their plan lacks."""
@@ -208,7 +208,7 @@ class Planner:
     def _tag(self, name: str) -> bytes:
         return self._patterns.spell(name).encode()
 
-    def _add(self, tag: bytes, plan: Plan, sort: Sort, replaced: Plan | None = None) -> None:
+    def _add(self, tag: bytes, plan: ScanPlan, sort: Sort, replaced: ScanPlan | None = None) -> None:
         others = [each for each in self.plans.get(tag, ()) if each is not replaced]
         self.plans = self.plans | {tag: (*others, plan)}
         self.sorts.append(sort)

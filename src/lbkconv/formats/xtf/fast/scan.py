@@ -59,7 +59,7 @@ class NameSlot(NamedTuple):
 Slot = TextSlot | GeometrySlot | StructureSlot | MarkSlot | NameSlot
 
 
-class Plan(NamedTuple):
+class ScanPlan(NamedTuple):
     """The pattern for the objects of one sort, and where its groups go."""
 
     number: int
@@ -72,11 +72,11 @@ class Plan(NamedTuple):
     """Whether it matches text that goes into no column, such as a comment. That is checked for bad characters too."""
 
 
-Plans = dict[bytes, tuple[Plan, ...]]
+Plans = dict[bytes, tuple[ScanPlan, ...]]
 """By the object's tag."""
 
 
-class Elements(NamedTuple):
+class ScannedElements(NamedTuple):
     """The elements of one structure, with the number that each has among all elements of the attribute."""
 
     class_name: str
@@ -90,7 +90,7 @@ class Structures(NamedTuple):
     codes: Ints
     counts: Ints
     """The number of elements in each value."""
-    elements: list[Elements]
+    elements: list[ScannedElements]
 
 
 Columns = dict[str, "TextColumn | GeometryColumn | Structures"]
@@ -158,7 +158,7 @@ def scan(data: bytes, plans: Plans) -> Scan:
     if not plans:
         return NOTHING
     start_tag = re.compile(rb"<(%s)(?=[ \t\n/>])" % b"|".join(map(re.escape, plans)))
-    matched: dict[int, tuple[Plan, list[re.Match[bytes]]]] = {}
+    matched: dict[int, tuple[ScanPlan, list[re.Match[bytes]]]] = {}
     run_starts: list[int] = []
     run_ends: list[int] = []
     position = 0
@@ -213,7 +213,7 @@ def _series(data: bytes, start: int, pattern: re.Pattern[bytes]) -> list[re.Matc
     return matches
 
 
-def _batch(plan: Plan, matches: list[re.Match[bytes]], line_feeds: Ints) -> Batch:
+def _batch(plan: ScanPlan, matches: list[re.Match[bytes]], line_feeds: Ints) -> Batch:
     """One plan's matches as columns. `line_feeds` has the offset of each line feed in the chunk."""
     starts = np.fromiter(map(re.Match.start, matches), np.int64, len(matches))
     lines = np.searchsorted(line_feeds, starts)
@@ -314,5 +314,5 @@ def _structures(slot: StructureSlot, cells: Sequence[bytes | None]) -> Structure
     elements = []
     for form, (_, numbers, rows) in zip(slot.forms, found, strict=True):
         if rows:
-            elements.append(Elements(form.class_name, np.array(numbers), _columns(form.slots, rows)))
+            elements.append(ScannedElements(form.class_name, np.array(numbers), _columns(form.slots, rows)))
     return Structures(codes, np.diff(ends, prepend=0), elements)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lbkconv.findings import WARNING, Finding, Rule, by_object
-from lbkconv.immission.zones import Located
+from lbkconv.immission.zones import ZonedPoints
 from lbkconv.interlis.checks.context import Context
 
 ZONE = Rule(
@@ -30,7 +30,7 @@ ZONE_DATE = Rule(
 )
 
 
-def check(located: Located | None, context: Context) -> Iterator[Finding]:
+def check(located: ZonedPoints | None, context: Context) -> Iterator[Finding]:
     if located:
         yield from located.check_levels(ZONE, "es", located.points.meanings("es"), context)
         yield from located.check_dates(ZONE_DATE, "exposure_limit_date")

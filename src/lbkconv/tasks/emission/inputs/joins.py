@@ -15,7 +15,7 @@ from lbkconv.tasks.emission.inputs import kinds
 from lbkconv.tasks.emission.inputs.reading import InputTables
 from lbkconv.tasks.emission.inputs.rules import CONFLICT, IN_TWO_TABLES, NO_LINE, NO_SPEED, REPEATED
 from lbkconv.tasks.emission.inputs.values import is_blank, not_given
-from lbkconv.tasks.emission.side_tables import Entry, SideTable
+from lbkconv.tasks.emission.side_tables import SideRow, SideTable
 from lbkconv.text import Text, quote
 
 SIDE_TABLES = {
@@ -50,8 +50,8 @@ def _values(tables: list[TextTable], names: Names) -> list[str]:
 
 def _second_rows(side: SideTable, tables: list[TextTable]) -> Iterator[Finding]:
     """Report a section or line with two rows. The tables of two departments may say the same of it."""
-    firsts: dict[str, Entry] = {}
-    firsts_in_table: dict[tuple[TextTable, str], Entry] = {}
+    firsts: dict[str, SideRow] = {}
+    firsts_in_table: dict[tuple[TextTable, str], SideRow] = {}
     for entry in side_tables.entries(side, tables):
         first = firsts.setdefault(entry.owner, entry)
         first_in_table = firsts_in_table.setdefault((entry.table, entry.owner), entry)
@@ -67,7 +67,7 @@ def _second_rows(side: SideTable, tables: list[TextTable]) -> Iterator[Finding]:
             yield REPEATED.at(place, owner=owner, table=side.name, where=_where(first_in_table))
 
 
-def _where(entry: Entry) -> str:
+def _where(entry: SideRow) -> str:
     return f"{entry.table.path}:{entry.table.lines[entry.row]}"
 
 
