@@ -52,3 +52,8 @@ def test_answers_are_those_of_geos(name):
         surface = shapely.MultiPolygon([surface, *map(shapely.Polygon, other_parts)])
     assert surface.is_valid == expected
     assert are_valid(np.array([None, surface, shapely.Point(0, 0)])).tolist() == [False, expected, True]
+
+
+def test_a_surface_with_large_holes_only():
+    lakes = [shapely.Point(100 + 20 * number, 30).buffer(5, quad_segs=101).exterior for number in range(201)]
+    assert are_valid(np.array([shapely.Polygon(SHELL, lakes)])).tolist() == [True]

@@ -61,7 +61,7 @@ def _without_harmless_holes(polygon: Any, corners: Any) -> Any:
     frame = shapely.box(west - 1, south - 1, east + 1, north + 1)
     if not _polygon(frame.exterior, small).is_valid:
         return None
-    holes = shapely.polygons(small)
+    holes: Any = shapely.polygons(small)
     tree = shapely.STRtree(holes)
     shapely.prepare(outline)
     kept = ~shapely.contains_properly(outline, holes)
