@@ -9,10 +9,12 @@ import zlib
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.formats import file_kinds
+from lbkconv.formats.spreadsheet.merged import Merged, Rows
 from lbkconv.formats.tabular.text_table import Number
 from lbkconv.text import Text
 
@@ -34,8 +36,14 @@ _FAILURES = (
 )
 
 
-def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
-    """Return by worksheet the number and the cells of each row that is not empty."""
+class Worksheet(NamedTuple):
+    rows: Rows
+    merged: list[Merged]
+    """Known only for .xlsx and .xls."""
+
+
+def worksheets(path: Path) -> dict[str, Worksheet]:
+    """Return the worksheets by name."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     data = files.read_bytes(path, _MOST_BYTES)
@@ -51,15 +59,20 @@ def worksheets(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
         if _too_large(data):
             raise LbkconvError(Text("{path} is too large for a workbook: save the table alone, as CSV.", path=path))
         book = CalamineWorkbook.from_filelike(io.BytesIO(_with_failures_as_text(data)))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        sheets = {}
+        for name in book.sheet_names:
+            sheet = book.get_sheet_by_name(name)
+            corners = sheet.merged_cell_ranges or ()
+            merged = [Merged(top + 1, left, bottom + 1, right) for (top, left), (bottom, right) in corners]
+            sheets[name] = Worksheet(_filled_rows(sheet.to_python(skip_empty_area=False)), merged)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise LbkconvError(
             Text("{path} cannot be read as a workbook ({cause}): save it again, or as CSV.", path=path, cause=error)
         ) from None
-    return {name: _filled_rows(rows) for name, rows in sheets.items()}
+    return sheets
 
 
-def _filled_rows(rows: Iterable[Iterable[object]]) -> list[tuple[int, list[str]]]:
+def _filled_rows(rows: Iterable[Iterable[object]]) -> Rows:
     filled = []
     for line, row in enumerate(rows, 1):
         cells = [_text(cell) for cell in row]

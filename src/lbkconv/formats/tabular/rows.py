@@ -12,6 +12,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -22,6 +23,7 @@ import numpy as np
 from lbkconv import files
 from lbkconv.errors import LbkconvError
 from lbkconv.formats import file_kinds
+from lbkconv.formats.spreadsheet.merged import fill_down, with_joined_header
 from lbkconv.formats.spreadsheet.workbook import worksheets
 from lbkconv.formats.tabular.text_table import (
     MOST_BYTES,
@@ -29,6 +31,7 @@ from lbkconv.formats.tabular.text_table import (
     StoredTable,
     TextTable,
     known_titles,
+    number_readings,
     stored_numbers,
 )
 from lbkconv.interlis.dataset.geometry import Kind
@@ -73,8 +76,16 @@ def csv_table(path: Path, keys: set[str]) -> StoredTable:
         rows = _csv_rows(path, text[:_CHARACTERS_TO_GUESS_FROM], candidate, strict=False)
         top_rows[candidate] = list(islice(rows, _ROWS_ABOVE_HEADER))
     delimiter = max(top_rows, key=lambda candidate: _fit(top_rows[candidate], keys))
+    if delimiter == "," and _splits_only_numbers(top_rows[","]):
+        delimiter = ";"
     header = _header(top_rows[delimiter], keys)
     return StoredTable("csv", None, header, partial(_read_csv, path, text, delimiter, keys))
+
+
+def _splits_only_numbers(rows: list[_Row]) -> bool:
+    """Whether these rows, which were split at commas, are one column with decimal commas."""
+    split_rows = [row.cells for row in rows if len(row.cells) > 1]
+    return bool(split_rows) and all(len(cells) == 2 and number_readings(",".join(cells)) for cells in split_rows)
 
 
 def _text_of(path: Path) -> str:
@@ -102,15 +113,21 @@ def _read_csv(path: Path, text: str, delimiter: str, keys: set[str], geometry: b
 def worksheet_tables(path: Path, keys: set[str]) -> list[StoredTable]:
     """Return a table for each worksheet that is not empty."""
     tables = []
-    for name, filled_rows in worksheets(path).items():
-        if filled_rows:
-            rows = _from_header_on([_Row(line, cells) for line, cells in filled_rows], keys)
-            tables.append(StoredTable("workbook", name, rows[0].cells, partial(_read_worksheet, path, rows)))
+    for name, sheet in worksheets(path).items():
+        if not sheet.rows:
+            continue
+        filled_lines = fill_down(sheet.rows, sheet.merged)
+        start = _header_start([_Row(*row) for row in sheet.rows[:_ROWS_ABOVE_HEADER]], keys)
+        rows = [_Row(*row) for row in with_joined_header(sheet.rows, start, sheet.merged)]
+        merged_lines = tuple(line for line in filled_lines if line > rows[0].line)
+        tables.append(StoredTable("workbook", name, rows[0].cells, partial(_read_worksheet, path, rows, merged_lines)))
     return tables
 
 
-def _read_worksheet(path: Path, rows: list[_Row], geometry: bool, kind: Kind | None) -> Features:
-    text_table = _as_text_table(path, rows, typed=True)
+def _read_worksheet(
+    path: Path, rows: list[_Row], merged_lines: tuple[int, ...], geometry: bool, kind: Kind | None
+) -> Features:
+    text_table = replace(_as_text_table(path, rows, typed=True), merged_lines=merged_lines)
     return _with_geometry(text_table, kind) if geometry else Features(text_table)
 
 
@@ -160,9 +177,12 @@ def _header(rows: list[_Row], keys: set[str]) -> list[str]:
 
 
 def _from_header_on(rows: list[_Row], keys: set[str]) -> list[_Row]:
-    """Return the rows without those above the header, which is the first of the rows with the most known names."""
-    if not rows:
-        return []
+    """Return the rows without those above the header."""
+    return rows[_header_start(rows, keys) :] if rows else []
+
+
+def _header_start(rows: list[_Row], keys: set[str]) -> int:
+    """Return the place of the header, which is the first of the rows with the most known names."""
     scores = [known_titles(row.cells[:_MOST_COLUMNS], keys) for row in rows[:_ROWS_ABOVE_HEADER]]
     best = scores.index(max(scores))
     widths = [sum(map(bool, row.cells)) for row in rows[:_ROWS_ABOVE_HEADER]]
@@ -172,7 +192,7 @@ def _from_header_on(rows: list[_Row], keys: set[str]) -> list[_Row]:
     elif scores[best] == 1 and widths[best] > 2:
         # One known name may be a mere value, below a header that has none.
         best = next(at for at, width in enumerate(widths) if width >= widths[best])
-    return rows[best:]
+    return best
 
 
 def _as_text_table(path: Path, rows: list[_Row], *, decimal_hint: str | None = None, typed: bool = False) -> TextTable:

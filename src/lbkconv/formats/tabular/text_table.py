@@ -120,6 +120,8 @@ class TextTable:
     passed_over: tuple[str, ...] = ()
     """The other worksheets or layers of its file."""
     header_line: int = 1
+    merged_lines: tuple[int, ...] = ()
+    """The rows that take a value from a cell above, with which one of theirs is merged."""
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -76,6 +76,7 @@ class Scope:
             return []
         root = self.root
         attribute = self.path(name)
+        lines = self._lines(rows)
         rows = self.object_rows(rows)
         points = root.anchors[rows] if positions is None else positions[:, :2]
         located = (np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])).tolist()
@@ -93,13 +94,20 @@ class Scope:
             )
             for basket, line, tid, (x, y), known in zip(
                 root.table.parent[rows].tolist(),
-                root.table.line[rows].tolist(),
+                lines.tolist(),
                 tids.codes[rows].tolist(),
                 points.tolist(),
                 located,
                 strict=True,
             )
         ]
+
+    def _lines(self, rows: Ints) -> Ints:
+        """The line of each row's object. An element with a negative line lies in a table of its own, and keeps it."""
+        own: Ints = self.table.line[rows]
+        if self.outer is None:
+            return own
+        return np.where(own < 0, own, self.outer._lines(self.table.parent[rows]))
 
     def place(self, row: int, name: str | None = None, position: tuple[float, float] | None = None) -> Place:
         return self.places(np.array([row]), name, None if position is None else np.array([position]))[0]

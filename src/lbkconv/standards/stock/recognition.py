@@ -60,7 +60,7 @@ def _top_rows(path: Path) -> list[list[str]]:
     """The cells of the first rows of each worksheet."""
     from lbkconv.formats.spreadsheet.workbook import worksheets
 
-    return [list(cells) for rows in worksheets(path).values() for _, cells in rows[:_TOP_ROWS]]
+    return [list(cells) for sheet in worksheets(path).values() for _, cells in sheet.rows[:_TOP_ROWS]]
 
 
 def _has_labels(text: str) -> bool:

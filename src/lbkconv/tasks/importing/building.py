@@ -18,6 +18,7 @@ from lbkconv.interlis.model.definitions import ClassDef
 from lbkconv.tasks.importing import rules
 from lbkconv.tasks.importing.baskets import Baskets
 from lbkconv.tasks.importing.codes import CodeLists
+from lbkconv.tasks.importing.doubts import report_doubts
 from lbkconv.tasks.importing.feeds import Feed
 from lbkconv.tasks.importing.identifiers import with_tids
 from lbkconv.tasks.importing.nesting import Leaf, list_column, nested_columns, parts_as_elements
@@ -36,6 +37,10 @@ class Built:
     """The rows of each class's table are those of its feeds, in this order."""
     additions: list[Text] = field(default_factory=list)
     """A sentence on each kind of value that no table gave."""
+    first_marks: dict[Feed, int] = field(default_factory=dict)
+    """For the table of a list, the `line` of its first element. These count up, and are negative: see `Scope`."""
+    geometry_rows: dict[Feed, list[tuple[Feed, Ints]]] = field(default_factory=dict)
+    """By owner, the tables of its further geometries, with their row for each of the owner's; -1 for none."""
 
 
 def build(feeds: list[Feed], target: Target, *, name: str, sender: str | None = None) -> Built:
@@ -54,6 +59,12 @@ class _Builder:
         self._additions: list[Text] = []
         self._placed: dict[Feed, list[Ints]] = {feed: [] for feed in feeds if feed.receiver.owner}
         """For the table of a list, its rows that have found their owner."""
+        self._geometry_rows: dict[Feed, list[tuple[Feed, Ints]]] = {}
+        self._first_marks: dict[Feed, int] = {}
+        mark = -sum(map(len, self._placed))
+        for feed in self._placed:
+            self._first_marks[feed] = mark
+            mark += len(feed)
 
     def build(self, name: str, sender: str | None) -> Built:
         baskets = Baskets(self._target, name, sender)
@@ -67,6 +78,8 @@ class _Builder:
                 pieces.setdefault(cls, []).append(Table(cls, parents, positions, feed.lines, self._columns(feed)))
                 start += len(feed)
         self._report_orphans()
+        for feed in self._feeds:
+            report_doubts(feed)
 
         tables = self._identified([Table.concat(tables) for tables in pieces.values()])
         tables = [self._with_only_partners(table, tables) for table in tables]
@@ -75,7 +88,7 @@ class _Builder:
             dataset, sentences = each.derive(dataset)
             self._additions += sentences
         self._report_missing(dataset)
-        return Built(dataset, self._feeds, self._additions)
+        return Built(dataset, self._feeds, self._additions, self._first_marks, self._geometry_rows)
 
     def _columns(self, feed: Feed) -> dict[str, Column]:
         leaves = []
@@ -110,10 +123,12 @@ class _Builder:
                 rows = own_rows[own_rows >= 0]
                 geometry: GeometryColumn = geometry_of(feed, place)
                 leaves.append(Leaf(place.steps, place.key, geometry.take(own_rows)))
+                self._geometry_rows.setdefault(owner, []).append((feed, own_rows))
             else:
                 stated = cells_of(feed, POSITION).numbers()
                 order = np.argsort(np.argsort(stated, kind="stable")) if np.isnan(stated).any() else stated
-                table = Table(feed.receiver.cls, parents, order.astype(np.int64), parents * 0, self._columns(feed))
+                marks = self._first_marks[feed] + np.arange(len(feed))
+                table = Table(feed.receiver.cls, parents, order.astype(np.int64), marks, self._columns(feed))
                 elements.setdefault(place, []).append(table.take(rows))
             self._placed[feed].append(rows)
         for place, tables in elements.items():

@@ -17,6 +17,7 @@ _TIME = r"([0-9]{1,2})[:h]([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,3})0*)?)?"
 _ONLY_TIME = re.compile(_TIME)
 _DATE_AND_TIME = re.compile(rf"(.{{6,30}}?)[T ]+({_TIME})Z?")
 # Americans put the month first, with slashes or hyphens; nobody does with points.
+_MAPINFO_TIME = re.compile(r"(?:([0-9]{4})([0-9]{2})([0-9]{2}))?([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{3})")
 _EITHER_ORDER = re.compile(r"([0-9]{1,2})([/-])([0-9]{1,2})\2([0-9]{4})")
 _WITH_MONTH_NAME = re.compile(r"([0-9]{1,2})(?:\.|er)?[ -]*([a-z]{3,9})\.?[ -]+([0-9]{4})")
 _MONTHS = (
@@ -38,9 +39,13 @@ _MONTHS = (
 def temporal_values(feed: Feed, name: str, column: TextColumn, temporal: str) -> TextColumn:
     """Return a column of dates, times or both, as `temporal` says, in the spelling of a transfer."""
     column = column.rewrite(lambda cell: None if cell in NO_VALUE else cell)
+    if feed.table and feed.table.stored.format in ("tab", "mif"):
+        column = column.rewrite(_from_mapinfo)
     if temporal == "time":
         return column.rewrite(lambda cell: _time(cell) or cell)
     _judge_order(feed, name, column)
+
+    days_only: set[str] = set()
 
     def read(cell: str) -> str:
         day, time = _split(cell)
@@ -48,11 +53,31 @@ def temporal_values(feed: Feed, name: str, column: TextColumn, temporal: str) ->
         if spelled and temporal == "datetime" and time and not cell.endswith("Z"):
             return f"{spelled}T{time}"
         if spelled and temporal == "datetime" and not time:
+            days_only.add(cell)
             return f"{spelled}T00:00:00.000"
         # A date that is stored with a time has midnight there. Any other time is a value, and is not dropped.
         return spelled if spelled and time in (None, "00:00:00.000") and temporal == "date" else cell
 
-    return column.rewrite(read)
+    result = column.rewrite(read)
+    if days_only:
+        rows = np.flatnonzero(column.map(days_only.__contains__, False, bool))
+        change = Text("{value} has no time, so midnight was taken.", value=quote(column[rows[0]] or ""))
+        feed.remark(rules.CHANGED, name, rows, change=change)
+    return result
+
+
+def _from_mapinfo(cell: str) -> str:
+    """Return a time, or a date with one, with the separators that MapInfo leaves out.
+
+    >>> _from_mapinfo("20210304073000250"), _from_mapinfo("073000000")
+    ('2021-03-04T07:30:00.250', '07:30:00.000')
+    """
+    found = _MAPINFO_TIME.fullmatch(cell)
+    if not found:
+        return cell
+    year, month, day, hour, minute, second, fraction = found.groups()
+    time = f"{hour}:{minute}:{second}.{fraction}"
+    return f"{year}-{month}-{day}T{time}" if year else time
 
 
 def _split(cell: str) -> tuple[str, str | None]:

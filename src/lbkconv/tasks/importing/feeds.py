@@ -151,7 +151,11 @@ def apply_settings(feeds: list[Feed], settings: ReadOnlyDict[str, str], target: 
                 is_used = True
         if not is_used:
             known = [slot for feed in feeds for slot in feed.receiver.slots]
-            hint = did_you_mean(name.rpartition(".")[2], known)
+            owners = [f"{each.name}.{name}" for each in target.classes if each.find_slot(name)]
+            if owners:
+                hint: Text | str = Text("To make one object of another class, write {names}.", names=listing(owners))
+            else:
+                hint = did_you_mean(name.rpartition(".")[2], known)
             raise LbkconvError(Text("--set {name}: no table's class has this attribute. {hint}", name=name, hint=hint))
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from lbkconv.findings import ERROR, Finding, with_remark
 from lbkconv.interlis.checks.presence import MANDATORY
 from lbkconv.interlis.dataset.arrays import Bools
+from lbkconv.interlis.dataset.table import is_element_class
 from lbkconv.tasks.importing.building import Built, computed_from
 from lbkconv.tasks.importing.feeds import Feed
 from lbkconv.tasks.importing.slots import AXES
-from lbkconv.tasks.importing.target import Target
+from lbkconv.tasks.importing.target import Receiver, Target
 from lbkconv.text import Plural, Text, quote
 
 
@@ -44,12 +45,18 @@ def at_users_rows(findings: Sequence[Finding], built: Built, target: Target) -> 
     faulty = {(each.class_name, each.line, each.tid, each.attribute) for each in findings if each.severity == ERROR}
 
     for finding in findings:
-        found = _row_of(finding, feeds_by_class, built) if finding.file == delivery else None
+        found = None
+        if finding.file == delivery:
+            found = _element_of(finding, built) or _row_of(finding, feeds_by_class, built)
         if found is None:
             yield finding._replace(mend=None)
             continue
         feed, row = found
-        attribute = _slot_of(finding)
+        attribute = _within(feed.receiver, _slot_of(finding))
+        for other, rows in built.geometry_rows.get(feed, ()):
+            if other.receiver.place and _concerns(other.receiver.place.name, attribute) and rows[row] >= 0:
+                feed, row = other, int(rows[row])
+                break
         if reported(feed, attribute)[row]:
             continue
         inputs = target.inputs_of(attribute) if finding.rule == MANDATORY.id else []
@@ -59,10 +66,29 @@ def at_users_rows(findings: Sequence[Finding], built: Built, target: Target) -> 
             for name in inputs
         ):
             continue
-        placed = finding._replace(file=feed.origin, mend=None)
+        placed = finding._replace(file=feed.origin, line=int(feed.lines[row]) or None, mend=None)
         if inputs:
             placed = with_remark(placed, computed_from(inputs))
         yield _with_whereabouts(placed, whereabouts(feed, attribute))
+
+
+def _element_of(finding: Finding, built: Built) -> tuple[Feed, int] | None:
+    """Return the table of a list and its row, if the finding lies in one."""
+    for feed, first_mark in built.first_marks.items():
+        if finding.line and 0 <= finding.line - first_mark < len(feed):
+            return feed, finding.line - first_mark
+    return None
+
+
+def _within(receiver: Receiver, attribute: str | None) -> str | None:
+    """Return an object's attribute as the receiver names it: `text` for `notes.text`, in the table of the notes."""
+    if receiver.owner is None or receiver.place is None:
+        return attribute
+    attribute = _within(receiver.owner, attribute)
+    list_name = receiver.place.name.removesuffix("[]")
+    if attribute == list_name and is_element_class(receiver.cls):
+        return receiver.place.key
+    return attribute and attribute.removeprefix(f"{list_name}.")
 
 
 def _row_of(finding: Finding, feeds_by_class: dict[str | None, list[Feed]], built: Built) -> tuple[Feed, int] | None:

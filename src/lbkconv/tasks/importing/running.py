@@ -38,6 +38,7 @@ def run_import(plan: Plan, *, name: str, sender: str | None = None) -> tuple[Dat
     findings = [*_unread_tables(plan), *guess_notes(built.feeds), *own_findings(built.feeds)]
     findings += folded(at_users_rows(report.findings, built, plan.target))
     summary = [sentence for feed in built.feeds for sentence in _account(feed)]
+    summary += _losses_of_own_files(built.feeds)
     summary += unused_catalogs(plan.target.blank, plan.target.model)
     summary += built.additions
     summary += _missing(built.feeds)
@@ -116,9 +117,22 @@ def _account(feed: Feed) -> Iterator[Text]:
     if feed.table and feed.table.cells.header_line > 1:
         line = feed.table.cells.header_line
         yield Text("{table}: the header is in row {line}; what stands above it was not used.", table=label, line=line)
+    if feed.table and feed.table.cells.merged_lines:
+        lines = listing(map(str, feed.table.cells.merged_lines))
+        yield Text("{table}: merged cells gave their value to these rows too: {lines}.", table=label, lines=lines)
     unused = unused_columns(feed)
     if unused:
         yield Text("Not used from {table}: {columns}.", table=label, columns=", ".join(map(quote, unused)))
+
+
+def _losses_of_own_files(feeds: list[Feed]) -> Iterator[Text]:
+    """Yield what may differ from the original, if lbkconv has written one of the tables."""
+    tables = [feed.table for feed in feeds if feed.table]
+    if any(table.full_names or table.is_in_our_geopackage for table in tables):
+        yield Text(
+            "Read as plain tables, lbkconv's own files lose blanks around texts, the radii of arcs, and how a ring "
+            "is split into lines. `lbkconv convert` of lbkconv's GeoPackage keeps these."
+        )
 
 
 def _missing(feeds: list[Feed]) -> Iterator[Text]:

@@ -35,6 +35,7 @@ class SourceTable:
     """Its file has no other table."""
     geometry_name: str | None = None
     """What a GeoPackage calls the layer's geometry."""
+    is_in_our_geopackage: bool = False
 
     @property
     def layer(self) -> str | None:
@@ -95,7 +96,9 @@ class Sources:
         raise LbkconvError(text)
 
     def _open(self, path: Path) -> list[SourceTable]:
-        stored = tables_in(path, self._known)
+        # The features' own `id` is a column, so that it is offered, or named as not used.
+        known = {*self._known, "id"} if path.suffix.lower() in (".geojson", ".json") else self._known
+        stored = tables_in(path, known)
         if all(table.format == "csv" and not table.header for table in stored):
             raise LbkconvError(Text("{path} is empty: a table needs a header and rows.", path=path))
         full_names = _legend(path)
@@ -146,5 +149,7 @@ def _layers(path: Path, tables: list[SourceTable]) -> list[SourceTable]:
             for table in tables:
                 table.geometry_name = geometries.get(table.layer)
     if "lbkconv_info" in names:
+        for table in tables:
+            table.is_in_our_geopackage = True
         return [table for table in tables if not (table.layer or "").startswith("lbkconv_")]
     return tables

@@ -16,7 +16,7 @@ from lbkconv.formats.xtf.elements import NOT_IN_XML
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.numbers import NUMBER, round_to
-from lbkconv.interlis.model.types import BooleanType, EnumType, FormattedType, NumericType
+from lbkconv.interlis.model.types import BooleanType, EnumType, FormattedType, NumericType, Type
 from lbkconv.tasks.importing import rules
 from lbkconv.tasks.importing.dates import temporal_values
 from lbkconv.tasks.importing.feeds import Feed
@@ -86,6 +86,7 @@ def numbers(feed: Feed, slot: Slot) -> TextColumn:
     declared = slot.declared
     column = cells_of(feed, slot.name)
     unit = (declared.unit.short_name or declared.unit.name) if declared.unit else ""
+    unit_sign = "%" if is_percentage(declared) else unit
     table = feed.table.cells if feed.table and slot.name in feed.columns else None
     stored = table.numbers.get(feed.columns[slot.name], frozenset()) if table else frozenset()
     doubtful: dict[str, tuple[str, ...]] = {}
@@ -96,7 +97,7 @@ def numbers(feed: Feed, slot: Slot) -> TextColumn:
             return cell
         if cell in NO_VALUE:
             return None
-        readings = number_readings(cell.removesuffix(unit).rstrip())
+        readings = number_readings(cell.removesuffix(unit_sign).rstrip())
         if len(readings) < 2:
             return readings[0] if readings else cell
         fraction, whole = readings
@@ -124,6 +125,10 @@ def numbers(feed: Feed, slot: Slot) -> TextColumn:
         feed.remark(rules.ASSUMED, slot.name, rows, reading=reading)
     _compare_units(feed, slot.name, unit)
     return result
+
+
+def is_percentage(declared: Type | None) -> bool:
+    return isinstance(declared, NumericType) and declared.unit is not None and declared.unit.name == "Percent"
 
 
 def coordinates(feed: Feed, slot: Slot) -> Floats:
