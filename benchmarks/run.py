@@ -115,10 +115,10 @@ class Cases:
         }
         # Plain folders keep the peer from following a repository's links to the web.
         folders = sorted({model.parent for repository in repositories for model in repository.rglob("*.ili")})
-        current = [folder for folder in folders if folder.name not in ("replaced", "obsolete")]
+        folders.sort(key=lambda folder: folder.name in ("replaced", "obsolete"))  # the current models come first
         for title, path in files.items():
             arguments = ["validate", path, "--modeldir", _joined([*repositories, swiss / "large"])]
-            peer = [_joined([*current, swiss / "large"]), path]
+            peer = [_joined([*folders, swiss / "large"]), path]
             yield self._slow_for_peer(Row(f"{title} (real), {_size(path)}", arguments, peer))
 
     def _unpacked(self, path: Path) -> Path:
