@@ -10,6 +10,8 @@ import lbkconv
 from tests.support import run_cli
 from tests.tasks.importing.support import found, run, summary, write, written
 
+STATES = "CLASS Tree = state: (inKraft, AenderungMitVorwirkung); END Tree;"
+
 
 def workbook(*rows, merged=()):
     book = openpyxl.Workbook()
@@ -148,3 +150,14 @@ def test_set_names_the_class_that_has_the_attribute():
     Path("noisebarrier.csv").write_text("TID,has_glass\nw1,ja\n")
     refusal = run_cli("import", "noisebarrier.csv", "--set", "NPR_name=x", "-o", "out.xtf")
     assert "write dispersion_calculation.NPR_name." in refusal.err
+
+
+def test_a_sum_between_the_rows_is_named():
+    report = run(write("tree.csv", "other;name;leaves\n;a;3\n;Zwischensumme;3\nx;Total;4\n"))
+    assert found(report) == [("import.assumed", 3)]
+    assert "more row" not in report.findings[0].message
+
+
+def test_an_element_may_be_written_as_words():
+    run(write("tree.csv", "TID;state\na;in Kraft\nb;Änderung mit Vorwirkung\n"), topic=STATES)
+    assert written("state") == ["inKraft", "AenderungMitVorwirkung"]

@@ -43,15 +43,26 @@ def report_doubts(feed: Feed) -> None:
 
 
 def _rows_of_sums(feed: Feed, cells: TextTable) -> None:
-    """Report a last row that starts with a word such as "Total"."""
-    last = len(cells) - 1
-    label = next(filter(None, (column[last] for column in cells.columns)), "")
-    if _SUM_LABEL.fullmatch(fold(label[:_LONGEST_LABEL])):
+    """Report the rows that start with a word such as "Total"."""
+    is_open = np.ones(len(cells), bool)
+    labels: dict[int, str] = {}
+    for column in cells.columns:
+        rows = np.flatnonzero(is_open & column.defined)
+        is_open[rows] = False
+        firsts = column.take(rows)
+        for at in np.flatnonzero(firsts.map(_is_sum_label, False, bool)).tolist():
+            labels[int(rows[at])] = firsts[at] or ""
+    if labels:
+        rows = np.array(sorted(labels))
         reading = Text(
             "The row {label} was taken for data. If it sums up the others, delete it.",
-            label=quote(label),
+            label=quote(labels[rows[0]]),
         )
-        feed.remark(rules.ASSUMED, min(feed.columns, key=feed.columns.__getitem__), np.array([last]), reading=reading)
+        feed.remark(rules.ASSUMED, min(feed.columns, key=feed.columns.__getitem__), rows, reading=reading)
+
+
+def _is_sum_label(cell: str) -> bool:
+    return len(cell) <= _LONGEST_LABEL and cell[0].isalpha() and bool(_SUM_LABEL.fullmatch(fold(cell)))
 
 
 def _rows_without_values(feed: Feed, cells: TextTable) -> None:

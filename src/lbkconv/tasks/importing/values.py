@@ -199,7 +199,10 @@ def _elements(feed: Feed, slot: Slot, column: TextColumn, declared: EnumType) ->
     by_spelling: dict[str, set[str]] = {}
     for element in declared.values:
         shown = [text for name, text in declared.value_meta.get(element, {}).items() if "dispName" in name]
-        for spelling in (element, element.rpartition(".")[2], *shown):
+        last_part = element.rpartition(".")[2]
+        # People write "in Kraft" for inKraft.
+        as_words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", last_part)
+        for spelling in (element, last_part, as_words, *shown):
             by_spelling.setdefault(_element_key(spelling), set()).add(element)
     known = set(declared.values)
     unknown = []
