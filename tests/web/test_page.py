@@ -218,6 +218,22 @@ def test_a_folder_is_checked_as_one_delivery(visit, client):
     assert page.locator(".headline p").inner_text().startswith("covadis · Objects")
 
 
+def test_loose_shapefiles_are_named_by_their_tables(visit, client):
+    page = visit(client)
+    page.locator("#check input").first.set_input_files(sorted((FIXTURES / "covadis").glob("N_ZONE_BRUIT_S_069.*")))
+    see(page, re.compile("^Valid"))
+    assert page.locator(".headline p").inner_text().startswith("N_ZONE_BRUIT_S_069.shp · Objects")
+
+
+def test_a_conversion_of_faulty_data_does_not_look_valid(visit, client):
+    page = visit(client)
+    drop(page, {"a.xtf": WITH_COMMA})
+    press(page, "Convert")
+    page.get_by_role("button", name="INTERLIS (XTF)").click()
+    see(page, "Your file is ready")
+    assert "The data were not valid" in page.locator(".banner.warning").inner_text()
+
+
 def test_a_catalogue_comes_with_the_data_and_users_text_stays_text(visit, client):
     page = visit(client)
     marked = VALID.replace('TID="section1"', 'TID="&lt;b>"').replace("<km_to>12.800<", f"<km_to>&lt;{MARKUP[1:]}<", 1)

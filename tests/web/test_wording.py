@@ -39,6 +39,13 @@ def test_a_build_with_a_gap_asks_for_a_choice(client, tmp_path):
     assert built["findings"][0]["message"].endswith("Choose a column, or a fixed value for all rows.")
 
 
+def test_the_explanations_in_the_report_of_the_faulty_example_name_no_option(client):
+    job = client.finish(client.post("api/check?example=faulty"))
+    report = client.get(job["result"]["report_url"]).text
+    assert "The target of an EXTERNAL reference may be anywhere." in report
+    assert "only with --all-objects-accessible" not in report
+
+
 def test_the_report_asks_for_a_catalogue_to_be_dropped_but_a_script_gets_the_commands_words(client):
     files = {"a.xtf": (FIXTURES / "register.xtf").read_text(encoding="utf-8").replace('REF="lbk.', 'REF="own.')}
     report = client.get(client.check(files)["result"]["report_url"]).text

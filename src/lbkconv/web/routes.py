@@ -22,6 +22,7 @@ These take a JSON object, and start a new job on what a finished one has: the up
     POST api/jobs/ID/check         {}                                                      -> CHECKED
     POST api/jobs/ID/fix           {unsafe: false}                                         -> MENDED
     POST api/jobs/ID/convert       {to: one of `conversions`, department: "033"}           -> WRITTEN
+                                   With {valid: false}, the check's verdict, the answer has `valid` and `verdict` too.
     POST api/jobs/ID/import        {mapping}: the draft again, with the gaps that remain   -> DRAFT
                                    With {guess: true}, it guesses the columns of each table that has only a class.
     POST api/jobs/ID/build         {mapping}: writes the XTF if it is valid                -> BUILT

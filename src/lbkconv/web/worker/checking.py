@@ -45,7 +45,7 @@ def checked(work: Workplace, paths: Sequence[Path]) -> Answer:
     fixes = [finding.fix for finding in report.findings]
     lang = work.order.lang
     # Loose tables are checked by their folder, which is the nameless top of the upload.
-    names = [str(path) for path in (work.uploaded_paths if paths == [Path()] else paths)]
+    names = [file.path for file in report.files] if paths == [Path()] else [str(path) for path in paths]
     return {
         "name": listing(names, 3),
         "valid": report.valid,

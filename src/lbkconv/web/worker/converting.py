@@ -30,7 +30,11 @@ def convert_delivery(work: Workplace) -> Answer:
         catalogs=work.catalogs,
         lang=work.order.lang,
     )
-    return written(work, output, report)
+    answer = written(work, output, report)
+    # A conversion checks little, so the page passes on the verdict of its check: "ready" must not read as "valid".
+    if output.exists() and work.order.options.get("valid") is False:
+        answer |= {"valid": False, "verdict": Text("The data were not valid, and converting does not mend them.")}
+    return answer
 
 
 def written(work: Workplace, output: Path, report: Report) -> Answer:

@@ -184,4 +184,27 @@ PAGE_WORDING = {
     "Check the guesses and fill in what is missing. Then run `lbkconv import --mapping` with this file.": Text(
         "Next time, drop this file together with your tables."
     ),
+    # Explanations of rules
+    (
+        "Of a ZIP with transfers, lbkconv reads every transfer, and the models that they need unless --modeldir "
+        "has them. Nothing else in it is checked or converted."
+    ): Text(
+        "Of a ZIP with transfers, lbkconv reads every transfer, and the models that they need. Nothing else in it"
+        " is checked or converted."
+    ),
+    (
+        "The reference must name an item of the code list. The list is the one given with --catalog or in the "
+        "transfer. Only where there is none, identifiers that start with lbk. are looked up in the list that "
+        "lbkconv ships."
+    ): Text(
+        "The reference must name an item of the code list. The list is the one in a catalogue or in the transfer."
+        " Only where there is none, identifiers that start with lbk. are looked up in the list that lbkconv "
+        "ships."
+    ),
+    (
+        "The target of a reference must be in the same basket. The target of an EXTERNAL reference may be "
+        "anywhere, and counts as missing only with --all-objects-accessible."
+    ): Text(
+        "The target of a reference must be in the same basket. The target of an EXTERNAL reference may be anywhere."
+    ),
 }

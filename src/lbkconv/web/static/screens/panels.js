@@ -8,7 +8,7 @@ import { has, say } from "../words.js";
 export function convertPanel(job) {
   const department = element("input", { id: "department", value: "000", size: 4, maxlength: 3, autocomplete: "off" });
   const tiles = job.result.conversions.map((to) => {
-    const convert = () => follow(job, "convert", { to, department: department.value.trim() });
+    const convert = () => follow(job, "convert", { to, department: department.value.trim(), valid: job.result.valid });
     const made = tile(say(`to.${to}`), say(`to.${to}.hint`), convert);
     if (to !== "covadis") return made;
     return element("div.with-option", {}, made, element("label.small", {}, say("department"), department));

@@ -15,7 +15,7 @@ export function writtenScreen(job) {
       button(say(mapping ? "backToMapping" : "back"), goBack),
     ];
     const facts = dotted(download?.name, download && sizeText(download.size), verdict);
-    const hasErrors = job.result.counts.error > 0;
+    const hasErrors = job.result.counts.error > 0 || job.result.valid === false;
     const head = download ? banner(hasErrors ? "warning" : "valid", say("written"), facts, actions) : banner("error", say("notWritten"), facts, actions);
     return [head, element("div.column.wide", {}, findingsSection(job.result), notesSection(notes))];
   };
