@@ -119,7 +119,9 @@ class Cases:
         for title, path in files.items():
             arguments = ["validate", path, "--modeldir", _joined([*repositories, swiss / "large"])]
             peer = [_joined([*folders, swiss / "large"]), path]
-            yield self._slow_for_peer(Row(f"{title} (real), {_size(path)}", arguments, peer))
+            row = Row(f"{title} (real), {_size(path)}", arguments, peer)
+            # ilivalidator 1.13 cannot compile the models that the land cover names.
+            yield row._replace(peer=None) if title == "Land cover" else self._slow_for_peer(row)
 
     def _unpacked(self, path: Path) -> Path:
         """The peer reads no ZIP."""
