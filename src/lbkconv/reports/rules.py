@@ -18,7 +18,7 @@ _INTRODUCTION = """\
 <!-- Generated: python -m lbkconv.tasks.rule_reference > docs/rules.md -->
 
 An **error** is what the standard forbids; for XTF, what ilivalidator rejects. A **warning** goes beyond that and
-fails a run only with `--strict`. `lbkconv explain RULE` prints the same texts, also in German and French.
+fails a run only with `--strict`. `lbkconv explain RULE` says what a rule means and how to fix its findings.
 `--select` and `--ignore` take a rule's id or its family.
 """
 
@@ -47,15 +47,14 @@ def reference_page(rules: Iterable[Rule]) -> str:
     """The Markdown of docs/rules.md, for rules that are sorted by id."""
     lines = [_INTRODUCTION]
     for family, members in groupby(rules, lambda rule: rule.id.partition(".")[0]):
-        lines += [f"## {family}", "", "| Rule | Severity | What it means | Fix |", "|---|---|---|---|"]
+        lines += [f"## {family}", ""]
         for rule in members:
-            meaning = f"**{_cell(Text(rule.title))}.** {_cell(Text(rule.explanation))}"
-            lines.append(f"| `{rule.id}` | {rule.severity} | {meaning} | {_cell(Text(rule.fix))} |")
+            lines.append(f"- `{rule.id}` ({rule.severity}): {_markdown(Text(rule.title))}")
         lines.append("")
     return "\n".join(lines)
 
 
-def _cell(words: Text) -> str:
+def _markdown(words: Text) -> str:
     """The text on one line, with Markdown's signs escaped outside of `code`."""
     text = " ".join(words.render().split())
     return re.sub(r"(`[^`]*`)|([|*<])", lambda found: found[1] or f"\\{found[2]}", text)
