@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import qgis.utils
 from qgis.core import (
     QgsAttributeEditorContainer,
     QgsAttributeEditorField,
@@ -10,6 +11,7 @@ from qgis.core import (
     QgsEditorWidgetSetup,
     QgsProcessingException,
     QgsProviderRegistry,
+    QgsRectangle,
     QgsRelation,
     QgsRelationContext,
     QgsVectorLayer,
@@ -39,6 +41,21 @@ def load(project, path, remembered):
         _add_relation(project, *link)
     for layer in layers.values():
         _put_relations_in_tabs(layer, project.relationManager().referencedRelations(layer))
+    _bring_into_view(layers.values())
+
+
+def _bring_into_view(layers):
+    """QGIS zooms only to a project's first layers. Any later delivery would leave the map as it is, often empty."""
+    if qgis.utils.iface is None:
+        return  # QGIS runs without its window
+    canvas = qgis.utils.iface.mapCanvas()
+    extent = QgsRectangle()
+    extent.setMinimal()
+    mapped = [layer for layer in layers if layer.isSpatial() and layer.featureCount()]
+    for layer in mapped:
+        extent.combineExtentWith(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
+    if mapped and not canvas.extent().intersects(extent):
+        canvas.zoomToFeatureExtent(extent)
 
 
 def _point_pick_lists(layer, layers):

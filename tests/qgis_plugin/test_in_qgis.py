@@ -25,6 +25,7 @@ time.sleep(100)
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("Lärm und Bahn")
     shutil.copy(REGISTER, folder)
+    shutil.copytree(REGISTER.with_name("covadis"), folder / "lyon")
     (folder / "models").mkdir()
     write_model(folder / "models", "CLASS Thing = size: 0 .. 9; END Thing;")
     things = f'<M.T.Thing TID="a"><size>1</size></M.T.Thing><M.T.Thing TID="{ODD_TID}"><size>12</size></M.T.Thing>'
@@ -54,6 +55,11 @@ def test_a_delivery_opens_beside_its_file_with_styles_and_relations(seen, folder
     assert seen["renderer"] == "graduatedSymbol"
     assert seen["relations"] == ["dispersion_calculation", "pointofdetermination_legal"]
     assert (folder / "register.xtf").read_bytes() == REGISTER.read_bytes()
+
+
+def test_the_map_goes_to_a_later_delivery_that_lies_elsewhere(seen):
+    assert seen["elsewhere"]["in view"]
+    assert seen["elsewhere"]["width"] < 50_000
 
 
 def test_pending_edits_are_neither_passed_over_nor_saved_unasked(seen):

@@ -25,6 +25,7 @@ def main(archive, folder):
     seen |= edit_and_mend(plugin, folder)
     seen |= second_delivery(plugin, folder)
     seen |= other_programs(plugin, folder)
+    seen |= delivery_elsewhere(folder)
     qgis.utils.unloadPlugin(PLUGIN)
     seen["unloaded"] = QgsApplication.processingRegistry().providerById("lbkconv") is None
     return seen
@@ -85,6 +86,17 @@ def other_programs(plugin, folder):
     wait_until(lambda: plugin.panel.task is None)
     seen["cancelled"] = plugin.panel.verdict.text()
     return seen
+
+
+def delivery_elsewhere(folder):
+    """French tables are opened while the map shows the Swiss register."""
+    QgsSettings().remove("lbkconv/program")
+    processing.run("lbkconv:open", {"FOLDER": str(folder / "lyon")})
+    QApplication.processEvents()
+    canvas = qgis.utils.iface.mapCanvas()
+    zones = layer_named("N_ZONE_BRUIT_S")
+    extent = canvas.mapSettings().layerExtentToOutputExtent(zones, zones.extent())
+    return {"elsewhere": {"in view": canvas.extent().contains(extent), "width": canvas.extent().width()}}
 
 
 def layer_named(name):
