@@ -52,8 +52,13 @@ class Client(httpx.Client):
 
 
 @contextmanager
-def serving(*, host=None, repository=NO_REPOSITORY, catalogs=(), **limits):
-    settings = Settings(catalogs=tuple(map(str, catalogs)), repository=repository, limits=Limits(**limits))
+def serving(*, host=None, repository=NO_REPOSITORY, catalogs=(), modeldirs=(), **limits):
+    settings = Settings(
+        modeldirs=tuple(map(str, modeldirs)),
+        catalogs=tuple(map(str, catalogs)),
+        repository=repository,
+        limits=Limits(**limits),
+    )
     server = Server(settings, host=host, port=0)
     thread = threading.Thread(target=server.run)
     thread.start()

@@ -118,3 +118,13 @@ def test_the_servers_catalogue_does_not_clash_with_a_copy_in_a_zip():
         archive.write(CODELISTS, "codes.xml")
     with serving(catalogs=[CODELISTS]) as client:
         assert client.upload("api/validate", {"all.zip": packed.getvalue()}).json()["valid"]
+
+
+def test_an_uploaded_model_that_the_servers_overrules_is_named(tmp_path):
+    strict = write_model(tmp_path, "CLASS C = a : TEXT*2; END C;")
+    lax = strict.read_text(encoding="utf-8").replace("TEXT*2", "TEXT*9")
+    files = {"a.xtf": transfer('<M.T.C TID="1"><a>long</a></M.T.C>'), "M.ili": lax}
+    with serving(modeldirs=[tmp_path]) as client:
+        report = client.upload("api/validate", files).json()
+    assert not report["valid"]
+    assert report["not_checked"] == ["M.ili (the server's model counts)"]

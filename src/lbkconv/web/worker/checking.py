@@ -12,6 +12,7 @@ from lbkconv.api.validation import prepare
 from lbkconv.findings import Finding, Report
 from lbkconv.interlis.compiler.library import PUBLIC_REPOSITORY
 from lbkconv.interlis.dataset.dataset import Dataset
+from lbkconv.project.loose_files import files_below
 from lbkconv.reports import formats, summary
 from lbkconv.tasks.checking import CheckRequest
 from lbkconv.tasks.styling import painters_for
@@ -71,7 +72,19 @@ def _run(work: Workplace, paths: Sequence[Path], *, keep_data: bool) -> tuple[Da
     )
     run = prepare(request)
     dataset, report = run.run(work.progress_of(run.files), keep_data=keep_data)
-    return dataset, replace(report, not_checked=(*report.not_checked, *_left_out(work, paths)))
+    left_out = [*_left_out(work, paths), *_overruled_models(work, report)]
+    return dataset, replace(report, not_checked=(*report.not_checked, *left_out))
+
+
+def _overruled_models(work: Workplace, report: Report) -> list[Text]:
+    """The uploaded model files in whose place the server's were used. Their sender would wonder at the findings."""
+    names = set()
+    models = [model for file in report.files for model in file.used_models]
+    for model in models:
+        if any(Path(model.file).is_relative_to(place) for place in work.settings.modeldirs):
+            names |= {Path(model.file).name, f"{model.name}.ili"}
+    paths = [str(file) for file in files_below(work.uploaded_paths) if file.name in names]
+    return [Text("{paths} (the server's model counts)", paths=listing(paths, 5))] if paths else []
 
 
 def _left_out(work: Workplace, paths: Sequence[Path]) -> list[Text]:
