@@ -11,6 +11,8 @@ import os
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from xml.parsers import expat
 
 import numpy as np
 
@@ -26,6 +28,8 @@ _TAG = re.compile(
     re.DOTALL,
 )
 _REF = re.compile(rb"""(?:\sREF|:ref)\s*=\s*(["'])(.*?)\1""")
+_TID = re.compile(rb"""(?:\sTID|:tid)\s*=\s*(["'])(.*?)\1""")
+_TEXT = re.compile(rb"(?:[^<]++|<!\[CDATA\[.*?]]>|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _LOOKAHEAD = 1 << 19
 """In an object larger than this, a finding may stay at the object's line."""
 
@@ -60,7 +64,7 @@ def with_attribute_lines(findings: list[Finding], sources: Iterable[Source]) -> 
 def _offsets(data: bytes, start: int, end: int, findings: list[Finding]) -> Iterator[int | None]:
     """The offset of each finding's element, if it is found. Their objects start on the line from `start` to `end`.
 
-    In a list, each finding takes the next element that has its value, where that is spelt plainly.
+    In a list, each finding takes the next element that has its value.
     """
     known: dict[tuple[str | None, ...], tuple[int | None, dict[str, list[int]]]] = {}
     for finding in findings:
@@ -110,14 +114,21 @@ def _content(data: bytes, start: int, end: int, finding: Finding) -> int | None:
     if end - start > _LOOKAHEAD:
         return None
     cls = (finding.class_name or "").rpartition(".")[2].encode()
-    tid = finding.tid.encode() if finding.tid else b""
     for tag in _TAG.finditer(data, start):
         if tag.start() > end:
             break
         is_start_tag = tag["name"] and not tag["closing"]
-        if is_start_tag and tag["name"].rpartition(b".")[2] == cls and tid in tag["rest"]:
+        if is_start_tag and tag["name"].rpartition(b".")[2] == cls and _has_tid(tag, finding.tid):
             return None if _is_empty(tag) else tag.end()
     return None
+
+
+def _has_tid(tag: re.Match[bytes], tid: str | None) -> bool:
+    """Whether the start tag has that TID. Any tag will do for a finding without one."""
+    if not tid:
+        return True
+    found = _TID.search(tag["rest"])
+    return found is not None and _unescaped(found[2]).split() == tid.split()
 
 
 def _descend(data: bytes, start: int, path: list[str], by_value: dict[str, list[int]]) -> int | None:
@@ -130,9 +141,7 @@ def _descend(data: bytes, start: int, path: list[str], by_value: dict[str, list[
         return None
     if len(path) == 1:
         for tag in found:
-            target = _REF.search(tag["rest"])
-            raw = target[2] if target else data[tag.end() : data.find(b"<", tag.end())]
-            by_value.setdefault(quote(raw.decode(errors="replace")), []).append(tag.start())
+            by_value.setdefault(quote(_value(data, tag)), []).append(tag.start())
         return found[0].start()
 
     structures: list[re.Match[bytes]] = []
@@ -147,6 +156,26 @@ def _descend(data: bytes, start: int, path: list[str], by_value: dict[str, list[
     if deeper is not None and len(found) == len(structures) == 1:
         return deeper
     return found[0].start()
+
+
+def _value(data: bytes, tag: re.Match[bytes]) -> str:
+    """The target of a reference, or else the text that follows the start tag."""
+    if target := _REF.search(tag["rest"]):
+        return _unescaped(target[2])
+    text = _TEXT.match(data, tag.end())
+    return _unescaped(text[0]) if text else ""
+
+
+def _unescaped(raw: bytes) -> str:
+    """The text for which XML with references, CDATA sections or comments stands. Broken XML stays as it is."""
+    if b"&" in raw or b"<" in raw:
+        pieces: list[str] = []
+        parser = expat.ParserCreate("UTF-8")
+        parser.CharacterDataHandler = pieces.append
+        with suppress(expat.ExpatError):
+            parser.Parse(b"<text>%s</text>" % raw, True)
+            return "".join(pieces)
+    return raw.decode(errors="replace")
 
 
 def _is_empty(tag: re.Match[bytes]) -> bool:
