@@ -5,7 +5,7 @@ import pytest
 from lbkconv.api.diff import diff
 from lbkconv.tasks.diff.comparison import ChangedValue
 from tests.samples import FIRST_BASKET, SECOND_BASKET, arc, coord, load, tag, write_sample
-from tests.support import run_cli
+from tests.support import run_cli, write_model, write_transfer
 
 PIN = f"<M.T.Pin><word>y</word><spot>{coord(1, 2)}</spot></M.T.Pin>"
 LINK = '<M.T.Knows><knower REF="o1"/><known REF="t1"/><since>2001</since></M.T.Knows>'
@@ -97,3 +97,14 @@ def test_files_that_cannot_be_read_in_full_are_never_equal(tmp_path):
     assert run_cli("diff", old, new).status == 2
     new.write_bytes(old.read_bytes()[:-30])
     assert run_cli("diff", new, new).status == 2
+
+
+@pytest.mark.parametrize("with_model", ["old", "new"])
+def test_the_model_beside_one_side_serves_both(tmp_path, with_model):
+    paths = []
+    for side, number in (("old", 1), ("new", 2)):
+        (tmp_path / side).mkdir()
+        paths.append(write_transfer(tmp_path / side, f'<M.T.C TID="1"><n>{number}</n></M.T.C>'))
+    write_model(tmp_path / with_model, "CLASS C = n : 0 .. 9; END C;")
+    assert len(diff(*paths)) == 1
+    assert run_cli("diff", *paths).status == 1

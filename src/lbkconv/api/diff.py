@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 
 from lbkconv.api.writing import require_whole
 from lbkconv.files import StrPath
@@ -26,15 +28,23 @@ def diff(old: StrPath | Dataset, new: StrPath | Dataset, *, modeldirs: Sequence[
     []
     """
     if not isinstance(old, Dataset):
-        old = read_side(old, modeldirs=modeldirs)
+        old = read_side(old, other=new, modeldirs=modeldirs)
     if not isinstance(new, Dataset):
-        new = read_side(new, modeldirs=modeldirs)
+        new = read_side(new, other=old, modeldirs=modeldirs)
     require_whole(old)
     require_whole(new)
     return differences(old, new)
 
 
 @with_addresses("path")
-def read_side(path: StrPath, *, modeldirs: Sequence[StrPath]) -> Dataset:
-    """One side, read with a library of its own: the two may bring different versions of a model under one name."""
-    return read_paths([path], ModelLibrary(modeldirs))
+def read_side(path: StrPath, *, other: StrPath | Dataset, modeldirs: Sequence[StrPath]) -> Dataset:
+    """One side, read with a library of its own: the two may bring different versions of a model under one name.
+
+    A model that this side lacks is taken from the `other`.
+    """
+    library = ModelLibrary(modeldirs)
+    if isinstance(other, Dataset):
+        library.borrow_models(other.schema.models.values())
+    elif os.path.isfile(other):
+        library.borrow_folder(Path(other).parent)
+    return read_paths([path], library)

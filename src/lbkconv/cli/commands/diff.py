@@ -48,8 +48,8 @@ def run(
     from lbkconv.formats.zipped import unused_members
     from lbkconv.tasks.reading_gaps import gaps
 
-    old_side = read_side(old, modeldirs=modeldirs)
-    new_side = read_side(new, modeldirs=modeldirs)
+    old_side = read_side(old, other=new, modeldirs=modeldirs)
+    new_side = read_side(new, other=old_side, modeldirs=modeldirs)
     for side in (old_side, new_side):
         tell_findings(gaps(side), lang)
         for note in unused_members(side):

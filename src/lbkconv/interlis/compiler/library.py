@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from lbkconv.errors import LbkconvError
@@ -62,6 +62,15 @@ class ModelLibrary:
                 Text("{path} is larger than {limit} MB, the limit for this kind of file.", path=file_name, limit=limit)
             )
         self._search.texts.append(ModelFile(file_name, text.lstrip("\ufeff"), Origin("embedded", file_name)))
+
+    def borrow_models(self, models: Iterable[Model]) -> None:
+        """Offer the texts of another library's models, for the names that no other place has."""
+        by_file = {model.file: ModelFile(model.file, model.file_text, model.origin) for model in models if model.file}
+        self._search.borrowed_texts += by_file.values()
+
+    def borrow_folder(self, folder: StrPath) -> None:
+        """Offer the models in a folder, for the names that no other place has."""
+        self._search.borrowed_folders.append(os.fspath(folder))
 
     def text_of(self, model: Model) -> str:
         """The whole text of `model.file`, also where that was never a file on disk."""

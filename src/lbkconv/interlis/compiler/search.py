@@ -24,7 +24,8 @@ class ModelSearch:
     """Finds a model's text by its name. The first place that has the name wins, whatever VERSION a transfer gives.
 
     The receiver's places come first, in ili2c's order: `modeldirs`, then the sites that they link to. What came with
-    the data follows: `texts`, then the folder `near` the data. The shipped models are last.
+    the data follows: `texts`, then the folder `near` the data. The shipped models come next, and
+    last what came with other data: `borrowed_texts` and `borrowed_folders`.
     """
 
     def __init__(self, modeldirs: Sequence[str]) -> None:
@@ -32,6 +33,8 @@ class ModelSearch:
             if not _is_url(location) and not os.path.isdir(location):
                 raise LbkconvError(Text("The model folder {path} does not exist: check --modeldir.", path=location))
         self.texts: list[ModelFile] = []
+        self.borrowed_texts: list[ModelFile] = []
+        self.borrowed_folders: list[str] = []
         self._modeldirs = modeldirs
         self._sites = [location for location in modeldirs if _is_repository(location)]
         self._folders: dict[str, Folder] = {}
@@ -80,6 +83,9 @@ class ModelSearch:
         if near is not None:
             yield self._beside_data(os.fspath(near))
         yield self._shipped.named(name)
+        yield self.borrowed_texts
+        for folder in self.borrowed_folders:
+            yield self._beside_data(folder)
 
     def _listed(self, site: Site, name: str, ili_version: str) -> list[ModelFile]:
         """The file that the site's index gives for the model. It is asked once, so that no warning is repeated."""
