@@ -192,3 +192,13 @@ def test_a_long_list_with_another_slip_in_each_member(check):
         return element("parts", "".join(element("M.T.S", element("level", level)) for level in levels))
 
     assert len(check(parts(","), parts("."))) == 150
+
+
+def test_the_change_shows_which_of_two_close_vertices_stays(check):
+    def through(*easts):
+        points = "".join(f"<COORD><C1>{east}</C1><C2>1200000</C2><C3>5</C3></COORD>" for east in easts)
+        return f"<line><POLYLINE>{points}</POLYLINE></line>"
+
+    (change,) = check(through("2600000", "2600000.0002", "2600009"), through("2600000", "2600009"))
+    assert change.before == "(2600000, 1200000, 5) (2600000.0002, 1200000, 5)"
+    assert change.after == "(2600000, 1200000, 5)"

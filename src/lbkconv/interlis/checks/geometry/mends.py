@@ -76,14 +76,14 @@ class WithoutRepeats(NewShape):
 
     def describe(self, old: Shape, new: Shape) -> tuple[str, str, Text]:
         repeated = []
-        for line, kept in zip(lines_of(old), lines_of(new), strict=True):
-            if len(kept) < len(line):
-                repeated += [vertex for previous, vertex in pairwise(line) if self._repeats(vertex, previous)]
-        first = spelled(*repeated[0][:3])
+        for line, shortened in zip(lines_of(old), lines_of(new), strict=True):
+            if len(shortened) < len(line):
+                repeated += [(first, second) for first, second in pairwise(line) if self._repeats(second, first)]
+        kept, removed = (spelled(*vertex[:3]) for vertex in repeated[0])
         remark = Plural(
             "{count} repeated vertex was removed.", "{count} repeated vertices were removed.", count=len(repeated)
         )
-        return f"{first} {first}", first, remark
+        return f"{kept} {removed}", kept, remark
 
 
 @dataclass(frozen=True)
