@@ -1,5 +1,6 @@
 """A ZIP of transfers gives what the same files give unpacked."""
 
+import shutil
 import zipfile
 
 import pytest
@@ -98,3 +99,16 @@ def test_what_is_not_checked_beside_tables_is_named(pack, tmp_path, name):
     content = (tmp_path / name).read_bytes() if name == "copy.xtf" else LOG
     path = pack({**covadis_tables(), name: content})
     assert places(lbkconv.validate(path)) == [("table.not-read", f"{path}/{name}", None)]
+
+
+@pytest.mark.parametrize("command", ["info", "convert"])
+@pytest.mark.parametrize("packed", [True, False])
+def test_a_transfer_named_xml_beside_tables_is_named(pack, tmp_path, command, packed):
+    path = pack({**covadis_tables(), "data.xml": DATA, "meta.xml": "<MD_Metadata/>"})
+    if not packed:
+        shutil.unpack_archive(path, tmp_path / "unpacked")
+        path = tmp_path / "unpacked"
+    run = run_cli(command, path, *(["-o", tmp_path / "out.json"] if command == "convert" else []))
+    said = " ".join((run.out + run.err).split())
+    assert "data.xml was not read" in said
+    assert "meta.xml" not in said

@@ -13,6 +13,7 @@ from lbkconv.files import cannot_read
 from lbkconv.formats.file_kinds import first_bytes, is_geojson
 from lbkconv.formats.gis.parts import FORMAT_OF, PARTS, TableFormat, parts_beside
 from lbkconv.formats.gpkg.format import COMPANION
+from lbkconv.formats.xtf.sniffing import START, is_index_or_log, looks_like_transfer
 from lbkconv.text import Text, printable
 
 if TYPE_CHECKING:
@@ -144,9 +145,17 @@ def _others(files: list[tuple[Path, str]], unread: tuple[str, ...]) -> list[Tabl
     for path, shown in files:
         if is_other_table(path) and not PurePath(shown).name.lower().startswith(COMPANION):
             found.append(TableFile(path, shown, "other"))
-        elif path.suffix.lower() in unread:
+        elif path.suffix.lower() in unread or _is_xml_transfer(path):
             found.append(TableFile(path, shown, "unread"))
     return found
+
+
+def _is_xml_transfer(path: Path) -> bool:
+    """Whether it is a transfer named .xml. Most such files beside tables are their metadata."""
+    if path.suffix.lower() != ".xml":
+        return False
+    start = first_bytes(path)
+    return looks_like_transfer(start) and not is_index_or_log(start)
 
 
 def _is_table(path: PurePath) -> bool:
@@ -251,6 +260,10 @@ def _unpack(path: Path, folder: Path) -> list[tuple[Path, str]]:
                     # zipfile gives no more bytes than the member declares.
                     with archive.open(member) as packed, open(target, "xb") as unpacked:
                         shutil.copyfileobj(packed, unpacked)
+                elif name.suffix.lower() == ".xml":
+                    # Its start tells whether it is a transfer.
+                    with archive.open(member) as packed:
+                        target.write_bytes(packed.read(START))
                 files.append((target, f"{path}/{printable(str(name))}"))
             return files
     except FileExistsError:

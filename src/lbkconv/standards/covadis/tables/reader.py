@@ -57,7 +57,7 @@ class _DeliveryReader:
     unknown_names: list[str] = field(default_factory=list)
 
     def add(self, file: TableFile) -> None:
-        if file.path.suffix.lower() in (".xtf", ".itf") or is_own_geopackage(file.path):
+        if file.path.suffix.lower() in (".xtf", ".xml", ".itf") or is_own_geopackage(file.path):
             self._not_read(file, Text("it is a whole delivery, to be named by itself"))
         elif file.format == "unread":
             self._not_read(file, Text("tables are not read from {suffix} files here", suffix=file.path.suffix))
