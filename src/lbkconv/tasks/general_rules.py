@@ -10,6 +10,7 @@ from lbkconv.formats.xtf import rules as xtf_rules
 from lbkconv.interlis.checks import (
     associations,
     baskets,
+    characters,
     codelists,
     formatted,
     identifiers,
@@ -36,7 +37,7 @@ from lbkconv.tasks.importing import rules as import_rules
 from lbkconv.tasks.road import table as road_table
 
 _OF_MODELS = (compiler_rules, model_names, settings, switches)
-_OF_VALUES = (dataset_rules, formatted, presence, scalars, constraint_rules)
+_OF_VALUES = (characters, dataset_rules, formatted, presence, scalars, constraint_rules)
 _OF_OBJECTS = (associations, baskets, codelists, identifiers, links, merging, references, stand_ins)
 _OF_GEOMETRY = (areas, coordinates, generics, lines, segments, shared_arcs, surfaces)
 _OF_FORMATS = (flat_rules, flat_surfaces, geopackage_rules, ili2gpkg_rules, table_reading, xtf_rules, zipped)

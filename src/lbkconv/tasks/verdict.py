@@ -9,7 +9,16 @@ import numpy as np
 from lbkconv.findings import CheckedFile, Finding, Report
 from lbkconv.formats.xtf.lines import with_attribute_lines
 from lbkconv.interlis import constraints
-from lbkconv.interlis.checks import associations, baskets, geometry, identifiers, presence, references, values
+from lbkconv.interlis.checks import (
+    associations,
+    baskets,
+    characters,
+    geometry,
+    identifiers,
+    presence,
+    references,
+    values,
+)
 from lbkconv.interlis.checks.context import ComparedData, Context, Options
 from lbkconv.interlis.checks.stand_ins import STAND_IN
 from lbkconv.interlis.checks.used_models import used_models
@@ -23,6 +32,7 @@ _MODEL_CHECKS = (
     identifiers.check,
     presence.check,
     values.check,
+    characters.check,
     references.check,
     associations.check,
     geometry.check,

@@ -1,5 +1,7 @@
 """Plain values that do not fit their type."""
 
+import lbkconv
+from tests.ili2gpkg_files import write_ili2gpkg
 from tests.interlis.constraints.building import x
 from tests.rules.frame import fires, fires_in_each
 from tests.support import check
@@ -11,6 +13,13 @@ OTHERS = """
 STRUCTURE Pair = left : 0 .. 9; right : 0 .. 9; END Pair;
 CLASS B = END B;
 """
+
+
+@fires("value.forbidden-character")
+def control_character_in_a_database(folder):
+    sql = "CREATE TABLE a (T_Id INTEGER PRIMARY KEY, t); INSERT INTO a VALUES (1, 'x' || char(1));"
+    path = write_ili2gpkg(folder, "CLASS A = t : TEXT*9; END A;", classes="A a", columns="A.t t a", sql=sql)
+    return lbkconv.validate(path)
 
 
 @fires("value.number")

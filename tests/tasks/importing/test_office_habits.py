@@ -161,3 +161,26 @@ def test_a_sum_between_the_rows_is_named():
 def test_an_element_may_be_written_as_words():
     run(write("tree.csv", "TID;state\na;in Kraft\nb;Änderung mit Vorwirkung\n"), topic=STATES)
     assert written("state") == ["inKraft", "AenderungMitVorwirkung"]
+
+
+@pytest.mark.parametrize(
+    ("title", "shown_as", "warns"),
+    [
+        ("name", "0000", True),
+        ("TID", '"No. "0000;@', True),
+        ("leaves", "0000", False),
+        ("name", '0.000" km"', False),
+        ("name", '#,##0" x 1000"', False),
+    ],
+)
+def test_zeros_that_only_the_cell_format_shows(title, shown_as, warns):
+    book = openpyxl.load_workbook(workbook([title, "height"], [7, 2]))
+    book.active["A2"].number_format = shown_as
+    book.save("trees.xlsx")
+    report = run("trees.xlsx")
+    assert found(report, "warning") == [("import.assumed", 2)] * warns
+    assert any("0007" in str(each.text) for each in report.findings) == warns
+
+
+def test_an_ambiguous_number_is_not_said_to_be_rounded():
+    assert found(run(write("tree.csv", "name;leaves;height\na;1.250;2.5\n"))) == [("import.ambiguous", 2)]

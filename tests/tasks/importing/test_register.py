@@ -80,3 +80,12 @@ def test_an_input_is_never_replaced():
 def test_validate_and_convert_point_to_import(name):
     assert "`lbkconv import`" in run_cli("validate", OFFICE / name).err
     assert "`lbkconv import`" in run_cli("convert", OFFICE / name, "-o", "r.xtf").err
+
+
+def test_an_unknown_code_is_not_also_called_unchecked():
+    shutil.copytree(OFFICE, "office")
+    (table,) = [file for file in Path("office").glob("*.csv") if b";Holz;" in file.read_bytes()]
+    table.write_bytes(table.read_bytes().replace(b"Holz", b"Marzipan"))
+    rules = [each.rule for each in lbkconv.import_tables(mapping="office/mapping.toml", output="r.xtf").findings]
+    assert "import.code" in rules
+    assert "code.not-checked" not in rules

@@ -5,7 +5,6 @@ It works column by column: each column gives a list with one text per row, and t
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from itertools import pairwise
 from math import isnan
@@ -22,10 +21,9 @@ from lbkconv.interlis.dataset.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import Attribute, Role
 from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
-from lbkconv.interlis.model.xml_names import NS_23, NS_24, NS_GEOMETRY, model_namespace
+from lbkconv.interlis.model.xml_names import NOT_IN_XML, NS_23, NS_24, NS_GEOMETRY, model_namespace
 from lbkconv.text import Text, quote
 
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CONTROL_BYTES = bytes(byte for byte in range(0x20) if byte not in b"\t\n\r")
 
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 from lbkconv.interlis.model.definitions import Definition, Model, Topic
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.translations import original
 
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+"""The characters that XML 1.0 forbids, even as an escape."""
 NS_23 = "http://www.interlis.ch/INTERLIS2.3"
 NS_MODELS = "http://www.interlis.ch/xtf/2.4/"
 NS_24 = NS_MODELS + "INTERLIS"

@@ -46,8 +46,13 @@ def _check(context: Context) -> Iterable[Finding]:
 
 
 def _allows(dataset: Dataset, finding: Finding) -> bool:
+    from lbkconv.interlis.checks.characters import FORBIDDEN
+    from lbkconv.standards.covadis.definitions import TableSource
     from lbkconv.standards.covadis.rules.dates import is_allowed
 
+    if finding.rule == FORBIDDEN.id:
+        # The standard asks for tables, which need never become XML.
+        return any(isinstance(source, TableSource) and source.path == finding.file for source in dataset.sources)
     return is_allowed(dataset, finding)
 
 

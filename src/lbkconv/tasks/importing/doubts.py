@@ -6,8 +6,11 @@ import re
 
 import numpy as np
 
+from lbkconv.formats.spreadsheet.padding import padded_width
 from lbkconv.formats.tabular.text_table import NO_VALUE, TextTable, fold
-from lbkconv.interlis.model.types import BooleanType, NumericType
+from lbkconv.interlis.checks.codelists import is_code_list
+from lbkconv.interlis.dataset.table import TID
+from lbkconv.interlis.model.types import BooleanType, NumericType, OidType, TextType
 from lbkconv.tasks.importing import rules
 from lbkconv.tasks.importing.feeds import Feed
 from lbkconv.tasks.importing.slots import Slot
@@ -38,6 +41,7 @@ def report_doubts(feed: Feed) -> None:
             _shortened_numbers(feed, cells, slot)
         elif format == "workbook":
             _percent_cells(feed, cells, slot)
+            _lost_zeros(feed, cells, slot)
         elif format in ("tab", "mif"):
             _zeros_of_mapinfo(feed, cells, slot)
 
@@ -98,6 +102,27 @@ def _percent_cells(feed: Feed, cells: TextTable, slot: Slot) -> None:
         reading = Text(
             "{value} was taken as {value} percent. If the cell shows a hundred times that, enter it as a plain number.",
             value=cells.columns[at][rows[0]],
+        )
+        feed.remark(rules.ASSUMED, slot.name, rows, reading=reading)
+
+
+def _lost_zeros(feed: Feed, cells: TextTable, slot: Slot) -> None:
+    """Report whole numbers that become a text or an identifier, if the workbook may show them with leading zeros."""
+    names_objects = any(not is_code_list(cls) for cls in slot.targets)
+    if not (slot.key == TID or names_objects or isinstance(slot.declared, TextType | OidType)):
+        return
+    at = feed.columns[slot.name]
+    mapped = feed.codes.get(slot.name, ())
+    whole = [cell for cell in cells.numbers.get(at, ()) if cell.isdigit() and cell not in mapped]
+    width = padded_width(feed.table.path) if whole and feed.table else 0
+    rows = rows_with(cells.columns[at], [cell for cell in whole if len(cell) < width])
+    if len(rows):
+        value = cells.columns[at][rows[0]] or ""
+        reading = Text(
+            "The number {value} was taken without leading zeros, but the workbook has a cell format that shows "
+            "{padded}. If the zeros belong to the value, enter it as text.",
+            value=value,
+            padded=value.zfill(width),
         )
         feed.remark(rules.ASSUMED, slot.name, rows, reading=reading)
 

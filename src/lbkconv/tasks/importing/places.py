@@ -8,9 +8,11 @@ from functools import cache
 import numpy as np
 
 from lbkconv.findings import ERROR, Finding, with_remark
+from lbkconv.interlis.checks.codelists import UNCHECKED
 from lbkconv.interlis.checks.presence import MANDATORY
 from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.dataset.table import is_element_class
+from lbkconv.tasks.importing import rules
 from lbkconv.tasks.importing.building import Built, computed_from
 from lbkconv.tasks.importing.feeds import Feed
 from lbkconv.tasks.importing.slots import AXES
@@ -45,6 +47,8 @@ def at_users_rows(findings: Sequence[Finding], built: Built, target: Target) -> 
     faulty = {(each.class_name, each.line, each.tid, each.attribute) for each in findings if each.severity == ERROR}
 
     for finding in findings:
+        if _only_counts_unknown_codes(finding, built.feeds):
+            continue
         found = None
         if finding.file == delivery:
             found = _element_of(finding, built) or _row_of(finding, feeds_by_class, built)
@@ -70,6 +74,21 @@ def at_users_rows(findings: Sequence[Finding], built: Built, target: Target) -> 
         if inputs:
             placed = with_remark(placed, computed_from(inputs))
         yield _with_whereabouts(placed, whereabouts(feed, attribute))
+
+
+def _only_counts_unknown_codes(finding: Finding, feeds: list[Feed]) -> bool:
+    """Whether it calls references unchecked that the import has all reported as naming no code."""
+    if finding.rule != UNCHECKED.id:
+        return False
+    reported = 0
+    for feed in feeds:
+        for remark in feed.remarks:
+            if remark.finding.rule != rules.CODE.id or remark.slot is None or remark.rows is None:
+                continue
+            lists = [cls.name for cls in feed.receiver.slots[remark.slot].targets]
+            if finding.text.values["list"] in lists:
+                reported += len(remark.rows)
+    return reported == finding.text.values["count"]
 
 
 def _element_of(finding: Finding, built: Built) -> tuple[Feed, int] | None:

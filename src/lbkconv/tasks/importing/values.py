@@ -12,11 +12,11 @@ from decimal import Decimal
 import numpy as np
 
 from lbkconv.formats.tabular.text_table import NO_VALUE, fold, key, number_readings, yes_or_no
-from lbkconv.formats.xtf.elements import NOT_IN_XML
 from lbkconv.interlis.dataset.arrays import Floats, Ints
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.numbers import NUMBER, round_to
 from lbkconv.interlis.model.types import BooleanType, EnumType, FormattedType, NumericType, Type
+from lbkconv.interlis.model.xml_names import NOT_IN_XML
 from lbkconv.tasks.importing import rules
 from lbkconv.tasks.importing.dates import temporal_values
 from lbkconv.tasks.importing.feeds import Feed
@@ -160,6 +160,10 @@ def _with_model_decimals(feed: Feed, slot: Slot, column: TextColumn, declared: N
     if declared.min is None or declared.decimals < 0:
         return column
     rounded: dict[str, str] = {}
+    is_ambiguous = np.zeros(len(column), bool)
+    for remark in feed.remarks:
+        if remark.slot == slot.name and remark.finding.rule == rules.AMBIGUOUS.id:
+            is_ambiguous[remark.rows] = True
 
     def spell(cell: str) -> str:
         if len(cell) > _LONGEST_NUMBER or not NUMBER.fullmatch(cell):
@@ -173,8 +177,10 @@ def _with_model_decimals(feed: Feed, slot: Slot, column: TextColumn, declared: N
         return f"{fitted:f}"
 
     result = column.rewrite(spell)
-    if rounded:
-        rows = rows_with(column, rounded)
+    rows = rows_with(column, rounded)
+    # A number with two readings is an error already, and nobody knows which one to round.
+    rows = rows[~is_ambiguous[rows]]
+    if len(rows):
         first = column[rows[0]] or ""
         change = Plural(
             "{count} number was rounded to the model's decimals: {old} to {new}.",
