@@ -6,7 +6,7 @@ import numpy as np
 
 from lbkconv.errors import LbkconvError
 from lbkconv.formats.ili2gpkg.identifiers import Identifiers
-from lbkconv.formats.ili2gpkg.mapping import Mapping
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping
 from lbkconv.formats.ili2gpkg.selection import Selection
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.dataset.dataset import Basket, Source
@@ -18,7 +18,9 @@ from lbkconv.text import Text, quote
 class StoredBaskets:
     """The baskets of all datasets. A file without the column T_basket gets one for each topic that has objects."""
 
-    def __init__(self, mapping: Mapping, identifiers: Identifiers, source: Source, classes: list[ClassDef]) -> None:
+    def __init__(
+        self, mapping: Ili2dbMapping, identifiers: Identifiers, source: Source, classes: list[ClassDef]
+    ) -> None:
         self.mapping = mapping
         self.source = source
         self.baskets: list[Basket] = []
@@ -78,7 +80,7 @@ def class_in(topic: Topic, stored: ClassDef) -> ClassDef:
     return stored
 
 
-def not_in_models(mapping: Mapping, name: str) -> LbkconvError:
+def not_in_models(mapping: Ili2dbMapping, name: str) -> LbkconvError:
     text = Text(
         "{path} holds {name}, which its models do not define: name the right models with --modeldir.",
         path=mapping.database.path,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lbkconv.formats.ili2gpkg.mapping import Mapping, Member
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping, Member
 from lbkconv.formats.ili2gpkg.rows import as_cells, filled
 from lbkconv.formats.ili2gpkg.selection import Field
 from lbkconv.formats.ili2gpkg.values import geometries
@@ -32,7 +32,7 @@ _LANGUAGES = ("de", "fr", "rm", "it", "en")
 class Coalesced:
     """Each public method undoes one of ili2gpkg's mappings: it takes an attribute's cells and gives its elements."""
 
-    def __init__(self, mapping: Mapping, read_values: ReadValues) -> None:
+    def __init__(self, mapping: Ili2dbMapping, read_values: ReadValues) -> None:
         self.mapping = mapping
         self.read_values = read_values
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lbkconv.formats.ili2gpkg.mapping import Mapping, Member
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping, Member
 from lbkconv.formats.ili2gpkg.rows import Cells, Rows, as_cells, filled
 from lbkconv.formats.ili2gpkg.selection import Field
 from lbkconv.interlis.dataset.index import fits
@@ -14,7 +14,7 @@ from lbkconv.interlis.model.types import ReferenceType
 from lbkconv.text import listing
 
 
-def object_tables(mapping: Mapping) -> list[Rows]:
+def object_tables(mapping: Ili2dbMapping) -> list[Rows]:
     """Return the tables that between them have one row for each object and link."""
     tables = []
     for name, cls in mapping.classes.items():
@@ -26,7 +26,7 @@ def object_tables(mapping: Mapping) -> list[Rows]:
 class Identifiers:
     """An object without T_Ili_Tid gets its T_Id as its TID, as in an export by ili2gpkg."""
 
-    def __init__(self, mapping: Mapping) -> None:
+    def __init__(self, mapping: Ili2dbMapping) -> None:
         self.mapping = mapping
         self.tids: dict[str, Cells] = {}
         """For each of the `object_tables`, the TID of each row."""

@@ -9,7 +9,7 @@ from lbkconv.formats.gpkg import rules as geopackage_rules
 from lbkconv.formats.gpkg.container import identifier
 from lbkconv.formats.ili2gpkg import rules
 from lbkconv.formats.ili2gpkg.baskets import not_in_models
-from lbkconv.formats.ili2gpkg.mapping import Mapping
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping
 from lbkconv.formats.ili2gpkg.rows import Rows, filled
 from lbkconv.text import Text, listing, printable, quote
 
@@ -20,7 +20,7 @@ _BOOKKEEPING_COLUMNS = {
 }
 
 
-def report_leftovers(mapping: Mapping) -> None:
+def report_leftovers(mapping: Ili2dbMapping) -> None:
     """Add the findings. Raises LbkconvError for values of a class or attribute that the models lack."""
     database = mapping.database
     whole_file = Place(str(database.path))
@@ -54,7 +54,7 @@ def _report_rows(table: Rows) -> None:
             faults.append(rules.ORPHAN.at(table.place(row), table=name, id=str(table.ids[row])))
 
 
-def _report_cells(mapping: Mapping, table: Rows) -> None:
+def _report_cells(mapping: Ili2dbMapping, table: Rows) -> None:
     for column in table.types:
         if column in _BOOKKEEPING_COLUMNS:
             continue
@@ -71,7 +71,7 @@ def _report_cells(mapping: Mapping, table: Rows) -> None:
         mapping.database.faults.append(finding)
 
 
-def _refuse_if_not_in_models(mapping: Mapping, table: str, column: str) -> None:
+def _refuse_if_not_in_models(mapping: Ili2dbMapping, table: str, column: str) -> None:
     for name, columns in mapping.columns.items():
         if not any(stored.table == table and stored.name == column for stored in columns):
             continue
@@ -83,7 +83,7 @@ def _refuse_if_not_in_models(mapping: Mapping, table: str, column: str) -> None:
             raise not_in_models(mapping, name)
 
 
-def _missing(mapping: Mapping) -> list[str]:
+def _missing(mapping: Ili2dbMapping) -> list[str]:
     """Return the tables and columns that were read for some object, or hold a class, but are gone."""
     database = mapping.database
     missing = set()

@@ -48,7 +48,7 @@ class MappedColumn(NamedTuple):
     """For a foreign key, the table that it leads to."""
 
 
-class Mapping:
+class Ili2dbMapping:
     """The models of a file, and the tables and columns that stand for their definitions."""
 
     def __init__(self, database: Database, library: ModelLibrary) -> None:

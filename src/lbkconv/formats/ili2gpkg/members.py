@@ -11,7 +11,7 @@ import numpy as np
 from lbkconv.formats.ili2gpkg.children import Children, by_foreign_key, by_generic_key, list_positions
 from lbkconv.formats.ili2gpkg.coalesced import Coalesced
 from lbkconv.formats.ili2gpkg.identifiers import Identifiers
-from lbkconv.formats.ili2gpkg.mapping import MappedColumn, Mapping, Member, names_of
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping, MappedColumn, Member, names_of
 from lbkconv.formats.ili2gpkg.rows import filled
 from lbkconv.formats.ili2gpkg.selection import Field, Selection, by_class
 from lbkconv.formats.ili2gpkg.values import geometries, plain_values
@@ -39,7 +39,7 @@ Columns = dict[str, Column]
 class MemberReader:
     """Reads each attribute and role from wherever the mapping has put it."""
 
-    def __init__(self, mapping: Mapping, identifiers: Identifiers) -> None:
+    def __init__(self, mapping: Ili2dbMapping, identifiers: Identifiers) -> None:
         self.mapping = mapping
         self.identifiers = identifiers
         self.coalesced = Coalesced(mapping, self._values)

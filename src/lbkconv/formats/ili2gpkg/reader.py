@@ -13,7 +13,7 @@ from lbkconv.formats.gpkg.container import reading
 from lbkconv.formats.ili2gpkg.baskets import StoredBaskets, class_in
 from lbkconv.formats.ili2gpkg.identifiers import Identifiers, object_tables
 from lbkconv.formats.ili2gpkg.leftovers import report_leftovers
-from lbkconv.formats.ili2gpkg.mapping import Mapping
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping
 from lbkconv.formats.ili2gpkg.members import MemberReader
 from lbkconv.formats.ili2gpkg.rows import Database, filled
 from lbkconv.formats.ili2gpkg.selection import Selection, by_class, select
@@ -31,7 +31,7 @@ def read_ili2gpkg(path: Path, library: ModelLibrary) -> Dataset:
     """Return the objects of all datasets in the file. An object's line is its T_Id."""
     with reading(path) as connection:
         database = Database(connection, path)
-        mapping = Mapping(database, library)
+        mapping = Ili2dbMapping(database, library)
         identifiers = Identifiers(mapping)
         members = MemberReader(mapping, identifiers)
         source = Source(str(path), "ili2gpkg", has_reference_bids=False)
@@ -47,7 +47,7 @@ def read_ili2gpkg(path: Path, library: ModelLibrary) -> Dataset:
     return Dataset(mapping.schema, [source], baskets.baskets, merge_by_class(_in_order(tables)), database.faults)
 
 
-def _selections(mapping: Mapping) -> Iterator[Selection]:
+def _selections(mapping: Ili2dbMapping) -> Iterator[Selection]:
     """Yield the objects and link objects, class by class. Embedded links are read with the objects that hold them."""
     for table in object_tables(mapping):
         if not is_embedded(mapping.classes[table.name]):
@@ -97,7 +97,7 @@ def _in_order(tables: list[Table]) -> list[Table]:
     return [replace(table, position=position) for table, position in zip(tables, positions, strict=True)]
 
 
-def _named_models(mapping: Mapping, baskets: list[Basket]) -> tuple[ModelEntry, ...]:
+def _named_models(mapping: Ili2dbMapping, baskets: list[Basket]) -> tuple[ModelEntry, ...]:
     """Return the models for a transfer's header: those of the baskets, and any other that has rows."""
     models = {basket.topic.model for basket in baskets}
     imported = Schema(models).models

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbkconv.formats.ili2gpkg.mapping import MappedColumn, Mapping
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping, MappedColumn
 from lbkconv.formats.ili2gpkg.rows import Cells, Rows
 from lbkconv.interlis.dataset.arrays import Ints
 from lbkconv.interlis.model.definitions import ClassDef
@@ -34,7 +34,7 @@ class Field(NamedTuple):
 class Selection:
     """An object has the same T_Id in each of its tables."""
 
-    mapping: Mapping
+    mapping: Ili2dbMapping
     cls: ClassDef
     ids: Ints
     tables: list[str]
@@ -57,7 +57,7 @@ class Selection:
         return Field(table, column, rows, table.take(column.name, rows))
 
 
-def by_class(mapping: Mapping, table: Rows, rows: Ints) -> Iterator[tuple[Selection, Ints]]:
+def by_class(mapping: Ili2dbMapping, table: Rows, rows: Ints) -> Iterator[tuple[Selection, Ints]]:
     """Yield a selection for each concrete class among these rows of a class's table, with its indexes into `rows`."""
     table_class = mapping.classes[table.name]
     root = mapping.database.table(mapping.tables_of(table_class)[-1])
@@ -78,7 +78,7 @@ def by_class(mapping: Mapping, table: Rows, rows: Ints) -> Iterator[tuple[Select
         yield select(mapping, cls, table.ids[rows[chosen]]), chosen
 
 
-def select(mapping: Mapping, cls: ClassDef, ids: Ints) -> Selection:
+def select(mapping: Ili2dbMapping, cls: ClassDef, ids: Ints) -> Selection:
     selection = Selection(mapping, cls, ids, mapping.tables_of(cls))
     for name in selection.tables:
         selection.rows_in(mapping.database.table(name))

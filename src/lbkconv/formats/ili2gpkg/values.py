@@ -11,7 +11,7 @@ import numpy as np
 
 from lbkconv.formats.flat.values import Storage, storage_for
 from lbkconv.formats.gpkg import wkb
-from lbkconv.formats.ili2gpkg.mapping import Mapping, overridden
+from lbkconv.formats.ili2gpkg.mapping import Ili2dbMapping, overridden
 from lbkconv.formats.ili2gpkg.rows import Rows, filled
 from lbkconv.formats.ili2gpkg.selection import Field
 from lbkconv.interlis.dataset.geometry import GeometryColumn, Kind, Shape, point
@@ -26,7 +26,7 @@ _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _XML_DECLARATION = re.compile(r"\A<\?xml\s[^>]*\?>\s*")
 
 
-def plain_values(mapping: Mapping, field: Field, attribute: Attribute) -> TextColumn:
+def plain_values(mapping: Ili2dbMapping, field: Field, attribute: Attribute) -> TextColumn:
     """Return the cells as a transfer spells them, and report those that it cannot."""
     declared = attribute.type
     enum_table = None
@@ -87,7 +87,7 @@ def _enum_speller(attribute: Attribute, declared: EnumType, table: Rows | None) 
     return spell
 
 
-def _enum_table(mapping: Mapping, field: Field, attribute: Attribute) -> Rows | None:
+def _enum_table(mapping: Ili2dbMapping, field: Field, attribute: Attribute) -> Rows | None:
     """Return the table whose T_Id the column holds, in a file that was made with --createEnumTabsWithId."""
     column = field.column
     if not mapping.has_enum_ids or all(cell is None or isinstance(cell, str) for cell in field.cells.tolist()):

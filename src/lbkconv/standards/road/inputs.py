@@ -11,7 +11,7 @@ from lbkconv.immission.repeats import told_once
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.arrays import Bools
 from lbkconv.interlis.objects import among
-from lbkconv.standards.road.register import Register
+from lbkconv.standards.road.register import RoadRegister
 from lbkconv.text import Text, quote
 
 MODEL = Rule(
@@ -53,7 +53,7 @@ _CLASSES = {
 _K2_NAMES = ("K2_day_tram", "K2_night_tram", "LqD_tram", "LqN_tram")
 
 
-def check(register: Register, context: Context) -> Iterator[Finding]:
+def check(register: RoadRegister, context: Context) -> Iterator[Finding]:
     yield from _corrections(register)
     # What a partial file lacks may be in the rest.
     if register.whole:
@@ -61,13 +61,13 @@ def check(register: Register, context: Context) -> Iterator[Finding]:
         yield from _trams(register, context)
 
 
-def _roads_with(register: Register, input_class: str) -> Bools:
+def _roads_with(register: RoadRegister, input_class: str) -> Bools:
     """Return, per road, whether an object of the class belongs to it."""
     roads = register["streetemission"]
     return np.isin(np.arange(len(roads)), register[input_class].targets("streetemission", roads))
 
 
-def _models(register: Register, context: Context) -> Iterator[Finding]:
+def _models(register: RoadRegister, context: Context) -> Iterator[Finding]:
     roads = register["streetemission"]
     models = roads.meanings("emodel_street")
     labels = roads.labels("emodel_street")
@@ -84,7 +84,7 @@ def _models(register: Register, context: Context) -> Iterator[Finding]:
     yield from told_once(findings, len(roads))
 
 
-def _trams(register: Register, context: Context) -> Iterator[Finding]:
+def _trams(register: RoadRegister, context: Context) -> Iterator[Finding]:
     roads = register["streetemission"]
     trams = roads.meanings("tram_noise")
     labels = roads.labels("tram_noise")
@@ -98,7 +98,7 @@ def _trams(register: Register, context: Context) -> Iterator[Finding]:
     yield from told_once(findings, int(on_road.sum()))
 
 
-def _corrections(register: Register) -> Iterator[Finding]:
+def _corrections(register: RoadRegister) -> Iterator[Finding]:
     trams = register["inputdata_tram"]
     for name in _K2_NAMES:
         k2 = trams.numbers(name)

@@ -14,7 +14,7 @@ from lbkconv.immission.zones import locate
 from lbkconv.interlis.checks.context import Context
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.objects import Objects
-from lbkconv.standards.road.register import Register
+from lbkconv.standards.road.register import RoadRegister
 
 CLASS = Rule(
     "road.exposure-class",
@@ -99,7 +99,7 @@ ZONE_DATE = Rule(
 _CANTONAL_LEVEL = "empfindlichkeitsstufe"
 
 
-def check(register: Register, context: Context) -> Iterator[Finding]:
+def check(register: RoadRegister, context: Context) -> Iterator[Finding]:
     points = register["pointofdetermination"]
     decreed = register["pointofdetermination_legal"]
     yield from check_addresses(ADDRESS, [points, decreed], context)

@@ -44,15 +44,15 @@ _LISTS = POINT_LISTS | {
 }
 
 
-def registers(dataset: Dataset) -> list[Register]:
-    """Return a Register for each road model that has a basket among the data. An extension counts with its base."""
+def registers(dataset: Dataset) -> list[RoadRegister]:
+    """Return a RoadRegister for each road model that has a basket among the data. An extension counts with its base."""
     data = dataset.without_catalogs()
-    found = [Register(model, data, dataset) for model in models_in(data, _REGISTER)]
+    found = [RoadRegister(model, data, dataset) for model in models_in(data, _REGISTER)]
     # Later models hold their code lists too, and a file may have nothing else.
     return [register for register in found if register.has_road_data]
 
 
-class Register(ModelData):
+class RoadRegister(ModelData):
     """The objects of one road model, by class name, and the code lists that explain them."""
 
     list_models = _FAMILIES

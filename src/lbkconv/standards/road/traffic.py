@@ -7,7 +7,7 @@ import numpy as np
 from lbkconv.acoustics.swiss import DAY_HOURS, NIGHT_HOURS
 from lbkconv.findings import WARNING, Finding, Rule, by_object
 from lbkconv.immission.repeats import told_once
-from lbkconv.standards.road.register import Register
+from lbkconv.standards.road.register import RoadRegister
 
 DAILY = Rule(
     "road.daily-traffic",
@@ -25,7 +25,7 @@ _ROUNDING = 0.5 * (DAY_HOURS + NIGHT_HOURS)
 _SHARE = 0.05
 
 
-def check(register: Register) -> list[Finding]:
+def check(register: RoadRegister) -> list[Finding]:
     inputs = register["inputdata_Estreet"]
     daily = inputs.numbers("aDTF")
     day = inputs.numbers("Nt")

@@ -13,7 +13,7 @@ from lbkconv.interlis.model.types import BooleanType, CoordType, EnumType
 from lbkconv.tasks.importing.building import build
 from lbkconv.tasks.importing.codes import CodeLists
 from lbkconv.tasks.importing.feeds import Feed
-from lbkconv.tasks.importing.mapping import GEOMETRY, Mapping, TableMapping
+from lbkconv.tasks.importing.mapping import GEOMETRY, ImportMapping, TableMapping
 from lbkconv.tasks.importing.plan import Plan
 from lbkconv.tasks.importing.running import guess_notes, unused_columns
 from lbkconv.tasks.importing.slots import AXES, Slot
@@ -59,7 +59,7 @@ class Gap(NamedTuple):
 
 @dataclass
 class Draft:
-    mapping: Mapping
+    mapping: ImportMapping
     """With an entry for every table, and every column that is used, also those that match by name."""
     sources: list[SourceSummary | None]
     """One for each entry."""

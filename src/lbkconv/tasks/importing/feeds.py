@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping as ReadOnlyDict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -132,7 +132,7 @@ def _column_named(title: str, table: SourceTable, place: str) -> int:
     raise LbkconvError(text)
 
 
-def apply_settings(feeds: list[Feed], settings: ReadOnlyDict[str, str], target: Target) -> None:
+def apply_settings(feeds: list[Feed], settings: Mapping[str, str], target: Target) -> None:
     """Give the feeds the values of --set. One for a class without a table makes one object of that class."""
     # Those that name a class come first, as they may add the feed that the others are for.
     of_class = {name: _with_class(name, feeds, target) for name in settings}

@@ -40,7 +40,7 @@ class TableMapping:
 
 
 @dataclass
-class Mapping:
+class ImportMapping:
     model: str | None = None
     tables: list[TableMapping] = field(default_factory=list)
     folder: Path = Path()
@@ -49,7 +49,7 @@ class Mapping:
     """What messages call it."""
 
 
-def read_mapping(path: StrPath) -> Mapping:
+def read_mapping(path: StrPath) -> ImportMapping:
     """Return the mapping in a TOML file. Raises LbkconvError if it is none."""
     text = files.decode(files.read_bytes(path, _MOST_BYTES))
     try:
@@ -59,7 +59,7 @@ def read_mapping(path: StrPath) -> Mapping:
     return from_document(document, folder=Path(path).parent, name=str(path))
 
 
-def from_document(document: dict[str, Any], *, folder: Path, name: str) -> Mapping:
+def from_document(document: dict[str, Any], *, folder: Path, name: str) -> ImportMapping:
     """Return the mapping that parsed TOML or JSON describes. A key whose value is None counts as absent."""
     _check_keys(document, _TOP_KEYS, name)
     version = document.get("version")
@@ -75,10 +75,10 @@ def from_document(document: dict[str, Any], *, folder: Path, name: str) -> Mappi
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise LbkconvError(Text("{path}: start each table with [[table]], in double brackets.", path=name))
     tables = [_table(entry, f"{name}, [[table]] {number}") for number, entry in enumerate(entries, 1)]
-    return Mapping(_text(document, "model", name), tables, folder, name)
+    return ImportMapping(_text(document, "model", name), tables, folder, name)
 
 
-def to_document(mapping: Mapping) -> dict[str, Any]:
+def to_document(mapping: ImportMapping) -> dict[str, Any]:
     """Return the mapping as plain data, with the keys of its file."""
     tables = []
     for table in mapping.tables:

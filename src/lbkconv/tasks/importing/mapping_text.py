@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from lbkconv.tasks.importing.draft import AttributeSummary, Draft, Gap, SourceSummary
-from lbkconv.tasks.importing.mapping import VERSION, Mapping, TableMapping
+from lbkconv.tasks.importing.mapping import VERSION, ImportMapping, TableMapping
 from lbkconv.text import Text, listing, printable, quote
 
 
@@ -31,7 +31,7 @@ def mapping_text(draft: Draft, folder: Path, lang: str = "en") -> str:
     return "\n".join(lines) + "\n"
 
 
-def _head(entry: TableMapping, mapping: Mapping, folder: Path, lang: str) -> list[str]:
+def _head(entry: TableMapping, mapping: ImportMapping, folder: Path, lang: str) -> list[str]:
     lines = []
     if entry.source:
         lines.append(f"source = {_string(_path_from(folder, mapping.folder / entry.source))}")

@@ -14,14 +14,14 @@ from lbkconv.interlis.dataset.geometry import GeometryColumn
 from lbkconv.interlis.dataset.table import Column, NestedColumn, Table, merge_by_class
 from lbkconv.interlis.dataset.text_column import TextColumn
 from lbkconv.interlis.model.definitions import Attribute, ClassDef
-from lbkconv.tasks.importing.slots import Step
+from lbkconv.tasks.importing.slots import StructureStep
 from lbkconv.text import Text, listing
 
 
 class Leaf(NamedTuple):
     """A column, as long as the table, and the way to where it belongs."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[StructureStep, ...]
     key: str
     column: Column
 
@@ -29,7 +29,7 @@ class Leaf(NamedTuple):
 def nested_columns(leaves: Iterable[Leaf], size: int) -> dict[str, Column]:
     """Return the columns of a Table. A row has a structure if it has a value for one of its members."""
     columns: dict[str, Column] = {}
-    below: dict[Step, list[Leaf]] = {}
+    below: dict[StructureStep, list[Leaf]] = {}
     for leaf in leaves:
         if not leaf.column.defined.any():
             continue
@@ -54,7 +54,7 @@ def _joined(earlier: Column | None, leaf: Leaf) -> Column:
     raise LbkconvError(Text("Two tables or columns give {name}: leave one out in the mapping.", name=leaf.key))
 
 
-def _elements(step: Step, columns: dict[str, Column], size: int) -> NestedColumn:
+def _elements(step: StructureStep, columns: dict[str, Column], size: int) -> NestedColumn:
     present = np.zeros(size, bool)
     for column in columns.values():
         present |= column.defined
@@ -63,7 +63,7 @@ def _elements(step: Step, columns: dict[str, Column], size: int) -> NestedColumn
     return NestedColumn.single(_class_with(columns, step), columns, present)
 
 
-def _class_with(keys: Iterable[str], step: Step) -> ClassDef:
+def _class_with(keys: Iterable[str], step: StructureStep) -> ClassDef:
     """Return the most general of the step's structures that has all these members."""
     names = {key.partition("@")[0] for key in keys}
     for cls in step.classes:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping as ReadOnlyDict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from lbkconv.formats.gis.parts import FORMAT_OF, parts_beside
 from lbkconv.interlis.compiler.library import ModelLibrary
 from lbkconv.tasks.importing.feeds import Feed, apply_settings, feed_for, match_by_name
 from lbkconv.tasks.importing.guessing import guess_columns, guess_table
-from lbkconv.tasks.importing.mapping import Mapping
+from lbkconv.tasks.importing.mapping import ImportMapping
 from lbkconv.tasks.importing.names import known_names
 from lbkconv.tasks.importing.sources import Sources, SourceTable, table_files
 from lbkconv.tasks.importing.target import Target
@@ -26,7 +25,7 @@ DEFAULT_MODEL = "railway"
 @dataclass
 class Plan:
     target: Target
-    mapping: Mapping
+    mapping: ImportMapping
     """The one that was given, and an entry for each further table."""
     feeds: list[Feed]
     tables: list[SourceTable]
@@ -50,10 +49,10 @@ class Plan:
 
 def plan_import(
     paths: Sequence[StrPath] = (),
-    mapping: Mapping | None = None,
+    mapping: ImportMapping | None = None,
     *,
     model: StrPath | None = None,
-    settings: ReadOnlyDict[str, str] | None = None,
+    settings: Mapping[str, str] | None = None,
     catalogs: Sequence[StrPath] = (),
     modeldirs: Sequence[StrPath] = (),
     guess_empty: bool = False,
@@ -63,7 +62,7 @@ def plan_import(
     With `guess_empty`, the columns are also guessed for each entry that names a class and nothing more.
     Raises LbkconvError if a file cannot be read, or if the mapping names something that is not there.
     """
-    mapping = replace(mapping, tables=list(mapping.tables)) if mapping else Mapping()
+    mapping = replace(mapping, tables=list(mapping.tables)) if mapping else ImportMapping()
     files = table_files(paths)
     if not files and not mapping.tables:
         raise LbkconvError(Text("No table was given: name at least one, or a mapping with --mapping."))
@@ -101,7 +100,7 @@ def plan_import(
 
 def _target(
     model: StrPath | None,
-    mapping: Mapping,
+    mapping: ImportMapping,
     files: list[Path],
     catalogs: Sequence[StrPath],
     modeldirs: Sequence[StrPath],
@@ -122,7 +121,7 @@ def _holds_models(folder: Path) -> bool:
     return folder != Path() and any(folder.glob("*.ili"))
 
 
-def _named_columns(mapping: Mapping) -> set[str]:
+def _named_columns(mapping: ImportMapping) -> set[str]:
     names: set[str] = set()
     for entry in mapping.tables:
         for column in entry.columns.values():
@@ -130,5 +129,5 @@ def _named_columns(mapping: Mapping) -> set[str]:
     return {name for name in names if len(name) > 1}
 
 
-def _place(mapping: Mapping, number: int) -> str:
+def _place(mapping: ImportMapping, number: int) -> str:
     return f"{mapping.name}, [[table]] {number + 1}"

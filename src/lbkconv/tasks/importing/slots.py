@@ -21,7 +21,7 @@ _DEEPEST_STRUCTURE = 4
 _LANGUAGES = ("de", "fr", "it", "rm", "en")
 
 
-class Step(NamedTuple):
+class StructureStep(NamedTuple):
     """One level down, into a structure."""
 
     key: str
@@ -37,7 +37,7 @@ class Slot:
     key: str
     """Its column in the Table at the end of `steps`."""
     declared: Type | None = None
-    steps: tuple[Step, ...] = ()
+    steps: tuple[StructureStep, ...] = ()
     mandatory: bool = False
     targets: tuple[ClassDef, ...] = ()
     """The classes whose objects it names."""
@@ -76,7 +76,7 @@ def slots_of(cls: ClassDef, schema: Schema, enclosing: tuple[ClassDef, ...] = ()
             holder = element_class(member)
             yield Slot(f"{member.name}[]", member.name, elements=(holder,), is_minor=True)
             for slot in _plain(member):
-                yield replace(slot, steps=(Step(member.name, (holder,)),), in_list=True)
+                yield replace(slot, steps=(StructureStep(member.name, (holder,)),), in_list=True)
         else:
             yield from _plain(member)
 
@@ -91,7 +91,7 @@ def _role(role: Role, schema: Schema, enclosing: tuple[ClassDef, ...]) -> Iterat
     yield Slot(f"{role.name}.BID", role.name + BID, is_minor=True)
     yield Slot(f"{role.name}.ORDER_POS", role.name + ORDER_POS, is_minor=not role.ordered)
     if role.embedded:
-        step = Step(role.name + LINK, (role.association,))
+        step = StructureStep(role.name + LINK, (role.association,))
         for slot in slots_of(role.association, schema, enclosing):
             yield _within(role.name, step, slot, mandatory=mandatory)
 
@@ -123,7 +123,7 @@ def _structure(
     classes = _element_classes(declared, schema)
     if not classes:
         return
-    step = Step(name, classes)
+    step = StructureStep(name, classes)
     yield Slot(f"{name}[]", name, elements=classes, in_list=attribute.cardinality.many, is_minor=True)
     if classes[0] in enclosing or len(enclosing) > _DEEPEST_STRUCTURE:
         return
@@ -159,7 +159,7 @@ def _only_attribute(cls: ClassDef | None) -> Attribute | None:
     return attributes[0] if len(attributes) == 1 else None
 
 
-def _multi_geometry(attribute: Attribute, step: Step) -> Iterator[Slot]:
+def _multi_geometry(attribute: Attribute, step: StructureStep) -> Iterator[Slot]:
     """Yield one geometry for a structure that only wraps a bag of geometries, as CHBase's MultiSurface does."""
     bag = _only_attribute(step.classes[0])
     if bag is None or not bag.cardinality.many or not isinstance(bag.type, StructureType):
@@ -170,7 +170,7 @@ def _multi_geometry(attribute: Attribute, step: Step) -> Iterator[Slot]:
         yield from _axes(attribute.name, part.type)
 
 
-def _languages(attribute: Attribute, step: Step, schema: Schema) -> Iterator[Slot]:
+def _languages(attribute: Attribute, step: StructureStep, schema: Schema) -> Iterator[Slot]:
     """Yield `name.de` and its siblings for a multilingual text of CHBase."""
     bag = _only_attribute(step.classes[0])
     if bag is None or not isinstance(bag.type, StructureType):
@@ -180,10 +180,10 @@ def _languages(attribute: Attribute, step: Step, schema: Schema) -> Iterator[Slo
         return
     declared = classes[0].attributes["Text"].type
     for language in _LANGUAGES:
-        yield Slot(f"{attribute.name}.{language}", "Text", declared, (step, Step(bag.name, classes, language)))
+        yield Slot(f"{attribute.name}.{language}", "Text", declared, (step, StructureStep(bag.name, classes, language)))
 
 
-def _within(owner: str, step: Step, slot: Slot, *, mandatory: bool) -> Slot:
+def _within(owner: str, step: StructureStep, slot: Slot, *, mandatory: bool) -> Slot:
     """Return a slot of a structure as one of the class that has it under the name `owner`."""
     return replace(
         slot,

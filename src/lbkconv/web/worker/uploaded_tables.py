@@ -12,7 +12,7 @@ from lbkconv.errors import LbkconvError
 from lbkconv.formats.gis.parts import FORMAT_OF
 from lbkconv.interlis.compiler.sources import ModelFile
 from lbkconv.project.loose_files import files_below
-from lbkconv.tasks.importing.mapping import Mapping, from_document, read_mapping
+from lbkconv.tasks.importing.mapping import ImportMapping, from_document, read_mapping
 from lbkconv.tasks.importing.sources import TABLE_SUFFIXES
 from lbkconv.text import Text, listing, quote
 from lbkconv.web.worker.unpacking import unpack_in_place
@@ -48,7 +48,7 @@ class UploadedTables:
         others = [str(file) for file in self._files if file not in used and file.suffix.lower() not in helping]
         return [Text("These files are no tables, and were not used: {paths}.", paths=listing(others))] if others else []
 
-    def _given_mapping(self, document: object) -> Mapping:
+    def _given_mapping(self, document: object) -> ImportMapping:
         """The request's mapping, else the uploaded one, else an empty one."""
         if isinstance(document, dict):
             return from_document(document, folder=self.folder, name=MAPPING_NAME)
@@ -57,9 +57,9 @@ class UploadedTables:
         found = [file for file in self._files if file.suffix.lower() == ".toml" and file.name != "lbkconv.toml"]
         if len(found) > 1:
             raise LbkconvError(Text("There are several mappings ({paths}): keep one.", paths=listing(map(str, found))))
-        return read_mapping(found[0]) if found else Mapping(folder=self.folder, name=MAPPING_NAME)
+        return read_mapping(found[0]) if found else ImportMapping(folder=self.folder, name=MAPPING_NAME)
 
-    def _held_to_upload(self, mapping: Mapping) -> Mapping:
+    def _held_to_upload(self, mapping: ImportMapping) -> ImportMapping:
         """The mapping with each of its paths replaced by that of an uploaded file."""
         tables = []
         for entry in mapping.tables:
@@ -69,7 +69,7 @@ class UploadedTables:
             model = self._source(mapping.model, mapping)
         return replace(mapping, model=model, tables=tables, folder=self.folder)
 
-    def _source(self, name: str, mapping: Mapping) -> str:
+    def _source(self, name: str, mapping: ImportMapping) -> str:
         """The uploaded file that a mapping means. It is looked up, so its path is never opened as it is written.
 
         Dropped files lose their folders, so a file of the same name will do.

@@ -48,7 +48,7 @@ def check_tables(paths: Sequence[Path], others: Sequence[Path]) -> Report:
     )
 
 
-def _judge(kind: Kind, table: TextTable, stock: Stock) -> values.Judged:
+def _judge(kind: Kind, table: TextTable, stock: Stock) -> values.JudgedTable:
     if kind == kinds.SECTIONS:
         return values.judge_sections(table)
     if kind == kinds.TRAFFIC:

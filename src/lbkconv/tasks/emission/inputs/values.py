@@ -27,13 +27,13 @@ _BARRIER_ID = ("IDPROTACOU",)
 _SIZES = {("NB_VOIES", "NTRACK"): 100, ("LARGEMPRIS",): 1000}
 
 
-class Judged(NamedTuple):
+class JudgedTable(NamedTuple):
     findings: list[Finding]
     other_columns: list[str]
     """The headers of the columns that were not looked at."""
 
 
-def judge_sections(table: TextTable) -> Judged:
+def judge_sections(table: TextTable) -> JudgedTable:
     sections = read_sections(table)
     reader = TrackReader(table)
     reader.coded(_PROTECTION, codes.PROTECTIONS)
@@ -42,19 +42,19 @@ def judge_sections(table: TextTable) -> Judged:
         checked_numbers(table, names, most, findings)
         findings += not_given(table, names, is_blank(table, names), named_by=columns.SECTION)
     judged = {table.name(*names) for names in (_PROTECTION, *_SIZES)}
-    return Judged(findings, [title for title in sections.unused if title not in judged])
+    return JudgedTable(findings, [title for title in sections.unused if title not in judged])
 
 
-def judge_traffic(table: TextTable, stock: Stock) -> Judged:
+def judge_traffic(table: TextTable, stock: Stock) -> JudgedTable:
     traffic = traffic_in(table)
     findings = list(traffic.findings)
     trains = matching.resolve_trains(traffic, stock, findings, remarks=[])
     findings += matching.hauled_coaches(traffic, matching.without_their_coaches(traffic, trains))
     findings += _too_fast(traffic, matching.sheet_speeds(traffic, trains))
-    return Judged(findings, traffic.unused.titles)
+    return JudgedTable(findings, traffic.unused.titles)
 
 
-def judge_side_table(table: TextTable, side: SideTable) -> Judged:
+def judge_side_table(table: TextTable, side: SideTable) -> JudgedTable:
     table.require(*side.join)
     table.require(*side.added)
     reader = TrackReader(table)
@@ -66,15 +66,15 @@ def judge_side_table(table: TextTable, side: SideTable) -> Judged:
         reader.findings += not_given(table, side.added, ~reader.identified(side.added), named_by=side.join)
     else:
         filled_rows(table, side.added, reader.findings)
-    return Judged(reader.findings, _others(table, side.join, side.added))
+    return JudgedTable(reader.findings, _others(table, side.join, side.added))
 
 
-def judge_barriers(table: TextTable) -> Judged:
+def judge_barriers(table: TextTable) -> JudgedTable:
     """Only the key is judged: what the codes of barriers mean is not known."""
     table.require(*_BARRIER_ID)
     findings = list(duplicates(table, _BARRIER_ID))
     filled_rows(table, _BARRIER_ID, findings)
-    return Judged(findings, _others(table, _BARRIER_ID))
+    return JudgedTable(findings, _others(table, _BARRIER_ID))
 
 
 def is_blank(table: TextTable, names: Names) -> Bools:
