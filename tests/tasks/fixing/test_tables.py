@@ -32,7 +32,18 @@ BOW_TIE = surface(at((0, 0), (0, 10), (10, 0), (10, 10), (0, 0)))
 
 
 def files(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir()}
+    return {file.name: content(file) for file in folder.iterdir()}
+
+
+def content(file):
+    """A file's bytes. GDAL pads the column names of a .dat with whatever is in its memory, so that is cleared."""
+    data = bytearray(file.read_bytes())
+    if file.suffix == ".dat":
+        header_size = int.from_bytes(data[8:10], "little")
+        for start in range(32, header_size - 1, 32):
+            name = data[start : start + 11].partition(b"\0")[0]
+            data[start : start + 11] = name.ljust(11, b"\0")
+    return bytes(data)
 
 
 def geometries(path):
@@ -104,9 +115,7 @@ def test_a_code_and_a_misnamed_column(tmp_path, format):
         file.write_bytes(file.read_bytes().replace(b"CODEOACI", b"CODEOAIC"))
     assert [change.after for change in lbkconv.fix(folder).changes] == [code]
     lbkconv.fix(folder, in_place=True, unsafe=True)
-    # GDAL pads the names in a .dat with whatever is in its memory.
-    padded = {f"{AIRPORTS}_069.dat": None}
-    assert files(folder) | padded == files(right) | padded
+    assert files(folder) == files(right)
 
 
 @pytest.mark.parametrize("format", FORMATS)
