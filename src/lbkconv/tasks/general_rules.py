@@ -34,14 +34,14 @@ from lbkconv.tasks.emission.inputs import rules as input_rules
 from lbkconv.tasks.exchange import rules as exchange_rules
 from lbkconv.tasks.exchange import without_companion
 from lbkconv.tasks.importing import rules as import_rules
-from lbkconv.tasks.road import table as road_table
+from lbkconv.tasks.road import rules as road_rules
 
 _OF_MODELS = (compiler_rules, model_names, settings, switches)
 _OF_VALUES = (characters, dataset_rules, formatted, presence, scalars, constraint_rules)
 _OF_OBJECTS = (associations, baskets, codelists, identifiers, links, merging, references, stand_ins)
 _OF_GEOMETRY = (areas, coordinates, generics, lines, segments, shared_arcs, surfaces)
 _OF_FORMATS = (flat_rules, flat_surfaces, geopackage_rules, ili2gpkg_rules, table_reading, xtf_rules, zipped)
-_OF_TASKS = (task_rules, matching, traffic, unused, input_rules, exchange_rules, without_companion, road_table)
+_OF_TASKS = (task_rules, matching, traffic, unused, input_rules, exchange_rules, without_companion, road_rules)
 _OF_IMPORT = (import_rules,)
 
 RULE_MODULES = _OF_MODELS + _OF_VALUES + _OF_OBJECTS + _OF_GEOMETRY + _OF_FORMATS + _OF_TASKS + _OF_IMPORT

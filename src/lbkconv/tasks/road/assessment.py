@@ -16,7 +16,9 @@ from lbkconv.acoustics.levels import energetic_sum
 from lbkconv.findings import Finding, Place
 from lbkconv.formats.tabular.text_table import TextTable, key
 from lbkconv.interlis.dataset.arrays import Bools, Floats
-from lbkconv.tasks.road.table import COLUMN, COLUMNS, RANGE, RECEIVER, VALUE, Case, InputUse, read_road_table
+from lbkconv.tasks.road.columns import COLUMNS
+from lbkconv.tasks.road.rules import COLUMN, RANGE, RECEIVER, VALUE
+from lbkconv.tasks.road.table import Case, InputUse, read_road_table
 from lbkconv.text import Plural, Text, quote
 
 Cell = str | float | None

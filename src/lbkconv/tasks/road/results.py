@@ -10,7 +10,8 @@ from lbkconv.formats.spreadsheet.sheets import Sheet, SheetColumn
 from lbkconv.formats.tabular.text_table import key
 from lbkconv.interlis.model.numbers import NUMBER, format_number
 from lbkconv.tasks.road.assessment import LIMITS, RESULTS, VERDICTS, Cell, RoadLevels
-from lbkconv.tasks.road.table import COLUMNS, Case
+from lbkconv.tasks.road.columns import COLUMNS
+from lbkconv.tasks.road.table import Case
 from lbkconv.text import Text, printable
 
 _VERSION = 1

@@ -10,99 +10,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lbkconv.acoustics import road, road_traffic
-from lbkconv.acoustics.swiss import SENSITIVITY_LEVELS
-from lbkconv.findings import ERROR, WARNING, Finding, Rule, by_object
+from lbkconv.findings import Finding
 from lbkconv.formats.tabular.reading import passed_over, read_text_table
 from lbkconv.formats.tabular.text_table import TextTable, key, yes_or_no
 from lbkconv.interlis.model.numbers import NUMBER
+from lbkconv.tasks.road.columns import COLUMNS, COUNTS, DEFAULTS, HOURLY, RANGES, TRAMS, WORDS
+from lbkconv.tasks.road.rules import RANGE, VALUE
 from lbkconv.text import Plural, Text, listing, quote
-
-VALUE = Rule(
-    "road.value",
-    ERROR,
-    title="A row of the road table cannot be computed",
-    message="{problem}",
-    explanation="A value is missing, impossible, or given in two ways. The row gets no level, nor does its receiver.",
-    fix="Correct the cell. `lbkconv road --help` lists the columns.",
-    identity=by_object("problem"),
-)
-RANGE = Rule(
-    "road.range",
-    WARNING,
-    title="Outside what the road model was made for",
-    message="{problem}",
-    explanation="The model of 1988 holds for 45 to 130 km/h (heavy vehicles 90), weighted gradients to 10 % and "
-    "distances to 150 m, and asks for measurements where trams matter.",
-    fix="Take the level as an estimate, or measure.",
-    identity=by_object("problem"),
-)
-COLUMN = Rule(
-    "road.column",
-    WARNING,
-    title="A column of the road table is not used",
-    message="{problem}",
-    explanation="Other columns are copied to the output, so a misspelt one would leave its default in force.",
-    fix="Correct the header.",
-    identity=by_object("problem"),
-)
-RECEIVER = Rule(
-    "road.receiver",
-    WARNING,
-    title="A receiver's rows do not give a full verdict",
-    message="{problem}",
-    explanation="Rows with the same receiver and period are added, and the sum is set against that period's limits.",
-    fix="Give every road of the receiver for each period.",
-    identity=by_object("problem"),
-)
-
-# The least and the most that a cell may hold.
-_FLOW = (0, 50_000)
-_DAILY = (0, 500_000)
-_SHARE = (0, 1)
-_COUNTS = [f"count_{hour}" for hour in road_traffic.COUNTED_HOURS]
-_RANGES: dict[str, tuple[float, float]] = {
-    **dict.fromkeys(("n1_up", "n1_down", "n2_up", "n2_down", "n1", "n2", "n_tram", "n_tram_night", *_COUNTS), _FLOW),
-    **dict.fromkeys(("tjm", "count_daily"), _DAILY),
-    **dict.fromkeys(("b0", "b1", "b2", "tram_b0", "tram_b1"), _SHARE),
-    **dict.fromkeys(("v1_kmh", "v2_kmh"), (0, 300)),
-    **dict.fromkeys(("distance_m", "tram_distance_m", "street_width_m"), (0.1, 10_000)),
-    "count_days": (1, 31),
-    "month": (1, 12),
-    "e_tram": (20, 90),
-    "tram_leq": (0, 150),
-    "k2": (-5, 0),
-    "gradient_pct": (-100, 100),
-    "surface_db": (-10, 10),
-    "do_closed_db": (0, 40),
-    "angle_deg": (0.1, 360),
-    "building_height_m": (0, 500),
-    "height_m": (-1000, 1000),
-}
-_DEFAULTS = {
-    "k2": -5,
-    "angle_deg": 180,
-    "gradient_pct": 0,
-    "surface_db": 0,
-    "b0": 0,
-    "b1": 0,
-    "b2": 0,
-    "do_closed_db": 0,
-}
-# For each column of words, what may be written and what it means.
-_WORDS = {
-    "period": {"day": "day", "night": "night", "jour": "day", "nuit": "night", "Tag": "day", "Nacht": "night"},
-    "road_type": {name: name for name in road_traffic.ROAD_TYPES} | {"RD": "RC"},
-    "setting": {"town": "town", "regional": "regional", "ville": "town", "Stadt": "town"},
-    "sensitivity": {
-        f"{prefix}{word}": name
-        for prefix in ("", "ES", "DS")
-        for number, name in enumerate(SENSITIVITY_LEVELS, 1)
-        for word in (name, number)
-    },
-}
-COLUMNS = [*_RANGES, *_WORDS, "receiver", "add_mopeds", "business"]
-_TRAMS = ("n_tram", "n_tram_night")
-_HOURLY = ("n1_up", "n1_down", "n2_up", "n2_down", "n1", "n2")
 
 
 @dataclass
@@ -175,7 +89,7 @@ class _Row:
     def defaults(self, cases: list[Case]) -> Iterator[tuple[str, str]]:
         """The columns that the row leaves empty and that bear on its cases, each with the value that was taken."""
         inputs = cases[0].inputs
-        taken = {name: f"{value:g}" for name, value in _DEFAULTS.items() if name != "k2"}
+        taken = {name: f"{value:g}" for name, value in DEFAULTS.items() if name != "k2"}
         taken["height_m"] = "0"
         if any(case.inputs["n_tram"] for case in cases):
             taken["k2"] = f"{inputs['k2']:g}"
@@ -226,7 +140,7 @@ class _Row:
     def inputs_of_any_period(self) -> dict[str, float]:
         """What describes the road, the receiver and the path between them."""
         inputs = {"distance_m": road.path_length(self.number("distance_m"), self.number("height_m", 0))}
-        for name, default in _DEFAULTS.items():
+        for name, default in DEFAULTS.items():
             inputs[name] = self.number(name, default)
         inputs["e_tram"] = self.tram_emission()
         if "building_height_m" in self.cells or "street_width_m" in self.cells:
@@ -271,12 +185,12 @@ class _Row:
 
     def daily_traffic(self) -> float | None:
         """The TJM, as given or from counts. None for a row with hourly flows, or with trams alone."""
-        motor = self.one_of(_HOURLY, ("tjm",), ("count_daily",), tuple(_COUNTS))
-        if not motor and self.cells.keys().isdisjoint(_TRAMS):
+        motor = self.one_of(HOURLY, ("tjm",), ("count_daily",), tuple(COUNTS))
+        if not motor and self.cells.keys().isdisjoint(TRAMS):
             raise _RowError("n1_up", Text("The row has no traffic: give hourly flows, tjm or counts."))
         if "tjm" in self.cells:
             return self.number("tjm")
-        if self.cells.keys().isdisjoint(("count_daily", *_COUNTS)):
+        if self.cells.keys().isdisjoint(("count_daily", *COUNTS)):
             return None
         kind = self.needed_word("road_type")
         daily = self.numbers("count_daily") if "count_daily" in self.cells else [self.from_short_counts(kind)]
@@ -379,7 +293,7 @@ class _Row:
         written = written.strip()
         spelled = self.table.number(written, name) or ""
         value = float(spelled) if NUMBER.fullmatch(spelled) else math.nan
-        least, most = limits or _RANGES[name]
+        least, most = limits or RANGES[name]
         if not least <= value <= most:
             allowed = Text("a number from {least} to {most}", least=least, most=most)
             raise _wrong(name, written, allowed)
@@ -389,7 +303,7 @@ class _Row:
         return self.needed_word(name) if name in self.cells else None
 
     def needed_word(self, name: str) -> str:
-        meanings = {key(word): meaning for word, meaning in _WORDS[name].items()}
+        meanings = {key(word): meaning for word, meaning in WORDS[name].items()}
         written = key(self.cell(name))
         if written not in meanings:
             choices = listing(dict.fromkeys(meanings.values()))
