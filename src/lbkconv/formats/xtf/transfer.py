@@ -22,8 +22,9 @@ from lbkconv.formats.xtf.names import (
     names_for,
     namespace,
 )
+from lbkconv.formats.xtf.plain.hints import MOST_HINTS
 from lbkconv.formats.xtf.plain.nodes import Mark, Node, Prefixes
-from lbkconv.formats.xtf.plain.objects import MOST_HINTS, ObjectReader, foreign_attributes, not_one_of
+from lbkconv.formats.xtf.plain.objects import ObjectReader, foreign_attributes, not_one_of
 from lbkconv.formats.xtf.plain.strictness import markup_faults, wrong_namespace
 from lbkconv.formats.xtf.stream import file_on_disk
 from lbkconv.interlis.compiler.library import ModelLibrary

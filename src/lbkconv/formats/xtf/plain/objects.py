@@ -9,19 +9,20 @@ from lbkconv.findings import Finding, Mend, Place, Rule
 from lbkconv.formats.xtf import rules
 from lbkconv.formats.xtf.markup import inner_xml
 from lbkconv.formats.xtf.names import ELEMENTS, OBJECT_PROPERTIES, ElementNames, Member, local, meant_element, namespace
+from lbkconv.formats.xtf.plain.hints import MOST_HINTS, MemberHints
 from lbkconv.formats.xtf.plain.nodes import Mark, Node
 from lbkconv.formats.xtf.plain.shapes import ShapeReader, Unreadable, UnsupportedForm
 from lbkconv.formats.xtf.plain.strictness import blackbox_faults, markup_faults
 from lbkconv.interlis.dataset.dataset import Basket
 from lbkconv.interlis.dataset.geometry import kind_of
 from lbkconv.interlis.dataset.index import fits
-from lbkconv.interlis.dataset.mends import ModelOrder, NewAttributeName, NewStructureName
+from lbkconv.interlis.dataset.mends import ModelOrder, NewStructureName
 from lbkconv.interlis.dataset.table import BID, LINE_ATTRIBUTES, LINK, ORDER_POS, TID, UNREADABLE, Record, element_class
 from lbkconv.interlis.model.definitions import Attribute, ClassDef, Role
 from lbkconv.interlis.model.schema import Schema
 from lbkconv.interlis.model.types import BlackboxType, CoordType, LineType, OidType, ReferenceType, StructureType
 from lbkconv.interlis.model.xml_names import NS_23
-from lbkconv.text import Text, did_you_mean, quote
+from lbkconv.text import Text, quote
 
 Cells = dict[str, Any]
 """The values of one row, by the key of their column."""
@@ -29,8 +30,6 @@ Cells = dict[str, Any]
 _NS_XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _MOST_SIBLINGS = 300
 _SORTING = ModelOrder(safe=True)
-MOST_HINTS = 1000
-"""Looking for a near name is slow, and a file of ever new names must not stall on it."""
 
 
 class ObjectReader:
@@ -52,7 +51,7 @@ class ObjectReader:
         self._order_pos = names.xml_attribute("ORDER_POS")
         self._reference_parts = (self._ref, self._bid, self._order_pos)
         self._blackboxes: list[Node] = []
-        self._hints: dict[tuple[ClassDef, str], tuple[Text | str, Mend | None]] = {}
+        self._member_hints = MemberHints(names)
         self._structure_mends: dict[object, Mend | None] = {}
 
     def read(self, node: Node, cls: ClassDef) -> Cells:
@@ -156,7 +155,7 @@ class ObjectReader:
             problem = Text("{cls} has no attribute {name}; the element is empty.", cls=cls.name, name=name)
             self._irregular(node, prefix + name, problem)
             return
-        hint, mend = self._hint(cls, node.name)
+        hint, mend = self._member_hints.hint(cls, node.name)
         meant = None
         if isinstance(hint, Text):
             meant = self._names.schema.members(cls).get(str(hint.values.get("name")))
@@ -168,27 +167,6 @@ class ObjectReader:
                 # The attribute that was meant is not reported as missing on top of this.
                 cells[meant.name + UNREADABLE] = "?"
         self._report(rules.UNKNOWN_ATTRIBUTE, node, prefix + name, mend, cls=cls.name, name=name, hint=hint)
-
-    def _hint(self, cls: ClassDef, element: str) -> tuple[Text | str, Mend | None]:
-        """A sentence that names the member that was probably meant, or nothing; and the mend, if there is one."""
-        if (cls, element) not in self._hints:
-            self._hints[cls, element] = self._new_hint(cls, element)
-        return self._hints[cls, element]
-
-    def _new_hint(self, cls: ClassDef, element: str) -> tuple[Text | str, Mend | None]:
-        name = local(element)
-        members = self._names.schema.members(cls)
-        if name in members:
-            uri = namespace(self._names.member(members[name]))
-            return Text("{name} belongs in the namespace {uri}.", name=name, uri=uri), None
-        if len(self._hints) >= MOST_HINTS:
-            return "", None
-        by_element = {self._names.member(member): member for member in members.values()}
-        meant = meant_element(element, by_element, self._names)
-        if meant is None:
-            return did_you_mean(name, members), None
-        right, safe = meant
-        return Text("Did you mean {name}?", name=by_element[right].name), NewAttributeName(safe, name, local(right))
 
     def _member(self, node: Node, member: Member, path: str, cells: Cells) -> None:
         if isinstance(member, Role):
